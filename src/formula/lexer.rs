@@ -1,0 +1,122 @@
+//! Text to tokens, accepting the signs that come with pasted mathematics.
+
+use super::{FormulaError, MAX_LENGTH};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Infix {
+    Add,
+    Subtract,
+    Multiply,
+    Divide,
+    Power,
+    Less,
+    LessOrEqual,
+    Greater,
+    GreaterOrEqual,
+    Equal,
+    Unequal,
+    And,
+    Or,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Kind {
+    Number(f64),
+    Name(String),
+    Infix(Infix),
+    Superscript(f64),
+    Open,
+    Close,
+    Comma,
+    End,
+}
+
+#[derive(Debug, Clone)]
+pub struct Token {
+    pub kind: Kind,
+    pub column: usize,
+}
+
+/// Longer signs come before the shorter ones that they start with.
+const SIGNS: &[(&[&str], Infix)] = &[
+    (&["**", ".^", "^"], Infix::Power),
+    (&[".*", "*", "×", "·", "⋅"], Infix::Multiply),
+    (&["./", "/", "÷"], Infix::Divide),
+    (&["+"], Infix::Add),
+    (&["-", "−", "–"], Infix::Subtract),
+    (&["<=", "≤"], Infix::LessOrEqual),
+    (&[">=", "≥"], Infix::GreaterOrEqual),
+    (&["<"], Infix::Less),
+    (&[">"], Infix::Greater),
+    (&["=="], Infix::Equal),
+    (&["!=", "~=", "≠"], Infix::Unequal),
+    (&["&&", "&"], Infix::And),
+    (&["||", "|"], Infix::Or),
+];
+
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
+
+pub fn tokens(text: &str) -> Result<Vec<Token>, FormulaError> {
+    if text.chars().count() > MAX_LENGTH {
+        return Err(FormulaError::new(MAX_LENGTH + 1, "the formula is past the limit of 10,000 characters"));
+    }
+    let (mut tokens, mut rest, mut column) = (Vec::new(), text, 1);
+    while let Some(first) = rest.chars().next() {
+        let mut length = first.len_utf8();
+        if !first.is_whitespace() {
+            let kind;
+            (kind, length) = token(rest, first).map_err(|cause| FormulaError::new(column, cause))?;
+            tokens.push(Token { kind, column });
+        }
+        column += rest[..length].chars().count();
+        rest = &rest[length..];
+    }
+    tokens.push(Token { kind: Kind::End, column });
+    Ok(tokens)
+}
+
+/// The token at the start of `text`, and its length in bytes.
+fn token(text: &str, first: char) -> Result<(Kind, usize), String> {
+    let run = |belongs: fn(char) -> bool| text.find(|c| !belongs(c)).unwrap_or(text.len());
+    for (signs, infix) in SIGNS {
+        if let Some(sign) = signs.iter().find(|sign| text.starts_with(**sign)) {
+            return Ok((Kind::Infix(*infix), sign.len()));
+        }
+    }
+    match first {
+        '(' => Ok((Kind::Open, 1)),
+        ')' => Ok((Kind::Close, 1)),
+        ',' => Ok((Kind::Comma, 1)),
+        'π' => Ok((Kind::Name("pi".into()), first.len_utf8())),
+        '=' => Err("write == to compare; a formula needs no \"f =\" in front".into()),
+        '0'..='9' | '.' => number(text),
+        _ if SUPERSCRIPTS.contains(first) => {
+            let length = run(|c| SUPERSCRIPTS.contains(c));
+            let plain = |c| "0123456789-".chars().zip(SUPERSCRIPTS.chars()).find(|pair| pair.1 == c).map(|pair| pair.0);
+            let exponent = text[..length].chars().filter_map(plain).collect::<String>().parse();
+            Ok((Kind::Superscript(exponent.map_err(|_| "this exponent is not a number")?), length))
+        }
+        _ if first.is_alphabetic() || first == '_' => {
+            let length = run(|c| (c.is_alphabetic() && c != 'π') || c.is_ascii_digit() || c == '_');
+            Ok((Kind::Name(text[..length].into()), length))
+        }
+        _ => Err(format!("unexpected character `{first}`")),
+    }
+}
+
+fn number(text: &str) -> Result<(Kind, usize), String> {
+    let digits_end = |from: usize| from + text[from..].bytes().take_while(u8::is_ascii_digit).count();
+    let mut end = digits_end(0);
+    if text[end..].starts_with('.') {
+        end = digits_end(end + 1);
+    }
+    // An `e` starts an exponent only before digits: `2e` and `2exp(x)` are products.
+    if let Some(exponent) = text[end..].strip_prefix(['e', 'E']) {
+        let digits = text.len() - exponent.strip_prefix(['+', '-', '−']).unwrap_or(exponent).len();
+        if digits_end(digits) > digits {
+            end = digits_end(digits);
+        }
+    }
+    let value = text[..end].replace('−', "-").parse().map_err(|_| format!("`{}` is not a number", &text[..end]))?;
+    Ok((Kind::Number(value), end))
+}

@@ -1,0 +1,104 @@
+//! Formulas in x, y, u and named parameters.
+
+mod expression;
+mod functions;
+mod lexer;
+mod parser;
+#[cfg(test)]
+mod tests;
+
+pub use expression::{Expression, Point, Variable};
+
+use serde::{Deserialize, Serialize};
+
+pub const MAX_LENGTH: usize = 10_000;
+pub const MAX_DEPTH: usize = 200;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("column {column}: {cause}")]
+pub struct FormulaError {
+    /// Counts characters from 1.
+    pub column: usize,
+    pub cause: String,
+}
+
+impl FormulaError {
+    fn new(column: usize, cause: impl Into<String>) -> Self {
+        Self { column, cause: cause.into() }
+    }
+}
+
+/// A parameter's current value.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Binding {
+    pub name: String,
+    pub value: f64,
+}
+
+/// The names that a formula may use, beside constants and functions.
+#[derive(Clone, Copy)]
+pub struct Scope<'a> {
+    pub variables: &'a [Variable],
+    pub parameters: &'a [Binding],
+}
+
+/// A formula as the user wrote it. In a file it is a string or a plain number.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub struct Formula(pub String);
+
+impl Formula {
+    pub fn zero() -> Self {
+        "0".into()
+    }
+
+    pub fn one() -> Self {
+        "1".into()
+    }
+
+    pub fn is_zero(&self) -> bool {
+        self.0.trim().parse() == Ok(0.0)
+    }
+
+    pub fn is_one(&self) -> bool {
+        self.0.trim().parse() == Ok(1.0)
+    }
+
+    /// Whether the text uses `name`, even if it has other faults.
+    pub fn mentions(&self, name: &str) -> bool {
+        lexer::tokens(&self.0).is_ok_and(|tokens| tokens.iter().any(|token| matches!(&token.kind, lexer::Kind::Name(n) if n == name)))
+    }
+
+    pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {
+        parser::parse(&lexer::tokens(&self.0)?, scope)
+    }
+}
+
+impl From<&str> for Formula {
+    fn from(text: &str) -> Self {
+        Self(text.to_owned())
+    }
+}
+
+impl TryFrom<toml::Value> for Formula {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        match value {
+            toml::Value::String(text) => Ok(Self(text)),
+            toml::Value::Integer(number) => Ok(Self(number.to_string())),
+            toml::Value::Float(number) if number.is_finite() => Ok(Self(format!("{number:?}"))),
+            other => Err(format!("expected a formula in quotes or a finite number, found {other}")),
+        }
+    }
+}
+
+/// Why `name` cannot name a parameter, if it cannot.
+pub fn parameter_name_fault(name: &str) -> Option<&'static str> {
+    let tokens = lexer::tokens(name).unwrap_or_default();
+    if !matches!(tokens.first().map(|token| &token.kind), Some(lexer::Kind::Name(whole)) if whole == name) {
+        return Some("a name is a letter followed by letters, digits or _");
+    }
+    let reserved = ["x", "y", "u", "if"].contains(&name) || functions::constant(name).is_some() || functions::find(name).is_some();
+    reserved.then_some("that name already means something in formulas")
+}

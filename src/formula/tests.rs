@@ -1,0 +1,87 @@
+use super::*;
+use crate::linalg::samples::seeded;
+use proptest::prelude::*;
+
+fn value(text: &str) -> Result<f64, FormulaError> {
+    let parameters = [Binding { name: "eps".into(), value: 0.25 }];
+    let scope = Scope { variables: &[Variable::X], parameters: &parameters };
+    Ok(Formula::from(text).compile(scope)?.at(Point { x: 3.0, ..Point::default() }))
+}
+
+#[test]
+fn formulas_read_as_on_paper() {
+    let e = std::f64::consts::E;
+    for (text, expected) in [
+        ("-x^2", -9.0),
+        ("2^3^2", 512.0),
+        ("2**-1", 0.5),
+        ("2^-x^2", 1.0 / 512.0),
+        ("1/2x", 1.5),
+        ("2x^2", 18.0),
+        ("8(x + 1)", 32.0),
+        ("(x+1)(x-1)", 8.0),
+        ("2exp(2)", 2.0 * e * e),
+        ("2e", 2.0 * e),
+        ("1e-3 + 1e−3", 0.002),
+        ("−x² × 2", -18.0),
+        ("2x⁻¹", 2.0 / 3.0),
+        ("cos(2πx)", 1.0),
+        ("x.^2./3.*2", 6.0),
+        ("1 - 2 - x", -4.0),
+        ("(x + 1)*2 + 1", 9.0),
+        ("if(x > 2, eps, 1/0)", 0.25),
+        ("max(1, x, 2) + min(1, 2)", 4.0),
+        ("0 < x < 2", 0.0),
+        ("2 < x <= 3", 1.0),
+        ("x > 1 & x < 2 | x == 3", 1.0),
+        ("log(e) + ln(1)", 1.0),
+    ] {
+        assert!((value(text).unwrap() - expected).abs() < 1e-13, "{text}");
+    }
+}
+
+#[test]
+fn errors_point_at_their_column() {
+    for (text, column, cause) in [
+        ("1 + sine(x)", 5, "did you mean `sin`"),
+        ("π + (x", 5, "never closed"),
+        ("x)", 2, "closes nothing"),
+        ("2 +", 4, "ends"),
+        ("1,5", 2, "decimals"),
+        ("2 3", 3, "operator is missing"),
+        ("y", 1, "no `y`"),
+        ("sin(1, 2)", 1, "1 argument"),
+        ("x $", 3, "`$`"),
+    ] {
+        let error = value(text).unwrap_err();
+        assert!(error.column == column && error.cause.contains(cause), "{text}: {error}");
+    }
+}
+
+#[test]
+fn limits_are_exact_and_long_sums_are_not_deep() {
+    let nested = |depth| format!("{}x{}", "(".repeat(depth), ")".repeat(depth));
+    assert_eq!(value(&nested(200)), Ok(3.0));
+    for text in [nested(201), "-".repeat(5000) + "x", "x^".repeat(4000) + "x", "1".repeat(10_001)] {
+        assert!(value(&text).unwrap_err().cause.contains("limit"));
+    }
+    assert_eq!(value(&("x+".repeat(4999) + "x")), Ok(15_000.0));
+}
+
+#[test]
+fn nothing_hides_a_nan() {
+    for text in ["max(sqrt(-x), 1)", "min(1, sqrt(-x))", "sqrt(-x) < 1", "if(sqrt(-x), 1, 2)"] {
+        assert!(value(text).unwrap().is_nan(), "{text}");
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(2000))]
+
+    #[test]
+    fn any_text_gives_a_value_or_a_column_inside_it(text in "[-+*/^()., <=&0-9xeπ²⁻sinf]{0,24}") {
+        if let Err(error) = value(&text) {
+            prop_assert!((1..=text.chars().count() + 1).contains(&error.column));
+        }
+    }
+}

@@ -1,0 +1,3 @@
+mod formula;
+mod linalg;
+mod solver;

@@ -1,0 +1,94 @@
+//! Dense matrices and their eigenvalues.
+//!
+//! These go through faer, which reports a failure to converge; nalgebra's general solver can loop for ever.
+
+use super::{Cancelled, Csr, Task};
+use faer::{Mat, Side};
+use num_complex::Complex64;
+
+#[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
+pub enum EigenError {
+    #[error("the eigenvalue routine did not converge")]
+    NoConvergence,
+    #[error("the matrix to be analysed has entries too large to represent")]
+    Overflow,
+}
+
+pub fn from_csr(a: &Csr) -> Mat<f64> {
+    let mut dense = Mat::zeros(a.rows(), a.cols());
+    a.entries().for_each(|entry| dense[(entry.row as usize, entry.col as usize)] = entry.value);
+    dense
+}
+
+/// The matrix of a linear map, column by column.
+pub fn from_map(size: usize, task: &Task, mut map: impl FnMut(&[f64], &mut [f64])) -> Result<Mat<f64>, Cancelled> {
+    let (mut dense, mut unit) = (Mat::zeros(size, size), vec![0.0; size]);
+    for j in 0..size {
+        task.check()?;
+        unit[j] = 1.0;
+        map(&unit, dense.col_as_slice_mut(j));
+        unit[j] = 0.0;
+    }
+    Ok(dense)
+}
+
+/// The matrix scaled to entries near 1, where the routines' squares cannot overflow, and the factor taken out.
+fn normalised(a: &Mat<f64>) -> Result<(Mat<f64>, f64), EigenError> {
+    if !a.is_all_finite() {
+        return Err(EigenError::Overflow);
+    }
+    let size = Some(a.norm_max()).filter(|size| size.is_normal()).map_or(1.0, |size| size.log2().floor().exp2());
+    Ok((Mat::from_fn(a.nrows(), a.ncols(), |i, j| a[(i, j)] / size), size))
+}
+
+/// Rescales rows against columns by powers of two, which keeps the eigenvalues and makes them less sensitive.
+fn balance(a: &mut Mat<f64>) {
+    let n = a.nrows();
+    for _ in 0..8 {
+        let mut settled = true;
+        for k in 0..n {
+            let off_diagonal = |at: &dyn Fn(usize) -> f64| (0..n).filter(|&i| i != k).map(|i| at(i).abs()).sum::<f64>();
+            let ratio = off_diagonal(&|j| a[(k, j)]) / off_diagonal(&|i| a[(i, k)]);
+            if ratio.is_normal() && !(0.25..=4.0).contains(&ratio) {
+                let factor = (ratio.log2() / 2.0).round().exp2();
+                for i in 0..n {
+                    a[(i, k)] *= factor;
+                    a[(k, i)] /= factor;
+                }
+                settled = false;
+            }
+        }
+        if settled {
+            break;
+        }
+    }
+}
+
+pub fn eigenvalues(a: &Mat<f64>) -> Result<Vec<Complex64>, EigenError> {
+    let (mut a, size) = normalised(a)?;
+    let n = a.nrows();
+    // A triangular matrix shows its eigenvalues; iterating on it would only scatter them.
+    let zero_where = |outside: fn(usize, usize) -> bool| (0..n).all(|j| (0..n).all(|i| !outside(i, j) || a[(i, j)] == 0.0));
+    if zero_where(|i, j| i > j) || zero_where(|i, j| i < j) {
+        return Ok((0..n).map(|i| (a[(i, i)] * size).into()).collect());
+    }
+    balance(&mut a);
+    let values = a.eigenvalues().map_err(|_| EigenError::NoConvergence)?;
+    match values.iter().all(|value| value.is_finite()) {
+        true => Ok(values.into_iter().map(|value| value * size).collect()),
+        false => Err(EigenError::NoConvergence),
+    }
+}
+
+/// In rising order.
+pub fn symmetric_eigenvalues(a: &Mat<f64>) -> Result<Vec<f64>, EigenError> {
+    let (a, size) = normalised(a)?;
+    let values = a.self_adjoint_eigenvalues(Side::Lower).map_err(|_| EigenError::NoConvergence)?;
+    Ok(values.into_iter().map(|value| value * size).collect())
+}
+
+/// In falling order.
+pub fn singular_values(a: &Mat<f64>) -> Result<Vec<f64>, EigenError> {
+    let (a, size) = normalised(a)?;
+    Ok(a.singular_values().map_err(|_| EigenError::NoConvergence)?.into_iter().map(|value| value * size).collect())
+}

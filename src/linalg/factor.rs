@@ -1,0 +1,222 @@
+//! Direct factorisations behind one interface, with their cost and a test for singularity.
+
+use super::banded::{BandedLu, Precision};
+use super::limits::{Exceeded, MAX_SOLVER_BYTES, check_solver_bytes};
+use super::reorder::{Permutation, reverse_cuthill_mckee};
+use super::{Cancelled, Csr, Entry, Task, dense, fill, vector};
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::solvers::Solve;
+use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
+use faer::sparse::linalg::lu::factorize_symbolic_lu;
+use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
+use faer::{Conj, MatMut, Par, Side};
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum FactorError {
+    #[error("the matrix is singular{}", column.map_or(" to working precision".into(), |k| format!(": elimination finds no pivot in column {}", k + 1)))]
+    Singular { column: Option<usize> },
+    #[error("the factors are too large: {0}")]
+    TooLarge(#[from] Exceeded),
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+const SINGULAR: FactorError = FactorError::Singular { column: None };
+
+#[derive(Debug, Clone, Copy)]
+pub struct Cost {
+    /// Nonzeros in the factors.
+    pub entries: usize,
+    /// Whether `entries` is an upper bound rather than a count.
+    pub is_bound: bool,
+    pub bytes: f64,
+    pub flops: f64,
+}
+
+type InPlace = Box<dyn Fn(&mut [f64]) + Send + Sync>;
+
+pub struct Factor {
+    pub name: &'static str,
+    pub cost: Cost,
+    /// Whether A turned out to be definite.
+    pub is_cholesky: bool,
+    solve: InPlace,
+    scaling: Scaling,
+}
+
+/// Powers of two that bring every row and column to size 1, so that pivots and the singularity test ignore units.
+struct Scaling {
+    rows: Vec<f64>,
+    cols: Vec<f64>,
+}
+
+fn reciprocal_power_of_two(size: f64) -> f64 {
+    if size.is_normal() { (-size.log2().round()).exp2() } else { 1.0 }
+}
+
+impl Scaling {
+    fn general(a: &Csr) -> Self {
+        let largest = |i| a.row(i).fold(0.0, |max, (_, value)| value.abs().max(max));
+        let rows: Vec<f64> = (0..a.rows()).map(|i| reciprocal_power_of_two(largest(i))).collect();
+        let mut cols = vec![0.0f64; a.cols()];
+        a.entries().for_each(|e| cols[e.col as usize] = cols[e.col as usize].max(e.value.abs() * rows[e.row as usize]));
+        Self { rows, cols: cols.into_iter().map(reciprocal_power_of_two).collect() }
+    }
+
+    /// Keeps symmetry, and turns a negative definite matrix positive.
+    fn symmetric(a: &Csr) -> Self {
+        let cols: Vec<f64> = a.diagonal().iter().map(|d| reciprocal_power_of_two(d.abs().sqrt())).collect();
+        let sign = a.get(0, 0).signum();
+        Self { rows: cols.iter().map(|c| sign * c).collect(), cols }
+    }
+
+    fn applied(&self, a: &Csr) -> Csr {
+        a.mapped(|i, j, value| value * self.rows[i] * self.cols[j])
+    }
+}
+
+fn as_column(x: &mut [f64]) -> MatMut<'_, f64> {
+    let rows = x.len();
+    MatMut::from_column_major_slice_mut(x, rows, 1)
+}
+
+/// The rows of `a`, read as faer's columns: this is Aᵀ.
+fn transposed_view(a: &Csr) -> SparseColMatRef<'_, u32, f64> {
+    SparseColMatRef::new(SymbolicSparseColMatRef::new_checked(a.cols(), a.rows(), a.starts(), None, a.indices()), a.values())
+}
+
+fn out_of_memory<E>(_: E) -> FactorError {
+    Exceeded::SolverBytes(MAX_SOLVER_BYTES).into()
+}
+
+impl Factor {
+    pub fn banded<T: Precision + 'static>(a: &Csr, task: &Task) -> Result<Self, FactorError> {
+        let scaling = Scaling::general(a);
+        let lu = BandedLu::<T>::new(&scaling.applied(a), task)?;
+        Ok(Self { name: "Banded LU", cost: lu.cost(), is_cholesky: false, solve: Box::new(move |x| lu.solve(0, x)), scaling })
+    }
+
+    /// Banded LU in single precision, after narrowing the band where reordering can.
+    pub fn single_precision(a: &Csr, task: &Task) -> Result<Self, FactorError> {
+        let order = Permutation::symmetric(reverse_cuthill_mckee(&a.graph()));
+        let reordered = order.matrix(a);
+        let name = "Single-precision banded LU";
+        if reordered.band().width() >= a.band().width() {
+            return Ok(Self { name, ..Self::banded::<f32>(a, task)? });
+        }
+        let inner = Self::banded::<f32>(&reordered, task)?;
+        let (cost, ones) = (inner.cost, vec![1.0; a.rows()]);
+        let solve = move |x: &mut [f64]| {
+            let mut y = order.equations(x);
+            inner.solve(&mut y);
+            x.copy_from_slice(&order.restore_unknowns(&y));
+        };
+        Ok(Self { name, cost, is_cholesky: false, solve: Box::new(solve), scaling: Scaling { rows: ones.clone(), cols: ones } })
+    }
+
+    /// The bytes that dense LU needs: the matrix and its two factors.
+    pub fn dense_bytes(size: usize) -> f64 {
+        24.0 * (size as f64).powi(2)
+    }
+
+    pub fn dense(a: &Csr) -> Result<Self, FactorError> {
+        let n = a.rows();
+        check_solver_bytes(Self::dense_bytes(n))?;
+        let scaling = Scaling::general(a);
+        let lu = dense::from_csr(&scaling.applied(a)).partial_piv_lu();
+        if let Some(column) = (0..n).find(|&k| !lu.U()[(k, k)].is_normal()) {
+            return Err(FactorError::Singular { column: Some(column) });
+        }
+        let cost = Cost { entries: n * n, is_bound: false, bytes: Self::dense_bytes(n), flops: (n as f64).powi(3) * 2.0 / 3.0 };
+        Ok(Self { name: "Dense LU", cost, is_cholesky: false, solve: Box::new(move |x| lu.solve_in_place(as_column(x))), scaling })
+    }
+
+    /// Cholesky where a `symmetric` matrix is definite, and otherwise LU, each in a fill-reducing order.
+    pub fn sparse(a: &Csr, symmetric: bool, task: &Task) -> Result<Self, FactorError> {
+        if symmetric && let Some(factor) = Self::cholesky(a, task)? {
+            return Ok(factor);
+        }
+        let scaling = Scaling::general(a);
+        let columns = scaling.applied(a).transposed();
+        let cost = lu_cost(a, &columns)?;
+        task.check()?;
+        let lu = transposed_view(&columns).sp_lu().map_err(|_| SINGULAR)?;
+        Ok(Self { name: "Sparse LU", cost, is_cholesky: false, solve: Box::new(move |x| lu.solve_in_place(as_column(x))), scaling })
+    }
+
+    /// `None` when the symmetric matrix is not definite.
+    pub fn cholesky(a: &Csr, task: &Task) -> Result<Option<Self>, FactorError> {
+        let scaling = Scaling::symmetric(a);
+        let scaled = scaling.applied(a);
+        if scaled.diagonal().iter().any(|&d| d <= 0.0) {
+            return Ok(None);
+        }
+        let view = transposed_view(&scaled);
+        let symbolic = factorize_symbolic_cholesky(view.symbolic(), Side::Lower, SymmetricOrdering::Amd, Default::default())
+            .map_err(out_of_memory)?;
+        let bytes = 8.0 * symbolic.len_val() as f64;
+        check_solver_bytes(bytes)?;
+        task.check()?;
+        let mut values = vec![0.0; symbolic.len_val()];
+        let mut buffer = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
+        let stack = MemStack::new(&mut buffer);
+        if symbolic.factorize_numeric_llt(&mut values, view, Side::Lower, Default::default(), Par::Seq, stack, Default::default()).is_err() {
+            return Ok(None);
+        }
+        let cost = Cost { bytes, ..cholesky_cost(a, &symbolic) };
+        let solve = move |x: &mut [f64]| {
+            let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
+            LltRef::new(&symbolic, &values).solve_in_place_with_conj(Conj::No, as_column(x), Par::Seq, MemStack::new(&mut buffer));
+        };
+        Ok(Some(Self { name: "Sparse Cholesky", cost, is_cholesky: true, solve: Box::new(solve), scaling }))
+    }
+
+    /// x ← A⁻¹x
+    pub fn solve(&self, x: &mut [f64]) {
+        vector::update(&self.scaling.rows, x, |scale, x| scale * x);
+        (self.solve)(x);
+        vector::update(&self.scaling.cols, x, |scale, x| scale * x);
+    }
+
+    /// Rounding can leave a tiny pivot where a singular matrix has none. Two steps of inverse iteration expose it.
+    pub fn nonsingular(self) -> Result<Self, FactorError> {
+        const LARGEST_CONDITION: f64 = 1e15;
+        let mut probe = vector::random(self.scaling.rows.len(), 1);
+        vector::normalise(&mut probe);
+        for _ in 0..2 {
+            (self.solve)(&mut probe);
+            let growth = vector::normalise(&mut probe);
+            if growth.is_nan() || growth > LARGEST_CONDITION {
+                return Err(SINGULAR);
+            }
+        }
+        Ok(self)
+    }
+}
+
+fn triangle_cost(graph: &Csr) -> Cost {
+    let counts = fill::column_counts(graph, (MAX_SOLVER_BYTES / 8.0) as usize);
+    let entries = counts.iter().map(|&count| count as usize + 1).sum();
+    Cost { entries, is_bound: false, bytes: 8.0 * entries as f64, flops: counts.iter().map(|&c| (c as f64 + 1.0).powi(2)).sum() }
+}
+
+fn cholesky_cost(a: &Csr, symbolic: &SymbolicCholesky<u32>) -> Cost {
+    match symbolic.perm() {
+        Some(order) => triangle_cost(&Permutation::symmetric(order.arrays().0.to_vec()).matrix(a)),
+        None => triangle_cost(a),
+    }
+}
+
+/// Whatever rows pivoting picks, L and U each fit in the Cholesky factor of AᵀA. Joining each row's columns
+/// to its first one gives that factor without forming the product.
+fn lu_cost(a: &Csr, columns: &Csr) -> Result<Cost, FactorError> {
+    let symbolic = factorize_symbolic_lu(transposed_view(columns).symbolic(), Default::default()).map_err(out_of_memory)?;
+    let place = symbolic.col_perm().arrays().1;
+    let joins = (0..a.rows()).flat_map(|i| {
+        let first = a.row(i).map(|(j, _)| place[j]).min().unwrap_or(0);
+        a.row(i).map(move |(j, _)| Entry { row: place[j], col: first, value: 1.0 })
+    });
+    let half = triangle_cost(&Csr::from_entries(a.rows(), a.rows(), joins));
+    check_solver_bytes(2.0 * half.bytes)?;
+    Ok(Cost { entries: 2 * half.entries - a.rows(), is_bound: true, bytes: 2.0 * half.bytes, flops: 2.0 * half.flops })
+}

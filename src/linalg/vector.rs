@@ -1,0 +1,221 @@
+//! Vector kernels.
+
+use super::parallel::{Merge, over_values, simd};
+use std::ops::{Deref, DerefMut};
+
+/// Independent partial sums: a fixed number, so that every SIMD width adds in the same order.
+const LANES: usize = 16;
+
+/// The 2-norm and the maximum norm of a vector, gathered in one pass.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Norms {
+    pub squares: f64,
+    pub max: f64,
+}
+
+impl Norms {
+    /// Never below the maximum norm, so that squares which underflow do not read as a zero residual.
+    pub fn two(self) -> f64 {
+        let root = self.squares.sqrt();
+        if root < self.max { self.max } else { root }
+    }
+
+    pub fn is_finite(self) -> bool {
+        self.squares.is_finite()
+    }
+}
+
+impl Merge for Norms {
+    fn merge(self, other: Self) -> Self {
+        Self { squares: self.squares + other.squares, max: self.max.max(other.max) }
+    }
+}
+
+/// Norms that are being gathered inside a SIMD kernel.
+#[derive(Default)]
+pub struct NormLanes {
+    squares: [f64; LANES],
+    max: [f64; LANES],
+}
+
+impl NormLanes {
+    #[inline(always)]
+    pub fn add(&mut self, values: &[f64]) {
+        let (whole, rest) = values.as_chunks::<LANES>();
+        let mut padded = [0.0; LANES];
+        padded[..rest.len()].copy_from_slice(rest);
+        let (mut squares, mut max) = (self.squares, self.max);
+        for chunks in [whole, &[padded]] {
+            for chunk in chunks {
+                for lane in 0..LANES {
+                    let size = chunk[lane].abs();
+                    squares[lane] += size * size;
+                    max[lane] = if size > max[lane] { size } else { max[lane] };
+                }
+            }
+        }
+        (self.squares, self.max) = (squares, max);
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> Norms {
+        Norms { squares: self.squares.iter().sum(), max: self.max.iter().fold(0.0, |a, &b| b.max(a)) }
+    }
+}
+
+/// The inner product on one thread, for use inside a SIMD kernel.
+#[inline(always)]
+pub fn dot_lanes(x: &[f64], y: &[f64]) -> f64 {
+    let ((xs, x_rest), (ys, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
+    let mut sums = [0.0; LANES];
+    for (x, y) in xs.iter().zip(ys) {
+        for lane in 0..LANES {
+            sums[lane] += x[lane] * y[lane];
+        }
+    }
+    sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
+}
+
+pub fn dot(x: &[f64], y: &[f64]) -> f64 {
+    over_values(x.len(), (), |part, ()| simd(#[inline(always)] || dot_lanes(&x[part.clone()], &y[part])))
+}
+
+pub fn norms(x: &[f64]) -> Norms {
+    over_values(x.len(), (), |part, ()| {
+        simd(#[inline(always)] || {
+            let mut lanes = NormLanes::default();
+            lanes.add(&x[part]);
+            lanes.total()
+        })
+    })
+}
+
+/// ‖x‖₂, also where the squares would overflow or underflow.
+pub fn norm(x: &[f64]) -> f64 {
+    let plain = norms(x);
+    if plain.max == 0.0 || !plain.max.is_finite() || (1e-140..1e140).contains(&plain.max) {
+        return plain.two();
+    }
+    plain.max * x.iter().map(|v| (v / plain.max).powi(2)).sum::<f64>().sqrt()
+}
+
+/// yᵢ ← f(xᵢ, yᵢ)
+pub fn update(x: &[f64], y: &mut [f64], f: impl Fn(f64, f64) -> f64 + Sync) {
+    over_values(y.len(), y, |part, y| {
+        simd(#[inline(always)] || {
+            for (y, &x) in y.iter_mut().zip(&x[part]) {
+                *y = f(x, *y);
+            }
+        })
+    })
+}
+
+/// y ← y + αx
+pub fn axpy(alpha: f64, x: &[f64], y: &mut [f64]) {
+    update(x, y, move |x, y| y + alpha * x);
+}
+
+/// y ← x + βy
+pub fn xpby(x: &[f64], beta: f64, y: &mut [f64]) {
+    update(x, y, move |x, y| x + beta * y);
+}
+
+/// y ← αx
+pub fn assign(alpha: f64, x: &[f64], y: &mut [f64]) {
+    update(x, y, move |x, _| alpha * x);
+}
+
+pub fn scale(alpha: f64, x: &mut [f64]) {
+    x.iter_mut().for_each(|x| *x *= alpha);
+}
+
+/// Scales `x` to length 1, unless it is zero, and returns the length it had.
+pub fn normalise(x: &mut [f64]) -> f64 {
+    let length = norm(x);
+    if length > 0.0 {
+        x.iter_mut().for_each(|x| *x /= length);
+    }
+    length
+}
+
+/// One pass of modified Gram–Schmidt: takes an orthonormal `basis` out of `w` and returns the coefficients.
+pub fn orthogonalise(basis: &[Vec<f64>], w: &mut [f64]) -> Vec<f64> {
+    let remove = |v: &Vec<f64>| {
+        let coefficient = dot(v, w);
+        axpy(-coefficient, v, w);
+        coefficient
+    };
+    basis.iter().map(remove).collect()
+}
+
+/// x ← x + αp and r ← r − α·Ap in one pass. Returns the norms of the new r.
+pub fn descend(alpha: f64, p: &[f64], ap: &[f64], x: &mut [f64], r: &mut [f64]) -> Norms {
+    const CACHED: usize = 512;
+    over_values(x.len(), (x, r), |part, (x, r)| {
+        simd(#[inline(always)] || {
+            let mut lanes = NormLanes::default();
+            let inputs = p[part.clone()].chunks(CACHED).zip(ap[part].chunks(CACHED));
+            for ((x, r), (p, ap)) in x.chunks_mut(CACHED).zip(r.chunks_mut(CACHED)).zip(inputs) {
+                for ((x, r), (p, ap)) in x.iter_mut().zip(r.iter_mut()).zip(p.iter().zip(ap)) {
+                    *x += alpha * p;
+                    *r -= alpha * ap;
+                }
+                lanes.add(r);
+            }
+            lanes.total()
+        })
+    })
+}
+
+pub fn difference(x: &[f64], y: &[f64]) -> Vec<f64> {
+    x.iter().zip(y).map(|(x, y)| x - y).collect()
+}
+
+pub fn max_distance(x: &[f64], y: &[f64]) -> f64 {
+    x.iter().zip(y).fold(0.0, |max, (x, y)| (x - y).abs().max(max))
+}
+
+/// Uniform values in [−1, 1) from SplitMix64. Saved experiments name only a seed, so this stream must
+/// never change, which no random-number crate promises.
+pub fn random(len: usize, seed: u64) -> Vec<f64> {
+    let mix = |mut z: u64| {
+        z = (z ^ (z >> 30)).wrapping_mul(0xBF58_476D_1CE4_E5B9);
+        z = (z ^ (z >> 27)).wrapping_mul(0x94D0_49BB_1331_11EB);
+        z ^ (z >> 31)
+    };
+    let state = |i: u64| seed.wrapping_add(i.wrapping_mul(0x9E37_79B9_7F4A_7C15));
+    (1..=len as u64).map(|i| (mix(state(i)) >> 11) as f64 / (1u64 << 52) as f64 - 1.0).collect()
+}
+
+/// Work space that holds nothing between steps. A clone is empty, which keeps checkpoints small.
+#[derive(Default)]
+pub struct Scratch(Vec<f64>);
+
+impl Scratch {
+    pub fn sized(&mut self, len: usize) -> &mut Vec<f64> {
+        if self.0.len() != len {
+            self.0 = vec![0.0; len];
+        }
+        &mut self.0
+    }
+}
+
+impl Clone for Scratch {
+    fn clone(&self) -> Self {
+        Self::default()
+    }
+}
+
+impl Deref for Scratch {
+    type Target = [f64];
+
+    fn deref(&self) -> &[f64] {
+        &self.0
+    }
+}
+
+impl DerefMut for Scratch {
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.0
+    }
+}

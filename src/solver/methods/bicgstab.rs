@@ -1,0 +1,59 @@
+//! BiCGStab (van der Vorst, 1992), preconditioned on the right.
+
+use super::prelude::*;
+
+pub const BICGSTAB: MethodId = MethodId(&Description {
+    name: "bicgstab",
+    title: "BiCGStab",
+    short: "BiCGStab",
+    family: Family::Krylov,
+    model: Model::Krylov,
+    takes_nonlinear: false,
+    update: "A BiCG step x ← x + αp, then the step x ← x + ωs that minimises the residual along s",
+    converges: "Often for a general A, with no guarantee. It can break down, and struggles with nearly imaginary eigenvalues.",
+    cost: "Two products with A and four inner products.",
+    prepare: |request| {
+        Ok(Preconditioner::of(request)?.drive(5, 2.0, |eq, x, m| {
+            let (r, zeros) = (eq.residual(&x), vec![0.0; x.len()]);
+            BiCgStab { m, shadow: r.clone(), r, p: zeros.clone(), v: zeros, x, rho: 1.0, alpha: 1.0, omega: 1.0, z: Scratch::default(), t: Scratch::default() }
+        }))
+    },
+});
+
+#[derive(Clone)]
+struct BiCgStab {
+    m: Preconditioner,
+    x: Vec<f64>,
+    r: Vec<f64>,
+    shadow: Vec<f64>,
+    p: Vec<f64>,
+    v: Vec<f64>,
+    rho: f64,
+    alpha: f64,
+    omega: f64,
+    z: Scratch,
+    t: Scratch,
+}
+
+impl Method for BiCgStab {
+    fn step(&mut self, eq: &Equations) -> Step {
+        let rho = dot(&self.shadow, &self.r);
+        let beta = ratio(rho, self.rho, "r₀ᵀr")? * ratio(self.alpha, self.omega, "the stabilising step ω")?;
+        axpy(-self.omega, &self.v, &mut self.p);
+        xpby(&self.r, beta, &mut self.p);
+        let p = self.m.applied(&eq.a, &self.p, &mut self.z);
+        eq.a.apply(p, &mut self.v);
+        (self.rho, self.alpha) = (rho, ratio(rho, dot(&self.shadow, &self.v), "r₀ᵀAp")?);
+        descend(self.alpha, p, &self.v, &mut self.x, &mut self.r);
+
+        self.m.apply(&eq.a, &self.r, self.z.sized(eq.size()));
+        eq.a.apply(&self.z, self.t.sized(eq.size()));
+        // t = 0 means that the first half has solved the system.
+        self.omega = ratio(dot(&self.t, &self.r), dot(&self.t, &self.t), "t").unwrap_or(0.0);
+        Ok(Residual::Recurred(descend(self.omega, &self.z, &self.t, &mut self.x, &mut self.r)))
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.x
+    }
+}

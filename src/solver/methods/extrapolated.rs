@@ -1,0 +1,42 @@
+//! A whole Gauss–Seidel sweep mixed with the old vector. This is not SOR, which mixes row by row.
+
+use super::prelude::*;
+
+pub const EXTRAPOLATED: MethodId = MethodId(&Description {
+    name: "extrapolated-gauss-seidel",
+    title: "Extrapolated Gauss–Seidel",
+    short: "Extrapolated GS",
+    family: Family::Stationary,
+    model: Model::Extrapolated,
+    takes_nonlinear: false,
+    update: "x ← (1 − ω)x + ω·(a whole Gauss–Seidel sweep from x)",
+    converges: "When |1 − ω + ωλ| < 1 for every eigenvalue λ of Gauss–Seidel. It gains a factor of about two at most, far less than SOR.",
+    cost: "One product with A.",
+    prepare: |request| {
+        let (omega, gauss_seidel) = (request.tuning.omega, Relaxation::new(request, 1.0)?);
+        let work = gauss_seidel.work(&request.eq.a);
+        Ok(Prepared::new(1, work, move |_, x| Extrapolated { omega, gauss_seidel: gauss_seidel.clone(), x, swept: Scratch::default() }))
+    },
+});
+
+#[derive(Clone)]
+struct Extrapolated {
+    omega: f64,
+    gauss_seidel: Relaxation,
+    x: Vec<f64>,
+    swept: Scratch,
+}
+
+impl Method for Extrapolated {
+    fn step(&mut self, eq: &Equations) -> Step {
+        let omega = self.omega;
+        self.swept.sized(eq.size()).copy_from_slice(&self.x);
+        self.gauss_seidel.sweep(&eq.a, &eq.b, &mut self.swept, Order::FORWARD);
+        update(&self.swept, &mut self.x, |swept, x| x + omega * (swept - x));
+        Ok(Residual::Unknown)
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.x
+    }
+}

@@ -1,0 +1,46 @@
+//! Jacobi, Gauss–Seidel, SOR and SSOR for a source that depends on u: one scalar Newton step a row.
+
+use super::prelude::*;
+use crate::solver::Block;
+use crate::solver::relaxation::row_omegas;
+use std::sync::Arc;
+
+pub(super) fn prepare(request: Request, omega: f64, order: Order) -> Result<Prepared, Refusal> {
+    let spec = request.spec.trimmed();
+    if spec.block != Block::Point {
+        return Err(Refusal::not_applicable("Block sweeps cannot take a nonlinear problem. Use points, or Newton."));
+    }
+    let omegas = Arc::new(row_omegas(request.eq.size(), omega, &spec.omega_ranges)?);
+    Ok(Prepared::new(1, order.work(), move |_, x| NonlinearSweeps { omega, omegas: omegas.clone(), order, x, old: Scratch::default() }))
+}
+
+#[derive(Clone)]
+struct NonlinearSweeps {
+    omega: f64,
+    omegas: Arc<Vec<f64>>,
+    order: Order,
+    x: Vec<f64>,
+    old: Scratch,
+}
+
+impl Method for NonlinearSweeps {
+    fn step(&mut self, eq: &Equations) -> Step {
+        let (a, n) = (eq.a.csr(), eq.size());
+        let correction = |i: usize, x: &[f64]| {
+            let (source, slope) = eq.source.as_ref().map_or((0.0, 0.0), |s| (s.value(i, x[i]), s.slope(i, x[i])));
+            self.omegas.get(i).unwrap_or(&self.omega) * (eq.b[i] + source - a.row_dot(i, x)) / (a.get(i, i) - slope)
+        };
+        if self.order == Order::Together {
+            self.old.sized(n).copy_from_slice(&self.x);
+            (0..n).for_each(|i| self.x[i] += correction(i, &self.old));
+        } else {
+            let back = if self.order == Order::Symmetric { 0..n } else { 0..0 };
+            (0..n).chain(back.rev()).for_each(|i| self.x[i] += correction(i, &self.x));
+        }
+        Ok(Residual::Unknown)
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.x
+    }
+}

@@ -1,0 +1,118 @@
+//! Domain decomposition: factor the subdomains, and iterate on the interface between them.
+//!
+//! Once the interior equations hold, the residual lives on the interface and equals that of the Schur complement
+//! S = A_ΓΓ − A_ΓI A_II⁻¹ A_IΓ. Directions that are extended into the interior by A_II⁻¹ keep it so. A Krylov method
+//! on A with that extension as its preconditioner is therefore the same method on S, which is never formed.
+
+use super::direct::{describe, products};
+use super::prelude::*;
+use crate::linalg::Csr;
+use crate::linalg::factor::{Factor, FactorError};
+use crate::linalg::readable::counted;
+use crate::linalg::reorder::reverse_cuthill_mckee;
+use std::sync::Arc;
+
+pub const SCHUR: MethodId = MethodId(&Description {
+    name: "schur",
+    title: "Schur complement",
+    short: "Schur",
+    family: Family::Hybrid,
+    model: Model::None,
+    takes_nonlinear: false,
+    update: "Solve inside each subdomain directly, then run CG or GMRES on the interface's S = A_ΓΓ − A_ΓI A_II⁻¹ A_IΓ",
+    converges: "When the subdomains are nonsingular. On a plate κ(S) grows as n, where κ(A) grows as n².",
+    cost: "A sparse factorisation of the subdomains, then two solves with it a step.",
+    prepare,
+});
+
+/// Cuts the unknowns, in an order that keeps neighbours close, into equal parts. An unknown coupled to an earlier part is on the interface.
+fn interface(eq: &Equations, parts: usize) -> Vec<bool> {
+    let (graph, n) = (eq.a.csr().graph(), eq.size());
+    let order = if eq.a.stencil().is_some() { (0..n as u32).collect() } else { reverse_cuthill_mckee(&graph) };
+    let (mut part, mut on_interface) = (vec![usize::MAX; n], vec![false; n]);
+    for (place, i) in order.into_iter().map(|i| i as usize).enumerate() {
+        part[i] = place * parts / n;
+        on_interface[i] = graph.row(i).any(|(j, _)| part[j] < part[i] && !on_interface[j]);
+    }
+    on_interface
+}
+
+struct Subdomains {
+    a: Csr,
+    on_interface: Vec<bool>,
+    /// A_II, with a diagonal in place of the interface's rows and columns.
+    factor: Factor,
+}
+
+impl Subdomains {
+    /// A_II⁻¹ times the interior part of `r`, and zero on the interface.
+    fn solve_inside(&self, r: impl Fn(usize) -> f64) -> Vec<f64> {
+        let mut z: Vec<f64> = self.on_interface.iter().enumerate().map(|(i, &on)| if on { 0.0 } else { r(i) }).collect();
+        self.factor.solve(&mut z);
+        z
+    }
+
+    /// Scales the interface's residual by the diagonal and extends it. The first solve only mops up rounding inside.
+    fn precondition(&self, r: &[f64], z: &mut [f64]) {
+        let inside = self.solve_inside(|i| r[i]);
+        for (i, z) in z.iter_mut().enumerate() {
+            *z = if self.on_interface[i] { (r[i] - self.a.row_dot(i, &inside)) / interface_diagonal(&self.a, i) } else { 0.0 };
+        }
+        let extension = self.solve_inside(|i| r[i] - self.a.row_dot(i, z));
+        axpy(1.0, &extension, z);
+    }
+}
+
+fn interface_diagonal(a: &Csr, row: usize) -> f64 {
+    Some(a.get(row, row)).filter(|&diagonal| diagonal != 0.0).unwrap_or(1.0)
+}
+
+fn prepare(request: Request) -> Result<Prepared, Refusal> {
+    let (eq, parts) = (request.eq, request.spec.subdomains().min(request.eq.size()));
+    let (a, on_interface) = (eq.anchored().into_owned(), interface(eq, parts));
+    let inside = a.mapped(|i, j, value| if on_interface[i] || on_interface[j] { 0.0 } else { value });
+    let inside = inside.plus_diagonal(|i| if on_interface[i] { interface_diagonal(&a, i) } else { 0.0 });
+    let factor = Factor::sparse(&inside, eq.a.is_symmetric(), request.task).and_then(Factor::nonsingular).map_err(|error| match error {
+        FactorError::Singular { .. } => Refusal::breakdown("A subdomain's matrix is singular. Change the number of subdomains, reorder, or use a direct method."),
+        other => other.into(),
+    })?;
+    let interface_size = counted(on_interface.iter().filter(|&&on| on).count(), "unknown");
+    let note = format!("{}, with {interface_size} on the interface. {}", counted(parts, "subdomain"), describe(eq, factor.name, factor.cost));
+    let (cost, definite) = (factor.cost, factor.is_cholesky);
+    let subdomains = Arc::new(Subdomains { a, on_interface, factor });
+    let shared = subdomains.clone();
+    let m = Preconditioner::from_map(1.0 + products(eq, 4.0 * cost.entries as f64), products(eq, cost.flops), move |r, z| shared.precondition(r, z));
+    let krylov = if definite { super::cg::with(m) } else { super::gmres::with(eq, m, 100)? };
+    Ok(Prepared {
+        setup_work: krylov.setup_work,
+        notes: vec![note],
+        ..Prepared::new(krylov.vectors, krylov.step_work, move |_, x| Schur::Start { subdomains: subdomains.clone(), krylov: krylov.clone(), x })
+    })
+}
+
+#[derive(Clone)]
+enum Schur {
+    Start { subdomains: Arc<Subdomains>, krylov: Prepared, x: Vec<f64> },
+    OnInterface(Box<dyn Method>),
+}
+
+impl Method for Schur {
+    fn step(&mut self, eq: &Equations) -> Step {
+        match self {
+            Self::OnInterface(krylov) => krylov.step(eq),
+            Self::Start { subdomains, krylov, x } => {
+                let r = eq.residual(x);
+                axpy(1.0, &subdomains.solve_inside(|i| r[i]), x);
+                *self = Self::OnInterface((krylov.launch)(eq, std::mem::take(x)));
+                Ok(Residual::Unknown)
+            }
+        }
+    }
+
+    fn x(&self) -> &[f64] {
+        match self {
+            Self::Start { x, .. } => x,
+            Self::OnInterface(krylov) => krylov.x(),
+        }
+    }
+}

@@ -1,0 +1,152 @@
+//! Classical (Ruge–Stüben) coarsening, from the matrix alone.
+
+use super::{Coarser, Transfer};
+use crate::linalg::Csr;
+use std::collections::VecDeque;
+
+/// A coupling is strong when it is at least this share of its row's strongest.
+const STRONG: f64 = 0.25;
+
+struct SparseTransfer {
+    interpolation: Csr,
+    restriction: Csr,
+}
+
+impl Transfer for SparseTransfer {
+    fn restrict(&self, fine: &[f64], coarse: &mut [f64]) {
+        self.restriction.apply(fine, coarse);
+    }
+
+    fn interpolate(&self, coarse: &[f64], fine: &mut [f64]) {
+        self.interpolation.apply_add(coarse, fine);
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Point {
+    Undecided,
+    Fine,
+    Coarse,
+}
+
+/// `None` when the matrix has no useful coarse level.
+pub fn coarsen(a: &Csr) -> Option<Coarser> {
+    let diagonal = a.diagonal();
+    let strong = Csr::from_rows(a.rows(), a.rows(), |i, row| {
+        let pulls = a.row(i).filter(|&(j, _)| j != i).map(|(j, value)| (j, value, -value * diagonal[i].signum()));
+        let threshold = STRONG * pulls.clone().fold(0.0, |max, (_, _, pull)| pull.max(max));
+        pulls.filter(|&(_, _, pull)| pull > 0.0 && pull >= threshold).for_each(|(j, value, _)| row.push(j, value));
+    });
+    let mut points = split(&strong);
+    share_coarse_points(&strong, &mut points);
+    let interpolation = interpolation(a, &diagonal, &strong, &points);
+    if interpolation.cols() == 0 || 10 * interpolation.cols() > 9 * a.rows() {
+        return None;
+    }
+    let restriction = interpolation.transposed();
+    let coarse = product(&restriction, &product(a, &interpolation));
+    Some(Coarser { transfer: Box::new(SparseTransfer { interpolation, restriction }), a: coarse.into() })
+}
+
+/// Repeatedly makes coarse the point that most others depend on, and makes those fine.
+fn split(strong: &Csr) -> Vec<Point> {
+    let dependants = strong.transposed();
+    let mut measure: Vec<u32> = (0..strong.rows()).map(|i| dependants.span(i).len() as u32).collect();
+    let mut points = vec![Point::Undecided; strong.rows()];
+    // A point is queued anew when its measure changes; outdated entries are skipped.
+    let mut queues = vec![VecDeque::new(); 2 * measure.iter().copied().max().unwrap_or(0) as usize + 1];
+    measure.iter().enumerate().for_each(|(i, &m)| queues[m as usize].push_back(i as u32));
+    let mut top = queues.len() - 1;
+    while top > 0 {
+        let Some(i) = queues[top].pop_front().map(|i| i as usize) else {
+            top -= 1;
+            continue;
+        };
+        if points[i] != Point::Undecided || measure[i] as usize != top {
+            continue;
+        }
+        points[i] = Point::Coarse;
+        let mut change = |points: &[Point], k: usize, by: i32| {
+            if points[k] == Point::Undecided {
+                measure[k] = measure[k].saturating_add_signed(by);
+                queues[measure[k] as usize].push_back(k as u32);
+                top = top.max(measure[k] as usize);
+            }
+        };
+        for (j, _) in dependants.row(i) {
+            if points[j] == Point::Undecided {
+                points[j] = Point::Fine;
+                strong.row(j).for_each(|(k, _)| change(&points, k, 1));
+            }
+        }
+        strong.row(i).for_each(|(k, _)| change(&points, k, -1));
+    }
+    points.into_iter().map(|point| if point == Point::Undecided { Point::Fine } else { point }).collect()
+}
+
+/// Interpolation needs strongly coupled fine points to share a coarse one. Where they do not, one becomes coarse.
+fn share_coarse_points(strong: &Csr, points: &mut [Point]) {
+    let mut serves = vec![u32::MAX; points.len()];
+    for i in 0..points.len() {
+        if points[i] != Point::Fine {
+            continue;
+        }
+        strong.row(i).filter(|&(j, _)| points[j] == Point::Coarse).for_each(|(j, _)| serves[j] = i as u32);
+        for (j, _) in strong.row(i) {
+            if points[j] == Point::Fine && !strong.span(j).is_empty() && !strong.row(j).any(|(k, _)| serves[k] == i as u32) {
+                (points[j], serves[j]) = (Point::Coarse, i as u32);
+            }
+        }
+    }
+}
+
+/// A fine point takes its value from its strong coarse neighbours. A strong fine neighbour's coupling is
+/// passed on to the coarse points that the two share, and a weak one goes to the diagonal.
+fn interpolation(a: &Csr, diagonal: &[f64], strong: &Csr, points: &[Point]) -> Csr {
+    let mut coarse_count = 0;
+    let mut number = |point: &Point| {
+        coarse_count += u32::from(*point == Point::Coarse);
+        coarse_count.wrapping_sub(1)
+    };
+    let coarse_index: Vec<u32> = points.iter().map(&mut number).collect();
+    Csr::from_rows_with(a.rows(), coarse_count as usize, Vec::<(usize, f64)>::new, |i, weights, row| {
+        if points[i] == Point::Coarse {
+            return row.push(coarse_index[i] as usize, 1.0);
+        }
+        weights.clear();
+        weights.extend(strong.row(i).filter(|&(j, _)| points[j] == Point::Coarse));
+        let mut lumped = a.row(i).map(|(_, value)| value).sum::<f64>() - strong.row(i).map(|(_, value)| value).sum::<f64>();
+        for (k, coupling) in strong.row(i).filter(|&(k, _)| points[k] == Point::Fine) {
+            let pulls = a.row(k).filter(|&(j, value)| points[j] == Point::Coarse && value * diagonal[k] < 0.0);
+            let place = |weights: &[(usize, f64)], j: usize| weights.iter().position(|weight| weight.0 == j);
+            let shared: f64 = pulls.clone().filter(|&(j, _)| place(weights, j).is_some()).map(|(_, value)| value).sum();
+            if shared == 0.0 {
+                lumped += coupling;
+                continue;
+            }
+            for (j, value) in pulls {
+                if let Some(at) = place(weights, j) {
+                    weights[at].1 += coupling * value / shared;
+                }
+            }
+        }
+        let pivot = if lumped / diagonal[i] > 0.01 { lumped } else { diagonal[i] };
+        weights.iter().filter(|_| pivot != 0.0).for_each(|&(j, weight)| row.push(coarse_index[j] as usize, -weight / pivot));
+    })
+}
+
+/// Gustavson's product, by rows in parallel.
+fn product(left: &Csr, right: &Csr) -> Csr {
+    let work_space = || (vec![0.0; right.cols()], Vec::new());
+    Csr::from_rows_with(left.rows(), right.cols(), work_space, |i, (sums, touched), row| {
+        for (k, factor) in left.row(i) {
+            for (j, value) in right.row(k) {
+                if sums[j] == 0.0 {
+                    touched.push(j);
+                }
+                sums[j] += factor * value;
+            }
+        }
+        touched.drain(..).for_each(|j| row.push(j, std::mem::take(&mut sums[j])));
+    })
+}

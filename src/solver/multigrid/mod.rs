@@ -1,0 +1,210 @@
+//! Multigrid cycles over a hierarchy that is built from the grid or from the matrix alone.
+
+mod algebraic;
+mod geometric;
+
+use super::method::{Refusal, Request};
+use super::relaxation::{Order, Relaxation};
+use super::{CycleKind, Smoother};
+use crate::linalg::equations::Grid;
+use crate::linalg::vector::Scratch;
+use crate::linalg::{Direction, Operator};
+use nalgebra::{DMatrix, DVectorView, DVectorViewMut};
+use std::sync::Arc;
+
+/// Coarsening goes on until a level is this small.
+const COARSEST: usize = 49;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Coarsening {
+    Geometric,
+    Algebraic,
+}
+
+/// Moves vectors between a level and the next coarser one.
+trait Transfer: Send + Sync {
+    fn restrict(&self, fine: &[f64], coarse: &mut [f64]);
+
+    /// fine ← fine + P·coarse
+    fn interpolate(&self, coarse: &[f64], fine: &mut [f64]);
+}
+
+struct Coarser {
+    transfer: Box<dyn Transfer>,
+    /// RAP
+    a: Operator,
+}
+
+struct Hierarchy {
+    finest: Arc<Operator>,
+    coarser: Vec<Coarser>,
+    /// The last level's inverse. `None` where coarsening found no coarse points, and smoothing must do.
+    inverse: Option<DMatrix<f64>>,
+}
+
+#[derive(Clone, Default)]
+struct LevelWork {
+    r: Scratch,
+    coarse_b: Scratch,
+    coarse_x: Scratch,
+}
+
+#[derive(Clone)]
+pub struct Cycle {
+    hierarchy: Arc<Hierarchy>,
+    kind: CycleKind,
+    sweeps: usize,
+    before: Order,
+    after: Order,
+    smoothers: Vec<Relaxation>,
+    work: Vec<LevelWork>,
+    /// Set when the unknowns are not the grid's nodes in order, with room for b and x on the whole grid.
+    embedding: Option<(Arc<Grid>, [Scratch; 2])>,
+}
+
+impl Hierarchy {
+    fn operator(&self, level: usize) -> &Operator {
+        if level == 0 { &self.finest } else { &self.coarser[level - 1].a }
+    }
+
+    fn new(request: Request, coarsening: Coarsening) -> Result<Self, Refusal> {
+        let eq = request.eq;
+        let finest = match (coarsening, &eq.grid) {
+            (Coarsening::Algebraic, _) => eq.a.clone(),
+            (Coarsening::Geometric, Some(grid)) => Arc::new(grid.stencil.clone().into()),
+            (Coarsening::Geometric, None) => return Err(Refusal::not_applicable("Geometric multigrid needs a grid. For a matrix, use AMG.")),
+        };
+        let (symmetric, floating) = (eq.a.is_symmetric(), eq.mean_weights.is_some());
+        let mut hierarchy = Self { finest, coarser: Vec::new(), inverse: None };
+        loop {
+            request.task.check()?;
+            let last = hierarchy.operator(hierarchy.coarser.len());
+            // Even a small problem gets one coarse level, or there would be no cycle to watch.
+            let wanted = last.size() > if hierarchy.coarser.is_empty() { 8 } else { COARSEST };
+            let next = wanted.then(|| match last.stencil().filter(|_| coarsening == Coarsening::Geometric) {
+                Some(stencil) => Some(geometric::coarsen(stencil, symmetric)),
+                None => algebraic::coarsen(last.csr()),
+            });
+            match next.flatten() {
+                Some(coarser) => hierarchy.coarser.push(coarser),
+                None => {
+                    hierarchy.inverse = (last.size() <= COARSEST).then(|| pseudo_inverse(last, floating)).flatten();
+                    return Ok(hierarchy);
+                }
+            }
+        }
+    }
+}
+
+/// Coarse levels can be singular: they have empty rows inside holes, and a `floating` problem has constants in its null space.
+fn pseudo_inverse(a: &Operator, floating: bool) -> Option<DMatrix<f64>> {
+    let scale: Vec<f64> = a.inverse_diagonal().iter().map(|inverse| inverse.abs().sqrt()).collect();
+    let rescaled = |at: &dyn Fn(usize, usize) -> f64| DMatrix::from_fn(a.size(), a.size(), |i, j| scale[i] * at(i, j) * scale[j]);
+    let scaled = Some(rescaled(&|i, j| a.get(i, j))).filter(|matrix| matrix.iter().all(|value| value.is_finite()))?;
+    let svd = scaled.try_svd(true, true, f64::EPSILON, 10_000)?;
+    let inverse = svd.pseudo_inverse(if floating { 1e-7 } else { 1e-13 }).ok()?;
+    Some(rescaled(&|i, j| inverse[(i, j)]))
+}
+
+impl Cycle {
+    pub fn new(request: Request, coarsening: Coarsening) -> Result<Self, Refusal> {
+        request.require_diagonal()?;
+        let (spec, hierarchy) = (request.spec, Hierarchy::new(request, coarsening)?);
+        let before = match spec.smoother {
+            Smoother::RedBlack if coarsening == Coarsening::Geometric => Order::RedBlack(Direction::Forward),
+            Smoother::RedBlack | Smoother::GaussSeidel => Order::FORWARD,
+            Smoother::Ssor => Order::Symmetric,
+            Smoother::Jacobi => Order::Together,
+        };
+        // Mirroring keeps the cycle symmetric for CG. On its own, red-black smooths better unmirrored.
+        let mirror = spec.has_preconditioner() || !matches!(before, Order::RedBlack(_));
+        let levels = hierarchy.coarser.len() + 1;
+        let embedded = request.eq.grid.clone().filter(|grid| grid.nodes.is_some() && coarsening == Coarsening::Geometric);
+        Ok(Self {
+            hierarchy: Arc::new(hierarchy),
+            kind: spec.cycle,
+            sweeps: spec.sweeps(),
+            before,
+            after: if mirror { before.mirrored() } else { before },
+            smoothers: vec![Relaxation::point(request.tuning.omega); levels],
+            work: vec![LevelWork::default(); levels],
+            embedding: embedded.map(|grid| (grid, Default::default())),
+        })
+    }
+
+    /// Each level's size beside the finest's, times how often a cycle of `kind` visits it.
+    fn complexity(&self, kind: CycleKind) -> f64 {
+        let entries = |level: usize| {
+            let a = self.hierarchy.operator(level);
+            a.stencil().map_or_else(|| a.csr().nonzeros(), |stencil| stencil.size() * if stencil.lines[0].has_corners() { 9 } else { 5 }) as f64
+        };
+        let mut visits = 1.0;
+        let cost = |level: usize| {
+            let here = visits * entries(level) / entries(0);
+            visits = match kind {
+                CycleKind::V => 1.0,
+                CycleKind::W if self.visits_twice(level) => 2.0 * visits,
+                CycleKind::W => visits,
+                CycleKind::Full => visits + 1.0,
+            };
+            here
+        };
+        (0..self.work.len()).map(cost).sum()
+    }
+
+    /// A W-cycle doubles its visits only where the level below is small enough to keep the total cost near O(N).
+    fn visits_twice(&self, level: usize) -> bool {
+        level + 2 < self.work.len() && 20 * self.hierarchy.operator(level + 1).size() <= 11 * self.hierarchy.operator(level).size()
+    }
+
+    /// In products with A: the sweeps, a residual, and the two transfers as one more.
+    pub fn work(&self) -> f64 {
+        self.complexity(self.kind) * (2.0 * self.sweeps as f64 * self.before.work() + 2.0)
+    }
+
+    /// Forming RAP costs about six products on each level.
+    pub fn setup_work(&self) -> f64 {
+        6.0 * self.complexity(CycleKind::V)
+    }
+
+    /// One cycle on Ax = b.
+    pub fn improve(&mut self, b: &[f64], x: &mut [f64]) {
+        let Some((grid, mut whole)) = self.embedding.take() else { return self.cycle(self.kind, 0, b, x) };
+        let [whole_b, whole_x] = whole.each_mut().map(|scratch| scratch.sized(grid.stencil.size()));
+        (0..x.len()).for_each(|i| (whole_b[grid.node(i)], whole_x[grid.node(i)]) = (b[i], x[i]));
+        self.cycle(self.kind, 0, whole_b, whole_x);
+        (0..x.len()).for_each(|i| x[i] = whole_x[grid.node(i)]);
+        self.embedding = Some((grid, whole));
+    }
+
+    fn cycle(&mut self, kind: CycleKind, level: usize, b: &[f64], x: &mut [f64]) {
+        let hierarchy = self.hierarchy.clone();
+        let (a, is_last) = (hierarchy.operator(level), level == hierarchy.coarser.len());
+        if let Some(inverse) = hierarchy.inverse.as_ref().filter(|_| is_last) {
+            let n = x.len();
+            return DVectorViewMut::from_slice(x, n).gemv(1.0, inverse, &DVectorView::from_slice(b, n), 0.0);
+        }
+        if kind == CycleKind::Full && !is_last {
+            self.correct(kind, level, b, x);
+        }
+        (0..self.sweeps).for_each(|_| self.smoothers[level].sweep(a, b, x, self.before));
+        if !is_last {
+            self.correct(if kind == CycleKind::Full { CycleKind::V } else { kind }, level, b, x);
+        }
+        (0..self.sweeps).for_each(|_| self.smoothers[level].sweep(a, b, x, self.after));
+    }
+
+    /// The coarse-grid correction: x ← x + P(RAP)⁻¹R(b − Ax), with cycles of `kind` for the inverse.
+    fn correct(&mut self, kind: CycleKind, level: usize, b: &[f64], x: &mut [f64]) {
+        let hierarchy = self.hierarchy.clone();
+        let Coarser { transfer, a: coarse } = &hierarchy.coarser[level];
+        let visits = if kind == CycleKind::W && self.visits_twice(level) { 2 } else { 1 };
+        let mut work = std::mem::take(&mut self.work[level]);
+        hierarchy.operator(level).residual(b, x, work.r.sized(x.len()));
+        transfer.restrict(&work.r, work.coarse_b.sized(coarse.size()));
+        work.coarse_x.sized(coarse.size()).fill(0.0);
+        (0..visits).for_each(|_| self.cycle(kind, level + 1, &work.coarse_b, &mut work.coarse_x));
+        transfer.interpolate(&work.coarse_x, x);
+        self.work[level] = work;
+    }
+}
