@@ -84,7 +84,9 @@ impl Expression {
             Self::Variable(Variable::Y) => point.y,
             Self::Variable(Variable::U) => point.u,
             Self::Unary(apply, argument) => apply(argument.at(point)),
-            Self::Chain(first, links) => links.iter().fold(first.at(point), |value, link| (link.apply)(value, link.operand.at(point))),
+            Self::Chain(first, links) => {
+                links.iter().fold(first.at(point), |value, link| (link.apply)(value, link.operand.at(point)))
+            }
             Self::If(parts) => match parts[0].at(point) {
                 condition if condition.is_nan() => condition,
                 condition => parts[if condition != 0.0 { 1 } else { 2 }].at(point),

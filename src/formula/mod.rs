@@ -66,11 +66,18 @@ impl Formula {
 
     /// Whether the text uses `name`, even if it has other faults.
     pub fn mentions(&self, name: &str) -> bool {
-        lexer::tokens(&self.0).is_ok_and(|tokens| tokens.iter().any(|token| matches!(&token.kind, lexer::Kind::Name(n) if n == name)))
+        lexer::tokens(&self.0)
+            .is_ok_and(|tokens| tokens.iter().any(|token| matches!(&token.kind, lexer::Kind::Name(n) if n == name)))
     }
 
     pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {
         parser::parse(&lexer::tokens(&self.0)?, scope)
+    }
+}
+
+impl Default for Formula {
+    fn default() -> Self {
+        Self::zero()
     }
 }
 
@@ -99,6 +106,7 @@ pub fn parameter_name_fault(name: &str) -> Option<&'static str> {
     if !matches!(tokens.first().map(|token| &token.kind), Some(lexer::Kind::Name(whole)) if whole == name) {
         return Some("a name is a letter followed by letters, digits or _");
     }
-    let reserved = ["x", "y", "u", "if"].contains(&name) || functions::constant(name).is_some() || functions::find(name).is_some();
+    let reserved =
+        ["x", "y", "u", "if"].contains(&name) || functions::constant(name).is_some() || functions::find(name).is_some();
     reserved.then_some("that name already means something in formulas")
 }

@@ -98,7 +98,9 @@ impl<'a> Parser<'a> {
             let previous = std::mem::replace(&mut compared, (level == Precedence::Comparison).then(|| right.clone()));
             left = match previous.filter(|_| level == Precedence::Comparison) {
                 // 0 < x < 1 means both comparisons, as on paper.
-                Some(middle) if self.depth < 4 => left.with(Infix::And.function(), middle.with(infix.function(), right)),
+                Some(middle) if self.depth < 4 => {
+                    left.with(Infix::And.function(), middle.with(infix.function(), right))
+                }
                 Some(_) => return Err(self.fault("this deep in a formula, join comparisons with &")),
                 None => left.with(infix.function(), right),
             };
@@ -118,7 +120,9 @@ impl<'a> Parser<'a> {
                 Ok(if *sign == Infix::Subtract { value.then(|v| -v) } else { value })
             }
             Kind::Open => {
-                let [inner] = self.bracketed()?.try_into().map_err(|_| FormulaError::new(token.column, "these brackets hold a comma; write decimals with a point"))?;
+                let [inner] = self.bracketed()?.try_into().map_err(|_| {
+                    FormulaError::new(token.column, "these brackets hold a comma; write decimals with a point")
+                })?;
                 Ok(inner)
             }
             Kind::Name(name) => {

@@ -1,19 +1,26 @@
 //! Gaussian elimination with partial pivoting inside a band, in single or double precision.
 
+use super::Task;
 use super::csr::{Band, Csr};
 use super::factor::{Cost, FactorError};
 use super::limits::check_solver_bytes;
 use super::parallel::simd;
-use super::Task;
 use std::ops::{Mul, Range, SubAssign};
 
 /// The precision that factors are kept in.
 pub trait Precision: Copy + Default + Send + Sync + Into<f64> + Mul<Output = Self> + SubAssign {
     fn rounded(value: f64) -> Self;
+
+    /// `value` with only this precision's digits, but without its narrow range.
+    fn shortened(value: f64) -> f64;
 }
 
 impl Precision for f64 {
     fn rounded(value: f64) -> Self {
+        value
+    }
+
+    fn shortened(value: f64) -> f64 {
         value
     }
 }
@@ -21,6 +28,15 @@ impl Precision for f64 {
 impl Precision for f32 {
     fn rounded(value: f64) -> Self {
         value as f32
+    }
+
+    fn shortened(value: f64) -> f64 {
+        const DROPPED: u32 = f64::MANTISSA_DIGITS - f32::MANTISSA_DIGITS;
+        if value.is_finite() {
+            f64::from_bits((value.to_bits() + (1 << (DROPPED - 1))) >> DROPPED << DROPPED)
+        } else {
+            value
+        }
     }
 }
 
@@ -80,20 +96,23 @@ impl<T: Precision> BandedLu<T> {
     /// Clears column `k` in the rows `below`, leaving the multipliers in its place.
     fn eliminate(&mut self, k: usize, below: Range<usize>, reach: usize) {
         self.flops += 2.0 * (below.len() * (reach + 1)) as f64;
-        simd(#[inline(always)] || {
-            let (pivot_slot, pivot) = (self.slot(k, k), self.at(k, k));
-            for i in below {
-                let slot = self.slot(i, k);
-                let (above, row) = self.values.split_at_mut(slot);
-                if row[0].into() != 0.0 {
-                    let multiplier = T::rounded(row[0].into() / pivot);
-                    row[0] = multiplier;
-                    for (entry, &u) in row[1..=reach].iter_mut().zip(&above[pivot_slot + 1..]) {
-                        *entry -= multiplier * u;
+        simd(
+            #[inline(always)]
+            || {
+                let (pivot_slot, pivot) = (self.slot(k, k), self.at(k, k));
+                for i in below {
+                    let slot = self.slot(i, k);
+                    let (above, row) = self.values.split_at_mut(slot);
+                    if row[0].into() != 0.0 {
+                        let multiplier = T::rounded(row[0].into() / pivot);
+                        row[0] = multiplier;
+                        for (entry, &u) in row[1..=reach].iter_mut().zip(&above[pivot_slot + 1..]) {
+                            *entry -= multiplier * u;
+                        }
                     }
                 }
-            }
-        })
+            },
+        )
     }
 
     #[inline(always)]
@@ -112,13 +131,13 @@ impl<T: Precision> BandedLu<T> {
         for k in 0..n {
             x.swap(k, self.pivot_rows[first + k] as usize - first);
             for i in k + 1..n.min(k + self.lower + 1) {
-                x[i] -= self.at(first + i, first + k) * x[k];
+                x[i] = T::shortened(x[i] - T::shortened(self.at(first + i, first + k) * x[k]));
             }
         }
         for k in (0..n).rev() {
             let row = &self.values[self.slot(first + k, first + k)..][..=self.upper.min(n - 1 - k)];
             let known: f64 = row[1..].iter().zip(&x[k + 1..]).map(|(&u, x)| u.into() * x).sum();
-            x[k] = (x[k] - known) / row[0].into();
+            x[k] = T::shortened((x[k] - known) / row[0].into());
         }
     }
 

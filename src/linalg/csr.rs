@@ -59,7 +59,12 @@ impl RowBuilder {
 
 impl Csr {
     /// Builds each row with `fill`, in parallel. `work_space` makes what a thread reuses between rows.
-    pub fn from_rows_with<W>(rows: usize, cols: usize, work_space: impl Fn() -> W + Sync + Send, fill: impl Fn(usize, &mut W, &mut RowBuilder) + Sync + Send) -> Self {
+    pub fn from_rows_with<W>(
+        rows: usize,
+        cols: usize,
+        work_space: impl Fn() -> W + Sync + Send,
+        fill: impl Fn(usize, &mut W, &mut RowBuilder) + Sync + Send,
+    ) -> Self {
         let band = |work: &mut W, index: usize| {
             let mut builder = RowBuilder::new();
             for row in index * GRAIN..rows.min((index + 1) * GRAIN) {
@@ -221,7 +226,9 @@ impl Csr {
     /// The pattern of A + Aᵀ: the graph that orderings and colourings work on.
     pub fn graph(&self) -> Self {
         let transposed = self.transposed();
-        Self::from_rows(self.rows(), self.cols(), |i, row| self.row(i).chain(transposed.row(i)).for_each(|(j, _)| row.push(j, 1.0)))
+        Self::from_rows(self.rows(), self.cols(), |i, row| {
+            self.row(i).chain(transposed.row(i)).for_each(|(j, _)| row.push(j, 1.0))
+        })
     }
 
     /// How far entries reach below and above the diagonal.

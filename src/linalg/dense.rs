@@ -68,7 +68,8 @@ pub fn eigenvalues(a: &Mat<f64>) -> Result<Vec<Complex64>, EigenError> {
     let (mut a, size) = normalised(a)?;
     let n = a.nrows();
     // A triangular matrix shows its eigenvalues; iterating on it would only scatter them.
-    let zero_where = |outside: fn(usize, usize) -> bool| (0..n).all(|j| (0..n).all(|i| !outside(i, j) || a[(i, j)] == 0.0));
+    let zero_where =
+        |outside: fn(usize, usize) -> bool| (0..n).all(|j| (0..n).all(|i| !outside(i, j) || a[(i, j)] == 0.0));
     if zero_where(|i, j| i > j) || zero_where(|i, j| i < j) {
         return Ok((0..n).map(|i| (a[(i, i)] * size).into()).collect());
     }

@@ -82,7 +82,10 @@ fn as_column(x: &mut [f64]) -> MatMut<'_, f64> {
 
 /// The rows of `a`, read as faer's columns: this is Aᵀ.
 fn transposed_view(a: &Csr) -> SparseColMatRef<'_, u32, f64> {
-    SparseColMatRef::new(SymbolicSparseColMatRef::new_checked(a.cols(), a.rows(), a.starts(), None, a.indices()), a.values())
+    SparseColMatRef::new(
+        SymbolicSparseColMatRef::new_checked(a.cols(), a.rows(), a.starts(), None, a.indices()),
+        a.values(),
+    )
 }
 
 fn out_of_memory<E>(_: E) -> FactorError {
@@ -93,7 +96,13 @@ impl Factor {
     pub fn banded<T: Precision + 'static>(a: &Csr, task: &Task) -> Result<Self, FactorError> {
         let scaling = Scaling::general(a);
         let lu = BandedLu::<T>::new(&scaling.applied(a), task)?;
-        Ok(Self { name: "Banded LU", cost: lu.cost(), is_cholesky: false, solve: Box::new(move |x| lu.solve(0, x)), scaling })
+        Ok(Self {
+            name: "Banded LU",
+            cost: lu.cost(),
+            is_cholesky: false,
+            solve: Box::new(move |x| lu.solve(0, x)),
+            scaling,
+        })
     }
 
     /// Banded LU in single precision, after narrowing the band where reordering can.
@@ -111,7 +120,13 @@ impl Factor {
             inner.solve(&mut y);
             x.copy_from_slice(&order.restore_unknowns(&y));
         };
-        Ok(Self { name, cost, is_cholesky: false, solve: Box::new(solve), scaling: Scaling { rows: ones.clone(), cols: ones } })
+        Ok(Self {
+            name,
+            cost,
+            is_cholesky: false,
+            solve: Box::new(solve),
+            scaling: Scaling { rows: ones.clone(), cols: ones },
+        })
     }
 
     /// The bytes that dense LU needs: the matrix and its two factors.
@@ -127,8 +142,19 @@ impl Factor {
         if let Some(column) = (0..n).find(|&k| !lu.U()[(k, k)].is_normal()) {
             return Err(FactorError::Singular { column: Some(column) });
         }
-        let cost = Cost { entries: n * n, is_bound: false, bytes: Self::dense_bytes(n), flops: (n as f64).powi(3) * 2.0 / 3.0 };
-        Ok(Self { name: "Dense LU", cost, is_cholesky: false, solve: Box::new(move |x| lu.solve_in_place(as_column(x))), scaling })
+        let cost = Cost {
+            entries: n * n,
+            is_bound: false,
+            bytes: Self::dense_bytes(n),
+            flops: (n as f64).powi(3) * 2.0 / 3.0,
+        };
+        Ok(Self {
+            name: "Dense LU",
+            cost,
+            is_cholesky: false,
+            solve: Box::new(move |x| lu.solve_in_place(as_column(x))),
+            scaling,
+        })
     }
 
     /// Cholesky where a `symmetric` matrix is definite, and otherwise LU, each in a fill-reducing order.
@@ -141,7 +167,13 @@ impl Factor {
         let cost = lu_cost(a, &columns)?;
         task.check()?;
         let lu = transposed_view(&columns).sp_lu().map_err(|_| SINGULAR)?;
-        Ok(Self { name: "Sparse LU", cost, is_cholesky: false, solve: Box::new(move |x| lu.solve_in_place(as_column(x))), scaling })
+        Ok(Self {
+            name: "Sparse LU",
+            cost,
+            is_cholesky: false,
+            solve: Box::new(move |x| lu.solve_in_place(as_column(x))),
+            scaling,
+        })
     }
 
     /// `None` when the symmetric matrix is not definite.
@@ -152,21 +184,38 @@ impl Factor {
             return Ok(None);
         }
         let view = transposed_view(&scaled);
-        let symbolic = factorize_symbolic_cholesky(view.symbolic(), Side::Lower, SymmetricOrdering::Amd, Default::default())
-            .map_err(out_of_memory)?;
+        let symbolic =
+            factorize_symbolic_cholesky(view.symbolic(), Side::Lower, SymmetricOrdering::Amd, Default::default())
+                .map_err(out_of_memory)?;
         let bytes = 8.0 * symbolic.len_val() as f64;
         check_solver_bytes(bytes)?;
         task.check()?;
         let mut values = vec![0.0; symbolic.len_val()];
         let mut buffer = MemBuffer::new(symbolic.factorize_numeric_llt_scratch::<f64>(Par::Seq, Default::default()));
         let stack = MemStack::new(&mut buffer);
-        if symbolic.factorize_numeric_llt(&mut values, view, Side::Lower, Default::default(), Par::Seq, stack, Default::default()).is_err() {
+        if symbolic
+            .factorize_numeric_llt(
+                &mut values,
+                view,
+                Side::Lower,
+                Default::default(),
+                Par::Seq,
+                stack,
+                Default::default(),
+            )
+            .is_err()
+        {
             return Ok(None);
         }
         let cost = Cost { bytes, ..cholesky_cost(a, &symbolic) };
         let solve = move |x: &mut [f64]| {
             let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
-            LltRef::new(&symbolic, &values).solve_in_place_with_conj(Conj::No, as_column(x), Par::Seq, MemStack::new(&mut buffer));
+            LltRef::new(&symbolic, &values).solve_in_place_with_conj(
+                Conj::No,
+                as_column(x),
+                Par::Seq,
+                MemStack::new(&mut buffer),
+            );
         };
         Ok(Some(Self { name: "Sparse Cholesky", cost, is_cholesky: true, solve: Box::new(solve), scaling }))
     }
@@ -197,7 +246,12 @@ impl Factor {
 fn triangle_cost(graph: &Csr) -> Cost {
     let counts = fill::column_counts(graph, (MAX_SOLVER_BYTES / 8.0) as usize);
     let entries = counts.iter().map(|&count| count as usize + 1).sum();
-    Cost { entries, is_bound: false, bytes: 8.0 * entries as f64, flops: counts.iter().map(|&c| (c as f64 + 1.0).powi(2)).sum() }
+    Cost {
+        entries,
+        is_bound: false,
+        bytes: 8.0 * entries as f64,
+        flops: counts.iter().map(|&c| (c as f64 + 1.0).powi(2)).sum(),
+    }
 }
 
 fn cholesky_cost(a: &Csr, symbolic: &SymbolicCholesky<u32>) -> Cost {
@@ -210,7 +264,8 @@ fn cholesky_cost(a: &Csr, symbolic: &SymbolicCholesky<u32>) -> Cost {
 /// Whatever rows pivoting picks, L and U each fit in the Cholesky factor of AᵀA. Joining each row's columns
 /// to its first one gives that factor without forming the product.
 fn lu_cost(a: &Csr, columns: &Csr) -> Result<Cost, FactorError> {
-    let symbolic = factorize_symbolic_lu(transposed_view(columns).symbolic(), Default::default()).map_err(out_of_memory)?;
+    let symbolic =
+        factorize_symbolic_lu(transposed_view(columns).symbolic(), Default::default()).map_err(out_of_memory)?;
     let place = symbolic.col_perm().arrays().1;
     let joins = (0..a.rows()).flat_map(|i| {
         let first = a.row(i).map(|(j, _)| place[j]).min().unwrap_or(0);

@@ -60,7 +60,12 @@ pub fn join<A: Send, B: Send>(parallel: bool, a: impl FnOnce() -> A + Send, b: i
 }
 
 /// Calls `work` on runs of `count` lines of `width` values, each with its share of `out`.
-pub fn over_lines<S: Split, R: Merge>(count: usize, width: usize, out: S, work: impl Fn(Range<usize>, S) -> R + Sync) -> R {
+pub fn over_lines<S: Split, R: Merge>(
+    count: usize,
+    width: usize,
+    out: S,
+    work: impl Fn(Range<usize>, S) -> R + Sync,
+) -> R {
     halve(0..count, width, count * width >= PARALLEL_FROM, out, &work)
 }
 
@@ -69,7 +74,13 @@ pub fn over_values<S: Split, R: Merge>(len: usize, out: S, work: impl Fn(Range<u
     over_lines(len, 1, out, work)
 }
 
-fn halve<S: Split, R: Merge>(lines: Range<usize>, width: usize, parallel: bool, out: S, work: &(dyn Fn(Range<usize>, S) -> R + Sync)) -> R {
+fn halve<S: Split, R: Merge>(
+    lines: Range<usize>,
+    width: usize,
+    parallel: bool,
+    out: S,
+    work: &(dyn Fn(Range<usize>, S) -> R + Sync),
+) -> R {
     if lines.len() <= 1 || lines.len() * width <= GRAIN {
         return work(lines, out);
     }

@@ -23,7 +23,9 @@ impl Permutation {
     pub fn matrix(&self, a: &Csr) -> Csr {
         let mut place = vec![0; self.cols.len()];
         self.cols.iter().enumerate().for_each(|(new, &old)| place[old as usize] = new);
-        Csr::from_rows(a.rows(), a.cols(), |i, row| a.row(self.rows[i] as usize).for_each(|(j, value)| row.push(place[j], value)))
+        Csr::from_rows(a.rows(), a.cols(), |i, row| {
+            a.row(self.rows[i] as usize).for_each(|(j, value)| row.push(place[j], value))
+        })
     }
 
     pub fn equations(&self, b: &[f64]) -> Vec<f64> {
@@ -83,7 +85,11 @@ pub fn reverse_cuthill_mckee(graph: &Csr) -> Vec<u32> {
 
 /// Gives each node of a symmetric `graph` a label such that `label(j) = step(label(i), i, j)` along every edge,
 /// where `agree` decides what counts as equal. `None` when no such labelling exists.
-pub fn label_consistently<L: Copy + Default>(graph: &Csr, step: impl Fn(L, usize, usize) -> L, agree: impl Fn(L, L) -> bool) -> Option<Vec<L>> {
+pub fn label_consistently<L: Copy + Default>(
+    graph: &Csr,
+    step: impl Fn(L, usize, usize) -> L,
+    agree: impl Fn(L, L) -> bool,
+) -> Option<Vec<L>> {
     let mut labels: Vec<Option<L>> = vec![None; graph.rows()];
     let mut queue = VecDeque::new();
     for seed in 0..graph.rows() {
@@ -114,7 +120,8 @@ pub fn label_consistently<L: Copy + Default>(graph: &Csr, step: impl Fn(L, usize
 pub fn strong_diagonal(a: &Csr, task: &Task) -> Result<Option<Vec<u32>>, Cancelled> {
     let n = a.rows();
     let cost = |value: f64| -value.abs().ln();
-    let mut row_price: Vec<f64> = (0..n).map(|i| a.row(i).map(|(_, v)| cost(v)).fold(f64::INFINITY, f64::min)).collect();
+    let mut row_price: Vec<f64> =
+        (0..n).map(|i| a.row(i).map(|(_, v)| cost(v)).fold(f64::INFINITY, f64::min)).collect();
     let mut col_price = vec![0.0; n];
     let (mut row_of, mut col_of): (Vec<Option<usize>>, Vec<Option<usize>>) = (vec![None; n], vec![None; n]);
     for i in (0..n).filter(|&i| a.get(i, i) != 0.0 && cost(a.get(i, i)) == row_price[i]) {
@@ -140,7 +147,8 @@ pub fn strong_diagonal(a: &Csr, task: &Task) -> Result<Option<Vec<u32>>, Cancell
                     heap.push(Reverse((through.to_bits(), row_of[j].is_some(), j)));
                 }
             }
-            let nearest = std::iter::from_fn(|| heap.pop()).find(|Reverse((bits, _, j))| *bits == distance[*j].to_bits());
+            let nearest =
+                std::iter::from_fn(|| heap.pop()).find(|Reverse((bits, _, j))| *bits == distance[*j].to_bits());
             let Some(Reverse((_, _, j))) = nearest else { return Ok(None) };
             length = distance[j];
             match row_of[j] {

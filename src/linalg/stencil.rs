@@ -58,9 +58,16 @@ pub struct Stencil {
 
 impl Stencil {
     /// Builds `count` lines in parallel. A line that `repeats` the one before it shares its coefficients.
-    pub fn from_lines(count: usize, len: usize, repeats: impl Fn(usize) -> bool + Sync, node: impl Fn(usize, usize) -> Taps + Sync) -> Self {
-        let build = |i| (i == 0 || !repeats(i)).then(|| Arc::new(Line::new(&(0..len).map(|j| node(i, j)).collect::<Vec<_>>())));
-        let distinct: Vec<Option<Arc<Line>>> = (0..count).into_par_iter().with_min_len(4096 / len.max(1) + 1).map(build).collect();
+    pub fn from_lines(
+        count: usize,
+        len: usize,
+        repeats: impl Fn(usize) -> bool + Sync,
+        node: impl Fn(usize, usize) -> Taps + Sync,
+    ) -> Self {
+        let build =
+            |i| (i == 0 || !repeats(i)).then(|| Arc::new(Line::new(&(0..len).map(|j| node(i, j)).collect::<Vec<_>>())));
+        let distinct: Vec<Option<Arc<Line>>> =
+            (0..count).into_par_iter().with_min_len(4096 / len.max(1) + 1).map(build).collect();
         let mut lines: Vec<Arc<Line>> = Vec::with_capacity(count);
         for line in distinct {
             lines.push(line.unwrap_or_else(|| lines[lines.len() - 1].clone()));

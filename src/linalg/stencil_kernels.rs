@@ -104,25 +104,31 @@ impl Stencil {
     /// y ← Ax. Returns xᵀy.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
         over_lines(self.lines.len(), self.len, y, |lines, y| {
-            simd(#[inline(always)] || {
-                let mut sum = 0.0;
-                for (i, y) in lines.zip(y.chunks_mut(self.len)) {
-                    product(&self.lines[i], self.around(x, i), 0, y);
-                    sum += dot_lanes(self.line_of(x, i), y);
-                }
-                sum
-            })
+            simd(
+                #[inline(always)]
+                || {
+                    let mut sum = 0.0;
+                    for (i, y) in lines.zip(y.chunks_mut(self.len)) {
+                        product(&self.lines[i], self.around(x, i), 0, y);
+                        sum += dot_lanes(self.line_of(x, i), y);
+                    }
+                    sum
+                },
+            )
         })
     }
 
     /// r ← b − Ax
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64]) {
         over_lines(self.lines.len(), self.len, r, |lines, r| {
-            simd(#[inline(always)] || {
-                for (i, r) in lines.zip(r.chunks_mut(self.len)) {
-                    residual(&self.lines[i], self.line_of(b, i), self.around(x, i), 0, r);
-                }
-            })
+            simd(
+                #[inline(always)]
+                || {
+                    for (i, r) in lines.zip(r.chunks_mut(self.len)) {
+                        residual(&self.lines[i], self.line_of(b, i), self.around(x, i), 0, r);
+                    }
+                },
+            )
         })
     }
 
@@ -138,48 +144,63 @@ impl Stencil {
     /// ‖b − Ax‖ without storing the residual.
     pub fn residual_norms(&self, b: &[f64], x: &[f64]) -> Norms {
         over_lines(self.lines.len(), self.len, (), |lines, ()| {
-            simd(#[inline(always)] || {
-                let (mut buffer, mut lanes) = ([0.0; BLOCK], NormLanes::default());
-                for i in lines {
-                    self.gather_residual(i, b, x, &mut buffer, &mut lanes);
-                }
-                lanes.total()
-            })
+            simd(
+                #[inline(always)]
+                || {
+                    let (mut buffer, mut lanes) = ([0.0; BLOCK], NormLanes::default());
+                    for i in lines {
+                        self.gather_residual(i, b, x, &mut buffer, &mut lanes);
+                    }
+                    lanes.total()
+                },
+            )
         })
     }
 
     /// next ← x + ωD⁻¹(b − Ax). Returns ‖b − Ax‖.
     pub fn jacobi(&self, b: &[f64], x: &[f64], omega: f64, next: &mut [f64]) -> Norms {
         over_lines(self.lines.len(), self.len, next, |lines, next| {
-            simd(#[inline(always)] || {
-                let (mut buffer, mut lanes) = ([0.0; BLOCK], NormLanes::default());
-                for (i, next) in lines.zip(next.chunks_mut(self.len)) {
-                    let (line, x) = (&*self.lines[i], self.around(x, i));
-                    for block in blocks(self.len) {
-                        let r = &mut buffer[..block.len()];
-                        residual(line, self.line_of(b, i), x, block.start, r);
-                        lanes.add(r);
-                        let inputs = x[1][block.clone()].iter().zip(&line.inverse_diagonal[block.clone()]);
-                        for ((next, r), (x, inverse)) in next[block].iter_mut().zip(&*r).zip(inputs) {
-                            *next = x + omega * inverse * r;
+            simd(
+                #[inline(always)]
+                || {
+                    let (mut buffer, mut lanes) = ([0.0; BLOCK], NormLanes::default());
+                    for (i, next) in lines.zip(next.chunks_mut(self.len)) {
+                        let (line, x) = (&*self.lines[i], self.around(x, i));
+                        for block in blocks(self.len) {
+                            let r = &mut buffer[..block.len()];
+                            residual(line, self.line_of(b, i), x, block.start, r);
+                            lanes.add(r);
+                            let inputs = x[1][block.clone()].iter().zip(&line.inverse_diagonal[block.clone()]);
+                            for ((next, r), (x, inverse)) in next[block].iter_mut().zip(&*r).zip(inputs) {
+                                *next = x + omega * inverse * r;
+                            }
                         }
                     }
-                }
-                lanes.total()
-            })
+                    lanes.total()
+                },
+            )
         })
     }
 
     /// Relaxes one line in order: the corrections obey δⱼ = ω(rⱼ − aⱼ,ⱼ₋₁δⱼ₋₁)/aⱼⱼ, with r taken before the line moves.
     #[inline(always)]
-    fn sor_line<const FORWARD: bool>(&self, i: usize, b: &[f64], x: &mut [f64], omega: f64, buffers: &mut [[f64; BLOCK]; 2]) {
+    fn sor_line<const FORWARD: bool>(
+        &self,
+        i: usize,
+        b: &[f64],
+        x: &mut [f64],
+        omega: f64,
+        buffers: &mut [[f64; BLOCK]; 2],
+    ) {
         let (line, mut blocks) = (&*self.lines[i], blocks(self.len));
         while let Some(block) = if FORWARD { blocks.next() } else { blocks.next_back() } {
             let [t, c] = buffers;
             let (t, c) = (&mut t[..block.len()], &mut c[..block.len()]);
             residual(line, self.line_of(b, i), self.around(x, i), block.start, t);
             let behind = &line.taps[1][if FORWARD { 0 } else { 2 }][block.clone()];
-            for ((t, c), (inverse, behind)) in t.iter_mut().zip(c.iter_mut()).zip(line.inverse_diagonal[block.clone()].iter().zip(behind)) {
+            for ((t, c), (inverse, behind)) in
+                t.iter_mut().zip(c.iter_mut()).zip(line.inverse_diagonal[block.clone()].iter().zip(behind))
+            {
                 *t *= omega * inverse;
                 *c = -omega * inverse * behind;
             }
@@ -192,31 +213,37 @@ impl Stencil {
 
     /// One SOR sweep in natural order.
     pub fn sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
-        simd(#[inline(always)] || {
-            let (count, mut buffers) = (self.lines.len(), [[0.0; BLOCK]; 2]);
-            for i in 0..count {
-                match direction {
-                    Direction::Forward => self.sor_line::<true>(i, b, x, omega, &mut buffers),
-                    Direction::Backward => self.sor_line::<false>(count - 1 - i, b, x, omega, &mut buffers),
+        simd(
+            #[inline(always)]
+            || {
+                let (count, mut buffers) = (self.lines.len(), [[0.0; BLOCK]; 2]);
+                for i in 0..count {
+                    match direction {
+                        Direction::Forward => self.sor_line::<true>(i, b, x, omega, &mut buffers),
+                        Direction::Backward => self.sor_line::<false>(count - 1 - i, b, x, omega, &mut buffers),
+                    }
                 }
-            }
-        })
+            },
+        )
     }
 
     /// A forward sweep that takes each line's new residual as soon as its neighbours have moved.
     pub fn sor_with_norms(&self, b: &[f64], x: &mut [f64], omega: f64) -> Norms {
-        simd(#[inline(always)] || {
-            let (mut buffers, mut lanes) = ([[0.0; BLOCK]; 2], NormLanes::default());
-            for i in 0..=self.lines.len() {
-                if i < self.lines.len() {
-                    self.sor_line::<true>(i, b, x, omega, &mut buffers);
+        simd(
+            #[inline(always)]
+            || {
+                let (mut buffers, mut lanes) = ([[0.0; BLOCK]; 2], NormLanes::default());
+                for i in 0..=self.lines.len() {
+                    if i < self.lines.len() {
+                        self.sor_line::<true>(i, b, x, omega, &mut buffers);
+                    }
+                    if i > 0 {
+                        self.gather_residual(i - 1, b, x, &mut buffers[0], &mut lanes);
+                    }
                 }
-                if i > 0 {
-                    self.gather_residual(i - 1, b, x, &mut buffers[0], &mut lanes);
-                }
-            }
-            lanes.total()
-        })
+                lanes.total()
+            },
+        )
     }
 
     /// A red-black sweep, with one ω for each colour. Forward, the nodes with an even index sum go first.
@@ -233,7 +260,14 @@ impl Stencil {
     }
 
     /// Relaxes every second line of `x`, which starts at line `first` and lies between the resting lines `outside`.
-    fn relax_alternate_lines(&self, first: usize, b: &[f64], x: &mut [f64], outside: [Option<&[f64]>; 2], pass: &[Move]) {
+    fn relax_alternate_lines(
+        &self,
+        first: usize,
+        b: &[f64],
+        x: &mut [f64],
+        outside: [Option<&[f64]>; 2],
+        pass: &[Move],
+    ) {
         let (len, count, moving) = (self.len, x.len() / self.len, pass[0].line_parity);
         if count >= 4 && x.len() > GRAIN {
             let resting = count / 2 + usize::from((first + count / 2) % 2 == moving);
@@ -247,27 +281,31 @@ impl Stencil {
             );
             return;
         }
-        simd(#[inline(always)] || {
-            let mut buffer = [0.0; BLOCK];
-            for i in ((first + moving) % 2..count).step_by(2) {
-                let (low, rest) = x.split_at_mut(i * len);
-                let (here, high) = rest.split_at_mut(len);
-                let before = if i > 0 { Some(&low[(i - 1) * len..]) } else { outside[0] };
-                let after = high.get(..len).or(outside[1]);
-                let line = &*self.lines[first + i];
-                for step in pass {
-                    for block in blocks(len) {
-                        let r = &mut buffer[..block.len()];
-                        let around = [before.unwrap_or(here), here, after.unwrap_or(here)];
-                        residual(line, self.line_of(b, first + i), around, block.start, r);
-                        let weights = line.inverse_diagonal[block.clone()].iter().zip(&ALTERNATING[step.node_parity..]);
-                        for ((x, r), (inverse, chosen)) in here[block].iter_mut().zip(&*r).zip(weights) {
-                            *x += step.omega * chosen * inverse * r;
+        simd(
+            #[inline(always)]
+            || {
+                let mut buffer = [0.0; BLOCK];
+                for i in ((first + moving) % 2..count).step_by(2) {
+                    let (low, rest) = x.split_at_mut(i * len);
+                    let (here, high) = rest.split_at_mut(len);
+                    let before = if i > 0 { Some(&low[(i - 1) * len..]) } else { outside[0] };
+                    let after = high.get(..len).or(outside[1]);
+                    let line = &*self.lines[first + i];
+                    for step in pass {
+                        for block in blocks(len) {
+                            let r = &mut buffer[..block.len()];
+                            let around = [before.unwrap_or(here), here, after.unwrap_or(here)];
+                            residual(line, self.line_of(b, first + i), around, block.start, r);
+                            let weights =
+                                line.inverse_diagonal[block.clone()].iter().zip(&ALTERNATING[step.node_parity..]);
+                            for ((x, r), (inverse, chosen)) in here[block].iter_mut().zip(&*r).zip(weights) {
+                                *x += step.omega * chosen * inverse * r;
+                            }
                         }
                     }
                 }
-            }
-        })
+            },
+        )
     }
 }
 

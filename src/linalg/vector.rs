@@ -77,16 +77,24 @@ pub fn dot_lanes(x: &[f64], y: &[f64]) -> f64 {
 }
 
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    over_values(x.len(), (), |part, ()| simd(#[inline(always)] || dot_lanes(&x[part.clone()], &y[part])))
+    over_values(x.len(), (), |part, ()| {
+        simd(
+            #[inline(always)]
+            || dot_lanes(&x[part.clone()], &y[part]),
+        )
+    })
 }
 
 pub fn norms(x: &[f64]) -> Norms {
     over_values(x.len(), (), |part, ()| {
-        simd(#[inline(always)] || {
-            let mut lanes = NormLanes::default();
-            lanes.add(&x[part]);
-            lanes.total()
-        })
+        simd(
+            #[inline(always)]
+            || {
+                let mut lanes = NormLanes::default();
+                lanes.add(&x[part]);
+                lanes.total()
+            },
+        )
     })
 }
 
@@ -102,11 +110,14 @@ pub fn norm(x: &[f64]) -> f64 {
 /// yᵢ ← f(xᵢ, yᵢ)
 pub fn update(x: &[f64], y: &mut [f64], f: impl Fn(f64, f64) -> f64 + Sync) {
     over_values(y.len(), y, |part, y| {
-        simd(#[inline(always)] || {
-            for (y, &x) in y.iter_mut().zip(&x[part]) {
-                *y = f(x, *y);
-            }
-        })
+        simd(
+            #[inline(always)]
+            || {
+                for (y, &x) in y.iter_mut().zip(&x[part]) {
+                    *y = f(x, *y);
+                }
+            },
+        )
     })
 }
 
@@ -152,18 +163,21 @@ pub fn orthogonalise(basis: &[Vec<f64>], w: &mut [f64]) -> Vec<f64> {
 pub fn descend(alpha: f64, p: &[f64], ap: &[f64], x: &mut [f64], r: &mut [f64]) -> Norms {
     const CACHED: usize = 512;
     over_values(x.len(), (x, r), |part, (x, r)| {
-        simd(#[inline(always)] || {
-            let mut lanes = NormLanes::default();
-            let inputs = p[part.clone()].chunks(CACHED).zip(ap[part].chunks(CACHED));
-            for ((x, r), (p, ap)) in x.chunks_mut(CACHED).zip(r.chunks_mut(CACHED)).zip(inputs) {
-                for ((x, r), (p, ap)) in x.iter_mut().zip(r.iter_mut()).zip(p.iter().zip(ap)) {
-                    *x += alpha * p;
-                    *r -= alpha * ap;
+        simd(
+            #[inline(always)]
+            || {
+                let mut lanes = NormLanes::default();
+                let inputs = p[part.clone()].chunks(CACHED).zip(ap[part].chunks(CACHED));
+                for ((x, r), (p, ap)) in x.chunks_mut(CACHED).zip(r.chunks_mut(CACHED)).zip(inputs) {
+                    for ((x, r), (p, ap)) in x.iter_mut().zip(r.iter_mut()).zip(p.iter().zip(ap)) {
+                        *x += alpha * p;
+                        *r -= alpha * ap;
+                    }
+                    lanes.add(r);
                 }
-                lanes.add(r);
-            }
-            lanes.total()
-        })
+                lanes.total()
+            },
+        )
     })
 }
 

@@ -7,8 +7,32 @@ use crate::linalg::readable::nearest;
 use serde::{Deserialize, Serialize, Serializer};
 
 pub const METHODS: &[MethodId] = &[
-    RICHARDSON, JACOBI, GAUSS_SEIDEL, SOR, SSOR, EXTRAPOLATED, CHEBYSHEV_SOR, STEEPEST_DESCENT, CG, MINRES, SYMMLQ, GMRES,
-    BICGSTAB, CGS, TFQMR, IDR, MULTIGRID, AMG, THOMAS, BANDED_LU, DENSE_LU, SPARSE_DIRECT, REFINEMENT, SCHUR, NEWTON, AUTO,
+    RICHARDSON,
+    JACOBI,
+    GAUSS_SEIDEL,
+    SOR,
+    SSOR,
+    EXTRAPOLATED,
+    CHEBYSHEV_SOR,
+    STEEPEST_DESCENT,
+    CG,
+    MINRES,
+    SYMMLQ,
+    GMRES,
+    BICGSTAB,
+    CGS,
+    TFQMR,
+    IDR,
+    MULTIGRID,
+    AMG,
+    THOMAS,
+    BANDED_LU,
+    DENSE_LU,
+    SPARSE_DIRECT,
+    REFINEMENT,
+    SCHUR,
+    NEWTON,
+    AUTO,
 ];
 
 choice! {

@@ -74,14 +74,19 @@ impl Setup {
     }
 
     fn start(&self) -> Vec<f64> {
-        self.plan.start.as_ref().map_or_else(|| vec![0.0; self.eq.size()], |x| x.iter().map(|x| x * self.scale).collect())
+        self.plan
+            .start
+            .as_ref()
+            .map_or_else(|| vec![0.0; self.eq.size()], |x| x.iter().map(|x| x * self.scale).collect())
     }
 
     fn prepare(&self, k: usize, task: &Task) -> Result<Prepared, Refusal> {
         let spec = &self.plan.spec;
         if self.eq.source.is_some() && !spec.method.takes_nonlinear {
             let who = spec.method.title;
-            return Err(Refusal::not_applicable(format!("{who} cannot take a nonlinear problem (the source depends on u). Use Newton, Jacobi, Gauss–Seidel or SOR.")));
+            return Err(Refusal::not_applicable(format!(
+                "{who} cannot take a nonlinear problem (the source depends on u). Use Newton, Jacobi, Gauss–Seidel or SOR."
+            )));
         }
         let tuning = self.plan.tuning.clone().map_err(Refusal::not_applicable)?;
         let tuning = Tuning { omega: spec.steered_omega(k).unwrap_or(tuning.omega), ..tuning };
@@ -123,7 +128,10 @@ impl Driver {
 
     fn judge_start(&self) -> Option<Outcome> {
         if !self.residual.is_finite() {
-            return Some(Outcome::new(Status::Breakdown, "The residual of the initial guess is not finite. Start from another guess."));
+            return Some(Outcome::new(
+                Status::Breakdown,
+                "The residual of the initial guess is not finite. Start from another guess.",
+            ));
         }
         if self.rule_holds(self.residual) { Some(self.converged()) } else { self.at_limit() }
     }
@@ -291,7 +299,10 @@ impl Driver {
             Some(_) => "The problem may have no solution, or need a closer initial guess.",
             None => self.advice(),
         };
-        self.end(Outcome::new(Status::Diverged, format!("Iteration {} left the finite numbers; the one before is kept. {advice}", grouped(failed_at))));
+        self.end(Outcome::new(
+            Status::Diverged,
+            format!("Iteration {} left the finite numbers; the one before is kept. {advice}", grouped(failed_at)),
+        ));
         Ok(())
     }
 
@@ -334,8 +345,15 @@ impl Driver {
                 return self.diverged();
             }
             let (limit, residual) = (counted(limit, "iteration"), significant(self.relative_residual(), 2));
-            let advice = if self.trend.rate() < 1.0 { "It is still falling: raise the limit, or pick a faster method." } else { self.advice() };
-            Outcome::new(Status::MaxIterations, format!("The limit of {limit} came first, at a relative residual of {residual}. {advice}"))
+            let advice = if self.trend.rate() < 1.0 {
+                "It is still falling: raise the limit, or pick a faster method."
+            } else {
+                self.advice()
+            };
+            Outcome::new(
+                Status::MaxIterations,
+                format!("The limit of {limit} came first, at a relative residual of {residual}. {advice}"),
+            )
         })
     }
 }
@@ -345,8 +363,12 @@ impl Driver {
     fn advice(&self) -> &'static str {
         let spec = &self.setup.plan.spec;
         match () {
-            () if spec.method.has_iteration_matrix() && spec.has_omega() => "Try a smaller ω, reorder the equations, or use a Krylov or direct method.",
-            () if spec.method.has_iteration_matrix() => "Try SOR with ω below 1, reorder the equations, or use a Krylov or direct method.",
+            () if spec.method.has_iteration_matrix() && spec.has_omega() => {
+                "Try a smaller ω, reorder the equations, or use a Krylov or direct method."
+            }
+            () if spec.method.has_iteration_matrix() => {
+                "Try SOR with ω below 1, reorder the equations, or use a Krylov or direct method."
+            }
             () if spec.has_preconditioner() => "Try a preconditioner, another Krylov method or a direct method.",
             () => "Try a direct method with pivoting in double precision.",
         }
@@ -365,7 +387,10 @@ impl Driver {
 
     fn diverged(&self) -> Outcome {
         let (growth, rate) = (significant(self.trend.growth(), 2), radius(self.trend.rate()));
-        Outcome::new(Status::Diverged, format!("The residual has grown {growth}-fold, by about {rate} a step. {}", self.advice()))
+        Outcome::new(
+            Status::Diverged,
+            format!("The residual has grown {growth}-fold, by about {rate} a step. {}", self.advice()),
+        )
     }
 
     fn stagnated(&self) -> Outcome {
@@ -384,9 +409,10 @@ impl Driver {
             _ if self.at_rounding_level() => self.stagnated(),
             Breakdown::Exhausted => self.stagnated(),
             Breakdown::Other(outcome) => outcome,
-            Breakdown::Vanished(name) => {
-                Outcome::new(Status::Breakdown, format!("In iteration {}, {name} vanished. {}", grouped(self.k + 1), self.advice()))
-            }
+            Breakdown::Vanished(name) => Outcome::new(
+                Status::Breakdown,
+                format!("In iteration {}, {name} vanished. {}", grouped(self.k + 1), self.advice()),
+            ),
         }
     }
 }

@@ -20,17 +20,26 @@ impl Incomplete {
         let mut first_failure = None;
         for shift in std::iter::once(0.0).chain((0..24).map(|doublings| 1e-3 * 2f64.powi(doublings))) {
             task.check()?;
-            let shifted = a.plus_diagonal(|i| shift * Some(a.get(i, i)).filter(|&d| d != 0.0).unwrap_or_else(|| row_size(i)));
+            let shifted =
+                a.plus_diagonal(|i| shift * Some(a.get(i, i)).filter(|&d| d != 0.0).unwrap_or_else(|| row_size(i)));
             match Self::factor(shifted, definite_sign) {
                 Ok(factors) => {
-                    let describe = |row: usize| format!("{name} met a bad pivot in row {}, and succeeded with the diagonal shifted by {} of its size.", row + 1, significant(shift, 3));
+                    let describe = |row: usize| {
+                        format!(
+                            "{name} met a bad pivot in row {}, and succeeded with the diagonal shifted by {} of its size.",
+                            row + 1,
+                            significant(shift, 3)
+                        )
+                    };
                     return Ok(Self { note: first_failure.map(describe), ..factors });
                 }
                 Err(row) => first_failure = first_failure.or(Some(row)),
             }
         }
         let row = first_failure.unwrap_or(0) + 1;
-        Err(Refusal::breakdown(format!("{name} meets a bad pivot in row {row}, even with a diagonal shift. Reorder, or try another preconditioner.")))
+        Err(Refusal::breakdown(format!(
+            "{name} meets a bad pivot in row {row}, even with a diagonal shift. Reorder, or try another preconditioner."
+        )))
     }
 
     /// An error is the row whose pivot failed.
@@ -65,7 +74,9 @@ impl Incomplete {
     /// z ← U⁻¹L⁻¹r
     pub fn solve(&self, r: &[f64], z: &mut [f64]) {
         let cols = self.pattern.indices();
-        let known = |slots: std::ops::Range<usize>, z: &[f64]| slots.map(|slot| self.values[slot] * z[cols[slot] as usize]).sum::<f64>();
+        let known = |slots: std::ops::Range<usize>, z: &[f64]| {
+            slots.map(|slot| self.values[slot] * z[cols[slot] as usize]).sum::<f64>()
+        };
         for (i, &diagonal) in self.diagonal_slots.iter().enumerate() {
             z[i] = r[i] - known(self.pattern.span(i).start..diagonal, z);
         }

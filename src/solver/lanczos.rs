@@ -1,7 +1,7 @@
 //! The Lanczos process for M⁻¹A, with A symmetric and M definite. MINRES, SYMMLQ and eigenvalue estimates build on it.
 
-use super::Preconditioner;
 use super::method::Breakdown;
+use super::{Outcome, Preconditioner, Status};
 use crate::linalg::Operator;
 use crate::linalg::vector::{assign, axpy, dot};
 
@@ -45,7 +45,8 @@ impl Lanczos {
         self.m.apply(a, &self.r, &mut self.z);
         let square = self.sign * dot(&self.r, &self.z);
         if square.is_nan() || square < -1e-14 * alpha * alpha {
-            return Err(Breakdown::Vanished("rᵀM⁻¹r changed sign (the preconditioner is not definite) or"));
+            let cause = "rᵀM⁻¹r changed sign, so the preconditioner is not definite. Try another one, or GMRES.";
+            return Err(Breakdown::Other(Outcome::new(Status::Breakdown, cause)));
         }
         (self.beta_old, self.beta) = (self.beta, square.max(0.0).sqrt());
         Ok(alpha)
@@ -85,7 +86,12 @@ impl Rotations {
         if column.gamma <= 1e-14 * delta.abs() || !column.gamma.is_normal() {
             return Err(Breakdown::Vanished("a pivot (A is singular)"));
         }
-        *self = Self { cos: gamma_bar / column.gamma, sin: beta / column.gamma, epsilon: self.sin * beta, delta_bar: -self.cos * beta };
+        *self = Self {
+            cos: gamma_bar / column.gamma,
+            sin: beta / column.gamma,
+            epsilon: self.sin * beta,
+            delta_bar: -self.cos * beta,
+        };
         Ok(column)
     }
 }

@@ -70,8 +70,12 @@ impl From<Cancelled> for Refusal {
 impl From<FactorError> for Refusal {
     fn from(error: FactorError) -> Self {
         match error {
-            FactorError::Singular { .. } => Self::breakdown(format!("No unique solution: {error}. Look for a repeated or missing equation.")),
-            FactorError::TooLarge(_) => Self::not_applicable(format!("Refused because {error}. Try a sparser factorisation or an iterative method.")),
+            FactorError::Singular { .. } => {
+                Self::breakdown(format!("No unique solution: {error}. Look for a repeated or missing equation."))
+            }
+            FactorError::TooLarge(_) => Self::not_applicable(format!(
+                "Refused because {error}. Try a sparser factorisation or an iterative method."
+            )),
             FactorError::Cancelled(_) => Self::Cancelled,
         }
     }
@@ -110,7 +114,9 @@ impl Request<'_> {
         let asymmetry = self.eq.a.structure().asymmetry;
         self.require(asymmetry.is_none(), || {
             let [i, j] = asymmetry.unwrap_or_default().map(|index| index + 1);
-            format!("{who} needs a symmetric matrix, but entry ({i}, {j}) differs from entry ({j}, {i}). Try {instead}.")
+            format!(
+                "{who} needs a symmetric matrix, but entry ({i}, {j}) differs from entry ({j}, {i}). Try {instead}."
+            )
         })
     }
 
@@ -150,7 +156,11 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    pub fn new<M: Method + 'static>(vectors: usize, step_work: f64, launch: impl Fn(&Equations, Vec<f64>) -> M + Send + Sync + 'static) -> Self {
+    pub fn new<M: Method + 'static>(
+        vectors: usize,
+        step_work: f64,
+        launch: impl Fn(&Equations, Vec<f64>) -> M + Send + Sync + 'static,
+    ) -> Self {
         let launch: Arc<Launch> = Arc::new(move |eq, x| Box::new(launch(eq, x)));
         Self { launch, vectors, step_work, setup_work: 0.0, is_direct: false, notes: Vec::new() }
     }

@@ -23,7 +23,9 @@ pub use lanczos::Lanczos;
 pub use method::{Refusal, Request, Tuning};
 pub use outcome::{Outcome, Status};
 pub use preconditioner::Preconditioner;
-pub use relaxation::block_starts;
-pub use spec::{Block, Choice, CycleKind, Omega, OmegaRange, PreconditionerKind, Smoother, SolverSpec, Steer, is_default};
+pub use relaxation::{block_starts, row_omegas};
 pub(crate) use spec::choice;
+pub use spec::{
+    Block, Choice, CycleKind, Omega, OmegaRange, PreconditionerKind, Smoother, SolverSpec, Steer, is_default,
+};
 pub use stop::{Norm, Rule, Stop};

@@ -38,7 +38,11 @@ impl Preconditioner {
         Self::new(Kind::Identity, 0.0)
     }
 
-    pub(super) fn from_map(work: f64, setup_work: f64, map: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static) -> Self {
+    pub(super) fn from_map(
+        work: f64,
+        setup_work: f64,
+        map: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
         Self { setup_work, ..Self::new(Kind::Map(Arc::new(map)), work) }
     }
 
@@ -136,8 +140,17 @@ impl Preconditioner {
     }
 
     /// A method that keeps `vectors` vectors and makes `products` products with A and M⁻¹ a step.
-    pub(super) fn drive<M: Method + 'static>(self, vectors: usize, products: f64, launch: impl Fn(&Equations, Vec<f64>, Self) -> M + Send + Sync + 'static) -> Prepared {
+    pub(super) fn drive<M: Method + 'static>(
+        self,
+        vectors: usize,
+        products: f64,
+        launch: impl Fn(&Equations, Vec<f64>, Self) -> M + Send + Sync + 'static,
+    ) -> Prepared {
         let (setup_work, notes) = (self.setup_work, self.note.iter().cloned().collect());
-        Prepared { setup_work, notes, ..Prepared::new(vectors, products * (1.0 + self.work), move |eq, x| launch(eq, x, self.clone())) }
+        Prepared {
+            setup_work,
+            notes,
+            ..Prepared::new(vectors, products * (1.0 + self.work), move |eq, x| launch(eq, x, self.clone()))
+        }
     }
 }

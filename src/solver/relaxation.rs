@@ -63,7 +63,9 @@ pub fn block_starts(eq: &Equations, block: Block) -> Result<Vec<usize>, Refusal>
             let line = |unknown| grid.node(unknown) / grid.stencil.len;
             (0..n).filter(|&i| i == 0 || line(i) != line(i - 1)).collect()
         }
-        (Block::Line, None) => return Err(Refusal::not_applicable("Line blocks need a grid. For a matrix, give a block size.")),
+        (Block::Line, None) => {
+            return Err(Refusal::not_applicable("Line blocks need a grid. For a matrix, give a block size."));
+        }
     };
     starts.push(n);
     Ok(starts)
@@ -73,7 +75,11 @@ pub fn block_starts(eq: &Equations, block: Block) -> Result<Vec<usize>, Refusal>
 pub fn row_omegas(size: usize, omega: f64, ranges: &[OmegaRange]) -> Result<Vec<f64>, Refusal> {
     let mut omegas = if ranges.is_empty() { Vec::new() } else { vec![omega; size] };
     for &OmegaRange { rows: [first, last], omega } in ranges {
-        let outside = || Refusal::not_applicable(format!("An ω range covers rows {first} to {last}, but the rows run from 1 to {size}. Shorten it."));
+        let outside = || {
+            Refusal::not_applicable(format!(
+                "An ω range covers rows {first} to {last}, but the rows run from 1 to {size}. Shorten it."
+            ))
+        };
         omegas.get_mut(first.wrapping_sub(1)..last).ok_or_else(outside)?.fill(omega);
     }
     Ok(omegas)
@@ -99,7 +105,9 @@ impl Relaxation {
         let lu = BandedLu::new(&diagonal_blocks, task).map_err(|error| match error {
             FactorError::Singular { column: Some(row) } => {
                 let (first, last) = (starts[block_of(row)] + 1, starts[block_of(row) + 1]);
-                Refusal::not_applicable(format!("The diagonal block from row {first} to row {last} is singular. Try another block size, or reorder."))
+                Refusal::not_applicable(format!(
+                    "The diagonal block from row {first} to row {last} is singular. Try another block size, or reorder."
+                ))
             }
             other => other.into(),
         })?;
@@ -133,7 +141,9 @@ impl Relaxation {
                 blocks.correct_all(omega, &mut self.scratch);
                 vector::axpy(1.0, &self.scratch, x);
             }
-            (Order::RedBlack(direction), None) if let Some(stencil) = a.stencil() => stencil.red_black(b, x, [omega; 2], direction),
+            (Order::RedBlack(direction), None) if let Some(stencil) = a.stencil() => {
+                stencil.red_black(b, x, [omega; 2], direction)
+            }
             (Order::InTurn(direction) | Order::RedBlack(direction), None) => a.sor(b, x, omega, direction),
             (Order::InTurn(direction) | Order::RedBlack(direction), Some(blocks)) => {
                 let (matrix, count, r) = (a.csr(), blocks.starts.len() - 1, self.scratch.sized(x.len()));

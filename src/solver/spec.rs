@@ -233,7 +233,8 @@ impl SolverSpec {
     }
 
     pub fn has_cycle(&self) -> bool {
-        self.method.family == Family::Multilevel || self.preconditioner_is(&[PreconditionerKind::Multigrid, PreconditionerKind::Amg])
+        self.method.family == Family::Multilevel
+            || self.preconditioner_is(&[PreconditionerKind::Multigrid, PreconditionerKind::Amg])
     }
 
     pub fn has_block(&self) -> bool {
@@ -242,7 +243,9 @@ impl SolverSpec {
     }
 
     pub fn has_omega(&self) -> bool {
-        self.method.model == Model::Richardson || self.has_cycle() || (self.has_block() && self.method.model != Model::GaussSeidel)
+        self.method.model == Model::Richardson
+            || self.has_cycle()
+            || (self.has_block() && self.method.model != Model::GaussSeidel)
     }
 
     pub fn has_omega_ranges(&self) -> bool {
@@ -284,12 +287,21 @@ impl SolverSpec {
 
     /// The ω that steering has put in force once `k` iterations are done.
     pub fn steered_omega(&self, k: usize) -> Option<f64> {
-        self.steer.iter().filter(|steer| steer.at <= k && self.has_omega()).max_by_key(|steer| steer.at).map(|steer| steer.omega)
+        self.steer
+            .iter()
+            .filter(|steer| steer.at <= k && self.has_omega())
+            .max_by_key(|steer| steer.at)
+            .map(|steer| steer.omega)
     }
 
     /// An option whose value makes no sense, with the reason.
     pub fn fault(&self) -> Option<String> {
-        let counts = [("restart", self.restart, usize::MAX), ("s", self.s, 64), ("subdomains", self.subdomains, usize::MAX), ("sweeps", self.sweeps, 100)];
+        let counts = [
+            ("restart", self.restart, usize::MAX),
+            ("s", self.s, 64),
+            ("subdomains", self.subdomains, usize::MAX),
+            ("sweeps", self.sweeps, 100),
+        ];
         for (key, count, most) in counts {
             match count {
                 Some(0) => return Some(format!("`{key}` must be at least 1")),
@@ -297,10 +309,15 @@ impl SolverSpec {
                 _ => {}
             }
         }
-        if let Some(range) = self.omega_ranges.iter().find(|range| range.rows[0] == 0 || range.rows[0] > range.rows[1]) {
-            return Some(format!("`omega_ranges` has rows = {:?}; give the first and the last row, counting from 1", range.rows));
+        if let Some(range) = self.omega_ranges.iter().find(|range| range.rows[0] == 0 || range.rows[0] > range.rows[1])
+        {
+            return Some(format!(
+                "`omega_ranges` has rows = {:?}; give the first and the last row, counting from 1",
+                range.rows
+            ));
         }
-        let mut omegas = self.omega_ranges.iter().map(|range| range.omega).chain(self.steer.iter().map(|steer| steer.omega));
+        let mut omegas =
+            self.omega_ranges.iter().map(|range| range.omega).chain(self.steer.iter().map(|steer| steer.omega));
         omegas.any(|omega| !omega.is_finite()).then(|| "every `omega` must be finite".into())
     }
 

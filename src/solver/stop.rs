@@ -75,6 +75,7 @@ impl Default for Stop {
 
 impl Stop {
     pub fn fault(&self) -> Option<String> {
-        (!self.tol.is_finite() || self.tol < 0.0).then(|| format!("`tol` must be a finite number, 0 or more, not {}", self.tol))
+        (!self.tol.is_finite() || self.tol < 0.0)
+            .then(|| format!("`tol` must be a finite number, 0 or more, not {}", self.tol))
     }
 }

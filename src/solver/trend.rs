@@ -28,7 +28,17 @@ pub struct Trend {
 impl Trend {
     pub fn new(unknowns: usize, initial: f64) -> Self {
         let start = Sample { k: 0, residual: initial };
-        Self { unknowns, initial, latest: start, best: initial, waiting_since: 0, moved: start, peak: initial, log_peaks: [initial.ln(); 3], milestones: [start; 2] }
+        Self {
+            unknowns,
+            initial,
+            latest: start,
+            best: initial,
+            waiting_since: 0,
+            moved: start,
+            peak: initial,
+            log_peaks: [initial.ln(); 3],
+            milestones: [start; 2],
+        }
     }
 
     pub fn observe(&mut self, k: usize, residual: f64) {
@@ -64,7 +74,8 @@ impl Trend {
 
     /// A hump's polynomial has degree below N, so it can pass for geometric for about N steps or N e-folds, but not both and longer.
     pub fn diverges(&self) -> bool {
-        let past_any_hump = self.milestones[1].k / 4 >= self.unknowns && self.growth().ln() > 14.0 + 2.0 * self.unknowns as f64;
+        let past_any_hump =
+            self.milestones[1].k / 4 >= self.unknowns && self.growth().ln() > 14.0 + 2.0 * self.unknowns as f64;
         self.growth() > RUNAWAY || (past_any_hump && self.grows_geometrically())
     }
 

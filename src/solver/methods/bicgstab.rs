@@ -15,7 +15,19 @@ pub const BICGSTAB: MethodId = MethodId(&Description {
     prepare: |request| {
         Ok(Preconditioner::of(request)?.drive(5, 2.0, |eq, x, m| {
             let (r, zeros) = (eq.residual(&x), vec![0.0; x.len()]);
-            BiCgStab { m, shadow: r.clone(), r, p: zeros.clone(), v: zeros, x, rho: 1.0, alpha: 1.0, omega: 1.0, z: Scratch::default(), t: Scratch::default() }
+            BiCgStab {
+                m,
+                shadow: r.clone(),
+                r,
+                p: zeros.clone(),
+                v: zeros,
+                x,
+                rho: 1.0,
+                alpha: 1.0,
+                omega: 1.0,
+                z: Scratch::default(),
+                t: Scratch::default(),
+            }
         }))
     },
 });

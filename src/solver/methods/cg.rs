@@ -22,7 +22,16 @@ pub const CG: MethodId = MethodId(&Description {
 pub(super) fn with(m: Preconditioner) -> Prepared {
     m.drive(3, 1.0, |eq, x, m| {
         let r = eq.residual(&x);
-        Cg { m, r_squared: dot(&r, &r), rho: 1.0, p: vec![0.0; x.len()], x, r, z: Scratch::default(), ap: Scratch::default() }
+        Cg {
+            m,
+            r_squared: dot(&r, &r),
+            rho: 1.0,
+            p: vec![0.0; x.len()],
+            x,
+            r,
+            z: Scratch::default(),
+            ap: Scratch::default(),
+        }
     })
 }
 

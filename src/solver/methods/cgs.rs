@@ -15,7 +15,18 @@ pub const CGS: MethodId = MethodId(&Description {
     prepare: |request| {
         Ok(Preconditioner::of(request)?.drive(6, 2.0, |eq, x, m| {
             let (r, zeros) = (eq.residual(&x), vec![0.0; x.len()]);
-            Cgs { m, shadow: r.clone(), r, p: zeros.clone(), q: zeros.clone(), u: zeros, x, rho: 1.0, z: Scratch::default(), v: Scratch::default() }
+            Cgs {
+                m,
+                shadow: r.clone(),
+                r,
+                p: zeros.clone(),
+                q: zeros.clone(),
+                u: zeros,
+                x,
+                rho: 1.0,
+                z: Scratch::default(),
+                v: Scratch::default(),
+            }
         }))
     },
 });

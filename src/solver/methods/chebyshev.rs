@@ -25,15 +25,25 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
     let is_black = match a.stencil() {
         Some(_) => Vec::new(),
         None => label_consistently(&a.csr().graph(), |black: bool, _, _| !black, |a, b| a == b).ok_or_else(|| {
-            Refusal::not_applicable("The unknowns cannot be split into red and black: their couplings form a cycle of odd length. Try SOR.")
+            Refusal::not_applicable(
+                "The unknowns cannot be split into red and black: their couplings form a cycle of odd length. Try SOR.",
+            )
         })?,
     };
     let rho = request.tuning.jacobi_radius.unwrap_or(f64::INFINITY);
     if rho >= 1.0 {
-        return Err(Refusal::not_applicable(format!("Jacobi's spectral radius is {}, and Chebyshev SOR needs it below 1. Try GMRES.", radius(rho))));
+        return Err(Refusal::not_applicable(format!(
+            "Jacobi's spectral radius is {}, and Chebyshev SOR needs it below 1. Try GMRES.",
+            radius(rho)
+        )));
     }
     let is_black = Arc::new(is_black);
-    Ok(Prepared::new(1, 1.0, move |_, x| Chebyshev { rho_squared: rho * rho, last_omega: None, is_black: is_black.clone(), x }))
+    Ok(Prepared::new(1, 1.0, move |_, x| Chebyshev {
+        rho_squared: rho * rho,
+        last_omega: None,
+        is_black: is_black.clone(),
+        x,
+    }))
 }
 
 #[derive(Clone)]

@@ -49,7 +49,9 @@ pub const SPARSE_DIRECT: MethodId = MethodId(&Description {
     update: "Cholesky for a symmetric definite A and otherwise LU, in an order that keeps fill small",
     converges: "In one step for any nonsingular A.",
     cost: "Depends on the fill: about n³ operations on an n × n plate.",
-    prepare: |request| factored(request, Factor::sparse(&request.eq.anchored(), request.eq.a.is_symmetric(), request.task)?),
+    prepare: |request| {
+        factored(request, Factor::sparse(&request.eq.anchored(), request.eq.a.is_symmetric(), request.task)?)
+    },
 });
 
 pub const REFINEMENT: MethodId = MethodId(&Description {
@@ -64,10 +66,14 @@ pub const REFINEMENT: MethodId = MethodId(&Description {
     cost: "One banded factorisation in half the memory, then a product and two triangular solves a step.",
     prepare: |request| {
         let too_coarse = |error| match error {
-            FactorError::Singular { .. } => Refusal::breakdown("The matrix is singular, at least in single precision. Try a direct method in double precision."),
+            FactorError::Singular { .. } => Refusal::breakdown(
+                "The matrix is singular, at least in single precision. Try a direct method in double precision.",
+            ),
             other => other.into(),
         };
-        let factor = Factor::single_precision(&request.eq.anchored(), request.task).and_then(Factor::nonsingular).map_err(too_coarse)?;
+        let factor = Factor::single_precision(&request.eq.anchored(), request.task)
+            .and_then(Factor::nonsingular)
+            .map_err(too_coarse)?;
         Ok(solving_with(request.eq, factor.name, factor.cost, move |r| factor.solve(r)))
     },
 });
@@ -85,16 +91,28 @@ pub(super) fn products(eq: &Equations, flops: f64) -> f64 {
 pub(super) fn describe(eq: &Equations, name: &str, cost: Cost) -> String {
     let fill = significant(cost.entries as f64 / eq.a.structure().nonzeros.max(1) as f64, 2);
     let bound = if cost.is_bound { "at most " } else { "" };
-    format!("{name}: {bound}{} entries in the factors ({fill} × those of A), {}.", grouped(cost.entries), bytes(cost.bytes))
+    format!(
+        "{name}: {bound}{} entries in the factors ({fill} × those of A), {}.",
+        grouped(cost.entries),
+        bytes(cost.bytes)
+    )
 }
 
-pub(super) fn solving_with(eq: &Equations, name: &str, cost: Cost, solve: impl Fn(&mut [f64]) + Send + Sync + 'static) -> Prepared {
+pub(super) fn solving_with(
+    eq: &Equations,
+    name: &str,
+    cost: Cost,
+    solve: impl Fn(&mut [f64]) + Send + Sync + 'static,
+) -> Prepared {
     let solve = Arc::new(solve);
     Prepared {
         setup_work: products(eq, cost.flops),
         is_direct: true,
         notes: vec![describe(eq, name, cost)],
-        ..Prepared::new(1, 1.0 + products(eq, 2.0 * cost.entries as f64), move |_, x| Correct { solve: solve.clone(), x })
+        ..Prepared::new(1, 1.0 + products(eq, 2.0 * cost.entries as f64), move |_, x| Correct {
+            solve: solve.clone(),
+            x,
+        })
     }
 }
 

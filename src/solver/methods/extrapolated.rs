@@ -15,7 +15,12 @@ pub const EXTRAPOLATED: MethodId = MethodId(&Description {
     prepare: |request| {
         let (omega, gauss_seidel) = (request.tuning.omega, Relaxation::new(request, 1.0)?);
         let work = gauss_seidel.work(&request.eq.a);
-        Ok(Prepared::new(1, work, move |_, x| Extrapolated { omega, gauss_seidel: gauss_seidel.clone(), x, swept: Scratch::default() }))
+        Ok(Prepared::new(1, work, move |_, x| Extrapolated {
+            omega,
+            gauss_seidel: gauss_seidel.clone(),
+            x,
+            swept: Scratch::default(),
+        }))
     },
 });
 

@@ -21,8 +21,9 @@ pub const GMRES: MethodId = MethodId(&Description {
 pub(super) fn with(eq: &Equations, m: Preconditioner, restart: usize) -> Result<Prepared, Refusal> {
     let restart = restart.min(eq.size());
     let vectors = 3 + restart * if m.is_identity() { 1 } else { 2 };
-    check_solver_bytes(8.0 * vectors as f64 * eq.size() as f64)
-        .map_err(|limit| Refusal::not_applicable(format!("The Krylov basis is too large: {limit}. Restart sooner, or use BiCGStab.")))?;
+    check_solver_bytes(8.0 * vectors as f64 * eq.size() as f64).map_err(|limit| {
+        Refusal::not_applicable(format!("The Krylov basis is too large: {limit}. Restart sooner, or use BiCGStab."))
+    })?;
     Ok(m.drive(vectors, 1.0, move |_, x, m| Gmres { m, restart, x, cycle: Arnoldi::default() }))
 }
 
@@ -57,7 +58,8 @@ impl Method for Gmres {
     fn step(&mut self, eq: &Equations) -> Step {
         if self.cycle.basis.is_empty() {
             let mut r = eq.residual(&self.x);
-            self.cycle = Arnoldi { origin: self.x.clone(), g: vec![normalise(&mut r)], basis: vec![r], ..Arnoldi::default() };
+            self.cycle =
+                Arnoldi { origin: self.x.clone(), g: vec![normalise(&mut r)], basis: vec![r], ..Arnoldi::default() };
         }
         let Arnoldi { origin, basis, directions, triangle, rotations, g } = &mut self.cycle;
         let j = triangle.len();

@@ -18,7 +18,8 @@ pub const IDR: MethodId = MethodId(&Description {
     prepare: |request| {
         let n = request.eq.size();
         let s = request.spec.shadow_vectors().min(n);
-        check_solver_bytes(24.0 * s as f64 * n as f64).map_err(|limit| Refusal::not_applicable(format!("s is too large: {limit}. Lower it.")))?;
+        check_solver_bytes(24.0 * s as f64 * n as f64)
+            .map_err(|limit| Refusal::not_applicable(format!("s is too large: {limit}. Lower it.")))?;
         let mut shadows = Vec::new();
         for seed in 0..s as u64 {
             let mut shadow = random(n, 0x1D4 + seed);

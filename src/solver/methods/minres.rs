@@ -16,7 +16,14 @@ pub const MINRES: MethodId = MethodId(&Description {
     prepare: |request| {
         Ok(Preconditioner::symmetric(request)?.drive(7, 1.0, |eq, x, m| {
             let lanczos = Lanczos::new(&eq.a, m, eq.residual(&x));
-            Minres { phi: lanczos.beta, lanczos, rotations: Rotations::default(), w: vec![0.0; x.len()], w_old: vec![0.0; x.len()], x }
+            Minres {
+                phi: lanczos.beta,
+                lanczos,
+                rotations: Rotations::default(),
+                w: vec![0.0; x.len()],
+                w_old: vec![0.0; x.len()],
+                x,
+            }
         }))
     },
 });

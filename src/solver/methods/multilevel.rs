@@ -31,7 +31,10 @@ pub const AMG: MethodId = MethodId(&Description {
 
 fn prepare(request: Request, coarsening: Coarsening) -> Result<Prepared, Refusal> {
     let cycle = Cycle::new(request, coarsening)?;
-    Ok(Prepared { setup_work: cycle.setup_work(), ..Prepared::new(1, cycle.work(), move |_, x| Cycles { cycle: cycle.clone(), x }) })
+    Ok(Prepared {
+        setup_work: cycle.setup_work(),
+        ..Prepared::new(1, cycle.work(), move |_, x| Cycles { cycle: cycle.clone(), x })
+    })
 }
 
 #[derive(Clone)]

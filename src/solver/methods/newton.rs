@@ -20,7 +20,10 @@ pub const NEWTON: MethodId = MethodId(&Description {
         // A Jacobian has A's pattern, so factoring a dominant matrix of that pattern tells a step's cost in advance.
         let dominant = a.csr().plus_diagonal(|_| 2.0 * a.structure().norm_inf);
         let flops = Factor::sparse(&dominant, a.is_symmetric(), task)?.cost.flops;
-        Ok(Prepared { is_direct: true, ..Prepared::new(1, super::direct::products(request.eq, flops) + 2.0, |_, x| Newton { x }) })
+        Ok(Prepared {
+            is_direct: true,
+            ..Prepared::new(1, super::direct::products(request.eq, flops) + 2.0, |_, x| Newton { x })
+        })
     },
 });
 
@@ -30,16 +33,24 @@ struct Newton {
 }
 
 fn stuck(status: Status, cause: &str) -> Breakdown {
-    Breakdown::Other(Outcome::new(status, format!("{cause} The problem may have no solution, or need another initial guess.")))
+    Breakdown::Other(Outcome::new(
+        status,
+        format!("{cause} The problem may have no solution, or need another initial guess."),
+    ))
 }
 
 impl Method for Newton {
     fn step(&mut self, eq: &Equations) -> Step {
         let mut direction = eq.residual(&self.x);
         let before = norm(&direction);
-        let jacobian = eq.anchored().plus_diagonal(|i| eq.source.as_ref().map_or(0.0, |source| -source.slope(i, self.x[i])));
+        let jacobian =
+            eq.anchored().plus_diagonal(|i| eq.source.as_ref().map_or(0.0, |source| -source.slope(i, self.x[i])));
         let factor = Factor::sparse(&jacobian, eq.a.is_symmetric(), &Task::default()).and_then(Factor::nonsingular);
-        factor.map_err(|error: FactorError| stuck(Status::Breakdown, &format!("The Jacobian cannot be factored: {error}.")))?.solve(&mut direction);
+        factor
+            .map_err(|error: FactorError| {
+                stuck(Status::Breakdown, &format!("The Jacobian cannot be factored: {error}."))
+            })?
+            .solve(&mut direction);
         for halvings in 0..30 {
             let (length, mut trial) = (0.5f64.powi(halvings), self.x.clone());
             axpy(length, &direction, &mut trial);

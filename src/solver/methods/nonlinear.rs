@@ -11,7 +11,13 @@ pub(super) fn prepare(request: Request, omega: f64, order: Order) -> Result<Prep
         return Err(Refusal::not_applicable("Block sweeps cannot take a nonlinear problem. Use points, or Newton."));
     }
     let omegas = Arc::new(row_omegas(request.eq.size(), omega, &spec.omega_ranges)?);
-    Ok(Prepared::new(1, order.work(), move |_, x| NonlinearSweeps { omega, omegas: omegas.clone(), order, x, old: Scratch::default() }))
+    Ok(Prepared::new(1, order.work(), move |_, x| NonlinearSweeps {
+        omega,
+        omegas: omegas.clone(),
+        order,
+        x,
+        old: Scratch::default(),
+    }))
 }
 
 #[derive(Clone)]

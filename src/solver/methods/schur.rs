@@ -47,7 +47,8 @@ struct Subdomains {
 impl Subdomains {
     /// A_II⁻¹ times the interior part of `r`, and zero on the interface.
     fn solve_inside(&self, r: impl Fn(usize) -> f64) -> Vec<f64> {
-        let mut z: Vec<f64> = self.on_interface.iter().enumerate().map(|(i, &on)| if on { 0.0 } else { r(i) }).collect();
+        let mut z: Vec<f64> =
+            self.on_interface.iter().enumerate().map(|(i, &on)| if on { 0.0 } else { r(i) }).collect();
         self.factor.solve(&mut z);
         z
     }
@@ -56,7 +57,11 @@ impl Subdomains {
     fn precondition(&self, r: &[f64], z: &mut [f64]) {
         let inside = self.solve_inside(|i| r[i]);
         for (i, z) in z.iter_mut().enumerate() {
-            *z = if self.on_interface[i] { (r[i] - self.a.row_dot(i, &inside)) / interface_diagonal(&self.a, i) } else { 0.0 };
+            *z = if self.on_interface[i] {
+                (r[i] - self.a.row_dot(i, &inside)) / interface_diagonal(&self.a, i)
+            } else {
+                0.0
+            };
         }
         let extension = self.solve_inside(|i| r[i] - self.a.row_dot(i, z));
         axpy(1.0, &extension, z);
@@ -72,21 +77,37 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
     let (a, on_interface) = (eq.anchored().into_owned(), interface(eq, parts));
     let inside = a.mapped(|i, j, value| if on_interface[i] || on_interface[j] { 0.0 } else { value });
     let inside = inside.plus_diagonal(|i| if on_interface[i] { interface_diagonal(&a, i) } else { 0.0 });
-    let factor = Factor::sparse(&inside, eq.a.is_symmetric(), request.task).and_then(Factor::nonsingular).map_err(|error| match error {
-        FactorError::Singular { .. } => Refusal::breakdown("A subdomain's matrix is singular. Change the number of subdomains, reorder, or use a direct method."),
-        other => other.into(),
-    })?;
+    let factor = Factor::sparse(&inside, eq.a.is_symmetric(), request.task).and_then(Factor::nonsingular).map_err(
+        |error| match error {
+            FactorError::Singular { .. } => Refusal::breakdown(
+                "A subdomain's matrix is singular. Change the number of subdomains, reorder, or use a direct method.",
+            ),
+            other => other.into(),
+        },
+    )?;
     let interface_size = counted(on_interface.iter().filter(|&&on| on).count(), "unknown");
-    let note = format!("{}, with {interface_size} on the interface. {}", counted(parts, "subdomain"), describe(eq, factor.name, factor.cost));
+    let note = format!(
+        "{}, with {interface_size} on the interface. {}",
+        counted(parts, "subdomain"),
+        describe(eq, factor.name, factor.cost)
+    );
     let (cost, definite) = (factor.cost, factor.is_cholesky);
     let subdomains = Arc::new(Subdomains { a, on_interface, factor });
     let shared = subdomains.clone();
-    let m = Preconditioner::from_map(1.0 + products(eq, 4.0 * cost.entries as f64), products(eq, cost.flops), move |r, z| shared.precondition(r, z));
+    let m = Preconditioner::from_map(
+        1.0 + products(eq, 4.0 * cost.entries as f64),
+        products(eq, cost.flops),
+        move |r, z| shared.precondition(r, z),
+    );
     let krylov = if definite { super::cg::with(m) } else { super::gmres::with(eq, m, 100)? };
     Ok(Prepared {
         setup_work: krylov.setup_work,
         notes: vec![note],
-        ..Prepared::new(krylov.vectors, krylov.step_work, move |_, x| Schur::Start { subdomains: subdomains.clone(), krylov: krylov.clone(), x })
+        ..Prepared::new(krylov.vectors, krylov.step_work, move |_, x| Schur::Start {
+            subdomains: subdomains.clone(),
+            krylov: krylov.clone(),
+            x,
+        })
     })
 }
 

@@ -15,7 +15,13 @@ pub const STEEPEST_DESCENT: MethodId = MethodId(&Description {
     prepare: |request| {
         let m = Preconditioner::symmetric(request)?;
         request.require_definite("Steepest descent", "MINRES")?;
-        Ok(m.drive(2, 1.0, |eq, x, m| SteepestDescent { m, r: eq.residual(&x), x, z: Scratch::default(), az: Scratch::default() }))
+        Ok(m.drive(2, 1.0, |eq, x, m| SteepestDescent {
+            m,
+            r: eq.residual(&x),
+            x,
+            z: Scratch::default(),
+            az: Scratch::default(),
+        }))
     },
 });
 

@@ -17,7 +17,17 @@ pub const SYMMLQ: MethodId = MethodId(&Description {
         Ok(Preconditioner::symmetric(request)?.drive(7, 1.0, |eq, x, m| {
             let lanczos = Lanczos::new(&eq.a, m, eq.residual(&x));
             let (first, w_bar) = (lanczos.beta, vec![0.0; x.len()]);
-            Symmlq { first, phi: first, lanczos, rotations: Rotations::default(), lq_point: x.clone(), x, w_bar, zeta: 0.0, zeta_old: 0.0 }
+            Symmlq {
+                first,
+                phi: first,
+                lanczos,
+                rotations: Rotations::default(),
+                lq_point: x.clone(),
+                x,
+                w_bar,
+                zeta: 0.0,
+                zeta_old: 0.0,
+            }
         }))
     },
 });

@@ -15,7 +15,20 @@ pub const TFQMR: MethodId = MethodId(&Description {
     prepare: |request| {
         Ok(Preconditioner::of(request)?.drive(7, 2.0, |eq, x, m| {
             let (w, zeros) = (eq.residual(&x), || vec![0.0; eq.size()]);
-            Tfqmr { m, x, tau: norm(&w), shadow: w.clone(), w, u: zeros(), au: zeros(), v: zeros(), d: zeros(), rho: 1.0, carry: 0.0, z: Scratch::default() }
+            Tfqmr {
+                m,
+                x,
+                tau: norm(&w),
+                shadow: w.clone(),
+                w,
+                u: zeros(),
+                au: zeros(),
+                v: zeros(),
+                d: zeros(),
+                rho: 1.0,
+                carry: 0.0,
+                z: Scratch::default(),
+            }
         }))
     },
 });

@@ -24,7 +24,9 @@ struct Row {
 
 fn prepare(request: Request) -> Result<Prepared, Refusal> {
     let (eq, n, width) = (request.eq, request.eq.size(), request.eq.a.structure().band.width());
-    request.require(width <= 1, || format!("Thomas needs a tridiagonal matrix, but the bandwidth is {width}. Try banded LU."))?;
+    request.require(width <= 1, || {
+        format!("Thomas needs a tridiagonal matrix, but the bandwidth is {width}. Try banded LU.")
+    })?;
     let mut rows: Vec<Row> = Vec::with_capacity(n);
     for i in 0..n {
         let anchor = if i + 1 == n && eq.mean_weights.is_some() { 2.0 } else { 1.0 };
@@ -32,12 +34,17 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
         let multiplier = rows.last().map_or(0.0, |above| eq.a.get(i, i - 1) / above.pivot);
         let pivot = diagonal - multiplier * rows.last().map_or(0.0, |above| above.upper);
         if pivot.abs() <= 4.0 * f64::EPSILON * diagonal.abs() || !pivot.is_finite() {
-            let cause = if i + 1 == n { "so the matrix is singular. Look for a repeated equation" } else { "and Thomas does not swap rows. Try banded LU" };
+            let cause = if i + 1 == n {
+                "so the matrix is singular. Look for a repeated equation"
+            } else {
+                "and Thomas does not swap rows. Try banded LU"
+            };
             return Err(Refusal::breakdown(format!("The pivot in row {} is zero, {cause}.", i + 1)));
         }
         rows.push(Row { multiplier, pivot, upper });
     }
-    let cost = Cost { entries: 3 * n - 2, is_bound: false, bytes: size_of_val(&rows[..]) as f64, flops: 3.0 * n as f64 };
+    let cost =
+        Cost { entries: 3 * n - 2, is_bound: false, bytes: size_of_val(&rows[..]) as f64, flops: 3.0 * n as f64 };
     Ok(super::direct::solving_with(eq, "Thomas", cost, move |x| {
         let mut above = 0.0;
         for (x, row) in x.iter_mut().zip(&rows) {

@@ -93,7 +93,10 @@ fn share_coarse_points(strong: &Csr, points: &mut [Point]) {
         }
         strong.row(i).filter(|&(j, _)| points[j] == Point::Coarse).for_each(|(j, _)| serves[j] = i as u32);
         for (j, _) in strong.row(i) {
-            if points[j] == Point::Fine && !strong.span(j).is_empty() && !strong.row(j).any(|(k, _)| serves[k] == i as u32) {
+            if points[j] == Point::Fine
+                && !strong.span(j).is_empty()
+                && !strong.row(j).any(|(k, _)| serves[k] == i as u32)
+            {
                 (points[j], serves[j]) = (Point::Coarse, i as u32);
             }
         }
@@ -115,7 +118,8 @@ fn interpolation(a: &Csr, diagonal: &[f64], strong: &Csr, points: &[Point]) -> C
         }
         weights.clear();
         weights.extend(strong.row(i).filter(|&(j, _)| points[j] == Point::Coarse));
-        let mut lumped = a.row(i).map(|(_, value)| value).sum::<f64>() - strong.row(i).map(|(_, value)| value).sum::<f64>();
+        let mut lumped =
+            a.row(i).map(|(_, value)| value).sum::<f64>() - strong.row(i).map(|(_, value)| value).sum::<f64>();
         for (k, coupling) in strong.row(i).filter(|&(k, _)| points[k] == Point::Fine) {
             let pulls = a.row(k).filter(|&(j, value)| points[j] == Point::Coarse && value * diagonal[k] < 0.0);
             let place = |weights: &[(usize, f64)], j: usize| weights.iter().position(|weight| weight.0 == j);
@@ -131,7 +135,10 @@ fn interpolation(a: &Csr, diagonal: &[f64], strong: &Csr, points: &[Point]) -> C
             }
         }
         let pivot = if lumped / diagonal[i] > 0.01 { lumped } else { diagonal[i] };
-        weights.iter().filter(|_| pivot != 0.0).for_each(|&(j, weight)| row.push(coarse_index[j] as usize, -weight / pivot));
+        weights
+            .iter()
+            .filter(|_| pivot != 0.0)
+            .for_each(|&(j, weight)| row.push(coarse_index[j] as usize, -weight / pivot));
     })
 }
 

@@ -49,8 +49,12 @@ fn choose_axes(a: &Stencil) -> [Axis; 2] {
         collapsed(&taps)[direction]
     };
     let strength = |direction: usize| -> f64 {
-        let nodes = sampled(sizes[direction]).flat_map(|position| sampled(sizes[1 - direction]).map(move |other| (position, other)));
-        nodes.map(|(position, other)| at(direction, position, other)).map(|[before, _, after]| before.abs().max(after.abs())).sum()
+        let nodes = sampled(sizes[direction])
+            .flat_map(|position| sampled(sizes[1 - direction]).map(move |other| (position, other)));
+        nodes
+            .map(|(position, other)| at(direction, position, other))
+            .map(|[before, _, after]| before.abs().max(after.abs()))
+            .sum()
     };
     let strengths = [strength(0), strength(1)];
     [0, 1].map(|direction| {
@@ -90,7 +94,8 @@ fn weights(a: &Stencil, across: Axis, along: Axis) -> Stencil {
         // A node in the middle of four coarse ones satisfies its own equation.
         for (i, j) in [(0, 0), (0, 2), (2, 0), (2, 2)] {
             if let Some(taps) = row(i, j).filter(|taps| taps[1][1] != 0.0) {
-                w[i][j] = -(taps[2 - i][2 - j] * w[1][1] + taps[2 - i][1] * w[1][j] + taps[1][2 - j] * w[i][1]) / taps[1][1];
+                w[i][j] =
+                    -(taps[2 - i][2 - j] * w[1][1] + taps[2 - i][1] * w[1][j] + taps[1][2 - j] * w[i][1]) / taps[1][1];
             }
         }
         w
@@ -106,7 +111,9 @@ impl GridTransfer {
         let mut ra = [[0.0; 7]; 7];
         for (i, weights) in self.restriction.lines[line].at(node).iter().enumerate() {
             for (j, &weight) in weights.iter().enumerate().filter(|weight| *weight.1 != 0.0) {
-                if let (Some(fine_line), Some(fine_node)) = (self.across.fine_node(line, i), self.along.fine_node(node, j)) {
+                if let (Some(fine_line), Some(fine_node)) =
+                    (self.across.fine_node(line, i), self.along.fine_node(node, j))
+                {
                     for (di, taps) in a.lines[fine_line].at(fine_node).iter().enumerate() {
                         (0..3).for_each(|dj| ra[1 + i + di][1 + j + dj] += weight * taps[dj]);
                     }
@@ -135,10 +142,15 @@ impl Transfer for GridTransfer {
             for (line, coarse) in lines.zip(coarse.chunks_mut(len)) {
                 coarse.fill(0.0);
                 for (i, taps) in self.restriction.lines[line].taps.iter().enumerate() {
-                    let Some(fine) = self.across.fine_node(line, i).map(|at| &fine[at * fine_len..][..fine_len]) else { continue };
+                    let Some(fine) = self.across.fine_node(line, i).map(|at| &fine[at * fine_len..][..fine_len]) else {
+                        continue;
+                    };
                     for (j, weights) in taps.iter().enumerate().filter(|weights| !weights.1.is_empty()) {
                         let Some([first, first_fine]) = self.first_pair(j) else { continue };
-                        let pairs = coarse[first..].iter_mut().zip(&weights[first..]).zip(fine[first_fine..].chunks(self.along.step));
+                        let pairs = coarse[first..]
+                            .iter_mut()
+                            .zip(&weights[first..])
+                            .zip(fine[first_fine..].chunks(self.along.step));
                         pairs.for_each(|((coarse, weight), fine)| *coarse += weight * fine[0]);
                     }
                 }
@@ -156,9 +168,16 @@ impl Transfer for GridTransfer {
                         continue;
                     }
                     let coarse = &coarse[line * len..][..len];
-                    for (j, weights) in self.interpolation.lines[line].taps[i].iter().enumerate().filter(|weights| !weights.1.is_empty()) {
+                    for (j, weights) in self.interpolation.lines[line].taps[i]
+                        .iter()
+                        .enumerate()
+                        .filter(|weights| !weights.1.is_empty())
+                    {
                         let Some([first, first_fine]) = self.first_pair(j) else { continue };
-                        let pairs = coarse[first..].iter().zip(&weights[first..]).zip(fine[first_fine..].chunks_mut(self.along.step));
+                        let pairs = coarse[first..]
+                            .iter()
+                            .zip(&weights[first..])
+                            .zip(fine[first_fine..].chunks_mut(self.along.step));
                         pairs.for_each(|((coarse, weight), fine)| fine[0] += weight * coarse);
                     }
                 }
@@ -175,12 +194,19 @@ pub fn coarsen(a: &Stencil, symmetric: bool) -> Coarser {
             let both = weights(a, across, along);
             (both.clone(), both)
         }
-        false => (weights(&a.blended_with_transpose(0.5), across, along), weights(&a.blended_with_transpose(0.0), across, along)),
+        false => (
+            weights(&a.blended_with_transpose(0.5), across, along),
+            weights(&a.blended_with_transpose(0.0), across, along),
+        ),
     };
     let transfer = GridTransfer { across, along, interpolation, restriction };
     let repeats = |line: usize| {
-        a.repeats(across.first + line * across.step, across.step, 1) && transfer.interpolation.repeats(line, 1, 1) && transfer.restriction.repeats(line, 1, 0)
+        a.repeats(across.first + line * across.step, across.step, 1)
+            && transfer.interpolation.repeats(line, 1, 1)
+            && transfer.restriction.repeats(line, 1, 0)
     };
-    let coarse = Stencil::from_lines(across.coarse(), along.coarse(), repeats, |line, node| transfer.galerkin_row(a, line, node));
+    let coarse = Stencil::from_lines(across.coarse(), along.coarse(), repeats, |line, node| {
+        transfer.galerkin_row(a, line, node)
+    });
     Coarser { transfer: Box::new(transfer), a: coarse.into() }
 }

@@ -72,7 +72,9 @@ impl Hierarchy {
         let finest = match (coarsening, &eq.grid) {
             (Coarsening::Algebraic, _) => eq.a.clone(),
             (Coarsening::Geometric, Some(grid)) => Arc::new(grid.stencil.clone().into()),
-            (Coarsening::Geometric, None) => return Err(Refusal::not_applicable("Geometric multigrid needs a grid. For a matrix, use AMG.")),
+            (Coarsening::Geometric, None) => {
+                return Err(Refusal::not_applicable("Geometric multigrid needs a grid. For a matrix, use AMG."));
+            }
         };
         let (symmetric, floating) = (eq.a.is_symmetric(), eq.mean_weights.is_some());
         let mut hierarchy = Self { finest, coarser: Vec::new(), inverse: None };
@@ -99,7 +101,8 @@ impl Hierarchy {
 /// Coarse levels can be singular: they have empty rows inside holes, and a `floating` problem has constants in its null space.
 fn pseudo_inverse(a: &Operator, floating: bool) -> Option<DMatrix<f64>> {
     let scale: Vec<f64> = a.inverse_diagonal().iter().map(|inverse| inverse.abs().sqrt()).collect();
-    let rescaled = |at: &dyn Fn(usize, usize) -> f64| DMatrix::from_fn(a.size(), a.size(), |i, j| scale[i] * at(i, j) * scale[j]);
+    let rescaled =
+        |at: &dyn Fn(usize, usize) -> f64| DMatrix::from_fn(a.size(), a.size(), |i, j| scale[i] * at(i, j) * scale[j]);
     let scaled = Some(rescaled(&|i, j| a.get(i, j))).filter(|matrix| matrix.iter().all(|value| value.is_finite()))?;
     let svd = scaled.try_svd(true, true, f64::EPSILON, 10_000)?;
     let inverse = svd.pseudo_inverse(if floating { 1e-7 } else { 1e-13 }).ok()?;
@@ -119,7 +122,8 @@ impl Cycle {
         // Mirroring keeps the cycle symmetric for CG. On its own, red-black smooths better unmirrored.
         let mirror = spec.has_preconditioner() || !matches!(before, Order::RedBlack(_));
         let levels = hierarchy.coarser.len() + 1;
-        let embedded = request.eq.grid.clone().filter(|grid| grid.nodes.is_some() && coarsening == Coarsening::Geometric);
+        let embedded =
+            request.eq.grid.clone().filter(|grid| grid.nodes.is_some() && coarsening == Coarsening::Geometric);
         Ok(Self {
             hierarchy: Arc::new(hierarchy),
             kind: spec.cycle,
@@ -136,7 +140,10 @@ impl Cycle {
     fn complexity(&self, kind: CycleKind) -> f64 {
         let entries = |level: usize| {
             let a = self.hierarchy.operator(level);
-            a.stencil().map_or_else(|| a.csr().nonzeros(), |stencil| stencil.size() * if stencil.lines[0].has_corners() { 9 } else { 5 }) as f64
+            a.stencil().map_or_else(
+                || a.csr().nonzeros(),
+                |stencil| stencil.size() * if stencil.lines[0].has_corners() { 9 } else { 5 },
+            ) as f64
         };
         let mut visits = 1.0;
         let cost = |level: usize| {
@@ -154,7 +161,8 @@ impl Cycle {
 
     /// A W-cycle doubles its visits only where the level below is small enough to keep the total cost near O(N).
     fn visits_twice(&self, level: usize) -> bool {
-        level + 2 < self.work.len() && 20 * self.hierarchy.operator(level + 1).size() <= 11 * self.hierarchy.operator(level).size()
+        level + 2 < self.work.len()
+            && 20 * self.hierarchy.operator(level + 1).size() <= 11 * self.hierarchy.operator(level).size()
     }
 
     /// In products with A: the sweeps, a residual, and the two transfers as one more.

@@ -1,0 +1,116 @@
+//! One system and everything that has been worked out about it.
+
+use super::conditioning::Conditioning;
+use super::omega::OmegaCurve;
+use super::{Memo, Spectrum};
+use crate::linalg::dense::EigenError;
+use crate::linalg::{Cancelled, Equations, Task};
+use crate::problem::System;
+use crate::solver::{Block, Model, Omega, Plan, Refusal, SolverSpec, Stop, Tuning};
+use std::sync::Arc;
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum AnalysisError {
+    /// The question has no answer for this solver or system. A whole sentence.
+    #[error("{0}")]
+    NotApplicable(String),
+    #[error("{0}")]
+    Failed(String),
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+pub type Result<T> = std::result::Result<T, AnalysisError>;
+
+pub fn not_applicable<T>(reason: impl Into<String>) -> Result<T> {
+    Err(AnalysisError::NotApplicable(reason.into()))
+}
+
+impl From<EigenError> for AnalysisError {
+    fn from(error: EigenError) -> Self {
+        Self::Failed(format!("No result: {error}."))
+    }
+}
+
+impl From<Refusal> for AnalysisError {
+    fn from(refusal: Refusal) -> Self {
+        match refusal {
+            Refusal::Outcome(outcome) => Self::NotApplicable(outcome.message.unwrap_or_default()),
+            Refusal::Cancelled => Cancelled.into(),
+        }
+    }
+}
+
+pub struct Analyst {
+    pub system: System,
+    /// The system without its nonlinear source, if it has one.
+    pub(super) linear: Equations,
+    pub(super) similar: Memo<(), Equations>,
+    /// Spectra that do not change with ω, by the solver that has them at ω = 1.
+    pub(super) spectra: Memo<SolverSpec, Arc<Spectrum>>,
+    pub(super) orderings: Memo<Block, bool>,
+    pub(super) curves: Memo<SolverSpec, Arc<OmegaCurve>>,
+    pub(super) conditioning: Memo<(), Conditioning>,
+    pub(super) reference: Memo<(), Arc<Vec<f64>>>,
+}
+
+impl From<System> for Analyst {
+    fn from(system: System) -> Self {
+        let (similar, spectra, orderings, curves, conditioning, reference) = Default::default();
+        Self {
+            linear: Equations { source: None, ..system.eq.clone() },
+            system,
+            similar,
+            spectra,
+            orderings,
+            curves,
+            conditioning,
+            reference,
+        }
+    }
+}
+
+impl Analyst {
+    pub fn size(&self) -> usize {
+        self.linear.size()
+    }
+
+    pub(super) fn floats(&self) -> bool {
+        self.linear.mean_weights.is_some()
+    }
+
+    pub(super) fn require_linear(&self) -> Result<()> {
+        match self.system.eq.source {
+            Some(_) => not_applicable("The source depends on u, so no fixed matrix describes the iteration."),
+            None => Ok(()),
+        }
+    }
+
+    /// Works out `omega = "optimal"` and Chebyshev's ρ. A nonlinear problem is tuned on its linear part.
+    pub fn tune(&self, spec: &SolverSpec, task: &Task) -> Result<Tuning> {
+        match spec.omega() {
+            _ if spec.method.model == Model::Chebyshev => {
+                Ok(Tuning { omega: 1.0, jacobi_radius: Some(self.chebyshev_radius(task)?) })
+            }
+            Omega::Value(omega) => Ok(Tuning::at(omega)),
+            Omega::Optimal => {
+                let curve = self.omega_curve(spec, task, &|_| {})?;
+                curve.best.map_or_else(|| not_applicable(curve.failure(spec)), |best| Ok(Tuning::at(best.omega)))
+            }
+        }
+    }
+
+    pub fn plan(
+        &self,
+        spec: &SolverSpec,
+        start: Option<Arc<Vec<f64>>>,
+        stop: Stop,
+        task: &Task,
+    ) -> std::result::Result<Plan, Cancelled> {
+        let tuning = match self.tune(spec, task) {
+            Err(AnalysisError::Cancelled(cancelled)) => return Err(cancelled),
+            tuning => tuning.map_err(|error| error.to_string()),
+        };
+        Ok(Plan { eq: self.system.eq.clone(), spec: spec.trimmed(), tuning, start, stop })
+    }
+}

@@ -1,0 +1,107 @@
+//! How each solver's cost grows with the grid.
+
+use super::Analyst;
+use super::analyst::Result;
+use super::auto::choices;
+use super::grid_study::Scalable;
+use crate::linalg::{Cancelled, Task};
+use crate::problem::Problem;
+use crate::solver::methods::AUTO;
+use crate::solver::{Driver, SolverSpec, Status, Stop, choice};
+use std::time::{Duration, Instant};
+
+choice! {
+    Cost {
+        Work = "Work",
+        Iterations = "Iterations",
+        Time = "Time",
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Sample {
+    /// Cells in x, so 1/h on a unit length.
+    pub n: usize,
+    iterations: usize,
+    /// Multiply-adds.
+    work: f64,
+    seconds: f64,
+}
+
+impl Sample {
+    pub fn cost(&self, cost: Cost) -> f64 {
+        match cost {
+            Cost::Work => self.work,
+            Cost::Iterations => self.iterations as f64,
+            Cost::Time => self.seconds,
+        }
+    }
+}
+
+/// For each solver, its converged runs by rising n.
+pub type CostStudy = Vec<Vec<Sample>>;
+
+/// The slope on log-log axes over the last three samples, where start-up costs no longer matter.
+pub fn exponent(samples: &[Sample], cost: Cost) -> Option<f64> {
+    let [first, .., last] = &samples[samples.len().saturating_sub(3)..] else { return None };
+    Some((last.cost(cost) / first.cost(cost)).ln() / (last.n as f64 / first.n as f64).ln())
+        .filter(|slope| slope.is_finite())
+}
+
+fn sample(
+    analyst: &Analyst,
+    spec: &SolverSpec,
+    start: Option<std::sync::Arc<Vec<f64>>>,
+    stop: Stop,
+    n: usize,
+    task: &Task,
+) -> std::result::Result<Option<Sample>, Cancelled> {
+    let spec = if spec.method == AUTO {
+        choices(&analyst.system.eq).solvers.remove(0)
+    } else {
+        SolverSpec { steer: Vec::new(), ..spec.clone() }
+    };
+    let (plan, clock) = (analyst.plan(&spec, start, stop, task)?, Instant::now());
+    let run = Driver::new(plan, task)?.finish(task)?;
+    let (seconds, work) =
+        (clock.elapsed().as_secs_f64(), run.work(run.k()) * analyst.system.eq.a.structure().nonzeros as f64);
+    Ok(run.outcome().is_some_and(|outcome| outcome.status == Status::Converged).then_some(Sample {
+        n,
+        iterations: run.k(),
+        work,
+        seconds,
+    }))
+}
+
+/// Doubles the grid up to `largest` cells, or for each solver until a run takes longer than `budget`.
+pub fn study(
+    subject: Scalable,
+    solvers: &[SolverSpec],
+    stop: Stop,
+    budget: Duration,
+    largest: usize,
+    task: &Task,
+    publish: &dyn Fn(&CostStudy),
+) -> Result<CostStudy> {
+    let longest = subject.problem.points().map_or(1, |[nx, ny]| nx.max(ny)).max(1) + 1;
+    let largest = if matches!(subject.problem, Problem::Plate(_)) { largest } else { 16 * largest };
+    let (mut study, levels): (CostStudy, _) = (vec![Vec::new(); solvers.len()], largest.ilog2() as usize - 2);
+    for level in 0..levels {
+        if study.iter().all(|samples| samples.len() < level) {
+            break;
+        }
+        task.advance(level, levels)?;
+        let (system, start) = subject.assemble(|n| (((n + 1) * (8 << level)) / longest).max(2) - 1, &task.part())?;
+        let (analyst, stop) = (Analyst::from(system), Stop { max_iterations: 10_000_000, ..stop });
+        for (index, spec) in solvers.iter().enumerate() {
+            if study[index].len() == level {
+                study[index].extend(
+                    sample(&analyst, spec, start.clone(), stop, 8 << level, &task.part_within(budget)).ok().flatten(),
+                );
+                task.check()?;
+                publish(&study);
+            }
+        }
+    }
+    Ok(study)
+}

@@ -1,0 +1,145 @@
+//! Halving h again and again, to see the order of the discretisation.
+
+use super::analyst::{AnalysisError, Result, not_applicable};
+use super::auto::tight_solution;
+use crate::linalg::Task;
+use crate::linalg::limits::check_unknowns;
+use crate::linalg::readable::significant;
+use crate::problem::{Fault, FileCache, Guess, Held, Parameters, Problem, ProblemError, Scheme, Start, System};
+use serde::Serialize;
+
+#[derive(Debug, Clone, Serialize)]
+pub struct Level {
+    /// Interior points in x.
+    pub n: usize,
+    pub h: f64,
+    pub max_error: f64,
+    /// Between this level and the one before.
+    pub order: Option<f64>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub struct GridStudy {
+    pub levels: Vec<Level>,
+    /// From the last two levels.
+    pub order: Option<f64>,
+    /// Whether the errors come from Richardson extrapolation, for want of an exact solution.
+    pub estimated: bool,
+    /// 1 with upwinding or a staircase boundary, and otherwise 2.
+    pub expected_order: i32,
+}
+
+impl GridStudy {
+    /// A heading, and then the levels.
+    pub fn rows(&self) -> Vec<[String; 7]> {
+        let number = |value: f64| if value.is_nan() { "–".into() } else { significant(value, 5) };
+        let row = |level: &Level| {
+            let [error, first, second, third] = [0, 1, 2, 3].map(|power| number(level.max_error / level.h.powi(power)));
+            [
+                level.n.to_string(),
+                number(level.h),
+                error,
+                first,
+                second,
+                third,
+                level.order.map_or("–".into(), |order| format!("{order:.2}")),
+            ]
+        };
+        let heading =
+            ["n", "h", if self.estimated { "est. error" } else { "error" }, "error/h", "error/h²", "error/h³", "order"];
+        [heading.map(String::from)].into_iter().chain(self.levels.iter().map(row)).collect()
+    }
+}
+
+impl From<ProblemError> for AnalysisError {
+    fn from(error: ProblemError) -> Self {
+        if error.fault == Fault::Cancelled {
+            crate::linalg::Cancelled.into()
+        } else {
+            Self::NotApplicable(error.to_string())
+        }
+    }
+}
+
+/// A problem that can be posed on other grids.
+#[derive(Clone, Copy)]
+pub struct Scalable<'a> {
+    pub problem: &'a Problem,
+    pub parameters: &'a Parameters,
+    pub start: &'a Start,
+}
+
+impl Scalable<'_> {
+    pub(super) fn assemble(
+        &self,
+        resize: impl Fn(usize) -> usize,
+        task: &Task,
+    ) -> Result<(System, Option<std::sync::Arc<Vec<f64>>>)> {
+        let Some(problem) = self.problem.regridded(resize) else {
+            return not_applicable("A study needs a grid: choose a 1D problem or a plate.");
+        };
+        let system = System::assemble(&problem, self.parameters, &FileCache::default(), task)?;
+        let is_tied_to_grid = matches!(self.start.guess, Guess::Values(_) | Guess::File(_));
+        let start = if is_tied_to_grid { None } else { self.start.evaluate(&system, &FileCache::default(), task)? };
+        Ok((system, start))
+    }
+
+    fn expected_order(&self) -> i32 {
+        let has_staircase =
+            matches!(self.problem, Problem::Plate(plate) if !plate.region.is_empty() || !plate.stroke.is_empty());
+        let upwinds = self
+            .problem
+            .clone()
+            .terms()
+            .is_some_and(|terms| *terms.scheme == Scheme::Upwind && terms.convection.iter().any(|c| !c.is_zero()));
+        if has_staircase || upwinds { 1 } else { 2 }
+    }
+}
+
+/// The largest difference between two solutions at the coarser one's nodes.
+fn change(coarse: &(System, Vec<f64>), fine: &System, x: &[f64]) -> f64 {
+    let (Some(coarse_mesh), Some(mesh)) = (&coarse.0.mesh, &fine.mesh) else { return f64::NAN };
+    let difference = |(unknown, u): (usize, &f64)| {
+        (mesh.value(coarse_mesh.node_of(unknown).map(|index| 2 * index), x, Held::AtValues) - u).abs()
+    };
+    coarse.1.iter().enumerate().map(difference).fold(0.0, f64::max)
+}
+
+pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&GridStudy)) -> Result<GridStudy> {
+    let halved = |n: usize, level: usize| ((n as u128 + 1) << level.min(30)) - 1;
+    if let Some([nx, ny]) = subject.problem.points() {
+        let rows = if matches!(subject.problem, Problem::Plate(_)) { halved(ny, levels - 1) } else { 1 };
+        if let Err(limit) = check_unknowns(halved(nx, levels - 1).saturating_mul(rows)) {
+            return not_applicable(format!("On level {levels}, {limit}. Ask for fewer levels."));
+        }
+    }
+    if subject.problem.clone().rhs_mut().is_some() {
+        return not_applicable(
+            "`rhs` replaces b, so the grids would not solve the same equation. Remove it for a study.",
+        );
+    }
+    let mut study =
+        GridStudy { levels: Vec::new(), order: None, estimated: false, expected_order: subject.expected_order() };
+    let (gain, mut previous) = (2f64.powi(study.expected_order), None);
+    for level in 0..levels {
+        task.advance(level, levels)?;
+        let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
+        let x = tight_solution(&system.eq, start, &task.part())?;
+        study.estimated = system.exact.is_none();
+        let max_error = system
+            .max_error(&x)
+            .or_else(|| Some(change(previous.as_ref()?, &system, &x) / (gain - 1.0)))
+            .unwrap_or(f64::NAN);
+        // The first two estimates come from one difference, so they say nothing about the order.
+        study.order =
+            study.levels.last().map(|last| (last.max_error / max_error).log2()).filter(|order| order.is_finite());
+        if study.estimated && level == 1 {
+            study.levels[0].max_error = gain * max_error;
+        }
+        let lattice = system.mesh.as_ref().map(|mesh| mesh.lattice).expect("a regridded problem has a mesh");
+        study.levels.push(Level { n: lattice.nodes[0] - 2, h: lattice.spacing(0), max_error, order: study.order });
+        publish(&study);
+        previous = Some((system, x));
+    }
+    Ok(study)
+}

@@ -1,0 +1,34 @@
+//! Facts, spectra, the best ω, studies and explanations.
+
+mod analyst;
+mod arnoldi;
+pub mod auto;
+mod closed_form;
+mod conditioning;
+pub mod cost_study;
+mod eigenvector;
+mod facts;
+pub mod grid_study;
+mod inspection;
+mod memo;
+pub mod modes;
+pub mod non_normal;
+mod omega;
+mod ritz;
+mod spectrum;
+mod splitting;
+pub mod why;
+mod young;
+
+#[cfg(test)]
+mod tests;
+
+pub use analyst::{AnalysisError, Analyst};
+pub use conditioning::{Conditioning, Definiteness};
+pub use eigenvector::Eigenvector;
+pub use facts::{Dominance, Facts};
+pub use inspection::{Disc, Inspection, discs};
+pub use memo::Memo;
+pub use omega::{MeasuredCurve, OmegaCurve, OmegaPoint};
+pub use ritz::Tridiagonal;
+pub use spectrum::{Source, Spectrum, Subject};

@@ -1,0 +1,219 @@
+//! Flags, and how they override an experiment.
+
+use super::{BadInput, Result};
+use crate::experiment::export::Content;
+use crate::experiment::{Experiment, View, is_experiment};
+use crate::formats::{Decimal, Layout};
+use crate::problem::{Problem, Reorder, Rhs};
+use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, JACOBI, SOR};
+use crate::solver::{Choice, MethodId, Omega, PreconditionerKind, SolverSpec};
+use clap::{Args, Parser, Subcommand};
+use std::path::PathBuf;
+
+/// A workbench for boundary value problems and the solvers behind them.
+#[derive(Parser)]
+#[command(name = "relaxlab", version, args_conflicts_with_subcommands = true)]
+#[command(after_help = "Exit code: 0 success; 1 some solver did not converge; 2 bad input.")]
+pub struct Arguments {
+    /// An experiment, a matrix file or a lesson's name, to open in the window
+    pub file: Option<PathBuf>,
+    #[command(subcommand)]
+    pub command: Option<Command>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Run the solvers
+    Solve {
+        #[command(flatten)]
+        input: Input,
+        /// Print the solutions too
+        #[arg(long)]
+        solution: bool,
+    },
+    /// Facts about the matrix, of any shape
+    Inspect {
+        #[command(flatten)]
+        input: Input,
+    },
+    /// Eigenvalues of each solver's iteration matrix
+    Spectrum {
+        #[command(flatten)]
+        input: Input,
+    },
+    /// The best ω for each solver
+    Omega {
+        #[command(flatten)]
+        input: Input,
+    },
+    /// Halve h repeatedly, for the error and the observed order
+    Study {
+        #[command(flatten)]
+        input: Input,
+        /// How many grids
+        #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
+        levels: u32,
+    },
+    /// Write the system, the solution or a script
+    Export {
+        #[command(flatten)]
+        input: Input,
+        /// .mtx, .csv, .npz, .npy, .mat, .vtk, .petsc, .py (SciPy), .m (MATLAB) or .toml
+        #[arg(long, value_name = "OUT")]
+        to: PathBuf,
+        /// By default the system; for .vtk and .npy the solution
+        #[arg(long)]
+        what: Option<Content>,
+    },
+    /// Draw a view as a figure or an animation
+    Plot {
+        #[command(flatten)]
+        input: Input,
+        /// iterate, error, residual, convergence, eigenvalues, omega, matrix, and every other view of the window
+        #[arg(long, value_parser = by_name::<View>, default_value = "convergence")]
+        view: View,
+        /// .svg, .png or .gif
+        #[arg(long, value_name = "OUT")]
+        to: PathBuf,
+        /// The iteration to show, or at which a GIF ends; by default the last
+        #[arg(long)]
+        k: Option<usize>,
+        /// In points; a PNG has three pixels to a point
+        #[arg(long, value_name = "WxH", value_parser = size, default_value = "560x420")]
+        size: [f32; 2],
+        /// Light on dark
+        #[arg(long)]
+        dark: bool,
+    },
+    /// List the built-in lessons
+    Lessons,
+}
+
+#[derive(Args)]
+pub struct Input {
+    /// An experiment, a matrix file or a lesson's name
+    pub file: PathBuf,
+    /// Print one JSON object
+    #[arg(long)]
+    pub json: bool,
+    /// Use this method instead of the file's solvers; repeat it for several
+    #[arg(long)]
+    method: Vec<MethodId>,
+    /// A number or "optimal", for every solver that has an ω
+    #[arg(long, allow_hyphen_values = true)]
+    omega: Option<Omega>,
+    /// none, jacobi, ssor, ic0, ilu0, multigrid or amg, for every Krylov solver
+    #[arg(long, value_parser = by_name::<PreconditionerKind>)]
+    preconditioner: Option<PreconditionerKind>,
+    /// The stop rule's tolerance
+    #[arg(long, allow_hyphen_values = true)]
+    tol: Option<f64>,
+    /// The iteration limit
+    #[arg(long)]
+    max_iterations: Option<usize>,
+    /// ones, random, a-ones, a-ramp or a file
+    #[arg(long)]
+    rhs: Option<String>,
+    /// Threads to use; results do not depend on it
+    #[arg(long, value_parser = clap::value_parser!(u16).range(1..=1024))]
+    pub threads: Option<u16>,
+    /// The solver that an export or a figure is about, from 1
+    #[arg(long, value_name = "NUMBER")]
+    solver: Option<usize>,
+    /// For a matrix: none, rcm, diagonal or both
+    #[arg(long, value_parser = by_name::<Reorder>)]
+    reorder: Option<Reorder>,
+    /// How a table's numbers are arranged
+    #[arg(long)]
+    layout: Option<Layout>,
+    /// A table's decimal mark
+    #[arg(long)]
+    decimal: Option<Decimal>,
+    /// The variable, sheet or archive member that holds the matrix
+    #[arg(long, value_name = "NAME")]
+    variable: Option<String>,
+}
+
+fn by_name<T: Choice + serde::de::DeserializeOwned>(name: &str) -> std::result::Result<T, String> {
+    toml::Value::from(name).try_into().map_err(|error: toml::de::Error| error.message().replace("variant", "name"))
+}
+
+fn size(text: &str) -> std::result::Result<[f32; 2], String> {
+    let side = |text: &str| text.parse().ok().filter(|side| (160.0..=2000.0).contains(side));
+    text.split_once('x')
+        .and_then(|(width, height)| Some([side(width)?, side(height)?]))
+        .ok_or_else(|| "give a width and a height from 160 to 2000, as in 560x420".into())
+}
+
+impl Command {
+    pub fn input(&self) -> Option<&Input> {
+        match self {
+            Self::Solve { input, .. } | Self::Inspect { input } | Self::Spectrum { input } | Self::Omega { input } => {
+                Some(input)
+            }
+            Self::Study { input, .. } | Self::Export { input, .. } | Self::Plot { input, .. } => Some(input),
+            Self::Lessons => None,
+        }
+    }
+}
+
+impl Input {
+    fn solvers(&self, given: Vec<SolverSpec>, wants_stationary: bool) -> Vec<SolverSpec> {
+        let is_unchosen = given.iter().all(|spec| spec.method == AUTO);
+        let methods = match () {
+            () if !self.method.is_empty() => &self.method[..],
+            () if is_unchosen && self.preconditioner == Some(PreconditionerKind::Ic0) => &[CG],
+            () if is_unchosen && self.preconditioner.is_some() => &[GMRES],
+            () if is_unchosen && wants_stationary => &[JACOBI, GAUSS_SEIDEL, SOR],
+            () if is_unchosen && self.omega.is_some() => &[SOR],
+            () => return given,
+        };
+        methods.iter().map(|&method| method.into()).collect()
+    }
+
+    /// With no solver named anywhere, `wants_stationary` picks methods that have an iteration matrix.
+    pub fn experiment(&self, wants_stationary: bool) -> Result<Experiment> {
+        let mut experiment = Experiment::open(&self.file)?;
+        if !is_experiment(&self.file) && self.file.exists() {
+            experiment.paths_mut().into_iter().for_each(|path| *path = self.file.clone());
+        }
+        experiment.solvers = self.solvers(experiment.solvers, wants_stationary);
+        for spec in &mut experiment.solvers {
+            spec.preconditioner =
+                self.preconditioner.filter(|_| spec.has_preconditioner()).unwrap_or(spec.preconditioner);
+            spec.omega = self.omega.filter(|_| spec.has_omega()).or(spec.omega);
+        }
+        let unused = |flag: &str, given: bool, has: fn(&SolverSpec) -> bool| {
+            (given && !experiment.solvers.iter().any(has)).then(|| eprintln!("warning: no solver here uses --{flag}"))
+        };
+        unused("omega", self.omega.is_some(), SolverSpec::has_omega);
+        unused("preconditioner", self.preconditioner.is_some(), SolverSpec::has_preconditioner);
+        experiment.stop.tol = self.tol.unwrap_or(experiment.stop.tol);
+        experiment.stop.max_iterations = self.max_iterations.unwrap_or(experiment.stop.max_iterations);
+        if let Some(rhs) = &self.rhs {
+            *experiment.problem.rhs_mut() = Some(Rhs::from_argument(rhs));
+        }
+        match self.solver {
+            Some(number) if !(1..=experiment.solvers.len()).contains(&number) => {
+                return Err(BadInput(format!(
+                    "--solver {number}: the solvers run from 1 to {}",
+                    experiment.solvers.len()
+                )));
+            }
+            number => experiment.view.solver = number.unwrap_or(experiment.view.solver),
+        }
+        match &mut experiment.problem {
+            Problem::Matrix(matrix) => {
+                (matrix.layout, matrix.decimal) = (self.layout.or(matrix.layout), self.decimal.or(matrix.decimal));
+                (matrix.variable, matrix.reorder) =
+                    (self.variable.clone().or(matrix.variable.take()), self.reorder.unwrap_or(matrix.reorder));
+            }
+            _ if self.reorder.is_some() => {
+                return Err(BadInput("--reorder is for matrices; a plate has `ordering`".into()));
+            }
+            _ => {}
+        }
+        experiment.check().map_err(BadInput)?;
+        Ok(experiment)
+    }
+}

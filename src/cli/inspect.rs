@@ -1,0 +1,27 @@
+//! `inspect`.
+
+use super::Result;
+use super::output::{Output, table};
+use crate::analysis::{Facts, Inspection};
+use crate::experiment::Experiment;
+use crate::formats::Purpose;
+use crate::linalg::Task;
+use crate::problem::{FileCache, MatrixProblem, Problem, Rhs, System};
+
+pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
+    let (files, mut problem) = (FileCache::default(), experiment.problem.clone());
+    if let Problem::Matrix(matrix) = &problem {
+        let loaded = matrix.load(Purpose::AnyShape, &files, task)?;
+        if loaded.matrix.rows() != loaded.matrix.cols() {
+            let inspection = Inspection { facts: Facts::of_matrix(&loaded.matrix), square: None };
+            return Ok(Output { warnings: loaded.notes, ..Output::new(&inspection, table(inspection.rows()), true) });
+        }
+        // Facts about A hold whatever is wrong with b.
+        problem = Problem::Matrix(MatrixProblem { rhs: Some(Rhs::Ones), ..matrix.clone() });
+    }
+    let analyst = crate::analysis::Analyst::from(System::assemble(&problem, &experiment.parameters, &files, task)?);
+    let (conditioning, mut warnings) = (analyst.conditioning(task), analyst.system.notes.clone());
+    warnings.extend(conditioning.as_ref().err().map(ToString::to_string));
+    let inspection = Inspection::of(&analyst.system.eq.a, conditioning.as_ref().ok());
+    Ok(Output { warnings, ..Output::new(&inspection, table(inspection.rows()), conditioning.is_ok()) })
+}

@@ -1,0 +1,115 @@
+//! The command line.
+
+mod arguments;
+mod inspect;
+mod output;
+mod reports;
+
+use crate::analysis::AnalysisError;
+use crate::experiment::export::export;
+use crate::experiment::{Experiment, lessons};
+use crate::figure;
+use crate::linalg::Task;
+use crate::problem::FileCache;
+use arguments::{Arguments, Command, Input};
+use clap::Parser;
+use output::Output;
+use std::process::ExitCode;
+
+/// Exit code 2, with the message.
+struct BadInput(String);
+
+impl<E: std::error::Error> From<E> for BadInput {
+    fn from(error: E) -> Self {
+        Self(error.to_string())
+    }
+}
+
+type Result<T> = std::result::Result<T, BadInput>;
+
+/// A failed analysis is a result like a failed solve; only a question that makes no sense is bad input.
+fn analysis_failure(error: AnalysisError) -> Result<Output> {
+    match error {
+        AnalysisError::Failed(message) => Ok(Output::failure(message)),
+        other => Err(other.into()),
+    }
+}
+
+fn written(files: &[std::path::PathBuf], warning: Option<String>) -> Output {
+    let text = files.iter().map(|file| format!("Wrote {}\n", file.display())).collect();
+    Output {
+        warnings: warning.iter().cloned().collect(),
+        ..Output::new(&serde_json::json!({ "files": files }), text, warning.is_none())
+    }
+}
+
+fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Output> {
+    let files = FileCache::default();
+    match command {
+        Command::Solve { solution, .. } => reports::solve(experiment, *solution, task),
+        Command::Inspect { .. } => inspect::inspect(experiment, task),
+        Command::Spectrum { .. } => reports::spectrum(experiment, task),
+        Command::Omega { .. } => reports::omega(experiment, task),
+        Command::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
+        Command::Export { to, what, .. } => export(experiment, *what, to, &files, task)
+            .map(|done| written(&done.files, done.warning))
+            .map_err(Into::into),
+        Command::Plot { view, to, k, size, dark, .. } => {
+            let request = figure::save::Request {
+                view: *view,
+                k: *k,
+                size: *size,
+                theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
+            };
+            figure::save::save(experiment, request, to, &files, task)
+                .map(|()| written(std::slice::from_ref(to), None))
+                .map_err(Into::into)
+        }
+        Command::Lessons => unreachable!("it takes no experiment"),
+    }
+}
+
+fn run_command(command: &Command, input: &Input) -> Result<Output> {
+    let experiment = input.experiment(matches!(command, Command::Spectrum { .. } | Command::Omega { .. }))?;
+    // Working inside the pool spares each parallel kernel a hand-over between threads.
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(input.threads.map_or(0, usize::from))
+        .stack_size(16 << 20)
+        .build()?;
+    output::with_progress(|task| pool.install(|| execute(command, &experiment, task))).map_err(|BadInput(cause)| {
+        let name = input.file.display().to_string();
+        BadInput(if cause.contains(&*input.file.file_name().unwrap_or_default().to_string_lossy()) {
+            cause
+        } else {
+            format!("{name}: {cause}")
+        })
+    })
+}
+
+#[cfg(feature = "gui")]
+fn open_window(file: Option<std::path::PathBuf>) -> std::result::Result<(), String> {
+    crate::app::run(file)
+}
+
+#[cfg(not(feature = "gui"))]
+fn open_window(_: Option<std::path::PathBuf>) -> std::result::Result<(), String> {
+    Err("this build has no window (the `gui` feature is off)".into())
+}
+
+pub fn main() -> ExitCode {
+    let arguments = Arguments::parse();
+    let outcome = match &arguments.command {
+        Some(command) if let Some(input) = command.input() => run_command(command, input).map(|output| output.print(input.json)),
+        Some(_) => {
+            let lines = lessons::ALL.iter().zip(1..).map(|(lesson, number)| format!("{number:>2}  {:<18}{}\n", lesson.name, lesson.title()));
+            Ok(Output::new(&(), lines.collect(), true).print(false))
+        }
+        None => open_window(arguments.file).map(|()| ExitCode::SUCCESS).map_err(|cause| {
+            BadInput(format!("{cause}.\nThe subcommands need no display: solve, inspect, spectrum, omega, study, export and plot. See `relaxlab --help`."))
+        }),
+    };
+    outcome.unwrap_or_else(|BadInput(message)| {
+        eprintln!("error: {message}");
+        ExitCode::from(2)
+    })
+}

@@ -1,0 +1,83 @@
+//! What a subcommand prints: a table or one JSON object, with progress and warnings on standard error.
+
+use crate::linalg::Task;
+use indicatif::{ProgressBar, ProgressStyle};
+use std::io::{ErrorKind, Write};
+use std::process::ExitCode;
+use std::sync::mpsc::{RecvTimeoutError, channel};
+use std::time::Duration;
+
+pub struct Output {
+    pub json: String,
+    pub text: String,
+    pub warnings: Vec<String>,
+    pub succeeded: bool,
+}
+
+impl Output {
+    pub fn new(json: &impl serde::Serialize, text: String, succeeded: bool) -> Self {
+        Self {
+            json: serde_json::to_string(json)
+                .unwrap_or_else(|error| serde_json::json!({ "message": error.to_string() }).to_string()),
+            text,
+            warnings: Vec::new(),
+            succeeded,
+        }
+    }
+
+    pub fn failure(message: String) -> Self {
+        Self {
+            warnings: vec![message.clone()],
+            ..Self::new(&serde_json::json!({ "message": message }), String::new(), false)
+        }
+    }
+
+    pub fn print(self, as_json: bool) -> ExitCode {
+        self.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+        let text = if as_json { self.json + "\n" } else { self.text };
+        match std::io::stdout().write_all(text.as_bytes()) {
+            // A reader such as `head` may leave early.
+            Err(error) if error.kind() != ErrorKind::BrokenPipe => {
+                eprintln!("error: the output could not be written: {error}");
+                ExitCode::from(2)
+            }
+            _ => ExitCode::from(u8::from(!self.succeeded)),
+        }
+    }
+}
+
+/// Columns padded to their widest cell.
+pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let rows: Vec<[String; N]> = rows.into_iter().collect();
+    let widths: [usize; N] =
+        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
+    let line = |row: &[String; N]| {
+        row.iter()
+            .zip(widths)
+            .map(|(cell, width)| format!("{cell:<width$}  "))
+            .collect::<String>()
+            .trim_end()
+            .to_owned()
+            + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// Shows a bar on a terminal once the work has taken a while.
+pub fn with_progress<T>(work: impl FnOnce(&Task) -> T) -> T {
+    let (task, (running, ended)) = (&Task::default(), channel::<()>());
+    std::thread::scope(|scope| {
+        scope.spawn(move || {
+            let bar = ProgressBar::new(100).with_style(
+                ProgressStyle::with_template("{bar:40} {elapsed}").unwrap_or_else(|_| ProgressStyle::default_bar()),
+            );
+            while ended.recv_timeout(Duration::from_millis(200)) == Err(RecvTimeoutError::Timeout) {
+                bar.set_position((100.0 * task.progress()) as u64);
+                bar.tick();
+            }
+            bar.finish_and_clear();
+        });
+        let _running = running;
+        work(task)
+    })
+}

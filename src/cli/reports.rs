@@ -1,0 +1,197 @@
+//! `solve`, `spectrum`, `omega` and `study`.
+
+use super::output::{Output, table};
+use super::{Result, analysis_failure};
+use crate::analysis::{AnalysisError, Source, Subject, grid_study};
+use crate::experiment::Experiment;
+use crate::experiment::report::Report;
+use crate::formats::number::exact;
+use crate::linalg::Task;
+use crate::linalg::readable::{counted, duration, grouped, significant};
+use crate::problem::FileCache;
+use crate::solver::{SolverSpec, Status};
+use serde::Serialize;
+
+fn or_dash(value: Option<f64>, digits: usize) -> String {
+    value.filter(|value| !value.is_nan()).map_or("–".into(), |value| significant(value, digits))
+}
+
+fn messages<'a>(runs: impl Iterator<Item = (&'a String, &'a Option<String>)>) -> String {
+    runs.filter_map(|(label, message)| Some(format!("\n{label}: {}\n", message.as_ref()?))).collect()
+}
+
+pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Output> {
+    let report = Report::new(experiment, &experiment.stage(&FileCache::default(), task)?, solution, task)?;
+    let heading = ["solver", "status", "iterations", "ω", "relative residual", "max error", "time"].map(String::from);
+    let rows = report.runs.iter().map(|run| {
+        let (residual, error) = (significant(run.relative_residual, 3), or_dash(run.max_error, 5));
+        [
+            run.label.clone(),
+            run.status.to_string(),
+            grouped(run.iterations),
+            or_dash(run.omega, 5),
+            residual,
+            error,
+            duration(run.seconds),
+        ]
+    });
+    let mut text = format!("{}\n\n{}", counted(report.unknowns, "unknown"), table([heading].into_iter().chain(rows)));
+    text += &messages(report.runs.iter().map(|run| (&run.label, &run.message)));
+    for run in report.runs.iter().filter(|_| solution) {
+        text += &format!("\nx from {}:\n", run.label);
+        text.extend(run.x.iter().map(|&x| exact(x) + "\n"));
+    }
+    Ok(Output {
+        warnings: report.notes.clone(),
+        ..Output::new(&report, text, report.runs.iter().all(|run| run.status == Status::Converged))
+    })
+}
+
+#[derive(Serialize)]
+struct Runs<T> {
+    unknowns: usize,
+    runs: Vec<T>,
+}
+
+/// What `spectrum` and `omega` both say about a solver.
+#[derive(Serialize)]
+struct Analysed<T> {
+    method: &'static str,
+    label: String,
+    spectral_radius: Option<f64>,
+    source: Option<Source>,
+    message: Option<String>,
+    #[serde(flatten)]
+    detail: T,
+}
+
+impl<T: Default> Analysed<T> {
+    fn empty(spec: &SolverSpec) -> Self {
+        Self {
+            method: spec.method.name,
+            label: spec.label(),
+            spectral_radius: None,
+            source: None,
+            message: None,
+            detail: T::default(),
+        }
+    }
+
+    fn failed(spec: &SolverSpec, error: AnalysisError) -> Self {
+        Self { message: Some(error.to_string()), ..Self::empty(spec) }
+    }
+
+    fn radius_and_source(&self) -> [String; 2] {
+        [
+            self.spectral_radius.map_or("–".into(), |rho| significant(rho, 9)),
+            self.source.map_or("–".into(), |source| source.to_string()),
+        ]
+    }
+}
+
+#[derive(Default, Serialize)]
+struct SpectrumDetail {
+    omega: Option<f64>,
+    of: Option<Subject>,
+    accuracy: Option<f64>,
+    eigenvalues: Vec<[f64; 2]>,
+}
+
+pub fn spectrum(experiment: &Experiment, task: &Task) -> Result<Output> {
+    const OUTERMOST: usize = 10;
+    let analyst = experiment.stage(&FileCache::default(), task)?.analyst;
+    let analyse = |spec: &SolverSpec| {
+        let spectrum = analyst.spectrum(spec, task)?;
+        let mut values = spectrum.values.clone();
+        values.sort_by(|a, b| b.norm().total_cmp(&a.norm()));
+        let eigenvalues = values
+            .iter()
+            .take(if spectrum.is_complete { usize::MAX } else { OUTERMOST })
+            .map(|value| [value.re, value.im])
+            .collect();
+        let omega = Some(analyst.tune(spec, task)?.omega).filter(|_| spec.has_omega());
+        let detail = SpectrumDetail { omega, of: Some(spectrum.subject), accuracy: spectrum.accuracy, eigenvalues };
+        Ok(Analysed {
+            spectral_radius: Some(spectrum.radius),
+            source: Some(spectrum.source),
+            detail,
+            ..Analysed::empty(spec)
+        })
+    };
+    let runs: Vec<_> = experiment
+        .solvers
+        .iter()
+        .map(|spec| analyse(spec).unwrap_or_else(|error| Analysed::failed(spec, error)))
+        .collect();
+    let rows = runs.iter().map(|run| {
+        let [rho, source] = run.radius_and_source();
+        [
+            run.label.clone(),
+            or_dash(run.detail.omega, 5),
+            run.detail.of.map_or("–", Subject::symbol).into(),
+            rho,
+            source,
+            or_dash(run.detail.accuracy, 1),
+        ]
+    });
+    let heading = ["solver", "ω", "matrix", "spectral radius", "source", "accuracy"].map(String::from);
+    let text = table([heading].into_iter().chain(rows)) + &messages(runs.iter().map(|run| (&run.label, &run.message)));
+    let succeeded = runs.iter().all(|run| run.spectral_radius.is_some());
+    Ok(Output::new(&Runs { unknowns: analyst.size(), runs }, text, succeeded))
+}
+
+#[derive(Default, Serialize)]
+struct OmegaDetail {
+    omega_optimal: Option<f64>,
+    curve: Vec<[f64; 2]>,
+}
+
+pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
+    let analyst = experiment.stage(&FileCache::default(), task)?.analyst;
+    let analyse = |spec: &SolverSpec| {
+        let curve = analyst.omega_curve(spec, task, &|_| {})?;
+        let detail = OmegaDetail {
+            omega_optimal: curve.best.map(|best| best.omega),
+            curve: curve.points.iter().map(|point| [point.omega, point.radius]).collect(),
+        };
+        let message = match curve.best {
+            None => Some(curve.failure(spec)),
+            Some(_) if !spec.has_omega() => Some("Gauss–Seidel is SOR at ω = 1; this is SOR's best ω.".into()),
+            Some(_) => curve.is_measured.then(|| "The radius is the mean factor a step, measured on runs.".into()),
+        };
+        Ok(Analysed {
+            spectral_radius: curve.best.map(|best| best.radius),
+            source: Some(curve.source),
+            message,
+            detail,
+            ..Analysed::empty(spec)
+        })
+    };
+    let runs: Vec<_> = experiment
+        .solvers
+        .iter()
+        .map(|spec| analyse(spec).unwrap_or_else(|error| Analysed::failed(spec, error)))
+        .collect();
+    let rows = runs.iter().map(|run| {
+        let [rho, source] = run.radius_and_source();
+        [run.label.clone(), or_dash(run.detail.omega_optimal, 6), rho, source]
+    });
+    let heading = ["solver", "best ω", "spectral radius", "source"].map(String::from);
+    let text = table([heading].into_iter().chain(rows)) + &messages(runs.iter().map(|run| (&run.label, &run.message)));
+    let succeeded =
+        runs.iter().zip(&experiment.solvers).all(|(run, spec)| run.spectral_radius.is_some() || !spec.has_omega());
+    Ok(Output::new(&Runs { unknowns: analyst.size(), runs }, text, succeeded))
+}
+
+pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Output> {
+    let study = match grid_study::study(experiment.scalable(), levels, task, &|_| {}) {
+        Ok(study) => study,
+        Err(error) => return analysis_failure(error),
+    };
+    let note = if study.estimated {
+        "\nThere is no exact solution: the errors are estimated by Richardson extrapolation.\n"
+    } else {
+        ""
+    };
+    Ok(Output::new(&study, table(study.rows()) + note, true))
+}

@@ -1,0 +1,257 @@
+//! Handing a system, a solution, a history or a script on to other programs.
+
+use super::{Experiment, Run, Stage, script};
+use crate::formats::atomic::{Staged, stage};
+use crate::formats::number::exact;
+use crate::formats::write::{self, Arrays, GridData, NamedVector};
+use crate::formats::{matlab, matrix_market, numpy, petsc};
+use crate::linalg::{Cancelled, Task};
+use crate::problem::{FileCache, Held, Problem, ProblemError, Reorder};
+use crate::solver::Status;
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
+pub enum Content {
+    /// A and b
+    System,
+    /// The selected solver's last iterate
+    Solution,
+    /// Every solver's residual at each iteration (.csv)
+    History,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+enum Format {
+    MatrixMarket,
+    Csv,
+    Npy,
+    Npz,
+    Mat,
+    Petsc,
+    Vtk,
+    Python,
+    MatlabScript,
+    Experiment,
+}
+
+const EXTENSIONS: [(&str, Format); 12] = [
+    ("mtx", Format::MatrixMarket),
+    ("csv", Format::Csv),
+    ("npy", Format::Npy),
+    ("npz", Format::Npz),
+    ("mat", Format::Mat),
+    ("petsc", Format::Petsc),
+    ("bin", Format::Petsc),
+    ("dat", Format::Petsc),
+    ("vtk", Format::Vtk),
+    ("py", Format::Python),
+    ("m", Format::MatlabScript),
+    ("toml", Format::Experiment),
+];
+
+#[derive(Debug, thiserror::Error)]
+pub enum ExportError {
+    #[error("{0}")]
+    Refused(String),
+    #[error("{}: not written: {}", .0.display(), .1)]
+    Write(PathBuf, io::Error),
+    #[error(transparent)]
+    Problem(#[from] ProblemError),
+    #[error(transparent)]
+    Cancelled(#[from] Cancelled),
+}
+
+type Result<T> = std::result::Result<T, ExportError>;
+
+#[derive(Debug, Default)]
+pub struct Exported {
+    pub files: Vec<PathBuf>,
+    /// Set when what was written comes from a run that did not converge.
+    pub warning: Option<String>,
+}
+
+struct Job<'a> {
+    experiment: &'a Experiment,
+    stage: Stage,
+    to: &'a Path,
+    task: &'a Task,
+    /// Nothing replaces an old file until every new one is complete.
+    staged: Vec<Staged>,
+    done: Exported,
+}
+
+fn refused<T>(reason: &str) -> Result<T> {
+    Err(ExportError::Refused(reason.into()))
+}
+
+impl Job<'_> {
+    fn beside(&self, ending: &str) -> PathBuf {
+        self.to.with_file_name(format!("{}{ending}", self.to.file_stem().unwrap_or_default().to_string_lossy()))
+    }
+
+    fn write(&mut self, path: PathBuf, fill: impl FnOnce(&mut dyn Write) -> io::Result<()>) -> Result<()> {
+        let is_input = |input: &&mut PathBuf| {
+            path.canonicalize().is_ok_and(|path| input.canonicalize().is_ok_and(|input| input == path))
+        };
+        if self.experiment.clone().paths_mut().iter().any(is_input) {
+            return refused(&format!("{} is an input of this experiment; choose another name", path.display()));
+        }
+        self.staged.push(stage(&path, fill).map_err(|error| ExportError::Write(path.clone(), error))?);
+        self.done.files.push(path);
+        Ok(())
+    }
+
+    fn solve(&mut self, solver: usize) -> Result<Run> {
+        let run = self.stage.solve(&self.experiment.solvers[solver], self.experiment.stop, self.task)?;
+        if run.status() != Some(Status::Converged) {
+            self.done.warning =
+                Some(format!("{} did not converge. {}", run.plan().spec.label(), run.message().unwrap_or_default()));
+        }
+        Ok(run)
+    }
+
+    fn system(&mut self, format: Format) -> Result<()> {
+        let (eq, to) = (self.stage.system().eq.clone(), self.to.to_path_buf());
+        if eq.source.is_some() {
+            return refused("a nonlinear problem has no fixed A and b to export; export its solution");
+        }
+        let (a, b) = (eq.a.csr(), &eq.b[..]);
+        let arrays = Arrays { matrix: Some(a), vectors: vec![NamedVector { name: "b", values: b }] };
+        match format {
+            Format::MatrixMarket => self
+                .write(to, |out| matrix_market::write_matrix(a, out))
+                .and_then(|()| self.write(self.beside("_b.mtx"), |out| matrix_market::write_vector(b, out))),
+            Format::Csv => self
+                .write(to, |out| write::csv_matrix(a, out))
+                .and_then(|()| self.write(self.beside("_b.csv"), |out| write::csv_vector(b, out))),
+            Format::Npz => self.write(to, |out| numpy::write_npz(&arrays, out)),
+            Format::Mat => self.write(to, |out| matlab::write(&arrays, out)),
+            Format::Petsc | Format::Python | Format::MatlabScript => self.script(format),
+            _ => refused("that format holds a solution, not a system"),
+        }
+    }
+
+    fn script(&mut self, format: Format) -> Result<()> {
+        let plan = script::plan(&self.stage, self.experiment, self.task)?;
+        let vectors = script::vectors(&plan);
+        let arrays = Arrays {
+            matrix: Some(plan.eq.a.csr()),
+            vectors: vectors.iter().map(|(name, values)| NamedVector { name, values }).collect(),
+        };
+        let (data, code, language) = match format {
+            Format::Python => (self.beside("_data.npz"), self.to.into(), script::Language::SciPy),
+            Format::MatlabScript => (self.beside("_data.mat"), self.to.into(), script::Language::Matlab),
+            _ => (self.to.into(), self.beside("_petsc.py"), script::Language::Petsc),
+        };
+        let text =
+            script::text(language, &plan, self.experiment, &data.file_name().unwrap_or_default().to_string_lossy());
+        self.write(data, |out| match language {
+            script::Language::SciPy => numpy::write_npz(&arrays, out),
+            script::Language::Matlab => matlab::write(&arrays, out),
+            script::Language::Petsc => petsc::write(&Arrays { vectors: arrays.vectors[..2].into(), ..arrays }, out),
+        })?;
+        self.write(code, |out| out.write_all(text.as_bytes()))
+    }
+
+    fn solution(&mut self, format: Format) -> Result<()> {
+        let (analyst, to) = (self.stage.analyst.clone(), self.to.to_path_buf());
+        let x = analyst.system.in_user_order(self.solve(self.experiment.selected())?.last().x());
+        let arrays = Arrays { matrix: None, vectors: vec![NamedVector { name: "x", values: &x }] };
+        match (format, &analyst.system.mesh) {
+            (Format::MatrixMarket, _) => self.write(to, |out| matrix_market::write_vector(&x, out)),
+            (Format::Csv, _) => self.write(to, |out| write::csv_vector(&x, out)),
+            (Format::Npy, _) => self.write(to, |out| numpy::write_vector(&x, out)),
+            (Format::Npz, _) => self.write(to, |out| numpy::write_npz(&arrays, out)),
+            (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
+            (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
+            (Format::Vtk, Some(mesh)) => {
+                let (field, lattice) = (mesh.field(&x, Held::AtValues, usize::MAX), mesh.lattice);
+                let grid = GridData {
+                    nodes: lattice.nodes,
+                    origin: lattice.origin,
+                    spacing: [0, 1].map(|axis| lattice.spacing(axis)),
+                    values: &field.values,
+                };
+                self.write(to, |out| write::vtk(&grid, out))
+            }
+            (Format::Vtk, None) => {
+                refused("VTK holds a field on a grid, and a matrix has none; export .mtx, .csv or .npy")
+            }
+            _ => refused("a script computes the solution and does not hold one"),
+        }
+    }
+
+    fn history(&mut self) -> Result<()> {
+        let runs: Vec<(String, Vec<f64>)> = (0..self.experiment.solvers.len())
+            .map(|solver| self.solve(solver).map(|run| (run.plan().spec.label(), run.residuals)))
+            .collect::<Result<_>>()?;
+        self.write(self.to.into(), |out| {
+            let mut csv = csv::Writer::from_writer(out);
+            csv.write_record(std::iter::once("k").chain(runs.iter().map(|run| run.0.as_str())))?;
+            for k in 0..runs.iter().map(|run| run.1.len()).max().unwrap_or(0) {
+                csv.write_record(
+                    std::iter::once(k.to_string())
+                        .chain(runs.iter().map(|run| run.1.get(k).copied().map(exact).unwrap_or_default())),
+                )?;
+            }
+            csv.flush()
+        })
+    }
+}
+
+/// The format follows from the extension of `to`. Companions such as `_b.mtx` are written beside it.
+pub fn export(
+    experiment: &Experiment,
+    content: Option<Content>,
+    to: &Path,
+    files: &FileCache,
+    task: &Task,
+) -> Result<Exported> {
+    let extension = to.extension().unwrap_or_default().to_string_lossy().to_lowercase();
+    let Some(&(_, format)) = EXTENSIONS.iter().find(|known| known.0 == extension) else {
+        return refused(&format!(
+            "{}: the extension must be one of .{}",
+            to.display(),
+            EXTENSIONS.map(|known| known.0).join(", .")
+        ));
+    };
+    if format == Format::Experiment {
+        return experiment
+            .save(to)
+            .map(|()| Exported { files: vec![to.into()], warning: None })
+            .or_else(|error| refused(&error.to_string()));
+    }
+    let content = content.unwrap_or(if matches!(format, Format::Vtk | Format::Npy) {
+        Content::Solution
+    } else {
+        Content::System
+    });
+    let mut assembled = experiment.clone();
+    // Data goes out in the user's order; a script repeats the solve, so it gets the solver's.
+    if let (Problem::Matrix(matrix), Content::System, Format::MatrixMarket | Format::Csv | Format::Npz | Format::Mat) =
+        (&mut assembled.problem, content, format)
+    {
+        matrix.reorder = Reorder::None;
+    }
+    let mut job = Job {
+        experiment,
+        stage: assembled.stage(files, task)?,
+        to,
+        task,
+        staged: Vec::new(),
+        done: Exported::default(),
+    };
+    match content {
+        Content::System => job.system(format)?,
+        Content::Solution => job.solution(format)?,
+        Content::History if format == Format::Csv => job.history()?,
+        Content::History => refused("a history is written as .csv")?,
+    }
+    task.check()?;
+    job.staged
+        .into_iter()
+        .zip(&job.done.files)
+        .try_for_each(|(staged, path)| staged.commit().map_err(|error| ExportError::Write(path.clone(), error)))?;
+    Ok(job.done)
+}

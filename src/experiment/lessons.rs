@@ -1,0 +1,45 @@
+//! The experiments that are built into the program: the lessons, and the window's presets.
+
+use super::Experiment;
+use std::path::Path;
+
+pub struct Lesson {
+    /// Opens it on the command line.
+    pub name: &'static str,
+    text: &'static str,
+}
+
+macro_rules! embedded {
+    ($folder:literal: $($name:literal),+ $(,)?) => {
+        &[$(Lesson { name: $name, text: include_str!(concat!("../../assets/", $folder, "/", $name, ".toml")) }),+]
+    };
+}
+
+/// In teaching order.
+pub const ALL: &[Lesson] = embedded!["lessons":
+    "two-by-two", "reordering", "boundary-layer", "mixed-ends", "hot-edge", "young", "long-strip", "under-relaxation",
+    "line-methods", "chebyshev", "smoothing", "non-normality", "zigzag", "sor-against-cg", "preconditioning", "convection",
+    "stop-rules", "fill-in", "refinement", "capacitor", "two-solutions",
+];
+
+/// The first is what the window opens on.
+pub const PRESETS: &[Lesson] =
+    embedded!["presets": "hot-edge", "boundary-layer", "bratu", "l-shape", "pipe", "small-system"];
+
+/// By name, or by number from 1.
+pub fn find(name: &str) -> Option<&'static Lesson> {
+    ALL.iter().zip(1..).find(|(lesson, number)| lesson.name == name || number.to_string() == name).map(|found| found.0)
+}
+
+impl Lesson {
+    pub fn experiment(&self) -> Experiment {
+        Experiment::parse(self.text, Path::new("")).expect("the tests parse every embedded experiment")
+    }
+
+    pub fn title(&self) -> &'static str {
+        self.text
+            .lines()
+            .find_map(|line| line.strip_prefix("title = "))
+            .map_or(self.name, |title| title.trim_matches('"'))
+    }
+}

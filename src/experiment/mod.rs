@@ -1,0 +1,89 @@
+//! The document, its file, and running it.
+
+pub mod export;
+mod file;
+pub mod lessons;
+pub mod report;
+mod run;
+mod script;
+mod view;
+
+#[cfg(test)]
+mod tests;
+
+pub use file::{FileError, is_experiment};
+pub use run::{Run, Trace};
+pub use view::{Abscissa, Measure, View, ViewSettings};
+
+use crate::analysis::Analyst;
+use crate::analysis::grid_study::Scalable;
+use crate::linalg::{Cancelled, Task};
+use crate::problem::{FileCache, Guess, Parameters, Problem, ProblemError, Rhs, Start, System};
+use crate::solver::{SolverSpec, Stop};
+use std::path::PathBuf;
+use std::sync::Arc;
+
+/// Everything needed to repeat a run. Paths are absolute here, and relative to the file on disk.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Experiment {
+    pub title: String,
+    pub notes: String,
+    pub parameters: Parameters,
+    pub problem: Problem,
+    pub start: Start,
+    pub stop: Stop,
+    pub solvers: Vec<SolverSpec>,
+    pub view: ViewSettings,
+}
+
+impl From<Problem> for Experiment {
+    fn from(problem: Problem) -> Self {
+        let (title, notes, parameters, start, stop, view) = Default::default();
+        Self { title, notes, parameters, problem, start, stop, solvers: vec![SolverSpec::default()], view }
+    }
+}
+
+/// An assembled system with the initial guess: what every solver of an experiment starts from.
+#[derive(Clone)]
+pub struct Stage {
+    pub analyst: Arc<Analyst>,
+    pub start: Option<Arc<Vec<f64>>>,
+}
+
+impl Experiment {
+    pub fn stage(&self, files: &FileCache, task: &Task) -> Result<Stage, ProblemError> {
+        let system = System::assemble(&self.problem, &self.parameters, files, task)?;
+        Ok(Stage { start: self.start.evaluate(&system, files, task)?, analyst: Arc::new(system.into()) })
+    }
+
+    pub fn scalable(&self) -> Scalable<'_> {
+        Scalable { problem: &self.problem, parameters: &self.parameters, start: &self.start }
+    }
+
+    /// The index of the solver that drives the single-solver views.
+    pub fn selected(&self) -> usize {
+        self.view.solver.clamp(1, self.solvers.len().max(1)) - 1
+    }
+
+    /// Every file that the experiment names.
+    pub fn paths_mut(&mut self) -> Vec<&mut PathBuf> {
+        let (file, rhs) = match &mut self.problem {
+            Problem::Matrix(matrix) => (matrix.file.as_mut(), &mut matrix.rhs),
+            grid => (None, grid.rhs_mut()),
+        };
+        let rhs = if let Some(Rhs::File(path)) = rhs { Some(path) } else { None };
+        let guess = if let Guess::File(path) = &mut self.start.guess { Some(path) } else { None };
+        [file, rhs, guess].into_iter().flatten().collect()
+    }
+}
+
+impl Stage {
+    pub fn system(&self) -> &System {
+        &self.analyst.system
+    }
+
+    /// A whole run that keeps only its last iterate.
+    pub fn solve(&self, spec: &SolverSpec, stop: Stop, task: &Task) -> Result<Run, Cancelled> {
+        self.run(spec, stop, 0, task, &|_| {})
+    }
+}

@@ -1,0 +1,87 @@
+//! Results as plain data. The field names are those of the command line's JSON.
+
+use super::{Experiment, Run, Stage};
+use crate::linalg::{Cancelled, Task};
+use crate::solver::methods::AUTO;
+use crate::solver::{SolverSpec, Status};
+use serde::Serialize;
+
+/// What every solver of an experiment did.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Report {
+    /// The size of the system.
+    pub unknowns: usize,
+    /// Warnings about the problem, and choices made in reading it.
+    pub notes: Vec<String>,
+    /// One for each solver, in order.
+    pub runs: Vec<RunReport>,
+}
+
+/// What one solver did.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct RunReport {
+    /// The method's name in experiment files.
+    pub method: String,
+    /// The method that `auto` chose.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub chosen: Option<String>,
+    /// A short name for people, with the preconditioner or block form.
+    pub label: String,
+    /// How the run ended.
+    pub status: Status,
+    /// The cause of a failure and what to try, a warning, or facts from the set-up.
+    pub message: Option<String>,
+    /// The iterations done.
+    pub iterations: usize,
+    /// The ω that the run started with, if its method has one.
+    pub omega: Option<f64>,
+    /// ‖b − Ax‖₂ / ‖b‖₂, computed afresh from the last iterate.
+    pub relative_residual: f64,
+    /// ‖rₖ‖ in the stop rule's norm, from k = 0.
+    pub residuals: Vec<f64>,
+    /// The largest difference from the exact solution, where that is known.
+    pub max_error: Option<f64>,
+    /// Set-up and iterations, without assembly or the search for an optimal ω.
+    pub seconds: f64,
+    /// The last iterate, in the order of the problem's unknowns.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub x: Vec<f64>,
+}
+
+impl RunReport {
+    fn new(stage: &Stage, spec: &SolverSpec, run: Run, keep_solution: bool) -> Self {
+        let x = if keep_solution || stage.system().exact.is_some() { run.last().x() } else { Vec::new() };
+        Self {
+            method: spec.method.name.into(),
+            chosen: (spec.method == AUTO).then(|| run.plan().spec.method.name.into()),
+            label: run.plan().spec.label(),
+            status: run.status().unwrap_or(Status::MaxIterations),
+            message: run.message(),
+            iterations: run.iterations(),
+            omega: run.omega(),
+            relative_residual: run.last().relative_residual(),
+            max_error: stage.system().max_error(&x),
+            seconds: run.seconds[run.iterations()].into(),
+            x: if keep_solution { stage.system().in_user_order(x) } else { Vec::new() },
+            residuals: run.residuals,
+        }
+    }
+}
+
+impl Report {
+    pub(crate) fn new(
+        experiment: &Experiment,
+        stage: &Stage,
+        keep_solutions: bool,
+        task: &Task,
+    ) -> Result<Self, Cancelled> {
+        let run = |spec| Ok(RunReport::new(stage, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions));
+        Ok(Self {
+            unknowns: stage.analyst.size(),
+            notes: stage.system().notes.clone(),
+            runs: experiment.solvers.iter().map(run).collect::<Result<_, Cancelled>>()?,
+        })
+    }
+}

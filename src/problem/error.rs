@@ -1,0 +1,81 @@
+//! Why a problem cannot be assembled, and where.
+
+use super::Edge;
+use crate::formats::{FormatError, Question};
+use crate::linalg::Cancelled;
+use crate::solver::Choice;
+use std::path::{Path, PathBuf};
+
+/// The part of an experiment that a fault belongs to. The window shows the message there.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Place {
+    Grid,
+    Diffusion,
+    Convection,
+    Reaction,
+    Source,
+    Exact,
+    Side(Edge),
+    Region(usize),
+    Brush,
+    Matrix,
+    Rhs,
+    Start,
+    Parameters,
+    /// No single key is at fault.
+    Whole,
+}
+
+impl std::fmt::Display for Place {
+    fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
+        match self {
+            Self::Side(edge) => write!(f, "{} side", edge.label().to_lowercase()),
+            Self::Region(index) => write!(f, "region {}", index + 1),
+            Self::Whole => write!(f, "problem"),
+            other => write!(f, "{}", format!("{other:?}").to_lowercase()),
+        }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Fault {
+    #[error("{0}")]
+    Invalid(String),
+    #[error("{}: no such file", .0.display())]
+    MissingFile(PathBuf),
+    #[error("{}: {}", .0.display(), .1)]
+    Ambiguous(PathBuf, Question),
+    #[error("cancelled")]
+    Cancelled,
+}
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+#[error("{place}: {fault}")]
+pub struct ProblemError {
+    pub place: Place,
+    pub fault: Fault,
+}
+
+pub(super) type Result<T> = std::result::Result<T, ProblemError>;
+
+impl Place {
+    pub fn error(self, cause: impl ToString) -> ProblemError {
+        ProblemError { place: self, fault: Fault::Invalid(cause.to_string()) }
+    }
+
+    pub(super) fn file_error(self, path: &Path, error: FormatError) -> ProblemError {
+        let fault = match error {
+            FormatError::Missing => Fault::MissingFile(path.into()),
+            FormatError::Ambiguous(question) => Fault::Ambiguous(path.into(), question),
+            FormatError::Cancelled(_) => Fault::Cancelled,
+            FormatError::Invalid { .. } => Fault::Invalid(format!("{}: {error}", path.display())),
+        };
+        ProblemError { place: self, fault }
+    }
+}
+
+impl From<Cancelled> for ProblemError {
+    fn from(_: Cancelled) -> Self {
+        Self { place: Place::Whole, fault: Fault::Cancelled }
+    }
+}

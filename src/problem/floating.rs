@@ -1,0 +1,118 @@
+//! Problems in which nothing fixes the level of u: all sides insulated, or a part cut off by holes.
+
+use super::assembly::sample;
+use super::error::Result;
+use super::mesh::{Mesh, Node};
+use super::paint::Role;
+use super::terms::spelled;
+use super::{Place, Scheme};
+use crate::linalg::factor::Factor;
+use crate::linalg::readable::{counted, significant};
+use crate::linalg::vector::{axpy, dot, scale};
+use crate::linalg::{Equations, Task};
+use std::sync::Arc;
+
+/// Whether the whole problem floats. A floating part beside other parts is an error.
+pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
+    if mesh.terms.is_nonlinear || (mesh.marks.is_empty() && mesh.edges().iter().any(|&edge| mesh.is_held(edge))) {
+        return Ok(false);
+    }
+    let mut seen = vec![false; mesh.size()];
+    for seed in 0..mesh.size() {
+        if std::mem::replace(&mut seen[seed], true) {
+            continue;
+        }
+        task.check()?;
+        let (mut waiting, mut size, mut tied) = (vec![mesh.node_of(seed)], 0, false);
+        while let Some(node) = waiting.pop() {
+            size += 1;
+            tied = tied || mesh.row(node)?.fixes_level();
+            let neighbours = mesh.edges().iter().filter_map(|&edge| mesh.lattice.neighbour(node, edge));
+            waiting.extend(neighbours.filter(|&next| {
+                mesh.unknown_at(next).is_some_and(|unknown| !std::mem::replace(&mut seen[unknown], true))
+            }));
+        }
+        match tied {
+            true => {}
+            false if size == mesh.size() && size > 1 => return Ok(true),
+            false => {
+                let (size, place) =
+                    (counted(size, "node"), spelled(mesh.point(mesh.node_of(seed)), mesh.dimensions == 2));
+                return Err(Place::Whole.error(format!(
+                    "a part of {size} at {place} is cut off from any fixed temperature, so its level is undetermined. Open a path to it, hold some of it fixed, or cut it out"
+                )));
+            }
+        }
+    }
+    Ok(false)
+}
+
+/// The weights under which the equations sum to zero: all ones, unless a flow carries heat.
+fn left_null_vector(mesh: &Mesh, eq: &Equations, task: &Task) -> Result<Vec<f64>> {
+    let mut y = vec![1.0; eq.size()];
+    if mesh.terms.has_convection() {
+        let factor = Factor::sparse(&eq.anchored().transposed(), false, task);
+        task.check()?;
+        y[..eq.size() - 1].fill(0.0);
+        factor
+            .map_err(|error| Place::Whole.error(format!("the heat balance cannot be checked because {error}")))?
+            .solve(&mut y);
+        scale(y.len() as f64 / y.iter().sum::<f64>(), &mut y);
+    }
+    Ok(y)
+}
+
+/// How far the sum over the nodes can be from the integral of the sources and fluxes, judged by second differences.
+fn quadrature_error(mesh: &Mesh, node: Node) -> Result<f64> {
+    let inflow = |node: Node, face: usize| {
+        Ok::<_, super::ProblemError>(mesh.row(node)?.faces[face].conducted.given / mesh.weight(node))
+    };
+    let mut error = 0.0;
+    for ends in mesh.edges().chunks(2) {
+        let around = [ends[0], ends[1]].map(|edge| mesh.lattice.neighbour(node, edge));
+        if around.iter().flatten().any(|&next| mesh.marks_at(next).role == Role::Hole) {
+            error += mesh.source(node)?.abs();
+        } else if let [Some(before), Some(after)] = around {
+            error += (mesh.source(before)? - 2.0 * mesh.source(node)? + mesh.source(after)?).abs() / 4.0;
+            for &side in mesh.edges().iter().filter(|&&side| mesh.lattice.neighbour(node, side).is_none()) {
+                error += (inflow(before, side as usize)? - 2.0 * inflow(node, side as usize)?
+                    + inflow(after, side as usize)?)
+                .abs()
+                    / 4.0;
+            }
+        }
+    }
+    Ok(mesh.weight(node) * error)
+}
+
+/// Takes the discretisation's small imbalance out of b and asks for the zero-mean solution, or refuses a real one.
+/// A b that does not come `from_formulas` has no discretisation error to excuse it.
+pub fn balance(mesh: &Mesh, eq: &mut Equations, from_formulas: bool, task: &Task) -> Result<()> {
+    let weights = sample(mesh, task, |node| Ok(mesh.weight(node)))?;
+    let total: f64 = weights.iter().sum();
+    eq.mean_weights = Some(Arc::new(weights.iter().map(|weight| weight / total).collect()));
+    let y = left_null_vector(mesh, eq, task)?;
+    let net = dot(&y, &eq.b);
+    let gross: f64 = y.iter().zip(eq.b.iter()).map(|(y, b)| (y * b).abs()).sum();
+    let h = (0..mesh.dimensions).map(|axis| 1.0 / (mesh.lattice.nodes[axis] - 1) as f64).fold(0.0, f64::max);
+    let scheme_error = match mesh.terms.scheme {
+        _ if !mesh.terms.has_convection() => 0.0,
+        Scheme::Central => 10.0 * h * h,
+        Scheme::Upwind => 3.0 * h,
+    };
+    let excused = match from_formulas {
+        true => (dot(&y, &sample(mesh, task, |node| quadrature_error(mesh, node))?).abs() + scheme_error * gross)
+            .min(0.15 * gross),
+        false => {
+            1e-12 * eq.a.structure().norm_inf * f64::from(gross < 1e-12 * eq.a.structure().norm_inf * total) * total
+        }
+    };
+    if net.is_nan() || net.abs() > excused + 1e-9 * gross {
+        let [net, gross] = [net, gross].map(|sum| significant(sum * mesh.cell_size(), 4));
+        return Err(Place::Whole.error(format!(
+            "no steady state exists: nothing holds the temperature, and sources and fluxes do not balance. The imbalance is {net}, of {gross} in and out. Balance them, or fix a side"
+        )));
+    }
+    axpy(-net / dot(&y, &weights), &weights, Arc::make_mut(&mut eq.b).as_mut_slice());
+    Ok(())
+}
