@@ -111,6 +111,16 @@ impl Spectrum {
         Self { subject, accuracy: self.accuracy.map(|error| error * factor.abs()), ..self.with_values(values) }
     }
 
+    /// The eigenvalue nearest to `wanted`. Without one, the outermost, and of equals the one furthest right.
+    pub fn nearest(&self, wanted: Option<Complex64>) -> Complex64 {
+        let distance = |value: &Complex64| {
+            wanted.map_or(-value.norm_sqr() - 1e-7 * self.radius * (value.re + 1e-3 * value.im), |wanted| {
+                (value - wanted).norm_sqr()
+            })
+        };
+        self.values.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default()
+    }
+
     pub fn is_real(&self) -> bool {
         self.has_extremes && self.values.iter().all(|value| value.im.abs() <= 1e-9 * self.radius)
     }

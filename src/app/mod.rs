@@ -1,3 +1,185 @@
-pub fn run(_: Option<std::path::PathBuf>) -> Result<(), String> {
-    Err("the window is not available".into())
+//! The window. Panels edit the experiment and read results; all computing happens on workers.
+
+mod autosave;
+mod commands;
+mod dialogs;
+mod document;
+mod errands;
+mod files;
+mod layout;
+mod menu;
+mod panes;
+mod problem;
+mod settings;
+mod solvers;
+mod theme;
+mod timeline;
+mod widgets;
+
+#[cfg(test)]
+pub mod harness;
+#[cfg(test)]
+mod tests;
+
+use crate::experiment::live::Live;
+use crate::experiment::workers::Workers;
+use crate::experiment::{Experiment, lessons};
+use crate::problem::FileCache;
+use autosave::Autosave;
+use commands::Command;
+use dialogs::Dialog;
+use document::Document;
+use eframe::egui::{self, Context, Ui};
+use errands::Errands;
+use settings::Settings;
+use std::path::PathBuf;
+use timeline::Timeline;
+
+/// What the panels share beside the experiment: where the user is and what they are doing, never the model.
+#[derive(Default)]
+struct Desk {
+    timeline: Timeline,
+    brush: problem::Brush,
+    settings: Settings,
+    /// What the panels have asked for in this frame.
+    commands: Vec<Command>,
+    /// Set during a drag that would otherwise make the axes move under the hand.
+    holds_axes: bool,
+    hides_notes: bool,
+}
+
+pub struct App {
+    document: Document,
+    live: Live,
+    desk: Desk,
+    panes: panes::Panes,
+    problem_panel: problem::ProblemPanel,
+    dialog: Option<Dialog>,
+    errands: Errands,
+    autosave: Autosave,
+    /// What goes ahead once the save that the user asked for is done.
+    after_saving: Option<dialogs::Next>,
+    may_close: bool,
+}
+
+/// Where the app stands in its surroundings.
+#[derive(Default)]
+pub struct Environment {
+    /// For settings and autosaves. Without it, nothing is remembered.
+    pub state_folder: Option<PathBuf>,
+    pub has_file_dialogs: bool,
+}
+
+impl App {
+    pub fn new(ctx: &Context, environment: Environment, file: Option<PathBuf>) -> Self {
+        theme::install(ctx);
+        let (waker, folder) = (ctx.clone(), environment.state_folder);
+        let mut app = Self {
+            document: Document::new(lessons::PRESETS[0].experiment(), None),
+            live: Live::new(Workers::threaded(move || waker.request_repaint()), FileCache::default()),
+            desk: Desk { settings: Settings::load(folder.as_deref()), ..Desk::default() },
+            panes: panes::Panes::default(),
+            problem_panel: problem::ProblemPanel::default(),
+            dialog: None,
+            errands: Errands::new(ctx.clone(), environment.has_file_dialogs),
+            autosave: Autosave::new(folder.as_deref()),
+            after_saving: None,
+            may_close: false,
+        };
+        let mut first = app.document.experiment.clone();
+        first.view.show = app.desk.settings.views.clone();
+        app.replace(Document::new(first, None));
+        if let Some(recovered) = app.autosave.recover() {
+            app.replace(recovered);
+            app.errands.notify("Unsaved work from last time has been restored.");
+        }
+        app.desk.commands.extend(file.map(Command::Open));
+        app
+    }
+
+    fn experiment(&mut self) -> &mut Experiment {
+        &mut self.document.experiment
+    }
+
+    fn replace(&mut self, document: Document) {
+        self.desk.timeline = Timeline::starting_at(document.experiment.view.k);
+        (self.desk.brush.tool, self.desk.hides_notes) = (None, false);
+        (self.document, self.panes, self.problem_panel) = (document, Default::default(), Default::default());
+        self.live.reset();
+    }
+
+    fn frame(&mut self, ui: &mut Ui) {
+        let ctx = ui.ctx().clone();
+        self.desk.settings.apply(&ctx);
+        self.take_errands();
+        self.take_input(&ctx);
+        let before = self.document.experiment.clone();
+        self.run_commands(&ctx);
+        self.lay_out(ui);
+        self.show_dialog(&ctx);
+        let is_pressed = ctx.input(|input| input.pointer.any_down());
+        self.desk.holds_axes &= is_pressed;
+        self.document.settle(is_pressed, ctx.memory(|memory| memory.focused()).filter(|_| ctx.text_edit_focused()));
+        self.autosave.update(&self.document, &ctx);
+        if !is_pressed {
+            self.desk.settings.views.clone_from(&self.document.experiment.view.show);
+            self.desk.settings.store();
+        }
+        self.live.workers.end_frame();
+        if !self.desk.commands.is_empty() || self.document.experiment != before {
+            ctx.request_repaint();
+        }
+    }
+}
+
+impl eframe::App for App {
+    fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
+        self.frame(ui);
+    }
+
+    fn persist_egui_memory(&self) -> bool {
+        false
+    }
+
+    fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
+        self.autosave.finish((!self.may_close).then_some(&self.document));
+    }
+}
+
+fn icon() -> Option<egui::IconData> {
+    let pixmap = crate::figure::save::rendered(include_str!("../../assets/relaxlab.svg"), 2.0).ok()?;
+    let rgba = pixmap
+        .pixels()
+        .iter()
+        .map(|pixel| pixel.demultiply())
+        .flat_map(|pixel| [pixel.red(), pixel.green(), pixel.blue(), pixel.alpha()]);
+    Some(egui::IconData { rgba: rgba.collect(), width: pixmap.width(), height: pixmap.height() })
+}
+
+pub fn run(file: Option<PathBuf>) -> Result<(), String> {
+    let has_display = ["DISPLAY", "WAYLAND_DISPLAY", "WAYLAND_SOCKET"]
+        .iter()
+        .any(|name| std::env::var_os(name).is_some_and(|value| !value.is_empty()));
+    if cfg!(all(unix, not(target_os = "macos"))) && !has_display {
+        return Err("there is no display to open the window on".into());
+    }
+    let state_folder =
+        std::env::var_os("RELAXLAB_STATE_DIR").map(PathBuf::from).or_else(|| eframe::storage_dir("relaxlab"));
+    let viewport = egui::ViewportBuilder::default()
+        .with_app_id("relaxlab")
+        .with_inner_size([1440.0, 900.0])
+        .with_min_inner_size([900.0, 600.0])
+        .with_drag_and_drop(true);
+    let options = eframe::NativeOptions {
+        viewport: viewport.with_icon(icon().unwrap_or_default()),
+        persistence_path: state_folder.as_ref().map(|folder| folder.join("window.ron")),
+        ..Default::default()
+    };
+    let environment = Environment { state_folder, has_file_dialogs: true };
+    eframe::run_native(
+        "relaxlab",
+        options,
+        Box::new(|creation| Ok(Box::new(App::new(&creation.egui_ctx, environment, file)))),
+    )
+    .map_err(|error| format!("the window could not be opened on this display: {error}"))
 }

@@ -57,7 +57,8 @@ fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Ou
         Command::Plot { view, to, k, size, dark, .. } => {
             let request = figure::save::Request {
                 view: *view,
-                k: *k,
+                moment: figure::views::Moment { k: *k, ..Default::default() },
+                window: None,
                 size: *size,
                 theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
             };

@@ -3,10 +3,12 @@
 pub mod export;
 mod file;
 pub mod lessons;
+pub mod live;
 pub mod report;
 mod run;
 mod script;
 mod view;
+pub mod workers;
 
 #[cfg(test)]
 mod tests;
@@ -63,6 +65,15 @@ impl Experiment {
     /// The index of the solver that drives the single-solver views.
     pub fn selected(&self) -> usize {
         self.view.solver.clamp(1, self.solvers.len().max(1)) - 1
+    }
+
+    /// Each solver's place in the palette: its own or its position, and different from all the others.
+    pub fn colours(&self) -> Vec<usize> {
+        self.solvers.iter().enumerate().fold(Vec::new(), |mut taken, (index, solver)| {
+            let free = (solver.colour.unwrap_or(index) % 1024..).find(|colour| !taken.contains(colour));
+            taken.extend(free);
+            taken
+        })
     }
 
     /// Every file that the experiment names.

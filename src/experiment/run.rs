@@ -1,6 +1,7 @@
 //! A solver's run: every residual, and enough checkpoints to replay to any iteration.
 
 use super::Stage;
+use crate::analysis::AnalysisError;
 use crate::analysis::auto::{PATIENCE, choices};
 use crate::linalg::{Cancelled, Task, vector};
 use crate::solver::methods::AUTO;
@@ -11,6 +12,7 @@ use std::time::{Duration, Instant};
 
 #[derive(Clone)]
 pub struct Run {
+    pub stage: Stage,
     /// ‖rₖ‖ in the rule's norm, from k = 0.
     pub residuals: Vec<f64>,
     /// The time at which each iterate was ready, set-up included.
@@ -38,11 +40,18 @@ impl Trace {
 }
 
 impl Run {
-    fn record(plan: Plan, checkpoint_bytes: usize, task: &Task, publish: &dyn Fn(&Run)) -> Result<Self, Cancelled> {
+    fn record(
+        stage: &Stage,
+        plan: Plan,
+        checkpoint_bytes: usize,
+        task: &Task,
+        publish: &dyn Fn(&Run),
+    ) -> Result<Self, Cancelled> {
         const MOST_CHECKPOINTS: usize = 512;
         let clock = Instant::now();
         let mut driver = Driver::new(plan, task)?;
         let mut run = Self {
+            stage: stage.clone(),
             residuals: vec![driver.residual()],
             seconds: vec![0.0],
             outcome: None,
@@ -97,6 +106,19 @@ impl Run {
         &self.checkpoints[self.checkpoints.len() - 1]
     }
 
+    /// The state at k = 0, which every snapshot of one run shares.
+    pub fn first(&self) -> &Arc<Driver> {
+        &self.checkpoints[0]
+    }
+
+    /// The solution that errors are measured against. Of a nonlinear problem's solutions, the one nearest this run's end.
+    pub fn reference(&self, task: &Task) -> Result<Arc<Vec<f64>>, AnalysisError> {
+        let reached = self.plan().eq.source.is_some() && self.status() == Some(Status::Converged);
+        self.stage
+            .analyst
+            .reference(if reached { Some(Arc::new(self.last().x())) } else { self.stage.start.clone() }, task)
+    }
+
     /// For `auto`, the plan of the method that it chose.
     pub fn plan(&self) -> &Plan {
         self.last().plan()
@@ -136,7 +158,7 @@ impl Run {
         x
     }
 
-    pub fn trace(&self, stage: &Stage, reference: Option<&[f64]>, task: &Task) -> Result<Trace, Cancelled> {
+    pub fn trace(&self, reference: Option<&[f64]>, task: &Task) -> Result<Trace, Cancelled> {
         let (mut driver, mut trace) =
             (Driver::new(self.plan().clone(), task)?, Trace { errors: Vec::new(), iterates: Vec::new() });
         for k in 0..=self.iterations() {
@@ -149,7 +171,7 @@ impl Run {
                     crate::solver::Norm::Max => vector::norms(&error).max,
                 }
             }));
-            trace.iterates.extend((x.len() <= Trace::MOST_COMPONENTS).then(|| stage.system().in_user_order(x)));
+            trace.iterates.extend((x.len() <= Trace::MOST_COMPONENTS).then(|| self.stage.system().in_user_order(x)));
         }
         Ok(trace)
     }
@@ -167,7 +189,7 @@ impl Stage {
         publish: &dyn Fn(&Run),
     ) -> Result<Run, Cancelled> {
         let attempt = |spec: &SolverSpec, stop| {
-            Run::record(self.analyst.plan(spec, self.start.clone(), stop, task)?, checkpoint_bytes, task, publish)
+            Run::record(self, self.analyst.plan(spec, self.start.clone(), stop, task)?, checkpoint_bytes, task, publish)
         };
         let mut run = if spec.method == AUTO { self.run_automatically(stop, attempt)? } else { attempt(spec, stop)? };
         let ignored = spec.ignored_keys();

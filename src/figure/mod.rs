@@ -1,23 +1,23 @@
-#[derive(Clone, Copy)]
-pub struct Theme;
-impl Theme {
-    pub const DARK: Self = Self;
-    pub const LIGHT: Self = Self;
-}
-pub mod save {
-    pub struct Request {
-        pub view: crate::experiment::View,
-        pub k: Option<usize>,
-        pub size: [f32; 2],
-        pub theme: super::Theme,
-    }
-    pub fn save(
-        _: &crate::experiment::Experiment,
-        _: Request,
-        _: &std::path::Path,
-        _: &crate::problem::FileCache,
-        _: &crate::linalg::Task,
-    ) -> std::io::Result<()> {
-        Err(std::io::Error::other("figures are not available"))
-    }
-}
+//! Plots as plain data, and their output to a screen, SVG, PNG or GIF.
+
+mod axis;
+mod canvas;
+mod colour;
+mod contour;
+mod draw;
+mod plot;
+mod probe;
+pub mod save;
+mod svg;
+mod table;
+pub mod views;
+
+#[cfg(test)]
+mod tests;
+
+pub use axis::{Axis, Bounds};
+pub use canvas::{Anchor, Canvas, Pixel, Raster, Rect, Stroke, TextStyle};
+pub use colour::{Colour, Ink, Theme};
+pub use draw::Frame;
+pub use plot::{Figure, Sheet};
+pub use table::Table;

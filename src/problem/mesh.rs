@@ -63,6 +63,13 @@ pub struct Field {
 }
 
 impl Field {
+    pub fn nearest(&self, point: [f64; 2]) -> f64 {
+        let index = |axis: usize| {
+            (((point[axis] - self.lattice.origin[axis]) / self.lattice.spacing(axis)).round() as usize)
+                .min(self.lattice.nodes[axis] - 1)
+        };
+        self.values[self.lattice.index([index(0), index(1)])]
+    }
     /// Bilinear interpolation; NaN outside and next to holes.
     pub fn at(&self, point: [f64; 2]) -> f64 {
         let Lattice { nodes, origin, .. } = self.lattice;
@@ -199,9 +206,9 @@ impl Mesh {
         self.held[edge as usize]
     }
 
-    /// Whether every node inside the sides is an unknown.
-    pub fn is_full(&self) -> bool {
-        self.size() == self.window[0].len() * self.window[1].len()
+    /// The `exact` formula anywhere, also between nodes.
+    pub fn exact_at(&self, point: [f64; 2]) -> Option<f64> {
+        self.terms.exact.as_ref().map(|exact| exact.raw(point, 0.0))
     }
 
     pub fn point(&self, node: Node) -> [f64; 2] {

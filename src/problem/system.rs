@@ -42,6 +42,8 @@ impl System {
         files: &FileCache,
         task: &Task,
     ) -> Result<Self> {
+        // A given `rhs` makes it another problem, which `exact` does not solve.
+        let plate = &Plate { exact: plate.exact.clone().filter(|_| plate.rhs.is_none()), ..plate.clone() };
         let (mesh, mut notes) = (Arc::new(Mesh::new(plate, left_end, dimensions, &parameters)?), Vec::new());
         let mut eq = assembly::equations(&mesh, &mut notes, task)?;
         let mut exact = match &plate.rhs {

@@ -1,0 +1,154 @@
+//! What menus, keys and panels can ask the app to do.
+
+use super::dialogs::Dialog;
+use super::files::Pick;
+use super::timeline::Move;
+use super::{App, panes};
+use crate::experiment::View;
+use crate::problem::Problem;
+use eframe::egui::{self, Context, Event, Key, KeyboardShortcut, Modifiers, ViewportCommand};
+use std::path::PathBuf;
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Command {
+    /// A file, or a lesson's name.
+    Open(PathBuf),
+    Preset(usize),
+    Pick(Pick),
+    TypePath,
+    Reload,
+    Save,
+    Quit,
+    Undo,
+    Redo,
+    RequestPaste,
+    EditNotes,
+    Show(View),
+    Timeline(Move),
+    NextSolver(isize),
+    LargeText,
+    ProblemPanel,
+    StopWork,
+    ResumeWork,
+    Shortcuts,
+    About,
+}
+
+pub struct Shortcut {
+    pub keys: KeyboardShortcut,
+    pub command: Command,
+    pub meaning: &'static str,
+}
+
+/// Those with more modifiers come first, because a shortcut also matches with Shift added.
+pub fn shortcuts() -> Vec<Shortcut> {
+    let (plain, command, shifted) = (Modifiers::NONE, Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT);
+    let all = [
+        (shifted, Key::S, Command::Pick(Pick::SaveAs), "Save as"),
+        (command, Key::S, Command::Save, "Save"),
+        (command, Key::O, Command::Pick(Pick::Open), "Open"),
+        (command, Key::L, Command::TypePath, "Open a typed path"),
+        (shifted, Key::Z, Command::Redo, "Redo"),
+        (command, Key::Y, Command::Redo, "Redo"),
+        (command, Key::Z, Command::Undo, "Undo"),
+        (command, Key::T, Command::LargeText, "Larger text"),
+        (command, Key::B, Command::ProblemPanel, "Show or hide the problem panel"),
+        (command, Key::Q, Command::Quit, "Quit"),
+        (plain, Key::Space, Command::Timeline(Move::Toggle), "Play or pause"),
+        (Modifiers::SHIFT, Key::ArrowRight, Command::Timeline(Move::Step(10)), "Ten steps on"),
+        (Modifiers::SHIFT, Key::ArrowLeft, Command::Timeline(Move::Step(-10)), "Ten steps back"),
+        (plain, Key::ArrowRight, Command::Timeline(Move::Step(1)), "One step on"),
+        (plain, Key::ArrowLeft, Command::Timeline(Move::Step(-1)), "One step back"),
+        (plain, Key::Home, Command::Timeline(Move::First), "First iteration"),
+        (plain, Key::End, Command::Timeline(Move::Last), "Last iteration"),
+        (plain, Key::ArrowDown, Command::NextSolver(1), "Select the next solver"),
+        (plain, Key::ArrowUp, Command::NextSolver(-1), "Select the previous solver"),
+        (plain, Key::F1, Command::Shortcuts, "This list"),
+    ];
+    all.into_iter()
+        .map(|(modifiers, key, command, meaning)| Shortcut {
+            keys: KeyboardShortcut::new(modifiers, key),
+            command,
+            meaning,
+        })
+        .collect()
+}
+
+impl App {
+    pub(super) fn take_input(&mut self, ctx: &Context) {
+        if ctx.input(|input| input.viewport().close_requested()) && !self.may_close && self.document.is_unsaved() {
+            ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            self.desk.commands.push(Command::Quit);
+        }
+        if self.dialog.is_some() {
+            return;
+        }
+        self.desk
+            .commands
+            .extend(ctx.input(|input| input.raw.dropped_files.first().map(|file| Command::Open(file.path().into()))));
+        let (has_focus, is_typing) =
+            (ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx), ctx.text_edit_focused());
+        for Shortcut { keys, command, .. } in shortcuts() {
+            // A focused control keeps the plain keys for itself.
+            if (keys.modifiers.command || keys.logical_key == Key::F1 || !has_focus)
+                && ctx.input_mut(|input| input.consume_shortcut(&keys))
+            {
+                if matches!(command, Command::Undo | Command::Redo) {
+                    ctx.memory_mut(|memory| memory.stop_text_input());
+                }
+                self.desk.commands.push(command);
+            }
+        }
+        if !has_focus && ctx.input(|input| input.key_pressed(Key::Escape)) {
+            self.desk.brush.tool = None;
+            self.panes.restore();
+        }
+        let wants_cells = matches!(self.document.experiment.problem, Problem::Matrix(_));
+        let is_table = |event: &mut Event| matches!(event, Event::Paste(text) if !is_typing || (wants_cells && text.trim().contains(['\n', '\t', '['])));
+        if let Some(Event::Paste(text)) = ctx.input_mut(|input| input.events.extract_if(.., is_table).last()) {
+            ctx.memory_mut(|memory| memory.stop_text_input());
+            self.paste(text.into(), Default::default());
+        }
+    }
+
+    pub(super) fn run_commands(&mut self, ctx: &Context) {
+        for command in std::mem::take(&mut self.desk.commands) {
+            match command {
+                Command::Open(path) => self.open(path, Default::default()),
+                Command::Preset(index) => {
+                    self.offer(super::Document::new(crate::experiment::lessons::PRESETS[index].experiment(), None))
+                }
+                Command::Pick(pick) => self.pick(pick),
+                Command::TypePath => {
+                    self.dialog = Some(Dialog::Path { pick: Pick::Open, text: String::new(), is_fallback: false })
+                }
+                Command::Reload => self.live.reset(),
+                Command::Save => self.save(None),
+                Command::Quit if self.document.is_unsaved() && !self.may_close => {
+                    self.dialog = Some(Dialog::Unsaved(super::dialogs::Next::Quit))
+                }
+                Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
+                Command::Undo | Command::Redo => self.document.step(command == Command::Redo),
+                Command::RequestPaste => ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
+                Command::EditNotes => self.dialog = Some(Dialog::Notes),
+                Command::Show(view) => {
+                    panes::select(&mut self.experiment().view, view);
+                    self.panes.reveal(view);
+                }
+                Command::Timeline(action) => self.desk.timeline.apply(action),
+                Command::NextSolver(step) => {
+                    let experiment = self.experiment();
+                    experiment.view.solver =
+                        (experiment.selected() as isize + step).rem_euclid(experiment.solvers.len() as isize) as usize
+                            + 1;
+                }
+                Command::LargeText => self.desk.settings.large_text ^= true,
+                Command::ProblemPanel => self.desk.settings.shows_problem ^= true,
+                Command::StopWork => self.live.workers.stop(),
+                Command::ResumeWork => self.live.workers.resume(),
+                Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+                Command::About => self.dialog = Some(Dialog::About),
+            }
+        }
+    }
+}

@@ -1,0 +1,236 @@
+//! The questions and messages that hold the window until they are answered.
+
+use super::commands::shortcuts;
+use super::files::{Origin, Pick};
+use super::theme::Palette;
+use super::widgets::{self, About, button, primary_button};
+use super::{App, Command, Document};
+use crate::formats::{Hints, Question};
+use eframe::egui::{self, Context, Key, Modal, RichText, ScrollArea, Ui};
+use std::path::PathBuf;
+
+/// What waits on the question about unsaved work.
+pub enum Next {
+    Open(Box<Document>),
+    Quit,
+}
+
+pub enum Dialog {
+    Unsaved(Next),
+    /// A path to type. It `is_fallback` when the system has no file dialog.
+    Path {
+        pick: Pick,
+        text: String,
+        is_fallback: bool,
+    },
+    Question(Origin, Question),
+    Failure(String),
+    Notes,
+    Shortcuts,
+    About,
+}
+
+/// Previews each reading of a file. Returns the hints of the one that was chosen.
+pub fn readings(ui: &mut Ui, question: &Question) -> Option<Hints> {
+    let mut chosen = None;
+    for reading in &question.readings {
+        if ui
+            .add(egui::Button::new(widgets::sentence(&reading.description)).wrap())
+            .on_hover_text("Read the file this way")
+            .clicked()
+        {
+            chosen = Some(reading.hints.clone());
+        }
+        ui.add(egui::Label::new(RichText::new(&reading.preview).monospace().weak()).truncate())
+            .on_hover_text(RichText::new(&reading.preview).monospace());
+    }
+    chosen
+}
+
+/// A path as people paste it: in quotes, or from the home folder.
+fn typed_path(text: &str) -> PathBuf {
+    let text = text.trim().trim_matches(['"', '\'']);
+    let text = text.strip_prefix("file://").unwrap_or(text);
+    text.strip_prefix("~/").zip(std::env::home_dir()).map_or_else(|| text.into(), |(rest, home)| home.join(rest))
+}
+
+fn shortcut_list(ui: &mut Ui) {
+    let keys = shortcuts()
+        .into_iter()
+        .map(|shortcut| (ui.ctx().format_shortcut(&shortcut.keys), shortcut.meaning))
+        .collect::<Vec<_>>();
+    let more = [
+        ("Tab, Shift+Tab", "Move between controls; arrows move a slider"),
+        ("Escape", "Leave a control, the brush or a filled view"),
+        ("Paste", "A matrix, or a right-hand side"),
+        ("Scroll on a plot", "Zoom; a right-drag zooms to a box"),
+        ("Middle-drag", "Pan; so does a plain drag where it sets nothing"),
+        ("Double-click", "Reset the zoom"),
+    ];
+    egui::Grid::new("shortcuts").min_row_height(16.0).spacing([18.0, 3.0]).show(ui, |ui| {
+        for (keys, meaning) in keys.into_iter().chain(more.map(|(keys, meaning)| (keys.into(), meaning))) {
+            ui.label(RichText::new(keys).weak());
+            ui.label(meaning);
+            ui.end_row();
+        }
+    });
+}
+
+fn about(ui: &mut Ui) {
+    ui.label(format!("Version {}. {}.", env!("CARGO_PKG_VERSION"), env!("CARGO_PKG_DESCRIPTION")));
+    ui.label("Under the MIT or the Apache 2.0 licence, as you choose. Text is set in the DejaVu fonts:");
+    widgets::hint(ui, include_str!("../../assets/DejaVu-LICENSE.txt"));
+}
+
+impl App {
+    fn proceed(&mut self, next: Next) {
+        match next {
+            Next::Open(document) => self.replace(*document),
+            Next::Quit => {
+                self.may_close = true;
+                self.desk.commands.push(Command::Quit);
+            }
+        }
+    }
+
+    fn ask_unsaved(&mut self, ui: &mut Ui, next: Next) -> Option<Dialog> {
+        ui.label(format!("“{}” has changes that are not saved.", self.document.name()));
+        let [save, discard, cancel] = ui
+            .horizontal(|ui| {
+                [
+                    primary_button(ui, "Save first", "Save it, and then go on"),
+                    button(ui, "Discard changes", "Go on without saving"),
+                    button(ui, "Cancel", "Keep working on it"),
+                ]
+            })
+            .inner;
+        match () {
+            () if discard => self.proceed(next),
+            () if save => {
+                self.save(None);
+                self.after_saving = Some(next);
+            }
+            () if !cancel => return Some(Dialog::Unsaved(next)),
+            () => {}
+        }
+        None
+    }
+
+    fn ask_path(&mut self, ui: &mut Ui, pick: Pick, mut text: String, is_fallback: bool) -> Option<Dialog> {
+        if is_fallback {
+            widgets::hint(
+                ui,
+                "This system has no file dialog (on Linux, that takes a desktop portal or zenity), so type the path.",
+            );
+        }
+        let field = widgets::text_field(
+            ui,
+            About("Path", "A whole path, or one from the folder where relaxlab was started"),
+            &mut text,
+            ui.available_width(),
+            "Path of the file",
+        );
+        let entered = field.lost_focus() && ui.input(|input| input.key_pressed(Key::Enter));
+        if ui.memory(|memory| memory.focused().is_none()) {
+            field.request_focus();
+        }
+        let path = pick.completed(typed_path(&text));
+        let replaces = !pick.extensions().is_empty() && path.is_file();
+        let verb = if replaces {
+            "Replace that file"
+        } else if pick.extensions().is_empty() {
+            "Open"
+        } else {
+            "Write"
+        };
+        let [accepted, cancelled] =
+            ui.horizontal(|ui| [primary_button(ui, verb, "Use this path"), button(ui, "Cancel", "Do nothing")]).inner;
+        if (accepted || (entered && !replaces)) && !text.trim().is_empty() {
+            self.use_path(pick, path);
+            return None;
+        }
+        (!cancelled).then_some(Dialog::Path { pick, text, is_fallback })
+    }
+
+    fn edit_notes(&mut self, ui: &mut Ui) {
+        let experiment = self.experiment();
+        widgets::text_field(
+            ui,
+            About("Title", "Shown at the top of the window"),
+            &mut experiment.title,
+            ui.available_width(),
+            "Title",
+        );
+        let notes = egui::TextEdit::multiline(&mut experiment.notes)
+            .desired_rows(8)
+            .desired_width(f32::INFINITY)
+            .hint_text("What to watch, what to drag, what you should see");
+        About("Notes", "Shown above the views. Saved with the views and the playhead, this makes a lesson.")
+            .on(ui.add(notes));
+    }
+
+    /// Returns the dialog if it stays open.
+    fn dialog_body(&mut self, ui: &mut Ui, dialog: Dialog) -> Option<Dialog> {
+        let scrolled =
+            ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 170.0).auto_shrink([false, true]);
+        match dialog {
+            Dialog::Unsaved(next) => return self.ask_unsaved(ui, next),
+            Dialog::Path { pick, text, is_fallback } => return self.ask_path(ui, pick, text, is_fallback),
+            Dialog::Question(ref origin, ref question) => {
+                ui.label(&question.prompt);
+                if let Some(hints) = scrolled.show(ui, |ui| readings(ui, question)).inner {
+                    match origin.clone() {
+                        Origin::Opened(path) => self.open(path, hints),
+                        Origin::Pasted(text) => self.paste(text, hints),
+                    }
+                    return None;
+                }
+            }
+            Dialog::Failure(ref cause) => drop(
+                ui.add(
+                    egui::Label::new(RichText::new(widgets::sentence(cause)).color(Palette::of(ui).error))
+                        .wrap()
+                        .selectable(true),
+                ),
+            ),
+            Dialog::Notes => drop(scrolled.show(ui, |ui| self.edit_notes(ui))),
+            Dialog::Shortcuts => drop(scrolled.show(ui, shortcut_list)),
+            Dialog::About => drop(scrolled.show(ui, about)),
+        }
+        (!button(ui, if matches!(dialog, Dialog::Question(..)) { "Cancel" } else { "Close" }, "Back to the experiment"))
+            .then_some(dialog)
+    }
+
+    pub(super) fn show_dialog(&mut self, ctx: &Context) {
+        if self.dialog.is_none()
+            && !self.errands.is_picking()
+            && let Some(next) = self.after_saving.take().filter(|_| !self.document.is_unsaved())
+        {
+            self.proceed(next);
+            ctx.request_repaint();
+        }
+        let Some(dialog) = self.dialog.take() else { return };
+        let title = match &dialog {
+            Dialog::Unsaved(_) => "Save your work?".into(),
+            Dialog::Path { pick, .. } => pick.title(),
+            Dialog::Question(..) => "How should this be read?".into(),
+            Dialog::Failure(_) => "That did not work".into(),
+            Dialog::Notes => "Title and notes".into(),
+            Dialog::Shortcuts => "Shortcuts".into(),
+            Dialog::About => "relaxlab".into(),
+        };
+        let shown = Modal::new(egui::Id::unique(&title))
+            .frame(egui::Frame::popup(&ctx.global_style()).inner_margin(16.0))
+            .show(ctx, |ui| {
+                ui.set_width(480.0);
+                ui.spacing_mut().item_spacing.y = 10.0;
+                ui.heading(&title);
+                self.dialog_body(ui, dialog)
+            });
+        let is_dismissed = shown.should_close();
+        self.dialog = self.dialog.take().or(shown.inner.filter(|_| !is_dismissed));
+        if self.dialog.is_none() {
+            ctx.request_repaint();
+        }
+    }
+}

@@ -1,0 +1,83 @@
+//! The open experiment, its file, and undo.
+
+use crate::experiment::Experiment;
+use eframe::egui::Id;
+use std::path::PathBuf;
+
+pub struct Document {
+    pub experiment: Experiment,
+    pub path: Option<PathBuf>,
+    /// As it is on disk, or as it was opened. `None` for restored work.
+    pub saved: Option<Experiment>,
+    /// The state at the end of the last whole edit.
+    settled: Experiment,
+    undo: Vec<Experiment>,
+    redo: Vec<Experiment>,
+    /// The text field whose typing the last step holds.
+    typed_in: Option<Id>,
+}
+
+/// What is on show is no edit.
+fn differ(a: &Experiment, b: &Experiment) -> bool {
+    let Experiment { title, notes, parameters, problem, start, stop, solvers, view: _ } = a;
+    (title, notes, parameters, problem, start, stop, solvers)
+        != (&b.title, &b.notes, &b.parameters, &b.problem, &b.start, &b.stop, &b.solvers)
+}
+
+impl Document {
+    pub fn new(experiment: Experiment, path: Option<PathBuf>) -> Self {
+        Self {
+            saved: Some(experiment.clone()),
+            settled: experiment.clone(),
+            experiment,
+            path,
+            undo: Vec::new(),
+            redo: Vec::new(),
+            typed_in: None,
+        }
+    }
+
+    pub fn name(&self) -> String {
+        let file = self.path.as_ref().and_then(|path| path.file_name()).map(|name| name.to_string_lossy().into());
+        Some(self.experiment.title.clone())
+            .filter(|title| !title.is_empty())
+            .or(file)
+            .unwrap_or_else(|| "Untitled".into())
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.saved.as_ref().is_none_or(|saved| differ(saved, &self.experiment))
+    }
+
+    /// Makes the changes so far a step of undo. A drag or a stroke counts once it ends, and typing in one field once.
+    pub fn settle(&mut self, is_dragging: bool, typing_in: Option<Id>) {
+        const MOST_STEPS: usize = 500;
+        self.typed_in = self.typed_in.filter(|&field| Some(field) == typing_in);
+        if is_dragging || !differ(&self.settled, &self.experiment) {
+            return;
+        }
+        let before = std::mem::replace(&mut self.settled, self.experiment.clone());
+        self.undo.extend(self.typed_in.is_none().then_some(before));
+        self.undo.drain(..self.undo.len().saturating_sub(MOST_STEPS));
+        self.redo.clear();
+        self.typed_in = typing_in;
+    }
+
+    pub fn can_undo(&self) -> bool {
+        !self.undo.is_empty()
+    }
+
+    pub fn can_redo(&self) -> bool {
+        !self.redo.is_empty()
+    }
+
+    /// Undoes a step, or with `forward` redoes one.
+    pub fn step(&mut self, forward: bool) {
+        self.settle(false, None);
+        let (from, to) = if forward { (&mut self.redo, &mut self.undo) } else { (&mut self.undo, &mut self.redo) };
+        if let Some(state) = from.pop() {
+            to.push(std::mem::replace(&mut self.settled, state));
+            self.experiment = Experiment { view: self.experiment.view.clone(), ..self.settled.clone() };
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! One-off background jobs, such as reading or writing a file, and the line of news about them.
+
+use super::files::Done;
+use super::widgets::{self, About, Icon};
+use crate::linalg::Task;
+use eframe::egui::{Context, Label, RichText, Sense, Ui, vec2};
+use std::thread::JoinHandle;
+use std::time::{Duration, Instant};
+
+struct Errand {
+    /// What to say while it runs. A file dialog says nothing.
+    doing: Option<String>,
+    task: Task,
+    began: Instant,
+    result: std::sync::mpsc::Receiver<Done>,
+    _thread: JoinHandle<()>,
+}
+
+pub struct Errands {
+    ctx: Context,
+    running: Vec<Errand>,
+    news: Option<(String, Instant)>,
+    pub has_file_dialogs: bool,
+}
+
+impl Errands {
+    pub fn new(ctx: Context, has_file_dialogs: bool) -> Self {
+        Self { ctx, running: Vec::new(), news: None, has_file_dialogs }
+    }
+
+    pub fn start(&mut self, doing: Option<String>, job: impl FnOnce(&Task) -> Done + Send + 'static) {
+        let (task, ctx, (sender, result)) = (Task::default(), self.ctx.clone(), std::sync::mpsc::channel());
+        let own_task = task.clone();
+        let work = move || {
+            let done = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job(&own_task)));
+            let _ = sender.send(
+                done.unwrap_or_else(|_| Done::Failed("An internal error ended that. Your work is as it was.".into())),
+            );
+            ctx.request_repaint();
+        };
+        match std::thread::Builder::new().stack_size(16 << 20).spawn(work) {
+            Ok(_thread) => self.running.push(Errand { doing, task, began: Instant::now(), result, _thread }),
+            Err(error) => self.notify(&format!("That could not be started: {error}")),
+        }
+    }
+
+    pub fn take_finished(&mut self) -> Option<Done> {
+        let (index, done) = self
+            .running
+            .iter()
+            .enumerate()
+            .find_map(|(index, errand)| Some((index, errand.result.try_recv().ok()?)))?;
+        self.running.remove(index);
+        self.ctx.request_repaint();
+        Some(done)
+    }
+
+    pub fn is_picking(&self) -> bool {
+        self.running.iter().any(|errand| errand.doing.is_none())
+    }
+
+    #[cfg(test)]
+    pub fn is_busy(&self) -> bool {
+        !self.running.is_empty()
+    }
+
+    pub fn notify(&mut self, news: &str) {
+        self.news = Some((news.into(), Instant::now()));
+    }
+
+    /// Returns whether there was anything to show.
+    pub fn show_news(&mut self, ui: &mut Ui) -> bool {
+        const LINGER: Duration = Duration::from_secs(8);
+        let Some(index) = self.running.iter().position(|errand| errand.doing.is_some()) else {
+            self.news.take_if(|news| news.1.elapsed() >= LINGER);
+            return self.news.as_ref().is_some_and(|(news, since)| {
+                ui.add(Label::new(RichText::new(news).color(ui.visuals().hyperlink_color)).truncate());
+                ui.ctx().request_repaint_after(LINGER.saturating_sub(since.elapsed()));
+                true
+            });
+        };
+        ui.ctx().request_repaint_after(Duration::from_millis(100));
+        let errand = &self.running[index];
+        if errand.began.elapsed() < Duration::from_millis(200) {
+            return false;
+        }
+        let cancelled =
+            widgets::icon_button(ui, Icon::Close, About("Cancel", "Stop, and leave everything as it was")).clicked();
+        let (bar, _) = ui.allocate_exact_size(vec2(120.0, 5.0), Sense::hover());
+        widgets::progress_bar(ui, bar, errand.task.progress());
+        ui.add(Label::new(RichText::new(errand.doing.clone().unwrap_or_default()).weak()).truncate());
+        if cancelled {
+            self.running.remove(index).task.cancel();
+        }
+        true
+    }
+}

@@ -1,0 +1,304 @@
+//! Opening, pasting, saving and exporting. Nothing replaces the user's work until it has been read in full.
+
+use super::dialogs::{Dialog, Next};
+use super::{App, Document};
+use crate::experiment::export::{Content, export};
+use crate::experiment::{Experiment, View, is_experiment};
+use crate::figure::{Theme, save};
+use crate::formats::{self, Context, FormatError, Hints, Loaded, Purpose, Question};
+use crate::linalg::{Operator, Task};
+use crate::problem::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
+use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, SOR};
+use crate::solver::{Choice, Omega, SolverSpec};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Export {
+    pub content: Option<Content>,
+    /// The first is the usual one.
+    pub extensions: &'static [&'static str],
+}
+
+/// What a file is being chosen for.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Pick {
+    Open,
+    /// In place of the problem's matrix.
+    Matrix,
+    Rhs,
+    Guess,
+    /// The new place of a file that has moved.
+    Locate(PathBuf),
+    SaveAs,
+    Export(Export),
+    Figure {
+        view: View,
+        is_animated: bool,
+    },
+}
+
+/// Data that can be read again with the user's answer to a question.
+#[derive(Clone)]
+pub enum Origin {
+    Opened(PathBuf),
+    Pasted(Arc<str>),
+}
+
+pub enum Done {
+    Picked(Pick, PathBuf),
+    /// The dialog was cancelled, or was gone so fast that there can have been none.
+    NotPicked {
+        pick: Pick,
+        had_no_dialog: bool,
+    },
+    Opened(Box<Document>, PathBuf),
+    Pasted(Loaded),
+    Unsure(Origin, Question),
+    Written(String),
+    Failed(String),
+}
+
+impl Pick {
+    pub fn title(&self) -> String {
+        match self {
+            Self::Open => "Open an experiment or a matrix".into(),
+            Self::Matrix => "Choose the matrix".into(),
+            Self::Rhs => "Choose the right-hand side".into(),
+            Self::Guess => "Choose the initial guess".into(),
+            Self::Locate(path) => format!("Locate {}", name_of(path)),
+            Self::SaveAs => "Save the experiment".into(),
+            Self::Export(_) | Self::Figure { .. } => format!("Export as .{}", self.extensions().join(", .")),
+        }
+    }
+
+    /// Empty for a file that is to be read.
+    pub fn extensions(&self) -> &'static [&'static str] {
+        match self {
+            Self::SaveAs => &["toml"],
+            Self::Export(export) => export.extensions,
+            Self::Figure { is_animated: true, .. } => &["gif"],
+            Self::Figure { .. } => &["svg", "png"],
+            _ => &[],
+        }
+    }
+
+    /// A name without an extension gets the usual one.
+    pub fn completed(&self, path: PathBuf) -> PathBuf {
+        self.extensions()
+            .first()
+            .filter(|_| path.extension().is_none())
+            .map(|usual| path.with_extension(usual))
+            .unwrap_or(path)
+    }
+}
+
+fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// A matrix opens with a few contrasting solvers, and a limit that a hopeless one reaches soon.
+fn read(path: &Path, hints: Hints, files: &FileCache, task: &Task) -> Done {
+    let mut experiment = match Experiment::open(path) {
+        Ok(experiment) => experiment,
+        Err(error) => return Done::Failed(error.to_string()),
+    };
+    let is_own_file = path.is_file() && is_experiment(path);
+    if let (Problem::Matrix(matrix), true) = (&mut experiment.problem, path.is_file() && !is_own_file) {
+        *matrix = MatrixProblem::from_file(matrix.file.take().unwrap_or_default(), hints);
+        let is_symmetric = match matrix.load(Purpose::System, files, task).map_err(|error| error.fault) {
+            Ok(loaded) => Operator::from(loaded.matrix).is_symmetric(),
+            Err(Fault::Ambiguous(_, question)) => return Done::Unsure(Origin::Opened(path.into()), question),
+            Err(fault) => return Done::Failed(fault.to_string()),
+        };
+        experiment.solvers = vec![
+            GAUSS_SEIDEL.into(),
+            SolverSpec::from(SOR).with_omega(Omega::Value(1.5)),
+            if is_symmetric { CG } else { GMRES }.into(),
+            AUTO.into(),
+        ];
+        (experiment.view.solver, experiment.stop.max_iterations) = (2, 10_000);
+    }
+    Done::Opened(
+        Box::new(Document::new(
+            experiment,
+            is_own_file.then(|| std::path::absolute(path).unwrap_or_else(|_| path.into())),
+        )),
+        path.into(),
+    )
+}
+
+impl App {
+    pub(super) fn open(&mut self, path: PathBuf, hints: Hints) {
+        let files = self.live.files.clone();
+        self.errands.start(Some(format!("Reading {}", name_of(&path))), move |task| read(&path, hints, &files, task));
+    }
+
+    pub(super) fn paste(&mut self, text: Arc<str>, hints: Hints) {
+        self.errands.start(Some("Reading the clipboard".into()), move |task| {
+            let read = |purpose| formats::read_bytes(text.as_bytes(), "", Context::new(&hints, purpose, task));
+            let vector = read(Purpose::Vector).ok().filter(|loaded| loaded.matrix.to_vector().is_some());
+            match read(Purpose::System) {
+                Ok(loaded) if loaded.matrix.rows() == loaded.matrix.cols() => Done::Pasted(loaded),
+                _ if let Some(vector) = vector => Done::Pasted(vector),
+                Ok(loaded) => Done::Failed(format!(
+                    "The pasted matrix is {} × {}, and only a square one can be solved.",
+                    loaded.matrix.rows(),
+                    loaded.matrix.cols()
+                )),
+                Err(FormatError::Ambiguous(question)) => Done::Unsure(Origin::Pasted(text), question),
+                Err(error) => Done::Failed(format!("The clipboard holds no matrix: {error}.")),
+            }
+        });
+    }
+
+    fn take_paste(&mut self, Loaded { matrix, rhs, notes }: Loaded) {
+        let experiment = self.experiment();
+        let news = match matrix.to_vector().filter(|values| values.len() > 1) {
+            Some(values) => {
+                *experiment.problem.rhs_mut() = Some(Rhs::Values(values.into()));
+                "Pasted as the right-hand side.".into()
+            }
+            None => {
+                (experiment.problem, experiment.start.guess) =
+                    (Problem::Matrix(MatrixProblem::embedding(&matrix, rhs)), Guess::Zero);
+                format!("Pasted a {0} × {0} matrix. {1}", matrix.rows(), notes.join(" "))
+            }
+        };
+        self.errands.notify(&news);
+    }
+
+    /// Replaces the open experiment, after asking if that has unsaved work.
+    pub(super) fn offer(&mut self, document: Document) {
+        match self.document.is_unsaved() {
+            true => self.dialog = Some(Dialog::Unsaved(Next::Open(Box::new(document)))),
+            false => self.replace(document),
+        }
+    }
+
+    pub(super) fn save(&mut self, to: Option<PathBuf>) {
+        let Some(path) = to.or(self.document.path.clone()) else { return self.pick(Pick::SaveAs) };
+        let timeline = &self.desk.timeline;
+        self.document.experiment.view.k = (!timeline.is_playing && timeline.shown_k() > 0).then(|| timeline.shown_k());
+        if let Err(error) = self.document.experiment.save(&path) {
+            self.dialog = Some(Dialog::Failure(error.to_string()));
+            return;
+        }
+        self.errands.notify(&format!("Saved {}.", name_of(&path)));
+        self.desk.settings.remember(&path);
+        (self.document.saved, self.document.path) = (Some(self.document.experiment.clone()), Some(path));
+    }
+
+    pub(super) fn pick(&mut self, pick: Pick) {
+        if self.errands.is_picking() {
+            return;
+        } else if !self.errands.has_file_dialogs {
+            return self.dialog = Some(Dialog::Path { pick, text: String::new(), is_fallback: true });
+        }
+        let mut dialog = rfd::AsyncFileDialog::new().set_title(pick.title());
+        if let Some(folder) = self.desk.settings.recent.first().and_then(|path| path.parent()) {
+            dialog = dialog.set_directory(folder);
+        }
+        let subject = if let Pick::Figure { view, .. } = &pick {
+            format!("{} {}", self.document.name(), view.label())
+        } else {
+            self.document.name()
+        };
+        let stem = subject
+            .to_lowercase()
+            .replace('ω', "omega")
+            .split(|c: char| !c.is_alphanumeric())
+            .filter(|word| !word.is_empty())
+            .collect::<Vec<_>>()
+            .join("-");
+        // The future is made on this thread, as some systems require, and awaited on another.
+        let chosen: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match pick.extensions() {
+            [] => Box::pin(dialog.pick_file()),
+            all @ [usual, ..] => {
+                Box::pin(dialog.add_filter(all.join(", "), all).set_file_name(format!("{stem}.{usual}")).save_file())
+            }
+        };
+        let began = Instant::now();
+        self.errands.start(None, move |_| match pollster::block_on(chosen) {
+            Some(file) => Done::Picked(pick, file.path().into()),
+            None => Done::NotPicked { pick, had_no_dialog: began.elapsed() < Duration::from_millis(300) },
+        });
+    }
+
+    pub(super) fn use_path(&mut self, pick: Pick, path: PathBuf) {
+        let (files, snapshot, doing) =
+            (self.live.files.clone(), self.document.experiment.clone(), Some(format!("Writing {}", name_of(&path))));
+        let absolute = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
+        match pick {
+            Pick::Open => self.open(path, Hints::default()),
+            Pick::Matrix => {
+                self.experiment().problem = Problem::Matrix(MatrixProblem::from_file(absolute, Hints::default()))
+            }
+            Pick::Rhs => *self.experiment().problem.rhs_mut() = Some(Rhs::File(absolute)),
+            Pick::Guess => self.experiment().start.guess = Guess::File(absolute),
+            Pick::Locate(lost) => self
+                .experiment()
+                .paths_mut()
+                .into_iter()
+                .filter(|path| **path == lost)
+                .for_each(|path| path.clone_from(&absolute)),
+            Pick::SaveAs => self.save(Some(absolute)),
+            Pick::Export(Export { content, .. }) => {
+                self.errands.start(doing, move |task| match export(&snapshot, content, &path, &files, task) {
+                    Ok(done) => {
+                        let written = format!(
+                            "Wrote {}.",
+                            done.files.iter().map(|file| name_of(file)).collect::<Vec<_>>().join(" and ")
+                        );
+                        done.warning.map_or(Done::Written(written.clone()), |warning| {
+                            Done::Failed(format!("{written} But {warning}"))
+                        })
+                    }
+                    Err(error) => Done::Failed(error.to_string()),
+                })
+            }
+            Pick::Figure { view, is_animated } => {
+                let k = Some(self.desk.timeline.shown_k()).filter(|_| !is_animated && view != View::Convergence);
+                let request = save::Request {
+                    view,
+                    size: [560.0, 420.0],
+                    theme: Theme::LIGHT,
+                    moment: crate::figure::views::Moment { k, ..self.panes.moment(&self.desk) },
+                    window: self.panes.zoom(view),
+                };
+                self.errands.start(doing, move |task| match save::save(&snapshot, request, &path, &files, task) {
+                    Ok(()) => Done::Written(format!("Wrote {}.", name_of(&path))),
+                    Err(error) => Done::Failed(error.to_string()),
+                });
+            }
+        }
+    }
+
+    /// One at a time, so that no result pushes another's dialog aside.
+    pub(super) fn take_errands(&mut self) {
+        let Some(done) = self.dialog.is_none().then(|| self.errands.take_finished()).flatten() else { return };
+        match done {
+            Done::Picked(pick, path)
+                if pick.completed(path.clone()) == path || !pick.completed(path.clone()).exists() =>
+            {
+                self.use_path(pick.clone(), pick.completed(path))
+            }
+            Done::Picked(pick, path) => {
+                self.dialog =
+                    Some(Dialog::Path { text: pick.completed(path).to_string_lossy().into(), pick, is_fallback: false })
+            }
+            Done::NotPicked { pick, had_no_dialog } => {
+                self.dialog = had_no_dialog.then_some(Dialog::Path { pick, text: String::new(), is_fallback: true })
+            }
+            Done::Opened(document, path) => {
+                self.desk.settings.remember(&path);
+                self.offer(*document);
+            }
+            Done::Pasted(loaded) => self.take_paste(loaded),
+            Done::Unsure(origin, question) => self.dialog = Some(Dialog::Question(origin, question)),
+            Done::Written(news) => self.errands.notify(&news),
+            Done::Failed(cause) => self.dialog = Some(Dialog::Failure(cause)),
+        }
+    }
+}

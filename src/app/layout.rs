@@ -1,0 +1,113 @@
+//! The window's cards and the gaps between them, which can be dragged.
+
+use super::theme::{Palette, bold};
+use super::widgets::{self, About, Icon};
+use super::{App, Command, Desk, solvers};
+use crate::experiment::{Experiment, lessons};
+use eframe::egui::{self, Align, CursorIcon, Layout, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
+
+pub const GAP: f32 = 6.0;
+
+/// Paints a card and lays `contents` out inside it.
+pub fn card<R>(
+    ui: &mut Ui,
+    name: impl std::hash::Hash + std::fmt::Debug,
+    rect: Rect,
+    margin: egui::Vec2,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> R {
+    ui.painter().rect_filled(rect, 7.0, Palette::of(ui).paper());
+    let mut inside = ui
+        .new_child(UiBuilder::new().id_salt(name).max_rect(rect.shrink2(margin)).layout(Layout::top_down(Align::Min)));
+    inside.shrink_clip_rect(rect);
+    contents(&mut inside)
+}
+
+/// Cuts `rect` across `axis` at `at`, and returns the two parts and how far the gap was dragged.
+pub fn split(ui: &mut Ui, name: &str, rect: Rect, axis: usize, at: f32) -> ([Rect; 2], f32) {
+    let (mut parts, mut gap) = ([rect; 2], rect);
+    (parts[0].max[axis], parts[1].min[axis]) = ((at - GAP / 2.0).round(), (at + GAP / 2.0).round());
+    (gap.min[axis], gap.max[axis]) = (parts[0].max[axis], parts[1].min[axis]);
+    let cursor = [CursorIcon::ResizeHorizontal, CursorIcon::ResizeVertical][axis];
+    let response = ui.interact(gap, ui.scope_id().with(name), Sense::DRAG).on_hover_and_drag_cursor(cursor);
+    (parts, response.interact_pointer_pos().filter(|_| response.dragged()).map_or(0.0, |pointer| pointer[axis] - at))
+}
+
+/// Returns the height that it took.
+fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f32 {
+    let text_width = area.width() - 36.0;
+    let galley = ui.painter().layout(
+        experiment.notes.trim().into(),
+        egui::FontId::proportional(13.0),
+        Palette::of(ui).text(),
+        text_width,
+    );
+    let height = if desk.hides_notes { 36.0 } else { (galley.size().y + 46.0).min(0.32 * area.height()) };
+    card(ui, "notes", area.with_max_y(area.min.y + height), vec2(12.0, 6.0), |ui| {
+        let lesson = lessons::ALL.iter().position(|lesson| lesson.title() == experiment.title);
+        ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let (icon, name) =
+                    if desk.hides_notes { (Icon::Expand, "Show the notes") } else { (Icon::Shrink, "Hide the notes") };
+                desk.hides_notes ^= widgets::icon_button(ui, icon, About(name, name)).clicked();
+                if let Some(next) = lesson.map(|index| index + 1).filter(|&next| next < lessons::ALL.len()) {
+                    let button = ui
+                        .add(egui::Button::new("Next lesson").frame_when_inactive(false))
+                        .on_hover_text(lessons::ALL[next].title());
+                    desk.commands.extend(button.clicked().then_some(Command::Open(lessons::ALL[next].name.into())));
+                }
+                let title = lesson.map_or("Notes".into(), |index| format!("{}. {}", index + 1, experiment.title));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.add(egui::Label::new(bold(title)).truncate())
+                });
+            });
+        });
+        if !desk.hides_notes {
+            ui.add_space(-4.0);
+            ScrollArea::vertical().min_scrolled_height(10.0).auto_shrink([false, true]).show(ui, |ui| ui.label(galley));
+        }
+    });
+    height + GAP
+}
+
+impl App {
+    pub(super) fn lay_out(&mut self, ui: &mut Ui) {
+        const MENU_HEIGHT: f32 = 34.0;
+        const TIMELINE_HEIGHT: f32 = 46.0;
+        let whole = ui.max_rect();
+        ui.painter().rect_filled(whole, 0.0, Palette::of(ui).desk);
+        let (top, body) = whole.split_top_bottom_at_y(whole.min.y + MENU_HEIGHT);
+        card(ui, "menu", top.expand2(vec2(8.0, 8.0)).with_max_y(top.max.y), vec2(14.0, 0.0), |ui| {
+            ui.add_space(13.0);
+            self.menu_bar(ui, top);
+        });
+        let (mut middle, bottom) = body.shrink(GAP).split_top_bottom_at_y(body.max.y - GAP - TIMELINE_HEIGHT);
+        middle.max.y -= GAP;
+        // The panels read the results of the state that the frame began with, while they edit the next one.
+        let shown = self.document.experiment.clone();
+        let (experiment, desk, mut results) = (&mut self.document.experiment, &mut self.desk, self.live.of(&shown));
+        let width = |wanted: f32| wanted.clamp(236.0, (0.24 * whole.width()).max(236.0));
+        if !self.panes.is_maximised() && desk.settings.shows_problem {
+            let ([left, rest], moved) =
+                split(ui, "problem gap", middle, 0, middle.min.x + width(desk.settings.panels[0]));
+            desk.settings.panels[0] =
+                if moved == 0.0 { desk.settings.panels[0] } else { width(width(desk.settings.panels[0]) + moved) };
+            card(ui, "problem", left, vec2(12.0, 10.0), |ui| {
+                self.problem_panel.show(ui, experiment, &mut results, desk)
+            });
+            middle = rest;
+        }
+        let ([rest, right], moved) = split(ui, "solver gap", middle, 0, middle.max.x - width(desk.settings.panels[1]));
+        desk.settings.panels[1] =
+            if moved == 0.0 { desk.settings.panels[1] } else { width(width(desk.settings.panels[1]) - moved) };
+        card(ui, "solvers", right, vec2(10.0, 10.0), |ui| solvers::show(ui, experiment, &mut results, desk));
+        middle = rest;
+        card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
+        if !experiment.notes.trim().is_empty() {
+            middle.min.y += notes(ui, middle, experiment, desk);
+        }
+        // Asking again lets the views show this frame's edits at once.
+        let edited = experiment.clone();
+        self.panes.show(ui, middle, experiment, self.live.of(&edited), desk);
+    }
+}

@@ -1,0 +1,141 @@
+//! One solver's card: its method, how its run went, and when selected its options.
+
+use super::{describe, method_menu, options};
+use crate::analysis::{Source, Subject};
+use crate::app::theme::{Palette, bold, colour};
+use crate::app::widgets::{self, About, Icon};
+use crate::app::{Desk, panes};
+use crate::experiment::Run;
+use crate::experiment::live::Results;
+use crate::experiment::workers::Failure;
+use crate::figure::Ink;
+use crate::linalg::readable::{grouped, radius};
+use crate::solver::{Block, PreconditionerKind, SolverSpec, Status};
+use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
+
+pub enum Action {
+    Select,
+    Remove,
+}
+
+fn ending(run: &Run, is_stopped: bool) -> String {
+    let count = grouped(run.iterations());
+    match run.status() {
+        None if is_stopped => format!("stopped at {count}"),
+        None => format!("running, k = {count}"),
+        Some(Status::Converged) => format!("converged in {count}"),
+        Some(Status::MaxIterations) => format!("limit of {count} reached"),
+        Some(Status::NotApplicable) => "does not apply".into(),
+        Some(status) => format!("{status} at {count}"),
+    }
+}
+
+fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k: usize) {
+    let (answer, palette) = (results.run(index), Palette::of(ui));
+    let shows_radius = results.experiment.solvers[index].method.has_iteration_matrix() && results.is_cheap(index);
+    let spectrum = shows_radius.then(|| results.spectrum(index, k)).and_then(|answer| {
+        answer.value.filter(|found| found.subject == Subject::Iteration && panes::opacity(answer.freshness) == 1.0)
+    });
+    let rho = spectrum.map_or(String::new(), |found| {
+        format!("ρ {} {}   ", if found.source == Source::Estimate { '≈' } else { '=' }, radius(found.radius))
+    });
+    ui.scope(|ui| {
+        ui.multiply_opacity(panes::opacity(answer.freshness));
+        let has_failed = answer
+            .value
+            .as_ref()
+            .and_then(|run| run.status())
+            .is_some_and(|status| !matches!(status, Status::Converged | Status::MaxIterations));
+        let waiting = if answer.freshness.working.is_some() { "setting up" } else { "not run" };
+        let text = rho + &answer.value.as_ref().map_or(waiting.into(), |run| ending(run, answer.freshness.stopped));
+        let message = answer.value.as_ref().and_then(|run| run.message());
+        let line = ui.add(
+            egui::Label::new(RichText::new(text).small().color(if has_failed {
+                palette.error
+            } else {
+                palette.muted()
+            }))
+            .truncate(),
+        );
+        match (&answer.failure, message) {
+            (Some(Failure::Message(cause)), _) => widgets::notice(ui, cause, palette.error),
+            (_, Some(message)) if is_selected => widgets::notice(
+                ui,
+                &message,
+                if message.starts_with("Warning") { palette.warning } else { palette.muted() },
+            ),
+            (_, Some(message)) => drop(line.on_hover_text(message)),
+            _ => {}
+        }
+    });
+    if let Some((_, share)) = answer.freshness.working.filter(|working| working.0 > panes::PATIENCE) {
+        widgets::progress_bar(
+            ui,
+            egui::Rect::from_min_size(ui.cursor().min - vec2(0.0, 2.0), vec2(ui.available_width(), 2.5)),
+            share,
+        );
+    }
+}
+
+pub fn show(
+    ui: &mut Ui,
+    index: usize,
+    spec: &mut SolverSpec,
+    results: &mut Results,
+    desk: &mut Desk,
+) -> Option<Action> {
+    let (palette, is_selected, mut action) = (Palette::of(ui), results.experiment.selected() == index, None);
+    let (ink, label) = (colour(palette.figure.colour(Ink::Solver(results.colours[index]))), spec.label());
+    let frame =
+        egui::Frame::new().corner_radius(7.0).inner_margin(egui::Margin { left: 9, right: 7, top: 5, bottom: 8 });
+    let frame = if is_selected {
+        frame.fill(palette.selected_well).stroke(Stroke::new(1.2, ink))
+    } else {
+        frame.fill(palette.well).stroke(Stroke::new(1.2, palette.well))
+    };
+    let contents = |ui: &mut Ui| {
+        ui.horizontal(|ui| {
+            let (dot, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
+            ui.painter().circle_filled(dot.center(), 5.5, ink);
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let removal = ui.add_enabled_ui(results.colours.len() > 1, |ui| {
+                    widgets::icon_button(
+                        ui,
+                        Icon::Close,
+                        About(&format!("Remove {label}"), "Remove this solver; one must stay"),
+                    )
+                });
+                action = removal.inner.clicked().then_some(Action::Remove);
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.spacing_mut().button_padding.x = 2.0;
+                    let is_plain = spec.trimmed().block == Block::Point
+                        && spec.trimmed().preconditioner == PreconditionerKind::None;
+                    let title = bold(format!(
+                        "{}{}",
+                        if is_plain { spec.method.title } else { &label },
+                        if is_selected { " ▾" } else { "" }
+                    ));
+                    let name = ui
+                        .add(Button::new(title).frame_when_inactive(false).truncate())
+                        .accessible_name(format!("Solver {}: {label}", index + 1))
+                        .on_hover_ui(|ui| describe(ui, spec.method));
+                    if !is_selected && name.clicked() {
+                        action = Some(Action::Select);
+                    } else if let Some(method) = is_selected
+                        .then(|| Popup::menu(&name).show(|ui| method_menu(ui, Some(spec.method)))?.inner)
+                        .flatten()
+                    {
+                        *spec = SolverSpec { method, ..spec.clone() }.trimmed();
+                    }
+                });
+            });
+        });
+        ui.add_space(-4.0);
+        status(ui, index, is_selected, results, desk.timeline.k());
+        if is_selected {
+            options::show(ui, index, spec, ink, results, desk);
+        }
+    };
+    let card = ui.scope_builder(UiBuilder::new().sense(Sense::CLICK), |ui| frame.show(ui, contents));
+    action.or(card.response.accessible_name(format!("Card of {label}")).clicked().then_some(Action::Select))
+}

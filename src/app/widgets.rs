@@ -1,0 +1,319 @@
+//! The controls that the panels are made of. Each has a name for assistive tools and a tooltip.
+
+use super::theme::{Palette, bold};
+use crate::formats::{Decimal, number};
+use crate::linalg::readable::significant;
+use crate::solver::Choice;
+use eframe::egui::emath::Numeric;
+use eframe::egui::{
+    self, Align, Button, Color32, ComboBox, DragValue, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Slider,
+    Stroke, TextEdit, Ui, pos2, vec2,
+};
+use std::ops::RangeInclusive;
+
+pub const LABEL_WIDTH: f32 = 74.0;
+
+/// A control's name and its tooltip.
+#[derive(Clone, Copy)]
+pub struct About<'a>(pub &'a str, pub &'a str);
+
+impl About<'_> {
+    pub fn on(self, response: Response) -> Response {
+        response.accessible_name(self.0).on_hover_text(self.1).on_disabled_hover_text(self.1)
+    }
+}
+
+pub fn caption(ui: &mut Ui, text: &str, width: f32) {
+    ui.allocate_ui_with_layout(vec2(width, ui.spacing().interact_size.y), Layout::left_to_right(Align::Center), |ui| {
+        ui.set_min_width(width);
+        ui.add(egui::Label::new(RichText::new(text).weak()).truncate());
+    });
+}
+
+/// A label, and then controls in the rest of the line.
+pub fn row<R>(ui: &mut Ui, label: &str, controls: impl FnOnce(&mut Ui) -> R) -> R {
+    let line = |ui: &mut Ui| {
+        caption(ui, label, LABEL_WIDTH);
+        controls(ui)
+    };
+    ui.horizontal(line).inner
+}
+
+pub fn hint(ui: &mut Ui, text: impl Into<String>) {
+    ui.add(egui::Label::new(RichText::new(text).small().weak()).wrap());
+}
+
+/// Starts with a capital and ends with a full stop.
+pub fn sentence(text: &str) -> String {
+    let mut letters = text.chars();
+    let first: String = letters
+        .next()
+        .map(|first| if first.is_ascii() && !text.contains('/') { first.to_ascii_uppercase() } else { first })
+        .into_iter()
+        .collect();
+    format!("{first}{}{}", letters.as_str(), if text.ends_with(['.', '?']) { "" } else { "." })
+}
+
+pub fn notice(ui: &mut Ui, text: &str, colour: Color32) {
+    ui.add(egui::Label::new(RichText::new(sentence(text)).small().color(colour)).wrap().selectable(true));
+}
+
+pub fn button(ui: &mut Ui, label: &str, tip: &str) -> bool {
+    ui.button(label).on_hover_text(tip).on_disabled_hover_text(tip).clicked()
+}
+
+pub fn primary_button(ui: &mut Ui, label: &str, tip: &str) -> bool {
+    let palette = Palette::of(ui);
+    ui.add(Button::new(RichText::new(label).color(palette.paper())).fill(palette.accent()).wrap())
+        .on_hover_text(tip)
+        .clicked()
+}
+
+pub fn text_field(ui: &mut Ui, about: About, text: &mut String, width: f32, placeholder: &str) -> Response {
+    about.on(ui.add(
+        TextEdit::singleline(text)
+            .id_salt(about.0)
+            .desired_width(width)
+            .margin(vec2(6.0, 3.5))
+            .hint_text(placeholder.to_owned()),
+    ))
+}
+
+/// Typed or dragged. Fractions and decimal commas are understood, and merely visiting the field rounds nothing.
+pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: RangeInclusive<N>, width: f32) -> Response {
+    let before = value.to_f64();
+    let shown = move |value: f64| {
+        if N::INTEGRAL { format!("{value:.0}") } else { significant(value, if width < 60.0 { 4 } else { 5 }) }
+    };
+    let parse = move |text: &str| match text.trim() {
+        text if text == shown(before) => Some(before),
+        text if text.contains(',') && !text.contains('.') && !N::INTEGRAL => {
+            number::cell(text, Decimal::Comma).filter(|value| value.is_finite())
+        }
+        text => number::cell(text, Decimal::Point).filter(|value| value.is_finite()),
+    };
+    let speed = if N::INTEGRAL {
+        (before * 0.01).max(0.1)
+    } else if before == 0.0 {
+        0.01
+    } else {
+        before.abs() * 0.005
+    };
+    let field = DragValue::new(value)
+        .range(range)
+        .clamp_existing_to_range(false)
+        .speed(speed)
+        .max_decimals(15)
+        .update_while_editing(false)
+        .clip_text(true);
+    about.on(ui.add_sized(
+        [width, ui.spacing().interact_size.y],
+        field.custom_formatter(move |value, _| shown(value)).custom_parser(parse),
+    ))
+}
+
+pub const ANY: RangeInclusive<f64> = -1e300..=1e300;
+
+pub struct Track {
+    pub range: RangeInclusive<f64>,
+    /// The range must then be positive.
+    pub is_log: bool,
+    pub width: f32,
+    /// A value to point out under the rail.
+    pub mark: Option<f64>,
+    pub colour: Option<Color32>,
+}
+
+impl Track {
+    pub fn new(range: RangeInclusive<f64>, width: f32) -> Self {
+        Self { range, is_log: false, width: width.max(30.0), mark: None, colour: None }
+    }
+
+    pub fn log(self) -> Self {
+        Self { is_log: true, ..self }
+    }
+
+    /// egui's slider does the work, unseen, under a rail and a handle of our own.
+    pub fn show(self, ui: &mut Ui, about: About, value: &mut f64) -> Response {
+        let slider = |ui: &mut Ui| {
+            ui.set_opacity(0.0);
+            ui.spacing_mut().slider_width = self.width;
+            let slider = Slider::new(value, self.range.clone())
+                .logarithmic(self.is_log)
+                .show_value(false)
+                .clamping(egui::SliderClamping::Edits);
+            ui.add(slider.handle_shape(egui::style::HandleShape::Circle))
+        };
+        let (response, palette) = (ui.scope(slider).inner, Palette::of(ui));
+        let (rail, y, ink) = (
+            response.rect.x_range().shrink(response.rect.height() / 2.5),
+            response.rect.center().y,
+            self.colour.unwrap_or(palette.accent()),
+        );
+        let x_of = |value: f64| {
+            let [low, high, value] = [*self.range.start(), *self.range.end(), value]
+                .map(|number| if self.is_log { number.max(1e-300).ln() } else { number });
+            egui::lerp(rail, if high > low { ((value - low) / (high - low)).clamp(0.0, 1.0) as f32 } else { 0.0 })
+        };
+        let bar = |end: f32, fill: Color32| {
+            ui.painter().rect_filled(Rect::from_x_y_ranges(rail.min - 2.0..=end + 2.0, y - 2.0..=y + 2.0), 2.0, fill)
+        };
+        bar(rail.max, palette.border);
+        bar(x_of(*value), ink);
+        if let Some(x) = self.mark.map(x_of) {
+            ui.painter().add(Shape::convex_polygon(
+                vec![pos2(x, y + 8.0), pos2(x + 4.0, y + 14.0), pos2(x - 4.0, y + 14.0)],
+                palette.text(),
+                Stroke::NONE,
+            ));
+        }
+        if response.hovered() || response.dragged() || response.has_focus() {
+            ui.painter().circle_filled(pos2(x_of(*value), y), 11.5, ink.gamma_multiply(0.2));
+        }
+        ui.painter().circle(pos2(x_of(*value), y), 6.5, palette.paper(), Stroke::new(2.2, ink));
+        about.on(response)
+    }
+}
+
+/// A drop-down among `options`. Returns the one that was picked.
+pub fn pick<T: Copy>(ui: &mut Ui, about: About, current: &str, options: &[(T, &str)], width: f32) -> Option<T> {
+    let list = |ui: &mut Ui| {
+        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
+        options
+            .iter()
+            .filter(|option| ui.selectable_label(option.1 == current, option.1).clicked())
+            .last()
+            .map(|option| option.0)
+    };
+    let shown = ui
+        .allocate_ui(vec2(width, ui.spacing().interact_size.y), |ui| {
+            ComboBox::from_id_salt(about.0).selected_text(current).width(width).truncate().show_ui(ui, list)
+        })
+        .inner;
+    about.on(shown.response);
+    shown.inner.flatten()
+}
+
+pub fn choose<T: Choice>(ui: &mut Ui, about: About, value: &mut T, width: f32) {
+    let options: Vec<_> = T::ALL.iter().map(|&option| (option, option.label())).collect();
+    *value = pick(ui, about, value.label(), &options, width).unwrap_or(*value);
+}
+
+/// A labelled drop-down that fills the line.
+pub fn choice_row<T: Choice>(ui: &mut Ui, about: About, value: &mut T) {
+    row(ui, about.0, |ui| choose(ui, about, value, ui.available_width()));
+}
+
+/// Buttons side by side, of which one is on. Returns whether that changed.
+pub fn segmented<T: Choice>(ui: &mut Ui, value: &mut T, width: f32, tip: impl Fn(T) -> &'static str) -> bool {
+    let (palette, before) = (Palette::of(ui), *value);
+    let (rect, _) = ui.allocate_exact_size(vec2(width, 27.0), Sense::hover());
+    ui.painter().rect_filled(rect, 6.0, palette.well);
+    let step = (width - 4.0) / T::ALL.len() as f32;
+    for (index, &option) in T::ALL.iter().enumerate() {
+        let place = Rect::from_min_size(rect.min + vec2(2.0 + step * index as f32, 2.0), vec2(step, 23.0));
+        let (fill, ink) =
+            if option == before { (palette.accent(), palette.paper()) } else { (Color32::TRANSPARENT, palette.text()) };
+        let response = ui.place(
+            place,
+            Button::new(RichText::new(option.label()).color(ink))
+                .fill(fill)
+                .stroke(Stroke::NONE)
+                .selected(option == before)
+                .truncate(),
+        );
+        focus_ring(ui, &response);
+        if response.on_hover_text(tip(option)).clicked() {
+            *value = option;
+        }
+    }
+    *value != before
+}
+
+pub fn focus_ring(ui: &Ui, response: &Response) {
+    if response.has_focus() {
+        ui.painter().rect_stroke(
+            response.rect,
+            5.0,
+            Stroke::new(1.5, Palette::of(ui).accent()),
+            egui::StrokeKind::Outside,
+        );
+    }
+}
+
+/// A section that folds away. It opens by itself when it `needs_attention`.
+pub fn fold(ui: &mut Ui, about: About, needs_attention: bool, body: impl FnOnce(&mut Ui)) {
+    let section =
+        egui::CollapsingHeader::new(about.0).open(needs_attention.then_some(true)).show_unindented(ui, |ui| {
+            body(ui);
+            ui.add_space(4.0);
+        });
+    focus_ring(ui, &section.header_response);
+    section.header_response.on_hover_text(about.1);
+}
+
+pub fn heading(ui: &mut Ui, text: &str) {
+    ui.add_space(6.0);
+    ui.label(bold(text));
+}
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Icon {
+    First,
+    Back,
+    Play,
+    Pause,
+    Forward,
+    Last,
+    Close,
+    Expand,
+    Shrink,
+    Menu,
+}
+
+pub fn icon_button(ui: &mut Ui, icon: Icon, about: About) -> Response {
+    let is_small = matches!(icon, Icon::Close | Icon::Expand | Icon::Shrink | Icon::Menu);
+    let response = about.on(ui.add(Button::new("").frame_when_inactive(false).min_size(if is_small {
+        vec2(22.0, 22.0)
+    } else {
+        vec2(30.0, 28.0)
+    })));
+    let (palette, centre) = (Palette::of(ui), response.rect.center());
+    let ink = if is_small && !response.hovered() { palette.muted() } else { palette.text() };
+    let mirror = if matches!(icon, Icon::First | Icon::Back) { -1.0 } else { 1.0 };
+    let points =
+        |offsets: &[[f32; 2]]| offsets.iter().map(|[x, y]| centre + vec2(mirror * x, *y)).collect::<Vec<Pos2>>();
+    let line =
+        |offsets: &[[f32; 2]], width: f32| ui.painter().extend([Shape::line(points(offsets), Stroke::new(width, ink))]);
+    let solid = |offsets: &[[f32; 2]]| ui.painter().extend([Shape::convex_polygon(points(offsets), ink, Stroke::NONE)]);
+    match icon {
+        Icon::Play => solid(&[[-5.0, -7.5], [8.0, 0.0], [-5.0, 7.5]]),
+        Icon::Pause => [-3.5, 3.5].into_iter().for_each(|x| line(&[[x, -7.0], [x, 7.0]], 3.6)),
+        Icon::Back | Icon::Forward => line(&[[-3.0, -5.5], [3.0, 0.0], [-3.0, 5.5]], 2.0),
+        Icon::First | Icon::Last => {
+            solid(&[[-5.5, -5.5], [3.5, 0.0], [-5.5, 5.5]]);
+            line(&[[5.0, -5.5], [5.0, 5.5]], 1.8);
+        }
+        Icon::Close => [-4.0, 4.0].into_iter().for_each(|y| line(&[[-4.0, y], [4.0, -y]], 1.3)),
+        Icon::Expand => {
+            [-1.0, 1.0].into_iter().for_each(|s| line(&[[0.0, -5.0 * s], [5.0 * s, -5.0 * s], [5.0 * s, 0.0]], 1.4))
+        }
+        Icon::Shrink => [-1.0, 1.0]
+            .into_iter()
+            .for_each(|s| line(&[[1.5 * s, -6.0 * s], [1.5 * s, -1.5 * s], [6.0 * s, -1.5 * s]], 1.4)),
+        Icon::Menu => [-4.0, 0.0, 4.0].into_iter().for_each(|y| line(&[[-5.0, y], [5.0, y]], 1.3)),
+    }
+    response
+}
+
+/// A thin bar that fills with the share done.
+pub fn progress_bar(ui: &Ui, rect: Rect, share: f32) {
+    let palette = Palette::of(ui);
+    ui.painter().rect_filled(rect, 2.0, palette.accent().gamma_multiply(0.2));
+    ui.painter().rect_filled(
+        rect.with_max_x(egui::lerp(rect.x_range(), share.clamp(0.04, 1.0))),
+        2.0,
+        palette.accent(),
+    );
+    ui.ctx().request_repaint_after(std::time::Duration::from_millis(100));
+}

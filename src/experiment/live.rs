@@ -1,0 +1,164 @@
+//! The results of an experiment that is being edited. Each is keyed by what it depends on, so ω does not reassemble A.
+
+use super::workers::{Answer, Failure, Same, Workers};
+use super::{Experiment, Run, Stage, Trace};
+use crate::analysis::why::{Course, Explanation};
+use crate::analysis::{Analyst, Conditioning, Memo, OmegaCurve, Spectrum};
+use crate::linalg::Task;
+use crate::problem::{FileCache, Parameters, Problem, System};
+use crate::solver::methods::AUTO;
+use crate::solver::{SolverSpec, Status};
+use std::sync::Arc;
+use std::time::Duration;
+
+/// What the checkpoints of all runs together may occupy.
+const CHECKPOINT_BYTES: usize = 384 << 20;
+
+pub struct Live {
+    pub workers: Workers,
+    pub files: FileCache,
+    systems: Arc<Memo<(Problem, Parameters), Arc<Analyst>>>,
+}
+
+/// One state of an experiment, and the means to ask about it.
+pub struct Results<'a> {
+    pub experiment: &'a Experiment,
+    pub stage: Answer<Stage>,
+    pub workers: &'a mut Workers,
+    /// Each solver's place in the palette, which also tells it from the others.
+    pub colours: Vec<usize>,
+}
+
+impl Live {
+    pub fn new(workers: Workers, files: FileCache) -> Self {
+        Self { workers, files, systems: Arc::new(Memo::keeping(1)) }
+    }
+
+    /// Starts afresh, which also reads changed files again.
+    pub fn reset(&mut self) {
+        self.workers.clear();
+        self.systems = Arc::new(Memo::keeping(1));
+    }
+
+    pub fn of<'a>(&'a mut self, experiment: &'a Experiment) -> Results<'a> {
+        let (files, systems) = (self.files.clone(), self.systems.clone());
+        let key = (experiment.problem.clone(), experiment.parameters.clone(), experiment.start.clone());
+        let (problem, parameters, start) = key.clone();
+        let stage = self.workers.ask(0, key, move |task, _| {
+            let assemble = || {
+                let system = System::assemble(&problem, &parameters, &files, task)?;
+                // Surveyed here, so that the window can read it without waiting.
+                system.eq.a.structure();
+                Ok::<_, Failure>(Arc::new(Analyst::from(system)))
+            };
+            let analyst = systems.get((problem.clone(), parameters.clone()), task, assemble)?;
+            Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst })
+        });
+        let colours = experiment.colours();
+        self.workers.release::<Run>(&colours);
+        Results { experiment, stage, workers: &mut self.workers, colours }
+    }
+}
+
+impl Results<'_> {
+    /// Asks for something that depends on the system and on `key`.
+    pub fn analyse<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static>(
+        &mut self,
+        lane: usize,
+        key: K,
+        job: impl FnOnce(&Analyst, K, &Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
+    ) -> Answer<V> {
+        self.stage.then(|stage| {
+            let analyst = stage.analyst.clone();
+            self.workers
+                .ask(lane, (Same(analyst.clone()), key.clone()), move |task, publish| job(&analyst, key, task, publish))
+        })
+    }
+
+    /// Asks for something that depends on a solver's finished run. While that goes on, the last answer stands.
+    pub fn after_run<V: Send + Sync + 'static>(
+        &mut self,
+        solver: usize,
+        job: impl FnOnce(&Run, &Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
+    ) -> Answer<V> {
+        self.run(solver).then(|run| match run.outcome {
+            Some(_) => {
+                let run = run.clone();
+                self.workers.ask(self.colours[solver], Same(run.clone()), move |task, publish| job(&run, task, publish))
+            }
+            None => self.workers.outdated(self.colours[solver]),
+        })
+    }
+
+    pub fn run(&mut self, solver: usize) -> Answer<Run> {
+        let (spec, stop) =
+            (SolverSpec { colour: None, ..self.experiment.solvers[solver].clone() }, self.experiment.stop);
+        let room = CHECKPOINT_BYTES / self.colours.len().max(2);
+        self.stage.then(|stage| {
+            let stage = stage.clone();
+            self.workers.ask(self.colours[solver], (Same(stage.clone()), spec.clone(), stop), move |task, publish| {
+                Ok(stage.run(&spec, stop, room, task, &|run| publish(run.clone()))?)
+            })
+        })
+    }
+
+    /// The solver as it is analysed: what `auto` chose, and with the ω that steering has put in force at `k`.
+    pub fn spec(&mut self, solver: usize, k: usize) -> SolverSpec {
+        let given = &self.experiment.solvers[solver];
+        let chosen =
+            (given.method == AUTO).then(|| self.run(solver).value).flatten().map(|run| run.plan().spec.clone());
+        let spec = chosen.unwrap_or_else(|| given.trimmed());
+        SolverSpec { omega: spec.steered_omega(k).map(crate::solver::Omega::Value).or(spec.omega), ..spec.untuned() }
+    }
+
+    pub fn spectrum(&mut self, solver: usize, k: usize) -> Answer<Arc<Spectrum>> {
+        let spec = self.spec(solver, k);
+        self.analyse(self.colours[solver], spec, |analyst, spec, task, publish| {
+            if let Some(preview) = analyst.spectrum_preview(&spec, task) {
+                publish(Arc::new(preview));
+                // The dense routine cannot be interrupted, so it waits for the hand to rest.
+                for _ in 0..25 {
+                    task.check()?;
+                    std::thread::sleep(Duration::from_millis(10));
+                }
+            }
+            Ok(analyst.spectrum(&spec, task)?)
+        })
+    }
+
+    pub fn omega_curve(&mut self, solver: usize) -> Answer<OmegaCurve> {
+        let spec = self.spec(solver, 0).untuned();
+        self.analyse(self.colours[solver], spec, |analyst, spec, task, publish| {
+            Ok(OmegaCurve::clone(&*analyst.omega_curve(&spec, task, &|curve| publish(curve.clone()))?))
+        })
+    }
+
+    /// Whether a solver's spectrum is cheap enough to work out without a view that asks for it.
+    pub fn is_cheap(&mut self, solver: usize) -> bool {
+        let spec = self.spec(solver, 0);
+        self.stage.value.as_ref().is_some_and(|stage| stage.analyst.spectrum_is_cheap(&spec))
+    }
+
+    pub fn conditioning(&mut self) -> Answer<Conditioning> {
+        self.analyse(0, (), |analyst, (), task, _| Ok(analyst.conditioning(task)?))
+    }
+
+    pub fn trace(&mut self, solver: usize) -> Answer<Trace> {
+        self.after_run(solver, |run, task, _| {
+            let reference = run.reference(task);
+            Ok(run.trace(reference.as_deref().ok().map(Vec::as_slice), task)?)
+        })
+    }
+
+    pub fn explanation(&mut self, solver: usize) -> Answer<Explanation> {
+        self.after_run(solver, |run, task, _| {
+            let course = Course {
+                plan: run.plan(),
+                status: run.status().unwrap_or(Status::MaxIterations),
+                residuals: &run.residuals,
+                yardstick: run.last().yardstick(),
+            };
+            Ok(run.stage.analyst.explain(course, task)?)
+        })
+    }
+}

@@ -1,0 +1,312 @@
+//! Work off the UI thread, on demand. Each frame asks for what it shows; the newest request wins, and what is no
+//! longer asked for is cancelled.
+
+use crate::analysis::AnalysisError;
+use crate::linalg::{Cancelled, Task};
+use crate::problem::{Fault, ProblemError};
+use parking_lot::{Condvar, Mutex};
+use std::any::{Any, TypeId};
+use std::collections::HashMap;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+/// Superseded work may still end within this time, or a steady drag would never show a result.
+const GRACE: Duration = Duration::from_millis(40);
+/// How long one frame waits, in all, for jobs that were this quick last time. They then move with the drag.
+const FRAME_WAIT: Duration = Duration::from_millis(4);
+
+#[derive(Debug, Clone, PartialEq, thiserror::Error)]
+pub enum Failure {
+    #[error(transparent)]
+    Problem(ProblemError),
+    #[error("{0}")]
+    Message(String),
+    #[error("Stopped before it finished.")]
+    Stopped,
+}
+
+impl From<Cancelled> for Failure {
+    fn from(_: Cancelled) -> Self {
+        Self::Stopped
+    }
+}
+
+impl From<ProblemError> for Failure {
+    fn from(error: ProblemError) -> Self {
+        if error.fault == Fault::Cancelled { Self::Stopped } else { Self::Problem(error) }
+    }
+}
+
+impl From<AnalysisError> for Failure {
+    fn from(error: AnalysisError) -> Self {
+        if matches!(error, AnalysisError::Cancelled(_)) { Self::Stopped } else { Self::Message(error.to_string()) }
+    }
+}
+
+/// Compares by identity, for keys that hold a result.
+pub struct Same<T>(pub Arc<T>);
+
+impl<T> PartialEq for Same<T> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+/// How far a result can be trusted to show the present state.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct Freshness {
+    /// For how long it has been out of date.
+    pub stale_for: Option<Duration>,
+    /// For how long work has gone on, and the share done.
+    pub working: Option<(Duration, f32)>,
+    pub stopped: bool,
+}
+
+impl Freshness {
+    pub fn and(self, other: Self) -> Self {
+        let working = [self.working, other.working].into_iter().flatten().max_by_key(|working| working.0);
+        Self { stale_for: self.stale_for.max(other.stale_for), working, stopped: self.stopped || other.stopped }
+    }
+}
+
+pub struct Answer<V> {
+    /// The latest value, which may be partial or out of date.
+    pub value: Option<Arc<V>>,
+    /// Why the present request has no value.
+    pub failure: Option<Failure>,
+    pub freshness: Freshness,
+}
+
+impl<V> Clone for Answer<V> {
+    fn clone(&self) -> Self {
+        Self { value: self.value.clone(), failure: self.failure.clone(), freshness: self.freshness }
+    }
+}
+
+impl<V> Answer<V> {
+    /// Asks for something that is computed from this value. While this one is out of date, so is that.
+    pub fn then<W>(&self, ask: impl FnOnce(&Arc<V>) -> Answer<W>) -> Answer<W> {
+        match self.value.as_ref().map(ask) {
+            Some(next) => Answer { freshness: next.freshness.and(self.freshness), ..next },
+            None => Answer { value: None, failure: self.failure.clone(), freshness: self.freshness },
+        }
+    }
+
+    /// The value, if it answers the present request, at least in part.
+    pub fn current(&self) -> Option<&Arc<V>> {
+        self.value.as_ref().filter(|_| self.freshness.stale_for.is_none())
+    }
+}
+
+type Value = Arc<dyn Any + Send + Sync>;
+type Job = Box<dyn FnOnce(&Task, &dyn Fn(Value)) -> Result<Value, Failure> + Send>;
+
+/// Requests are numbered from 1; `value_of` and `ended` say which one a value or an end belongs to.
+#[derive(Default)]
+struct Progress {
+    request: u64,
+    waiting: Option<Job>,
+    running: Option<Task>,
+    value: Option<Value>,
+    value_of: u64,
+    ended: u64,
+    failure: Option<Failure>,
+    stale_since: Option<Instant>,
+    last_took: Duration,
+}
+
+struct Slot {
+    key: Option<Box<dyn Any>>,
+    progress: Arc<(Mutex<Progress>, Condvar)>,
+    asked_at: Instant,
+    is_wanted: bool,
+}
+
+type Wake = Arc<dyn Fn() + Send + Sync>;
+
+pub struct Workers {
+    /// By the type of the result, and a lane for results of one type.
+    slots: HashMap<(TypeId, usize), Slot>,
+    /// Without it, jobs run at once on the caller's thread.
+    wake: Option<(Wake, Duration)>,
+    task: Task,
+}
+
+fn guarded(job: Job, task: &Task, publish: &dyn Fn(Value)) -> Result<Value, Failure> {
+    catch_unwind(AssertUnwindSafe(|| job(task, publish))).unwrap_or_else(|panic| {
+        let cause = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
+        Err(Failure::Message(format!(
+            "An internal error ended this computation: {}.",
+            cause.unwrap_or("unknown cause")
+        )))
+    })
+}
+
+impl Progress {
+    fn accept(&mut self, request: u64, value: Value) -> Option<Value> {
+        (self.value_of, self.stale_since) = (request, (request != self.request).then(Instant::now));
+        self.value.replace(value)
+    }
+
+    fn cancel(&mut self) {
+        self.running.iter().for_each(Task::cancel);
+        self.waiting = None;
+    }
+}
+
+fn serve(shared: &(Mutex<Progress>, Condvar), wake: &dyn Fn()) {
+    loop {
+        let (mut progress, task, clock) = (shared.0.lock(), Task::with_grace(GRACE), Instant::now());
+        let (request, Some(job)) = (progress.request, progress.waiting.take()) else {
+            progress.running = None;
+            return;
+        };
+        progress.running = Some(task.clone());
+        drop(progress);
+        let result = guarded(job, &task, &|partial| {
+            let _replaced = shared.0.lock().accept(request, partial);
+            wake();
+        });
+        let mut progress = shared.0.lock();
+        let _replaced = match result {
+            Ok(value) => progress.accept(request, value),
+            Err(failure) => {
+                progress.failure = Some(failure).filter(|_| request == progress.request);
+                None
+            }
+        };
+        (progress.ended, progress.last_took) = (request, clock.elapsed());
+        drop(progress);
+        shared.1.notify_all();
+        wake();
+    }
+}
+
+impl Workers {
+    /// `wake` is called from other threads when there is something new to show.
+    pub fn threaded(wake: impl Fn() + Send + Sync + 'static) -> Self {
+        Self { slots: HashMap::new(), wake: Some((Arc::new(wake), FRAME_WAIT)), task: Task::default() }
+    }
+
+    pub fn blocking(task: Task) -> Self {
+        Self { slots: HashMap::new(), wake: None, task }
+    }
+
+    /// The answer so far. `job` runs only when `key` is new, and may publish partial values.
+    pub fn ask<K: PartialEq + 'static, V: Send + Sync + 'static>(
+        &mut self,
+        lane: usize,
+        key: K,
+        job: impl FnOnce(&Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
+    ) -> Answer<V> {
+        let slot = self.slots.entry((TypeId::of::<V>(), lane)).or_insert_with(|| Slot {
+            key: None,
+            progress: Arc::default(),
+            asked_at: Instant::now(),
+            is_wanted: true,
+        });
+        let (shared, mut progress) = (slot.progress.clone(), slot.progress.0.lock());
+        slot.is_wanted = true;
+        if slot.key.as_ref().and_then(|known| known.downcast_ref()) != Some(&key) {
+            let job: Job = Box::new(|task, publish| {
+                job(task, &|partial| publish(Arc::new(partial))).map(|value| Arc::new(value) as Value)
+            });
+            slot.key = Some(Box::new(key));
+            slot.asked_at = Instant::now();
+            progress.cancel();
+            (progress.request, progress.failure) = (progress.request + 1, None);
+            progress.stale_since.get_or_insert_with(Instant::now);
+            let request = progress.request;
+            match &mut self.wake {
+                None => {
+                    progress.failure =
+                        guarded(job, &self.task, &|_| {}).map(|value| progress.accept(request, value)).err();
+                    progress.ended = request;
+                }
+                Some((wake, allowance)) => {
+                    progress.waiting = Some(job);
+                    if progress.running.is_none() {
+                        let (shared, wake) = (shared.clone(), wake.clone());
+                        let thread =
+                            std::thread::Builder::new().stack_size(16 << 20).spawn(move || serve(&shared, &*wake));
+                        progress.running = thread.is_ok().then(Task::default);
+                    }
+                    if progress.last_took < *allowance {
+                        shared.1.wait_while_for(&mut progress, |progress| progress.ended != request, *allowance);
+                        *allowance = allowance.saturating_sub(slot.asked_at.elapsed());
+                    }
+                }
+            }
+        }
+        let stopped = progress.failure == Some(Failure::Stopped);
+        let is_broken = progress.failure.is_some() && (!stopped || progress.value_of != progress.request);
+        let stale_for = if is_broken { Some(Duration::MAX) } else { progress.stale_since.map(|since| since.elapsed()) };
+        let working = (progress.ended != progress.request).then(|| {
+            (
+                slot.asked_at.elapsed().max(stale_for.unwrap_or_default()),
+                progress.running.as_ref().map_or(0.0, Task::progress),
+            )
+        });
+        let value = progress.value.clone().and_then(|value| value.downcast().ok());
+        Answer { value, failure: progress.failure.clone(), freshness: Freshness { stale_for, working, stopped } }
+    }
+
+    /// The last value of a lane whose new input is not ready yet.
+    pub fn outdated<V: Send + Sync + 'static>(&mut self, lane: usize) -> Answer<V> {
+        let slot = self.slots.get(&(TypeId::of::<V>(), lane));
+        let value = slot.and_then(|slot| slot.progress.0.lock().value.clone()?.downcast().ok());
+        let stale_for = slot.map(|slot| slot.progress.0.lock().stale_since.get_or_insert_with(Instant::now).elapsed());
+        Answer { value, failure: None, freshness: Freshness { stale_for, ..Freshness::default() } }
+    }
+
+    /// Cancels unfinished work that this frame did not ask for.
+    pub fn end_frame(&mut self) {
+        for slot in self.slots.values_mut() {
+            let mut progress = slot.progress.0.lock();
+            if !std::mem::take(&mut slot.is_wanted) && progress.ended != progress.request {
+                progress.cancel();
+                slot.key = None;
+            }
+        }
+        self.wake.iter_mut().for_each(|wake| wake.1 = FRAME_WAIT);
+    }
+
+    /// Frees the results of one type in the lanes that are not `kept`.
+    pub fn release<V: 'static>(&mut self, kept: &[usize]) {
+        self.slots.retain(|(kind, lane), _| *kind != TypeId::of::<V>() || kept.contains(lane));
+    }
+
+    /// Forgets every result, so that nothing of one experiment shows in the next.
+    pub fn clear(&mut self) {
+        self.slots.clear();
+    }
+
+    /// Stops all work until its inputs change or it is resumed.
+    pub fn stop(&mut self) {
+        for slot in self.slots.values() {
+            let mut progress = slot.progress.0.lock();
+            if progress.ended != progress.request {
+                progress.cancel();
+                (progress.ended, progress.failure) = (progress.request, Some(Failure::Stopped));
+            }
+        }
+    }
+
+    pub fn resume(&mut self) {
+        self.slots
+            .values_mut()
+            .filter(|slot| slot.progress.0.lock().failure == Some(Failure::Stopped))
+            .for_each(|slot| slot.key = None);
+    }
+
+    pub fn is_busy(&self) -> bool {
+        self.slots.values().any(|slot| slot.progress.0.lock().running.is_some())
+    }
+}
+
+impl Drop for Slot {
+    fn drop(&mut self) {
+        self.progress.0.lock().cancel();
+    }
+}

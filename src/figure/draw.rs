@@ -1,0 +1,372 @@
+//! Laying a figure out and drawing it on any canvas.
+
+use super::axis::{Scale, Tick};
+use super::canvas::text_width;
+use super::colour::faded;
+use super::plot::{Dash, Layer, Marker, Pen, Point, Shape};
+use super::{Anchor, Bounds, Canvas, Colour, Figure, Pixel, Rect, Stroke, TextStyle, Theme};
+use std::f32::consts::TAU;
+
+const FONT: f32 = 12.0;
+const LINE: f32 = 16.0;
+const BAR: f32 = 11.0;
+
+/// A figure in its place.
+pub struct Frame<'a> {
+    pub figure: &'a Figure,
+    pub bounds: Bounds,
+    /// The area inside the axes.
+    pub plot: Rect,
+    whole: Rect,
+    caption: Vec<String>,
+    tick_room: f32,
+}
+
+fn widest(ticks: &[Tick]) -> f32 {
+    // In steps, so that the plot does not tremble as the labels change.
+    (ticks.iter().map(|tick| text_width(&tick.label, FONT)).fold(0.0, f32::max) / 8.0).ceil() * 8.0
+}
+
+pub(super) fn wrapped(text: &str, width: f32) -> Vec<String> {
+    let mut lines: Vec<String> = Vec::new();
+    for word in text.split(' ').filter(|word| !word.is_empty()) {
+        match lines.last_mut() {
+            Some(line) if text_width(line, FONT) + text_width(word, FONT) + 4.0 <= width => {
+                *line += &format!(" {word}")
+            }
+            _ => lines.push(word.into()),
+        }
+    }
+    lines
+}
+
+pub(super) fn style(colour: Colour, anchor: Anchor) -> TextStyle {
+    TextStyle { size: FONT, colour, anchor, upright: false }
+}
+
+fn hairline(colour: Colour) -> Stroke {
+    Stroke { colour, width: 1.0, dash: None }
+}
+
+fn ring(centre: Pixel, radii: Pixel, corners: usize) -> Vec<Pixel> {
+    (0..=corners)
+        .map(|k| (TAU * k as f32 / corners as f32).sin_cos())
+        .map(|(sin, cos)| [centre[0] + radii[0] * cos, centre[1] + radii[1] * sin])
+        .collect()
+}
+
+impl<'a> Frame<'a> {
+    pub fn new(figure: &'a Figure, bounds: Bounds, whole: Rect) -> Self {
+        let (mut caption, rows) = (wrapped(&figure.caption, whole.size(0) - 8.0), whole.size(1) / 55.0);
+        caption.truncate(3);
+        let tick_room = widest(&figure.axes[1].ticks(bounds[1], rows));
+        let right = figure
+            .colour_bar
+            .as_ref()
+            .map_or(16.0, |bar| 20.0 + BAR + widest(&bar.axis.ticks(bar.axis.range, rows)).max(24.0));
+        let min = [whole.min[0] + LINE + tick_room + 10.0, whole.min[1] + 9.0 + LINE * caption.len() as f32];
+        let mut plot = Rect {
+            min,
+            max: [(whole.max[0] - right).max(min[0] + 20.0), (whole.max[1] - 2.0 * LINE - 6.0).max(min[1] + 20.0)],
+        };
+        if figure.equal_units {
+            let span = |axis: usize| figure.axes[axis].range[1] - figure.axes[axis].range[0];
+            // A very long strip is stretched, or there would be nothing to see.
+            let excess = plot.size(0) / plot.size(1) / (span(0) / span(1)).clamp(0.125, 8.0) as f32;
+            let kept = excess.min(excess.recip());
+            plot = plot.slice(usize::from(excess < 1.0), (1.0 - kept) / 2.0, (1.0 + kept) / 2.0);
+        }
+        Self {
+            figure,
+            bounds,
+            plot: Rect { min: plot.min.map(f32::round), max: plot.max.map(f32::round) },
+            whole,
+            caption,
+            tick_room,
+        }
+    }
+
+    pub fn runs_down(&self, axis: usize) -> bool {
+        axis == 0 || self.figure.axes[1].scale == Scale::Rows
+    }
+
+    fn position(&self, axis: usize, plotted: f64) -> f64 {
+        let share = (plotted - self.bounds[axis][0]) / (self.bounds[axis][1] - self.bounds[axis][0]);
+        f64::from(self.plot.min[axis])
+            + f64::from(self.plot.size(axis)) * if self.runs_down(axis) { share } else { 1.0 - share }
+    }
+
+    /// Zero on a log axis, and anything else beyond reach, goes very far away.
+    fn precise(&self, point: Point) -> Point {
+        [0, 1].map(|axis| self.position(axis, self.figure.axes[axis].plotted(point[axis])).clamp(-1e12, 1e12))
+    }
+
+    pub fn pixel(&self, point: Point) -> Pixel {
+        self.precise(point).map(|position| position as f32)
+    }
+
+    pub fn point(&self, pixel: Pixel) -> Point {
+        [0, 1].map(|axis| {
+            let share = f64::from((pixel[axis] - self.plot.min[axis]) / self.plot.size(axis));
+            let [low, high] = self.bounds[axis];
+            self.figure.axes[axis].value(low + (high - low) * if self.runs_down(axis) { share } else { 1.0 - share })
+        })
+    }
+
+    /// The part of a segment near the plot. Dashing a line to the far distance would never end.
+    fn visible(&self, [from, to]: [Point; 2]) -> Option<[Pixel; 2]> {
+        let (area, mut enter, mut leave) = (self.plot.grown(8.0), 0.0f64, 1.0f64);
+        for axis in 0..2 {
+            let [low, high] =
+                [area.min[axis], area.max[axis]].map(|edge| (f64::from(edge) - from[axis]) / (to[axis] - from[axis]));
+            (enter, leave) = (enter.max(low.min(high)), leave.min(low.max(high)));
+        }
+        let along = |share: f64| [0, 1].map(|axis| (from[axis] + share * (to[axis] - from[axis])) as f32);
+        (enter <= leave && !from.iter().chain(&to).any(|value| value.is_nan())).then(|| [along(enter), along(leave)])
+    }
+
+    fn stretches(&self, points: &[Point]) -> Vec<Vec<Pixel>> {
+        let (points, mut stretches): (Vec<Point>, Vec<Vec<Pixel>>) =
+            (points.iter().map(|&point| self.precise(point)).collect(), Vec::new());
+        for [from, to] in points.windows(2).filter_map(|pair| self.visible([pair[0], pair[1]])) {
+            let near = |a: Pixel, b: Pixel, distance: f32| (a[0] - b[0]).abs().max((a[1] - b[1]).abs()) < distance;
+            match stretches.last_mut() {
+                Some(stretch) if near(stretch[stretch.len() - 1], from, 0.5) => {
+                    stretch.extend((!near(stretch[stretch.len() - 1], to, 0.4)).then_some(to))
+                }
+                _ => stretches.push(vec![from, to]),
+            }
+        }
+        stretches
+    }
+
+    pub(super) fn points_of(&self, shape: &Shape) -> Vec<Point> {
+        match shape {
+            Shape::Curve(points) | Shape::Marks(_, points) => points.clone(),
+            Shape::Series(series) => {
+                series.decimated(self.bounds[0].map(|end| self.figure.axes[0].value(end)), self.plot.size(0) as usize)
+            }
+            _ => Vec::new(),
+        }
+    }
+
+    fn marker(canvas: &mut dyn Canvas, marker: Marker, [x, y]: Pixel, radius: f32, colour: Colour, theme: &Theme) {
+        match marker {
+            Marker::Dot => canvas.disc([x, y], radius, colour),
+            Marker::Ring => canvas.line(&ring([x, y], [radius; 2], 20), Stroke { width: 1.3, ..hairline(colour) }),
+            Marker::Handle => [(radius, colour), (radius - 2.0, theme.paper)]
+                .into_iter()
+                .for_each(|(radius, colour)| canvas.disc([x, y], radius, colour)),
+            Marker::Triangle => {
+                canvas.fill(&[[x, y - radius], [x + radius, y + radius], [x - radius, y + radius]], colour)
+            }
+        }
+    }
+
+    fn stroke(pen: Pen, theme: &Theme) -> Stroke {
+        let dash = match pen.dash {
+            Dash::Solid => None,
+            Dash::Dashed => Some([5.0, 3.5]),
+            Dash::Dotted => Some([1.5, 2.5]),
+        };
+        Stroke { colour: theme.colour(pen.ink), width: pen.width, dash }
+    }
+
+    /// Returns where it drew, for the legend to keep clear of.
+    fn layer(&self, canvas: &mut dyn Canvas, layer: &Layer, theme: &Theme) -> Vec<Pixel> {
+        let (stroke, mut drawn) = (Self::stroke(layer.pen, theme), Vec::new());
+        let visible = |segments: &[[Point; 2]]| {
+            segments
+                .iter()
+                .filter_map(|segment| self.visible(segment.map(|point| self.precise(point))))
+                .collect::<Vec<_>>()
+        };
+        let mut curve = |points: &[Point]| {
+            for stretch in self.stretches(points) {
+                canvas.line(&stretch, stroke);
+                drawn.extend(stretch.windows(2).flat_map(|pair| {
+                    let steps = ((pair[1][0] - pair[0][0]).hypot(pair[1][1] - pair[0][1]) / 8.0).ceil().max(1.0);
+                    (0..steps as usize).map(move |k| {
+                        [0, 1].map(|axis| pair[0][axis] + k as f32 / steps * (pair[1][axis] - pair[0][axis]))
+                    })
+                }));
+            }
+        };
+        match &*layer.shape {
+            Shape::Curve(_) | Shape::Series(_) => curve(&self.points_of(&layer.shape)),
+            Shape::Marks(marker, points) => {
+                // Marks that would coincide are drawn once.
+                let mut taken = std::collections::HashSet::new();
+                drawn.extend(points.iter().map(|&point| self.pixel(point)).filter(|&pixel| {
+                    self.plot.grown(1.0).contains(pixel) && taken.insert(pixel.map(|at| (1.5 * at) as i32))
+                }));
+                canvas.clip(Some(self.plot.grown(8.0)));
+                drawn
+                    .iter()
+                    .for_each(|&pixel| Self::marker(canvas, *marker, pixel, layer.pen.width, stroke.colour, theme));
+                canvas.clip(Some(self.plot));
+            }
+            Shape::Segments(segments) => canvas.segments(&visible(segments), stroke),
+            Shape::Arrows(arrows) => {
+                for [from, to] in visible(arrows) {
+                    let [dx, dy] = [0, 1].map(|axis| 0.3 * (to[axis] - from[axis]));
+                    canvas.line(&[from, [to[0] - dx, to[1] - dy]], stroke);
+                    canvas.fill(
+                        &[
+                            to,
+                            [to[0] - 1.3 * dx + 0.5 * dy, to[1] - 1.3 * dy - 0.5 * dx],
+                            [to[0] - 1.3 * dx - 0.5 * dy, to[1] - 1.3 * dy + 0.5 * dx],
+                        ],
+                        stroke.colour,
+                    );
+                }
+            }
+            Shape::Rule { axis, at } => {
+                let (mut ends, position) = ([self.plot.min, self.plot.max], self.pixel([*at; 2])[*axis]);
+                ends.iter_mut().for_each(|end| end[*axis] = position);
+                if self.plot.contains(ends[0]) {
+                    canvas.line(&ends, stroke);
+                }
+            }
+            Shape::Circle { centre, radius, filled } => {
+                let outline: Vec<Point> = (0..=180)
+                    .map(|k| (2.0 * f64::from(k)).to_radians().sin_cos())
+                    .map(|(sin, cos)| [centre[0] + radius * cos, centre[1] + radius * sin])
+                    .collect();
+                curve(&outline);
+                if *filled {
+                    canvas.fill(
+                        &outline[1..]
+                            .iter()
+                            .step_by(4)
+                            .map(|&point| self.pixel(point).map(|at| at.clamp(-1e5, 1e5)))
+                            .collect::<Vec<_>>(),
+                        faded(stroke.colour, 0.06),
+                    );
+                }
+            }
+            Shape::Label { at, text, offset } => {
+                let ([x, y], half) = (self.pixel(*at), text_width(text, FONT) / 2.0 + 2.0);
+                if self.plot.grown(1.0).contains([x, y]) {
+                    let side = if offset[0] == 0.0 { 0.0 } else { offset[0] + half.copysign(offset[0]) };
+                    let side = if self.plot.contains([x + side + half.copysign(side), y]) { side } else { -side };
+                    let x = (x + side).min(self.plot.max[0] - half).max(self.plot.min[0] + half);
+                    canvas.text(
+                        [x, (y + offset[1]).min(self.plot.max[1] - 7.0).max(self.plot.min[1] + 7.0)],
+                        text,
+                        style(stroke.colour, Anchor::Middle),
+                    );
+                    drawn.extend([[x - half, y + offset[1]], [x + half, y + offset[1]]].repeat(10));
+                }
+            }
+            Shape::Image { raster, covers, .. } => canvas.image(
+                Rect::between(self.pixel([covers[0][0], covers[1][0]]), self.pixel([covers[0][1], covers[1][1]])),
+                raster,
+            ),
+        }
+        drawn
+    }
+
+    /// In the corner where it hides least.
+    fn legend(&self, canvas: &mut dyn Canvas, drawn: &[Pixel], theme: &Theme) {
+        const KEY: f32 = 20.0;
+        let named: Vec<(&Layer, &str)> =
+            self.figure.layers.iter().filter_map(|layer| Some((layer, layer.name.as_deref()?))).collect();
+        let size = [
+            KEY + 14.0 + named.iter().map(|named| text_width(named.1, FONT)).fold(0.0, f32::max),
+            LINE * named.len() as f32 + 4.0,
+        ];
+        let inner = self.plot.grown(-3.0);
+        let corner = |far: [bool; 2]| {
+            let min = [0, 1].map(|axis| if far[axis] { inner.max[axis] - size[axis] } else { inner.min[axis] });
+            Rect { min, max: [min[0] + size[0], min[1] + size[1]] }
+        };
+        // Counted coarsely, so that it does not hop between corners during a drag.
+        let hidden = |place: &Rect| drawn.iter().filter(|&&pixel| place.contains(pixel)).count().div_ceil(12).min(40);
+        let Some(place) = [[true, false], [true, true], [false, true], [false, false]]
+            .map(corner)
+            .into_iter()
+            .min_by_key(hidden)
+            .filter(|_| !named.is_empty())
+        else {
+            return;
+        };
+        canvas.rect(place, faded(theme.paper, 0.82));
+        for (row, (layer, name)) in named.into_iter().enumerate() {
+            let (x, y) = (place.min[0] + 4.0, place.min[1] + 2.0 + LINE * (row as f32 + 0.5));
+            match *layer.shape {
+                Shape::Marks(marker, _) => Self::marker(
+                    canvas,
+                    marker,
+                    [x + KEY / 2.0, y],
+                    layer.pen.width.max(3.0),
+                    theme.colour(layer.pen.ink),
+                    theme,
+                ),
+                _ => canvas.line(&[[x, y], [x + KEY, y]], Self::stroke(layer.pen, theme)),
+            }
+            canvas.text([x + KEY + 6.0, y], name, style(theme.text, Anchor::Start));
+        }
+    }
+
+    fn axes(&self, canvas: &mut dyn Canvas, theme: &Theme) {
+        let (Rect { min, max }, axes, edge) = (self.plot, &self.figure.axes, hairline(faded(theme.muted, 0.55)));
+        let room = widest(&axes[0].ticks(self.bounds[0], self.plot.size(0) / 55.0)) + 22.0;
+        for tick in axes[0].ticks(self.bounds[0], self.plot.size(0) / room.max(46.0)) {
+            let x = self.position(0, tick.at) as f32;
+            canvas.line(&[[x, if self.figure.has_grid { min[1] } else { max[1] }], [x, max[1]]], hairline(theme.grid));
+            canvas.line(&[[x, max[1]], [x, max[1] + 4.0]], edge);
+            canvas.text(
+                [x.min(self.whole.max[0] - text_width(&tick.label, FONT) / 2.0), max[1] + 13.0],
+                &tick.label,
+                style(theme.muted, Anchor::Middle),
+            );
+        }
+        let rows = (self.plot.size(1) / 34.0).min(self.whole.size(1) / 42.0);
+        for tick in axes[1].ticks(self.bounds[1], rows) {
+            let y = self.position(1, tick.at) as f32;
+            canvas.line(&[[min[0], y], [if self.figure.has_grid { max[0] } else { min[0] }, y]], hairline(theme.grid));
+            canvas.line(&[[min[0] - 4.0, y], [min[0], y]], edge);
+            canvas.text([min[0] - 7.0, y], &tick.label, style(theme.muted, Anchor::End));
+        }
+        canvas.line(&[min, [min[0], max[1]], max], edge);
+        canvas.text([self.plot.middle(0), max[1] + LINE + 13.0], &axes[0].label, style(theme.muted, Anchor::Middle));
+        canvas.text(
+            [min[0] - self.tick_room - LINE - 2.0, self.plot.middle(1)],
+            &axes[1].label,
+            TextStyle { upright: true, ..style(theme.muted, Anchor::Middle) },
+        );
+        if let Some(bar) = &self.figure.colour_bar {
+            const BANDS: usize = 64;
+            let (strip, [low, high]) =
+                (Rect { min: [max[0] + 10.0, min[1]], max: [max[0] + 10.0 + BAR, max[1]] }, bar.axis.range);
+            for band in 0..BANDS {
+                let below = strip.slice(1, band as f32 / BANDS as f32, ((band as f32 + 2.0) / BANDS as f32).min(1.0));
+                canvas.rect(below, bar.map.table()[255 - band * 255 / (BANDS - 1)]);
+            }
+            for tick in bar.axis.ticks(bar.axis.range, rows) {
+                let y = max[1] - self.plot.size(1) * ((tick.at - low) / (high - low)) as f32;
+                canvas.line(&[[strip.max[0], y], [strip.max[0] + 3.0, y]], edge);
+                canvas.text([strip.max[0] + 6.0, y], &tick.label, style(theme.muted, Anchor::Start));
+            }
+            canvas.text([strip.min[0] + 2.0, max[1] + LINE + 13.0], &bar.axis.label, style(theme.muted, Anchor::Start));
+        }
+    }
+
+    pub fn draw(&self, canvas: &mut dyn Canvas, theme: &Theme) {
+        for (row, line) in self.caption.iter().enumerate() {
+            let y = self.plot.min[1] - 6.0 - LINE * ((self.caption.len() - row) as f32 - 0.5);
+            let half = text_width(line, FONT) / 2.0;
+            canvas.text(
+                [self.plot.middle(0).min(self.whole.max[0] - half).max(self.whole.min[0] + half), y],
+                line,
+                style(theme.muted, Anchor::Middle),
+            );
+        }
+        self.axes(canvas, theme);
+        canvas.clip(Some(self.plot));
+        let drawn: Vec<Pixel> = self.figure.layers.iter().flat_map(|layer| self.layer(canvas, layer, theme)).collect();
+        self.legend(canvas, &drawn, theme);
+        canvas.clip(None);
+    }
+}

@@ -1,0 +1,261 @@
+//! A figure as data. Points are in the units of the axes.
+
+use super::axis::{Axis, Scale, usable};
+use super::colour::ColourMap;
+use super::{Bounds, Ink, Raster, Rect, Table};
+use crate::problem::Field;
+use std::sync::Arc;
+
+pub type Point = [f64; 2];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Dash {
+    Solid,
+    Dashed,
+    Dotted,
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Pen {
+    pub ink: Ink,
+    pub width: f32,
+    pub dash: Dash,
+}
+
+impl Pen {
+    pub fn solid(ink: Ink, width: f32) -> Self {
+        Self { ink, width, dash: Dash::Solid }
+    }
+
+    pub fn dashed(ink: Ink) -> Self {
+        Self { ink, width: 1.3, dash: Dash::Dashed }
+    }
+
+    pub fn dotted(ink: Ink) -> Self {
+        Self { ink, width: 1.2, dash: Dash::Dotted }
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Marker {
+    Dot,
+    Ring,
+    /// A ring that hides what lies under it, to be dragged.
+    Handle,
+    Triangle,
+}
+
+/// A long sequence, shared with the result that holds it. x must not fall as the index grows.
+#[derive(Clone)]
+pub struct Series {
+    pub values: Arc<dyn AsRef<[f64]> + Send + Sync>,
+    /// Multiplies the values.
+    pub factor: f64,
+    pub x: Arc<dyn Fn(usize) -> f64 + Send + Sync>,
+}
+
+impl Series {
+    pub fn values(&self) -> &[f64] {
+        (*self.values).as_ref()
+    }
+
+    pub fn point(&self, index: usize) -> Point {
+        [(self.x)(index), self.factor * self.values()[index]]
+    }
+
+    /// The first index at or past `x`.
+    pub fn index_at(&self, x: f64) -> usize {
+        let (mut low, mut high) = (0, self.values().len());
+        while low < high {
+            let middle = (low + high) / 2;
+            if (self.x)(middle) < x { low = middle + 1 } else { high = middle }
+        }
+        low
+    }
+
+    /// The part inside `range`, as the lowest and the highest point of each of `columns` stretches, so no peak is lost.
+    pub fn decimated(&self, range: [f64; 2], columns: usize) -> Vec<Point> {
+        let (first, end) =
+            (self.index_at(range[0]).saturating_sub(1), (self.index_at(range[1]) + 1).min(self.values().len()));
+        if end <= first + 2 * columns {
+            return (first..end).map(|index| self.point(index)).collect();
+        }
+        let (stretch, mut points) = ((end - first).div_ceil(columns.max(1)), vec![self.point(first)]);
+        for (values, start) in self.values()[first..end].chunks(stretch).zip((first..).step_by(stretch)) {
+            let (mut low, mut high) = (0, 0);
+            for (k, &value) in values.iter().enumerate() {
+                (low, high) = (if value < values[low] { k } else { low }, if value > values[high] { k } else { high });
+            }
+            points.extend([low.min(high), low.max(high)].map(|k| self.point(start + k)));
+        }
+        points.push(self.point(end - 1));
+        points
+    }
+}
+
+#[derive(Clone)]
+pub enum Shape {
+    Curve(Vec<Point>),
+    Series(Series),
+    /// The pen's width is the radius.
+    Marks(Marker, Vec<Point>),
+    Segments(Vec<[Point; 2]>),
+    Arrows(Vec<[Point; 2]>),
+    /// A line across the plot where the axis has this value.
+    Rule {
+        axis: usize,
+        at: f64,
+    },
+    Circle {
+        centre: Point,
+        radius: f64,
+        filled: bool,
+    },
+    /// The offset is in points.
+    Label {
+        at: Point,
+        text: String,
+        offset: [f32; 2],
+    },
+    /// With the values behind it, for hovering.
+    Image {
+        raster: Arc<Raster>,
+        covers: Bounds,
+        values: Option<Arc<Field>>,
+    },
+}
+
+#[derive(Clone)]
+pub struct Layer {
+    pub shape: Arc<Shape>,
+    pub pen: Pen,
+    /// Puts it in the legend.
+    pub name: Option<String>,
+}
+
+#[derive(Clone)]
+pub struct ColourBar {
+    pub map: ColourMap,
+    pub axis: Axis,
+}
+
+impl ColourBar {
+    pub fn new(map: ColourMap, label: &str, scale: Scale, range: [f64; 2]) -> Self {
+        Self { map, axis: Axis::new(label, scale, usable(range)) }
+    }
+
+    /// One pixel a node; holes are clear.
+    pub fn paint(&self, field: &Field, smooth: bool) -> Raster {
+        let ([low, high], table) = (self.axis.range, self.map.table());
+        let colour = |&value: &f64| {
+            if value.is_nan() {
+                [0; 4]
+            } else {
+                table[(((self.axis.plotted(value) - low) / (high - low) * 255.0 + 0.5) as usize).min(255)]
+            }
+        };
+        Raster {
+            size: field.lattice.nodes,
+            pixels: field.values.chunks(field.lattice.nodes[0]).rev().flatten().map(colour).collect(),
+            smooth,
+        }
+    }
+}
+
+#[derive(Clone)]
+pub struct Figure {
+    pub axes: [Axis; 2],
+    /// A line above the plot.
+    pub caption: String,
+    /// Whether a unit is as long in y as in x.
+    pub equal_units: bool,
+    pub has_grid: bool,
+    pub layers: Vec<Layer>,
+    pub colour_bar: Option<ColourBar>,
+}
+
+impl Figure {
+    pub fn new(x: Axis, y: Axis) -> Self {
+        Self {
+            axes: [x, y],
+            caption: String::new(),
+            equal_units: false,
+            has_grid: true,
+            layers: Vec::new(),
+            colour_bar: None,
+        }
+    }
+
+    pub fn captioned(self, caption: impl Into<String>) -> Self {
+        Self { caption: caption.into(), ..self }
+    }
+
+    pub fn bounds(&self) -> Bounds {
+        [self.axes[0].range, self.axes[1].range]
+    }
+
+    pub fn add(&mut self, shape: Shape, pen: Pen) {
+        self.layers.push(Layer { shape: Arc::new(shape), pen, name: None });
+    }
+
+    pub fn add_named(&mut self, name: impl Into<String>, shape: Shape, pen: Pen) {
+        self.layers.push(Layer { shape: Arc::new(shape), pen, name: Some(name.into()) });
+    }
+
+    pub fn mark(&mut self, marker: Marker, at: Point, ink: Ink, radius: f32) {
+        self.add(Shape::Marks(marker, vec![at]), Pen::solid(ink, radius));
+    }
+
+    pub fn label(&mut self, at: Point, text: impl Into<String>, offset: [f32; 2], ink: Ink) {
+        self.add(Shape::Label { at, text: text.into(), offset }, Pen::solid(ink, 1.0));
+    }
+
+    /// Each node is the centre of a pixel.
+    pub fn add_field(&mut self, field: Field, bar: ColourBar, smooth: bool) {
+        let lattice = field.lattice;
+        let covers =
+            [0, 1].map(|axis| [-0.5, lattice.nodes[axis] as f64 - 0.5].map(|index| lattice.coordinate(axis, index)));
+        self.add(
+            Shape::Image { raster: Arc::new(bar.paint(&field, smooth)), covers, values: Some(Arc::new(field)) },
+            Pen::solid(Ink::Text, 0.0),
+        );
+        (self.colour_bar, self.has_grid) = (Some(bar), false);
+    }
+}
+
+/// What a view shows: figures side by side, above a table.
+#[derive(Clone, Default)]
+pub struct Sheet {
+    pub figures: Vec<Figure>,
+    pub table: Option<Table>,
+}
+
+impl From<Figure> for Sheet {
+    fn from(figure: Figure) -> Self {
+        Self { figures: vec![figure], table: None }
+    }
+}
+
+impl From<Table> for Sheet {
+    fn from(table: Table) -> Self {
+        Self { figures: Vec::new(), table: Some(table) }
+    }
+}
+
+impl Sheet {
+    /// A place for each figure, and what is left for the table.
+    pub fn arrange(&self, rect: Rect) -> (Vec<Rect>, Rect) {
+        let split = if self.table.is_none() {
+            1.0
+        } else if self.figures.is_empty() {
+            0.0
+        } else {
+            0.58
+        };
+        let (above, count) = (rect.slice(1, 0.0, split), self.figures.len() as f32);
+        let stacked = above.size(0) < 1.6 * above.size(1)
+            && !self.figures.iter().all(|figure| figure.equal_units && above.size(0) > above.size(1));
+        let place = |k: usize| above.slice(usize::from(stacked), k as f32 / count, (k + 1) as f32 / count);
+        ((0..self.figures.len()).map(place).collect(), rect.slice(1, split, 1.0))
+    }
+}

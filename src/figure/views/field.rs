@@ -1,0 +1,307 @@
+//! A vector on its problem's domain: a heat map, a curve or components.
+
+use super::{Built, Scene};
+use crate::experiment::workers::{Failure, Same};
+use crate::experiment::{Run, View};
+use crate::figure::axis::{Axis, Scale, extent, round_up};
+use crate::figure::colour::ColourMap;
+use crate::figure::contour::contours;
+use crate::figure::plot::{ColourBar, Marker, Pen, Series, Shape};
+use crate::figure::{Figure, Ink};
+use crate::linalg::readable::{grouped, typeset};
+use crate::linalg::{Task, vector};
+use crate::problem::{Field, Held, Lattice, Mesh, System};
+use crate::solver::Status;
+use num_complex::Complex64;
+use std::sync::Arc;
+
+/// More nodes than a screen can show are not drawn.
+const MOST_NODES: usize = 640;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Quantity {
+    Iterate { flux: bool },
+    Error,
+    Residual,
+}
+
+/// A figure with the iteration that it shows.
+struct Picture(Figure);
+
+/// Blending colours between far-apart nodes would leave the colour map, so coarse fields are interpolated first.
+fn refined(field: Field) -> Field {
+    let nodes = field.lattice.nodes.map(|nodes| (nodes - 1) * (160 / nodes).max(1) + 1);
+    if nodes == field.lattice.nodes {
+        return field;
+    }
+    let lattice = Lattice { nodes, ..field.lattice };
+    let value = |point| Some(field.at(point)).filter(|value| !value.is_nan()).unwrap_or_else(|| field.nearest(point));
+    Field { lattice, values: lattice.all().map(|node| value(lattice.point(node))).collect() }
+}
+
+pub(super) fn plate_figure(lattice: Lattice) -> Figure {
+    let [x, y] = [0, 1].map(|axis| {
+        Axis::new(["x", "y"][axis], Scale::Linear, [lattice.origin[axis], lattice.origin[axis] + lattice.extent[axis]])
+    });
+    Figure { equal_units: true, ..Figure::new(x, y) }
+}
+
+/// A field that is clearly of both signs gets the diverging map, centred on 0.
+pub(super) fn colour_bar(symbol: &str, [low, high]: [f64; 2], is_signed: bool) -> ColourBar {
+    let size = low.abs().max(high.abs());
+    match is_signed || (low < -0.05 * size && high > 0.05 * size) {
+        true => ColourBar::new(ColourMap::Signed, symbol, Scale::Linear, [-size, size]),
+        false => {
+            ColourBar::new(ColourMap::Heat, symbol, Scale::Linear, if size == 0.0 { [0.0, 1.0] } else { [low, high] })
+        }
+    }
+}
+
+/// The range of the `target` that the iterate tends to, so that colours keep their meaning during play, unless the
+/// iterate lies far outside it.
+fn steady_range(own: [f64; 2], target: Option<[f64; 2]>) -> [f64; 2] {
+    match target {
+        Some([low, high]) if own[0] >= low - 0.5 * (high - low) && own[1] <= high + 0.5 * (high - low) => [low, high],
+        Some(target) => extent(own.into_iter().chain(target)),
+        None => own,
+    }
+}
+
+fn heat_map(mesh: &Mesh, values: &[f64], held: Held, symbol: &str, target: Option<&[f64]>) -> Figure {
+    let field = mesh.field(values, held, MOST_NODES);
+    let range = steady_range(
+        extent(field.values.iter().copied()),
+        target.map(|target| extent(mesh.field(target, held, 160).values)),
+    );
+    let (bar, mut figure) = (colour_bar(symbol, range, held == Held::AtZero), plate_figure(mesh.lattice));
+    let ([low, high], line) =
+        (bar.axis.range, if bar.map == ColourMap::Signed { [40, 40, 40, 90] } else { [255, 255, 255, 130] });
+    let step = round_up((high - low) / 12.0);
+    let levels: Vec<f64> = (1..14)
+        .map(|k| ((low / step).floor() + f64::from(k)) * step)
+        .filter(|&level| level < high - 0.01 * step && level.abs() > 0.5 * step)
+        .collect();
+    let lines = contours(&field, &levels, (field.values.len() * 3 / 4).clamp(600, 9000));
+    figure.add_field(refined(field), bar, true);
+    figure.add(Shape::Segments(lines.unwrap_or_default()), Pen::solid(Ink::Fixed(line), 0.8));
+    figure
+}
+
+fn flux_arrows(mesh: &Mesh, x: &[f64]) -> Shape {
+    const ACROSS: f64 = 16.0;
+    let lattice = mesh.lattice;
+    let pitch = lattice.extent[0].max(lattice.extent[1]) / ACROSS;
+    let [columns, rows] = [0, 1].map(|axis| {
+        let step = ((pitch / lattice.spacing(axis)).round() as usize).max(1);
+        (step.div_ceil(2)..lattice.nodes[axis] - 1).step_by(step).collect::<Vec<_>>()
+    });
+    let nodes =
+        rows.iter().flat_map(|&j| columns.iter().map(move |&i| [i, j])).filter(|&node| mesh.unknown_at(node).is_some());
+    let fluxes: Vec<_> = nodes.map(|node| (lattice.point(node), mesh.flux(node, x))).collect();
+    let strongest = extent(fluxes.iter().map(|(_, q)| q[0].hypot(q[1])))[1];
+    // The root keeps weak fluxes visible beside the strong ones at corners.
+    let arrow = |(at, q): ([f64; 2], [f64; 2])| {
+        let half = 0.5 * pitch / (q[0].hypot(q[1]) * strongest).sqrt();
+        [-half, half].map(|half| [at[0] + half * q[0], at[1] + half * q[1]])
+    };
+    Shape::Arrows(fluxes.into_iter().map(arrow).collect())
+}
+
+pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
+    let lattice = mesh.lattice;
+    Series {
+        values: Arc::new(mesh.field(values, held, usize::MAX).values),
+        factor: 1.0,
+        x: Arc::new(move |node| lattice.coordinate(0, node as f64)),
+    }
+}
+
+/// A curve through the values, with a dot on each while there are few.
+pub(super) fn line_figure(x: Axis, symbol: &str, own: Series, other: Option<(&str, Series)>, ink: Ink) -> Figure {
+    let all = own.values().iter().chain(other.iter().flat_map(|other| other.1.values())).copied();
+    let mut figure = Figure::new(
+        x.clone(),
+        Axis::fitted(symbol, Scale::Linear, all.chain((x.scale == Scale::Count).then_some(0.0))),
+    );
+    let dots = |series: &Series| (0..series.values().len()).map(|index| series.point(index)).collect::<Vec<_>>();
+    let (is_few, is_list) = (own.values().len() <= 70, x.scale == Scale::Count);
+    match other {
+        Some((name, other)) if is_few && is_list => {
+            figure.add_named(name, Shape::Marks(Marker::Ring, dots(&other)), Pen::solid(Ink::Text, 6.0))
+        }
+        Some((name, other)) => figure.add_named(name, Shape::Series(other), Pen::dashed(Ink::Text)),
+        None => {}
+    }
+    if is_few {
+        figure.add(Shape::Marks(Marker::Dot, dots(&own)), Pen::solid(ink, if is_list { 4.0 } else { 2.6 }));
+    }
+    let shape = if is_few && is_list {
+        Shape::Segments(dots(&own).into_iter().map(|[x, y]| [[x, 0.0], [x, y]]).collect())
+    } else {
+        Shape::Series(own)
+    };
+    figure.add(shape, Pen::solid(ink, if is_list && !is_few { 1.2 } else { 2.0 }));
+    figure
+}
+
+/// `values` are in the user's order, which on a grid is also the solver's. `target` is what they should become.
+fn vector_figure(
+    system: &System,
+    values: Vec<f64>,
+    held: Held,
+    symbol: &str,
+    target: Option<Vec<f64>>,
+    ink: Ink,
+) -> Figure {
+    let name = if system.exact.is_some() { "exact" } else { "solution" };
+    match &system.mesh {
+        Some(mesh) if mesh.dimensions == 2 => heat_map(mesh, &values, held, symbol, target.as_deref()),
+        Some(mesh) => {
+            const FINE: usize = 800;
+            let lattice = Lattice { nodes: [FINE, 1], ..mesh.lattice };
+            let formula: Option<Vec<f64>> = lattice.all().map(|node| mesh.exact_at(lattice.point(node))).collect();
+            let is_usable =
+                target.is_some() && system.exact.is_some() && system.eq.mean_weights.is_none() && mesh.size() < FINE;
+            let exact = formula.filter(|_| is_usable).map(|values| Series {
+                values: Arc::new(values),
+                factor: 1.0,
+                x: Arc::new(move |node| lattice.coordinate(0, node as f64)),
+            });
+            let other = exact.or_else(|| target.map(|target| along_line(mesh, &target, held)));
+            line_figure(
+                plate_figure(mesh.lattice).axes[0].clone(),
+                symbol,
+                along_line(mesh, &values, held),
+                other.map(|other| (name, other)),
+                ink,
+            )
+        }
+        None => {
+            let x = Axis::new("component i", Scale::Count, [0.4, values.len() as f64 + 0.6]);
+            let series = |values: Vec<f64>| Series {
+                values: Arc::new(values),
+                factor: 1.0,
+                x: Arc::new(|index| index as f64 + 1.0),
+            };
+            line_figure(
+                x,
+                &format!("{}ᵢ", symbol.replace('u', "x")),
+                series(values),
+                target.map(|target| (name, series(target))),
+                ink,
+            )
+        }
+    }
+}
+
+fn picture(run: &Run, k: usize, quantity: Quantity, ink: Ink, task: &Task) -> Result<Figure, Failure> {
+    let (system, x) = (run.stage.system(), run.iterate(k, task)?);
+    let moment = format!("{} at k = {}", run.plan().spec.label(), grouped(k));
+    Ok(match quantity {
+        Quantity::Iterate { flux } => {
+            let solved = (run.status() == Some(Status::Converged)).then(|| run.last().x());
+            let target = system.exact.as_deref().cloned().or(solved).map(|target| system.in_user_order(target));
+            let arrows =
+                system.mesh.as_ref().filter(|mesh| flux && mesh.dimensions == 2).map(|mesh| flux_arrows(mesh, &x));
+            let mut figure = vector_figure(system, system.in_user_order(x), Held::AtValues, "u", target, ink);
+            let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
+            arrows.into_iter().for_each(|arrows| {
+                figure.add(
+                    arrows,
+                    Pen::solid(Ink::Fixed(if is_pale { [30, 30, 30, 230] } else { [120, 220, 255, 255] }), 1.2),
+                )
+            });
+            figure.captioned(moment)
+        }
+        Quantity::Error => {
+            let error = system.in_user_order(vector::difference(&run.reference(task)?, &x));
+            let against = if system.exact.is_some() { "exact" } else { "direct" };
+            vector_figure(system, error, Held::AtZero, "e", None, ink)
+                .captioned(format!("{moment}, against the {against} solution"))
+        }
+        Quantity::Residual => {
+            vector_figure(system, system.residual_in_user_order(&x), Held::AtZero, "r", None, ink).captioned(moment)
+        }
+    })
+}
+
+pub(super) fn complex(value: Complex64) -> String {
+    match value.im.abs() > 1e-9 * value.norm() {
+        true => format!(
+            "{} {} {}i",
+            typeset(value.re, 4),
+            if value.im < 0.0 { '−' } else { '+' },
+            typeset(value.im.abs(), 4)
+        ),
+        false => typeset(value.re, 4),
+    }
+}
+
+impl Scene<'_> {
+    /// Asks for something made from the selected solver's iterate at the playhead.
+    pub(super) fn at_playhead<K: PartialEq + Copy + Send + 'static, V: Send + Sync + 'static>(
+        &mut self,
+        lane: View,
+        key: K,
+        job: impl FnOnce(&Run, usize, K, &Task) -> Result<V, Failure> + Send + 'static,
+    ) -> Built<Arc<V>> {
+        let playhead = self.k();
+        let answer = self.results.run(self.selected).then(|run| {
+            // A run that goes on is shown at its latest checkpoint: replaying beside it would halve its speed.
+            let (run, k) = (
+                run.clone(),
+                if run.outcome.is_none() && playhead > run.iterations() {
+                    run.last().k()
+                } else {
+                    playhead.min(run.iterations())
+                },
+            );
+            self.results.workers.ask(
+                lane as usize,
+                (Same(run.first().clone()), run.outcome.is_some(), k, key),
+                move |task, _| job(&run, k, key, task),
+            )
+        });
+        self.need(answer)
+    }
+
+    pub(super) fn field(&mut self, quantity: Quantity) -> Built<Figure> {
+        let lane = match quantity {
+            Quantity::Iterate { .. } => View::Iterate,
+            Quantity::Error => View::Error,
+            Quantity::Residual => View::Residual,
+        };
+        let picture =
+            self.at_playhead(lane, (quantity, self.ink(self.selected)), |run, k, (quantity, ink), task| {
+                picture(run, k, quantity, ink, task).map(Picture)
+            })?;
+        Ok(picture.0.clone())
+    }
+
+    pub(super) fn iterate(&mut self) -> Built {
+        let view = &self.results.experiment.view;
+        let mut figure = self.field(Quantity::Iterate { flux: view.flux })?;
+        if view.show.contains(&View::Profile) && figure.equal_units {
+            let ends = view.profile.map(|end| [0, 1].map(|axis| end[axis] * figure.axes[axis].range[1]));
+            figure.add(Shape::Segments(vec![ends]), Pen::solid(Ink::Accent, 2.0));
+            figure.add(Shape::Marks(Marker::Handle, ends.into()), Pen::solid(Ink::Accent, 6.5));
+        }
+        Ok(figure.into())
+    }
+
+    pub(super) fn eigenvector(&mut self) -> Built {
+        let key = (self.results.spec(self.selected, self.k()), self.moment.eigenvalue, self.ink(self.selected));
+        let answer = self.results.analyse(View::Eigenvector as usize, key, |analyst, (spec, wanted, ink), task, _| {
+            let found = analyst.eigenvector(&spec, analyst.spectrum(&spec, task)?.nearest(wanted), task)?;
+            let part = if found.value.im.abs() > 1e-9 * found.value.norm() {
+                "Real part of the eigenvector"
+            } else {
+                "Eigenvector"
+            };
+            let figure =
+                vector_figure(&analyst.system, analyst.system.in_user_order(found.shape), Held::AtZero, "v", None, ink);
+            Ok(Picture(figure.captioned(format!("{part} for λ = {}", complex(found.value)))))
+        });
+        Ok(self.need(answer)?.0.clone().into())
+    }
+}

@@ -1,0 +1,133 @@
+//! Each view, built from an experiment's results. The window and `relaxlab plot` show the same sheets.
+
+mod convergence;
+mod eigenvalues;
+mod field;
+mod heat;
+mod matrix;
+mod modes;
+mod omega;
+mod plane;
+mod studies;
+mod sweep;
+
+use super::{Bounds, Ink, Sheet};
+use crate::experiment::live::Results;
+use crate::experiment::workers::{Answer, Failure, Freshness};
+use crate::experiment::{Run, View};
+use crate::linalg::readable::significant;
+use crate::solver::methods::AUTO;
+use field::Quantity;
+use num_complex::Complex64;
+use std::sync::Arc;
+
+/// Where the user is looking, beyond what the experiment holds.
+#[derive(Debug, Clone, Copy, Default)]
+pub struct Moment {
+    /// The playhead. Without one, each run is shown at its end.
+    pub k: Option<usize>,
+    /// The share of the next sweep that is done, in slow motion.
+    pub phase: f64,
+    pub eigenvalue: Option<Complex64>,
+    /// The part of the matrix that is in view.
+    pub matrix_window: Option<Bounds>,
+}
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Blocked {
+    Waiting,
+    /// A whole sentence.
+    Because(String),
+}
+
+type Built<T = Sheet> = Result<T, Blocked>;
+
+fn because<T>(reason: &str) -> Built<T> {
+    Err(Blocked::Because(reason.into()))
+}
+
+pub struct Shown {
+    pub sheet: Built,
+    pub freshness: Freshness,
+}
+
+pub struct Scene<'a> {
+    pub results: Results<'a>,
+    pub moment: Moment,
+    pub selected: usize,
+    /// Of everything that the view being built has used.
+    freshness: Freshness,
+}
+
+impl<'a> Scene<'a> {
+    pub fn new(results: Results<'a>, moment: Moment) -> Self {
+        Self { selected: results.experiment.selected(), results, moment, freshness: Freshness::default() }
+    }
+
+    fn k(&self) -> usize {
+        self.moment.k.unwrap_or(usize::MAX)
+    }
+
+    fn need<V>(&mut self, answer: Answer<V>) -> Built<Arc<V>> {
+        self.freshness = self.freshness.and(answer.freshness);
+        match (answer.failure, answer.value) {
+            (Some(Failure::Message(reason)), _) => Err(Blocked::Because(reason)),
+            (_, Some(value)) => Ok(value),
+            (Some(Failure::Problem(error)), None) => Err(Blocked::Because(error.to_string())),
+            (_, None) => Err(Blocked::Waiting),
+        }
+    }
+
+    fn run(&mut self, solver: usize) -> Built<Arc<Run>> {
+        let run = self.results.run(solver);
+        self.need(run)
+    }
+
+    pub fn selected_length(&mut self) -> usize {
+        self.results.run(self.selected).value.map_or(0, |run| run.iterations())
+    }
+
+    fn ink(&self, solver: usize) -> Ink {
+        Ink::Solver(self.results.colours[solver])
+    }
+
+    /// The name of the solver that made a run, with its ω where that is not 1.
+    fn name(&self, solver: usize, run: &Run) -> String {
+        let label = run.plan().spec.label();
+        match run.omega() {
+            _ if self.results.experiment.solvers[solver].method == AUTO => format!("Auto: {label}"),
+            _ if !run.plan().spec.steer.is_empty() => format!("{label}, steered"),
+            Some(omega) if omega != 1.0 => format!("{label}, ω = {}", significant(omega, 4)),
+            _ => label,
+        }
+    }
+
+    pub fn show(&mut self, view: View) -> Shown {
+        self.freshness = Freshness::default();
+        let sheet = match view {
+            View::Iterate => self.iterate(),
+            View::Error => self.field(Quantity::Error).map(Into::into),
+            View::Residual => self.field(Quantity::Residual).map(Into::into),
+            View::Eigenvector => self.eigenvector(),
+            View::Plane => self.plane(),
+            View::Modes => self.modes(),
+            View::Matrix => self.sparsity(),
+            View::Sweep => self.sweep(),
+            View::Convergence => self.convergence(),
+            View::Table => self.iterate_table(),
+            View::GridStudy => self.grid_study(),
+            View::CostStudy => self.cost_study(),
+            View::Eigenvalues => self.eigenvalues(),
+            View::Pseudospectra => self.pseudospectra(),
+            View::Powers => self.powers(),
+            View::Gershgorin => self.gershgorin(),
+            View::Omega => self.best_omega(),
+            View::Measured => self.measured_omega(),
+            View::Inspector => self.inspector(),
+            View::Profile => self.profile(),
+            View::Balance => self.balance(),
+            View::Race => self.race_table(),
+        };
+        Shown { sheet, freshness: self.freshness }
+    }
+}

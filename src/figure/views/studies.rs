@@ -1,0 +1,118 @@
+//! The grid study, the cost study and the race.
+
+use super::{Built, Scene};
+use crate::analysis::auto::Entrant;
+use crate::analysis::cost_study::{self, Cost, CostStudy};
+use crate::analysis::grid_study::{self, GridStudy};
+use crate::experiment::Experiment;
+use crate::experiment::workers::{Answer, Same};
+use crate::figure::axis::{Axis, Scale};
+use crate::figure::plot::{Marker, Pen, Point, Shape};
+use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::linalg::readable::{duration, grouped};
+use crate::solver::{SolverSpec, Status};
+use std::time::Duration;
+
+impl Scene<'_> {
+    /// The experiment as far as a study on other grids depends on it.
+    fn subject(&self) -> Experiment {
+        let Experiment { problem, parameters, start, .. } = self.results.experiment.clone();
+        Experiment { parameters, start, ..problem.into() }
+    }
+
+    pub(super) fn grid_study(&mut self) -> Built {
+        let (subject, levels) = (self.subject(), self.results.experiment.view.levels.clamp(2, 24));
+        let answer = self.results.workers.ask(0, (subject.clone(), levels), move |task, publish| {
+            Ok(grid_study::study(subject.scalable(), levels, task, &|study: &GridStudy| publish(study.clone()))?)
+        });
+        let study = self.need(answer)?;
+        let points: Vec<Point> = study.levels.iter().map(|level| [level.h, level.max_error]).collect();
+        let axis = |label, index: usize| Axis::fitted(label, Scale::Log, points.iter().map(|point| point[index]));
+        let mut figure =
+            Figure::new(axis("h", 0), axis(if study.estimated { "estimated error" } else { "max error" }, 1));
+        if let [[coarsest, _], .., [finest, error]] = points[..] {
+            let slope = [finest, coarsest].map(|h| [h, 1.6 * error * (h / finest).powi(study.expected_order)]);
+            figure.add_named(
+                if study.expected_order == 2 { "slope h²" } else { "slope h" },
+                Shape::Curve(slope.into()),
+                Pen::dashed(Ink::Muted),
+            );
+        }
+        figure.add(Shape::Marks(Marker::Dot, points.clone()), Pen::solid(Ink::Accent, 3.5));
+        figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.0));
+        let caption = if study.estimated { "No exact solution: Richardson extrapolation" } else { "" };
+        Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())) })
+    }
+
+    pub(super) fn cost_study(&mut self) -> Built {
+        let (experiment, cost) = (self.results.experiment, self.results.experiment.view.cost);
+        let solvers: Vec<SolverSpec> =
+            experiment.solvers.iter().map(|spec| SolverSpec { omega: spec.omega, ..spec.untuned() }).collect();
+        let subject = Experiment { solvers, stop: experiment.stop, ..self.subject() };
+        let labels: Vec<(String, Ink)> =
+            subject.solvers.iter().enumerate().map(|(solver, spec)| (spec.label(), self.ink(solver))).collect();
+        let answer = self.results.workers.ask(0, (subject.clone(), labels.clone()), move |task, publish| {
+            let labelled = |study: &CostStudy| labels.iter().cloned().zip(study.clone()).collect::<Vec<_>>();
+            let study = cost_study::study(
+                subject.scalable(),
+                &subject.solvers,
+                subject.stop,
+                Duration::from_secs(2),
+                512,
+                task,
+                &|study| publish(labelled(study)),
+            )?;
+            Ok(labelled(&study))
+        });
+        let study = self.need(answer)?;
+        let unit = if cost == Cost::Time { 1e3 } else { 1.0 };
+        let points = |samples: &[cost_study::Sample]| {
+            samples.iter().map(|sample| [sample.n as f64, unit * sample.cost(cost)]).collect::<Vec<Point>>()
+        };
+        let axis = |label, index: usize| {
+            Axis::fitted(label, Scale::Log, study.iter().flat_map(|entry| points(&entry.1)).map(|point| point[index]))
+        };
+        let label = match cost {
+            Cost::Work => "multiply-adds",
+            Cost::Iterations => "iterations",
+            Cost::Time => "time in ms",
+        };
+        let mut figure = Figure::new(axis("n, cells along the longer side", 0), axis(label, 1));
+        for ((name, ink), samples) in study.iter() {
+            let slope = cost_study::exponent(samples, cost)
+                .map_or(String::new(), |slope| format!(": slope {:.1}", slope + 0.0).replace("-0.0", "0.0"));
+            figure.add(Shape::Marks(Marker::Dot, points(samples)), Pen::solid(*ink, 3.0));
+            figure.add_named(format!("{name}{slope}"), Shape::Curve(points(samples)), Pen::solid(*ink, 2.0));
+        }
+        Ok(figure.captioned("Slope p means that the cost grows as nᵖ").into())
+    }
+
+    /// The fitting solvers, fastest first.
+    pub fn race(&mut self) -> Answer<Vec<Entrant>> {
+        let stop = self.results.experiment.stop;
+        self.results.stage.then(|stage| {
+            let stage = stage.clone();
+            let budget = Duration::from_secs_f64((stage.analyst.size() as f64 / 2e5).clamp(1.0, 10.0));
+            self.results.workers.ask(0, (Same(stage.clone()), stop), move |task, publish| {
+                Ok(stage.analyst.race(stage.start.clone(), stop, budget, task, &|ranking| publish(ranking.into()))?)
+            })
+        })
+    }
+
+    pub(super) fn race_table(&mut self) -> Built {
+        let ranking = self.race();
+        let row = |(entrant, place): (&Entrant, usize)| match entrant.status {
+            Some(Status::Converged) => {
+                [place.to_string(), entrant.spec.label(), duration(entrant.seconds), grouped(entrant.iterations)]
+            }
+            status => [
+                "–".into(),
+                entrant.spec.label(),
+                status.map_or("out of time".into(), |status| status.to_string()),
+                grouped(entrant.iterations),
+            ],
+        };
+        let rows = self.need(ranking)?.iter().zip(1..).map(row).collect::<Vec<_>>();
+        Ok(Table::of_text([vec![["", "Solver", "Time", "Steps"].map(String::from)], rows].concat()).into())
+    }
+}
