@@ -124,10 +124,6 @@ impl Analyst {
         Ok(Some(spectrum.spread().map_or(Definiteness::Indefinite, |_| Definiteness::of_sign(spectrum.values[0].re))))
     }
 
-    pub fn conditioning_is_cheap(&self) -> bool {
-        self.size() <= 70_000 || (self.linear.a.is_symmetric() && Uniform::of(&self.linear).is_some())
-    }
-
     pub fn conditioning(&self, task: &Task) -> Result<Conditioning> {
         self.conditioning.get((), task, || {
             let (a, n, definiteness) = (&self.linear.a, self.size(), self.definiteness(task)?);

@@ -25,10 +25,8 @@ mod tests;
 
 pub use analyst::{AnalysisError, Analyst};
 pub use conditioning::{Conditioning, Definiteness};
-pub use eigenvector::Eigenvector;
 pub use facts::{Dominance, Facts};
 pub use inspection::{Disc, Inspection, discs};
 pub use memo::Memo;
-pub use omega::{MeasuredCurve, OmegaCurve, OmegaPoint};
-pub use ritz::Tridiagonal;
+pub use omega::{MeasuredCurve, OmegaCurve};
 pub use spectrum::{Source, Spectrum, Subject};

@@ -118,12 +118,11 @@ impl Analyst {
     fn traced_curve(&self, family: &Family, mut curve: OmegaCurve) -> Result<OmegaCurve> {
         const POINTS: usize = 100;
         let radius_at = |omega: f64| family.at(omega).radius;
+        let range = curve.range;
         curve.source = family.at(1.0).source;
-        (1..POINTS)
-            .map(|k| within(curve.range, k as f64 / POINTS as f64))
-            .collect::<Vec<_>>()
-            .into_iter()
-            .for_each(|omega| curve.add(omega, radius_at(omega)));
+        for omega in (0..=POINTS).map(|k| within(range, (k as f64 / POINTS as f64).clamp(1e-4, 1.0 - 1e-4))) {
+            curve.add(omega, radius_at(omega));
+        }
         match family {
             Family::Young { jacobi, .. } if jacobi.is_real() && self.paired_radius(jacobi) < 1.0 - 1e-13 => {
                 let best = young::optimal_omega(self.paired_radius(jacobi));

@@ -299,12 +299,18 @@ impl Analyst {
         }
     }
 
-    /// A quick look at a spectrum whose full form takes seconds, to show meanwhile.
-    pub fn spectrum_preview(&self, spec: &SolverSpec, task: &Task) -> Option<Spectrum> {
-        let is_slow = (400..=DENSE_LIMIT).contains(&self.size())
+    /// Whether each new ω costs a dense computation of about a second or more.
+    pub fn spectrum_is_slow(&self, spec: &SolverSpec, task: &Task) -> bool {
+        (400..=DENSE_LIMIT).contains(&self.size())
             && self.require_linear().is_ok()
-            && self.family(spec, task).ok()?.is_none();
-        is_slow.then(|| self.direct_spectrum(spec, self.tune(spec, task)?.omega, Effort::Quick, task))?.ok()
+            && self.family(spec, task).is_ok_and(|family| family.is_none())
+    }
+
+    /// A quick look at a slow spectrum, to show meanwhile.
+    pub fn spectrum_preview(&self, spec: &SolverSpec, task: &Task) -> Option<Spectrum> {
+        self.spectrum_is_slow(spec, task)
+            .then(|| self.direct_spectrum(spec, self.tune(spec, task)?.omega, Effort::Quick, task))?
+            .ok()
     }
 
     /// Whether a spectrum is at hand in about a second, so that it can be shown unasked.

@@ -37,7 +37,7 @@ pub fn split(ui: &mut Ui, name: &str, rect: Rect, axis: usize, at: f32) -> ([Rec
 fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f32 {
     let text_width = area.width() - 36.0;
     let galley = ui.painter().layout(
-        experiment.notes.trim().into(),
+        crate::linalg::readable::unbroken(experiment.notes.trim()),
         egui::FontId::proportional(13.0),
         Palette::of(ui).text(),
         text_width,

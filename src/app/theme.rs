@@ -113,7 +113,8 @@ pub fn install(ctx: &Context) {
             (open, palette.well, palette.border),
         ];
         for (widget, fill, border) in looks {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) = (fill, fill, Stroke::new(1.0, border));
+            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
+                (palette.border.gamma_multiply(0.5), fill, Stroke::new(1.0, border));
             (widget.fg_stroke, widget.corner_radius, widget.expansion) =
                 (Stroke::new(1.2, palette.text()), 5.into(), 0.0);
         }

@@ -175,6 +175,11 @@ impl Track {
     }
 }
 
+fn arrow(ui: &Ui, rect: Rect, _: &egui::style::WidgetVisuals, _: bool) {
+    let corners = [vec2(-2.0, -2.0), vec2(6.0, -2.0), vec2(2.0, 3.0)].map(|offset| rect.center() + offset);
+    ui.painter().add(Shape::convex_polygon(corners.into(), Palette::of(ui).muted(), Stroke::NONE));
+}
+
 /// A drop-down among `options`. Returns the one that was picked.
 pub fn pick<T: Copy>(ui: &mut Ui, about: About, current: &str, options: &[(T, &str)], width: f32) -> Option<T> {
     let list = |ui: &mut Ui| {
@@ -187,7 +192,7 @@ pub fn pick<T: Copy>(ui: &mut Ui, about: About, current: &str, options: &[(T, &s
     };
     let shown = ui
         .allocate_ui(vec2(width, ui.spacing().interact_size.y), |ui| {
-            ComboBox::from_id_salt(about.0).selected_text(current).width(width).truncate().show_ui(ui, list)
+            ComboBox::from_id_salt(about.0).selected_text(current).width(width).truncate().icon(arrow).show_ui(ui, list)
         })
         .inner;
     about.on(shown.response);

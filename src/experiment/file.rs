@@ -43,6 +43,11 @@ struct Document {
 
 /// Rewrites serde's "unknown field `a`, expected one of `b`, `c`" to name the nearest.
 fn with_suggestion(message: &str) -> String {
+    if let Some((name, known)) =
+        message.strip_prefix("unexpected keys in table: ").and_then(|rest| rest.split_once(", available keys: "))
+    {
+        return with_suggestion(&format!("unknown field `{name}`, `{}`", known.replace(", ", "`, `")));
+    }
     let quoted: Vec<&str> = message.split('`').skip(1).step_by(2).collect();
     match (message.split(" `").next(), &quoted[..]) {
         (Some(kind @ ("unknown field" | "unknown variant")), [name, known @ ..]) if !known.is_empty() => {

@@ -29,6 +29,15 @@ pub struct Results<'a> {
     pub colours: Vec<usize>,
 }
 
+/// The dense eigenvalue routine cannot be interrupted, so it is not started while a drag goes on.
+fn wait_for_rest(task: &Task) -> Result<(), Failure> {
+    for _ in 0..25 {
+        task.check()?;
+        std::thread::sleep(Duration::from_millis(10));
+    }
+    Ok(())
+}
+
 impl Live {
     pub fn new(workers: Workers, files: FileCache) -> Self {
         Self { workers, files, systems: Arc::new(Memo::keeping(1)) }
@@ -116,11 +125,7 @@ impl Results<'_> {
         self.analyse(self.colours[solver], spec, |analyst, spec, task, publish| {
             if let Some(preview) = analyst.spectrum_preview(&spec, task) {
                 publish(Arc::new(preview));
-                // The dense routine cannot be interrupted, so it waits for the hand to rest.
-                for _ in 0..25 {
-                    task.check()?;
-                    std::thread::sleep(Duration::from_millis(10));
-                }
+                wait_for_rest(task)?;
             }
             Ok(analyst.spectrum(&spec, task)?)
         })
@@ -152,6 +157,9 @@ impl Results<'_> {
 
     pub fn explanation(&mut self, solver: usize) -> Answer<Explanation> {
         self.after_run(solver, |run, task, _| {
+            if run.stage.analyst.spectrum_is_slow(&run.plan().spec, task) {
+                wait_for_rest(task)?;
+            }
             let course = Course {
                 plan: run.plan(),
                 status: run.status().unwrap_or(Status::MaxIterations),

@@ -11,9 +11,11 @@ mod view;
 pub mod workers;
 
 #[cfg(test)]
+pub mod samples;
+#[cfg(test)]
 mod tests;
 
-pub use file::{FileError, is_experiment};
+pub use file::is_experiment;
 pub use run::{Run, Trace};
 pub use view::{Abscissa, Measure, View, ViewSettings};
 

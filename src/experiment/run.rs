@@ -97,6 +97,7 @@ impl Run {
             run.seconds = vec![clock.elapsed().as_secs_f32()];
         }
         run.outcome = driver.outcome().cloned();
+        run.checkpoints.retain(|checkpoint| checkpoint.k() <= driver.k());
         run.checkpoints.push(Arc::new(if checkpoint_bytes > 0 { driver.clone() } else { driver }));
         Ok(run)
     }

@@ -300,6 +300,7 @@ impl Workers {
             .for_each(|slot| slot.key = None);
     }
 
+    #[cfg(test)]
     pub fn is_busy(&self) -> bool {
         self.slots.values().any(|slot| slot.progress.0.lock().running.is_some())
     }

@@ -5,6 +5,7 @@ use super::canvas::text_width;
 use super::colour::faded;
 use super::plot::{Dash, Layer, Marker, Pen, Point, Shape};
 use super::{Anchor, Bounds, Canvas, Colour, Figure, Pixel, Rect, Stroke, TextStyle, Theme};
+use crate::linalg::readable::unbroken;
 use std::f32::consts::TAU;
 
 const FONT: f32 = 12.0;
@@ -29,7 +30,7 @@ fn widest(ticks: &[Tick]) -> f32 {
 
 pub(super) fn wrapped(text: &str, width: f32) -> Vec<String> {
     let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ').filter(|word| !word.is_empty()) {
+    for word in unbroken(text).split(' ').filter(|word| !word.is_empty()) {
         match lines.last_mut() {
             Some(line) if text_width(line, FONT) + text_width(word, FONT) + 4.0 <= width => {
                 *line += &format!(" {word}")
@@ -72,7 +73,7 @@ impl<'a> Frame<'a> {
         if figure.equal_units {
             let span = |axis: usize| figure.axes[axis].range[1] - figure.axes[axis].range[0];
             // A very long strip is stretched, or there would be nothing to see.
-            let excess = plot.size(0) / plot.size(1) / (span(0) / span(1)).clamp(0.125, 8.0) as f32;
+            let excess = plot.size(0) / plot.size(1) / (span(0) / span(1)).clamp(0.2, 5.0) as f32;
             let kept = excess.min(excess.recip());
             plot = plot.slice(usize::from(excess < 1.0), (1.0 - kept) / 2.0, (1.0 + kept) / 2.0);
         }
@@ -270,12 +271,20 @@ impl<'a> Frame<'a> {
     /// In the corner where it hides least.
     fn legend(&self, canvas: &mut dyn Canvas, drawn: &[Pixel], theme: &Theme) {
         const KEY: f32 = 20.0;
-        let named: Vec<(&Layer, &str)> =
+        let mut named: Vec<(&Layer, &str)> =
             self.figure.layers.iter().filter_map(|layer| Some((layer, layer.name.as_deref()?))).collect();
-        let size = [
-            KEY + 14.0 + named.iter().map(|named| text_width(named.1, FONT)).fold(0.0, f32::max),
-            LINE * named.len() as f32 + 4.0,
-        ];
+        let size_of = |named: &[(&Layer, &str)]| {
+            [
+                KEY + 14.0 + named.iter().map(|named| text_width(named.1, FONT)).fold(0.0, f32::max),
+                LINE * named.len() as f32 + 4.0,
+            ]
+        };
+        if self.figure.legend_may_go
+            && size_of(&named).iter().product::<f32>() > 0.16 * self.plot.size(0) * self.plot.size(1)
+        {
+            named.retain(|named| named.0.pen.dash != Dash::Solid);
+        }
+        let size = size_of(&named);
         let inner = self.plot.grown(-3.0);
         let corner = |far: [bool; 2]| {
             let min = [0, 1].map(|axis| if far[axis] { inner.max[axis] - size[axis] } else { inner.min[axis] });

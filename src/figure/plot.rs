@@ -170,6 +170,8 @@ pub struct Figure {
     /// Whether a unit is as long in y as in x.
     pub equal_units: bool,
     pub has_grid: bool,
+    /// Set where the solvers' cards also name the curves, so that a legend which would crowd a small plot can go.
+    pub legend_may_go: bool,
     pub layers: Vec<Layer>,
     pub colour_bar: Option<ColourBar>,
 }
@@ -181,6 +183,7 @@ impl Figure {
             caption: String::new(),
             equal_units: false,
             has_grid: true,
+            legend_may_go: false,
             layers: Vec::new(),
             colour_bar: None,
         }

@@ -1,1 +1,123 @@
+use super::axis::Scale;
+use super::contour::contours;
+use super::plot::Series;
+use super::save::rendered;
+use super::svg::svg;
+use super::views::{Blocked, Moment, Scene};
+use super::*;
+use crate::experiment::live::Live;
+use crate::experiment::samples::{experiment, matrix, plate};
+use crate::experiment::workers::Workers;
+use crate::experiment::{Experiment, View};
+use crate::linalg::Task;
+use crate::linalg::samples::assert_close;
+use crate::problem::{Field, Lattice};
+use crate::solver::Choice;
+use std::sync::Arc;
 
+fn show(experiment: &Experiment, view: View) -> Result<Sheet, Blocked> {
+    let mut live = Live::new(Workers::blocking(Task::default()), Default::default());
+    Scene::new(live.of(experiment), Moment { k: Some(2), ..Moment::default() }).show(view).sheet
+}
+
+#[test]
+fn every_view_draws_with_labelled_axes_or_says_why_not() {
+    let solver = |method: &str| format!("[[solver]]\nmethod = '{method}'");
+    let experiments = [
+        plate(5, &format!("source = 1\n{}", solver("sor"))),
+        plate(1, &solver("multigrid")),
+        experiment(&format!("kind = 'bvp'\nn = 9\nsource = 'exp(u)'\n{}", solver("jacobi"))),
+        matrix("[[2, -1], [-1, 2]]", &solver("cg")),
+        matrix("[[1e-200, 1e200], [3, 1]]", &solver("sor")),
+        matrix("[[0]]", &solver("jacobi")),
+    ];
+    for &view in View::ALL.iter().filter(|&&view| view != View::CostStudy) {
+        let drawn = experiments.iter().filter_map(|experiment| match show(experiment, view) {
+            Ok(sheet) => Some(sheet),
+            Err(blocked) => {
+                assert!(matches!(&blocked, Blocked::Because(reason) if reason.ends_with('.') && !reason.contains("internal")), "{view:?}: {blocked:?}");
+                None
+            }
+        });
+        let checked = drawn.inspect(|sheet| {
+            let text = svg(sheet, "", [400.0, 300.0], &Theme::LIGHT);
+            assert!(
+                sheet.figures.iter().flat_map(|figure| &figure.axes).all(|axis| !axis.label.is_empty()),
+                "{view:?}"
+            );
+            assert!(
+                !text
+                    .lines()
+                    .any(|line| !line.starts_with("<image") && !line.starts_with("<text") && line.contains("NaN")),
+                "{view:?}"
+            );
+            assert!(rendered(&text, 0.5).unwrap().pixels().iter().any(|pixel| pixel.red() < 200), "{view:?} is blank");
+        });
+        assert!(checked.count() > 0, "{view:?} never applies");
+    }
+}
+
+#[test]
+fn the_hot_edge_is_drawn_at_the_top() {
+    let sheet = show(&plate(15, "top = { dirichlet = 1 }\n[[solver]]\nmethod = 'banded-lu'"), View::Iterate).unwrap();
+    let image = rendered(&svg(&sheet, "", [400.0, 400.0], &Theme::LIGHT), 1.0).unwrap();
+    let frame = Frame::new(&sheet.figures[0], sheet.figures[0].bounds(), Rect { min: [6.0; 2], max: [394.0; 2] });
+    let red = |point| {
+        frame
+            .pixel(point)
+            .map(|at| at as u32)
+            .as_slice()
+            .split_first()
+            .map(|(&x, y)| image.pixel(x, y[0]).unwrap().red())
+            .unwrap()
+    };
+    assert!(red([0.5, 0.97]) > 230 && red([0.5, 0.03]) < 20);
+    assert!(frame.probe(frame.pixel([0.5, 0.5])).text.starts_with("u = 0.25\n"));
+}
+
+#[test]
+fn a_title_stays_text_in_svg() {
+    let text = svg(&Sheet::default(), "</title><script>&\u{1}", [200.0; 2], &Theme::LIGHT);
+    assert!(!text.contains("<script>") && rendered(&text, 1.0).is_ok());
+}
+
+#[test]
+fn ticks_are_round_and_readable() {
+    let labels = |scale, range| {
+        Axis::new("", scale, range).ticks(range, 5.0).into_iter().map(|tick| tick.label).collect::<Vec<_>>()
+    };
+    assert_eq!(labels(Scale::Log, [-6.3, 0.3]), ["10⁻⁶", "10⁻⁴", "10⁻²", "10⁰"]);
+    assert_eq!(labels(Scale::Linear, [-0.25, 0.7]), ["−0.2", "0.0", "0.2", "0.4", "0.6"]);
+    assert_eq!(labels(Scale::Count, [0.0, 2.0]), ["0", "1", "2"]);
+}
+
+#[test]
+fn decimation_loses_no_peak() {
+    let mut values = vec![1.0; 100_000];
+    (values[31_415], values[77_777]) = (9.0, 0.01);
+    let points = Series { values: Arc::new(values), factor: 1.0, x: Arc::new(|k| k as f64) }.decimated([0.0, 1e5], 300);
+    assert!(points.len() <= 602 && points.contains(&[31_415.0, 9.0]) && points.contains(&[77_777.0, 0.01]));
+}
+
+#[test]
+fn a_contour_of_a_cone_is_a_circle() {
+    let lattice = Lattice { nodes: [41; 2], origin: [-1.0; 2], extent: [2.0; 2] };
+    let field =
+        Field { lattice, values: lattice.all().map(|node| lattice.point(node)).map(|[x, y]| x.hypot(y)).collect() };
+    let length: f64 =
+        contours(&field, &[0.73], 1000).unwrap().iter().map(|[a, b]| (a[0] - b[0]).hypot(a[1] - b[1])).sum();
+    assert_close(&[length], &[0.73 * std::f64::consts::TAU], 0.01);
+}
+
+#[test]
+fn the_table_copies_as_csv_and_latex() {
+    let table = show(&matrix("[[2, -1], [-1, 2]]", "rhs = [1, 1]\n[[solver]]\nmethod = 'gauss-seidel'"), View::Table)
+        .unwrap()
+        .table
+        .unwrap();
+    assert!(table.to_csv().starts_with("k,x₁,x₂,‖r‖,‖e‖,ratio\n0,0,0,1.4142135623730951,"));
+    assert!(
+        table.to_latex().contains("k & x$_1$ & x$_2$ & $\\|$r$\\|$")
+            && table.to_latex().contains("2 & $0.875$ & $0.9375$")
+    );
+}

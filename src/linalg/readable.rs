@@ -70,6 +70,13 @@ pub fn radius(rho: f64) -> String {
     if gap > 1e-12 && gap < 1e-3 { format!("{rho:.*}", (1.0 - gap.log10()).ceil() as usize) } else { typeset(rho, 4) }
 }
 
+/// The text with no chance of a line break inside `ρ = 0.9` and the like.
+pub fn unbroken(text: &str) -> String {
+    ['=', '≈', '<', '≤', '−', '×', '±']
+        .iter()
+        .fold(text.into(), |text: String, sign| text.replace(&format!(" {sign} "), &format!("\u{a0}{sign}\u{a0}")))
+}
+
 /// The known name nearest to a misspelt one.
 pub fn nearest<'a>(name: &str, known: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     known.into_iter().min_by_key(|candidate| strsim::damerau_levenshtein(&name.to_lowercase(), candidate))

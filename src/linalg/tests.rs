@@ -1,1 +1,125 @@
+use super::factor::{Factor, FactorError};
+use super::reorder::{Permutation, reverse_cuthill_mckee, strong_diagonal};
+use super::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse, stencil};
+use super::vector::random;
+use super::{Csr, Direction, Task, dense, fill};
+use proptest::prelude::*;
 
+fn plain_sweep(a: &Csr, b: &[f64], x: &[f64], omega: f64, rows: impl Iterator<Item = usize>) -> Vec<f64> {
+    let mut x = x.to_vec();
+    for i in rows {
+        x[i] += omega * (b[i] - a.row(i).map(|(j, value)| value * x[j]).sum::<f64>()) / a.get(i, i);
+    }
+    x
+}
+
+fn check_kernels(lines: usize, len: usize, corners: bool, seed: u64) {
+    let grid = stencil(lines, len, corners, seed);
+    let (a, n) = (grid.to_csr(), lines * len);
+    let (b, x, mut out) = (random(n, seed + 1), random(n, seed + 2), vec![0.0; n]);
+    let r = plain_residual(&a, &b, &x);
+    grid.residual(&b, &x, &mut out);
+    assert_close(&out, &r, 1e-13);
+    let norms = [grid.residual_norms(&b, &x).two(), grid.jacobi(&b, &x, 0.7, &mut out).two()];
+    assert_close(&norms, &[plain_norm(&r); 2], 1e-9);
+    assert_close(&out, &(0..n).map(|i| x[i] + 0.7 * r[i] / a.get(i, i)).collect::<Vec<_>>(), 1e-13);
+
+    let swept = |sweep: &dyn Fn(&mut [f64])| {
+        let mut x = x.clone();
+        sweep(&mut x);
+        x
+    };
+    let forward = plain_sweep(&a, &b, &x, 1.4, 0..n);
+    assert_close(&swept(&|x| grid.sor(&b, x, 1.4, Direction::Forward)), &forward, 1e-12);
+    assert_close(
+        &swept(&|x| grid.sor(&b, x, 1.4, Direction::Backward)),
+        &plain_sweep(&a, &b, &x, 1.4, (0..n).rev()),
+        1e-12,
+    );
+    let fused = swept(&|x| {
+        assert_close(&[grid.sor_with_norms(&b, x, 1.4).two()], &[plain_norm(&plain_residual(&a, &b, &forward))], 1e-9)
+    });
+    assert_close(&fused, &forward, 1e-12);
+    let quarters = [[0, 0], [1, 1], [1, 0], [0, 1]]
+        .into_iter()
+        .flat_map(|parity| (0..n).filter(move |i| [i / len % 2, i % len % 2] == parity));
+    assert_close(
+        &swept(&|x| grid.red_black(&b, x, [1.2; 2], Direction::Forward)),
+        &plain_sweep(&a, &b, &x, 1.2, quarters),
+        1e-12,
+    );
+}
+
+#[test]
+fn tuned_kernels_match_plain_ones_on_grids_large_enough_for_threads() {
+    check_kernels(401, 523, false, 1);
+    check_kernels(390, 300, true, 2);
+}
+
+proptest! {
+    #![proptest_config(seeded(48))]
+
+    #[test]
+    fn tuned_kernels_match_plain_ones(lines in 1usize..14, len in prop_oneof![1usize..20, 250usize..270], corners: bool, seed in 0u64..1000) {
+        check_kernels(lines, len, corners, seed);
+    }
+
+    #[test]
+    fn every_factorisation_solves(size in 1usize..25, symmetric: bool, seed: u64) {
+        let (a, b, task) = (dominant(size, symmetric, seed), random(size, 3), Task::default());
+        let shuffled = Permutation::of_rows((0..size as u32).rev().collect()).matrix(&a);
+        let factors = [(&a, Factor::sparse(&a, symmetric, &task)), (&shuffled, Factor::sparse(&shuffled, false, &task)), (&shuffled, Factor::dense(&shuffled)), (&shuffled, Factor::banded::<f64>(&shuffled, &task))];
+        for (a, factor) in factors {
+            let mut x = b.clone();
+            factor.unwrap().solve(&mut x);
+            prop_assert!(plain_norm(&plain_residual(a, &b, &x)) < 1e-12);
+        }
+    }
+
+    #[test]
+    fn a_repeated_or_empty_row_is_found_singular(size in 2usize..20, factor in prop_oneof![Just(0.0), Just(3.0)], seed: u64) {
+        let base = dominant(size, false, seed);
+        let (a, task) = (Csr::from_dense(size, size, |i, j| if i == 1 { factor * base.get(0, j) } else { base.get(i, j) }), Task::default());
+        for factor in [Factor::sparse(&a, false, &task), Factor::dense(&a), Factor::banded::<f64>(&a, &task)] {
+            let is_singular = matches!(factor.and_then(Factor::nonsingular), Err(FactorError::Singular { .. }));
+            prop_assert!(is_singular);
+        }
+    }
+
+    #[test]
+    fn the_strong_diagonal_is_the_best_of_all_orders(seed: u64) {
+        const SIZE: usize = 5;
+        let a = sparse(SIZE, SIZE, seed);
+        let product = |rows: &[u32]| rows.iter().enumerate().map(|(j, &i)| a.get(i as usize, j).abs()).product::<f64>();
+        let orders = (0..5u32.pow(5)).map(|code| [1, 5, 25, 125, 625].map(|place| code / place % 5)).filter(|rows| (0..5).all(|row| rows.contains(&row)));
+        let best = orders.map(|rows| product(&rows)).fold(0.0, f64::max);
+        let found = strong_diagonal(&a, &Task::default()).unwrap().map_or(0.0, |rows| product(&rows));
+        prop_assert!((found - best).abs() <= 1e-12 * best);
+    }
+
+    #[test]
+    fn predicted_fill_is_that_of_elimination(size in 1usize..14, seed: u64) {
+        let graph = sparse(size, size, seed).mapped(|_, _, value| f64::from(value > 0.6)).graph();
+        let mut pattern: Vec<Vec<bool>> = (0..size).map(|i| (0..size).map(|j| graph.get(i, j) != 0.0).collect()).collect();
+        for (k, i, j) in (0..size).flat_map(|k| (k + 1..size).flat_map(move |i| (k + 1..size).map(move |j| (k, i, j)))) {
+            pattern[i][j] |= pattern[i][k] && pattern[k][j];
+        }
+        let counts: Vec<u32> = (0..size).map(|j| (j + 1..size).filter(|&i| pattern[i][j]).count() as u32).collect();
+        prop_assert_eq!(fill::column_counts(&graph, usize::MAX), counts);
+    }
+}
+
+#[test]
+fn reverse_cuthill_mckee_finds_a_scrambled_chain() {
+    let place = |i: usize| i * 17 % 50;
+    let chain = Csr::from_dense(50, 50, |i, j| f64::from(place(i).abs_diff(place(j)) <= 1));
+    assert!(chain.band().width() > 10);
+    assert_eq!(Permutation::symmetric(reverse_cuthill_mckee(&chain)).matrix(&chain).band().width(), 1);
+}
+
+#[test]
+fn eigenvalues_of_a_cyclic_shift_lie_on_the_circle() {
+    let values =
+        dense::eigenvalues(&dense::from_csr(&Csr::from_dense(49, 49, |i, j| f64::from((i + 1) % 49 == j)))).unwrap();
+    assert_close(&values.iter().map(|value| (value.powi(49) - 1.0).norm()).collect::<Vec<_>>(), &[0.0; 49], 1e-11);
+}

@@ -17,7 +17,6 @@ mod vectors;
 #[cfg(test)]
 mod tests;
 
-pub use balance::HeatBalance;
 pub use description::{
     Bvp, Edge, MatrixProblem, Ordering, Parameter, Parameters, Plate, Problem, Region, Reorder, Scheme, Side, Terms,
 };

@@ -30,6 +30,8 @@ pub enum Finding {
     Restarted { every: usize },
     NoGuarantee,
     Direct,
+    Refinement,
+    Interface,
     Newton,
     NonlinearRelaxation,
 }
@@ -69,6 +71,8 @@ impl std::fmt::Display for Finding {
             Self::Restarted { every } => format!("GMRES forgets its Krylov space every {}, which saves memory but can slow or stall it.", counted(*every, "step")),
             Self::NoGuarantee => "Short recurrences keep each step cheap but minimise nothing, so the residual may jump and convergence is not guaranteed.".into(),
             Self::Direct => "Elimination solves the system outright; what is left of the residual is rounding.".into(),
+            Self::Refinement => "Single-precision factors hold about 7 digits, and κ costs some of them; each step wins back the rest.".into(),
+            Self::Interface => "The subdomains are solved outright, so only the unknowns between them are iterated on.".into(),
             Self::Newton => "Near a simple solution each step doubles the correct digits. The initial guess decides which solution, if any, it finds.".into(),
             Self::NonlinearRelaxation => "Each sweep linearises one equation at a time, so the rate depends on the solution and no fixed ρ describes it.".into(),
         })

@@ -11,7 +11,7 @@ use super::{Analyst, Definiteness, Dominance, OmegaCurve, Spectrum};
 use crate::linalg::readable::significant;
 use crate::linalg::reorder::strong_diagonal;
 use crate::linalg::{Cancelled, Task};
-use crate::solver::methods::{CG, GMRES, MINRES, NEWTON, SOR, STEEPEST_DESCENT, SYMMLQ};
+use crate::solver::methods::{CG, GMRES, MINRES, NEWTON, REFINEMENT, SOR, STEEPEST_DESCENT, SYMMLQ};
 use crate::solver::{Block, Choice, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status};
 use std::time::Duration;
 
@@ -199,6 +199,9 @@ impl Case<'_> {
             Family::Stationary | Family::Multilevel => self.stationary(),
             Family::Krylov => self.krylov(),
             Family::Direct if self.course.status == Status::Converged => vec![Finding::Direct],
+            Family::Hybrid => {
+                vec![if self.spec.method == REFINEMENT { Finding::Refinement } else { Finding::Interface }]
+            }
             _ => Vec::new(),
         }
     }
@@ -264,14 +267,17 @@ impl Case<'_> {
 impl Analyst {
     /// Facts that would take long on a large system are left out, and so are the sentences that need them.
     pub fn explain(&self, course: Course, task: &Task) -> Result<Explanation, Cancelled> {
-        let spec = &course.plan.spec;
+        // A steered run is explained at the ω that it ends with.
+        let last_omega = course.plan.spec.steered_omega(usize::MAX);
+        let spec =
+            &SolverSpec { omega: last_omega.map(Omega::Value).or(course.plan.spec.omega), ..course.plan.spec.clone() };
         let has_theory = spec.method.model != Model::None && self.spectrum_is_cheap(spec);
         let spectrum = has_theory.then(|| self.spectrum(spec, task).ok()).flatten();
         let curve = (has_theory && (spec.method.family == Family::Stationary || self.size() <= 5000))
             .then(|| self.omega_curve(spec, task, &|_| {}).ok())
             .flatten();
         let definiteness = self.definiteness(task).ok().flatten();
-        let omega = course.plan.tuning.as_ref().map_or(1.0, |tuning| tuning.omega);
+        let omega = last_omega.unwrap_or(course.plan.tuning.as_ref().map_or(1.0, |tuning| tuning.omega));
         let case = Case {
             analyst: self,
             course,

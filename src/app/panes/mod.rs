@@ -59,7 +59,7 @@ pub struct Panes {
     eigenvalue: Option<Complex64>,
     /// What a drag on a plot has taken hold of.
     grip: Option<gestures::Grip>,
-    /// The row that each table last scrolled to.
+    /// The row that the table last scrolled to.
     followed_row: Option<usize>,
 }
 
@@ -71,8 +71,13 @@ struct Stage<'a, 'b> {
 }
 
 fn explain(ui: &mut Ui, area: Rect, text: &str) {
-    let area = Rect::from_center_size(area.center(), vec2((area.width() - 24.0).min(380.0), area.height()));
-    ui.place(area, egui::Label::new(RichText::new(text).weak()).wrap().halign(Align::Center));
+    let mut inside = ui.new_child(
+        UiBuilder::new()
+            .max_rect(area.shrink2(vec2(((area.width() - 340.0) / 2.0).max(12.0), 0.0)))
+            .layout(Layout::top_down(Align::Center)),
+    );
+    inside.add_space(0.35 * area.height());
+    inside.add(egui::Label::new(RichText::new(text).weak()).wrap());
 }
 
 /// Says that a view is being worked on, is out of date or was stopped.

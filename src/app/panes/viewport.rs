@@ -48,7 +48,7 @@ impl Viewport {
             plot.set_plot_bounds(PlotBounds::from_min_max([x[0], y[0]], [x[1], y[1]]));
             let scrolled = plot.ctx().input(|input| input.smooth_scroll_delta.y);
             if plot.response().hovered() && scrolled != 0.0 {
-                plot.zoom_bounds_around_hovered(Vec2::splat((scrolled / 200.0).exp()));
+                plot.zoom_bounds_around_hovered(Vec2::splat((scrolled / 300.0).exp()));
             }
         });
         let bounds = [0, 1].map(|axis| [shown.transform.bounds().min()[axis], shown.transform.bounds().max()[axis]]);

@@ -23,7 +23,7 @@ fn ending(run: &Run, is_stopped: bool) -> String {
     match run.status() {
         None if is_stopped => format!("stopped at {count}"),
         None => format!("running, k = {count}"),
-        Some(Status::Converged) => format!("converged in {count}"),
+        Some(Status::Converged) => format!("converged\u{a0}in\u{a0}{count}"),
         Some(Status::MaxIterations) => format!("limit of {count} reached"),
         Some(Status::NotApplicable) => "does not apply".into(),
         Some(status) => format!("{status} at {count}"),
@@ -55,7 +55,7 @@ fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k
             } else {
                 palette.muted()
             }))
-            .truncate(),
+            .wrap(),
         );
         match (&answer.failure, message) {
             (Some(Failure::Message(cause)), _) => widgets::notice(ui, cause, palette.error),
@@ -133,6 +133,7 @@ pub fn show(
         ui.add_space(-4.0);
         status(ui, index, is_selected, results, desk.timeline.k());
         if is_selected {
+            ui.add_space(2.0);
             options::show(ui, index, spec, ink, results, desk);
         }
     };

@@ -113,10 +113,15 @@ fn why(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
     };
     ui.scope(|ui| {
         ui.multiply_opacity(panes::opacity(answer.freshness));
-        explanation
-            .findings
-            .iter()
-            .for_each(|finding| drop(ui.add(egui::Label::new(RichText::new(finding.to_string()).size(12.5)).wrap())));
+        (ui.spacing_mut().extra_text_line_spacing, ui.spacing_mut().item_spacing.y) = (2.0, 8.0);
+        explanation.findings.iter().for_each(|finding| {
+            drop(
+                ui.add(
+                    egui::Label::new(RichText::new(crate::linalg::readable::unbroken(&finding.to_string())).size(12.5))
+                        .wrap(),
+                ),
+            )
+        });
         if explanation.findings.is_empty() {
             widgets::hint(ui, "The solver's card says how it ended.");
         }

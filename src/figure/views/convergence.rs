@@ -143,6 +143,13 @@ impl Scene<'_> {
             extent(curve.series.decimated([0.0, right], 64).iter().map(|point| point[1]).filter(|&y| y > 0.0))
         };
         let [low, high] = extent(curves.iter().flat_map(range_of));
+        // A direct method's plunge to rounding level would flatten every other curve.
+        let floor = if view.measure == Measure::Residual && curves.iter().any(|curve| curve.run.iterations() > 3) {
+            0.01 * stop.tol
+        } else {
+            0.0
+        };
+        let reached = low.max(floor).min(stop.tol.max(1e-18)) * 3.0;
         let start = extent(
             curves.iter().filter(|curve| !curve.series.values().is_empty()).map(|curve| curve.series.point(0)[1]),
         )[1];
@@ -156,16 +163,12 @@ impl Scene<'_> {
         let y = match (view.measure, stop.rule) {
             (Measure::Ratio, _) => Axis::new("‖rₖ‖ / ‖rₖ₋₁‖", Scale::Linear, [0.0, 1.05 * high.clamp(1.0, 3.0)]),
             (Measure::Error, _) => Axis::new("‖e‖", Scale::Log, decades(low)),
-            (_, Rule::InitialResidual) => {
-                Axis::new("‖r‖ / ‖r₀‖", Scale::Log, decades(low.min(stop.tol.max(1e-18)) * 3.0))
-            }
-            (_, Rule::AbsoluteResidual) => Axis::new("‖r‖", Scale::Log, decades(low.min(stop.tol.max(1e-18)) * 3.0)),
-            (_, Rule::RelativeResidual) => {
-                Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(low.min(stop.tol.max(1e-18)) * 3.0))
-            }
+            (_, Rule::InitialResidual) => Axis::new("‖r‖ / ‖r₀‖", Scale::Log, decades(reached)),
+            (_, Rule::AbsoluteResidual) => Axis::new("‖r‖", Scale::Log, decades(reached)),
+            (_, Rule::RelativeResidual) => Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(reached)),
             _ => Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(low)),
         };
-        Figure::new(x, y)
+        Figure { legend_may_go: true, ..Figure::new(x, y) }
     }
 
     pub(super) fn convergence(&mut self) -> Built {

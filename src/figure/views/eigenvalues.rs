@@ -48,7 +48,7 @@ fn unit_circle(figure: &mut Figure, ink: Ink) {
 
 fn provenance(spectrum: &Spectrum) -> String {
     match (spectrum.source, spectrum.accuracy) {
-        (Source::Estimate, Some(error)) => format!("outer eigenvalues, estimated to ± {}", typeset(error, 1)),
+        (Source::Estimate, Some(error)) => format!("estimate, ± {}", typeset(error, 1)),
         (Source::ClosedForm, _) if spectrum.is_complete => "closed form".into(),
         (Source::ClosedForm, _) => "closed form, a sample".into(),
         _ => "computed".into(),
@@ -59,7 +59,7 @@ impl Scene<'_> {
     fn ritz_values(&mut self) -> Option<Arc<RitzValues>> {
         const ROWS: usize = 40;
         let answer = self.results.after_run(self.selected, |run, task, _| {
-            let matrix = run.stage.analyst.lanczos_matrix(run.plan(), run.iterations().min(200), task)?;
+            let matrix = run.stage.analyst.lanczos_matrix(run.plan(), run.iterations().min(260), task)?;
             let steps = (1..=matrix.steps()).rev().step_by(matrix.steps().div_ceil(ROWS).max(1));
             Ok(RitzValues(
                 steps.flat_map(|k| matrix.values(k).into_iter().map(move |value| [value, k as f64])).collect(),
@@ -179,7 +179,7 @@ impl Scene<'_> {
     }
 
     pub(super) fn gershgorin(&mut self) -> Built {
-        const MOST: usize = 150;
+        const MOST: usize = 24;
         let answer = self.results.analyse(0, (), |analyst, (), task, _| {
             let mut all: Vec<Disc> = Vec::new();
             discs(&analyst.system.eq.a).for_each(|disc| all.extend((all.last() != Some(&disc)).then_some(disc)));

@@ -69,7 +69,7 @@ impl Scene<'_> {
         let caption = match curve.best {
             Some(best) => {
                 figure.mark(Marker::Triangle, [best.omega, best.radius], Ink::Text, 4.5);
-                figure.label([best.omega, best.radius], typeset(best.omega, 4), [-10.0, 0.0], Ink::Text);
+                figure.label([best.omega, best.radius], typeset(best.omega, 4), [9.0, 0.0], Ink::Text);
                 format!("Least ρ = {} ({how})", radius(best.radius))
             }
             None if self.freshness.working.is_some() || self.freshness.stopped => "Searching".into(),

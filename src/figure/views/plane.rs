@@ -24,8 +24,17 @@ impl Scene<'_> {
             (b[1] * rows[0][0] - b[0] * rows[1][0]) / determinant,
         ])
         .filter(|x| x.iter().all(|x| x.is_finite()));
-        let spans = [0, 1].map(|axis| extent([start[axis], solution.unwrap_or(start)[axis]]));
-        let half = 0.85
+        let traces: Vec<_> = (0..self.results.colours.len()).map(|solver| self.results.trace(solver)).collect();
+        let (end, distance) = (solution.unwrap_or(start), |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]));
+        let early = traces[self.selected]
+            .value
+            .iter()
+            .flat_map(|trace| trace.iterates.iter().take(3))
+            .filter_map(|x| Point::try_from(&x[..]).ok());
+        let framed: Vec<Point> =
+            early.filter(|&x| distance(x, end) <= 7.0 * distance(start, end)).chain([start, end]).collect();
+        let spans = [0, 1].map(|axis| extent(framed.iter().map(|x| x[axis])));
+        let half = 0.7
             * Some((spans[0][1] - spans[0][0]).max(spans[1][1] - spans[1][0]))
                 .filter(|&span| span > 0.0)
                 .unwrap_or(2.0);
@@ -33,6 +42,7 @@ impl Scene<'_> {
         let mut figure = Figure {
             equal_units: true,
             has_grid: false,
+            legend_may_go: true,
             ..Figure::new(Axis::new("x₁", Scale::Linear, ranges[0]), Axis::new("x₂", Scale::Linear, ranges[1]))
         };
         let is_symmetric = system.eq.a.is_symmetric();
@@ -65,8 +75,7 @@ impl Scene<'_> {
             });
             figure.add(Shape::Segments(vec![ends]), Pen::solid(Ink::Muted, 1.3));
         }
-        for solver in 0..self.results.colours.len() {
-            let trace = self.results.trace(solver);
+        for (solver, trace) in traces.into_iter().enumerate() {
             let (Ok(run), Ok(trace)) = (self.run(solver), self.need(trace)) else { continue };
             let path: Vec<Point> = trace
                 .iterates

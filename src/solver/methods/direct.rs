@@ -91,11 +91,7 @@ pub(super) fn products(eq: &Equations, flops: f64) -> f64 {
 pub(super) fn describe(eq: &Equations, name: &str, cost: Cost) -> String {
     let fill = significant(cost.entries as f64 / eq.a.structure().nonzeros.max(1) as f64, 2);
     let bound = if cost.is_bound { "at most " } else { "" };
-    format!(
-        "{name}: {bound}{} entries in the factors ({fill} × those of A), {}.",
-        grouped(cost.entries),
-        bytes(cost.bytes)
-    )
+    format!("Fill of {name}: {bound}{} stored, {fill} × A's nonzeros, in {}.", grouped(cost.entries), bytes(cost.bytes))
 }
 
 pub(super) fn solving_with(

@@ -1,9 +1,11 @@
 //! The one driver: it steps any method and decides, from the true residual, how the run ends.
 
+mod endings;
+
 use super::method::{Breakdown, Method, Prepared, Refusal, Request, Residual, Step, Tuning};
 use super::trend::{Drift, Trend};
 use super::{Outcome, Rule, SolverSpec, Status, Stop};
-use crate::linalg::readable::{counted, grouped, radius, significant};
+use crate::linalg::readable::{counted, grouped, significant};
 use crate::linalg::{Cancelled, Equations, Norms, Task, vector};
 use std::sync::Arc;
 
@@ -207,10 +209,22 @@ impl Driver {
 
     /// One iteration, unless the run has ended. A step that fails ends the run and leaves k as it was.
     pub fn advance(&mut self, task: &Task) -> Result<(), Cancelled> {
-        task.check()?;
-        if self.outcome.is_some() {
-            return Ok(());
+        if self.outcome.is_none() {
+            self.step(task)?;
+            // A component that no equation sees can overflow behind a finite residual, so x is checked at the end.
+            if !self.residual.is_finite() || (self.outcome.is_some() && !self.x_is_finite()) {
+                self.rewind_overflow(task)?;
+            }
         }
+        Ok(())
+    }
+
+    fn x_is_finite(&self) -> bool {
+        self.method.x().iter().all(|x| (x / self.setup.scale).is_finite())
+    }
+
+    fn step(&mut self, task: &Task) -> Result<(), Cancelled> {
+        task.check()?;
         let setup = self.setup.clone();
         let spec = &setup.plan.spec;
         if self.k > 0 && spec.steered_omega(self.k) != spec.steered_omega(self.k - 1) {
@@ -238,7 +252,7 @@ impl Driver {
             }
         }
         match step {
-            Ok(report) => self.conclude_step(report, task)?,
+            Ok(report) => self.conclude_step(report),
             Err(breakdown) => self.end(self.broke_down(breakdown)),
         }
         Ok(())
@@ -253,11 +267,11 @@ impl Driver {
         self.outcome = Some(outcome);
     }
 
-    fn conclude_step(&mut self, report: Residual, task: &Task) -> Result<(), Cancelled> {
+    fn conclude_step(&mut self, report: Residual) {
         self.k += 1;
         let drifted = self.measure(report);
         if !self.residual.is_finite() {
-            return self.rewind_overflow(task);
+            return;
         }
         self.trend.observe(self.k, self.residual.two());
         if self.rule_holds(self.residual) {
@@ -269,7 +283,6 @@ impl Driver {
         } else if drifted {
             self.relaunch();
         }
-        Ok(())
     }
 
     /// Sets the residual, which is the true one whenever it could end the run. Returns whether the method's own has drifted.
@@ -292,9 +305,14 @@ impl Driver {
 
     /// Goes back to the last finite iterate by repeating the run, which spares every healthy step a copy of x.
     fn rewind_overflow(&mut self, task: &Task) -> Result<(), Cancelled> {
-        let failed_at = self.k;
-        *self = Self::start(self.setup.clone(), task)?;
-        self.advance_to(failed_at - 1, task)?;
+        let mut scout = Self::start(self.setup.clone(), task)?;
+        let mut kept = scout.clone();
+        while scout.outcome.is_none() && scout.k < self.k && scout.x_is_finite() {
+            scout.step(task)?;
+        }
+        let failed_at = scout.k.max(1);
+        (1..failed_at).try_for_each(|_| kept.step(task))?;
+        *self = kept;
         let advice = match self.setup.eq.source {
             Some(_) => "The problem may have no solution, or need a closer initial guess.",
             None => self.advice(),
@@ -355,64 +373,5 @@ impl Driver {
                 format!("The limit of {limit} came first, at a relative residual of {residual}. {advice}"),
             )
         })
-    }
-}
-
-/// The wording of each ending.
-impl Driver {
-    fn advice(&self) -> &'static str {
-        let spec = &self.setup.plan.spec;
-        match () {
-            () if spec.method.has_iteration_matrix() && spec.has_omega() => {
-                "Try a smaller ω, reorder the equations, or use a Krylov or direct method."
-            }
-            () if spec.method.has_iteration_matrix() => {
-                "Try SOR with ω below 1, reorder the equations, or use a Krylov or direct method."
-            }
-            () if spec.has_preconditioner() => "Try a preconditioner, another Krylov method or a direct method.",
-            () => "Try a direct method with pivoting in double precision.",
-        }
-    }
-
-    fn converged(&self) -> Outcome {
-        let stop = self.setup.plan.stop;
-        let blind = stop.rule.watches_change() || stop.rule == Rule::BackwardError;
-        let residual = self.residual.two() / self.setup.reference().two();
-        let message = (blind && residual > (100.0 * stop.tol).clamp(1e-12, 1e-2)).then(|| {
-            let residual = significant(residual, 2);
-            format!("Warning: the rule holds, but the relative residual is still {residual}, so x may be far from the solution. A residual rule is safer.")
-        });
-        Outcome { status: Status::Converged, message }
-    }
-
-    fn diverged(&self) -> Outcome {
-        let (growth, rate) = (significant(self.trend.growth(), 2), radius(self.trend.rate()));
-        Outcome::new(
-            Status::Diverged,
-            format!("The residual has grown {growth}-fold, by about {rate} a step. {}", self.advice()),
-        )
-    }
-
-    fn stagnated(&self) -> Outcome {
-        let residual = significant(self.relative_residual(), 2);
-        let cause = match self.at_rounding_level() {
-            true => "That is rounding level for this system: loosen the tolerance.".into(),
-            false => format!("The matrix may be singular, or too hard for this method. {}", self.advice()),
-        };
-        Outcome::new(Status::Stagnated, format!("The relative residual has stopped falling at {residual}. {cause}"))
-    }
-
-    fn broke_down(&self, breakdown: Breakdown) -> Outcome {
-        match breakdown {
-            // x can no longer move, which is all that a change rule asks.
-            _ if self.at_rounding_level() && self.setup.plan.stop.rule.watches_change() => self.converged(),
-            _ if self.at_rounding_level() => self.stagnated(),
-            Breakdown::Exhausted => self.stagnated(),
-            Breakdown::Other(outcome) => outcome,
-            Breakdown::Vanished(name) => Outcome::new(
-                Status::Breakdown,
-                format!("In iteration {}, {name} vanished. {}", grouped(self.k + 1), self.advice()),
-            ),
-        }
     }
 }

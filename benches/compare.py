@@ -1,0 +1,114 @@
+"""relaxlab beside PETSc, SciPy and PyAMG on the 1023 x 1023 plate with unit source, and relaxlab's own scaling.
+
+Rounds alternate between the programs, so that a noisy moment hits them all. Every figure is a median.
+"""
+
+import glob
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+from statistics import median
+
+import scipy.io
+from peers import ITERATIONS, N, plate_matrix
+
+ROUNDS = 5
+PEERS = str(Path(__file__).with_name("peers.py"))
+RELAXLAB, BANDWIDTH = sys.argv[1], sys.argv[2]
+PETSC = {
+    **os.environ,
+    "PETSC_DIR": os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0],
+    "OMPI_ALLOW_RUN_AS_ROOT": "1",
+    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+    "OMP_NUM_THREADS": "1",
+}
+
+
+def ours(file, *flags):
+    """The first run's report, with the peak memory in bytes."""
+    child = subprocess.Popen([RELAXLAB, "solve", file, "--json", *flags], stdout=subprocess.PIPE)
+    run = json.load(child.stdout)["runs"][0]
+    return {**run, "bytes": 1024 * os.wait4(child.pid, 0)[2].ru_maxrss}
+
+
+def our_iteration(file, *flags):
+    """The difference between a long run and a short one leaves the set-up out."""
+    short, long = (ours(file, *flags, "--max-iterations", str(k)) for k in (ITERATIONS, 5 * ITERATIONS))
+    return {**short, "seconds": (long["seconds"] - short["seconds"]) / (4 * ITERATIONS)}
+
+
+def our_read(file):
+    """The whole process: it also forms b and one residual."""
+    began = time.perf_counter()
+    run = ours(file, "--method", "richardson", "--max-iterations", "0")
+    return {"seconds": time.perf_counter() - began, "relative_residual": run["residuals"][0]}
+
+
+def plate(folder, n, keys=""):
+    path = Path(folder, f"plate-{n}-{len(keys)}.toml")
+    path.write_text(f'version = 1\n[problem]\nkind = "plate"\nnx = {n}\nny = {n}\nsource = 1\n{keys}')
+    return path
+
+
+def compare(folder):
+    grid, file, large = plate(folder, N), Path(folder, "plate.mtx"), Path(folder, "large.mtx")
+    scipy.io.mmwrite(file, plate_matrix(), symmetry="general")
+    scipy.io.mmwrite(large, plate_matrix() / 7, symmetry="general", precision=14)
+    csr = [file, "--rhs", "ones", "--method", "cg"]
+    jobs = {
+        "Jacobi iteration": ("jacobi", 5, lambda: our_iteration(grid, "--method", "jacobi")),
+        "SOR iteration, natural order": ("sor", 6, lambda: our_iteration(grid, "--method", "sor", "--omega", "1.9")),
+        "CG iteration": ("cg", 2.5, lambda: our_iteration(grid, "--method", "cg")),
+        "Solve to 10⁻⁸ with set-up, `multigrid`": ("amg", 10, lambda: ours(grid, "--method", "multigrid")),
+        "The same, against geometric multigrid": ("geometric", None, lambda: ours(grid, "--method", "multigrid")),
+        "From a file: CG iteration": ("cg", 1.2, lambda: our_iteration(*csr)),
+        "From a file: `cg` + `amg` solve": ("amg", 1.2, lambda: ours(*csr, "--preconditioner", "amg")),
+        f"Read {large.stat().st_size / 1e6:.0f} MB of Matrix Market": ("read", 1, lambda: our_read(large)),
+    }
+    commands = [([sys.executable, PEERS, "scipy", large], None)]
+    commands += [(["mpiexec", "-n", ranks, "/usr/bin/python3", PEERS, "petsc"], PETSC) for ranks in "12"]
+    own, peers = {name: [] for name in jobs}, {}
+    for _ in range(ROUNDS):
+        for name, (_, _, run) in jobs.items():
+            own[name].append(run())
+        for command, environment in commands:
+            for result in json.loads(subprocess.check_output(command, env=environment)):
+                peers.setdefault(result["job"], {}).setdefault(result["peer"], []).append(result)
+
+    seconds = lambda runs: median(run["seconds"] for run in runs)
+    print("| Job | relaxlab | Fastest peer | Ratio | Target | Other peers |\n|---|---|---|---|---|---|")
+    for name, (job, target, _) in jobs.items():
+        residuals = [run["relative_residual"] for runs in [own[name], *peers[job].values()] for run in runs]
+        # Solves must reach the tolerance; a fixed number of steps must leave every program the same residual.
+        agree = max(residuals) <= 1e-8 if job in ("amg", "geometric") else max(residuals) < (1 + 1e-6) * min(residuals)
+        assert agree, f"{name}: the answers differ: {residuals}"
+        ranked = sorted((seconds(runs), peer) for peer, runs in peers[job].items())
+        ratio, listed = ranked[0][0] / seconds(own[name]), [f"{peer}: {1e3 * s:,.1f} ms" for s, peer in ranked]
+        goal = "" if target is None else f"{target}×" + ("" if ratio >= target else ", missed")
+        print(f"| {name} | {1e3 * seconds(own[name]):,.2f} ms | {listed[0]} | {ratio:.1f}× | {goal} | {'; '.join(listed[1:])} |")
+
+    rates = {(kind, int(threads)): float(rate) for _, kind, threads, rate in map(str.split, BANDWIDTH.splitlines())}
+    print("\n| Kernel | Bytes an unknown | Threads | Rate | Share of `axpy` at that size | Share of `axpy` from memory |")
+    print("|---|---|---|---|---|---|")
+    for name, moved, threads in [(list(jobs)[k], moved, threads) for k, moved, threads in [(0, 24, 2), (1, 24, 1), (2, 88, 2), (5, 152, 2)]]:
+        rate = moved * N * N / seconds(own[name]) / 1e9
+        shares = [f"{rate / rates[kind, threads]:.0%} of {rates[kind, threads]:.0f} GB/s" for kind in ("cache", "memory")]
+        print(f"| {name} | {moved} | {threads} | {rate:.0f} GB/s | {' | '.join(shares)} |")
+
+
+def scale(folder):
+    print("\n| Plate | Cycles | Multigrid solve | Time an unknown | Peak memory | Memory an unknown |\n|---|---|---|---|---|---|")
+    for n in (1023, 3199, 4095, 5000):
+        runs = [ours(plate(folder, n), "--method", "multigrid") for _ in range(3)]
+        assert all(run["status"] == "converged" for run in runs), runs[0]["message"]
+        took, peak = (median(run[key] for run in runs) for key in ("seconds", "bytes"))
+        print(f"| {n} × {n} | {runs[0]['iterations']} | {took:.2f} s | {1e9 * took / n**2:.0f} ns | {peak / 1e6:,.0f} MB | {peak / n**2:.0f} B |")
+
+
+with tempfile.TemporaryDirectory() as scratch:
+    compare(scratch)
+    scale(scratch)

@@ -1,0 +1,211 @@
+mod random_actions;
+
+use super::harness::Window;
+use super::settings::{Appearance, Settings};
+use super::*;
+use crate::experiment::View;
+use crate::experiment::samples::{matrix, plate};
+use crate::problem::Problem;
+use crate::solver::{Choice, Omega, Status};
+use eframe::egui::{Event, Key, Modifiers};
+use egui_kittest::kittest::{NodeT, Queryable};
+use std::path::Path;
+
+impl Window {
+    fn hot_edge() -> Self {
+        let mut window = Self::showing(lessons::PRESETS[0].experiment());
+        window.settle();
+        window
+    }
+
+    fn shows(&self, text: &str) -> bool {
+        self.0.query_all_by_label_contains(&text.replace('~', "\u{a0}")).next().is_some()
+    }
+
+    fn keys(&mut self, modifiers: Modifiers, key: Key) -> &mut Self {
+        self.0.key_press_modifiers(modifiers, key);
+        self.settle()
+    }
+
+    fn type_into(&mut self, label: &str, text: &str) -> &mut Self {
+        self.0
+            .get_all_by_label(label)
+            .find(|node| node.value().is_some() && node.accesskit_node().role() != egui::Role::Label)
+            .unwrap()
+            .focus();
+        self.keys(Modifiers::COMMAND, Key::A);
+        text.chars().for_each(|letter| self.0.event(Event::Text(letter.into())));
+        self.keys(Modifiers::NONE, Key::Enter)
+    }
+
+    fn open(&mut self, path: &Path) -> &mut Self {
+        self.keys(Modifiers::COMMAND, Key::O).type_into("Path", &path.to_string_lossy())
+    }
+
+    fn drag_on(&mut self, label: &str, from: [f32; 2], to: [f32; 2]) -> &mut Self {
+        self.drag(self.place(label, from), self.place(label, to));
+        self.settle()
+    }
+
+    fn k(&self) -> usize {
+        self.0.state().desk.timeline.shown_k()
+    }
+}
+
+#[test]
+fn it_opens_playing_on_a_solved_example_and_then_rests() {
+    let mut window = Window::new([1440.0, 900.0], None);
+    window.settle();
+    ["ρ = 0.9421", "converged~in~182", "Condition number 414", "Pause"]
+        .iter()
+        .for_each(|text| assert!(window.shows(text), "{text}"));
+    window.0.remove_cursor();
+    window.0.run_steps(400);
+    assert_eq!(window.settle().k(), 182);
+    window.0.run_steps(30);
+    assert!(!window.0.ctx.has_requested_repaint(), "{:?}", window.0.ctx.repaint_causes());
+}
+
+#[test]
+fn dragging_omega_reruns_keeps_the_playhead_and_is_one_step_of_undo() {
+    let mut window = Window::hot_edge();
+    window.keys(Modifiers::SHIFT, Key::ArrowRight).keys(Modifiers::NONE, Key::ArrowLeft).drag_on(
+        "Best ω plot 1",
+        [0.3, 0.5],
+        [0.8, 0.5],
+    );
+    let run = window.run(2).unwrap();
+    assert!((run.omega().unwrap() - 1.83).abs() < 0.005 && run.iterations() < 100 && window.k() == 9);
+    assert!(window.shows(&format!("ρ = {}", crate::linalg::readable::radius(run.omega().unwrap() - 1.0))));
+    assert_eq!(window.keys(Modifiers::COMMAND, Key::Z).experiment().solvers[2].omega, Some(Omega::Value(1.7)));
+    assert!(!window.0.state().document.can_undo());
+    assert_eq!(window.keys(Modifiers::COMMAND, Key::Y).run(2).unwrap().omega(), run.omega());
+}
+
+#[test]
+fn steering_changes_omega_from_the_playhead_on() {
+    let mut window = Window::hot_edge();
+    let before = window.run(2).unwrap();
+    window.click("Steer").keys(Modifiers::SHIFT, Key::ArrowRight).drag_on("ω", [0.8, 0.5], [0.88, 0.5]);
+    let after = window.run(2).unwrap();
+    assert_eq!(window.experiment().solvers[2].steer.iter().map(|steer| steer.at).collect::<Vec<_>>(), [10]);
+    assert!(before.residuals[..=10] == after.residuals[..=10] && before.residuals[11] != after.residuals[11]);
+}
+
+#[test]
+fn a_broken_formula_is_explained_and_the_last_result_is_out_of_date() {
+    let mut window = Window::hot_edge();
+    assert!(
+        window.type_into("Source f", "sine(x)").shows("column 1")
+            && window.shows("Out of date")
+            && window.run(0).is_none()
+    );
+    assert!(!window.type_into("Source f", "sin(x)").shows("Out of date") && window.run(0).is_some());
+    assert!(window.type_into("nx", "9000000").shows("limit"));
+}
+
+#[test]
+fn a_matrix_file_opens_and_a_broken_one_leaves_the_work_alone() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = |name: &str, text: &str| {
+        std::fs::write(folder.path().join(name), text).map(|()| folder.path().join(name)).unwrap()
+    };
+    let mut window = Window::hot_edge();
+    window.click("Set ω to 1.821");
+    let work = window.experiment().clone();
+    assert!(
+        window.open(&file("bad.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n3 1 1\n")).shows("line 3")
+    );
+    let good = file("good.csv", "0,2\n3,1\n");
+    assert!(window.click("Close").open(&good).shows("not saved"));
+    assert_eq!(*window.click("Cancel").experiment(), work);
+    assert!(window.open(&good).click("Discard changes").shows("zero in row 1"));
+    assert_eq!(window.click("Reorder the equations").run(0).unwrap().status(), Some(Status::Converged));
+    window.open(&file("two.csv", "1,5,2\n2,1,4\n")).click("The last column is b, 2 × 2.").click("Discard changes");
+    assert_eq!(*window.run(0).unwrap().plan().eq.b, [2.0, 4.0]);
+}
+
+#[test]
+fn a_moved_matrix_can_be_located_and_a_saved_experiment_reopens() {
+    let folder = tempfile::tempdir().unwrap();
+    let [saved, moved] = ["e.toml", "moved.csv"].map(|name| folder.path().join(name));
+    std::fs::write(&moved, "2,1\n1,2\n").unwrap();
+    let mut window = Window::showing(Experiment::of_matrix_file(&folder.path().join("gone.csv")));
+    window.settle().click("Locate it…").type_into("Path", &moved.to_string_lossy());
+    assert!(window.run(0).is_some() && window.0.state().document.is_unsaved());
+    window.keys(Modifiers::COMMAND, Key::S).type_into("Path", &saved.to_string_lossy());
+    assert!(!window.0.state().document.is_unsaved());
+    assert_eq!(Experiment::open(&saved).unwrap().solved(0).last().x(), window.run(0).unwrap().last().x());
+}
+
+#[test]
+fn pasted_cells_become_a_self_contained_system_that_can_be_edited() {
+    let mut window = Window::hot_edge();
+    for text in ["4\t1\r\n1\t3\r\n", "[5; 4]"] {
+        window.0.event(Event::Paste(text.into()));
+        window.settle();
+    }
+    window.type_into("A 1, 2", "1/2");
+    assert_eq!(window.experiment().problem, matrix("[[4, 0.5], [1, 3]]", "rhs = [5, 4]").problem);
+}
+
+#[test]
+fn a_stroke_of_the_brush_is_one_step_and_the_solution_follows() {
+    let mut window = Window::showing(plate(31, "[[solver]]\nmethod = 'multigrid'"));
+    window.settle().click("Regions and brush").0.run_steps(20);
+    window.click("Heat source").drag_on("Iterate plot 1", [0.2, 0.75], [0.4, 0.75]);
+    let Problem::Plate(painted) = window.experiment().problem.clone() else { panic!("still a plate") };
+    assert!(painted.stroke.len() == 1 && (painted.stroke[0].points[0][1] - 0.25).abs() < 0.01);
+    assert!(
+        window.run(0).unwrap().last().x().iter().all(|&u| u > 0.0) && window.k() == window.run(0).unwrap().iterations()
+    );
+    assert_eq!(window.keys(Modifiers::COMMAND, Key::Z).experiment().problem, plate(31, "").problem);
+}
+
+#[test]
+fn every_method_can_be_picked_and_every_view_shown() {
+    let mut window = Window::showing(plate(7, "source = 1\n[[solver]]\nmethod = 'sor'"));
+    for &view in View::ALL.iter().filter(|&&view| view != View::CostStudy) {
+        window.0.state_mut().desk.commands.push(Command::Show(view));
+        assert!(window.settle().shows(&format!("Enlarge {}", view.label())) && !window.shows("internal error"));
+    }
+    for method in crate::solver::METHODS {
+        window.click("+ Add").click(method.title);
+        assert!(window.experiment().solvers[1].method == *method && window.run(1).is_some());
+        let label = window.experiment().solvers[1].label();
+        window.click(&format!("Remove {label}"));
+    }
+}
+
+#[test]
+fn unsaved_work_and_the_layout_come_back_after_a_crash() {
+    let folder = tempfile::tempdir().unwrap();
+    let launch = || Window::new([1024.0, 700.0], Some(folder.path()));
+    let mut first = launch();
+    first.settle().type_into("Top value", "7").click("View").click("Dark");
+    let (work, app) = (first.experiment().problem.clone(), first.0.state_mut());
+    app.autosave.finish(Some(&app.document));
+    assert_ne!(launch().experiment().problem, work, "a running window's work is not taken");
+    drop(first);
+    let mut second = launch();
+    assert!(second.experiment().problem == work && second.0.state().document.is_unsaved());
+    assert_eq!(second.0.state().desk.settings.appearance, Appearance::Dark);
+}
+
+#[test]
+fn the_stored_settings_of_version_1_open_whole() {
+    let stored = include_str!("../../../tests/samples/settings-v1.toml");
+    assert_eq!(
+        toml::Table::try_from(toml::from_str::<Settings>(stored).unwrap()).unwrap(),
+        stored.parse::<toml::Table>().unwrap()
+    );
+}
+
+#[test]
+fn the_keyboard_reaches_and_moves_the_omega_slider() {
+    let mut window = Window::hot_edge();
+    let has_focus = |window: &Window| window.0.get_by_role_and_label(egui::Role::Slider, "ω").is_focused();
+    let tabs = (0..80).take_while(|_| !has_focus(window.keys(Modifiers::NONE, Key::Tab))).count();
+    window.keys(Modifiers::NONE, Key::ArrowRight);
+    assert!(tabs < 80 && window.run(2).unwrap().omega().unwrap() > 1.7 && window.k() == 0);
+}

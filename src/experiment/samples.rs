@@ -1,0 +1,33 @@
+//! Experiments for tests and benchmarks, from a few lines of TOML.
+
+use super::{Experiment, Run, Stage};
+use crate::linalg::Task;
+use crate::problem::{FileCache, ProblemError};
+use std::path::Path;
+
+/// `keys` start inside `[problem]`.
+pub fn experiment(keys: &str) -> Experiment {
+    Experiment::parse(&format!("version = 1\n[problem]\n{keys}"), Path::new("")).unwrap()
+}
+
+pub fn plate(n: usize, keys: &str) -> Experiment {
+    experiment(&format!("kind = 'plate'\nnx = {n}\nny = {n}\n{keys}"))
+}
+
+pub fn matrix(rows: &str, keys: &str) -> Experiment {
+    experiment(&format!("kind = 'matrix'\nrows = {rows}\n{keys}"))
+}
+
+impl Experiment {
+    pub fn try_staged(&self) -> Result<Stage, ProblemError> {
+        self.stage(&FileCache::default(), &Task::default())
+    }
+
+    pub fn staged(&self) -> Stage {
+        self.try_staged().unwrap()
+    }
+
+    pub fn solved(&self, solver: usize) -> Run {
+        self.staged().solve(&self.solvers[solver], self.stop, &Task::default()).unwrap()
+    }
+}
