@@ -65,12 +65,19 @@ def petsc_jobs():
     from petsc4py import PETSc
 
     ranks = PETSc.COMM_WORLD.size
-    # Cut across the slow direction only, PETSc numbers the grid as the matrix does.
-    grid = PETSc.DMDA().create([N, N], stencil_width=1, stencil_type="star", proc_sizes=[1, ranks])
-    A, b = grid.createMatrix(), grid.createGlobalVec()
-    rows = plate_matrix()[slice(*A.getOwnershipRange())]
-    A.setValuesCSR(rows.indptr, rows.indices, rows.data)
-    A.assemble()
+
+    def distributed(matrix):
+        owned = [PETSc.Vec().createMPI(size).getOwnershipRange() for size in matrix.shape]
+        rows = matrix.tocsr()[slice(*owned[0])]
+        sizes = [(end - start, size) for (start, end), size in zip(owned, matrix.shape)]
+        return PETSc.Mat().createAIJ(sizes, csr=(rows.indptr, rows.indices, rows.data))
+
+    def bilinear(coarse):
+        line = sp.diags([0.5, 1, 0.5], [-1, 0, 1], (2 * coarse + 1,) * 2).tocsc()[:, 1::2]
+        return distributed(sp.kron(line, line))
+
+    A, interpolations = distributed(plate_matrix()), [bilinear(2**level - 1) for level in range(3, 10)]
+    b = A.createVecLeft()
     b.set(1)
 
     def residual(x):
@@ -80,12 +87,12 @@ def petsc_jobs():
 
     def solve(job, options):
         ksp, x = PETSc.KSP().create(), b.duplicate()
-        PETSc.Options().insertString(f"-ksp_norm_type unpreconditioned {options}".replace("-", f"-{job}_").replace(f"e-{job}_", "e-"))
+        PETSc.Options().insertString(f" -ksp_norm_type unpreconditioned {options}".replace(" -", f" -{job}_"))
         ksp.setOptionsPrefix(f"{job}_")
-        ksp.setDM(grid)
-        ksp.setDMActive(False)
         ksp.setOperators(A)
         ksp.setFromOptions()
+        for level, interpolation in enumerate(interpolations if job == "geometric" else [], 1):
+            ksp.getPC().setMGInterpolation(level, interpolation)
         # Without a monitor, Richardson skips the residual norms.
         ksp.setMonitor(lambda *_: None)
         ksp.solve(b, x)

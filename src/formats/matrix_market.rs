@@ -195,7 +195,10 @@ impl Scanner<'_> {
         let start = self.at;
         let (value, length) = fast_float2::parse_partial::<f64, _>(&self.bytes[start..]).unwrap_or((f64::NAN, 0));
         self.at += length;
-        if value.is_finite() && self.peek().is_ascii_whitespace() && (field == Field::Real || value.fract() == 0.0) {
+        if value.is_finite()
+            && self.peek().is_ascii_whitespace()
+            && (field == Field::Real || value as i64 as f64 == value)
+        {
             return Ok(value);
         }
         let word = self.word(start);
@@ -237,10 +240,10 @@ pub(super) fn read(bytes: &[u8], task: &Task) -> Result<Loaded> {
         (at < bytes.len()).then(|| line_end(bytes, bytes.len().min(at + PIECE)))
     })
     .collect();
-    let done = AtomicUsize::new(0);
+    let (done, usual_line) = (AtomicUsize::new(0), (bytes.len() * 7 / 8 / header.count.max(1)).max(2));
     let scan = |from: usize, to: usize, most: usize| {
         let mut scanner = Scanner { bytes: &bytes[..to], at: from };
-        let mut entries = Vec::with_capacity(memchr::memchr_iter(b'\n', &bytes[from..to]).count() + 1);
+        let mut entries = Vec::with_capacity((to - from) / usual_line);
         let scanned = scanner.entries(&header, most, &mut entries);
         scanned.map(|()| (entries, scanner.at)).map_err(|cause| (scanner.at, cause))
     };

@@ -26,8 +26,10 @@ pub use error::{FormatError, Question, Reading};
 
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};
 use crate::linalg::{Csr, Task};
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
-use std::io::Read;
+use std::fs::File;
+use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
 
@@ -124,19 +126,23 @@ pub fn read_file(path: &Path, context: Context) -> Result<Loaded> {
 
 /// A file's bytes, within the size limit.
 pub fn slurp(path: &Path, task: &Task) -> Result<Vec<u8>> {
-    const PIECE: u64 = 1 << 25;
-    let mut file = std::fs::File::open(path)?;
+    const PIECE: usize = 1 << 23;
+    let file = File::open(path)?;
     let size = file.metadata()?.len();
-    let mut bytes = Vec::with_capacity(if size > MAX_FILE_BYTES {
+    if size > MAX_FILE_BYTES {
         return Err(Exceeded::FileBytes.into());
-    } else {
-        size as usize + 1
-    });
-    while file.by_ref().take(PIECE).read_to_end(&mut bytes)? > 0 {
-        task.advance(bytes.len(), 4 * size as usize)?;
-        if bytes.len() as u64 > MAX_FILE_BYTES {
-            return Err(Exceeded::FileBytes.into());
-        }
+    }
+    // Most of the time goes into first touching the memory, which threads can share.
+    let mut bytes = vec![0; size as usize];
+    bytes.par_chunks_mut(PIECE).enumerate().try_for_each(|(index, piece)| {
+        task.check()?;
+        let mut file = File::open(path)?;
+        file.seek(SeekFrom::Start((index * PIECE) as u64))?;
+        file.read_exact(piece).map_err(FormatError::from)
+    })?;
+    // A pipe does not know its size.
+    if size == 0 && file.take(MAX_FILE_BYTES + 1).read_to_end(&mut bytes)? as u64 > MAX_FILE_BYTES {
+        return Err(Exceeded::FileBytes.into());
     }
     Ok(bytes)
 }

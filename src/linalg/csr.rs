@@ -31,29 +31,57 @@ pub struct RowBuilder {
     starts: Vec<u32>,
     cols: Vec<u32>,
     values: Vec<f64>,
-    row: Vec<(u32, f64)>,
+    /// The entries of the present row that came out of order.
+    late: Vec<(u32, f64)>,
+    /// The least column that would still be in order.
+    next: usize,
 }
 
 impl RowBuilder {
-    fn new() -> Self {
-        Self { starts: vec![0], cols: Vec::new(), values: Vec::new(), row: Vec::new() }
+    fn new(rows: usize) -> Self {
+        const USUAL_ROW: usize = 9;
+        let room = USUAL_ROW * rows;
+        Self {
+            starts: vec![0],
+            cols: Vec::with_capacity(room),
+            values: Vec::with_capacity(room),
+            late: Vec::new(),
+            next: 0,
+        }
     }
 
+    #[inline(always)]
     pub fn push(&mut self, col: usize, value: f64) {
-        self.row.push((col as u32, value));
+        if col < self.next {
+            self.late.push((col as u32, value));
+        } else if value != 0.0 {
+            self.cols.push(col as u32);
+            self.values.push(value);
+            self.next = col + 1;
+        }
     }
 
+    #[inline]
     fn end_row(&mut self) {
-        self.row.sort_by_key(|entry| entry.0);
-        for same in self.row.chunk_by(|a, b| a.0 == b.0) {
+        if !self.late.is_empty() {
+            self.merge_late();
+        }
+        self.next = 0;
+        self.starts.push(self.cols.len() as u32);
+    }
+
+    fn merge_late(&mut self) {
+        let start = self.starts[self.starts.len() - 1] as usize;
+        self.late.extend(self.cols.drain(start..).zip(self.values.drain(start..)));
+        self.late.sort_by_key(|entry| entry.0);
+        for same in self.late.chunk_by(|a, b| a.0 == b.0) {
             let sum: f64 = same.iter().map(|entry| entry.1).sum();
             if sum != 0.0 {
                 self.cols.push(same[0].0);
                 self.values.push(sum);
             }
         }
-        self.row.clear();
-        self.starts.push(self.cols.len() as u32);
+        self.late.clear();
     }
 }
 
@@ -66,7 +94,7 @@ impl Csr {
         fill: impl Fn(usize, &mut W, &mut RowBuilder) + Sync + Send,
     ) -> Self {
         let band = |work: &mut W, index: usize| {
-            let mut builder = RowBuilder::new();
+            let mut builder = RowBuilder::new(GRAIN.min(rows - index * GRAIN));
             for row in index * GRAIN..rows.min((index + 1) * GRAIN) {
                 fill(row, work, &mut builder);
                 builder.end_row();
@@ -78,11 +106,23 @@ impl Csr {
             count => (0..count).into_par_iter().map_init(&work_space, band).collect(),
         };
         let stored = bands.iter().map(|band| band.cols.len()).sum();
-        let (mut starts, mut indices, mut values) = (vec![0], Vec::with_capacity(stored), Vec::with_capacity(stored));
+        let (mut starts, mut indices, mut values) = (vec![0], vec![0; stored], vec![0.0; stored]);
+        let (mut rest, mut places) = ((&mut indices[..], &mut values[..]), Vec::new());
         for band in bands {
-            starts.extend(band.starts[1..].iter().map(|start| start + indices.len() as u32));
-            indices.extend_from_slice(&band.cols);
-            values.extend_from_slice(&band.values);
+            let before = starts[starts.len() - 1];
+            starts.extend(band.starts[1..].iter().map(|start| before + start));
+            let (cols, values) = (rest.0.split_at_mut(band.cols.len()), rest.1.split_at_mut(band.cols.len()));
+            rest = (cols.1, values.1);
+            places.push((band, cols.0, values.0));
+        }
+        let copy = |(band, cols, values): (RowBuilder, &mut [u32], &mut [f64])| {
+            cols.copy_from_slice(&band.cols);
+            values.copy_from_slice(&band.values);
+        };
+        if places.len() == 1 {
+            places.into_iter().for_each(copy)
+        } else {
+            places.into_par_iter().for_each(copy)
         }
         Self(CsMatI::new((rows, cols), starts, indices, values))
     }
@@ -147,14 +187,14 @@ impl Csr {
     }
 
     /// Where a row lies in [`Self::indices`] and [`Self::values`].
-    #[inline]
+    #[inline(always)]
     pub fn span(&self, row: usize) -> Range<usize> {
         let starts = self.starts();
         starts[row] as usize..starts[row + 1] as usize
     }
 
     /// The columns and values of a row.
-    #[inline]
+    #[inline(always)]
     pub fn row(&self, row: usize) -> impl DoubleEndedIterator<Item = (usize, f64)> + Clone + '_ {
         let span = self.span(row);
         self.indices()[span.clone()].iter().zip(&self.values()[span]).map(|(&col, &value)| (col as usize, value))
@@ -164,12 +204,18 @@ impl Csr {
         (0..self.rows()).flat_map(|i| self.row(i).map(move |(j, value)| Entry::new(i, j, value)))
     }
 
+    #[inline]
     pub fn get(&self, row: usize, col: usize) -> f64 {
-        self.0.get(row, col).copied().unwrap_or(0.0)
+        let span = self.span(row);
+        self.indices()[span.clone()].binary_search(&(col as u32)).map_or(0.0, |at| self.values()[span.start + at])
     }
 
     pub fn diagonal(&self) -> Vec<f64> {
-        (0..self.rows()).map(|i| self.get(i, i)).collect()
+        let mut diagonal = vec![0.0; self.rows()];
+        over_values(self.rows(), &mut diagonal[..], |rows, out| {
+            rows.zip(out).for_each(|(i, out)| *out = self.get(i, i))
+        });
+        diagonal
     }
 
     /// The entries of a single row or column.
@@ -181,7 +227,7 @@ impl Csr {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn row_dot(&self, row: usize, x: &[f64]) -> f64 {
         self.row(row).fold(0.0, |sum, (col, value)| sum + value * x[col])
     }

@@ -11,6 +11,7 @@ pub mod operator;
 pub mod parallel;
 pub mod readable;
 pub mod reorder;
+mod sparse_sweep;
 pub mod stencil;
 mod stencil_kernels;
 pub mod task;

@@ -1,7 +1,8 @@
 //! The square matrix A, stored as a stencil or as sparse rows, behind one set of operations.
 
 use super::csr::{Band, Csr};
-use super::parallel::over_values;
+use super::parallel::{Merge, over_values};
+use super::sparse_sweep::{Parts, Sweep};
 use super::stencil::Stencil;
 use super::vector::{self, NormLanes, Norms, dot_lanes};
 use std::sync::{Arc, OnceLock};
@@ -23,6 +24,7 @@ pub struct Operator {
     rows: OnceLock<Csr>,
     inverse_diagonal: OnceLock<Vec<f64>>,
     structure: OnceLock<Structure>,
+    parts: OnceLock<Parts>,
 }
 
 /// What one pass over the entries tells. Rows count from 0.
@@ -38,6 +40,30 @@ pub struct Structure {
     pub asymmetry: Option<[usize; 2]>,
     pub strictly_dominant_rows: usize,
     pub first_undominated_row: Option<usize>,
+}
+
+impl Merge for Structure {
+    fn merge(self, later: Self) -> Self {
+        Self {
+            nonzeros: self.nonzeros + later.nonzeros,
+            band: Band { lower: self.band.lower.max(later.band.lower), upper: self.band.upper.max(later.band.upper) },
+            norm_inf: self.norm_inf.max(later.norm_inf),
+            zero_diagonals: self.zero_diagonals + later.zero_diagonals,
+            first_zero_diagonal: self.first_zero_diagonal.or(later.first_zero_diagonal),
+            positive_diagonals: self.positive_diagonals + later.positive_diagonals,
+            asymmetry: self.asymmetry.or(later.asymmetry),
+            strictly_dominant_rows: self.strictly_dominant_rows + later.strictly_dominant_rows,
+            first_undominated_row: self.first_undominated_row.or(later.first_undominated_row),
+        }
+    }
+}
+
+/// Computes outside the cell's lock: a pool thread that waits on it could be the one that the computation waits for.
+fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+    if cell.get().is_none() {
+        let _ = cell.set(compute());
+    }
+    cell.wait()
 }
 
 const ROWS_IN_CACHE: usize = 256;
@@ -62,7 +88,13 @@ impl From<Csr> for Operator {
 
 impl Operator {
     fn new(storage: Storage) -> Self {
-        Self { storage, rows: OnceLock::new(), inverse_diagonal: OnceLock::new(), structure: OnceLock::new() }
+        Self {
+            storage,
+            rows: OnceLock::new(),
+            inverse_diagonal: OnceLock::new(),
+            structure: OnceLock::new(),
+            parts: OnceLock::new(),
+        }
     }
 
     pub fn size(&self) -> usize {
@@ -81,13 +113,7 @@ impl Operator {
 
     pub fn csr(&self) -> &Csr {
         match &self.storage {
-            Storage::Grid(stencil) => {
-                // Built outside the lock: a pool thread that waits on it could be the one the builder waits for.
-                if self.rows.get().is_none() {
-                    let _ = self.rows.set(stencil.to_csr());
-                }
-                self.rows.wait()
-            }
+            Storage::Grid(stencil) => cached(&self.rows, || stencil.to_csr()),
             Storage::Sparse(matrix) => matrix,
         }
     }
@@ -114,8 +140,14 @@ impl Operator {
 
     /// 1 / aᵢᵢ, and 0 where the diagonal is zero.
     pub fn inverse_diagonal(&self) -> &[f64] {
-        let invert = |i| Some(self.get(i, i)).filter(|&d| d != 0.0).map_or(0.0, f64::recip);
-        self.inverse_diagonal.get_or_init(|| (0..self.size()).map(invert).collect())
+        cached(&self.inverse_diagonal, || {
+            let (mut inverses, invert) = (vec![0.0; self.size()], |d: f64| if d == 0.0 { 0.0 } else { d.recip() });
+            over_values(self.size(), &mut inverses[..], |rows, out| {
+                rows.zip(out).for_each(|(i, out)| *out = invert(self.get(i, i)))
+            });
+            inverses
+        })
+        .as_slice()
     }
 
     /// y ← Ax. Returns xᵀAx, which comes almost free while y is in cache.
@@ -176,15 +208,28 @@ impl Operator {
 
     /// xᵢ ← xᵢ + ω(b − Ax)ᵢ / aᵢᵢ for each of `rows` in turn.
     pub fn relax_rows(&self, rows: impl Iterator<Item = usize>, b: &[f64], x: &mut [f64], omega: f64) {
-        let (matrix, inverse) = (self.csr(), self.inverse_diagonal());
-        rows.for_each(|i| x[i] += omega * inverse[i] * (b[i] - matrix.row_dot(i, x)));
+        self.sweep(b, omega).relax::<true>(rows, 0, x);
+    }
+
+    fn sweep<'a>(&'a self, b: &'a [f64], omega: f64) -> Sweep<'a> {
+        Sweep { a: self.csr(), inverse_diagonal: self.inverse_diagonal(), b, omega }
+    }
+
+    /// SOR in an order that threads can share: red-black on a stencil, and by parts on sparse rows.
+    pub fn parallel_sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
+        match &self.storage {
+            Storage::Grid(stencil) => stencil.red_black(b, x, [omega; 2], direction),
+            Storage::Sparse(matrix) => {
+                self.sweep(b, omega).by_parts(self.parts.get_or_init(|| Parts::of(matrix)), x, direction)
+            }
+        }
     }
 
     pub fn sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
         match (&self.storage, direction) {
             (Storage::Grid(stencil), _) => stencil.sor(b, x, omega, direction),
             (Storage::Sparse(_), Direction::Forward) => self.relax_rows(0..x.len(), b, x, omega),
-            (Storage::Sparse(_), Direction::Backward) => self.relax_rows((0..x.len()).rev(), b, x, omega),
+            (Storage::Sparse(_), Direction::Backward) => self.sweep(b, omega).relax::<false>((0..x.len()).rev(), 0, x),
         }
     }
 
@@ -211,12 +256,15 @@ impl Operator {
     }
 
     pub fn structure(&self) -> &Structure {
-        self.structure.get_or_init(|| {
-            let mut found = Structure::default();
+        cached(&self.structure, || {
             let Storage::Grid(stencil) = &self.storage else {
-                (0..self.size()).for_each(|row| self.survey_row(row, 1, &mut found));
-                return found;
+                return over_values(self.size(), (), |rows, ()| {
+                    let mut found = Structure::default();
+                    rows.for_each(|row| self.survey_row(row, 1, &mut found));
+                    found
+                });
             };
+            let mut found = Structure::default();
             let lines: Vec<usize> = (0..stencil.lines.len()).collect();
             for alike in lines.chunk_by(|_, &line| stencil.repeats(line, 1, 1)) {
                 (0..stencil.len).for_each(|j| self.survey_row(alike[0] * stencil.len + j, alike.len(), &mut found));

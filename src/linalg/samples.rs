@@ -30,14 +30,16 @@ pub fn dominant(size: usize, symmetric: bool, seed: u64) -> Csr {
     off.plus_diagonal(|i| 0.1 + 1.05 * off.row(i).map(|(_, value)| value.abs()).sum::<f64>())
 }
 
+/// An even seed gives coefficients that are constant along each line.
 pub fn stencil(lines: usize, len: usize, corners: bool, seed: u64) -> Stencil {
     let noise = vector::random(9 * lines * len, seed);
     let node = |i: usize, j: usize| -> Taps {
+        let first = 9 * (i * len + if seed.is_multiple_of(2) { 0 } else { j });
         let tap = |across: usize, along: usize| match (across, along) {
-            (1, 1) => 9.0 + noise[9 * (i * len + j)],
+            (1, 1) => 9.0 + noise[first],
             _ if !(1..=lines).contains(&(i + across)) || !(1..=len).contains(&(j + along)) => 0.0,
             _ if across != 1 && along != 1 && !corners => 0.0,
-            _ => noise[9 * (i * len + j) + 3 * across + along],
+            _ => noise[first + 3 * across + along],
         };
         std::array::from_fn(|across| std::array::from_fn(|along| tap(across, along)))
     };

@@ -17,6 +17,8 @@ pub struct Line {
     pub taps: [[Vec<f64>; 3]; 3],
     /// Zero at nodes that are not unknowns, which sweeps then leave alone.
     pub inverse_diagonal: Vec<f64>,
+    /// Whether all nodes but the two ends have the same taps, so that kernels can keep those in registers.
+    pub is_uniform: bool,
 }
 
 impl Line {
@@ -28,6 +30,7 @@ impl Line {
             false => Vec::new(),
         };
         Self {
+            is_uniform: nodes.windows(3).skip(1).all(|three| three[0] == three[1]),
             taps: std::array::from_fn(|across| std::array::from_fn(|along| column(across, along))),
             inverse_diagonal: nodes.iter().map(|t| if t[1][1] == 0.0 { 0.0 } else { 1.0 / t[1][1] }).collect(),
         }

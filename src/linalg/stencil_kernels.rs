@@ -16,31 +16,54 @@ fn blocks(len: usize) -> impl DoubleEndedIterator<Item = Range<usize>> {
     (0..len.div_ceil(BLOCK)).map(move |block| block * BLOCK..len.min((block + 1) * BLOCK))
 }
 
-/// out ← Ax on the nodes of a line from `first` on.
+/// out ← Ax, or with `SUBTRACT` b − Ax, on the nodes of a line from `first` on, none of which is an end.
 #[inline(always)]
-fn product(line: &Line, x: Around, first: usize, out: &mut [f64]) {
-    let (len, end, t) = (x[1].len(), first + out.len(), &line.taps);
-    let (low, high) = (first.max(1), end.min(len - 1));
-    if low < high {
-        let n = high - low;
-        let inner = &mut out[low - first..][..n];
-        let tap = |across: usize, along: usize| (&t[across][along][low..][..n], &x[across][low + along - 1..][..n]);
-        let (a, b, c, d, e) = (tap(1, 1), tap(1, 0), tap(1, 2), tap(0, 1), tap(2, 1));
-        for (j, out) in inner.iter_mut().enumerate() {
-            *out = a.0[j] * a.1[j] + (b.0[j] * b.1[j] + c.0[j] * c.1[j]) + (d.0[j] * d.1[j] + e.0[j] * e.1[j]);
+fn interior<const UNIFORM: bool, const SUBTRACT: bool>(
+    line: &Line,
+    b: &[f64],
+    x: Around,
+    first: usize,
+    out: &mut [f64],
+) {
+    let (n, rhs) = (out.len(), &b[first..][..out.len()]);
+    let tap = |across: usize, along: usize| {
+        let (taps, x) = (&line.taps[across][along][first..][..n], &x[across][first + along - 1..][..n]);
+        let shared = taps[0];
+        #[inline(always)]
+        move |j: usize| if UNIFORM { shared * x[j] } else { taps[j] * x[j] }
+    };
+    let (centre, before, after, below, above) = (tap(1, 1), tap(1, 0), tap(1, 2), tap(0, 1), tap(2, 1));
+    if line.has_corners() {
+        let corners = (tap(0, 0), tap(0, 2), tap(2, 0), tap(2, 2));
+        for j in 0..n {
+            let sum = centre(j) + (before(j) + after(j)) + (below(j) + above(j));
+            let sum = sum + ((corners.0(j) + corners.1(j)) + (corners.2(j) + corners.3(j)));
+            out[j] = if SUBTRACT { rhs[j] - sum } else { sum };
         }
-        if line.has_corners() {
-            let (a, b, c, d) = (tap(0, 0), tap(0, 2), tap(2, 0), tap(2, 2));
-            for (j, out) in inner.iter_mut().enumerate() {
-                *out += (a.0[j] * a.1[j] + b.0[j] * b.1[j]) + (c.0[j] * c.1[j] + d.0[j] * d.1[j]);
-            }
+    } else {
+        for j in 0..n {
+            let sum = centre(j) + (before(j) + after(j)) + (below(j) + above(j));
+            out[j] = if SUBTRACT { rhs[j] - sum } else { sum };
         }
     }
+}
+
+/// out ← Ax, or with `SUBTRACT` b − Ax, on the nodes of a line from `first` on.
+#[inline(always)]
+fn product<const SUBTRACT: bool>(line: &Line, b: &[f64], x: Around, first: usize, out: &mut [f64]) {
+    let (len, end) = (x[1].len(), first + out.len());
+    let (low, high) = (first.max(1), end.min(len - 1));
+    if low < high && line.is_uniform {
+        interior::<true, SUBTRACT>(line, b, x, low, &mut out[low - first..high - first]);
+    } else if low < high {
+        interior::<false, SUBTRACT>(line, b, x, low, &mut out[low - first..high - first]);
+    }
+    let finish = |node: usize, sum: f64| if SUBTRACT { b[node] - sum } else { sum };
     if first == 0 {
-        out[0] = product_at_end(line, x, 0, 2);
+        out[0] = finish(0, product_at_end(line, x, 0, 2));
     }
     if end == len {
-        out[len - 1 - first] = product_at_end(line, x, len - 1, 0);
+        out[len - 1 - first] = finish(len - 1, product_at_end(line, x, len - 1, 0));
     }
 }
 
@@ -57,35 +80,36 @@ fn product_at_end(line: &Line, x: Around, node: usize, inward: usize) -> f64 {
 /// out ← b − Ax on the nodes of a line from `first` on.
 #[inline(always)]
 fn residual(line: &Line, b: &[f64], x: Around, first: usize, out: &mut [f64]) {
-    product(line, x, first, out);
-    for (out, b) in out.iter_mut().zip(&b[first..]) {
-        *out = b - *out;
-    }
+    product::<true>(line, b, x, first, out);
 }
 
 /// Solves δⱼ = tⱼ + cⱼδⱼ₋₁ in place in `t`, or the mirror image when going back.
 ///
-/// Two nodes go at a time, which halves the chain of dependent operations that bounds a sweep's speed.
+/// Four nodes go at a time, which shortens the chain of dependent operations that bounds a sweep's speed.
 #[inline(always)]
 fn recur<const FORWARD: bool>(t: &mut [f64], c: &[f64]) {
     let mut delta = 0.0;
-    let mut pair = |t: &mut [f64; 2], c: &[f64; 2]| {
-        let (first, second) = if FORWARD { (0, 1) } else { (1, 0) };
-        let ahead = (t[second] + c[second] * t[first]) + (c[second] * c[first]) * delta;
-        t[first] += c[first] * delta;
-        (t[second], delta) = (ahead, ahead);
+    let mut group = |t: &mut [f64; 4], c: &[f64; 4]| {
+        let (mut sum, mut factor) = (0.0, 1.0);
+        for (turn, j) in if FORWARD { [0, 1, 2, 3] } else { [3, 2, 1, 0] }.into_iter().enumerate() {
+            (sum, factor) = if turn == 0 { (t[j], c[j]) } else { (t[j] + c[j] * sum, c[j] * factor) };
+            t[j] = sum + factor * delta;
+        }
+        delta = t[if FORWARD { 3 } else { 0 }];
     };
     let (t_rest, c_rest) = if FORWARD {
-        let (t, c) = (t.as_chunks_mut::<2>(), c.as_chunks::<2>());
-        t.0.iter_mut().zip(c.0).for_each(|(t, c)| pair(t, c));
+        let (t, c) = (t.as_chunks_mut::<4>(), c.as_chunks::<4>());
+        t.0.iter_mut().zip(c.0).for_each(|(t, c)| group(t, c));
         (t.1, c.1)
     } else {
-        let (t, c) = (t.as_rchunks_mut::<2>(), c.as_rchunks::<2>());
-        t.1.iter_mut().zip(c.1).rev().for_each(|(t, c)| pair(t, c));
+        let (t, c) = (t.as_rchunks_mut::<4>(), c.as_rchunks::<4>());
+        t.1.iter_mut().zip(c.1).rev().for_each(|(t, c)| group(t, c));
         (t.0, c.0)
     };
-    if let ([t], [c]) = (t_rest, c_rest) {
-        *t += c * delta;
+    for turn in 0..t_rest.len() {
+        let j = if FORWARD { turn } else { t_rest.len() - 1 - turn };
+        t_rest[j] += c_rest[j] * delta;
+        delta = t_rest[j];
     }
 }
 
@@ -109,7 +133,7 @@ impl Stencil {
                 || {
                     let mut sum = 0.0;
                     for (i, y) in lines.zip(y.chunks_mut(self.len)) {
-                        product(&self.lines[i], self.around(x, i), 0, y);
+                        product::<false>(&self.lines[i], self.line_of(x, i), self.around(x, i), 0, y);
                         sum += dot_lanes(self.line_of(x, i), y);
                     }
                     sum

@@ -15,6 +15,7 @@ fn plain_sweep(a: &Csr, b: &[f64], x: &[f64], omega: f64, rows: impl Iterator<It
 
 fn check_kernels(lines: usize, len: usize, corners: bool, seed: u64) {
     let grid = stencil(lines, len, corners, seed);
+    assert!(len < 4 || grid.lines[0].is_uniform == seed.is_multiple_of(2));
     let (a, n) = (grid.to_csr(), lines * len);
     let (b, x, mut out) = (random(n, seed + 1), random(n, seed + 2), vec![0.0; n]);
     let r = plain_residual(&a, &b, &x);
@@ -54,6 +55,21 @@ fn check_kernels(lines: usize, len: usize, corners: bool, seed: u64) {
 fn tuned_kernels_match_plain_ones_on_grids_large_enough_for_threads() {
     check_kernels(401, 523, false, 1);
     check_kernels(390, 300, true, 2);
+}
+
+#[test]
+fn a_sweep_by_parts_is_sor_in_another_order() {
+    let a = stencil(400, 200, true, 3).to_csr();
+    let (n, b) = (a.rows(), random(a.rows(), 4));
+    let crosses = |&i: &usize| a.row(i).any(|(j, _)| j / n.div_ceil(8) != i / n.div_ceil(8));
+    let order = (0..n).filter(|i| !crosses(i)).chain((0..n).filter(crosses));
+    for (direction, rows) in
+        [(Direction::Forward, order.clone().collect::<Vec<_>>()), (Direction::Backward, order.rev().collect())]
+    {
+        let mut x = b.clone();
+        super::Operator::from(a.clone()).parallel_sor(&b, &mut x, 1.1, direction);
+        assert_close(&x, &plain_sweep(&a, &b, &b, 1.1, rows.into_iter()), 1e-12);
+    }
 }
 
 proptest! {

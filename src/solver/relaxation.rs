@@ -15,7 +15,7 @@ pub enum Order {
     InTurn(Direction),
     /// Forward, then back.
     Symmetric,
-    /// On a stencil; sparse rows go in turn.
+    /// On a stencil; sparse rows go by parts.
     RedBlack(Direction),
 }
 
@@ -141,10 +141,8 @@ impl Relaxation {
                 blocks.correct_all(omega, &mut self.scratch);
                 vector::axpy(1.0, &self.scratch, x);
             }
-            (Order::RedBlack(direction), None) if let Some(stencil) = a.stencil() => {
-                stencil.red_black(b, x, [omega; 2], direction)
-            }
-            (Order::InTurn(direction) | Order::RedBlack(direction), None) => a.sor(b, x, omega, direction),
+            (Order::RedBlack(direction), None) => a.parallel_sor(b, x, omega, direction),
+            (Order::InTurn(direction), None) => a.sor(b, x, omega, direction),
             (Order::InTurn(direction) | Order::RedBlack(direction), Some(blocks)) => {
                 let (matrix, count, r) = (a.csr(), blocks.starts.len() - 1, self.scratch.sized(x.len()));
                 for turn in 0..count {

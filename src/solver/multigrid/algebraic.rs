@@ -2,6 +2,7 @@
 
 use super::{Coarser, Transfer};
 use crate::linalg::Csr;
+use crate::linalg::parallel::{GRAIN, join};
 use std::collections::VecDeque;
 
 /// A coupling is strong when it is at least this share of its row's strongest.
@@ -43,8 +44,8 @@ pub fn coarsen(a: &Csr) -> Option<Coarser> {
     if interpolation.cols() == 0 || 10 * interpolation.cols() > 9 * a.rows() {
         return None;
     }
-    let restriction = interpolation.transposed();
-    let coarse = product(&restriction, &product(a, &interpolation));
+    let (restriction, spread) = join(a.rows() >= GRAIN, || interpolation.transposed(), || product(a, &interpolation));
+    let coarse = product(&restriction, &spread);
     Some(Coarser { transfer: Box::new(SparseTransfer { interpolation, restriction }), a: coarse.into() })
 }
 
@@ -154,6 +155,7 @@ fn product(left: &Csr, right: &Csr) -> Csr {
                 sums[j] += factor * value;
             }
         }
+        touched.sort_unstable();
         touched.drain(..).for_each(|j| row.push(j, std::mem::take(&mut sums[j])));
     })
 }

@@ -114,13 +114,14 @@ impl Cycle {
         request.require_diagonal()?;
         let (spec, hierarchy) = (request.spec, Hierarchy::new(request, coarsening)?);
         let before = match spec.smoother {
-            Smoother::RedBlack if coarsening == Coarsening::Geometric => Order::RedBlack(Direction::Forward),
-            Smoother::RedBlack | Smoother::GaussSeidel => Order::FORWARD,
+            Smoother::RedBlack => Order::RedBlack(Direction::Forward),
+            Smoother::GaussSeidel => Order::FORWARD,
             Smoother::Ssor => Order::Symmetric,
             Smoother::Jacobi => Order::Together,
         };
         // Mirroring keeps the cycle symmetric for CG. On its own, red-black smooths better unmirrored.
-        let mirror = spec.has_preconditioner() || !matches!(before, Order::RedBlack(_));
+        let mirror =
+            spec.has_preconditioner() || coarsening == Coarsening::Algebraic || !matches!(before, Order::RedBlack(_));
         let levels = hierarchy.coarser.len() + 1;
         let embedded =
             request.eq.grid.clone().filter(|grid| grid.nodes.is_some() && coarsening == Coarsening::Geometric);
