@@ -8,6 +8,8 @@
 mod analysis;
 #[path = "../src/app/mod.rs"]
 mod app;
+#[path = "../src/choice.rs"]
+mod choice;
 #[path = "../src/experiment/mod.rs"]
 mod experiment;
 #[path = "../src/figure/mod.rs"]

@@ -28,6 +28,7 @@ mod analysis;
 mod api;
 #[cfg(feature = "gui")]
 mod app;
+mod choice;
 mod cli;
 mod experiment;
 mod figure;

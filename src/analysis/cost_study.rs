@@ -4,10 +4,11 @@ use super::Analyst;
 use super::analyst::Result;
 use super::auto::choices;
 use super::grid_study::Scalable;
+use crate::choice::choice;
 use crate::linalg::{Cancelled, Task};
 use crate::problem::Problem;
 use crate::solver::methods::AUTO;
-use crate::solver::{Driver, SolverSpec, Status, Stop, choice};
+use crate::solver::{Driver, SolverSpec, Status, Stop};
 use std::time::{Duration, Instant};
 
 choice! {

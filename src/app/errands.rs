@@ -4,7 +4,7 @@ use super::files::Done;
 use super::widgets::{self, About, Icon};
 use crate::linalg::Task;
 use eframe::egui::{Context, Label, RichText, Sense, Ui, vec2};
-use std::thread::JoinHandle;
+
 use std::time::{Duration, Instant};
 
 struct Errand {
@@ -13,7 +13,6 @@ struct Errand {
     task: Task,
     began: Instant,
     result: std::sync::mpsc::Receiver<Done>,
-    _thread: JoinHandle<()>,
 }
 
 pub struct Errands {
@@ -39,7 +38,7 @@ impl Errands {
             ctx.request_repaint();
         };
         match std::thread::Builder::new().stack_size(16 << 20).spawn(work) {
-            Ok(_thread) => self.running.push(Errand { doing, task, began: Instant::now(), result, _thread }),
+            Ok(_) => self.running.push(Errand { doing, task, began: Instant::now(), result }),
             Err(error) => self.notify(&format!("That could not be started: {error}")),
         }
     }

@@ -2,6 +2,7 @@
 
 use super::dialogs::{Dialog, Next};
 use super::{App, Document};
+use crate::choice::Choice;
 use crate::experiment::export::{Content, export};
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::figure::{Theme, save};
@@ -9,7 +10,7 @@ use crate::formats::{self, Context, FormatError, Hints, Loaded, Purpose, Questio
 use crate::linalg::{Operator, Task};
 use crate::problem::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
 use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, SOR};
-use crate::solver::{Choice, Omega, SolverSpec};
+use crate::solver::{Omega, SolverSpec};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};

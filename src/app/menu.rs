@@ -5,9 +5,9 @@ use super::files::{Export, Pick};
 use super::settings::{Appearance, Settings};
 use super::theme::Palette;
 use super::{App, Command, panes};
+use crate::choice::Choice;
 use crate::experiment::export::Content;
 use crate::experiment::{View, lessons};
-use crate::solver::Choice;
 use eframe::egui::{self, Align, Align2, Button, FontId, Layout, Rect, Ui};
 
 struct Menu<'a> {

@@ -1,8 +1,8 @@
 //! What is remembered between launches: `settings.toml`, version 1.
 
+use crate::choice::choice;
 use crate::experiment::View;
 use crate::formats::atomic;
-use crate::solver::choice;
 use eframe::egui::{Context, ThemePreference};
 use serde::{Deserialize, Serialize};
 use std::path::{Path, PathBuf};

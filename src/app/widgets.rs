@@ -1,9 +1,9 @@
 //! The controls that the panels are made of. Each has a name for assistive tools and a tooltip.
 
 use super::theme::{Palette, bold};
+use crate::choice::Choice;
 use crate::formats::{Decimal, number};
 use crate::linalg::readable::significant;
-use crate::solver::Choice;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
     self, Align, Button, Color32, ComboBox, DragValue, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Slider,

@@ -1,12 +1,13 @@
 //! Flags, and how they override an experiment.
 
 use super::{BadInput, Result};
+use crate::choice::Choice;
 use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::formats::{Decimal, Layout};
 use crate::problem::{Problem, Reorder, Rhs};
 use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, JACOBI, SOR};
-use crate::solver::{Choice, MethodId, Omega, PreconditionerKind, SolverSpec};
+use crate::solver::{MethodId, Omega, PreconditionerKind, SolverSpec};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 

@@ -159,7 +159,7 @@ pub fn text(language: Language, plan: &Plan, experiment: &Experiment, data_file:
     ];
     comments
         .extend((!spec.steer.is_empty()).then(|| "Steering is not repeated: the first omega holds throughout.".into()));
-    comments.extend(matches!(&experiment.problem, crate::problem::Problem::Matrix(matrix) if !crate::solver::is_default(&matrix.reorder)).then(|| "A, b and x are in the reordered numbering.".into()));
+    comments.extend(matches!(&experiment.problem, crate::problem::Problem::Matrix(matrix) if !crate::choice::is_default(&matrix.reorder)).then(|| "A, b and x are in the reordered numbering.".into()));
     let mut settings =
         vec![("DATA", string(data_file)), ("FLOATING", u8::from(plan.eq.mean_weights.is_some()).to_string())];
     if language == Language::Petsc {

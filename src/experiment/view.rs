@@ -1,7 +1,7 @@
 //! What is on show: the `[view]` table, with which a lesson opens on the right views.
 
 use crate::analysis::cost_study::Cost;
-use crate::solver::{choice, is_default};
+use crate::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};
 
 choice! {

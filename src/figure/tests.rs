@@ -5,6 +5,7 @@ use super::save::rendered;
 use super::svg::svg;
 use super::views::{Blocked, Moment, Scene};
 use super::*;
+use crate::choice::Choice;
 use crate::experiment::live::Live;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::experiment::workers::Workers;
@@ -12,7 +13,6 @@ use crate::experiment::{Experiment, View};
 use crate::linalg::Task;
 use crate::linalg::samples::assert_close;
 use crate::problem::{Field, Lattice};
-use crate::solver::Choice;
 use std::sync::Arc;
 
 fn show(experiment: &Experiment, view: View) -> Result<Sheet, Blocked> {

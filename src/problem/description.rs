@@ -1,11 +1,11 @@
 //! Problems as the user describes them: the `[problem]` and `[parameters]` tables.
 
 use super::{Rhs, Shared, Stroke};
+use crate::choice::{choice, is_default};
 use crate::formats::{Decimal, Hints, Layout};
 use crate::formula::Formula;
 use crate::linalg::Csr;
 use crate::linalg::readable::nearest;
-use crate::solver::{choice, is_default};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;

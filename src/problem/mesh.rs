@@ -4,9 +4,9 @@ use super::error::Result;
 use super::paint::{self, Marks, Role};
 use super::terms::Compiled;
 use super::{Edge, Ordering, Place, Plate};
+use crate::choice::Choice;
 use crate::formula::{Binding, Variable};
 use crate::linalg::limits::check_unknowns;
-use crate::solver::Choice;
 use std::ops::Range;
 
 /// Indices along x and y, counted from the boundary.

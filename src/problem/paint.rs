@@ -4,8 +4,8 @@ use super::error::Result;
 use super::mesh::{Lattice, Node};
 use super::terms::Term;
 use super::{Place, Plate};
+use crate::choice::{choice, is_default};
 use crate::formula::{Binding, Variable};
-use crate::solver::{choice, is_default};
 use serde::{Deserialize, Serialize};
 
 choice! {

@@ -2,9 +2,9 @@
 
 use super::error::Result;
 use super::{Edge, Place, Plate, Scheme, Side};
+use crate::choice::Choice;
 use crate::formula::{Binding, Expression, Formula, Point, Scope, Variable};
 use crate::linalg::readable::significant;
-use crate::solver::Choice;
 
 /// A formula that knows where it came from, so that a bad value can say so.
 #[derive(Clone)]

@@ -1,10 +1,11 @@
 use super::*;
 use crate::analysis::grid_study::study;
+use crate::choice::Choice;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, plate};
 use crate::linalg::Task;
 use crate::linalg::samples::assert_close;
-use crate::solver::{Choice, Status};
+use crate::solver::Status;
 
 const INSULATED: &str =
     "left = { neumann = 0 }\nright = { neumann = 0 }\nbottom = { neumann = 0 }\ntop = { neumann = 0 }";

@@ -2,7 +2,7 @@
 
 use super::method::{Prepared, Refusal, Request};
 use super::methods::*;
-use super::spec::choice;
+use crate::choice::choice;
 use crate::linalg::readable::nearest;
 use serde::{Deserialize, Serialize, Serializer};
 

@@ -24,8 +24,5 @@ pub use method::{Refusal, Request, Tuning};
 pub use outcome::{Outcome, Status};
 pub use preconditioner::Preconditioner;
 pub use relaxation::{block_starts, row_omegas};
-pub(crate) use spec::choice;
-pub use spec::{
-    Block, Choice, CycleKind, Omega, OmegaRange, PreconditionerKind, Smoother, SolverSpec, Steer, is_default,
-};
+pub use spec::{Block, CycleKind, Omega, OmegaRange, PreconditionerKind, Smoother, SolverSpec, Steer};
 pub use stop::{Norm, Rule, Stop};

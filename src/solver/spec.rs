@@ -1,43 +1,8 @@
 //! A solver as the user describes it: one `[[solver]]` table.
 
 use super::{Family, MethodId, Model};
+use crate::choice::{Choice, choice, is_default};
 use serde::{Deserialize, Serialize, Serializer};
-
-/// An enum that menus list.
-pub trait Choice: Copy + PartialEq + 'static {
-    const ALL: &'static [Self];
-
-    fn label(self) -> &'static str;
-}
-
-/// Declares a [`Choice`]: each variant with its label. Files use the variant's name in kebab case.
-macro_rules! choice {
-    ($(#[$meta:meta])* $name:ident { $($(#[$variant_meta:meta])* $variant:ident = $label:literal),+ $(,)? }) => {
-        $(#[$meta])*
-        #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, serde::Serialize, serde::Deserialize)]
-        #[serde(rename_all = "kebab-case")]
-        pub enum $name { $($(#[$variant_meta])* $variant),+ }
-
-        impl $crate::solver::Choice for $name {
-            const ALL: &'static [Self] = &[$(Self::$variant),+];
-
-            fn label(self) -> &'static str {
-                match self { $(Self::$variant => $label),+ }
-            }
-        }
-
-        impl Default for $name {
-            fn default() -> Self {
-                <Self as $crate::solver::Choice>::ALL[0]
-            }
-        }
-    };
-}
-pub(crate) use choice;
-
-pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
 
 choice! {
     PreconditionerKind {

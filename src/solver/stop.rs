@@ -1,6 +1,6 @@
 //! When to stop.
 
-use super::spec::choice;
+use crate::choice::choice;
 use crate::linalg::Norms;
 use serde::{Deserialize, Serialize};
 

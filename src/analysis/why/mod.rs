@@ -8,11 +8,12 @@ pub use finding::Finding;
 
 use super::auto::choices;
 use super::{Analyst, Definiteness, Dominance, OmegaCurve, Spectrum};
+use crate::choice::Choice;
 use crate::linalg::readable::significant;
 use crate::linalg::reorder::strong_diagonal;
 use crate::linalg::{Cancelled, Task};
 use crate::solver::methods::{CG, GMRES, MINRES, NEWTON, REFINEMENT, SOR, STEEPEST_DESCENT, SYMMLQ};
-use crate::solver::{Block, Choice, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status};
+use crate::solver::{Block, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status};
 use std::time::Duration;
 
 #[derive(Debug, Clone, PartialEq)]

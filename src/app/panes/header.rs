@@ -5,10 +5,10 @@ use crate::app::Command;
 use crate::app::files::Pick;
 use crate::app::theme::{Palette, bold_font};
 use crate::app::widgets::{self, About, Icon};
+use crate::choice::Choice;
 use crate::experiment::{Experiment, View};
 use crate::figure::Sheet;
 use crate::problem::Problem;
-use crate::solver::Choice;
 use eframe::egui::{Align, Button, FontId, Layout, Popup, RichText, Stroke, Ui};
 
 pub fn purpose(view: View) -> &'static str {

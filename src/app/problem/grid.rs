@@ -2,10 +2,10 @@
 
 use super::{Form, regions};
 use crate::app::widgets::{self, ANY, About, Track};
+use crate::choice::{Choice, choice};
 use crate::formula::Formula;
 use crate::linalg::limits::MAX_UNKNOWNS;
 use crate::problem::{Bvp, Edge, Place, Problem, Side, Terms};
-use crate::solver::{Choice, choice};
 use eframe::egui::{self, RichText, Ui};
 use std::ops::RangeInclusive;
 

@@ -12,6 +12,7 @@ use super::theme::Palette;
 use super::widgets::{self, About};
 use super::{Command, Desk, dialogs};
 use crate::analysis::{Definiteness, Source};
+use crate::choice::choice;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
 use crate::experiment::{Experiment, View, lessons};
@@ -19,7 +20,6 @@ use crate::formats::Hints;
 use crate::formula::Formula;
 use crate::linalg::readable::{counted, typeset};
 use crate::problem::{Fault, Guess, Place, Problem, ProblemError};
-use crate::solver::choice;
 use eframe::egui::{self, Panel, ScrollArea, Ui};
 
 choice! {

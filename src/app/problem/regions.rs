@@ -3,11 +3,11 @@
 use super::Form;
 use crate::app::Command;
 use crate::app::widgets::{self, ANY, About, Icon, Track};
+use crate::choice::Choice;
 use crate::experiment::View;
 use crate::formula::Formula;
 use crate::linalg::readable::significant;
 use crate::problem::{Place, Plate, Region, Stroke, Tool};
-use crate::solver::Choice;
 use eframe::egui::{Button, Ui};
 
 pub struct Brush {

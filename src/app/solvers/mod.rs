@@ -9,11 +9,12 @@ use super::timeline::Timeline;
 use super::widgets;
 use super::{Command, Desk, panes};
 use crate::analysis::why::Fix;
+use crate::choice::Choice;
 use crate::experiment::live::Results;
 use crate::experiment::{Experiment, View};
 use crate::problem::{Problem, Reorder};
 use crate::solver::methods::{GAUSS_SEIDEL, SOR};
-use crate::solver::{Choice, Family, METHODS, MethodId, Omega, SolverSpec, Steer};
+use crate::solver::{Family, METHODS, MethodId, Omega, SolverSpec, Steer};
 use eframe::egui::{self, Align, Layout, RichText, ScrollArea, Ui};
 
 /// One for each colour of the palette.

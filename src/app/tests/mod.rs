@@ -3,10 +3,11 @@ mod random_actions;
 use super::harness::Window;
 use super::settings::{Appearance, Settings};
 use super::*;
+use crate::choice::Choice;
 use crate::experiment::View;
 use crate::experiment::samples::{matrix, plate};
 use crate::problem::Problem;
-use crate::solver::{Choice, Omega, Status};
+use crate::solver::{Omega, Status};
 use eframe::egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::{NodeT, Queryable};
 use std::path::Path;
@@ -55,8 +56,9 @@ impl Window {
 #[test]
 fn it_opens_playing_on_a_solved_example_and_then_rests() {
     let mut window = Window::new([1440.0, 900.0], None);
+    assert!(window.shows("Pause"));
     window.settle();
-    ["ρ = 0.9421", "converged~in~182", "Condition number 414", "Pause"]
+    ["ρ = 0.9421", "converged~in~182", "Condition number 414"]
         .iter()
         .for_each(|text| assert!(window.shows(text), "{text}"));
     window.0.remove_cursor();

@@ -1,6 +1,7 @@
 //! Reading the answer: a profile along a line, and the heat balance.
 
 use super::{Built, Scene};
+use crate::choice::Choice;
 use crate::experiment::workers::Failure;
 use crate::experiment::{Run, View};
 use crate::figure::axis::{Axis, Scale};
@@ -8,7 +9,6 @@ use crate::figure::plot::{Pen, Point, Shape};
 use crate::figure::{Figure, Sheet, Table};
 use crate::linalg::readable::{grouped, typeset};
 use crate::problem::{Held, Mesh};
-use crate::solver::Choice;
 
 fn mesh_of<'a>(run: &'a Run, least_dimensions: usize, otherwise: &str) -> Result<&'a Mesh, Failure> {
     run.stage
