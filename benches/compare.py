@@ -30,9 +30,9 @@ PETSC = {
 
 def ours(file, *flags):
     """The first run's report, with the peak memory in bytes."""
-    child = subprocess.Popen([RELAXLAB, "solve", file, "--json", *flags], stdout=subprocess.PIPE)
-    run = json.load(child.stdout)["runs"][0]
-    return {**run, "bytes": 1024 * os.wait4(child.pid, 0)[2].ru_maxrss}
+    # A direct child would inherit this process's own peak.
+    done = subprocess.run(["/usr/bin/time", "-f", "%M", RELAXLAB, "solve", file, "--json", *flags], capture_output=True)
+    return {**json.loads(done.stdout)["runs"][0], "bytes": 1024 * int(done.stderr.split()[-1])}
 
 
 def our_iteration(file, *flags):

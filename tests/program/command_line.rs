@@ -1,0 +1,83 @@
+//! Exit codes, messages and written files.
+
+use crate::{Folder, plate};
+
+#[test]
+fn a_solver_that_fails_gives_exit_code_1_and_still_the_json() {
+    let run = Folder::new().with("a.csv", "1,2\n3,1\n").run("solve a.csv --method jacobi --method dense-lu --json");
+    let runs = &run.json()["runs"];
+    assert_eq!(run.code, 1);
+    assert_eq!([&runs[0]["status"], &runs[1]["status"]], ["diverged", "converged"]);
+}
+
+#[test]
+fn bad_input_gives_exit_code_2_with_its_place_and_cause() {
+    let banner = "%%MatrixMarket matrix coordinate";
+    let folder = Folder::new()
+        .with("key.toml", &plate(3, "sorce = 1"))
+        .with("formula.toml", &plate(3, "source = '2 +* x'"))
+        .with("large.toml", &plate(5001, ""))
+        .with("newer.toml", "version = 2")
+        .with("complex.mtx", &format!("{banner} complex general\n1 1 1\n1 1 1 1\n"))
+        .with("index.mtx", &format!("{banner} real general\n2 2 1\n3 1 1\n"))
+        .with("wide.mtx", &format!("{banner} real general\n2 3 1\n1 1 1\n"));
+    for (arguments, words) in [
+        ("solve key.toml", ["line 6", "`source`"]),
+        ("solve formula.toml", ["source", "column 4"]),
+        ("solve large.toml", ["limit", "25"]),
+        ("solve newer.toml", ["newer.toml", "newer relaxlab"]),
+        ("solve complex.mtx", ["complex.mtx", "real"]),
+        ("solve index.mtx", ["index.mtx", "line 3"]),
+        ("solve wide.mtx", ["2 × 3", "square"]),
+        ("solve absent.mtx", ["error", "absent.mtx"]),
+        ("solve young --method gmers", ["gmers", "`gmres`"]),
+        ("export young --to young.doc", ["young.doc", ".mtx"]),
+    ] {
+        let run = folder.run(arguments);
+        assert_eq!((run.code, &run.stdout[..]), (2, ""), "{arguments}");
+        assert!(words.iter().all(|word| run.stderr.contains(word)), "{arguments}: {}", run.stderr);
+    }
+}
+
+#[test]
+#[cfg(all(unix, not(target_os = "macos")))]
+fn without_a_display_it_points_to_the_subcommands() {
+    let run = Folder::new().run("");
+    assert_eq!(run.code, 2);
+    assert!(run.stderr.contains("display") && run.stderr.contains("solve"), "{}", run.stderr);
+}
+
+#[test]
+fn an_exported_system_gives_the_same_run_in_every_format() {
+    let folder = Folder::new().with("plate.toml", &plate(6, "source = 'exp(x)/3'\nconvection = [2, 'y']"));
+    let solution = |input: &str| {
+        let run = folder.run(&format!("solve {input} --method gauss-seidel --solution --json"));
+        assert_eq!(run.code, 0, "{}", run.stderr);
+        run.json()["runs"][0]["x"].clone()
+    };
+    let numbers = |x: serde_json::Value| serde_json::from_value::<Vec<f64>>(x).unwrap();
+    let expected = numbers(solution("plate.toml"));
+    for (file, rhs) in
+        [("a.mtx", "--rhs a_b.mtx"), ("a.csv", "--rhs a_b.csv"), ("a.npz", ""), ("a.mat", ""), ("a.petsc", "")]
+    {
+        assert_eq!(folder.run(&format!("export plate.toml --to {file}")).code, 0);
+        let found = numbers(solution(&format!("{file} {rhs}")));
+        assert_eq!(found.len(), 36);
+        assert!(found.iter().zip(&expected).all(|(a, b)| (a - b).abs() < 1e-14), "{file}");
+    }
+}
+
+#[test]
+fn plots_are_written_at_the_asked_size_and_a_gif_moves() {
+    let folder = Folder::new();
+    for file in ["a.svg", "a.png", "a.gif"] {
+        let run = folder.run(&format!("plot young --view iterate --k 4 --size 300x200 --to {file}"));
+        assert_eq!(run.code, 0, "{}", run.stderr);
+    }
+    assert!(String::from_utf8(folder.read("a.svg")).unwrap().contains(r#"viewBox="0 0 300 200""#));
+    assert_eq!(folder.read("a.png")[16..24], [900_u32.to_be_bytes(), 600_u32.to_be_bytes()].concat());
+    let animation = folder.read("a.gif");
+    let frames: Vec<_> = gif::Decoder::new(&animation[..]).unwrap().into_iter().map(Result::unwrap).collect();
+    assert_eq!(frames.len(), 5);
+    assert_ne!(frames[1].buffer, frames[4].buffer);
+}
