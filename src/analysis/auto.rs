@@ -64,13 +64,11 @@ pub(super) fn tight_solution(eq: &Equations, start: Option<Arc<Vec<f64>>>, task:
             Driver::new(Plan { eq: eq.clone(), spec, tuning: Ok(Tuning::at(1.0)), start: start.clone(), stop }, task)?
                 .finish(task)?;
         let x = run.x();
-        if run.k() > 0 || run.relative_residual() == 0.0 || eq.source.is_some() {
-            if run.relative_residual() <= 1e-12
-                || (run.relative_residual() < 1e-2
-                    && eq.residual_norms(&x).two() <= 200.0 * eq.a.rounding_level(&eq.b, &x))
-            {
-                return Ok(x);
-            }
+        let has_moved = run.k() > 0 || run.relative_residual() == 0.0 || eq.source.is_some();
+        let is_at_rounding_level =
+            || run.relative_residual() < 1e-2 && eq.residual_norms(&x).two() <= 200.0 * eq.a.rounding_level(&eq.b, &x);
+        if has_moved && (run.relative_residual() <= 1e-12 || is_at_rounding_level()) {
+            return Ok(x);
         }
         first_failure = first_failure.or_else(|| run.outcome()?.message.clone());
     }

@@ -39,8 +39,10 @@ pub struct Conditioning {
 /// Beyond this, a factorisation takes too long for a fact.
 const LARGEST_FACTORED: usize = 300_000;
 
+type InPlace<'a> = &'a dyn Fn(&mut Vec<f64>);
+
 /// The largest singular value of a map, given the map and its transpose, by the power method.
-fn largest_singular_value(size: usize, steps: usize, task: &Task, halves: [&dyn Fn(&mut Vec<f64>); 2]) -> Result<f64> {
+fn largest_singular_value(size: usize, steps: usize, task: &Task, halves: [InPlace; 2]) -> Result<f64> {
     let (mut v, mut largest) = (vector::random(size, 8), 0.0);
     vector::normalise(&mut v);
     for half in halves.iter().cycle().take(2 * steps) {

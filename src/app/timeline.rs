@@ -119,9 +119,11 @@ impl Timeline {
                 (Icon::Last, About("Last iteration", "Go to the end, and stay there as you edit (End)"), Move::Last),
             ];
             ui.spacing_mut().item_spacing.x = 2.0;
-            buttons.into_iter().for_each(|(icon, about, action)| {
-                widgets::icon_button(ui, icon, about).clicked().then(|| self.apply(action)).unwrap_or_default()
-            });
+            for (icon, about, action) in buttons {
+                if widgets::icon_button(ui, icon, about).clicked() {
+                    self.apply(action);
+                }
+            }
             ui.spacing_mut().item_spacing.x = 8.0;
             let mut k = self.shown_k() as f64;
             let track = Track {

@@ -15,7 +15,7 @@ pub mod views;
 #[cfg(test)]
 mod tests;
 
-pub use axis::{Axis, Bounds};
+pub use axis::Bounds;
 pub use canvas::{Anchor, Canvas, Pixel, Raster, Rect, Stroke, TextStyle};
 pub use colour::{Colour, Ink, Theme};
 pub use draw::Frame;

@@ -1,3 +1,4 @@
+use super::axis::Axis;
 use super::axis::Scale;
 use super::contour::contours;
 use super::plot::Series;

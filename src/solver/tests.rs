@@ -1,6 +1,6 @@
 use super::methods::*;
 use super::*;
-
+use crate::choice::Choice;
 use crate::experiment::samples::{experiment, plate};
 use crate::experiment::{Experiment, Run};
 use crate::linalg::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse};
