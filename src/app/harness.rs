@@ -22,7 +22,8 @@ impl Window {
             Harness::builder()
                 .with_size(size)
                 .with_step_dt(1.0 / 60.0)
-                .with_max_steps(1000)
+                // Building runs frames until the app rests, which would play the whole opening animation.
+                .with_max_steps(1)
                 .build_eframe(|creation| App::new(&creation.egui_ctx, environment, None)),
         )
     }

@@ -1,5 +1,6 @@
 //! Reading a solution as heat: its flux, and where it comes from and goes.
 
+use super::Edge;
 use super::mesh::{Held, Mesh, Node};
 use super::paint::Role;
 use super::scheme::Exchange;
@@ -8,7 +9,7 @@ use super::scheme::Exchange;
 #[derive(Debug, Clone, Default)]
 pub struct HeatBalance {
     pub sources: f64,
-    /// Out through each side, in the order of [`super::Edge`].
+    /// Out through each side, in the order of [`Edge`].
     pub sides: [f64; 4],
     pub into_fixed_regions: f64,
     pub absorbed: f64,
@@ -48,6 +49,12 @@ impl Mesh {
                 let made = if made.is_finite() { made } else { 0.0 };
                 balance.sources += made;
                 balance.sides[side as usize] += made;
+                let is_open = |edge: &&Edge| !self.is_held(**edge) && self.lattice.neighbour(node, **edge).is_none();
+                if let Some(&open) = self.edges().iter().find(is_open) {
+                    let outflow = cell * self.corner_outflow(node, open, u).unwrap_or(0.0);
+                    balance.sides[open as usize] += outflow;
+                    balance.sides[side as usize] -= outflow;
+                }
                 continue;
             }
             let Ok(row) = self.row(node) else { continue };

@@ -124,6 +124,17 @@ impl Mesh {
         Ok(Exchange { centre: condition.a.at(point)? / b, across: 0.0, given: condition.g.at(point)? / b })
     }
 
+    /// What the cell conducts out through a Neumann or Robin side, per unit of the outward derivative.
+    fn side_conductance(&self, node: Node, edge: Edge) -> Result<f64> {
+        Ok(self.width_along(node, 1 - edge.axis()) * self.diffusion_at(node)? / self.lattice.spacing(edge.axis()))
+    }
+
+    /// For a corner that is held, and so has no row: what leaves through its other side.
+    pub(super) fn corner_outflow(&self, node: Node, edge: Edge, u: f64) -> Result<f64> {
+        let slope = self.outward_slope(node, edge)?;
+        Ok(self.side_conductance(node, edge)? * (slope.centre * u - slope.given))
+    }
+
     pub(super) fn row(&self, node: Node) -> Result<Row> {
         let (point, weight) = (self.point(node), self.weight(node));
         let mut row = Row { reaction: weight * self.terms.reaction.at(point)?, ..Row::default() };
@@ -136,7 +147,7 @@ impl Mesh {
                 let scaled =
                     |factor: f64| Exchange { centre: factor * slope.centre, across: 0.0, given: factor * slope.given };
                 (face.conducted, face.carried) =
-                    (scaled(breadth * self.diffusion_at(node)? / h), scaled(-weight * outflow));
+                    (scaled(self.side_conductance(node, edge)?), scaled(-weight * outflow));
                 continue;
             };
             face.beyond = Some(self.role(neighbour)?);

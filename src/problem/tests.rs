@@ -133,6 +133,11 @@ fn the_heat_balance_closes_and_matches_a_closed_form() {
     };
     let ramp = balance("diffusion = 3\ntop = { dirichlet = 2 }\nleft = { neumann = 0 }\nright = { neumann = 0 }");
     assert_close(&ramp.sides, &[0.0, 0.0, 6.0, -6.0], 1e-8);
+    // u = x, so each corner's half cell counts for the side that its heat crosses.
+    let across = balance(
+        "bottom = { dirichlet = 'x' }\ntop = { dirichlet = 'x' }\nleft = { neumann = -1 }\nright = { neumann = 1 }",
+    );
+    assert_close(&across.sides, &[1.0, -1.0, 0.0, 0.0], 1e-8);
     let mixed = balance(
         "source = 1\nreaction = 1\nconvection = [2, 'x']\ntop = { robin = { a = 1, b = 1, g = 3 } }\nregion = [{ where = 'x + y < 0.4', fixed = 1 }, { where = 'x - y > 0.6', insulated = true }]",
     );

@@ -62,8 +62,9 @@ fn it_opens_playing_on_a_solved_example_and_then_rests() {
         .iter()
         .for_each(|text| assert!(window.shows(text), "{text}"));
     window.0.remove_cursor();
-    window.0.run_steps(400);
-    assert_eq!(window.settle().k(), 182);
+    let frames_played = (0..1000).take_while(|_| window.settle().shows("Pause")).count();
+    assert!(frames_played < 1000);
+    assert_eq!(window.k(), 182);
     window.0.run_steps(30);
     assert!(!window.0.ctx.has_requested_repaint(), "{:?}", window.0.ctx.repaint_causes());
 }
