@@ -19,9 +19,11 @@ from peers import ITERATIONS, N, plate_matrix
 ROUNDS = 5
 PEERS = str(Path(__file__).with_name("peers.py"))
 RELAXLAB, BANDWIDTH = sys.argv[1], sys.argv[2]
+PETSC_DIR = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
 PETSC = {
     **os.environ,
-    "PETSC_DIR": os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0],
+    "PETSC_DIR": PETSC_DIR,
+    "PYTHONPATH": f"{PETSC_DIR}/lib/python3/dist-packages",
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMP_NUM_THREADS": "1",

@@ -80,6 +80,7 @@ def octave_check():
 def petsc_check():
     folder = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
     environment = {**os.environ, "PETSC_DIR": folder, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    environment["PYTHONPATH"] = f"{folder}/lib/python3/dist-packages"
     for solver in ["jacobi", "gauss-seidel", "sor omega=1.3", "ssor", "richardson omega='optimal'", "sparse-direct", *OTHERS]:
         run = exported(solver, "s.petsc")
         subprocess.run(["mpiexec", "-n", "2", "/usr/bin/python3", "s_petsc.py"], check=True, env=environment)
