@@ -8,6 +8,7 @@ pub mod factor;
 pub mod fill;
 pub mod limits;
 pub mod operator;
+mod pack;
 pub mod parallel;
 pub mod readable;
 pub mod reorder;
