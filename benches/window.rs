@@ -33,6 +33,9 @@ use problem::{Problem, Stroke, Tool};
 use solver::Omega;
 use std::time::{Duration, Instant};
 
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn milliseconds(work: impl FnOnce()) -> f64 {
     let clock = Instant::now();
     work();

@@ -1,6 +1,6 @@
 //! The results of an experiment that is being edited. Each is keyed by what it depends on, so ω does not reassemble A.
 
-use super::workers::{Answer, Failure, Same, Workers};
+use super::workers::{Answer, Failure, Same, Urgency, Workers};
 use super::{Experiment, Run, Stage, Trace};
 use crate::analysis::why::{Course, Explanation};
 use crate::analysis::{Analyst, Conditioning, Memo, OmegaCurve, Spectrum};
@@ -53,7 +53,7 @@ impl Live {
         let (files, systems) = (self.files.clone(), self.systems.clone());
         let key = (experiment.problem.clone(), experiment.parameters.clone(), experiment.start.clone());
         let (problem, parameters, start) = key.clone();
-        let stage = self.workers.ask(0, key, move |task, _| {
+        let stage = self.workers.ask(Urgency::Live, 0, key, move |task, _| {
             let assemble = || {
                 let system = System::assemble(&problem, &parameters, &files, task)?;
                 // Surveyed here, so that the window can read it without waiting.
@@ -79,8 +79,9 @@ impl Results<'_> {
     ) -> Answer<V> {
         self.stage.then(|stage| {
             let analyst = stage.analyst.clone();
-            self.workers
-                .ask(lane, (Same(analyst.clone()), key.clone()), move |task, publish| job(&analyst, key, task, publish))
+            self.workers.ask(Urgency::Analysis, lane, (Same(analyst.clone()), key.clone()), move |task, publish| {
+                job(&analyst, key, task, publish)
+            })
         })
     }
 
@@ -93,7 +94,9 @@ impl Results<'_> {
         self.run(solver).then(|run| match run.outcome {
             Some(_) => {
                 let run = run.clone();
-                self.workers.ask(self.colours[solver], Same(run.clone()), move |task, publish| job(&run, task, publish))
+                self.workers.ask(Urgency::Analysis, self.colours[solver], Same(run.clone()), move |task, publish| {
+                    job(&run, task, publish)
+                })
             }
             None => self.workers.outdated(self.colours[solver]),
         })
@@ -105,9 +108,12 @@ impl Results<'_> {
         let room = CHECKPOINT_BYTES / self.colours.len().max(2);
         self.stage.then(|stage| {
             let stage = stage.clone();
-            self.workers.ask(self.colours[solver], (Same(stage.clone()), spec.clone(), stop), move |task, publish| {
-                Ok(stage.run(&spec, stop, room, task, &|run| publish(run.clone()))?)
-            })
+            self.workers.ask(
+                Urgency::Live,
+                self.colours[solver],
+                (Same(stage.clone()), spec.clone(), stop),
+                move |task, publish| Ok(stage.run(&spec, stop, room, task, &|run| publish(run.clone()))?),
+            )
         })
     }
 

@@ -10,6 +10,7 @@ use std::collections::HashMap;
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
+use thread_priority::ThreadPriority;
 
 /// Superseded work may still end within this time, or a steady drag would never show a result.
 const GRACE: Duration = Duration::from_millis(40);
@@ -41,6 +42,25 @@ impl From<ProblemError> for Failure {
 impl From<AnalysisError> for Failure {
     fn from(error: AnalysisError) -> Self {
         if matches!(error, AnalysisError::Cancelled(_)) { Self::Stopped } else { Self::Message(error.to_string()) }
+    }
+}
+
+/// Who gets the processor when there is too little of it. The UI thread comes before both.
+#[derive(Clone, Copy)]
+pub enum Urgency {
+    /// What follows the user's hand: the system, the runs and the picture at the playhead.
+    Live,
+    Analysis,
+}
+
+impl Urgency {
+    /// Where the system refuses, the work is only less polite.
+    fn take_on(self) {
+        let percent: u8 = match self {
+            Self::Live => 30,
+            Self::Analysis => 15,
+        };
+        let _ = percent.try_into().map(|value| ThreadPriority::Crossplatform(value).set_for_current());
     }
 }
 
@@ -186,6 +206,8 @@ fn serve(shared: &(Mutex<Progress>, Condvar), wake: &dyn Fn()) {
 impl Workers {
     /// `wake` is called from other threads when there is something new to show.
     pub fn threaded(wake: impl Fn() + Send + Sync + 'static) -> Self {
+        // It fails only if the pool is there already.
+        let _ = rayon::ThreadPoolBuilder::new().start_handler(|_| Urgency::Live.take_on()).build_global();
         Self { slots: HashMap::new(), wake: Some((Arc::new(wake), FRAME_WAIT)), task: Task::default() }
     }
 
@@ -196,6 +218,7 @@ impl Workers {
     /// The answer so far. `job` runs only when `key` is new, and may publish partial values.
     pub fn ask<K: PartialEq + 'static, V: Send + Sync + 'static>(
         &mut self,
+        urgency: Urgency,
         lane: usize,
         key: K,
         job: impl FnOnce(&Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
@@ -228,8 +251,10 @@ impl Workers {
                     progress.waiting = Some(job);
                     if progress.running.is_none() {
                         let (shared, wake) = (shared.clone(), wake.clone());
-                        let thread =
-                            std::thread::Builder::new().stack_size(16 << 20).spawn(move || serve(&shared, &*wake));
+                        let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
+                            urgency.take_on();
+                            serve(&shared, &*wake)
+                        });
                         progress.running = thread.is_ok().then(Task::default);
                     }
                     if progress.last_took < *allowance {

@@ -3,6 +3,7 @@
 use super::axis::{Axis, Scale, usable};
 use super::colour::ColourMap;
 use super::{Bounds, Ink, Raster, Rect, Table};
+use crate::linalg::vector;
 use crate::problem::Field;
 use std::sync::Arc;
 
@@ -82,10 +83,16 @@ impl Series {
         }
         let (stretch, mut points) = ((end - first).div_ceil(columns.max(1)), vec![self.point(first)]);
         for (values, start) in self.values()[first..end].chunks(stretch).zip((first..).step_by(stretch)) {
-            let (mut low, mut high) = (0, 0);
-            for (k, &value) in values.iter().enumerate() {
-                (low, high) = (if value < values[low] { k } else { low }, if value > values[high] { k } else { high });
-            }
+            let ([least, greatest], last) = (vector::extremes(values), values.len() - 1);
+            // Most curves are monotone within a stretch, which spares the search.
+            let place = |wanted: f64| {
+                if values[last] == wanted {
+                    last
+                } else {
+                    values.iter().position(|&value| value == wanted).unwrap_or(0)
+                }
+            };
+            let (low, high) = (place(least), place(greatest));
             points.extend([low.min(high), low.max(high)].map(|k| self.point(start + k)));
         }
         points.push(self.point(end - 1));

@@ -1,6 +1,6 @@
 //! Compressed sparse rows with 32-bit indices: sorted columns, no duplicates, no stored zeros.
 
-use super::parallel::{GRAIN, over_values};
+use super::parallel::{GRAIN, over_values, prefetch};
 use rayon::prelude::*;
 use sprs::CsMatI;
 use std::ops::Range;
@@ -82,6 +82,31 @@ impl RowBuilder {
             }
         }
         self.late.clear();
+    }
+}
+
+/// How many entries ahead of a row the next ones are fetched.
+pub(super) const AHEAD: isize = 384;
+
+/// Σ valuesₖ·x(indicesₖ). A short row gets a loop of known length, as setting up a general one costs more than the row.
+#[inline(always)]
+fn sparse_dot(indices: &[u32], values: &[f64], x: impl Fn(usize) -> f64) -> f64 {
+    prefetch(indices, AHEAD);
+    prefetch(values, AHEAD);
+    macro_rules! first {
+        ($count:expr) => {
+            indices[..$count].iter().zip(&values[..$count]).fold(0.0, |sum, (&j, a)| sum + a * x(j as usize))
+        };
+    }
+    match indices.len() {
+        1 => first!(1),
+        2 => first!(2),
+        3 => first!(3),
+        4 => first!(4),
+        5 => first!(5),
+        7 => first!(7),
+        9 => first!(9),
+        count => first!(count),
     }
 }
 
@@ -229,7 +254,8 @@ impl Csr {
 
     #[inline(always)]
     pub fn row_dot(&self, row: usize, x: &[f64]) -> f64 {
-        self.row(row).fold(0.0, |sum, (col, value)| sum + value * x[col])
+        let span = self.span(row);
+        sparse_dot(&self.indices()[span.clone()], &self.values()[span], |j| x[j])
     }
 
     /// yᵢ = (Ax)ᵢ for the rows from `first` on.
@@ -238,7 +264,7 @@ impl Csr {
         let (indices, values) = (self.indices(), self.values());
         for (y, ends) in y.iter_mut().zip(self.starts()[first..].windows(2)) {
             let span = ends[0] as usize..ends[1] as usize;
-            *y = indices[span.clone()].iter().zip(&values[span]).fold(0.0, |sum, (&j, a)| sum + a * x[j as usize]);
+            *y = sparse_dot(&indices[span.clone()], &values[span], |j| x[j]);
         }
     }
 

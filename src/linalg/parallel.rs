@@ -16,6 +16,18 @@ pub fn simd<R>(kernel: impl FnOnce() -> R) -> R {
     pulp::Arch::new().dispatch(kernel)
 }
 
+/// Asks for the memory `ahead` places from the start of `values`, which may lie outside it. One core alone does not
+/// keep enough loads in flight to draw its share of the bandwidth.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], ahead: isize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(values.as_ptr().wrapping_offset(ahead).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, ahead);
+}
+
 /// Outputs that can be cut in two.
 pub trait Split: Send + Sized {
     fn split(self, at: usize) -> (Self, Self);

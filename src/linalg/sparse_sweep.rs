@@ -1,6 +1,7 @@
 //! SOR sweeps over sparse rows, in turn or shared between threads.
 
-use super::parallel::GRAIN;
+use super::csr::AHEAD;
+use super::parallel::{GRAIN, prefetch};
 use super::{Csr, Direction};
 use rayon::prelude::*;
 
@@ -39,7 +40,11 @@ impl Sweep<'_> {
         let (starts, indices, values) = (self.a.starts(), self.a.indices(), self.a.values());
         rows.for_each(|i| {
             let span = starts[i] as usize..starts[i + 1] as usize;
-            let entries = indices[span.clone()].iter().zip(&values[span]);
+            let (indices, values, ahead) =
+                (&indices[span.clone()], &values[span], if FORWARD { AHEAD } else { -AHEAD });
+            prefetch(indices, ahead);
+            prefetch(values, ahead);
+            let entries = indices.iter().zip(values);
             let subtract = |r: f64, (&j, a): (&u32, &f64)| r - a * x[j as usize - first];
             let r = if FORWARD { entries.rfold(self.b[i], subtract) } else { entries.fold(self.b[i], subtract) };
             x[i - first] += self.omega * self.inverse_diagonal[i] * r;

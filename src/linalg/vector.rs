@@ -107,6 +107,21 @@ pub fn norm(x: &[f64]) -> f64 {
     plain.max * x.iter().map(|v| (v / plain.max).powi(2)).sum::<f64>().sqrt()
 }
 
+/// The least and the greatest value, leaving NaN out.
+pub fn extremes(x: &[f64]) -> [f64; 2] {
+    let lesser = |least: f64, &value: &f64| if value < least { value } else { least };
+    let greater = |greatest: f64, &value: &f64| if value > greatest { value } else { greatest };
+    let ((chunks, rest), mut least, mut greatest) = (x.as_chunks::<4>(), [f64::INFINITY; 4], [f64::NEG_INFINITY; 4]);
+    for chunk in chunks {
+        least = std::array::from_fn(|lane| lesser(least[lane], &chunk[lane]));
+        greatest = std::array::from_fn(|lane| greater(greatest[lane], &chunk[lane]));
+    }
+    [
+        rest.iter().chain(&least).fold(f64::INFINITY, lesser),
+        rest.iter().chain(&greatest).fold(f64::NEG_INFINITY, greater),
+    ]
+}
+
 /// yᵢ ← f(xᵢ, yᵢ)
 pub fn update(x: &[f64], y: &mut [f64], f: impl Fn(f64, f64) -> f64 + Sync) {
     over_values(y.len(), y, |part, y| {

@@ -3,7 +3,7 @@ mod lessons;
 use super::export::{Content, export};
 use super::live::Live;
 use super::samples::{matrix, plate};
-use super::workers::{Answer, Failure, Workers};
+use super::workers::{Answer, Failure, Urgency, Workers};
 use super::*;
 use crate::solver::{METHODS, Omega};
 use std::path::Path;
@@ -101,14 +101,14 @@ fn the_newest_request_wins_and_a_panic_becomes_a_message() {
     let (woken, wakes) = channel();
     let mut workers = Workers::threaded(move || woken.send(()).unwrap_or_default());
     let settled = |workers: &mut Workers, key: u8| loop {
-        let answer: Answer<u8> = workers.ask(0, key, |_, _| unreachable!("the key is known"));
+        let answer: Answer<u8> = workers.ask(Urgency::Live, 0, key, |_, _| unreachable!("the key is known"));
         match answer.freshness.working {
             Some(_) => wakes.recv().unwrap(),
             None => return answer,
         }
     };
     let (began, has_begun) = channel();
-    workers.ask::<u8, u8>(0, 1, move |task, publish| {
+    workers.ask::<u8, u8>(Urgency::Live, 0, 1, move |task, publish| {
         publish(10);
         began.send(()).unwrap();
         loop {
@@ -117,11 +117,11 @@ fn the_newest_request_wins_and_a_panic_becomes_a_message() {
     });
     has_begun.recv().unwrap();
     let (release, released) = channel();
-    let waiting = workers.ask::<u8, u8>(0, 2, move |_, _| Ok(released.recv().unwrap()));
+    let waiting = workers.ask::<u8, u8>(Urgency::Live, 0, 2, move |_, _| Ok(released.recv().unwrap()));
     assert!(waiting.value == Some(10.into()) && waiting.current().is_none());
     release.send(20).unwrap();
     assert_eq!(settled(&mut workers, 2).current(), Some(&20.into()));
-    workers.ask::<u8, u8>(0, 3, |_, _| panic!("broken on purpose"));
+    workers.ask::<u8, u8>(Urgency::Live, 0, 3, |_, _| panic!("broken on purpose"));
     let failed = settled(&mut workers, 3);
     assert!(
         failed.current().is_none()

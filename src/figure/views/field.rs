@@ -1,7 +1,7 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
 use super::{Built, Scene};
-use crate::experiment::workers::{Failure, Same};
+use crate::experiment::workers::{Failure, Same, Urgency};
 use crate::experiment::{Run, View};
 use crate::figure::axis::{Axis, Scale, extent, round_up};
 use crate::figure::colour::ColourMap;
@@ -257,6 +257,7 @@ impl Scene<'_> {
                 },
             );
             self.results.workers.ask(
+                Urgency::Live,
                 lane as usize,
                 (Same(run.first().clone()), run.outcome.is_some(), k, key),
                 move |task, _| job(&run, k, key, task),

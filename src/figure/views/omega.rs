@@ -2,7 +2,7 @@
 
 use super::{Built, Scene};
 use crate::analysis::{MeasuredCurve, OmegaCurve, Source};
-use crate::experiment::workers::Same;
+use crate::experiment::workers::{Same, Urgency};
 use crate::figure::axis::{Axis, Scale, extent};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink};
@@ -83,10 +83,16 @@ impl Scene<'_> {
             (self.curve_of_radii()?, self.results.spec(self.selected, 0).untuned(), self.results.experiment.stop);
         let answer = self.results.stage.then(|stage| {
             let stage = stage.clone();
-            self.results.workers.ask(0, (Same(stage.clone()), spec.clone(), stop), move |task, publish| {
-                let plan = stage.analyst.plan(&SolverSpec { omega: None, ..spec }, stage.start.clone(), stop, task)?;
-                Ok(stage.analyst.measured_curve(&plan, task, &|curve: &MeasuredCurve| publish(curve.clone()))?)
-            })
+            self.results.workers.ask(
+                Urgency::Analysis,
+                0,
+                (Same(stage.clone()), spec.clone(), stop),
+                move |task, publish| {
+                    let plan =
+                        stage.analyst.plan(&SolverSpec { omega: None, ..spec }, stage.start.clone(), stop, task)?;
+                    Ok(stage.analyst.measured_curve(&plan, task, &|curve: &MeasuredCurve| publish(curve.clone()))?)
+                },
+            )
         });
         let measured = self.need(answer)?;
         let points: Vec<Point> = measured

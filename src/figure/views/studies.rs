@@ -5,7 +5,7 @@ use crate::analysis::auto::Entrant;
 use crate::analysis::cost_study::{self, Cost, CostStudy};
 use crate::analysis::grid_study::{self, GridStudy};
 use crate::experiment::Experiment;
-use crate::experiment::workers::{Answer, Same};
+use crate::experiment::workers::{Answer, Same, Urgency};
 use crate::figure::axis::{Axis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink, Sheet, Table};
@@ -22,7 +22,7 @@ impl Scene<'_> {
 
     pub(super) fn grid_study(&mut self) -> Built {
         let (subject, levels) = (self.subject(), self.results.experiment.view.levels.clamp(2, 24));
-        let answer = self.results.workers.ask(0, (subject.clone(), levels), move |task, publish| {
+        let answer = self.results.workers.ask(Urgency::Analysis, 0, (subject.clone(), levels), move |task, publish| {
             Ok(grid_study::study(subject.scalable(), levels, task, &|study: &GridStudy| publish(study.clone()))?)
         });
         let study = self.need(answer)?;
@@ -51,19 +51,20 @@ impl Scene<'_> {
         let subject = Experiment { solvers, stop: experiment.stop, ..self.subject() };
         let labels: Vec<(String, Ink)> =
             subject.solvers.iter().enumerate().map(|(solver, spec)| (spec.label(), self.ink(solver))).collect();
-        let answer = self.results.workers.ask(0, (subject.clone(), labels.clone()), move |task, publish| {
-            let labelled = |study: &CostStudy| labels.iter().cloned().zip(study.clone()).collect::<Vec<_>>();
-            let study = cost_study::study(
-                subject.scalable(),
-                &subject.solvers,
-                subject.stop,
-                Duration::from_secs(2),
-                512,
-                task,
-                &|study| publish(labelled(study)),
-            )?;
-            Ok(labelled(&study))
-        });
+        let answer =
+            self.results.workers.ask(Urgency::Analysis, 0, (subject.clone(), labels.clone()), move |task, publish| {
+                let labelled = |study: &CostStudy| labels.iter().cloned().zip(study.clone()).collect::<Vec<_>>();
+                let study = cost_study::study(
+                    subject.scalable(),
+                    &subject.solvers,
+                    subject.stop,
+                    Duration::from_secs(2),
+                    512,
+                    task,
+                    &|study| publish(labelled(study)),
+                )?;
+                Ok(labelled(&study))
+            });
         let study = self.need(answer)?;
         let unit = if cost == Cost::Time { 1e3 } else { 1.0 };
         let points = |samples: &[cost_study::Sample]| {
@@ -93,7 +94,7 @@ impl Scene<'_> {
         self.results.stage.then(|stage| {
             let stage = stage.clone();
             let budget = Duration::from_secs_f64((stage.analyst.size() as f64 / 2e5).clamp(1.0, 10.0));
-            self.results.workers.ask(0, (Same(stage.clone()), stop), move |task, publish| {
+            self.results.workers.ask(Urgency::Analysis, 0, (Same(stage.clone()), stop), move |task, publish| {
                 Ok(stage.analyst.race(stage.start.clone(), stop, budget, task, &|ranking| publish(ranking.into()))?)
             })
         })

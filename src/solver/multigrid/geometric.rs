@@ -135,6 +135,24 @@ impl GridTransfer {
     }
 }
 
+/// coarseₖ += weightₖ·fine₂ₖ, with the stride known to the compiler.
+fn gather_alternate(coarse: &mut [f64], weights: &[f64], fine: &[f64]) {
+    let (pairs, last) = fine.as_chunks::<2>();
+    coarse.iter_mut().zip(weights).zip(pairs).for_each(|((coarse, weight), [fine, _])| *coarse += weight * fine);
+    if let (Some(coarse), [fine]) = (coarse.get_mut(pairs.len()), last) {
+        *coarse += weights[pairs.len()] * fine;
+    }
+}
+
+/// fine₂ₖ += weightₖ·coarseₖ
+fn scatter_alternate(coarse: &[f64], weights: &[f64], fine: &mut [f64]) {
+    let (pairs, last) = fine.as_chunks_mut::<2>();
+    coarse.iter().zip(weights).zip(&mut *pairs).for_each(|((coarse, weight), [fine, _])| *fine += weight * coarse);
+    if let (Some(coarse), [fine]) = (coarse.get(pairs.len()), last) {
+        *fine += weights[pairs.len()] * coarse;
+    }
+}
+
 impl Transfer for GridTransfer {
     fn restrict(&self, fine: &[f64], coarse: &mut [f64]) {
         let (len, fine_len) = (self.restriction.len, self.along.fine);
@@ -147,11 +165,13 @@ impl Transfer for GridTransfer {
                     };
                     for (j, weights) in taps.iter().enumerate().filter(|weights| !weights.1.is_empty()) {
                         let Some([first, first_fine]) = self.first_pair(j) else { continue };
-                        let pairs = coarse[first..]
-                            .iter_mut()
-                            .zip(&weights[first..])
-                            .zip(fine[first_fine..].chunks(self.along.step));
-                        pairs.for_each(|((coarse, weight), fine)| *coarse += weight * fine[0]);
+                        let pairs = coarse[first..].iter_mut().zip(&weights[first..]);
+                        match self.along.step {
+                            1 => pairs
+                                .zip(&fine[first_fine..])
+                                .for_each(|((coarse, weight), fine)| *coarse += weight * fine),
+                            _ => gather_alternate(&mut coarse[first..], &weights[first..], &fine[first_fine..]),
+                        }
                     }
                 }
             }
@@ -174,11 +194,13 @@ impl Transfer for GridTransfer {
                         .filter(|weights| !weights.1.is_empty())
                     {
                         let Some([first, first_fine]) = self.first_pair(j) else { continue };
-                        let pairs = coarse[first..]
-                            .iter()
-                            .zip(&weights[first..])
-                            .zip(fine[first_fine..].chunks_mut(self.along.step));
-                        pairs.for_each(|((coarse, weight), fine)| fine[0] += weight * coarse);
+                        let pairs = coarse[first..].iter().zip(&weights[first..]);
+                        match self.along.step {
+                            1 => pairs
+                                .zip(&mut fine[first_fine..])
+                                .for_each(|((coarse, weight), fine)| *fine += weight * coarse),
+                            _ => scatter_alternate(&coarse[first..], &weights[first..], &mut fine[first_fine..]),
+                        }
                     }
                 }
             }
