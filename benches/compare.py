@@ -59,7 +59,7 @@ def plate(folder, n, keys=""):
 def compare(folder):
     grid, file, large = plate(folder, N), Path(folder, "plate.mtx"), Path(folder, "large.mtx")
     scipy.io.mmwrite(file, plate_matrix(), symmetry="general")
-    scipy.io.mmwrite(large, plate_matrix() / 7, symmetry="general", precision=14)
+    scipy.io.mmwrite(large, plate_matrix() / 7, symmetry="general", precision=12)
     csr = [file, "--rhs", "ones", "--method", "cg"]
     jobs = {
         "Jacobi iteration": ("jacobi", 5, lambda: our_iteration(grid, "--method", "jacobi")),

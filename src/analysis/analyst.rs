@@ -1,5 +1,6 @@
 //! One system and everything that has been worked out about it.
 
+use super::closed_form::Uniform;
 use super::conditioning::Conditioning;
 use super::omega::OmegaCurve;
 use super::{Memo, Spectrum};
@@ -8,6 +9,7 @@ use crate::linalg::{Cancelled, Equations, Task};
 use crate::problem::System;
 use crate::solver::{Block, Model, Omega, Plan, Refusal, SolverSpec, Stop, Tuning};
 use std::sync::Arc;
+use std::time::Instant;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum AnalysisError {
@@ -43,8 +45,11 @@ impl From<Refusal> for AnalysisError {
 
 pub struct Analyst {
     pub system: System,
+    pub made_at: Instant,
     /// The system without its nonlinear source, if it has one.
     pub(super) linear: Equations,
+    /// Set when the stencil's eigenvalues have a closed form.
+    pub(super) uniform: Option<Uniform>,
     pub(super) similar: Memo<(), Equations>,
     /// Spectra that do not change with ω, by the solver that has them at ω = 1.
     pub(super) spectra: Memo<SolverSpec, Arc<Spectrum>>,
@@ -59,6 +64,8 @@ impl From<System> for Analyst {
         let (similar, spectra, orderings, curves, conditioning, reference) = Default::default();
         Self {
             linear: Equations { source: None, ..system.eq.clone() },
+            made_at: Instant::now(),
+            uniform: Uniform::of(&system.eq),
             system,
             similar,
             spectra,

@@ -65,8 +65,7 @@ pub(super) fn tight_solution(eq: &Equations, start: Option<Arc<Vec<f64>>>, task:
                 .finish(task)?;
         let x = run.x();
         let has_moved = run.k() > 0 || run.relative_residual() == 0.0 || eq.source.is_some();
-        let is_at_rounding_level =
-            || run.relative_residual() < 1e-2 && eq.residual_norms(&x).two() <= 200.0 * eq.a.rounding_level(&eq.b, &x);
+        let is_at_rounding_level = || run.relative_residual() < 1e-2 && eq.is_at_rounding_level(&x);
         if has_moved && (run.relative_residual() <= 1e-12 || is_at_rounding_level()) {
             return Ok(x);
         }

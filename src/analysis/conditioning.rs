@@ -1,7 +1,6 @@
 //! Definiteness and the condition number in the 2-norm.
 
 use super::analyst::Result;
-use super::closed_form::Uniform;
 use super::splitting::DENSE_LIMIT;
 use super::{Analyst, Dominance, Source};
 use crate::linalg::factor::{Factor, FactorError};
@@ -133,7 +132,7 @@ impl Analyst {
             let is_definite = definiteness.is_some_and(Definiteness::is_definite);
             if self.floats() || definiteness == Some(Definiteness::Semidefinite) {
                 return found(Some(f64::INFINITY), Source::Dense);
-            } else if is_definite && (n > LARGEST_FACTORED || Uniform::of(&self.linear).is_some()) {
+            } else if is_definite && (n > LARGEST_FACTORED || self.uniform.is_some()) {
                 let spectrum = self.matrix_spectrum(task)?;
                 return found(spectrum.spread(), spectrum.source);
             } else if n <= DENSE_LIMIT && (a.is_symmetric() || n <= 1200) {

@@ -201,11 +201,11 @@ impl Analyst {
     fn remembered(
         &self,
         spec: SolverSpec,
-        closed_form: impl FnOnce(Uniform) -> Option<Sample>,
+        closed_form: impl FnOnce(&Uniform) -> Option<Sample>,
         task: &Task,
     ) -> Result<Arc<Spectrum>> {
         let mirrored = spec.method == JACOBI && self.is_consistently_ordered(spec.block, task)?;
-        self.spectra.get(spec.clone(), task, || match Uniform::of(&self.linear).and_then(closed_form) {
+        self.spectra.get(spec.clone(), task, || match self.uniform.as_ref().and_then(closed_form) {
             Some(sample) => Ok(Arc::new(Spectrum::closed_form(sample, Subject::of(&spec)))),
             None => self
                 .direct_spectrum(&spec, 1.0, if mirrored { Effort::Mirrored } else { Effort::Full }, task)
@@ -251,8 +251,7 @@ impl Analyst {
             Splitting::new(&self.linear, &spec, 1.0, task)?;
         }
         // An unsymmetric estimate knows only the outermost eigenvalue, which need not stay outermost as ω moves.
-        let is_traceable =
-            self.size() <= DENSE_LIMIT || Uniform::of(&self.linear).is_some() || self.similar(task)?.a.is_symmetric();
+        let is_traceable = self.size() <= DENSE_LIMIT || self.uniform.is_some() || self.similar(task)?.a.is_symmetric();
         let traced = |base: Arc<Spectrum>, family: fn(Arc<Spectrum>) -> Family| base.has_extremes.then(|| family(base));
         Ok(match (spec.method.model, spec.preconditioner) {
             (Model::GaussSeidel, _) => Some(Family::Fixed(self.gauss_seidel_spectrum(spec.block, task)?)),
@@ -317,7 +316,7 @@ impl Analyst {
     pub fn spectrum_is_cheap(&self, spec: &SolverSpec) -> bool {
         let has_closed_form = || {
             matches!(spec.method.model, Model::Jacobi | Model::GaussSeidel | Model::Sor | Model::Richardson)
-                && Uniform::of(&self.linear).is_some()
+                && self.uniform.is_some()
         };
         self.size() <= 70_000 || has_closed_form()
     }

@@ -63,7 +63,7 @@ impl Window {
     /// Runs frames until each view shows complete results of the present experiment.
     pub fn wait_for(&mut self, views: &[View]) {
         loop {
-            self.0.step();
+            self.frame_time();
             let app = self.0.state_mut();
             let mut scene = Scene::new(app.live.of(&app.document.experiment), app.panes.moment(&app.desk));
             if views.iter().all(|&view| scene.show(view).freshness == Freshness::default()) {

@@ -111,6 +111,7 @@ impl App {
     fn frame(&mut self, ui: &mut Ui) {
         let ctx = ui.ctx().clone();
         self.desk.settings.apply(&ctx);
+        self.live.workers.begin_frame(ctx.input(|input| !input.events.is_empty() || input.pointer.any_down()));
         self.take_errands();
         self.take_input(&ctx);
         let before = self.document.experiment.clone();

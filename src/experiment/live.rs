@@ -9,7 +9,7 @@ use crate::problem::{FileCache, Parameters, Problem, System};
 use crate::solver::methods::AUTO;
 use crate::solver::{SolverSpec, Status};
 use std::sync::Arc;
-use std::time::Duration;
+use std::time::{Duration, Instant};
 
 /// What the checkpoints of all runs together may occupy.
 const CHECKPOINT_BYTES: usize = 384 << 20;
@@ -30,8 +30,13 @@ pub struct Results<'a> {
 }
 
 /// The dense eigenvalue routine cannot be interrupted, so it is not started while a drag goes on.
-fn wait_for_rest(task: &Task) -> Result<(), Failure> {
-    for _ in 0..25 {
+const REST: Duration = Duration::from_millis(250);
+/// A large system's analyses take seconds, so its solvers first have the processor to themselves for this long.
+const HEAD_START: Duration = Duration::from_millis(100);
+
+fn pause(length: Duration, task: &Task) -> Result<(), Failure> {
+    let clock = Instant::now();
+    while clock.elapsed() < length {
         task.check()?;
         std::thread::sleep(Duration::from_millis(10));
     }
@@ -80,6 +85,9 @@ impl Results<'_> {
         self.stage.then(|stage| {
             let analyst = stage.analyst.clone();
             self.workers.ask(Urgency::Analysis, lane, (Same(analyst.clone()), key.clone()), move |task, publish| {
+                if analyst.size() > 20_000 {
+                    pause(HEAD_START.saturating_sub(analyst.made_at.elapsed()), task)?;
+                }
                 job(&analyst, key, task, publish)
             })
         })
@@ -131,7 +139,7 @@ impl Results<'_> {
         self.analyse(self.colours[solver], spec, |analyst, spec, task, publish| {
             if let Some(preview) = analyst.spectrum_preview(&spec, task) {
                 publish(Arc::new(preview));
-                wait_for_rest(task)?;
+                pause(REST, task)?;
             }
             Ok(analyst.spectrum(&spec, task)?)
         })
@@ -164,7 +172,7 @@ impl Results<'_> {
     pub fn explanation(&mut self, solver: usize) -> Answer<Explanation> {
         self.after_run(solver, |run, task, _| {
             if run.stage.analyst.spectrum_is_slow(&run.plan().spec, task) {
-                wait_for_rest(task)?;
+                pause(REST, task)?;
             }
             let course = Course {
                 plan: run.plan(),

@@ -61,7 +61,12 @@ impl Run {
         };
         let room = (checkpoint_bytes / driver.checkpoint_bytes()).clamp(2, MOST_CHECKPOINTS);
         // A copy costs about as much as a few products, so cheap steps share one.
-        let mut stride = (24.0 / (driver.work(2) - driver.work(1)).max(1.0)).ceil() as usize;
+        let least_stride = (24.0 / (driver.work(2) - driver.work(1)).max(1.0)).ceil() as usize;
+        // Doubling leads back to the stride at which a run to the limit just fills the room.
+        let mut stride = driver.plan().stop.max_iterations.div_ceil(room - 1).max(least_stride);
+        while stride >= 2 * least_stride {
+            stride = stride.div_ceil(2);
+        }
         let (mut aside, mut publish_at) = (Duration::ZERO, Duration::from_millis(20));
         while driver.outcome().is_none() {
             driver.advance(task)?;

@@ -14,7 +14,7 @@ use thread_priority::ThreadPriority;
 
 /// Superseded work may still end within this time, or a steady drag would never show a result.
 const GRACE: Duration = Duration::from_millis(40);
-/// How long one frame waits, in all, for jobs that were this quick last time. They then move with the drag.
+/// How long a frame with input waits, in all, for jobs that were this quick last time. They then move with the drag.
 const FRAME_WAIT: Duration = Duration::from_millis(4);
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
@@ -57,7 +57,7 @@ impl Urgency {
     /// Where the system refuses, the work is only less polite.
     fn take_on(self) {
         let percent: u8 = match self {
-            Self::Live => 30,
+            Self::Live => 38,
             Self::Analysis => 15,
         };
         let _ = percent.try_into().map(|value| ThreadPriority::Crossplatform(value).set_for_current());
@@ -208,7 +208,7 @@ impl Workers {
     pub fn threaded(wake: impl Fn() + Send + Sync + 'static) -> Self {
         // It fails only if the pool is there already.
         let _ = rayon::ThreadPoolBuilder::new().start_handler(|_| Urgency::Live.take_on()).build_global();
-        Self { slots: HashMap::new(), wake: Some((Arc::new(wake), FRAME_WAIT)), task: Task::default() }
+        Self { slots: HashMap::new(), wake: Some((Arc::new(wake), Duration::ZERO)), task: Task::default() }
     }
 
     pub fn blocking(task: Task) -> Self {
@@ -285,6 +285,12 @@ impl Workers {
         Answer { value, failure: None, freshness: Freshness { stale_for, ..Freshness::default() } }
     }
 
+    pub fn begin_frame(&mut self, has_input: bool) {
+        if let Some((_, allowance)) = &mut self.wake {
+            *allowance = if has_input { FRAME_WAIT } else { Duration::ZERO };
+        }
+    }
+
     /// Cancels unfinished work that this frame did not ask for.
     pub fn end_frame(&mut self) {
         for slot in self.slots.values_mut() {
@@ -294,7 +300,6 @@ impl Workers {
                 slot.key = None;
             }
         }
-        self.wake.iter_mut().for_each(|wake| wake.1 = FRAME_WAIT);
     }
 
     /// Frees the results of one type in the lanes that are not `kept`.

@@ -228,23 +228,28 @@ fn drop_labels(rows: &mut [Row], heading: Option<&Row>) -> bool {
     labelled
 }
 
-/// The layout that a heading spells out.
-fn announced_layout(heading: &Row, table: &Numbers) -> Option<Layout> {
-    match &heading.cells[..] {
-        [i, j, _]
-            if table.width == 3
-                && i.is_one_of(&["i", "row", "rows"])
-                && j.is_one_of(&["j", "col", "cols", "column"]) =>
-        {
-            Some(Layout::Triplets)
-        }
-        [.., before, last]
-            if table.width == table.height() + 1 && last.is_one_of(&["b", "rhs"]) && !before.is_one_of(&["a"]) =>
-        {
-            Some(Layout::Augmented)
-        }
-        _ => None,
+/// Where a heading puts the row, the column and the value of triplets.
+fn triplet_columns(heading: &[Cell]) -> Option<[usize; 3]> {
+    let find = |names: &[&str]| heading.iter().position(|cell| cell.is_one_of(names));
+    let (row, col) = (find(&["i", "row", "rows"])?, find(&["j", "col", "cols", "column"])?);
+    let value = if heading.len() == 3 { 3 - row - col } else { find(&["value", "values", "val", "data"])? };
+    Some([row, col, value])
+}
+
+/// Reads the named columns as triplets, whatever the others hold.
+fn named_triplets(mut rows: Vec<Row>, width: usize, columns: [usize; 3]) -> Result<Loaded> {
+    for Row { cells, .. } in &mut rows {
+        cells.resize(width, Cell::Empty);
+        (0..width).filter(|k| !columns.contains(k)).for_each(|k| cells[k] = Cell::Number(0.0));
     }
+    let table = numbers(&rows)?;
+    let values = table.values.chunks(table.width).flat_map(|row| columns.map(|k| row[k])).collect();
+    Numbers { width: 3, values }.triplets()
+}
+
+fn announces_rhs(heading: &Row, table: &Numbers) -> bool {
+    table.width == table.height() + 1
+        && matches!(&heading.cells[..], [.., before, last] if last.is_one_of(&["b", "rhs"]) && !before.is_one_of(&["a"]))
 }
 
 pub fn interpret(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
@@ -253,6 +258,13 @@ pub fn interpret(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
     // A title in the first column leaves that column empty below it.
     if rows.iter().all(|row| row.cells[0] == Cell::Empty) {
         tidy(&mut rows);
+    }
+    if let Some(Row { cells, .. }) = &heading
+        && let Some(columns) = triplet_columns(cells)
+        && matches!(context.hints.layout, None | Some(Layout::Triplets))
+        && rows.iter().all(|row| row.cells.len() <= cells.len())
+    {
+        return named_triplets(rows, cells.len(), columns);
     }
     let labelled = drop_labels(&mut rows, heading.as_ref());
     let table = numbers(&rows)?;
@@ -265,7 +277,8 @@ pub fn interpret(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
         && table.values[0] == 0.0
         && table.indexed().is_ok_and(|loaded| loaded.matrix.cols() == width);
     let plain = if context.purpose == Purpose::Vector { height == 1 || width == 1 } else { height == width };
-    let layout = context.hints.layout.or_else(|| announced_layout(heading.as_ref()?, &table));
+    let announced = heading.is_some_and(|heading| announces_rhs(&heading, &table)).then_some(Layout::Augmented);
+    let layout = context.hints.layout.or(announced);
     if let Some(layout) = layout.or(plain.then_some(Layout::Dense)).or(numbered.then_some(Layout::Indexed)) {
         return table.laid_out(layout);
     }

@@ -51,6 +51,14 @@ impl Equations {
         self.b.len()
     }
 
+    /// Whether rounding alone can explain x's residual.
+    pub fn is_at_rounding_level(&self, x: &[f64]) -> bool {
+        let shrunk = self.residual_norms(x).two() / 200.0;
+        // A bound from norms settles most cases, at a small part of the cost.
+        let largest_term = self.a.structure().norm_inf * vector::norms(x).max + vector::norms(&self.b).max;
+        shrunk <= f64::EPSILON * (x.len() as f64).sqrt() * largest_term && shrunk <= self.a.rounding_level(&self.b, x)
+    }
+
     pub fn residual(&self, x: &[f64]) -> Vec<f64> {
         let mut r = vec![0.0; x.len()];
         self.a.residual(&self.b, x, &mut r);

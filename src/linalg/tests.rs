@@ -1,4 +1,5 @@
 use super::factor::{Factor, FactorError};
+use super::pack::{Pack, PackNorms, WIDE, vectorised};
 use super::reorder::{Permutation, reverse_cuthill_mckee, strong_diagonal};
 use super::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse, stencil};
 use super::vector::random;
@@ -58,6 +59,23 @@ fn tuned_kernels_match_plain_ones_on_grids_large_enough_for_threads() {
 }
 
 #[test]
+fn packs_give_the_same_bits_on_every_vector_unit() {
+    #[inline(always)]
+    fn outcome(simd: impl pulp::Simd) -> Vec<f64> {
+        let [t, c] = [1, 2].map(|seed| Pack::<_, WIDE>::load(simd, &random(WIDE, seed), 0));
+        let (mut carried, mut norms) = (0.3, PackNorms::new(simd));
+        let y = t.recur::<true>(c, &mut carried).recur::<false>(c - t, &mut carried);
+        norms.add(y);
+        [&y.values[..], &[carried, norms.total().squares, norms.total().max]].concat()
+    }
+    assert_eq!(vectorised!(|simd| outcome(simd)), outcome(pulp::Scalar));
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = pulp::x86::V3::try_new() {
+        assert_eq!(outcome(avx2), outcome(pulp::Scalar));
+    }
+}
+
+#[test]
 fn a_sweep_by_parts_is_sor_in_another_order() {
     let a = stencil(400, 200, true, 3).to_csr();
     let (n, b) = (a.rows(), random(a.rows(), 4));
@@ -76,7 +94,7 @@ proptest! {
     #![proptest_config(seeded(48))]
 
     #[test]
-    fn tuned_kernels_match_plain_ones(lines in 1usize..14, len in prop_oneof![1usize..20, 250usize..270], corners: bool, seed in 0u64..1000) {
+    fn tuned_kernels_match_plain_ones(lines in 1usize..14, len in prop_oneof![1usize..30, 250usize..270], corners: bool, seed in 0u64..1000) {
         check_kernels(lines, len, corners, seed);
     }
 

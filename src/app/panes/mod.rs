@@ -173,12 +173,14 @@ impl Panes {
     fn pane(&mut self, ui: &mut Ui, homes: &[usize], rect: Rect, stage: &mut Stage) {
         card(ui, ("pane", homes[0]), rect, vec2(8.0, 6.0), |ui| {
             let view = latest_among(&stage.experiment.view, homes);
-            let Shown { sheet, freshness } = stage.scene.show(view);
+            let Shown { sheet, freshness, is_of_present_run } = stage.scene.show(view);
+            // A slow animation would flicker if it were dimmed between its pictures, each of which names its own k.
+            let is_animating = is_of_present_run && stage.desk.timeline.is_playing;
             self.header(ui, homes, view, sheet.as_ref().ok(), stage);
             let area = ui.available_rect_before_wrap();
             match &sheet {
                 Ok(sheet) => drop(ui.scope(|ui| {
-                    ui.multiply_opacity(opacity(freshness));
+                    ui.multiply_opacity(if is_animating { 1.0 } else { opacity(freshness) });
                     self.sheet(ui, view, sheet, area, stage);
                 })),
                 Err(Blocked::Because(reason)) => explain(ui, area, &widgets::sentence(reason)),

@@ -11,9 +11,9 @@ use crate::figure::{Figure, Ink};
 use crate::linalg::readable::{grouped, typeset};
 use crate::linalg::{Task, vector};
 use crate::problem::{Field, Held, Lattice, Mesh, System};
-use crate::solver::Status;
+use crate::solver::{Driver, Status};
 use num_complex::Complex64;
-use std::sync::Arc;
+use std::sync::{Arc, Weak};
 
 /// More nodes than a screen can show are not drawn.
 const MOST_NODES: usize = 640;
@@ -27,6 +27,12 @@ pub enum Quantity {
 
 /// A figure with the iteration that it shows.
 struct Picture(Figure);
+
+/// A result, with the state that tells its run from any other.
+struct FromRun<V> {
+    start: Weak<Driver>,
+    value: Arc<V>,
+}
 
 /// Blending colours between far-apart nodes would leave the colour map, so coarse fields are interpolated first.
 fn refined(field: Field) -> Field {
@@ -245,8 +251,8 @@ impl Scene<'_> {
         key: K,
         job: impl FnOnce(&Run, usize, K, &Task) -> Result<V, Failure> + Send + 'static,
     ) -> Built<Arc<V>> {
-        let playhead = self.k();
-        let answer = self.results.run(self.selected).then(|run| {
+        let (playhead, present) = (self.k(), self.results.run(self.selected));
+        let answer = present.then(|run| {
             // A run that goes on is shown at its latest checkpoint: replaying beside it would halve its speed.
             let (run, k) = (
                 run.clone(),
@@ -260,10 +266,14 @@ impl Scene<'_> {
                 Urgency::Live,
                 lane as usize,
                 (Same(run.first().clone()), run.outcome.is_some(), k, key),
-                move |task, _| job(&run, k, key, task),
+                move |task, _| {
+                    Ok(FromRun { start: Arc::downgrade(run.first()), value: Arc::new(job(&run, k, key, task)?) })
+                },
             )
         });
-        self.need(answer)
+        let found = self.need(answer)?;
+        self.is_of_present_run = present.current().is_some_and(|run| found.start.as_ptr() == Arc::as_ptr(run.first()));
+        Ok(found.value.clone())
     }
 
     pub(super) fn field(&mut self, quantity: Quantity) -> Built<Figure> {

@@ -49,6 +49,8 @@ fn because<T>(reason: &str) -> Built<T> {
 pub struct Shown {
     pub sheet: Built,
     pub freshness: Freshness,
+    /// Whether it shows an iterate of the present run, so that at worst it trails the playhead.
+    pub is_of_present_run: bool,
 }
 
 pub struct Scene<'a> {
@@ -57,11 +59,18 @@ pub struct Scene<'a> {
     pub selected: usize,
     /// Of everything that the view being built has used.
     freshness: Freshness,
+    is_of_present_run: bool,
 }
 
 impl<'a> Scene<'a> {
     pub fn new(results: Results<'a>, moment: Moment) -> Self {
-        Self { selected: results.experiment.selected(), results, moment, freshness: Freshness::default() }
+        Self {
+            selected: results.experiment.selected(),
+            results,
+            moment,
+            freshness: Freshness::default(),
+            is_of_present_run: false,
+        }
     }
 
     fn k(&self) -> usize {
@@ -103,7 +112,7 @@ impl<'a> Scene<'a> {
     }
 
     pub fn show(&mut self, view: View) -> Shown {
-        self.freshness = Freshness::default();
+        (self.freshness, self.is_of_present_run) = Default::default();
         let sheet = match view {
             View::Iterate => self.iterate(),
             View::Error => self.field(Quantity::Error).map(Into::into),
@@ -128,6 +137,6 @@ impl<'a> Scene<'a> {
             View::Balance => self.balance(),
             View::Race => self.race_table(),
         };
-        Shown { sheet, freshness: self.freshness }
+        Shown { sheet, freshness: self.freshness, is_of_present_run: self.is_of_present_run }
     }
 }

@@ -67,6 +67,8 @@ fn frames_literals_and_odd_numbers_are_understood() {
         "np.array([[ 4.5 , -1.  ,\n 0.  ], [-1.25, 5., -2.],\n [0, -2, 6]], dtype=float64)",
         "[[ 4.5 -1. 0.]\n [-1.25 5. -2.]\n [0. -2. 6.]]",
         "i,j,value\n0,0,4.5\n0,1,-1\n1,0,-1.25\n1,1,5\n1,2,-2\n2,1,-2\n2,2,6",
+        "v,col,row\n4.5,0,0\n-1,1,0\n-1.25,0,1\n5,1,1\n-2,2,1\n-2,1,2\n6,2,2",
+        ",row,col,data,note\n0,1,1,4.5,ok\n1,1,2,-1\n2,2,1,-1.25,ok\n3,2,2,5\n4,2,3,-2\n5,3,2,-2\n6,3,3,6,ok",
     ];
     for text in texts {
         assert_eq!(read(text).map(|loaded| rows(&loaded)), Ok(EXPECTED.map(Vec::from).into()), "{text}");
@@ -83,6 +85,7 @@ fn a_broken_table_gets_its_line_and_cause() {
         ("4x,1,0\n1,4,1\n0,1,4", "line 1: column 1 holds `4x`"),
         ("4,1\nnan,4", "line 2: column 1 holds `nan`"),
         ("#N/A,1\n1,4", "line 1: column 1"),
+        ("row,col,value\n1,1,\n2,2,", "line 2: column 3 is empty"),
         ("1+2i,1\n1,4", "complex"),
         ("[1 2; 3 4]/2", "arithmetic"),
         ("[[1, 2, ..., 4], [1, 2, ..., 4]]", "`...`"),

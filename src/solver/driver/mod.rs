@@ -343,8 +343,7 @@ impl Driver {
     }
 
     fn at_rounding_level(&self) -> bool {
-        let eq = &self.setup.eq;
-        self.true_residual().two() <= 200.0 * eq.a.rounding_level(&eq.b, self.method.x())
+        self.setup.eq.is_at_rounding_level(self.method.x())
     }
 
     fn verdict_of_trend(&mut self) -> Option<Outcome> {
