@@ -16,7 +16,7 @@ from statistics import median
 import scipy.io
 from peers import ITERATIONS, N, plate_matrix
 
-ROUNDS = 5
+ROUNDS = 7
 PEERS = str(Path(__file__).with_name("peers.py"))
 RELAXLAB, BANDWIDTH = sys.argv[1], sys.argv[2]
 PETSC_DIR = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
@@ -38,9 +38,9 @@ def ours(file, *flags):
 
 
 def our_iteration(file, *flags):
-    """The difference between a long run and a short one leaves the set-up out."""
-    short, long = (ours(file, *flags, "--max-iterations", str(k)) for k in (ITERATIONS, 5 * ITERATIONS))
-    return {**short, "seconds": (long["seconds"] - short["seconds"]) / (4 * ITERATIONS)}
+    """As for the peers, the set-up is shared among the iterations."""
+    run = ours(file, *flags, "--max-iterations", str(ITERATIONS))
+    return {**run, "seconds": run["seconds"] / ITERATIONS}
 
 
 def our_read(file):
@@ -96,7 +96,7 @@ def compare(folder):
     rates = {(kind, int(threads)): float(rate) for _, kind, threads, rate in map(str.split, BANDWIDTH.splitlines())}
     print("\n| Kernel | Bytes an unknown | Threads | Rate | Share of `axpy` at that size | Share of `axpy` from memory |")
     print("|---|---|---|---|---|---|")
-    for name, moved, threads in [(list(jobs)[k], moved, threads) for k, moved, threads in [(0, 24, 2), (1, 24, 1), (2, 88, 2), (5, 152, 2)]]:
+    for name, moved, threads in [(list(jobs)[k], moved, threads) for k, moved, threads in [(0, 24, 2), (1, 24, 1), (2, 72, 2), (5, 152, 2)]]:
         rate = moved * N * N / seconds(own[name]) / 1e9
         shares = [f"{rate / rates[kind, threads]:.0%} of {rates[kind, threads]:.0f} GB/s" for kind in ("cache", "memory")]
         print(f"| {name} | {moved} | {threads} | {rate:.0f} GB/s | {' | '.join(shares)} |")

@@ -8,7 +8,7 @@ import numpy as np
 import scipy.sparse as sp
 
 N = 1023
-ITERATIONS = 50
+ITERATIONS = 200
 OMEGA = 1.9
 
 

@@ -94,6 +94,7 @@ impl Window {
         let mut output = ctx.run_ui(input, |ui| self.0.state_mut().frame(ui));
         std::hint::black_box(ctx.tessellate(std::mem::take(&mut output.shapes), output.pixels_per_point));
         output.drop_without_applying_deltas();
+        ctx.enable_accesskit();
         clock.elapsed()
     }
 

@@ -57,7 +57,7 @@ impl Urgency {
     /// Where the system refuses, the work is only less polite.
     fn take_on(self) {
         let percent: u8 = match self {
-            Self::Live => 38,
+            Self::Live => 30,
             Self::Analysis => 15,
         };
         let _ = percent.try_into().map(|value| ThreadPriority::Crossplatform(value).set_for_current());

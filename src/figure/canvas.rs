@@ -78,7 +78,7 @@ pub fn text_width(text: &str, size: f32) -> f32 {
     size * text.chars().map(width).sum::<f32>()
 }
 
-/// Rows from the top.
+/// Rows from the top. A pixel is opaque or all zero, so it reads the same with premultiplied alpha.
 pub struct Raster {
     pub size: [usize; 2],
     pub pixels: Vec<Colour>,

@@ -4,7 +4,7 @@ use super::csr::{Band, Csr};
 use super::parallel::{Merge, over_values};
 use super::sparse_sweep::{Parts, Sweep};
 use super::stencil::Stencil;
-use super::vector::{self, NormLanes, Norms, dot_lanes};
+use super::vector::{self, NormLanes, Norms, Scratch, dot_lanes};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -159,6 +159,21 @@ impl Operator {
                 dot_lanes(&x[rows], y)
             }),
         }
+    }
+
+    /// The exact line search of descent methods: x ← x + αp and r ← r − αAp, with α made from pᵀAp by `length`.
+    /// Returns the norms of the new r. `ap` is work space.
+    pub fn descend<E>(
+        &self,
+        p: &[f64],
+        ap: &mut Scratch,
+        [x, r]: [&mut [f64]; 2],
+        length: impl FnOnce(f64) -> Result<f64, E>,
+    ) -> Result<Norms, E> {
+        Ok(match self.stencil().filter(|stencil| stencil.is_cheaper_than_memory()) {
+            Some(stencil) => stencil.descend(length(stencil.curvature(p))?, p, x, r),
+            None => vector::descend(length(self.apply(p, ap.sized(p.len())))?, p, ap, x, r),
+        })
     }
 
     pub fn times(&self, x: &[f64]) -> Vec<f64> {

@@ -135,27 +135,52 @@ impl<S: Simd, const N: usize> Pack<S, N> {
     }
 }
 
-/// Norms that are being gathered from packs.
+/// A sum that is being gathered from packs.
 ///
 /// `black_box` hides that lanes are set and read one by one, or the compiler would keep them in separate registers.
+pub struct PackSum<S> {
+    lanes: Pack<S, WIDE>,
+    singles: f64,
+}
+
+impl<S: Simd> PackSum<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { lanes: black_box(Pack::splat(simd, 0.0)), singles: 0.0 }
+    }
+
+    #[inline(always)]
+    pub fn add<const N: usize>(&mut self, pack: Pack<S, N>) {
+        match pack.wide() {
+            Some(pack) => self.lanes = self.lanes + pack,
+            None => self.singles += pack.values[0],
+        }
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> f64 {
+        black_box(self.lanes).values.iter().sum::<f64>() + self.singles
+    }
+}
+
+/// Norms that are being gathered from packs.
 pub struct PackNorms<S> {
-    squares: Pack<S, WIDE>,
+    squares: PackSum<S>,
     max: Pack<S, WIDE>,
-    singles: Norms,
+    max_of_singles: f64,
 }
 
 impl<S: Simd> PackNorms<S> {
     #[inline(always)]
     pub fn new(simd: S) -> Self {
-        let zero = black_box(Pack::splat(simd, 0.0));
-        Self { squares: zero, max: zero, singles: Norms::default() }
+        Self { squares: PackSum::new(simd), max: black_box(Pack::splat(simd, 0.0)), max_of_singles: 0.0 }
     }
 
     #[inline(always)]
     pub fn add<const N: usize>(&mut self, pack: Pack<S, N>) {
         let (simd, larger) = (pack.simd, |max: f64, value: f64| if value.abs() > max { value.abs() } else { max });
+        self.squares.add(pack * pack);
         if let Some(pack) = pack.wide() {
-            self.squares = self.squares + pack * pack;
             self.max = self.max.combined(
                 pack,
                 #[inline(always)]
@@ -163,16 +188,13 @@ impl<S: Simd> PackNorms<S> {
                 larger,
             );
         } else {
-            self.singles.squares += pack.values[0] * pack.values[0];
-            self.singles.max = larger(self.singles.max, pack.values[0]);
+            self.max_of_singles = larger(self.max_of_singles, pack.values[0]);
         }
     }
 
     #[inline(always)]
     pub fn total(&self) -> Norms {
-        Norms {
-            squares: black_box(self.squares).values.iter().sum::<f64>() + self.singles.squares,
-            max: black_box(self.max).values.iter().fold(self.singles.max, |a, &b| b.max(a)),
-        }
+        let max = black_box(self.max).values.iter().fold(self.max_of_singles, |a, &b| b.max(a));
+        Norms { squares: self.squares.total(), max }
     }
 }

@@ -82,6 +82,11 @@ impl Stencil {
         self.len * self.lines.len()
     }
 
+    /// Whether the vectors overflow the cache while the coefficients fit, so that a product is cheaper redone than stored.
+    pub fn is_cheaper_than_memory(&self) -> bool {
+        self.size() >= 500_000 && self.lines.chunk_by(Arc::ptr_eq).count() <= self.lines.len() / 16
+    }
+
     /// Whether the lines within `reach` of `line` are those within `reach` of `line − step`.
     pub fn repeats(&self, line: usize, step: usize, reach: usize) -> bool {
         line >= step + reach

@@ -1,7 +1,7 @@
 //! Products and sweeps on a [`Stencil`]. Each makes one pass along a line, a pack of nodes at a time.
 
 use super::Direction;
-use super::pack::{Pack, PackNorms, WIDE, vectorised};
+use super::pack::{Pack, PackNorms, PackSum, WIDE, vectorised};
 use super::parallel::{GRAIN, PARALLEL_FROM, join, over_lines};
 use super::stencil::{Line, Stencil, Taps};
 use super::vector::{Norms, dot_lanes};
@@ -131,6 +131,40 @@ impl Stencil {
                     sum += dot_lanes(x[1], y);
                 }
                 sum
+            })
+        })
+    }
+
+    /// pᵀAp without storing Ap.
+    pub fn curvature(&self, p: &[f64]) -> f64 {
+        over_lines(self.lines.len(), self.len, (), |lines, ()| {
+            vectorised!(|simd| {
+                let mut sum = PackSum::new(simd);
+                for i in lines {
+                    let p = self.around(p, i);
+                    along!(simd, &self.lines[i], |nodes| sum.add(nodes.load(p[1]) * nodes.product(p)));
+                }
+                sum.total()
+            })
+        })
+    }
+
+    /// x ← x + αp and r ← r − αAp without storing Ap. Returns the norms of the new r.
+    pub fn descend(&self, alpha: f64, p: &[f64], x: &mut [f64], r: &mut [f64]) -> Norms {
+        over_lines(self.lines.len(), self.len, (x, r), |lines, (x, r)| {
+            vectorised!(|simd| {
+                let mut norms = PackNorms::new(simd);
+                for (i, (x, r)) in lines.zip(x.chunks_exact_mut(self.len).zip(r.chunks_exact_mut(self.len))) {
+                    let p = self.around(p, i);
+                    along!(simd, &self.lines[i], |nodes| {
+                        let (new_x, new_r) =
+                            (nodes.load(x) + nodes.load(p[1]) * alpha, nodes.load(r) - nodes.product(p) * alpha);
+                        nodes.store(new_x, x);
+                        nodes.store(new_r, r);
+                        norms.add(new_r);
+                    });
+                }
+                norms.total()
             })
         })
     }

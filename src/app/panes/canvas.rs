@@ -3,7 +3,7 @@
 use crate::app::theme::colour;
 use crate::figure::{self, Anchor, Canvas, Colour, Pixel, Raster, TextStyle};
 use eframe::egui::{
-    self, Color32, ColorImage, FontId, Painter, Pos2, Rect, Shape, TextureHandle, TextureOptions, Ui, pos2, vec2,
+    self, Color32, ColorImage, FontId, Mesh, Painter, Pos2, Rect, Shape, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };
 use std::sync::Arc;
 
@@ -47,6 +47,26 @@ fn positions(points: &[Pixel]) -> Vec<Pos2> {
     points.iter().map(Into::into).collect()
 }
 
+/// Thousands of contour segments as one mesh, which costs a small part of what a shape for each does.
+fn hairlines(segments: &[[Pixel; 2]], stroke: figure::Stroke, pixels_per_point: f32) -> Mesh {
+    // A ridge that fades to both sides carries as much ink as the line.
+    let reach = stroke.width.max(pixels_per_point.recip());
+    let (ink, mut mesh) = (colour(stroke.colour).gamma_multiply(stroke.width / reach), Mesh::default());
+    mesh.reserve_vertices(6 * segments.len());
+    mesh.reserve_triangles(4 * segments.len());
+    for ends in segments.iter().map(|ends| ends.map(Pos2::from)) {
+        let (along, first) = (ends[1] - ends[0], mesh.vertices.len() as u32);
+        let aside = along.rot90() * (reach / along.length_sq().sqrt().max(1e-6));
+        for end in ends {
+            mesh.colored_vertex(end - aside, Color32::TRANSPARENT);
+            mesh.colored_vertex(end, ink);
+            mesh.colored_vertex(end + aside, Color32::TRANSPARENT);
+        }
+        mesh.indices.extend([0, 1, 3, 1, 4, 3, 1, 2, 4, 2, 5, 4].map(|corner| first + corner));
+    }
+    mesh
+}
+
 impl Canvas for Screen<'_> {
     fn clip(&mut self, to: Option<figure::Rect>) {
         self.painter = to.map_or_else(|| self.whole.clone(), |rect| self.whole.with_clip_rect(to_egui(rect)));
@@ -75,6 +95,9 @@ impl Canvas for Screen<'_> {
     fn segments(&mut self, segments: &[[Pixel; 2]], stroke: figure::Stroke) {
         match stroke.dash {
             Some(_) => segments.iter().for_each(|segment| self.line(segment, stroke)),
+            None if stroke.width < 1.0 => {
+                self.painter.add(hairlines(segments, stroke, self.painter.pixels_per_point()));
+            }
             None => self.painter.extend(
                 segments.iter().map(|ends| Shape::line(positions(ends), (stroke.width, colour(stroke.colour)))),
             ),
@@ -114,7 +137,8 @@ impl Canvas for Screen<'_> {
     fn image(&mut self, rect: figure::Rect, raster: &Arc<Raster>) {
         let all = &mut self.textures.0;
         let index = all.iter().position(|texture| Arc::ptr_eq(&texture.raster, raster)).unwrap_or_else(|| {
-            let image = ColorImage::new(raster.size, raster.pixels.iter().map(|&pixel| colour(pixel)).collect());
+            let pixels = raster.pixels.iter().map(|&[r, g, b, a]| Color32::from_rgba_premultiplied(r, g, b, a));
+            let image = ColorImage::new(raster.size, pixels.collect());
             let handle = self.painter.ctx().load_texture(
                 "field",
                 image,

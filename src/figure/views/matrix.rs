@@ -14,7 +14,7 @@ use std::sync::Arc;
 
 const POSITIVE: Colour = [37, 99, 235, 255];
 const NEGATIVE: Colour = [204, 68, 96, 255];
-const FILL: Colour = [240, 190, 90, 190];
+const FILL: Colour = [243, 201, 120, 255];
 
 struct Pattern(Figure);
 

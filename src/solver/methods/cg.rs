@@ -53,8 +53,8 @@ impl Method for Cg {
         let z = self.m.applied(&eq.a, &self.r, &mut self.z);
         let rho = if self.m.is_identity() { self.r_squared } else { dot(&self.r, z) };
         xpby(z, ratio(rho, self.rho, "rᵀM⁻¹r")?, &mut self.p);
-        let alpha = ratio(rho, eq.a.apply(&self.p, self.ap.sized(eq.size())), "pᵀAp (A is not definite)")?;
-        let residual = descend(alpha, &self.p, &self.ap, &mut self.x, &mut self.r);
+        let alpha = |curvature| ratio(rho, curvature, "pᵀAp (A is not definite)");
+        let residual = eq.a.descend(&self.p, &mut self.ap, [&mut self.x, &mut self.r], alpha)?;
         (self.rho, self.r_squared) = (rho, residual.squares);
         Ok(Residual::Recurred(residual))
     }

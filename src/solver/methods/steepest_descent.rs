@@ -37,9 +37,9 @@ struct SteepestDescent {
 impl Method for SteepestDescent {
     fn step(&mut self, eq: &Equations) -> Step {
         self.m.apply(&eq.a, &self.r, self.z.sized(eq.size()));
-        let curvature = eq.a.apply(&self.z, self.az.sized(eq.size()));
-        let alpha = ratio(dot(&self.r, &self.z), curvature, "rᵀAr (A is not definite)")?;
-        Ok(Residual::Recurred(descend(alpha, &self.z, &self.az, &mut self.x, &mut self.r)))
+        let rho = dot(&self.r, &self.z);
+        let alpha = |curvature| ratio(rho, curvature, "rᵀAr (A is not definite)");
+        Ok(Residual::Recurred(eq.a.descend(&self.z, &mut self.az, [&mut self.x, &mut self.r], alpha)?))
     }
 
     fn x(&self) -> &[f64] {
