@@ -38,7 +38,7 @@ tol = 1e-10
 EXACT = ["jacobi", "gauss-seidel", "sor omega='optimal' block='line'", "ssor omega=1.4", "extrapolated-gauss-seidel omega=1.3"]
 EXACT += ["richardson omega='optimal'", "chebyshev-sor", "sparse-direct"]
 OTHERS = ["cg", "cg preconditioner='ic0'", "minres preconditioner='ssor'", "gmres preconditioner='ilu0'", "steepest-descent"]
-OTHERS += ["bicgstab preconditioner='jacobi'", "symmlq", "cgs", "tfqmr", "idr", "multigrid", "auto"]
+OTHERS += ["bicgstab preconditioner='jacobi'", "symmlq", "cgs", "tfqmr preconditioner='jacobi'", "idr", "multigrid", "auto"]
 
 
 def relaxlab(*arguments):

@@ -126,8 +126,12 @@ if name in ("cg", "minres", "gmres", "bicgstab", "cgs", "tfqmr"):
         print(f"SciPy has no {METHOD}; {name} stands in.")
     solver, steps = getattr(sla, name), []
     options = {"restart": RESTART, "callback_type": "pr_norm"} if name == "gmres" else {}
-    if PRECONDITIONER != "none":
-        options["M"] = sla.LinearOperator(A.shape, CORRECTIONS[PRECONDITIONER](), dtype=float)
+    # MINRES wants a positive M, and SciPy's TFQMR goes wrong with one of its own, so that gets A M instead.
+    inverse, sign = CORRECTIONS[PRECONDITIONER](), -1 if A[0, 0] < 0 else 1
+    M = sla.LinearOperator(A.shape, lambda r: sign * inverse(r), dtype=float)
+    operator, finish = (sla.aslinearoperator(A) @ M, M) if name == "tfqmr" else (A, lambda y: y)
+    if PRECONDITIONER != "none" and name != "tfqmr":
+        options["M"] = M
     tolerance = "rtol" if "rtol" in inspect.signature(solver).parameters else "tol"
     converged = holds(x, None)
     # SciPy's solvers stop by rules of their own, so go on until the experiment's rule holds.
@@ -136,7 +140,8 @@ if name in ("cg", "minres", "gmres", "bicgstab", "cgs", "tfqmr"):
         if converged or len(steps) >= MAX_ITERATIONS:
             break
         options[tolerance] = slack * min(TOL * yardstick / norm(r), 0.5)
-        x, old = x + solver(A, r, maxiter=MAX_ITERATIONS - len(steps), callback=lambda _: steps.append(1), **options)[0], x
+        found = solver(operator, r, maxiter=MAX_ITERATIONS - len(steps), callback=lambda _: steps.append(1), **options)
+        x, old = x + finish(found[0]), x
         converged = holds(x, old)
     k = len(steps)
 else:

@@ -5,6 +5,7 @@ use super::auto::tight_solution;
 use crate::linalg::Task;
 use crate::linalg::limits::check_unknowns;
 use crate::linalg::readable::significant;
+use crate::linalg::vector::norms;
 use crate::problem::{Fault, FileCache, Guess, Held, Parameters, Problem, ProblemError, Scheme, Start, System};
 use serde::Serialize;
 
@@ -25,6 +26,8 @@ pub struct GridStudy {
     pub order: Option<f64>,
     /// Whether the errors come from Richardson extrapolation, for want of an exact solution.
     pub estimated: bool,
+    /// Whether the last error is only rounding, which has no order.
+    pub at_rounding_level: bool,
     /// 1 with upwinding or a staircase boundary, and otherwise 2.
     pub expected_order: i32,
 }
@@ -79,7 +82,8 @@ impl Scalable<'_> {
             return not_applicable("A study needs a grid: choose a 1D problem or a plate.");
         };
         let system = System::assemble(&problem, self.parameters, &FileCache::default(), task)?;
-        let is_tied_to_grid = matches!(self.start.guess, Guess::Values(_) | Guess::File(_));
+        let is_tied_to_grid =
+            matches!(self.start.guess, Guess::Values(_) | Guess::File(_)) && problem.points() != self.problem.points();
         let start = if is_tied_to_grid { None } else { self.start.evaluate(&system, &FileCache::default(), task)? };
         Ok((system, start))
     }
@@ -96,13 +100,26 @@ impl Scalable<'_> {
     }
 }
 
+struct Solved {
+    system: System,
+    x: Vec<f64>,
+}
+
 /// The largest difference between two solutions at the coarser one's nodes.
-fn change(coarse: &(System, Vec<f64>), fine: &System, x: &[f64]) -> f64 {
-    let (Some(coarse_mesh), Some(mesh)) = (&coarse.0.mesh, &fine.mesh) else { return f64::NAN };
+fn change(coarse: &Solved, fine: &System, x: &[f64]) -> f64 {
+    let (Some(coarse_mesh), Some(mesh)) = (&coarse.system.mesh, &fine.mesh) else { return f64::NAN };
     let difference = |(unknown, u): (usize, &f64)| {
         (mesh.value(coarse_mesh.node_of(unknown).map(|index| 2 * index), x, Held::AtValues) - u).abs()
     };
-    coarse.1.iter().enumerate().map(difference).fold(0.0, f64::max)
+    coarse.x.iter().enumerate().map(difference).fold(0.0, f64::max)
+}
+
+/// A solution carried over to another grid.
+fn interpolated(coarse: &Solved, fine: &System) -> Option<Vec<f64>> {
+    let (field, mesh) =
+        (coarse.system.mesh.as_ref()?.field(&coarse.x, Held::AtValues, usize::MAX), fine.mesh.as_ref()?);
+    let value = |unknown| Some(field.at(mesh.point(mesh.node_of(unknown)))).filter(|u| u.is_finite()).unwrap_or(0.0);
+    Some((0..mesh.size()).map(value).collect())
 }
 
 pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&GridStudy)) -> Result<GridStudy> {
@@ -118,28 +135,38 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
             "`rhs` replaces b, so the grids would not solve the same equation. Remove it for a study.",
         );
     }
-    let mut study =
-        GridStudy { levels: Vec::new(), order: None, estimated: false, expected_order: subject.expected_order() };
+    let mut study = GridStudy {
+        levels: Vec::new(),
+        order: None,
+        estimated: false,
+        at_rounding_level: false,
+        expected_order: subject.expected_order(),
+    };
     let (gain, mut previous) = (2f64.powi(study.expected_order), None);
     for level in 0..levels {
         task.advance(level, levels)?;
         let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
-        let x = tight_solution(&system.eq, start, &task.part())?;
+        // Starting from the level before keeps a nonlinear problem on one of its solutions.
+        let carried =
+            previous.as_ref().filter(|_| system.eq.source.is_some()).and_then(|coarse| interpolated(coarse, &system));
+        let x = tight_solution(&system.eq, carried.map(Into::into).or(start), &task.part())?;
         study.estimated = system.exact.is_none();
         let max_error = system
             .max_error(&x)
             .or_else(|| Some(change(previous.as_ref()?, &system, &x) / (gain - 1.0)))
             .unwrap_or(f64::NAN);
+        let lattice = system.mesh.as_ref().map(|mesh| mesh.lattice).expect("a regridded problem has a mesh");
+        let rounding = 4.0 * f64::EPSILON * (lattice.nodes[0].max(lattice.nodes[1]) as f64).powf(1.5) * norms(&x).max;
+        study.at_rounding_level = max_error <= rounding;
         // The first two estimates come from one difference, so they say nothing about the order.
-        study.order =
-            study.levels.last().map(|last| (last.max_error / max_error).log2()).filter(|order| order.is_finite());
+        let order = study.levels.last().map(|last| (last.max_error / max_error).log2());
+        study.order = order.filter(|order| order.is_finite() && !study.at_rounding_level);
         if study.estimated && level == 1 {
             study.levels[0].max_error = gain * max_error;
         }
-        let lattice = system.mesh.as_ref().map(|mesh| mesh.lattice).expect("a regridded problem has a mesh");
         study.levels.push(Level { n: lattice.nodes[0] - 2, h: lattice.spacing(0), max_error, order: study.order });
         publish(&study);
-        previous = Some((system, x));
+        previous = Some(Solved { system, x });
     }
     Ok(study)
 }

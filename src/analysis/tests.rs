@@ -249,6 +249,28 @@ fn richardson_extrapolation_estimates_the_true_error() {
 }
 
 #[test]
+fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
+    let studied = |keys: &str| {
+        grid_study::study(experiment(&format!("kind = 'bvp'\nn = 3\n{keys}")).scalable(), 4, &Task::default(), &|_| {})
+            .unwrap()
+    };
+    let errors = |guess: &str| -> Vec<f64> {
+        let study = studied(&format!("source = '2exp(u)'\n[start]\nguess = {guess}"));
+        study.levels.iter().map(|level| level.max_error).collect()
+    };
+    assert_close(&errors("[2, 3, 2]"), &errors("{ formula = '3sin(pi x)' }"), 1e-8);
+    assert!(errors("[2, 3, 2]")[0] > 10.0 * errors("'zero'")[0]);
+    let exact = studied("source = 2\nexact = 'x*(1 - x)'");
+    assert!(exact.at_rounding_level && exact.order.is_none());
+}
+
+#[test]
+fn auto_says_that_a_matrix_is_singular_even_when_it_finds_a_solution() {
+    let run = matrix("[[1, 2, 3], [4, 5, 6], [7, 8, 9]]", "").solved(0);
+    assert!(run.status() == Some(Status::Converged) && run.message().unwrap().contains("singular"));
+}
+
+#[test]
 fn auto_falls_back_and_a_race_ranks_the_converged_first() {
     let singular = matrix("[[2, -1, -1], [-1, 2, -1], [-1, -1, 2]]", "rhs = [1, 0, -1]").solved(0);
     assert!(

@@ -65,6 +65,15 @@ struct Analysed<T> {
     detail: T,
 }
 
+/// One solver's failure does not hide the others' results.
+fn analyse_each<T: Default>(
+    experiment: &Experiment,
+    analyse: impl Fn(&SolverSpec) -> std::result::Result<Analysed<T>, AnalysisError>,
+) -> Vec<Analysed<T>> {
+    let failed = |spec, error: AnalysisError| Analysed { message: Some(error.to_string()), ..Analysed::empty(spec) };
+    experiment.solvers.iter().map(|spec| analyse(spec).unwrap_or_else(|error| failed(spec, error))).collect()
+}
+
 impl<T: Default> Analysed<T> {
     fn empty(spec: &SolverSpec) -> Self {
         Self {
@@ -75,10 +84,6 @@ impl<T: Default> Analysed<T> {
             message: None,
             detail: T::default(),
         }
-    }
-
-    fn failed(spec: &SolverSpec, error: AnalysisError) -> Self {
-        Self { message: Some(error.to_string()), ..Self::empty(spec) }
     }
 
     fn radius_and_source(&self) -> [String; 2] {
@@ -118,11 +123,7 @@ pub fn spectrum(experiment: &Experiment, task: &Task) -> Result<Output> {
             ..Analysed::empty(spec)
         })
     };
-    let runs: Vec<_> = experiment
-        .solvers
-        .iter()
-        .map(|spec| analyse(spec).unwrap_or_else(|error| Analysed::failed(spec, error)))
-        .collect();
+    let runs = analyse_each(experiment, analyse);
     let rows = runs.iter().map(|run| {
         let [rho, source] = run.radius_and_source();
         [
@@ -167,11 +168,7 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
             ..Analysed::empty(spec)
         })
     };
-    let runs: Vec<_> = experiment
-        .solvers
-        .iter()
-        .map(|spec| analyse(spec).unwrap_or_else(|error| Analysed::failed(spec, error)))
-        .collect();
+    let runs = analyse_each(experiment, analyse);
     let rows = runs.iter().map(|run| {
         let [rho, source] = run.radius_and_source();
         [run.label.clone(), or_dash(run.detail.omega_optimal, 6), rho, source]
@@ -188,7 +185,9 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
         Ok(study) => study,
         Err(error) => return analysis_failure(error),
     };
-    let note = if study.estimated {
+    let note = if study.at_rounding_level {
+        "\nThe last error is only rounding, which has no order: the scheme is exact here, or h is too small.\n"
+    } else if study.estimated {
         "\nThere is no exact solution: the errors are estimated by Richardson extrapolation.\n"
     } else {
         ""

@@ -4,7 +4,7 @@ use super::Stage;
 use crate::analysis::AnalysisError;
 use crate::analysis::auto::{PATIENCE, choices};
 use crate::linalg::{Cancelled, Task, vector};
-use crate::solver::methods::AUTO;
+use crate::solver::methods::{AUTO, BANDED_LU, SPARSE_DIRECT};
 use crate::solver::{Driver, Outcome, Plan, SolverSpec, Status, Stop};
 use parking_lot::Mutex;
 use std::sync::Arc;
@@ -213,6 +213,7 @@ impl Stage {
     ) -> Result<Run, Cancelled> {
         let choices = choices(&self.system().eq);
         let (mut failures, mut best, mut seconds) = (Vec::new(), None::<Run>, 0.0);
+        let mut singularity = None;
         for (spec, number) in choices.solvers.iter().zip(1..) {
             let patience = if number < choices.solvers.len() { PATIENCE } else { usize::MAX };
             let mut run = attempt(spec, Stop { max_iterations: stop.max_iterations.min(patience), ..stop })?;
@@ -223,6 +224,10 @@ impl Stage {
                 format!("{} ({})", spec.label(), run.status().unwrap_or(Status::Breakdown)),
             );
             failures.extend((!converged).then_some(failure));
+            // A later method may well find one of a singular system's many solutions.
+            if [BANDED_LU, SPARSE_DIRECT].contains(&spec.method) && run.status() == Some(Status::Breakdown) {
+                singularity = run.outcome.as_ref().and_then(|outcome| outcome.message.clone());
+            }
             if converged
                 || best
                     .as_ref()
@@ -242,6 +247,7 @@ impl Stage {
             (false, _) => format!("Chose {chosen}, the nearest of {}.", failures.join(", ")),
         };
         run.notes.insert(0, choice);
+        run.notes.extend(singularity.filter(|_| run.status() != Some(Status::Breakdown)));
         Ok(run)
     }
 }

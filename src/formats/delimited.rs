@@ -1,7 +1,10 @@
 //! CSV and text columns: finding the separator and the decimal mark.
 
 use super::table::{self, Cell, Row};
-use super::{Context, Decimal, FormatError, Hints, Loaded, Purpose, Question, Reading, Result, number};
+use super::{Context, Decimal, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result, number};
+
+/// The lines that are looked at to learn a file's habits.
+const SAMPLE: usize = 60;
 
 #[derive(Clone, Copy, PartialEq)]
 enum Separator {
@@ -104,10 +107,35 @@ fn read_as(lines: &[Line], separator: Separator, decimal: Decimal, context: Cont
     table::interpret(lines.iter().enumerate().map(row).collect::<Result<_>>()?, context)
 }
 
+/// MATLAB and Octave print a factor such as `1.0e+03 *` above a matrix.
+fn take_common_factor(lines: &mut Vec<Line>) -> Option<f64> {
+    let factor = |line: &Line| number::plain(line.text.trim().strip_suffix('*')?.trim());
+    let (at, factor) = lines.iter().take(SAMPLE).enumerate().find_map(|(at, line)| Some((at, factor(line)?)))?;
+    lines.remove(at);
+    Some(factor)
+}
+
 pub fn read(text: &str, context: Context) -> Result<Loaded> {
-    const SAMPLE: usize = 60;
+    let is_octave_sparse = text.lines().take(SAMPLE).any(|line| line.trim() == "# type: sparse matrix");
+    let hints = Hints {
+        layout: context.hints.layout.or(is_octave_sparse.then_some(Layout::Triplets)),
+        ..context.hints.clone()
+    };
     let lines = text.lines().zip(1..).map(|(text, number)| Line { number, text: uncommented(text) });
-    let lines: Vec<Line> = lines.filter(|line| !line.text.trim().is_empty()).collect();
+    let mut lines: Vec<Line> = lines.filter(|line| !line.text.trim().is_empty()).collect();
+    let factor = take_common_factor(&mut lines);
+    let mut loaded = read_lines(&lines, Context { hints: &hints, ..context })?;
+    if let Some(factor) = factor {
+        loaded.matrix = loaded.matrix.mapped(|_, _, value| factor * value).into();
+        loaded.rhs.iter_mut().flatten().for_each(|value| *value *= factor);
+        loaded.notes.push(format!(
+            "The numbers were multiplied by the factor {factor:e} above them. A printed matrix has few digits."
+        ));
+    }
+    Ok(loaded)
+}
+
+fn read_lines(lines: &[Line], context: Context) -> Result<Loaded> {
     let sample = &lines[..lines.len().min(SAMPLE)];
     let occurs = |separator: &Separator| match *separator {
         Separator::Byte(byte) => sample
@@ -131,7 +159,7 @@ pub fn read(text: &str, context: Context) -> Result<Loaded> {
         separator == Separator::Byte(b',') && lines.iter().all(|line| is_one_number(line) && !line.text.contains('.'));
     let read = |decimal| {
         read_as(
-            &lines,
+            lines,
             if may_be_column && decimal == Decimal::Comma { Separator::Blanks } else { separator },
             decimal,
             context,
@@ -146,7 +174,7 @@ pub fn read(text: &str, context: Context) -> Result<Loaded> {
             }
             other => return other,
         },
-        (None, false) => decimal_marks(&lines, separator),
+        (None, false) => decimal_marks(lines, separator),
     };
     if let [decimal] = marks {
         return read(*decimal);

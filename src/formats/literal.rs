@@ -10,6 +10,7 @@ fn code(line: &str) -> &str {
 }
 
 /// A bracket that opens the text or follows `=` or `(`. A unit in a heading, as in `K [N/m]`, does neither.
+/// R's column heading `[,1]` is left to the table reader.
 pub fn recognises(text: &str) -> bool {
     let head: String = text
         .lines()
@@ -21,6 +22,7 @@ pub fn recognises(text: &str) -> bool {
         .collect();
     head.find(['[', '{']).is_some_and(|at| {
         (at == 0 || head[..at].ends_with(['=', '(']))
+            && !head[at..].starts_with("[,")
             && head[at..].trim_start_matches(['[', '{', '(']).starts_with(|c: char| !c.is_alphabetic())
     })
 }

@@ -64,10 +64,23 @@ pub fn choose(mut arrays: Vec<Named>, context: Context) -> Result<Loaded> {
 }
 
 pub fn attach_rhs(loaded: &mut Loaded, arrays: Vec<Named>) -> Result<()> {
-    if let Some(Named { name, matrix }) =
-        arrays.into_iter().filter(|array| array.is_called(RHS_NAMES)).min_by_key(|array| array.name.len())
-    {
+    const LIKELY_NAMES: &[&str] = &["B", "f", "F", "RHS", "arr_1"];
+    let (named, others): (Vec<_>, Vec<_>) = arrays.into_iter().partition(|array| array.is_called(RHS_NAMES));
+    if let Some(Named { name, matrix }) = named.into_iter().min_by_key(|array| array.name.len()) {
         loaded.attach_rhs(&matrix.map_err(|error| error.inside(&name))?);
+        return Ok(());
+    }
+    let rows = loaded.matrix.rows();
+    let fitting = |array: &Named| array.matrix.as_ref().ok()?.to_vector().filter(|b| rows > 1 && b.len() == rows);
+    let vectors: Vec<&Named> = others.iter().filter(|array| fitting(array).is_some()).collect();
+    match vectors.iter().filter(|array| array.is_called(LIKELY_NAMES)).collect::<Vec<_>>()[..] {
+        [only] => {
+            loaded.rhs = fitting(only);
+            loaded.notes.push(format!("`{}` is taken as the file's right-hand side.", only.name));
+        }
+        _ => loaded.notes.extend(vectors.first().map(|first| {
+            format!("The file's vector `{}` is not used. To make it the right-hand side, name it `b`.", first.name)
+        })),
     }
     Ok(())
 }

@@ -16,6 +16,7 @@ fn damaged(error: calamine::XlsxError) -> FormatError {
 /// Cell by cell, because a stray cell far away would make the whole range too large to hold.
 fn rows(book: &mut Book, sheet: &str, context: Context) -> Result<Vec<Row>> {
     let (mut cells, mut columns) = (BTreeMap::<u32, BTreeMap<u32, Cell>>::new(), BTreeSet::new());
+    let mut uncalculated = BTreeSet::new();
     let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
     while let Some(found) = reader.next_cell().map_err(damaged)? {
         context.task.check()?;
@@ -30,7 +31,10 @@ fn rows(book: &mut Book, sheet: &str, context: Context) -> Result<Vec<Row>> {
             )
         };
         let cell = match found.get_value() {
-            DataRef::Empty => Cell::Empty,
+            DataRef::Empty => {
+                uncalculated.insert(found.get_position());
+                Cell::Empty
+            }
             DataRef::Int(value) => Cell::Number(*value as f64),
             DataRef::Float(value) => Cell::Number(*value),
             DataRef::String(string) => text(string),
@@ -42,6 +46,17 @@ fn rows(book: &mut Book, sheet: &str, context: Context) -> Result<Vec<Row>> {
         if cell != Cell::Empty {
             let (row, column) = found.get_position();
             cells.entry(row).or_default().insert(column, cell);
+            columns.insert(column);
+        }
+    }
+    // A program that writes formulas may leave their values for Excel to work out.
+    drop(reader);
+    let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
+    while let Some(found) = reader.next_formula().map_err(damaged)? {
+        context.task.check()?;
+        if uncalculated.contains(&found.get_position()) && !found.get_value().is_empty() {
+            let (row, column) = found.get_position();
+            cells.entry(row).or_default().insert(column, Cell::Faulty(format!("={}", found.get_value()).into()));
             columns.insert(column);
         }
     }

@@ -222,7 +222,7 @@ fn drop_labels(rows: &mut [Row], heading: Option<&Row>) -> bool {
             counted && cells.len() + 1 == width && width == rows.len() + 1 && cells.iter().all(|cell| !cell.is_text())
         }
     });
-    let is_word = |row: &Row| matches!(&row.cells[0], Cell::Text(text) if text.starts_with(char::is_alphabetic));
+    let is_word = |row: &Row| matches!(&row.cells[0], Cell::Text(text) if text.starts_with(char::is_alphabetic) || text.ends_with(",]"));
     let labelled = width > 1 && rows.iter().all(|row| row.cells.len() > 1) && (announced || rows.iter().all(is_word));
     rows.iter_mut().filter(|_| labelled).for_each(|row| drop(row.cells.remove(0)));
     labelled

@@ -74,7 +74,7 @@ fn stencil(mesh: &Mesh, findings: &Mutex<Findings>, task: &Task) -> Stencil {
     stencil
 }
 
-fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
+pub fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
     let is_deep_inside = |node: Node| match mesh.numbering {
         None => (0..mesh.dimensions)
             .all(|axis| node[axis] > mesh.window[axis].start && node[axis] + 1 < mesh.window[axis].end),

@@ -1,6 +1,6 @@
 //! Problems in which nothing fixes the level of u: all sides insulated, or a part cut off by holes.
 
-use super::assembly::sample;
+use super::assembly::{right_side, sample};
 use super::error::Result;
 use super::mesh::{Mesh, Node};
 use super::paint::Role;
@@ -85,34 +85,90 @@ fn quadrature_error(mesh: &Mesh, node: Node) -> Result<f64> {
     Ok(mesh.weight(node) * error)
 }
 
-/// Takes the discretisation's small imbalance out of b and asks for the zero-mean solution, or refuses a real one.
-/// A b that does not come `from_formulas` has no discretisation error to excuse it.
-pub fn balance(mesh: &Mesh, eq: &mut Equations, from_formulas: bool, task: &Task) -> Result<()> {
+/// The heat that goes in less what comes out, and the two together, in the units of b.
+#[derive(Clone, Copy)]
+struct Inflow {
+    net: f64,
+    gross: f64,
+}
+
+impl Inflow {
+    fn of(b: &[f64], y: &[f64]) -> Self {
+        Self { net: dot(y, b), gross: y.iter().zip(b).map(|(y, b)| (y * b).abs()).sum() }
+    }
+
+    /// Whether the imbalance is worth a second look and a word to the user.
+    fn is_large(self) -> bool {
+        self.net.abs() > 0.002 * self.gross
+    }
+
+    fn discretisation_error(self, mesh: &Mesh, y: &[f64], task: &Task) -> Result<f64> {
+        let h = (0..mesh.dimensions).map(|axis| 1.0 / (mesh.lattice.nodes[axis] - 1) as f64).fold(0.0, f64::max);
+        let scheme_error = match mesh.terms.scheme {
+            _ if !mesh.terms.has_convection() => 0.0,
+            Scheme::Central => 10.0 * h * h,
+            Scheme::Upwind => 3.0 * h,
+        };
+        let quadrature = dot(y, &sample(mesh, task, |node| quadrature_error(mesh, node))?).abs();
+        Ok((quadrature + scheme_error * self.gross).min(0.15 * self.gross))
+    }
+
+    fn require_balance(self, excused: f64, mesh: &Mesh) -> Result<()> {
+        if self.net.abs() <= excused + 1e-9 * self.gross {
+            return Ok(());
+        }
+        let [net, gross] = [self.net, self.gross].map(|sum| significant(sum * mesh.cell_size(), 4));
+        Err(Place::Whole.error(format!(
+            "no steady state exists: nothing holds the temperature, and sources and fluxes do not balance. The imbalance is {net}, of {gross} in and out. Balance them, or fix a side"
+        )))
+    }
+}
+
+/// Where b comes from, which decides what can excuse an imbalance.
+pub enum Origin<F> {
+    Given,
+    /// With the same problem's mesh at a multiple of the resolution.
+    Formulas(F),
+}
+
+/// The verdict of a grid that is fine enough to give one, or `None` if there is no such grid to ask.
+fn finer_verdict(mesh: &Mesh, refined: impl FnOnce(usize) -> Result<Mesh>, task: &Task) -> Option<Result<()>> {
+    const NODES: f64 = 270_000.0;
+    let factor = (NODES / mesh.size() as f64).powf(1.0 / mesh.dimensions as f64).min(256.0) as usize;
+    let mesh = (factor > 1 && !mesh.terms.has_convection()).then(|| refined(factor))?.ok()?;
+    let ones = vec![1.0; mesh.size()];
+    let inflow = Inflow::of(&right_side(&mesh, task).ok()?, &ones);
+    Some(inflow.require_balance(inflow.discretisation_error(&mesh, &ones, task).ok()?, &mesh))
+}
+
+/// Takes the discretisation's imbalance out of b and asks for the zero-mean solution, or refuses a real one.
+pub fn balance(
+    mesh: &Mesh,
+    eq: &mut Equations,
+    origin: Origin<impl FnOnce(usize) -> Result<Mesh>>,
+    notes: &mut Vec<String>,
+    task: &Task,
+) -> Result<()> {
     let weights = sample(mesh, task, |node| Ok(mesh.weight(node)))?;
     let total: f64 = weights.iter().sum();
     eq.mean_weights = Some(Arc::new(weights.iter().map(|weight| weight / total).collect()));
     let y = left_null_vector(mesh, eq, task)?;
-    let net = dot(&y, &eq.b);
-    let gross: f64 = y.iter().zip(eq.b.iter()).map(|(y, b)| (y * b).abs()).sum();
-    let h = (0..mesh.dimensions).map(|axis| 1.0 / (mesh.lattice.nodes[axis] - 1) as f64).fold(0.0, f64::max);
-    let scheme_error = match mesh.terms.scheme {
-        _ if !mesh.terms.has_convection() => 0.0,
-        Scheme::Central => 10.0 * h * h,
-        Scheme::Upwind => 3.0 * h,
-    };
-    let excused = match from_formulas {
-        true => (dot(&y, &sample(mesh, task, |node| quadrature_error(mesh, node))?).abs() + scheme_error * gross)
-            .min(0.15 * gross),
-        false => {
-            1e-12 * eq.a.structure().norm_inf * f64::from(gross < 1e-12 * eq.a.structure().norm_inf * total) * total
+    let inflow = Inflow::of(&eq.b, &y);
+    notes.push("Nothing fixes the level of u, so the solution with zero mean is shown.".into());
+    match origin {
+        Origin::Given => {
+            let rounding = 1e-12 * eq.a.structure().norm_inf * total;
+            inflow.require_balance(if inflow.gross < rounding { rounding } else { 0.0 }, mesh)?;
         }
-    };
-    if net.is_nan() || net.abs() > excused + 1e-9 * gross {
-        let [net, gross] = [net, gross].map(|sum| significant(sum * mesh.cell_size(), 4));
-        return Err(Place::Whole.error(format!(
-            "no steady state exists: nothing holds the temperature, and sources and fluxes do not balance. The imbalance is {net}, of {gross} in and out. Balance them, or fix a side"
-        )));
+        Origin::Formulas(refined) => {
+            match inflow.is_large().then(|| finer_verdict(mesh, refined, task)).flatten() {
+                Some(verdict) => verdict?,
+                None => inflow.require_balance(inflow.discretisation_error(mesh, &y, task)?, mesh)?,
+            }
+            let net = significant(inflow.net * mesh.cell_size(), 3);
+            notes.extend(inflow.is_large().then(|| format!("On this grid the heat is out of balance by {net}. That is within the discretisation error, and was taken out evenly.")));
+        }
     }
-    axpy(-net / dot(&y, &weights), &weights, Arc::make_mut(&mut eq.b).as_mut_slice());
+    axpy(-inflow.net / dot(&y, &weights), &weights, Arc::make_mut(&mut eq.b).as_mut_slice());
     Ok(())
 }

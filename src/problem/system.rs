@@ -60,9 +60,15 @@ impl System {
             }
         };
         if floating::floats(&mesh, task)? {
-            floating::balance(&mesh, &mut eq, plate.rhs.is_none(), task)?;
+            let refined = |factor: usize| {
+                let finer = |n: usize| (n + 1) * factor - 1;
+                let ny = if dimensions == 2 { finer(plate.ny) } else { plate.ny };
+                Mesh::new(&Plate { nx: finer(plate.nx), ny, ..plate.clone() }, left_end, dimensions, &parameters)
+            };
+            let origin =
+                if plate.rhs.is_none() { floating::Origin::Formulas(refined) } else { floating::Origin::Given };
+            floating::balance(&mesh, &mut eq, origin, &mut notes, task)?;
             exact.iter_mut().for_each(|exact| eq.remove_mean(exact));
-            notes.push("Nothing fixes the level of u, so the solution with zero mean is shown.".into());
         }
         Ok(Self { eq, exact: exact.map(Arc::new), mesh: Some(mesh), notes, permutation: None, parameters })
     }

@@ -101,6 +101,23 @@ fn an_insulated_plate_has_a_zero_mean_solution_when_its_heat_balances() {
 }
 
 #[test]
+fn a_coarse_grid_neither_hides_an_imbalance_nor_invents_one() {
+    let discs = |cooler: f64| {
+        format!("source = '(hypot(x - 0.25, y - 0.5) < 0.1) - {cooler}(hypot(x - 0.71, y - 0.43) < 0.1)'\n{INSULATED}")
+    };
+    for n in [15, 63, 127] {
+        assert!(
+            plate(n, &discs(0.9)).try_staged().is_err_and(|error| error.to_string().contains("no steady state")),
+            "{n}"
+        );
+        assert!(plate(n, &discs(1.0)).try_staged().is_ok(), "{n}");
+    }
+    assert!(plate(15, &discs(1.0)).staged().system().notes.concat().contains("out of balance by"));
+    let wave = "kind = 'bvp'\nn = 31\nsource = 'cos(8pi x) + 0.05'\nleft = { neumann = 0 }\nright = { neumann = 0 }";
+    assert!(experiment(wave).try_staged().is_err_and(|error| error.to_string().contains("The imbalance is 0.05")));
+}
+
+#[test]
 fn a_bad_combination_is_named() {
     let cases = [
         ("left = { robin = { a = 0, b = 0, g = 1 } }".to_owned(), Place::Side(Edge::Left), "a = b = 0"),

@@ -44,7 +44,10 @@ impl Lanczos {
         std::mem::swap(&mut self.r, &mut self.z);
         self.m.apply(a, &self.r, &mut self.z);
         let square = self.sign * dot(&self.r, &self.z);
-        if square.is_nan() || square < -1e-14 * alpha * alpha {
+        if !square.is_finite() {
+            let cause = "The squares of A's entries overflow. Scale A, or use the Jacobi preconditioner.";
+            return Err(Breakdown::Other(Outcome::new(Status::Breakdown, cause)));
+        } else if square < -1e-14 * alpha * alpha {
             let cause = "rᵀM⁻¹r changed sign, so the preconditioner is not definite. Try another one, or GMRES.";
             return Err(Breakdown::Other(Outcome::new(Status::Breakdown, cause)));
         }

@@ -224,6 +224,8 @@ fn each_failure_has_its_own_status_and_cause() {
             "stopped falling",
         ),
         ("rows = [[1, 2], [2, 1]]", "method = 'sor'\nomega = 'optimal'", Status::NotApplicable, "No ω"),
+        ("rows = [[2, 1], [1, 2]]", "method = 'sor'\nomega = -1", Status::Diverged, "above 0"),
+        ("rows = [[2e200, 1e200], [1e200, 3e200]]", "method = 'minres'", Status::Breakdown, "overflow"),
         ("rows = [[0.1, -1000], [0, 0.1]]\nrhs = [1, 1]", "method = 'richardson'", Status::Converged, ""),
         (
             "rows = [[3, -2, 0, 2], [-2, 3, -2, 0], [0, -2, 3, -2], [2, 0, -2, 3]]",
@@ -241,6 +243,17 @@ fn each_failure_has_its_own_status_and_cause() {
             run.outcome
         );
     }
+}
+
+#[test]
+fn only_a_falling_residual_is_called_falling() {
+    let message = |keys: &str| {
+        let problem = format!("kind = 'bvp'\nn = 400\nsource = 1\n{keys}\n[stop]\nmax_iterations = 5000");
+        experiment(&problem).solved(0).message().unwrap()
+    };
+    assert!(message("[[solver]]\nmethod = 'jacobi'").contains("still falling"));
+    // So non-normal a sweep amplifies rounding into a noisy floor.
+    assert!(!message("convection = 700\n[[solver]]\nmethod = 'sor'\nomega = 1.1").contains("still falling"));
 }
 
 #[test]

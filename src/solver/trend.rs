@@ -18,6 +18,7 @@ pub struct Trend {
     waiting_since: usize,
     /// Where the residual last moved by more than a hair.
     moved: Sample,
+    last_rise: usize,
     peak: f64,
     /// The log of the peak at the last three powers of two of k.
     log_peaks: [f64; 3],
@@ -35,6 +36,7 @@ impl Trend {
             best: initial,
             waiting_since: 0,
             moved: start,
+            last_rise: 0,
             peak: initial,
             log_peaks: [initial.ln(); 3],
             milestones: [start; 2],
@@ -42,6 +44,9 @@ impl Trend {
     }
 
     pub fn observe(&mut self, k: usize, residual: f64) {
+        if residual > self.latest.residual {
+            self.last_rise = k;
+        }
         self.latest = Sample { k, residual };
         if residual < self.best {
             (self.best, self.waiting_since) = (residual, k);
@@ -64,6 +69,12 @@ impl Trend {
     pub fn rate(&self) -> f64 {
         let from = self.milestones[0];
         (self.latest.residual / from.residual).powf(1.0 / (self.latest.k - from.k).max(1) as f64)
+    }
+
+    /// Whether the last half of the run fell steadily, or by more than noise could explain.
+    pub fn is_falling(&self) -> bool {
+        let from = self.milestones[0];
+        self.latest.residual < from.residual * if self.last_rise > from.k { 0.1 } else { 1.0 }
     }
 
     /// Geometric growth doubles its logarithm when k doubles; a hump is a polynomial in k and does not.

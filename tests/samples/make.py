@@ -30,3 +30,8 @@ for i, row in enumerate([["x1", "x2", "x3", "b"], *np.c_[A, b].tolist()]):
         book.active.cell(3 + i, 2 + j, value)
 book.create_sheet("Empty")
 book.save(out / "titled-with-b.xlsx")
+
+book = openpyxl.Workbook()
+book.active.append([2, 1, "=A1+B1"])
+book.active.append([1, 3, "=A2+B2"])
+book.save(out.parent / "uncalculated.xlsx")

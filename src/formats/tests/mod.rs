@@ -206,6 +206,23 @@ fn harwell_boeing_follows_fortrans_rules() {
 }
 
 #[test]
+fn a_vector_beside_the_matrix_is_taken_or_mentioned() {
+    let a = Csr::from_dense(3, 3, |i, j| EXPECTED[i][j]);
+    for (name, rhs) in [("f", Some(vec![1.0, 2.0, 3.0])), ("x", None)] {
+        let arrays = Arrays { matrix: Some(&a), vectors: vec![NamedVector { name, values: &[1.0, 2.0, 3.0] }] };
+        let loaded = read(written(|out| matlab::write(&arrays, out))).unwrap();
+        assert_eq!(loaded.rhs, rhs);
+        assert!(loaded.notes.concat().contains(&format!("`{name}`")));
+    }
+}
+
+#[test]
+fn a_formula_without_a_value_is_not_an_empty_cell() {
+    let error = read(include_bytes!("../../../tests/samples/uncalculated.xlsx")).unwrap_err().to_string();
+    assert!(error.contains("line 1: column 3 holds `=A1+B1`"), "{error}");
+}
+
+#[test]
 fn petsc_files_with_64_bit_indices_are_read() {
     let integers = [1_211_216i64, 2, 2, 2, 1, 1, 1, 0].into_iter().flat_map(i64::to_be_bytes);
     assert_eq!(

@@ -61,6 +61,8 @@ fn frames_literals_and_odd_numbers_are_understood() {
         "    0  1  2\n0 4.5 -1 0\n1 -1.25 5 -2\n2 0 -2 6",
         "\"\",\"V1\",\"V2\",\"V3\"\n\"1\",4.5,-1,0\n\"2\",-1.25,5,-2\n\"3\",0,-2,6",
         "sep=;\n9/2;−1;0;\n−5/4;0,5D+01;-2;\n0;-2;+6;",
+        "A =\n\n   1.0e+02 *\n\n 0.045 -0.01 0\n -0.0125 0.05 -0.02\n 0 -0.02 0.06",
+        "      [,1] [,2] [,3]\n[1,]  4.50   -1    0\n[2,] -1.25    5   -2\n[3,]  0.00   -2    6",
         "K [N/m]\n4.5 -1 0 % first\n-1.25 5 -2\n0 -2 6",
         "A = [4.5, -1 ...\n 0; -5/4 5 -2\n 0 -2 6];",
         "[4.5 -1.25 0; -1 5 -2; 0 -2 6]'",
@@ -73,6 +75,7 @@ fn frames_literals_and_odd_numbers_are_understood() {
     for text in texts {
         assert_eq!(read(text).map(|loaded| rows(&loaded)), Ok(EXPECTED.map(Vec::from).into()), "{text}");
     }
+    assert_eq!(rows(&read("# name: A\n# type: sparse matrix\n1 1 4\n2 1 5\n2 2 6").unwrap()), [[4.0, 0.0], [5.0, 6.0]]);
     assert_eq!(rows(&read("1.234,5;2\n3;4").unwrap()), [[1234.5, 2.0], [3.0, 4.0]]);
     assert_eq!(rows(&read("1,234.5\t2\n3\t4").unwrap()), [[1234.5, 2.0], [3.0, 4.0]]);
 }

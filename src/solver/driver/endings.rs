@@ -3,12 +3,16 @@
 use super::Driver;
 use crate::linalg::readable::{grouped, radius, significant};
 use crate::solver::method::Breakdown;
-use crate::solver::{Outcome, Rule, Status};
+use crate::solver::{Model, Outcome, Rule, Status};
 
 impl Driver {
     pub(super) fn advice(&self) -> &'static str {
         let spec = &self.setup.plan.spec;
+        let is_relaxation = spec.method.has_iteration_matrix() && spec.method.model != Model::Richardson;
         match () {
+            () if is_relaxation && self.setup.plan.tuning.as_ref().is_ok_and(|tuning| tuning.omega <= 0.0) => {
+                "Try an ω above 0."
+            }
             () if spec.method.has_iteration_matrix() && spec.has_omega() => {
                 "Try a smaller ω, reorder the equations, or use a Krylov or direct method."
             }

@@ -362,7 +362,7 @@ impl Driver {
                 return self.diverged();
             }
             let (limit, residual) = (counted(limit, "iteration"), significant(self.relative_residual(), 2));
-            let advice = if self.trend.rate() < 1.0 {
+            let advice = if self.trend.is_falling() {
                 "It is still falling: raise the limit, or pick a faster method."
             } else {
                 self.advice()
