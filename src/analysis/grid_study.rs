@@ -33,6 +33,28 @@ pub struct GridStudy {
 }
 
 impl GridStudy {
+    /// A level's error is the sum of the `changes` from it to each finer one, which go on falling at the observed order.
+    fn extrapolate(&mut self, changes: &[f64]) {
+        let order = self.order.map_or(self.expected_order.into(), |order| order.clamp(0.5, 4.0));
+        let mut error = changes[changes.len() - 1] / (order.exp2() - 1.0);
+        for (level, change) in self.levels.iter_mut().zip(changes).rev() {
+            level.max_error = error;
+            error += change;
+        }
+    }
+
+    /// What the reader must know about the errors.
+    pub fn caveat(&self) -> Option<&'static str> {
+        match () {
+            () if self.at_rounding_level => Some("The error is only rounding, so it has no order"),
+            () if self.estimated => Some("No exact solution: estimated by Richardson extrapolation"),
+            () if self.order.is_some_and(|order| order.abs() < 0.1) => {
+                Some("The error does not fall: check the exact solution")
+            }
+            () => None,
+        }
+    }
+
     /// A heading, and then the levels.
     pub fn rows(&self) -> Vec<[String; 7]> {
         let number = |value: f64| if value.is_nan() { "–".into() } else { significant(value, 5) };
@@ -142,7 +164,7 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
         at_rounding_level: false,
         expected_order: subject.expected_order(),
     };
-    let (gain, mut previous) = (2f64.powi(study.expected_order), None);
+    let (mut differences, mut previous) = (Vec::new(), None);
     for level in 0..levels {
         task.advance(level, levels)?;
         let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
@@ -151,20 +173,23 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
             previous.as_ref().filter(|_| system.eq.source.is_some()).and_then(|coarse| interpolated(coarse, &system));
         let x = tight_solution(&system.eq, carried.map(Into::into).or(start), &task.part())?;
         study.estimated = system.exact.is_none();
-        let max_error = system
-            .max_error(&x)
-            .or_else(|| Some(change(previous.as_ref()?, &system, &x) / (gain - 1.0)))
-            .unwrap_or(f64::NAN);
+        let difference =
+            system.max_error(&x).or_else(|| Some(change(previous.as_ref()?, &system, &x))).unwrap_or(f64::NAN);
         let lattice = system.mesh.as_ref().map(|mesh| mesh.lattice).expect("a regridded problem has a mesh");
         let rounding = 4.0 * f64::EPSILON * (lattice.nodes[0].max(lattice.nodes[1]) as f64).powf(1.5) * norms(&x).max;
-        study.at_rounding_level = max_error <= rounding;
-        // The first two estimates come from one difference, so they say nothing about the order.
-        let order = study.levels.last().map(|last| (last.max_error / max_error).log2());
+        study.at_rounding_level = difference <= rounding;
+        let order = differences.last().map(|last: &f64| (last / difference).log2());
         study.order = order.filter(|order| order.is_finite() && !study.at_rounding_level);
-        if study.estimated && level == 1 {
-            study.levels[0].max_error = gain * max_error;
+        differences.push(difference);
+        study.levels.push(Level {
+            n: lattice.nodes[0] - 2,
+            h: lattice.spacing(0),
+            max_error: difference,
+            order: study.order,
+        });
+        if study.estimated {
+            study.extrapolate(&differences);
         }
-        study.levels.push(Level { n: lattice.nodes[0] - 2, h: lattice.spacing(0), max_error, order: study.order });
         publish(&study);
         previous = Some(Solved { system, x });
     }

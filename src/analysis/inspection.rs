@@ -66,7 +66,9 @@ impl Inspection {
             condition_number: conditioning.and_then(|found| found.number),
             condition_source: conditioning.map(|found| found.source),
             gershgorin: discs(a).fold([f64::INFINITY, f64::NEG_INFINITY], |[low, high], disc| {
-                [low.min(disc.centre - disc.radius), high.max(disc.centre + disc.radius)]
+                let left =
+                    Some(disc.centre - disc.radius).filter(|left| left.abs() > 1e-14 * disc.radius).unwrap_or(0.0);
+                [low.min(left), high.max(disc.centre + disc.radius)]
             }),
             bytes: Storage {
                 dense: 8 * n * n,

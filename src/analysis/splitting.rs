@@ -103,7 +103,12 @@ impl Splitting {
                     self.of_subject(0.0),
                 ),
                 None => {
-                    let values = dense::eigenvalues(&self.dense(task)?)?;
+                    let matrix = self.dense(task)?;
+                    let values = if is_nilpotent(&matrix) {
+                        vec![0.0.into(); self.size()]
+                    } else {
+                        dense::eigenvalues(&matrix)?
+                    };
                     self.without_null_space(values, 0.0.into())
                 }
             };
@@ -120,4 +125,13 @@ impl Splitting {
         let found = arnoldi::outer_pairs(self, effort, task)?;
         Ok(Spectrum::estimate(found.pairs.iter().map(|pair| pair.value).collect(), self.subject, found.accuracy))
     }
+}
+
+/// Whether a power of a small matrix cancels to rounding, which would scatter its zero eigenvalues by the Nth root of ε.
+fn is_nilpotent(matrix: &Mat<f64>) -> bool {
+    const LARGEST: usize = 6;
+    let n = matrix.nrows();
+    let power = |base: &Mat<f64>| (1..n).fold(base.clone(), |power, _| power * base).norm_max();
+    n <= LARGEST
+        && power(matrix) < 8.0 * f64::EPSILON * power(&Mat::from_fn(n, n, |i, j| matrix[(i, j)].abs())).min(1e300)
 }

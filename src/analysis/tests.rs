@@ -262,6 +262,13 @@ fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
     assert!(errors("[2, 3, 2]")[0] > 10.0 * errors("'zero'")[0]);
     let exact = studied("source = 2\nexact = 'x*(1 - x)'");
     assert!(exact.at_rounding_level && exact.order.is_none());
+    assert!(studied("source = 2\nexact = 'x'").caveat().unwrap().contains("check the exact solution"));
+}
+
+#[test]
+fn a_nilpotent_iteration_has_a_radius_of_exactly_zero() {
+    let experiment = matrix("[[1, 2, -2], [1, 1, 1], [2, 2, 1]]", "[[solver]]\nmethod = 'jacobi'");
+    assert_eq!(experiment.staged().analyst.spectrum(&experiment.solvers[0], &Task::default()).unwrap().radius, 0.0);
 }
 
 #[test]

@@ -179,7 +179,11 @@ impl App {
     }
 
     pub(super) fn save(&mut self, to: Option<PathBuf>) {
-        let Some(path) = to.or(self.document.path.clone()) else { return self.pick(Pick::SaveAs) };
+        // Another kind of problem is other work, which must not replace the file unasked.
+        let Document { experiment, saved, path, .. } = &self.document;
+        let kind = |experiment: &Experiment| std::mem::discriminant(&experiment.problem);
+        let is_same_work = saved.as_ref().is_none_or(|saved| kind(saved) == kind(experiment));
+        let Some(path) = to.or(path.clone().filter(|_| is_same_work)) else { return self.pick(Pick::SaveAs) };
         let timeline = &self.desk.timeline;
         self.document.experiment.view.k = (!timeline.is_playing && timeline.shown_k() > 0).then(|| timeline.shown_k());
         if let Err(error) = self.document.experiment.save(&path) {
@@ -234,7 +238,12 @@ impl App {
         match pick {
             Pick::Open => self.open(path, Hints::default()),
             Pick::Matrix => {
-                self.experiment().problem = Problem::Matrix(MatrixProblem::from_file(absolute, Hints::default()))
+                let experiment = self.experiment();
+                if matches!(&experiment.problem, Problem::Matrix(MatrixProblem { file: Some(old), .. }) if old.ends_with(&experiment.title))
+                {
+                    experiment.title = name_of(&absolute);
+                }
+                experiment.problem = Problem::Matrix(MatrixProblem::from_file(absolute, Hints::default()))
             }
             Pick::Rhs => *self.experiment().problem.rhs_mut() = Some(Rhs::File(absolute)),
             Pick::Guess => self.experiment().start.guess = Guess::File(absolute),

@@ -79,11 +79,24 @@ pub fn text_field(ui: &mut Ui, about: About, text: &mut String, width: f32, plac
     ))
 }
 
+/// Scrolls sideways, with a bar that shows whenever something is hidden and not only under the pointer.
+pub fn sideways(ui: &mut Ui, name: &str) -> egui::ScrollArea {
+    ui.spacing_mut().scroll.dormant_handle_opacity = 0.6;
+    ui.spacing_mut().scroll.floating_width = 4.0;
+    egui::ScrollArea::horizontal().id_salt(name)
+}
+
 /// Typed or dragged. Fractions and decimal commas are understood, and merely visiting the field rounds nothing.
 pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: RangeInclusive<N>, width: f32) -> Response {
     let before = value.to_f64();
     let shown = move |value: f64| {
-        if N::INTEGRAL { format!("{value:.0}") } else { significant(value, if width < 60.0 { 4 } else { 5 }) }
+        let fits = |text: &String| 8.5 * text.len() as f32 <= width - 6.0;
+        let digits = [5, 4, 3].map(|digits| significant(value, digits));
+        if N::INTEGRAL {
+            format!("{value:.0}")
+        } else {
+            digits.iter().find(|text| fits(text)).unwrap_or(&digits[2]).clone()
+        }
     };
     let parse = move |text: &str| match text.trim() {
         text if text == shown(before) => Some(before),

@@ -185,12 +185,6 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
         Ok(study) => study,
         Err(error) => return analysis_failure(error),
     };
-    let note = if study.at_rounding_level {
-        "\nThe last error is only rounding, which has no order: the scheme is exact here, or h is too small.\n"
-    } else if study.estimated {
-        "\nThere is no exact solution: the errors are estimated by Richardson extrapolation.\n"
-    } else {
-        ""
-    };
-    Ok(Output::new(&study, table(study.rows()) + note, true))
+    let note = study.caveat().map(|caveat| format!("\n{caveat}.\n")).unwrap_or_default();
+    Ok(Output::new(&study, table(study.rows()) + &note, true))
 }

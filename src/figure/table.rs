@@ -1,5 +1,6 @@
 //! Tables whose rows are made on demand, and their text as CSV and LaTeX.
 
+use super::canvas::text_width;
 use crate::formats::number::exact;
 use crate::linalg::readable::{grouped, significant};
 use std::sync::Arc;
@@ -66,7 +67,9 @@ impl Table {
             widest
                 .into_iter()
                 .zip(row)
-                .map(|(widest, cell)| std::cmp::max_by_key(widest, cell.shown(), |text| text.chars().count()))
+                .map(|(widest, cell)| {
+                    std::cmp::max_by(widest, cell.shown(), |a, b| text_width(a, 1.0).total_cmp(&text_width(b, 1.0)))
+                })
                 .collect()
         })
     }

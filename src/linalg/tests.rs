@@ -27,7 +27,7 @@ fn check_kernels(lines: usize, len: usize, corners: bool, seed: u64) {
     assert_close(&out, &(0..n).map(|i| x[i] + 0.7 * r[i] / a.get(i, i)).collect::<Vec<_>>(), 1e-13);
 
     let ax = r.iter().zip(&b).map(|(r, b)| b - r).collect::<Vec<_>>();
-    assert_close(&[grid.curvature(&x)], &[x.iter().zip(&ax).map(|(x, ax)| x * ax).sum()], 1e-9);
+    assert_close(&[grid.curvature(&x) / x.iter().zip(&ax).map(|(x, ax)| x * ax).sum::<f64>()], &[1.0], 1e-12);
     let (mut moved, mut left) = (b.clone(), b.clone());
     assert_close(&[grid.descend(1.0, &x, &mut moved, &mut left).two()], &[plain_norm(&r)], 1e-9);
     assert_close(&left, &r, 1e-13);

@@ -293,10 +293,14 @@ impl SolverSpec {
             Block::Line => "line ",
             Block::Size(_) => "block ",
         };
+        let name = match self.trimmed().restart.filter(|&restart| restart != Self::default().restart()) {
+            Some(restart) => format!("{}({restart})", self.method.short),
+            None => self.method.short.into(),
+        };
         match self.trimmed().preconditioner {
-            PreconditionerKind::None if blocks.is_empty() => self.method.short.into(),
-            PreconditionerKind::None => format!("{}, {}", self.method.short, blocks.trim()),
-            kind => format!("{} + {blocks}{}", self.method.short, kind.label()),
+            PreconditionerKind::None if blocks.is_empty() => name,
+            PreconditionerKind::None => format!("{name}, {}", blocks.trim()),
+            kind => format!("{name} + {blocks}{}", kind.label()),
         }
     }
 }

@@ -10,10 +10,10 @@ use super::auto::choices;
 use super::{Analyst, Definiteness, Dominance, OmegaCurve, Spectrum};
 use crate::choice::Choice;
 use crate::linalg::readable::significant;
-use crate::linalg::reorder::strong_diagonal;
-use crate::linalg::{Cancelled, Task};
+use crate::linalg::reorder::{Permutation, strong_diagonal};
+use crate::linalg::{Cancelled, Equations, Task};
 use crate::solver::methods::{CG, GMRES, MINRES, NEWTON, REFINEMENT, SOR, STEEPEST_DESCENT, SYMMLQ};
-use crate::solver::{Block, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status};
+use crate::solver::{Block, Driver, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status, Tuning};
 use std::time::Duration;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -120,6 +120,19 @@ impl Case<'_> {
         })
     }
 
+    /// For a relaxation that fails on a matrix that is neither definite nor dominant.
+    fn failed_conditions(&self) -> Option<Finding> {
+        let (a, model) = (&self.analyst.linear.a, self.spec.method.model);
+        let relaxes = matches!(model, Model::Jacobi | Model::GaussSeidel | Model::Sor | Model::Ssor)
+            && self.spec.block == Block::Point;
+        let is_not_definite = !a.is_symmetric() || self.definiteness == Some(Definiteness::Indefinite);
+        let row = a
+            .structure()
+            .first_undominated_row
+            .filter(|_| relaxes && is_not_definite && self.converged_in().is_none())?;
+        Some(Finding::NoTheoremApplies { is_symmetric: a.is_symmetric(), row })
+    }
+
     fn tuning(&self, rho: f64) -> Option<Finding> {
         let curve = self.curve.filter(|_| self.spec.has_omega())?;
         let Some(best) = curve.best else { return Some(Finding::NoOmegaConverges) };
@@ -156,10 +169,17 @@ impl Case<'_> {
         });
         let peak = self.course.residuals.iter().fold(0.0, |peak: f64, &r| peak.max(r)) / self.course.residuals[0];
         let hump = (converging.is_some() && peak > 1.5).then_some(Finding::Hump { peak });
-        [self.theorem(rho), rho.and_then(|rho| self.tuning(rho)), self.gain(), prediction, hump]
-            .into_iter()
-            .flatten()
-            .collect()
+        [
+            self.failed_conditions(),
+            self.theorem(rho),
+            rho.and_then(|rho| self.tuning(rho)),
+            self.gain(),
+            prediction,
+            hump,
+        ]
+        .into_iter()
+        .flatten()
+        .collect()
     }
 
     fn krylov(&self) -> Vec<Finding> {
@@ -209,12 +229,21 @@ impl Case<'_> {
 
     fn reordering_helps(&self) -> bool {
         let system = &self.analyst.system;
-        let moves_rows =
-            || strong_diagonal(system.eq.a.csr(), self.task).ok().flatten().is_some_and(|rows| !rows.is_sorted());
+        // Judged by a moment's run, because a strong diagonal need not be strong enough.
+        let cures = || {
+            let rows = strong_diagonal(system.eq.a.csr(), self.task).ok().flatten().filter(|rows| !rows.is_sorted())?;
+            let order = Permutation::of_rows(rows);
+            let eq = Equations::linear(order.matrix(system.eq.a.csr()), order.equations(&system.eq.b));
+            let plan = Plan { eq, tuning: Ok(Tuning::at(self.omega)), ..self.course.plan.clone() };
+            let mut run = Driver::new(plan, self.task).ok()?;
+            let (start, _) =
+                (run.residual(), run.advance_to(usize::MAX, &self.task.part_within(Duration::from_millis(500))));
+            Some(run.outcome().map_or(run.residual() < 0.1 * start, |outcome| outcome.status == Status::Converged))
+        };
         system.mesh.is_none()
             && !system.is_reordered()
             && (self.spec.has_block() || self.spec.has_cycle())
-            && moves_rows()
+            && cures() == Some(true)
     }
 
     fn fix(&self, findings: &[Finding]) -> Option<Fix> {

@@ -57,6 +57,7 @@ sentences! {
     definite_theorem: DefiniteTheorem, on(FULL_DEFINITE, "sor omega = 1.9"), on(INDEFINITE, "sor");
     dominance_theorem: DominanceTheorem, on(SKEW, "sor"), on(SKEW, "sor omega = 1.2");
     definite_is_not_enough: DefiniteIsNotEnough { .. }, on(FULL_DEFINITE, "jacobi"), on(INDEFINITE, "jacobi");
+    no_theorem_applies: NoTheoremApplies { is_symmetric: false, row: 0 }, on(WIDE_SKEW, "gauss-seidel"), on(FULL_DEFINITE, "jacobi");
     radius_too_large: RadiusTooLarge { rho: 1.29..1.3 }, on(SKEW, "sor omega = 1.2"), on(SKEW, "sor omega = 1.05");
     radius_below_one: RadiusBelowOne { .. }, on(WIDE_SKEW, "sor omega = 0.8"), on(WIDE_SKEW, "sor");
     cycle_rate: CycleRate { .. }, on_plate("1", "multigrid"), on_plate("1", "multigrid omega = 2.5");
@@ -86,6 +87,7 @@ sentences! {
 fn the_fix_suits_the_fault() {
     let fix = |experiment: Experiment| explain(&experiment).fix.map(|fix| fix.to_string());
     assert_eq!(fix(on(HOLLOW, "gauss-seidel")).unwrap(), "Reorder the equations");
+    assert_eq!(fix(on("[[0, 3, -2], [-4, 4, -2], [-4, 4, -4]]", "jacobi")).unwrap(), "Switch to Sparse direct");
     assert_eq!(fix(on(SKEW, "sor omega = 1.2")).unwrap(), "Set ω to 0.877");
     assert_eq!(fix(on_plate("1", "jacobi")).unwrap(), "Switch to SOR at the best ω");
     assert_eq!(fix(plate(40, "source = 1\n[[solver]]\nmethod = 'cg'")).unwrap(), "Precondition with Multigrid");

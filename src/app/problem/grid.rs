@@ -58,6 +58,15 @@ fn resolution(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
             (About("ny", "Interior points up"), &mut plate.ny),
         ];
         pair(ui, "Points", fields, 1..=4 * MAX_UNKNOWNS);
+        let fields = [
+            (About("Width", "The plate's width"), &mut plate.width),
+            (About("Height", "The plate's height"), &mut plate.height),
+        ];
+        pair(ui, "Size", fields, 1e-9..=1e9);
+    } else if let Problem::Bvp(Bvp { interval: [left, right], .. }) = problem {
+        let fields =
+            [(About("Left end", "Where the interval starts"), left), (About("Right end", "Where it ends"), right)];
+        pair(ui, "Interval", fields, ANY);
     }
     form.fault(ui, Place::Grid);
 }
@@ -78,22 +87,43 @@ fn side(ui: &mut Ui, edge: Edge, side: &mut Side, is_line: bool, form: &mut Form
         Side::Neumann(g) => (Condition::Flux, g),
         Side::Robin { g, .. } => (Condition::Cooling, g),
     };
+    // A short temperature fits beside the picker; anything else gets a row of its own.
+    let is_inline =
+        now == Condition::Temperature && 8.0 * value.0.chars().count() as f32 <= ui.available_width() - 188.0;
+    let value_field = |ui: &mut Ui, g: &mut Formula| {
+        let inward = if is_line && edge == Edge::Left { "leaves" } else { "enters" };
+        let tip = match now {
+            Condition::Temperature => "u on this side".into(),
+            _ => format!("Heat {inward} at p times this rate; 0 insulates the side"),
+        };
+        widgets::text_field(ui, About(&format!("{name} value"), &tip), &mut g.0, ui.available_width(), "");
+    };
     ui.horizontal(|ui| {
         widgets::caption(ui, name, 48.0);
         let tip = format!("Temperature: u = g (Dirichlet)\nHeat flux: {slope} = g (Neumann); 0 insulates\nConvective cooling: a·u + b·{slope} = g (Robin)");
         let options: Vec<_> = Condition::ALL.iter().map(|&condition| (condition, condition.label())).collect();
-        let width = if now == Condition::Cooling { ui.available_width() } else { 116.0 };
-        match widgets::pick(ui, About(&format!("{name} condition"), &tip), now.label(), &options, width).filter(|&picked| picked != now) {
+        let width = if is_inline { 116.0 } else { ui.available_width() };
+        let picked = widgets::pick(ui, About(&format!("{name} condition"), &tip), now.label(), &options, width);
+        match picked.filter(|&picked| picked != now) {
             Some(Condition::Temperature) => *side = Side::Dirichlet(value),
             Some(Condition::Flux) => *side = Side::Neumann(Formula::zero()),
-            Some(Condition::Cooling) => *side = Side::Robin { a: Formula::one(), b: if is_line && edge == Edge::Left { "-1" } else { "1" }.into(), g: value },
+            Some(Condition::Cooling) => {
+                let b = if is_line && edge == Edge::Left { "-1" } else { "1" };
+                *side = Side::Robin { a: Formula::one(), b: b.into(), g: value }
+            }
             None => {}
         }
-        if let (Side::Dirichlet(g) | Side::Neumann(g), false) = (&mut *side, now == Condition::Cooling) {
-            let tip = if now == Condition::Temperature { "u on this side".into() } else { format!("{slope} on this side; 0 insulates it. The heat flux is p times this.") };
-            widgets::text_field(ui, About(&format!("{name} value"), &tip), &mut g.0, ui.available_width(), "");
+        if let (Side::Dirichlet(g), true) = (&mut *side, is_inline) {
+            value_field(ui, g);
         }
     });
+    if let (Side::Dirichlet(g) | Side::Neumann(g), false) = (&mut *side, is_inline) {
+        ui.horizontal(|ui| {
+            ui.add_space(54.0);
+            ui.weak(format!("{} =", if now == Condition::Flux { slope } else { "u" }));
+            value_field(ui, g);
+        });
+    }
     if let Side::Robin { a, b, g } = side {
         ui.horizontal(|ui| {
             ui.spacing_mut().item_spacing.x = 3.0;
@@ -130,32 +160,12 @@ fn material(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
         terms.scheme,
     );
     form.formula(ui, About("Reaction q", "Removes q·u at each point"), terms.reaction, Place::Reaction);
-    match problem {
-        Problem::Bvp(Bvp { interval: [left, right], .. }) => {
-            pair(
-                ui,
-                "Interval",
-                [(About("Left end", "Where the interval starts"), left), (About("Right end", "Where it ends"), right)],
-                ANY,
-            );
-        }
-        Problem::Plate(plate) => {
-            pair(
-                ui,
-                "Size",
-                [
-                    (About("Width", "The plate's width"), &mut plate.width),
-                    (About("Height", "The plate's height"), &mut plate.height),
-                ],
-                1e-9..=1e9,
-            );
-            widgets::choice_row(
-                ui,
-                About("Ordering", "How the unknowns are numbered, which is the order of a sweep"),
-                &mut plate.ordering,
-            );
-        }
-        Problem::Matrix(_) => {}
+    if let Problem::Plate(plate) = problem {
+        widgets::choice_row(
+            ui,
+            About("Ordering", "How the unknowns are numbered, which is the order of a sweep"),
+            &mut plate.ordering,
+        );
     }
 }
 
@@ -195,12 +205,9 @@ pub fn show(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
     }
     ui.add_space(4.0);
     let is_wrong = form.fails_at(|place| matches!(place, Place::Diffusion | Place::Convection | Place::Reaction));
-    widgets::fold(
-        ui,
-        About("Material and flow", "Diffusion, convection, reaction and the size of the domain"),
-        is_wrong,
-        |ui| material(ui, problem, form),
-    );
+    widgets::fold(ui, About("Material and flow", "Diffusion, convection and reaction"), is_wrong, |ui| {
+        material(ui, problem, form)
+    });
     if let Problem::Plate(plate) = problem {
         let is_wrong = form.fails_at(|place| matches!(place, Place::Region(_) | Place::Brush));
         widgets::fold(

@@ -6,7 +6,7 @@ use crate::app::Command;
 use crate::app::files::Pick;
 use crate::app::widgets::{self, ANY, About};
 use crate::problem::{MatrixProblem, Place, Rhs};
-use eframe::egui::{self, RichText, ScrollArea, Ui};
+use eframe::egui::{self, RichText, Ui};
 
 const MOST_TYPED: usize = 10;
 
@@ -37,8 +37,8 @@ fn cells(ui: &mut Ui, problem: &mut MatrixProblem, mut rows: Vec<Vec<f64>>) {
         b.iter_mut().for_each(|b| b.resize(size, 1.0));
     }
     let width =
-        ((ui.available_width() - 10.0) / (rows.len() + usize::from(b.is_some())) as f32 - 3.0).clamp(40.0, 70.0);
-    ScrollArea::horizontal().id_salt("cells").show(ui, |ui| {
+        ((ui.available_width() - 10.0) / (rows.len() + usize::from(b.is_some())) as f32 - 3.0).clamp(30.0, 70.0);
+    widgets::sideways(ui, "cells").show(ui, |ui| {
         ui.spacing_mut().item_spacing = egui::vec2(3.0, 3.0);
         ui.spacing_mut().button_padding.x = 2.0;
         for (row, i) in rows.iter_mut().zip(1..) {

@@ -42,8 +42,8 @@ impl Kind {
 
 #[derive(Default)]
 pub struct ProblemPanel {
-    /// The problems of other kinds that the user has left, so that switching back finds them.
-    set_aside: Vec<Problem>,
+    /// The experiments of other kinds that the user has left, so that switching back finds them.
+    set_aside: Vec<Experiment>,
     new_parameter: String,
 }
 
@@ -131,25 +131,16 @@ fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
 
 impl ProblemPanel {
     fn switch(&mut self, experiment: &mut Experiment, kind: Kind) {
-        let next = self
-            .set_aside
-            .iter()
-            .position(|problem| Kind::of(problem) == kind)
-            .map(|index| self.set_aside.remove(index))
-            .unwrap_or_else(|| {
-                let preset = lessons::PRESETS
-                    .iter()
-                    .map(lessons::Lesson::experiment)
-                    .find(|preset| Kind::of(&preset.problem) == kind)
-                    .expect("every kind has a preset");
-                for (name, parameter) in preset.parameters {
-                    experiment.parameters.entry(name).or_insert(parameter);
-                }
-                preset.problem
-            });
-        let left = std::mem::replace(&mut experiment.problem, next);
-        self.set_aside.retain(|problem| Kind::of(problem) != Kind::of(&left));
-        self.set_aside.push(left);
+        let presets = lessons::PRESETS.iter().map(lessons::Lesson::experiment);
+        let Experiment { title, notes, parameters, problem, .. } = (self.set_aside.iter().cloned().chain(presets))
+            .find(|other| Kind::of(&other.problem) == kind)
+            .expect("every kind has a preset");
+        self.set_aside.retain(|other| ![kind, Kind::of(&experiment.problem)].contains(&Kind::of(&other.problem)));
+        self.set_aside.push(experiment.clone());
+        (experiment.title, experiment.notes, experiment.problem) = (title, notes, problem);
+        for (name, parameter) in parameters {
+            experiment.parameters.entry(name).or_insert(parameter);
+        }
         if !matches!(experiment.start.guess, Guess::Ones | Guess::Random) {
             experiment.start.guess = Guess::Zero;
         }
@@ -182,7 +173,14 @@ impl ProblemPanel {
         ScrollArea::vertical().auto_shrink(false).show(&mut wider, |ui| {
             ui.set_max_width(width);
             match &mut experiment.problem {
-                Problem::Matrix(problem) => matrix::show(ui, problem, &mut form),
+                Problem::Matrix(problem) => {
+                    let is_named_after = |file: &std::path::PathBuf| file.ends_with(&experiment.title);
+                    let was_named_after_file = problem.file.as_ref().is_some_and(is_named_after);
+                    matrix::show(ui, problem, &mut form);
+                    if was_named_after_file && problem.file.is_none() {
+                        experiment.title.clear();
+                    }
+                }
                 problem => grid::show(ui, problem, &mut form),
             }
             run_options::parameters(ui, &mut experiment.parameters, &mut self.new_parameter, &mut form);

@@ -57,9 +57,13 @@ fn parameter(ui: &mut Ui, name: &str, parameter: &mut Parameter) -> bool {
 }
 
 pub fn parameters(ui: &mut Ui, parameters: &mut Parameters, new_name: &mut String, form: &mut Form) {
+    let title = if parameters.is_empty() { "Parameters" } else { "Add a parameter" };
+    if !parameters.is_empty() {
+        widgets::heading(ui, "Parameters");
+    }
     parameters.retain(|name, value| parameter(ui, name, value));
     form.fault(ui, Place::Parameters);
-    widgets::fold(ui, About("Parameters", "Named numbers for formulas, each with a slider"), false, |ui| {
+    widgets::fold(ui, About(title, "Named numbers for formulas, each with a slider"), false, |ui| {
         let name = new_name.trim().to_owned();
         let fault =
             parameter_name_fault(&name).or(parameters.contains_key(&name).then_some("there is one of that name"));

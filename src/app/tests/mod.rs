@@ -142,6 +142,26 @@ fn a_moved_matrix_can_be_located_and_a_saved_experiment_reopens() {
 }
 
 #[test]
+fn another_kind_of_problem_is_not_saved_over_the_file_unasked() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut window, file) = (Window::hot_edge(), folder.path().join("plate.toml"));
+    window.0.state_mut().save(Some(file.clone()));
+    window.click("1D BVP").keys(Modifiers::COMMAND, Key::S);
+    assert!(matches!(window.0.state().dialog, Some(Dialog::Path { .. })));
+    assert!(matches!(Experiment::open(&file).unwrap().problem, Problem::Plate(_)));
+    assert_eq!(window.keys(Modifiers::NONE, Key::Escape).click("Plate").experiment().title, "Hot edge");
+}
+
+#[test]
+fn a_side_keeps_the_focus_when_its_formula_outgrows_the_row() {
+    let mut window = Window::hot_edge();
+    let Problem::Plate(plate) = &window.type_into("Top value", "sin(pi*x) + x*(1 - x)").experiment().problem else {
+        panic!("not a plate")
+    };
+    assert_eq!(plate.top, crate::problem::Side::Dirichlet("sin(pi*x) + x*(1 - x)".into()));
+}
+
+#[test]
 fn pasted_cells_become_a_self_contained_system_that_can_be_edited() {
     let mut window = Window::hot_edge();
     for text in ["4\t1\r\n1\t3\r\n", "[5; 4]"] {

@@ -120,7 +120,8 @@ impl Scene<'_> {
         let selected = curves
             .iter()
             .find(|curve| curve.solver == self.selected && curve.run.iterations() > 1 && self.moment.k.is_some());
-        let playhead = curves.iter().map(|curve| end(curve, self.k())).fold(0.0, f64::max);
+        let follows_end = curves.iter().all(|curve| self.k() > 2 * curve.run.iterations());
+        let playhead = curves.iter().filter(|_| !follows_end).map(|curve| end(curve, self.k())).fold(0.0, f64::max);
         let wanted = selected.map_or(longest, |curve| {
             (1.5 * end(curve, usize::MAX)).max(longest.min(40.0)).max(if view.against == Abscissa::Iterations {
                 1.1 * playhead

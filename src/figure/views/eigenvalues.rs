@@ -102,7 +102,10 @@ impl Scene<'_> {
         let (spectrum, ink) = (self.need(answer)?, self.ink(self.selected));
         if spectrum.subject != Subject::Iteration {
             let kappa = spectrum.spread().map_or(String::new(), |kappa| format!("κ = {}, ", typeset(kappa, 4)));
-            let caption = format!("Spectrum of {}: {kappa}{}", spectrum.subject.symbol(), provenance(&spectrum));
+            let is_reordered = self.results.stage.value.as_ref().is_some_and(|stage| stage.system().is_reordered());
+            let reordered = if is_reordered { ", reordered" } else { "" };
+            let caption =
+                format!("Spectrum of {}{reordered}: {kappa}{}", spectrum.subject.symbol(), provenance(&spectrum));
             return Ok(self
                 .krylov_spectrum(&spectrum, [CG, MINRES, SYMMLQ].contains(&spec.method))
                 .captioned(caption)

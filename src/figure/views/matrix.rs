@@ -125,7 +125,11 @@ impl Scene<'_> {
     pub(super) fn sparsity(&mut self) -> Built {
         let key = (self.moment.matrix_window, self.results.experiment.view.fill);
         let answer = self.results.analyse(0, key, |analyst, (window, fill), task, _| {
-            pattern(&analyst.system.eq.a, window, fill, task).map(Pattern)
+            let mut figure = pattern(&analyst.system.eq.a, window, fill, task)?;
+            if analyst.system.is_reordered() {
+                figure.caption.insert_str(0, "Reordered: ");
+            }
+            Ok(Pattern(figure))
         });
         Ok(self.need(answer)?.0.clone().into())
     }

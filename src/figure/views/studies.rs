@@ -40,13 +40,7 @@ impl Scene<'_> {
         }
         figure.add(Shape::Marks(Marker::Dot, points.clone()), Pen::solid(Ink::Accent, 3.5));
         figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.0));
-        let caption = if study.at_rounding_level {
-            "The error is only rounding"
-        } else if study.estimated {
-            "No exact solution: Richardson extrapolation"
-        } else {
-            ""
-        };
+        let caption = study.caveat().unwrap_or_default();
         Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())) })
     }
 
