@@ -9,7 +9,6 @@ import os
 import subprocess
 import sys
 import tempfile
-import time
 from pathlib import Path
 from statistics import median
 
@@ -18,7 +17,7 @@ from peers import ITERATIONS, N, plate_matrix
 
 ROUNDS = 7
 PEERS = str(Path(__file__).with_name("peers.py"))
-RELAXLAB, BANDWIDTH = sys.argv[1], sys.argv[2]
+RELAXLAB = sys.argv[1]
 PETSC_DIR = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
 PETSC = {
     **os.environ,
@@ -34,7 +33,8 @@ def ours(file, *flags):
     """The first run's report, with the peak memory in bytes."""
     # A direct child would inherit this process's own peak.
     done = subprocess.run(["/usr/bin/time", "-f", "%M", RELAXLAB, "solve", file, "--json", *flags], capture_output=True)
-    return {**json.loads(done.stdout)["runs"][0], "bytes": 1024 * int(done.stderr.split()[-1])}
+    run = json.loads(done.stdout)["runs"][0]
+    return {**run, "check": run["relative_residual"], "bytes": 1024 * int(done.stderr.split()[-1])}
 
 
 def our_iteration(file, *flags):
@@ -43,11 +43,8 @@ def our_iteration(file, *flags):
     return {**run, "seconds": run["seconds"] / ITERATIONS}
 
 
-def our_read(file):
-    """The whole process: it also forms b and one residual."""
-    began = time.perf_counter()
-    run = ours(file, "--method", "richardson", "--max-iterations", "0")
-    return {"seconds": time.perf_counter() - began, "relative_residual": run["residuals"][0]}
+def kernels(*file):
+    return json.loads(subprocess.check_output(["cargo", "bench", "--quiet", "--bench", "kernels", "--", *file]))
 
 
 def plate(folder, n, keys=""):
@@ -69,12 +66,13 @@ def compare(folder):
         "The same, against geometric multigrid": ("geometric", None, lambda: ours(grid, "--method", "multigrid")),
         "From a file: CG iteration": ("cg", 1.2, lambda: our_iteration(*csr)),
         "From a file: `cg` + `amg` solve": ("amg", 1.2, lambda: ours(*csr, "--preconditioner", "amg")),
-        f"Read {large.stat().st_size / 1e6:.0f} MB of Matrix Market": ("read", 1, lambda: our_read(large)),
+        f"Read {large.stat().st_size / 1e6:.0f} MB of Matrix Market": ("read", 1, lambda: kernels(large)),
     }
     commands = [([sys.executable, PEERS, "scipy", large], None)]
     commands += [(["mpiexec", "-n", ranks, "/usr/bin/python3", PEERS, "petsc"], PETSC) for ranks in "12"]
-    own, peers = {name: [] for name in jobs}, {}
+    own, peers, bandwidths = {name: [] for name in jobs}, {}, []
     for _ in range(ROUNDS):
+        bandwidths.append(kernels())
         for name, (_, _, run) in jobs.items():
             own[name].append(run())
         for command, environment in commands:
@@ -84,7 +82,7 @@ def compare(folder):
     seconds = lambda runs: median(run["seconds"] for run in runs)
     print("| Job | relaxlab | Fastest peer | Ratio | Target | Other peers |\n|---|---|---|---|---|---|")
     for name, (job, target, _) in jobs.items():
-        residuals = [run["relative_residual"] for runs in [own[name], *peers[job].values()] for run in runs]
+        residuals = [run["check"] for runs in [own[name], *peers[job].values()] for run in runs]
         # Solves must reach the tolerance; a fixed number of steps must leave every program the same residual.
         agree = max(residuals) <= 1e-8 if job in ("amg", "geometric") else max(residuals) < (1 + 1e-6) * min(residuals)
         assert agree, f"{name}: the answers differ: {residuals}"
@@ -93,13 +91,11 @@ def compare(folder):
         goal = "" if target is None else f"{target}×" + ("" if ratio >= target else ", missed")
         print(f"| {name} | {1e3 * seconds(own[name]):,.2f} ms | {listed[0]} | {ratio:.1f}× | {goal} | {'; '.join(listed[1:])} |")
 
-    rates = {(kind, int(threads)): float(rate) for _, kind, threads, rate in map(str.split, BANDWIDTH.splitlines())}
-    print("\n| Kernel | Bytes an unknown | Threads | Rate | Share of `axpy` at that size | Share of `axpy` from memory |")
-    print("|---|---|---|---|---|---|")
-    for name, moved, threads in [(list(jobs)[k], moved, threads) for k, moved, threads in [(0, 24, 2), (1, 24, 1), (2, 72, 2), (5, 152, 2)]]:
+    print("\n| Kernel | Bytes an unknown | Threads | Rate | Share of memory bandwidth |\n|---|---|---|---|---|")
+    for job, moved, threads in [(0, 24, 2), (1, 24, 1), (2, 72, 2), (5, 131, 2)]:
+        name, bandwidth = list(jobs)[job], median(rates[threads - 1] for rates in bandwidths)
         rate = moved * N * N / seconds(own[name]) / 1e9
-        shares = [f"{rate / rates[kind, threads]:.0%} of {rates[kind, threads]:.0f} GB/s" for kind in ("cache", "memory")]
-        print(f"| {name} | {moved} | {threads} | {rate:.0f} GB/s | {' | '.join(shares)} |")
+        print(f"| {name} | {moved} | {threads} | {rate:.0f} GB/s | {rate / bandwidth:.0%} of {bandwidth:.0f} GB/s |")
 
 
 def scale(folder):

@@ -22,7 +22,7 @@ def timed(job, peer, solve, residual):
     began = time.perf_counter()
     x = solve()
     seconds = (time.perf_counter() - began) / (ITERATIONS if job in ("jacobi", "sor", "cg") else 1)
-    return {"job": job, "peer": peer, "seconds": seconds, "relative_residual": residual(x)}
+    return {"job": job, "peer": peer, "seconds": seconds, "check": residual(x)}
 
 
 def scipy_jobs(matrix_file):

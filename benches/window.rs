@@ -84,26 +84,7 @@ fn new_omega(experiment: Experiment, near: f64, views: &[View]) -> Vec<f64> {
     })
 }
 
-/// y ← y + αx in GB/s, on vectors as large as the three that a Jacobi step moves and on far larger ones.
-fn bandwidth() {
-    for (size, threads) in [(1_569_793, 1), (1_569_793, 2), (50_000_000, 1), (50_000_000, 2)] {
-        let (x, mut y) = (vec![1.0; size], vec![2.0; size]);
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads");
-        let mut times: Vec<f64> =
-            pool.install(|| (0..21).map(|_| milliseconds(|| vector::axpy(0.5, &x, &mut y))).collect());
-        times.sort_by(f64::total_cmp);
-        println!(
-            "bandwidth {} {threads} {:.1}",
-            if size < 10_000_000 { "cache" } else { "memory" },
-            24e-6 * size as f64 / times[10]
-        );
-    }
-}
-
 fn main() {
-    if std::env::args().any(|argument| argument == "bandwidth") {
-        return bandwidth();
-    }
     println!("| Job | Measured | Target |\n|---|---|---|");
     let four = format!("source = 1\n{}", solvers(&["jacobi", "gauss-seidel", "sor", "cg"]));
     report(

@@ -88,15 +88,22 @@ impl RowBuilder {
 /// How many entries ahead of a row the next ones are fetched.
 pub(super) const AHEAD: isize = 384;
 
-/// Σ valuesₖ·x(indicesₖ). A short row gets a loop of known length, as setting up a general one costs more than the row.
+/// start + Σ term(valuesₖ, indicesₖ), from the first entry on or, without `RISING`, from the last.
+///
+/// A short row gets a loop of known length, as setting up a general one costs more than the row.
 #[inline(always)]
-fn sparse_dot(indices: &[u32], values: &[f64], x: impl Fn(usize) -> f64) -> f64 {
-    prefetch(indices, AHEAD);
-    prefetch(values, AHEAD);
+pub(super) fn row_sum<const RISING: bool>(
+    indices: &[u32],
+    values: &[f64],
+    start: f64,
+    term: impl Fn(f64, usize) -> f64,
+) -> f64 {
+    let add = |sum: f64, (&j, &value): (&u32, &f64)| sum + term(value, j as usize);
     macro_rules! first {
-        ($count:expr) => {
-            indices[..$count].iter().zip(&values[..$count]).fold(0.0, |sum, (&j, a)| sum + a * x(j as usize))
-        };
+        ($count:expr) => {{
+            let entries = indices[..$count].iter().zip(&values[..$count]);
+            if RISING { entries.fold(start, add) } else { entries.rfold(start, add) }
+        }};
     }
     match indices.len() {
         1 => first!(1),
@@ -108,6 +115,13 @@ fn sparse_dot(indices: &[u32], values: &[f64], x: impl Fn(usize) -> f64) -> f64 
         9 => first!(9),
         count => first!(count),
     }
+}
+
+#[inline(always)]
+fn sparse_dot(indices: &[u32], values: &[f64], x: &[f64]) -> f64 {
+    prefetch(indices, AHEAD);
+    prefetch(values, AHEAD);
+    row_sum::<true>(indices, values, 0.0, |value, j| value * x[j])
 }
 
 impl Csr {
@@ -255,7 +269,7 @@ impl Csr {
     #[inline(always)]
     pub fn row_dot(&self, row: usize, x: &[f64]) -> f64 {
         let span = self.span(row);
-        sparse_dot(&self.indices()[span.clone()], &self.values()[span], |j| x[j])
+        sparse_dot(&self.indices()[span.clone()], &self.values()[span], x)
     }
 
     /// yᵢ = (Ax)ᵢ for the rows from `first` on.
@@ -264,7 +278,7 @@ impl Csr {
         let (indices, values) = (self.indices(), self.values());
         for (y, ends) in y.iter_mut().zip(self.starts()[first..].windows(2)) {
             let span = ends[0] as usize..ends[1] as usize;
-            *y = sparse_dot(&indices[span.clone()], &values[span], |j| x[j]);
+            *y = sparse_dot(&indices[span.clone()], &values[span], x);
         }
     }
 

@@ -12,6 +12,7 @@ mod pack;
 pub mod parallel;
 pub mod readable;
 pub mod reorder;
+mod sliced;
 mod sparse_sweep;
 pub mod stencil;
 mod stencil_kernels;

@@ -2,9 +2,11 @@
 
 use super::csr::{Band, Csr};
 use super::parallel::{Merge, over_values};
+use super::sliced::Sliced;
 use super::sparse_sweep::{Parts, Sweep};
 use super::stencil::Stencil;
 use super::vector::{self, NormLanes, Norms, Scratch, dot_lanes};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,6 +27,9 @@ pub struct Operator {
     inverse_diagonal: OnceLock<Vec<f64>>,
     structure: OnceLock<Structure>,
     parts: OnceLock<Parts>,
+    sliced: OnceLock<Option<Sliced>>,
+    /// Products so far, until they are enough to pay for `sliced`.
+    products: AtomicUsize,
 }
 
 /// What one pass over the entries tells. Rows count from 0.
@@ -94,6 +99,8 @@ impl Operator {
             inverse_diagonal: OnceLock::new(),
             structure: OnceLock::new(),
             parts: OnceLock::new(),
+            sliced: OnceLock::new(),
+            products: AtomicUsize::new(0),
         }
     }
 
@@ -150,14 +157,38 @@ impl Operator {
         .as_slice()
     }
 
+    /// The fastest way at hand to do [`Csr::apply_rows`], for one whole product.
+    fn row_products(&self) -> impl Fn(usize, &[f64], &mut [f64]) + Sync {
+        const WORTH_A_COPY: usize = 20;
+        let matrix = self.csr();
+        let is_worth_it = self.sliced.get().is_some() || self.products.fetch_add(1, Relaxed) >= WORTH_A_COPY;
+        let sliced = is_worth_it.then(|| cached(&self.sliced, || Sliced::of(matrix)).as_ref()).flatten();
+        move |first, x, y| match sliced {
+            Some(sliced) => sliced.apply_rows(matrix, first, x, y),
+            None => matrix.apply_rows(first, x, y),
+        }
+    }
+
+    /// The same for b − Ax.
+    fn row_residuals(&self, b: &[f64], x: &[f64]) -> impl Fn(usize, &mut [f64]) + Sync {
+        let products = self.row_products();
+        move |first, r| {
+            products(first, x, r);
+            r.iter_mut().zip(&b[first..]).for_each(|(r, b)| *r = b - *r);
+        }
+    }
+
     /// y ← Ax. Returns xᵀAx, which comes almost free while y is in cache.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
         match &self.storage {
             Storage::Grid(stencil) => stencil.apply(x, y),
-            Storage::Sparse(matrix) => over_values(y.len(), y, |rows, y| {
-                matrix.apply_rows(rows.start, x, y);
-                dot_lanes(&x[rows], y)
-            }),
+            Storage::Sparse(_) => {
+                let products = self.row_products();
+                over_values(y.len(), y, |rows, y| {
+                    products(rows.start, x, y);
+                    dot_lanes(&x[rows], y)
+                })
+            }
         }
     }
 
@@ -186,24 +217,28 @@ impl Operator {
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64]) {
         match &self.storage {
             Storage::Grid(stencil) => stencil.residual(b, x, r),
-            Storage::Sparse(matrix) => over_values(r.len(), r, |rows, r| sparse_residual(matrix, rows.start, b, x, r)),
+            Storage::Sparse(_) => {
+                let residuals = self.row_residuals(b, x);
+                over_values(r.len(), r, |rows, r| residuals(rows.start, r))
+            }
         }
     }
 
     /// ‖b − Ax‖ without storing the residual.
     pub fn residual_norms(&self, b: &[f64], x: &[f64]) -> Norms {
-        match &self.storage {
-            Storage::Grid(stencil) => stencil.residual_norms(b, x),
-            Storage::Sparse(matrix) => over_values(x.len(), (), |rows, ()| {
-                let (mut buffer, mut lanes) = ([0.0; ROWS_IN_CACHE], NormLanes::default());
-                for first in rows.clone().step_by(ROWS_IN_CACHE) {
-                    let r = &mut buffer[..ROWS_IN_CACHE.min(rows.end - first)];
-                    sparse_residual(matrix, first, b, x, r);
-                    lanes.add(r);
-                }
-                lanes.total()
-            }),
+        if let Storage::Grid(stencil) = &self.storage {
+            return stencil.residual_norms(b, x);
         }
+        let residuals = self.row_residuals(b, x);
+        over_values(x.len(), (), |rows, ()| {
+            let (mut buffer, mut lanes) = ([0.0; ROWS_IN_CACHE], NormLanes::default());
+            for first in rows.clone().step_by(ROWS_IN_CACHE) {
+                let r = &mut buffer[..ROWS_IN_CACHE.min(rows.end - first)];
+                residuals(first, r);
+                lanes.add(r);
+            }
+            lanes.total()
+        })
     }
 
     /// next ← x + ωD⁻¹(b − Ax). Returns ‖b − Ax‖.
@@ -211,10 +246,10 @@ impl Operator {
         if let Storage::Grid(stencil) = &self.storage {
             return stencil.jacobi(b, x, omega, next);
         }
-        let (matrix, inverse) = (self.csr(), self.inverse_diagonal());
+        let (residuals, inverse) = (self.row_residuals(b, x), self.inverse_diagonal());
         over_values(x.len(), next, |rows, next| {
             let mut lanes = NormLanes::default();
-            sparse_residual(matrix, rows.start, b, x, next);
+            residuals(rows.start, next);
             lanes.add(next);
             rows.zip(next).for_each(|(i, next)| *next = x[i] + omega * inverse[i] * *next);
             lanes.total()
@@ -230,12 +265,18 @@ impl Operator {
         Sweep { a: self.csr(), inverse_diagonal: self.inverse_diagonal(), b, omega }
     }
 
+    /// Works out now what sweeps will need.
+    pub fn prepare_sweeps(&self) {
+        self.inverse_diagonal();
+        cached(&self.parts, || Parts::of(self.csr()));
+    }
+
     /// SOR in an order that threads can share: red-black on a stencil, and by parts on sparse rows.
     pub fn parallel_sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
         match &self.storage {
             Storage::Grid(stencil) => stencil.red_black(b, x, [omega; 2], direction),
             Storage::Sparse(matrix) => {
-                self.sweep(b, omega).by_parts(self.parts.get_or_init(|| Parts::of(matrix)), x, direction)
+                self.sweep(b, omega).by_parts(cached(&self.parts, || Parts::of(matrix)), x, direction)
             }
         }
     }
@@ -316,10 +357,4 @@ impl Operator {
             found.first_undominated_row.get_or_insert(row);
         }
     }
-}
-
-#[inline]
-fn sparse_residual(matrix: &Csr, first: usize, b: &[f64], x: &[f64], r: &mut [f64]) {
-    matrix.apply_rows(first, x, r);
-    r.iter_mut().zip(&b[first..]).for_each(|(r, b)| *r = b - *r);
 }

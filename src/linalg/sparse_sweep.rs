@@ -1,6 +1,6 @@
 //! SOR sweeps over sparse rows, in turn or shared between threads.
 
-use super::csr::AHEAD;
+use super::csr::{AHEAD, row_sum};
 use super::parallel::{GRAIN, prefetch};
 use super::{Csr, Direction};
 use rayon::prelude::*;
@@ -44,9 +44,12 @@ impl Sweep<'_> {
                 (&indices[span.clone()], &values[span], if FORWARD { AHEAD } else { -AHEAD });
             prefetch(indices, ahead);
             prefetch(values, ahead);
-            let entries = indices.iter().zip(values);
-            let subtract = |r: f64, (&j, a): (&u32, &f64)| r - a * x[j as usize - first];
-            let r = if FORWARD { entries.rfold(self.b[i], subtract) } else { entries.fold(self.b[i], subtract) };
+            let term = |value: f64, j: usize| -(value * x[j - first]);
+            let r = if FORWARD {
+                row_sum::<false>(indices, values, self.b[i], term)
+            } else {
+                row_sum::<true>(indices, values, self.b[i], term)
+            };
             x[i - first] += self.omega * self.inverse_diagonal[i] * r;
         });
     }

@@ -83,6 +83,19 @@ fn packs_give_the_same_bits_on_every_vector_unit() {
 }
 
 #[test]
+fn a_sliced_product_is_the_plain_one_bit_for_bit() {
+    let a = stencil(5, 43, true, 1).to_csr();
+    let (sliced, x) = (super::sliced::Sliced::of(&a).unwrap(), random(a.rows(), 2));
+    for rows in [0..215, 3..5, 7..100, 16..16, 209..215, 213..214] {
+        let (mut plain, mut fast) = (vec![0.0; rows.len()], vec![1.0; rows.len()]);
+        a.apply_rows(rows.start, &x, &mut plain);
+        sliced.apply_rows(&a, rows.start, &x, &mut fast);
+        assert_eq!(fast, plain, "{rows:?}");
+    }
+    assert!(super::sliced::Sliced::of(&dominant(40, false, 1)).is_none());
+}
+
+#[test]
 fn a_sweep_by_parts_is_sor_in_another_order() {
     let a = stencil(400, 200, true, 3).to_csr();
     let (n, b) = (a.rows(), random(a.rows(), 4));

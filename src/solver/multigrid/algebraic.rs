@@ -1,8 +1,8 @@
 //! Classical (Ruge–Stüben) coarsening, from the matrix alone.
 
 use super::{Coarser, Transfer};
-use crate::linalg::Csr;
 use crate::linalg::parallel::{GRAIN, join};
+use crate::linalg::{Csr, Operator};
 use std::collections::VecDeque;
 
 /// A coupling is strong when it is at least this share of its row's strongest.
@@ -31,16 +31,23 @@ enum Point {
 }
 
 /// `None` when the matrix has no useful coarse level.
-pub fn coarsen(a: &Csr) -> Option<Coarser> {
+pub fn coarsen(operator: &Operator) -> Option<Coarser> {
+    let a = operator.csr();
     let diagonal = a.diagonal();
     let strong = Csr::from_rows(a.rows(), a.rows(), |i, row| {
         let pulls = a.row(i).filter(|&(j, _)| j != i).map(|(j, value)| (j, value, -value * diagonal[i].signum()));
         let threshold = STRONG * pulls.clone().fold(0.0, |max, (_, _, pull)| pull.max(max));
         pulls.filter(|&(_, _, pull)| pull > 0.0 && pull >= threshold).for_each(|(j, value, _)| row.push(j, value));
     });
-    let mut points = split(&strong);
-    share_coarse_points(&strong, &mut points);
+    let choose_points = || {
+        let mut points = split(&strong);
+        share_coarse_points(&strong, &mut points);
+        points
+    };
+    // The choice is sequential, which leaves a thread free.
+    let (points, ()) = join(a.rows() >= GRAIN, choose_points, || operator.prepare_sweeps());
     let interpolation = interpolation(a, &diagonal, &strong, &points);
+    drop(strong);
     if interpolation.cols() == 0 || 10 * interpolation.cols() > 9 * a.rows() {
         return None;
     }

@@ -85,7 +85,7 @@ impl Hierarchy {
             let wanted = last.size() > if hierarchy.coarser.is_empty() { 8 } else { COARSEST };
             let next = wanted.then(|| match last.stencil().filter(|_| coarsening == Coarsening::Geometric) {
                 Some(stencil) => Some(geometric::coarsen(stencil, symmetric)),
-                None => algebraic::coarsen(last.csr()),
+                None => algebraic::coarsen(last),
             });
             match next.flatten() {
                 Some(coarser) => hierarchy.coarser.push(coarser),
