@@ -20,18 +20,31 @@ x.load(viewer)
 if FLOATING:
     A.setNullSpace(PETSc.NullSpace().create(constant=True))
 
+
+def residual():
+    r = b.duplicate()
+    A.mult(x, r)
+    r.aypx(-1, b)
+    return r
+
+
 ksp = PETSc.KSP().create()
 ksp.setOperators(A)
 ksp.setFromOptions()
-ksp.setInitialGuessNonzero(ksp.getType() != "preonly")
 # Without a monitor, PETSc's Richardson may run every sweep before it tests for convergence.
 ksp.setMonitor(lambda *_: None)
-ksp.solve(b, x)
 
-r = b.duplicate()
-A.mult(x, r)
-r.aypx(-1, b)
-converged = ksp.getConvergedReason() > 0
+# It solves for a correction, because PETSc's preconditioned TFQMR goes wrong from a nonzero guess.
+r, correction = residual(), x.duplicate()
+from_start = PETSc.Options().hasName("ksp_converged_use_initial_residual_norm") or b.norm() == 0
+goal = max(ksp.rtol * (r if from_start else b).norm(), ksp.atol)
+ksp.rtol = min(goal / (r.norm() or 1), 0.5)
+ksp.solve(r, correction)
+x.axpy(1, correction)
+
+# Some methods stop on a preconditioned or an estimated residual, which may be a little lower than the true one.
+r = residual()
+converged = ksp.getConvergedReason() > 0 and r.norm() <= 100 * goal
 PETSc.Sys.Print(
     f"{ksp.getType()} + {ksp.getPC().getType()} on {PETSc.COMM_WORLD.size} ranks: "
     f"{'converged' if converged else 'did not converge'}, {ksp.getIterationNumber()} iterations, "
