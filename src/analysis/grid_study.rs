@@ -45,10 +45,12 @@ impl GridStudy {
 
     /// What the reader must know about the errors.
     pub fn caveat(&self) -> Option<&'static str> {
+        // One flat step may be only the turn from a growing error to a falling one.
+        let is_flat = |level: &Level| level.order.is_some_and(|order| order.abs() < 0.25);
         match () {
             () if self.at_rounding_level => Some("The error is only rounding, so it has no order"),
             () if self.estimated => Some("No exact solution: estimated by Richardson extrapolation"),
-            () if self.order.is_some_and(|order| order.abs() < 0.1) => {
+            () if self.levels.last_chunk::<2>().is_some_and(|last| last.iter().all(is_flat)) => {
                 Some("The error does not fall: check the exact solution")
             }
             () => None,

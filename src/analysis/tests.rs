@@ -262,6 +262,8 @@ fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
     assert!(errors("[2, 3, 2]")[0] > 10.0 * errors("'zero'")[0]);
     let exact = studied("source = 2\nexact = 'x*(1 - x)'");
     assert!(exact.at_rounding_level && exact.order.is_none());
+    let layer = crate::experiment::Experiment::open("boundary-layer".as_ref()).unwrap();
+    assert_eq!(grid_study::study(layer.scalable(), 4, &Task::default(), &|_| {}).unwrap().caveat(), None);
     assert!(studied("source = 2\nexact = 'x'").caveat().unwrap().contains("check the exact solution"));
 }
 
