@@ -239,8 +239,7 @@ impl App {
             Pick::Open => self.open(path, Hints::default()),
             Pick::Matrix => {
                 let experiment = self.experiment();
-                if matches!(&experiment.problem, Problem::Matrix(MatrixProblem { file: Some(old), .. }) if old.ends_with(&experiment.title))
-                {
+                if experiment.is_named_after_its_matrix() {
                     experiment.title = name_of(&absolute);
                 }
                 experiment.problem = Problem::Matrix(MatrixProblem::from_file(absolute, Hints::default()))

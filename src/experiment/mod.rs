@@ -64,6 +64,11 @@ impl Experiment {
         Scalable { problem: &self.problem, parameters: &self.parameters, start: &self.start }
     }
 
+    /// Whether the title only repeats the matrix file's name, so that it should go when the file does.
+    pub fn is_named_after_its_matrix(&self) -> bool {
+        matches!(&self.problem, Problem::Matrix(matrix) if matrix.file.as_ref().is_some_and(|file| file.ends_with(&self.title)))
+    }
+
     /// The index of the solver that drives the single-solver views.
     pub fn selected(&self) -> usize {
         self.view.solver.clamp(1, self.solvers.len().max(1)) - 1

@@ -52,7 +52,9 @@ fn rows(book: &mut Book, sheet: &str, context: Context) -> Result<Vec<Row>> {
     // A program that writes formulas may leave their values for Excel to work out.
     drop(reader);
     let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
-    while let Some(found) = reader.next_formula().map_err(damaged)? {
+    while !uncalculated.is_empty()
+        && let Some(found) = reader.next_formula().map_err(damaged)?
+    {
         context.task.check()?;
         if uncalculated.contains(&found.get_position()) && !found.get_value().is_empty() {
             let (row, column) = found.get_position();

@@ -236,8 +236,9 @@ impl Case<'_> {
             let eq = Equations::linear(order.matrix(system.eq.a.csr()), order.equations(&system.eq.b));
             let plan = Plan { eq, tuning: Ok(Tuning::at(self.omega)), ..self.course.plan.clone() };
             let mut run = Driver::new(plan, self.task).ok()?;
-            let (start, _) =
-                (run.residual(), run.advance_to(usize::MAX, &self.task.part_within(Duration::from_millis(500))));
+            let start = run.residual();
+            // Running out of time leaves the residual so far to judge by.
+            let _ = run.advance_to(usize::MAX, &self.task.part_within(Duration::from_millis(500)));
             Some(run.outcome().map_or(run.residual() < 0.1 * start, |outcome| outcome.status == Status::Converged))
         };
         system.mesh.is_none()

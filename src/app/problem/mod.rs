@@ -172,10 +172,9 @@ impl ProblemPanel {
         let mut wider = ui.new_child(egui::UiBuilder::new().max_rect(area.with_max_x(area.max.x + 11.0)));
         ScrollArea::vertical().auto_shrink(false).show(&mut wider, |ui| {
             ui.set_max_width(width);
+            let was_named_after_file = experiment.is_named_after_its_matrix();
             match &mut experiment.problem {
                 Problem::Matrix(problem) => {
-                    let is_named_after = |file: &std::path::PathBuf| file.ends_with(&experiment.title);
-                    let was_named_after_file = problem.file.as_ref().is_some_and(is_named_after);
                     matrix::show(ui, problem, &mut form);
                     if was_named_after_file && problem.file.is_none() {
                         experiment.title.clear();
