@@ -15,10 +15,26 @@ A = PETSc.Mat().create()
 A.setType("aij")
 A.load(viewer)
 x, b = A.createVecs()
-b.load(viewer)
-x.load(viewer)
+shift, weight = A.createVecs()
+for vector in (b, x, shift, weight):
+    vector.load(viewer)
+if DIFFERENCES:
+    PETSc.Sys.Print(DIFFERENCES)
+if NEGATE:
+    for each in (A, b, shift):
+        each.scale(-1)
+
+# What the solver sees: the rows scaled if that was asked for, and the preconditioner's diagonal shifted.
+S = P = A.copy() if SCALE_ROWS else A
+if shift.norm() > 0:
+    P = A.copy()
+    P.setOption(PETSc.Mat.Option.NEW_NONZERO_ALLOCATION_ERR, False)
+    P.setDiagonal(shift, PETSc.InsertMode.ADD_VALUES)
+if SCALE_ROWS:
+    for each in [S] if P is S else [S, P]:
+        each.diagonalScale(L=weight)
 if FLOATING:
-    A.setNullSpace(PETSc.NullSpace().create(constant=True))
+    S.setNullSpace(PETSc.NullSpace().create(constant=True))
 
 
 def residual():
@@ -28,27 +44,40 @@ def residual():
     return r
 
 
+def size(r):
+    return (weight * r if SCALED_RULE else r).norm()
+
+
 ksp = PETSc.KSP().create()
-ksp.setOperators(A)
+ksp.setOperators(S, P)
 ksp.setFromOptions()
 # Without a monitor, PETSc's Richardson may run every sweep before it tests for convergence.
 ksp.setMonitor(lambda *_: None)
 
-# It solves for a correction, because PETSc's preconditioned TFQMR goes wrong from a nonzero guess.
 r, correction = residual(), x.duplicate()
 from_start = PETSc.Options().hasName("ksp_converged_use_initial_residual_norm") or b.norm() == 0
-goal = max(ksp.rtol * (r if from_start else b).norm(), ksp.atol)
-ksp.rtol = min(goal / (r.norm() or 1), 0.5)
-ksp.solve(r, correction)
-x.axpy(1, correction)
+goal = max(ksp.rtol * size(r if from_start else b), ksp.atol)
+limit, k, rests = ksp.max_it, 0, False
+# It solves for corrections, because PETSc's preconditioned TFQMR goes wrong from a nonzero guess, and because some
+# methods stop on a preconditioned or an estimated residual, which may be lower than the true one.
+while size(r) > goal and k < limit and not rests:
+    before = size(r)
+    ksp.setTolerances(rtol=min(goal / before, 0.5), atol=0, max_it=limit - k)
+    ksp.solve(weight * r if SCALE_ROWS else r, correction)
+    x.axpy(1, correction)
+    r, k = residual(), k + max(1, ksp.getIterationNumber())
+    if ksp.getConvergedReason() < 0:
+        break
+    row_sizes = weight.copy()
+    row_sizes.reciprocal()
+    rounding = 200 * sys.float_info.epsilon * size(row_sizes * abs(x) + abs(b))
+    rests = 0.5 * before < size(r) <= min(rounding, 0.01 * size(b))
 
-# Some methods stop on a preconditioned or an estimated residual, which may be a little lower than the true one.
-r = residual()
-converged = ksp.getConvergedReason() > 0 and r.norm() <= 100 * goal
+verdict = "converged" if size(r) <= goal else "converged to rounding level" if rests and ROUNDING_WILL_DO else "did not converge"
+converged = verdict != "did not converge"
 PETSc.Sys.Print(
     f"{ksp.getType()} + {ksp.getPC().getType()} on {PETSc.COMM_WORLD.size} ranks: "
-    f"{'converged' if converged else 'did not converge'}, {ksp.getIterationNumber()} iterations, "
-    f"relative residual {r.norm() / (b.norm() or 1):.3e}"
+    f"{verdict}, {k} iterations, relative residual {r.norm() / (b.norm() or 1):.3e}"
 )
 PETSc.Options()["viewer_binary_skip_info"] = True
 x.view(PETSc.Viewer().createBinary(str(data.with_name(f"{data.stem}_x{data.suffix}")), "w"))

@@ -1,19 +1,28 @@
-import inspect
+import os
 import sys
-from pathlib import Path
+
+# This file may itself be called scipy.py, and must not hide the real one.
+here = os.path.dirname(os.path.realpath(__file__))
+sys.path[:] = [folder for folder in sys.path if os.path.realpath(folder or ".") != here]
+
+import inspect
 
 import numpy as np
 import scipy.sparse as sp
 import scipy.sparse.linalg as sla
 
-path = Path(__file__).with_name(DATA)
+path = os.path.join(here, DATA)
 A, arrays = sp.load_npz(path).tocsr(), np.load(path)
-b, x0, block, omega, black = (arrays[name] for name in ("b", "x0", "block", "omega", "black"))
+b, x0, shift, weight, block, omega, black = (arrays[name] for name in "b x0 shift weight block omega black".split())
 n = len(b)
+if NEGATE:
+    A, b, shift = -A, -b, -shift
+if DIFFERENCES:
+    print(DIFFERENCES)
 
 
-def norm(v):
-    return np.linalg.norm(v, 2 if NORM == "2" else np.inf)
+def norm(r):
+    return np.linalg.norm(weight * r if RULE == "scaled-residual" else r, 2 if NORM == "2" else np.inf)
 
 
 def holds(x, old):
@@ -21,6 +30,12 @@ def holds(x, old):
     if r == 0 or RULE.endswith("change"):
         return r == 0 or (old is not None and np.all(abs(x - old) <= TOL * (abs(old) if RULE == "relative-change" else 1)))
     return r <= TOL * (sla.norm(A, np.inf) * norm(x) + norm(b) if RULE == "backward-error" else yardstick)
+
+
+def rests_at_rounding_level(x, old):
+    r = norm(b - A @ x)
+    rounding = 200 * np.finfo(float).eps * norm(abs(A) @ abs(x) + abs(b))
+    return r <= min(rounding, 0.01 * yardstick) and r > 0.5 * norm(b - A @ old)
 
 
 def sweep(side, weights):
@@ -44,13 +59,14 @@ def ssor():
 
 def ilu0():
     """Elimination that keeps to A's pattern. On a symmetric matrix this is IC(0)."""
-    rows = [dict(zip(A.indices[s:e], A.data[s:e])) for s, e in zip(A.indptr, A.indptr[1:])]
+    S = (A + sp.diags(shift)).tocsr()
+    rows = [dict(zip(S.indices[s:e], S.data[s:e])) for s, e in zip(S.indptr, S.indptr[1:])]
     for i, row in enumerate(rows):
         for k in sorted(k for k in row if k < i):
             row[k] /= rows[k][k]
             for j in rows[k].keys() & row.keys():
                 row[j] -= row[k] * rows[k][j] if j > k else 0
-    LU = sp.csr_matrix(([value for row in rows for value in row.values()], A.indices, A.indptr), A.shape)
+    LU = sp.csr_matrix(([value for row in rows for value in row.values()], S.indices, S.indptr), A.shape)
     L, U = (sla.splu(T.tocsc(), "NATURAL") for T in (sp.tril(LU, -1) + sp.identity(n), sp.triu(LU)))
     return lambda r: U.solve(L.solve(r))
 
@@ -117,39 +133,55 @@ CORRECTIONS = {
     "multigrid": multigrid,
     "amg": multigrid,
 }
-STAND_INS = {"symmlq": "minres", "idr": "bicgstab"}
+
+
+def krylov():
+    """(r, steps left) -> (correction, steps taken), by SciPy's own routine."""
+    solver, inverse = getattr(sla, ROUTINE), CORRECTIONS[PRECONDITIONER]()
+    tolerance = "rtol" if "rtol" in inspect.signature(solver).parameters else "tol"
+    rows = weight if SCALE_ROWS else np.ones(n)
+    is_symmetric = ROUTINE in ("cg", "minres")
+    # The others get A M, so that they are preconditioned on the right, as in relaxlab.
+    right = (lambda y: y) if is_symmetric else (lambda y: inverse(y / rows))
+    operator = sla.LinearOperator(A.shape, lambda y: rows * (A @ right(y)), dtype=float)
+    steps_an_iteration = 2 if ROUTINE == "tfqmr" else 1
+
+    def apply(r, left):
+        steps = []
+        options = {tolerance: min(TOL * yardstick / norm(r), 0.5), "maxiter": steps_an_iteration * left}
+        if ROUTINE != "minres":
+            options["atol"] = 0
+        if is_symmetric and PRECONDITIONER != "none":
+            options["M"] = sla.LinearOperator(A.shape, inverse, dtype=float)
+        if ROUTINE == "gmres":
+            # Its limit counts restart cycles, so it is given one at a time.
+            options.update(restart=min(RESTART, left), maxiter=1, callback_type="pr_norm")
+        y, _ = solver(operator, rows * r, callback=lambda _: steps.append(1), **options)
+        return right(y), max(1, -(-len(steps) // steps_an_iteration))
+
+    return apply
+
+
+def spelled_out():
+    correct = CORRECTIONS.get(METHOD, direct)()
+    return lambda r, left: (correct(r), 1)
+
 
 yardstick = {"absolute-residual": 1, "initial-residual": norm(b - A @ x0)}.get(RULE, norm(b) or norm(b - A @ x0))
-x, k, name = x0, 0, STAND_INS.get(METHOD, METHOD)
-if name in ("cg", "minres", "gmres", "bicgstab", "cgs", "tfqmr"):
-    if name != METHOD:
-        print(f"SciPy has no {METHOD}; {name} stands in.")
-    solver, steps = getattr(sla, name), []
-    options = {"restart": RESTART, "callback_type": "pr_norm"} if name == "gmres" else {}
-    # MINRES wants a positive M, and SciPy's TFQMR goes wrong with one of its own, so that gets A M instead.
-    inverse, sign = CORRECTIONS[PRECONDITIONER](), -1 if A[0, 0] < 0 else 1
-    M = sla.LinearOperator(A.shape, lambda r: sign * inverse(r), dtype=float)
-    operator, finish = (sla.aslinearoperator(A) @ M, M) if name == "tfqmr" else (A, lambda y: y)
-    if PRECONDITIONER != "none" and name != "tfqmr":
-        options["M"] = M
-    tolerance = "rtol" if "rtol" in inspect.signature(solver).parameters else "tol"
-    converged = holds(x, None)
-    # SciPy's solvers stop by rules of their own, so go on until the experiment's rule holds.
-    for slack in (1, 1e-2, 1e-4):
-        r = b - A @ x
-        if converged or len(steps) >= MAX_ITERATIONS:
-            break
-        options[tolerance] = slack * min(TOL * yardstick / norm(r), 0.5)
-        found = solver(operator, r, maxiter=MAX_ITERATIONS - len(steps), callback=lambda _: steps.append(1), **options)
-        x, old = x + finish(found[0]), x
-        converged = holds(x, old)
-    k = len(steps)
-else:
-    correct, old = CORRECTIONS.get(METHOD, direct)(), None
-    while not (converged := holds(x, old)) and k < MAX_ITERATIONS and np.all(np.isfinite(x)):
-        x, old, k = x + correct(b - A @ x), x, k + 1
+advance = krylov() if ROUTINE else spelled_out()
+# Only these end a step with all that they can do; a sweep's residual may fall slowly past rounding's bound.
+may_rest = METHOD not in CORRECTIONS
+x, old, k, rests = x0, None, 0, False
+while not (converged := holds(x, old)) and not rests and k < MAX_ITERATIONS and np.all(np.isfinite(x)):
+    correction, steps = advance(b - A @ x, MAX_ITERATIONS - k)
+    x, old, k = x + correction, x, k + steps
+    rests = may_rest and rests_at_rounding_level(x, old)
 
+verdict = "converged" if converged else "converged to rounding level" if rests and ROUNDING_WILL_DO else "did not converge"
+converged = verdict != "did not converge"
+if FLOATING:
+    print("x is known only up to a constant; relaxlab shows the one with zero mean.")
 residual = np.linalg.norm(b - A @ x) / (np.linalg.norm(b) or 1)
-print(f"{METHOD}: {'converged' if converged else 'did not converge'}, {k} iterations, relative residual {residual:.3e}")
+print(f"{METHOD}: {verdict}, {k} iterations, relative residual {residual:.3e}")
 if __name__ == "__main__" and not converged:
     sys.exit(1)

@@ -3,11 +3,14 @@
 use super::closed_form::Uniform;
 use super::conditioning::Conditioning;
 use super::omega::OmegaCurve;
+use super::reference::{QUICK_TO_FACTOR, Tight};
 use super::{Memo, Spectrum};
 use crate::linalg::dense::EigenError;
+use crate::linalg::null_space::{NullSpace, annihilates_constants};
 use crate::linalg::{Cancelled, Equations, Task};
 use crate::problem::System;
-use crate::solver::{Block, Model, Omega, Plan, Refusal, SolverSpec, Stop, Tuning};
+use crate::solver::methods::NEWTON;
+use crate::solver::{Aim, Block, Model, Omega, Plan, Refusal, SolverSpec, Stop, Tuning};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -56,23 +59,24 @@ pub struct Analyst {
     pub(super) orderings: Memo<Block, bool>,
     pub(super) curves: Memo<SolverSpec, Arc<OmegaCurve>>,
     pub(super) conditioning: Memo<(), Conditioning>,
-    pub(super) reference: Memo<(), Arc<Vec<f64>>>,
+    pub(super) tight: Memo<(), Tight>,
+    null_space: Memo<(), Arc<NullSpace>>,
 }
 
 impl From<System> for Analyst {
     fn from(system: System) -> Self {
-        let (similar, spectra, orderings, curves, conditioning, reference) = Default::default();
         Self {
-            linear: Equations { source: None, ..system.eq.clone() },
+            linear: Equations { source: None, b: system.eq.b_at_zero(), ..system.eq.clone() },
             made_at: Instant::now(),
             uniform: Uniform::of(&system.eq),
             system,
-            similar,
-            spectra,
-            orderings,
-            curves,
-            conditioning,
-            reference,
+            similar: Memo::default(),
+            spectra: Memo::default(),
+            orderings: Memo::default(),
+            curves: Memo::default(),
+            conditioning: Memo::default(),
+            tight: Memo::default(),
+            null_space: Memo::default(),
         }
     }
 }
@@ -84,6 +88,20 @@ impl Analyst {
 
     pub(super) fn floats(&self) -> bool {
         self.linear.mean_weights.is_some()
+    }
+
+    /// Of a large matrix, only the null vectors that need no factorisation are found.
+    pub(super) fn null_space(&self, task: &Task) -> std::result::Result<Arc<NullSpace>, Cancelled> {
+        let a = &self.linear.a;
+        self.null_space.get((), task, || {
+            Ok(Arc::new(match &self.linear.grid {
+                Some(_) if self.floats() => NullSpace::constants(a.size()),
+                Some(_) => NullSpace::default(),
+                None if a.size() <= QUICK_TO_FACTOR => NullSpace::by_factoring(a.csr(), a.is_symmetric(), task)?,
+                None if annihilates_constants(a) => NullSpace::of_floating_parts(a),
+                None => NullSpace::default(),
+            }))
+        })
     }
 
     pub(super) fn require_linear(&self) -> Result<()> {
@@ -102,7 +120,9 @@ impl Analyst {
             Omega::Value(omega) => Ok(Tuning::at(omega)),
             Omega::Optimal => {
                 let curve = self.omega_curve(spec, task, &|_| {})?;
-                curve.best.map_or_else(|| not_applicable(curve.failure(spec)), |best| Ok(Tuning::at(best.omega)))
+                curve
+                    .best
+                    .map_or_else(|| not_applicable(self.omega_failure(&curve, spec)), |best| Ok(Tuning::at(best.omega)))
             }
         }
     }
@@ -118,6 +138,7 @@ impl Analyst {
             Err(AnalysisError::Cancelled(cancelled)) => return Err(cancelled),
             tuning => tuning.map_err(|error| error.to_string()),
         };
-        Ok(Plan { eq: self.system.eq.clone(), spec: spec.trimmed(), tuning, start, stop })
+        let aim = if spec.method == NEWTON { Aim::Solution } else { Aim::Rule };
+        Ok(Plan { eq: self.system.eq.clone(), spec: spec.trimmed(), tuning, start, stop, aim })
     }
 }

@@ -96,11 +96,11 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
         let previous = radius;
         radius *= size_of(order[0]).powf(1.0 / power as f64);
         if !radius.is_normal() || !pairs[0].value.is_finite() {
-            // The powers have wiped out the whole space.
+            // The powers have wiped out the whole space. That may be underflow, so ρ is only known to be lower.
             pairs.truncate(1);
             pairs[0].value = 0.0.into();
             return if radius == 0.0 {
-                Ok(Outer { pairs, accuracy: 0.0 })
+                Ok(Outer { pairs, accuracy: if power > 1 { previous } else { 0.0 } })
             } else {
                 Err(EigenError::NoConvergence.into())
             };

@@ -83,16 +83,18 @@ impl Analyst {
             Ok(factor) => Ok(Some(factor.is_some_and(|factor| factor.nonsingular().is_ok()))),
             Err(_) => task.check().map(|()| None),
         };
-        let nudge = |i: usize| {
-            sign * 1e-11
-                * Some(a.get(i, i).abs())
-                    .filter(|&d| d > 0.0)
-                    .unwrap_or(self.linear.a.structure().norm_inf.max(f64::MIN_POSITIVE.sqrt()))
-        };
+        // A definite or semidefinite matrix has nothing else in a row whose diagonal is zero.
+        if (0..a.rows()).any(|i| a.get(i, i) == 0.0 && !a.span(i).is_empty()) {
+            return Ok(Some(Definiteness::Indefinite));
+        }
+        let nudge = |i: usize| sign * if a.span(i).is_empty() { 1.0 } else { 1e-11 * a.get(i, i).abs() };
+        let is_singular =
+            || matches!(Factor::sparse(a, true, task).and_then(Factor::nonsingular), Err(FactorError::Singular { .. }));
         Ok(match is_definite(a)? {
             Some(true) => Some(Definiteness::of_sign(sign)),
-            Some(false) => is_definite(&a.plus_diagonal(nudge))?
-                .map(|nearly| if nearly { Definiteness::Semidefinite } else { Definiteness::Indefinite }),
+            Some(false) => is_definite(&a.plus_diagonal(nudge))?.map(|is_nearly_definite| {
+                if is_nearly_definite && is_singular() { Definiteness::Semidefinite } else { Definiteness::Indefinite }
+            }),
             None => None,
         })
     }
@@ -130,7 +132,7 @@ impl Analyst {
             let (a, n, definiteness) = (&self.linear.a, self.size(), self.definiteness(task)?);
             let found = |number, source| Ok(Conditioning { definiteness, number, source });
             let is_definite = definiteness.is_some_and(Definiteness::is_definite);
-            if self.floats() || definiteness == Some(Definiteness::Semidefinite) {
+            if !self.null_space(task)?.is_empty() || definiteness == Some(Definiteness::Semidefinite) {
                 return found(Some(f64::INFINITY), Source::Dense);
             } else if is_definite && (n > LARGEST_FACTORED || self.uniform.is_some()) {
                 let spectrum = self.matrix_spectrum(task)?;

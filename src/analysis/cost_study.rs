@@ -8,7 +8,7 @@ use crate::choice::choice;
 use crate::linalg::{Cancelled, Task};
 use crate::problem::Problem;
 use crate::solver::methods::AUTO;
-use crate::solver::{Driver, SolverSpec, Status, Stop};
+use crate::solver::{Aim, Driver, SolverSpec, Status, Stop};
 use std::time::{Duration, Instant};
 
 choice! {
@@ -57,12 +57,17 @@ fn sample(
     n: usize,
     task: &Task,
 ) -> std::result::Result<Option<Sample>, Cancelled> {
-    let spec = if spec.method == AUTO {
+    let is_automatic = spec.method == AUTO;
+    let spec = if is_automatic {
         choices(&analyst.system.eq).solvers.remove(0)
     } else {
         SolverSpec { steer: Vec::new(), ..spec.clone() }
     };
-    let (plan, clock) = (analyst.plan(&spec, start, stop, task)?, Instant::now());
+    let mut plan = analyst.plan(&spec, start, stop, task)?;
+    if is_automatic {
+        plan.aim = Aim::Solution;
+    }
+    let clock = Instant::now();
     let run = Driver::new(plan, task)?.finish(task)?;
     let (seconds, work) =
         (clock.elapsed().as_secs_f64(), run.work(run.k()) * analyst.system.eq.a.structure().nonzeros as f64);

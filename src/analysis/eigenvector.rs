@@ -22,7 +22,13 @@ impl Analyst {
     pub(super) fn splitting(&self, spec: &SolverSpec, task: &Task) -> Result<Splitting> {
         self.require_linear()?;
         let tuning = self.tune(spec, task)?;
-        Splitting::new(&self.linear, spec, tuning.jacobi_radius.map_or(tuning.omega, young::optimal_omega), task)
+        Splitting::new(
+            &self.linear,
+            self.null_space(task)?,
+            spec,
+            tuning.jacobi_radius.map_or(tuning.omega, young::optimal_omega),
+            task,
+        )
     }
 
     pub fn eigenvector(&self, spec: &SolverSpec, near: Complex64, task: &Task) -> Result<Eigenvector> {

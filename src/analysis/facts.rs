@@ -1,6 +1,6 @@
 //! What one pass over the entries of a matrix of any shape tells.
 
-use crate::linalg::operator::Structure;
+use crate::linalg::structure::Structure;
 use crate::linalg::{Csr, Operator, vector};
 use serde::Serialize;
 

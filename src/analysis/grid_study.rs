@@ -1,13 +1,15 @@
 //! Halving h again and again, to see the order of the discretisation.
 
 use super::analyst::{AnalysisError, Result, not_applicable};
-use super::auto::tight_solution;
+use super::reference::Tight;
+use super::study_verdict::{Evidence, Verdict};
 use crate::linalg::Task;
 use crate::linalg::limits::check_unknowns;
 use crate::linalg::readable::significant;
 use crate::linalg::vector::norms;
 use crate::problem::{Fault, FileCache, Guess, Held, Parameters, Problem, ProblemError, Scheme, Start, System};
 use serde::Serialize;
+use std::sync::Arc;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Level {
@@ -30,12 +32,20 @@ pub struct GridStudy {
     pub at_rounding_level: bool,
     /// 1 with upwinding or a staircase boundary, and otherwise 2.
     pub expected_order: i32,
+    /// Why the order or the estimates cannot be trusted.
+    pub warning: Option<String>,
 }
 
 impl GridStudy {
-    /// A level's error is the sum of the `changes` from it to each finer one, which go on falling at the observed order.
-    fn extrapolate(&mut self, changes: &[f64]) {
-        let order = self.order.map_or(self.expected_order.into(), |order| order.clamp(0.5, 4.0));
+    /// A level's error is the sum of the `changes` from it to each finer one, which go on falling at `order`.
+    fn extrapolate(&mut self, changes: &[f64], order: Option<f64>) {
+        let Some(order) = order else {
+            // Nothing says that the changes fall, so all that is known is that the error is about as large as they are.
+            for (index, level) in self.levels.iter_mut().enumerate() {
+                level.max_error = changes.get(index + 1).copied().unwrap_or(changes[index]);
+            }
+            return;
+        };
         let mut error = changes[changes.len() - 1] / (order.exp2() - 1.0);
         for (level, change) in self.levels.iter_mut().zip(changes).rev() {
             level.max_error = error;
@@ -43,18 +53,27 @@ impl GridStudy {
         }
     }
 
-    /// What the reader must know about the errors.
-    pub fn caveat(&self) -> Option<&'static str> {
-        // One flat step may be only the turn from a growing error to a falling one.
-        let is_flat = |level: &Level| level.order.is_some_and(|order| order.abs() < 0.25);
-        match () {
-            () if self.at_rounding_level => Some("The error is only rounding, so it has no order"),
-            () if self.estimated => Some("No exact solution: estimated by Richardson extrapolation"),
-            () if self.levels.last_chunk::<2>().is_some_and(|last| last.iter().all(is_flat)) => {
-                Some("The error does not fall: check the exact solution")
-            }
-            () => None,
+    /// Adds the level that `evidence` ends with.
+    fn add(&mut self, level: Level, evidence: &Evidence) {
+        let Verdict { order, order_ahead, is_at_rounding_level, warning } = evidence.verdict();
+        self.levels.push(Level { max_error: evidence.errors.last().copied().unwrap_or(f64::NAN), order, ..level });
+        self.estimated = evidence.errors.is_empty();
+        self.order = order;
+        self.at_rounding_level = is_at_rounding_level;
+        self.warning = warning;
+        if self.estimated {
+            self.extrapolate(&evidence.changes, order_ahead);
         }
+    }
+
+    /// What the reader must know about the errors, in whole sentences.
+    pub fn remark(&self) -> Option<String> {
+        let note = if self.at_rounding_level {
+            Some("The error is only rounding, so it has no order.")
+        } else {
+            self.estimated.then_some("No exact solution: estimated by Richardson extrapolation.")
+        };
+        self.warning.clone().or(note.map(Into::into))
     }
 
     /// A heading, and then the levels.
@@ -101,7 +120,7 @@ impl Scalable<'_> {
         &self,
         resize: impl Fn(usize) -> usize,
         task: &Task,
-    ) -> Result<(System, Option<std::sync::Arc<Vec<f64>>>)> {
+    ) -> Result<(System, Option<Arc<Vec<f64>>>)> {
         let Some(problem) = self.problem.regridded(resize) else {
             return not_applicable("A study needs a grid: choose a 1D problem or a plate.");
         };
@@ -112,21 +131,23 @@ impl Scalable<'_> {
         Ok((system, start))
     }
 
+    fn has_staircase(&self) -> bool {
+        matches!(self.problem, Problem::Plate(plate) if !plate.region.is_empty() || !plate.stroke.is_empty())
+    }
+
     fn expected_order(&self) -> i32 {
-        let has_staircase =
-            matches!(self.problem, Problem::Plate(plate) if !plate.region.is_empty() || !plate.stroke.is_empty());
         let upwinds = self
             .problem
             .clone()
             .terms()
             .is_some_and(|terms| *terms.scheme == Scheme::Upwind && terms.convection.iter().any(|c| !c.is_zero()));
-        if has_staircase || upwinds { 1 } else { 2 }
+        if self.has_staircase() || upwinds { 1 } else { 2 }
     }
 }
 
 struct Solved {
     system: System,
-    x: Vec<f64>,
+    x: Arc<Vec<f64>>,
 }
 
 /// The largest difference between two solutions at the coarser one's nodes.
@@ -165,33 +186,28 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
         estimated: false,
         at_rounding_level: false,
         expected_order: subject.expected_order(),
+        warning: None,
     };
-    let (mut differences, mut previous) = (Vec::new(), None);
+    let mut evidence = Evidence::new(subject.expected_order(), subject.has_staircase());
+    let mut previous: Option<Solved> = None;
     for level in 0..levels {
         task.advance(level, levels)?;
         let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
         // Starting from the level before keeps a nonlinear problem on one of its solutions.
         let carried =
             previous.as_ref().filter(|_| system.eq.source.is_some()).and_then(|coarse| interpolated(coarse, &system));
-        let x = tight_solution(&system.eq, carried.map(Into::into).or(start), &task.part())?;
-        study.estimated = system.exact.is_none();
-        let difference =
-            system.max_error(&x).or_else(|| Some(change(previous.as_ref()?, &system, &x))).unwrap_or(f64::NAN);
-        let lattice = system.mesh.as_ref().map(|mesh| mesh.lattice).expect("a regridded problem has a mesh");
-        let rounding = 4.0 * f64::EPSILON * (lattice.nodes[0].max(lattice.nodes[1]) as f64).powf(1.5) * norms(&x).max;
-        study.at_rounding_level = difference <= rounding;
-        let order = differences.last().map(|last: &f64| (last / difference).log2());
-        study.order = order.filter(|order| order.is_finite() && !study.at_rounding_level);
-        differences.push(difference);
-        study.levels.push(Level {
-            n: lattice.nodes[0] - 2,
-            h: lattice.spacing(0),
-            max_error: difference,
-            order: study.order,
-        });
-        if study.estimated {
-            study.extrapolate(&differences);
-        }
+        let tight = Tight::solve(&system.eq, carried.map(Into::into).or(start), &task.part())?;
+        let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
+        let x = tight.trusted()?;
+        let mesh = system.mesh.as_ref().expect("a regridded problem has a mesh");
+        let lattice = mesh.lattice;
+        let usual_rounding = 4.0 * f64::EPSILON * (lattice.nodes[0].max(lattice.nodes[1]) as f64).powf(1.5);
+        evidence.rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
+        evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, &system, &x)));
+        evidence.errors.extend(system.max_error(&x));
+        evidence.unplaced_jump = mesh.unplaced_jump();
+        study
+            .add(Level { n: lattice.nodes[0] - 2, h: lattice.spacing(0), max_error: f64::NAN, order: None }, &evidence);
         publish(&study);
         previous = Some(Solved { system, x });
     }

@@ -2,6 +2,7 @@
 
 mod analyst;
 mod arnoldi;
+mod audit;
 pub mod auto;
 mod closed_form;
 mod conditioning;
@@ -14,9 +15,13 @@ mod memo;
 pub mod modes;
 pub mod non_normal;
 mod omega;
+pub mod race;
+mod reference;
 mod ritz;
+mod similarity;
 mod spectrum;
 mod splitting;
+mod study_verdict;
 pub mod why;
 mod young;
 

@@ -6,8 +6,9 @@ use super::splitting::{DENSE_LIMIT, Effort};
 use super::{Analyst, Source, young};
 use crate::linalg::readable::radius;
 use crate::linalg::{Cancelled, Task};
+use crate::solver::advice::{reordering, try_these};
 use crate::solver::methods::SOR;
-use crate::solver::{Driver, Model, Plan, PreconditionerKind, SolverSpec, Status, Stop, Tuning};
+use crate::solver::{Aim, Driver, Model, Plan, PreconditionerKind, SolverSpec, Status, Stop, Tuning};
 use rayon::prelude::*;
 use std::sync::Arc;
 
@@ -28,6 +29,8 @@ pub struct OmegaCurve {
     pub is_young: bool,
     /// Whether the radii are mean factors a step, measured on runs.
     pub is_measured: bool,
+    /// Whether the eigenvalues behind the best ω are too sensitive to be trusted.
+    pub is_doubtful: bool,
 }
 
 /// Iterations against ω. `None` where a run did not converge in time.
@@ -52,15 +55,6 @@ impl OmegaCurve {
 
     fn lowest(&self) -> usize {
         (0..self.points.len()).min_by(|&a, &b| self.points[a].radius.total_cmp(&self.points[b].radius)).unwrap_or(0)
-    }
-
-    pub fn failure(&self, spec: &SolverSpec) -> String {
-        let least = self.points.get(self.lowest()).map_or(f64::INFINITY, |point| point.radius);
-        format!(
-            "No ω makes {} converge on this system: ρ is never below {}. Reorder the equations, or use a Krylov or direct method.",
-            spec.label(),
-            radius(least.min(1.0))
-        )
     }
 
     /// Narrows the bracket around the lowest point by golden sections.
@@ -105,6 +99,18 @@ fn tunable(spec: &SolverSpec) -> Result<SolverSpec> {
 }
 
 impl Analyst {
+    /// Why a curve has no best ω.
+    pub fn omega_failure(&self, curve: &OmegaCurve, spec: &SolverSpec) -> String {
+        let least = curve.points.get(curve.lowest()).map_or(f64::INFINITY, |point| point.radius);
+        let other = if spec.has_preconditioner() { "another preconditioner" } else { "a Krylov method" };
+        format!(
+            "No ω makes {} converge on this system: ρ is never below {}. {}",
+            spec.label(),
+            radius(least.min(1.0)),
+            try_these([reordering(&self.linear), Some(other), Some("a direct method")])
+        )
+    }
+
     /// (0, 2), except that Richardson's ω has the units of 1/A.
     pub fn omega_range(&self, spec: &SolverSpec, task: &Task) -> Result<[f64; 2]> {
         if spec.method.model != Model::Richardson {
@@ -115,17 +121,18 @@ impl Analyst {
         Ok(if matrix.values.iter().all(|value| value.re < 0.0) { [-end, 0.0] } else { [0.0, end] })
     }
 
-    fn traced_curve(&self, family: &Family, mut curve: OmegaCurve) -> Result<OmegaCurve> {
+    fn traced_curve(family: &Family, mut curve: OmegaCurve) -> Result<OmegaCurve> {
         const POINTS: usize = 100;
         let radius_at = |omega: f64| family.at(omega).radius;
         let range = curve.range;
         curve.source = family.at(1.0).source;
+        curve.is_doubtful = family.at(1.0).is_doubtful();
         for omega in (0..=POINTS).map(|k| within(range, (k as f64 / POINTS as f64).clamp(1e-4, 1.0 - 1e-4))) {
             curve.add(omega, radius_at(omega));
         }
         match family {
-            Family::Young { jacobi, .. } if jacobi.is_real() && self.paired_radius(jacobi) < 1.0 - 1e-13 => {
-                let best = young::optimal_omega(self.paired_radius(jacobi));
+            Family::Young { jacobi } if jacobi.is_real() && jacobi.paired_radius() < 1.0 - 1e-13 => {
+                let best = young::optimal_omega(jacobi.paired_radius());
                 // The curve falls like a square root into its minimum.
                 (1..12)
                     .map(|k| best - (2.0 - best) * (k as f64 / 12.0).powi(2))
@@ -144,7 +151,11 @@ impl Analyst {
         let start =
             self.linear.b.iter().all(|&b| b == 0.0).then(|| Arc::new(crate::linalg::vector::random(self.size(), 7)));
         let run = Driver::new(
-            Plan { eq: self.linear.clone(), spec: spec.clone(), tuning: Ok(Tuning::at(omega)), start, stop },
+            Plan {
+                tuning: Ok(Tuning::at(omega)),
+                start,
+                ..Plan::new(self.linear.clone(), spec.clone(), stop, Aim::Rule)
+            },
             task,
         )?
         .finish(task)?;
@@ -195,6 +206,9 @@ impl Analyst {
             // Scaling a preconditioner changes no iterate, so the curve is flat but for rounding.
             curve.best = curve.best.map(|best| OmegaPoint { omega: 1.0, ..best });
         }
+        if let Some(best) = curve.best.filter(|_| !is_measured) {
+            curve.is_doubtful = self.direct_spectrum(spec, best.omega, Effort::Quick, &part)?.is_doubtful();
+        }
         curve.points.retain(|point| point.radius.is_finite());
         Ok(curve)
     }
@@ -215,9 +229,10 @@ impl Analyst {
                 range: self.omega_range(&spec, task)?,
                 is_young: false,
                 is_measured: false,
+                is_doubtful: false,
             };
             match if spec.has_preconditioner() { None } else { self.family(&spec, task)? } {
-                Some(family) => self.traced_curve(&family, curve),
+                Some(family) => Self::traced_curve(&family, curve),
                 None => self.searched_curve(&spec, curve, task, publish),
             }
             .map(Arc::new)

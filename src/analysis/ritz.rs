@@ -84,12 +84,8 @@ pub struct Ends {
 /// `None` when M turns out not to be definite.
 pub fn outer_eigenvalues(splitting: &mut Splitting, effort: Effort, task: &Task) -> Result<Option<Ends>> {
     // The slowest mode is usually close to a constant; the noise covers every other case.
-    let level = if splitting.eq.mean_weights.is_some() { 0.0 } else { 1.0 };
-    let mut start: Vec<f64> = vector::random(splitting.size(), 4).iter().map(|noise| level + 0.5 * noise).collect();
-    if level == 0.0 {
-        let mean = start.iter().sum::<f64>() / start.len() as f64;
-        start.iter_mut().for_each(|value| *value -= mean);
-    }
+    let mut start: Vec<f64> = vector::random(splitting.size(), 4).iter().map(|noise| 1.0 + 0.5 * noise).collect();
+    splitting.null_space.remove_from(&mut start);
     let most =
         if effort == Effort::Quick { 1500 } else { (2e10 / splitting.size() as f64).clamp(3000.0, 30_000.0) as usize };
     let (mut lanczos, mut t, mut check_at) =
@@ -125,8 +121,7 @@ pub fn outer_eigenvalues(splitting: &mut Splitting, effort: Effort, task: &Task)
 impl Analyst {
     /// The tridiagonal matrix that CG or MINRES builds, unseen, in its first `steps` steps.
     pub fn lanczos_matrix(&self, plan: &Plan, steps: usize, task: &Task) -> Result<Tridiagonal> {
-        let mut splitting =
-            Splitting::new(&self.linear, &plan.spec, plan.tuning.as_ref().map_or(1.0, |tuning| tuning.omega), task)?;
+        let mut splitting = Splitting::new(&self.linear, self.null_space(task)?, &plan.spec, plan.omega(), task)?;
         if !splitting.is_symmetric() {
             return not_applicable("Ritz values are shown for symmetric systems.");
         }

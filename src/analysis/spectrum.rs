@@ -3,8 +3,7 @@
 use super::analyst::{Result, not_applicable};
 use super::closed_form::{Sample, Uniform};
 use super::splitting::{DENSE_LIMIT, Effort, Splitting};
-use super::{Analyst, young};
-use crate::linalg::reorder::label_consistently;
+use super::{Analyst, similarity, young};
 use crate::linalg::{Equations, Task};
 use crate::solver::methods::{GAUSS_SEIDEL, GMRES, JACOBI};
 use crate::solver::{Block, Driver, Model, PreconditionerKind, SolverSpec, Status, Stop};
@@ -39,7 +38,7 @@ impl Subject {
     pub fn of(spec: &SolverSpec) -> Self {
         match spec.trimmed().preconditioner {
             _ if spec.method.has_iteration_matrix() => Self::Iteration,
-            PreconditionerKind::None => Self::Matrix,
+            PreconditionerKind::None if !spec.trimmed().scale_rows => Self::Matrix,
             _ => Self::Preconditioned,
         }
     }
@@ -59,8 +58,10 @@ pub struct Spectrum {
     pub radius: f64,
     pub subject: Subject,
     pub source: Source,
-    /// The size of an estimate's error.
+    /// The size of the radius's error, for an estimate and where rounding moves it noticeably.
     pub accuracy: Option<f64>,
+    /// How many eigenvalues are left out because they belong to A's null space.
+    pub nullity: usize,
     pub is_complete: bool,
     /// Whether every eigenvalue lies within the convex hull of the values.
     pub(super) has_extremes: bool,
@@ -83,6 +84,7 @@ impl Spectrum {
             subject,
             source,
             accuracy: None,
+            nullity: 0,
             is_complete: true,
             has_extremes: true,
         }
@@ -121,6 +123,27 @@ impl Spectrum {
         self.values.iter().copied().min_by(|a, b| distance(a).total_cmp(&distance(b))).unwrap_or_default()
     }
 
+    /// Of Jacobi's spectrum: the radius without the eigenvalues −1 that mirror a singular matrix's 1.
+    pub(super) fn paired_radius(&self) -> f64 {
+        if self.nullity > 0 { self.values.iter().map(|mu| mu.re).fold(0.0, f64::max) } else { self.radius }
+    }
+
+    /// Whether not even the radius's first two digits can be trusted.
+    pub fn is_doubtful(&self) -> bool {
+        self.accuracy.is_some_and(|error| error > 0.01 * self.radius)
+    }
+
+    /// What the reader must know beside the numbers.
+    pub fn caveat(&self) -> Option<&'static str> {
+        if self.is_doubtful() {
+            Some(
+                "Warning: the matrix is far from normal, so its eigenvalues are too sensitive to be computed reliably. They say little about the first steps of a run, too.",
+            )
+        } else {
+            (self.nullity > 0).then_some("A is singular. The eigenvalues of its null space are left out, as they do not slow a run on a system that has a solution.")
+        }
+    }
+
     pub fn is_real(&self) -> bool {
         self.has_extremes && self.values.iter().all(|value| value.im.abs() <= 1e-9 * self.radius)
     }
@@ -143,7 +166,6 @@ pub(super) enum Family {
     Scaled(Arc<Spectrum>),
     Young {
         jacobi: Arc<Spectrum>,
-        floats: bool,
     },
     Fixed(Arc<Spectrum>),
 }
@@ -154,32 +176,20 @@ impl Family {
             Self::Richardson(matrix) => matrix.affine(1.0, -omega, Subject::Iteration),
             Self::Damped(undamped) => undamped.affine(1.0 - omega, omega, Subject::Iteration),
             Self::Scaled(jacobi) => jacobi.affine(omega, -omega, Subject::Preconditioned),
-            Self::Young { jacobi, floats } => young::sor_spectrum(jacobi, omega, *floats),
+            Self::Young { jacobi } => young::sor_spectrum(jacobi, omega),
             Self::Fixed(spectrum) => Spectrum::clone(spectrum),
         }
     }
 }
 
 impl Analyst {
-    /// The diagonal scaling of A with |aᵢⱼ| = |aⱼᵢ|, where there is one. It keeps every sweep's eigenvalues, and frees
-    /// them of the sensitivity that convection brings.
+    /// The system whose sweeps have the same eigenvalues as this one's, but less sensitive ones.
     fn similar(&self, task: &Task) -> Result<Equations> {
         self.similar.get((), task, || {
             let eq = &self.linear;
-            if eq.a.is_symmetric() || self.floats() {
-                return Ok(eq.clone());
-            }
-            let a = eq.a.csr();
-            let step = |log_scale: f64, i, j| log_scale + (a.get(i, j) / a.get(j, i)).abs().ln();
-            Ok(match label_consistently(&a.graph(), step, |a, b| (a - b).abs() <= 1e-10 * (1.0 + a.abs().min(1e3))) {
-                None => eq.clone(),
-                Some(_) => Equations {
-                    a: Arc::new(
-                        a.mapped(|i, j, value| (value.abs().sqrt() * a.get(j, i).abs().sqrt()).copysign(value)).into(),
-                    ),
-                    ..eq.clone()
-                },
-            })
+            let is_wanted = !eq.a.is_symmetric() && self.null_space(task)?.is_empty();
+            let evened = if is_wanted { similarity::evened(eq.a.csr(), task)? } else { None };
+            Ok(evened.map_or_else(|| eq.clone(), |a| Equations { a: Arc::new(a.into()), ..eq.clone() }))
         })
     }
 
@@ -190,12 +200,12 @@ impl Analyst {
         effort: Effort,
         task: &Task,
     ) -> Result<Spectrum> {
-        let eq = if spec.has_cycle() || spec.trimmed().preconditioner == PreconditionerKind::Ic0 {
+        let eq = if spec.has_cycle() || spec.scale_rows || spec.trimmed().preconditioner == PreconditionerKind::Ic0 {
             self.linear.clone()
         } else {
             self.similar(task)?
         };
-        Splitting::new(&eq, spec, omega, task)?.spectrum(effort, task)
+        Splitting::new(&eq, self.null_space(task)?, spec, omega, task)?.spectrum(effort, task)
     }
 
     fn remembered(
@@ -225,7 +235,7 @@ impl Analyst {
         if !self.is_consistently_ordered(block, task)? {
             return Ok(None);
         }
-        Ok(Some(Family::Young { jacobi: self.jacobi_spectrum(block, task)?, floats: self.floats() }))
+        Ok(Some(Family::Young { jacobi: self.jacobi_spectrum(block, task)? }))
     }
 
     fn gauss_seidel_spectrum(&self, block: Block, task: &Task) -> Result<Arc<Spectrum>> {
@@ -235,25 +245,21 @@ impl Analyst {
         }
     }
 
-    /// Jacobi's radius without the eigenvalue −1 that mirrors a floating problem's 1.
-    pub(super) fn paired_radius(&self, jacobi: &Spectrum) -> f64 {
-        if self.floats() { jacobi.values.iter().map(|mu| mu.re).fold(0.0, f64::max) } else { jacobi.radius }
-    }
-
     pub(super) fn chebyshev_radius(&self, task: &Task) -> Result<f64> {
-        Ok(self.paired_radius(&*self.jacobi_spectrum(Block::Point, task)?))
+        Ok(self.jacobi_spectrum(Block::Point, task)?.paired_radius())
     }
 
     pub(super) fn family(&self, spec: &SolverSpec, task: &Task) -> Result<Option<Family>> {
         let spec = spec.untuned();
         if self.linear.a.structure().zero_diagonals > 0 {
             // So that a refusal names this solver, not the one whose spectrum would be borrowed.
-            Splitting::new(&self.linear, &spec, 1.0, task)?;
+            Splitting::new(&self.linear, self.null_space(task)?, &spec, 1.0, task)?;
         }
         // An unsymmetric estimate knows only the outermost eigenvalue, which need not stay outermost as ω moves.
         let is_traceable = self.size() <= DENSE_LIMIT || self.uniform.is_some() || self.similar(task)?.a.is_symmetric();
         let traced = |base: Arc<Spectrum>, family: fn(Arc<Spectrum>) -> Family| base.has_extremes.then(|| family(base));
         Ok(match (spec.method.model, spec.preconditioner) {
+            _ if spec.scale_rows => None,
             (Model::GaussSeidel, _) => Some(Family::Fixed(self.gauss_seidel_spectrum(spec.block, task)?)),
             (Model::Chebyshev, _) => {
                 let plan = self.plan(&spec, None, Stop::default(), task)?;
@@ -263,11 +269,7 @@ impl Analyst {
                     return not_applicable(refusal.message.clone().unwrap_or_default());
                 }
                 let omega = young::optimal_omega(self.chebyshev_radius(task)?);
-                Some(Family::Fixed(Arc::new(young::sor_spectrum(
-                    &*self.jacobi_spectrum(Block::Point, task)?,
-                    omega,
-                    self.floats(),
-                ))))
+                Some(Family::Fixed(Arc::new(young::sor_spectrum(&*self.jacobi_spectrum(Block::Point, task)?, omega))))
             }
             (Model::Krylov | Model::None, PreconditionerKind::None) => Some(Family::Fixed(self.matrix_spectrum(task)?)),
             (Model::Krylov, PreconditionerKind::Ic0 | PreconditionerKind::Ilu0) => {

@@ -3,10 +3,12 @@
 use super::analyst::Result;
 use super::spectrum::{Source, Spectrum, Subject};
 use super::{arnoldi, ritz};
+use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Equations, Task, dense, vector};
 use crate::solver::{Preconditioner, Request, SolverSpec, Tuning};
 use faer::{Mat, Side};
 use num_complex::Complex64;
+use std::sync::Arc;
 
 /// Up to this size, all eigenvalues are found.
 pub const DENSE_LIMIT: usize = 2000;
@@ -25,27 +27,30 @@ pub struct Splitting {
     pub eq: Equations,
     pub m: Preconditioner,
     pub subject: Subject,
+    pub null_space: Arc<NullSpace>,
     product: Vec<f64>,
 }
 
 impl Splitting {
-    pub fn new(eq: &Equations, spec: &SolverSpec, omega: f64, task: &Task) -> Result<Self> {
-        let m = Preconditioner::of(Request { eq, spec: &spec.trimmed(), tuning: Tuning::at(omega), task })?;
-        Ok(Self { eq: eq.clone(), m, subject: Subject::of(spec), product: vec![0.0; eq.size()] })
+    pub fn new(eq: &Equations, null_space: Arc<NullSpace>, spec: &SolverSpec, omega: f64, task: &Task) -> Result<Self> {
+        let spec = &spec.trimmed();
+        let eq = if spec.scale_rows { eq.with_rows_scaled() } else { eq.clone() };
+        let m = Preconditioner::of(Request { eq: &eq, spec, tuning: Tuning::at(omega), task })?;
+        Ok(Self { product: vec![0.0; eq.size()], eq, m, subject: Subject::of(spec), null_space })
     }
 
     pub fn size(&self) -> usize {
         self.eq.size()
     }
 
-    /// y ← Gx for an iteration, and otherwise Kx. Where u is known only up to a constant, constants are mapped to zero.
+    /// y ← Gx for an iteration, and otherwise Kx. A's null space is mapped to zero.
     pub fn apply(&mut self, x: &[f64], y: &mut [f64]) {
         self.eq.a.apply(x, &mut self.product);
         self.m.apply(&self.eq.a, &self.product, y);
         if self.subject == Subject::Iteration {
             vector::xpby(x, -1.0, y);
         }
-        self.eq.remove_mean(y);
+        self.null_space.remove_from(y);
     }
 
     pub fn dense(&mut self, task: &Task) -> Result<Mat<f64>> {
@@ -85,45 +90,55 @@ impl Splitting {
         if self.subject == Subject::Iteration { 1.0 - eigenvalue_of_k } else { eigenvalue_of_k }.into()
     }
 
-    /// Leaves out the eigenvalue that belongs to constants, where those solve Ax = 0.
+    /// Leaves out the eigenvalues that belong to A's null space, which lie `at` one place.
     fn without_null_space(&self, mut values: Vec<Complex64>, at: Complex64) -> Vec<Complex64> {
-        let nearest = (0..values.len()).min_by(|&a, &b| (values[a] - at).norm().total_cmp(&(values[b] - at).norm()));
-        if let Some(index) = nearest.filter(|_| self.eq.mean_weights.is_some()) {
-            values.swap_remove(index);
+        for _ in 0..self.null_space.dimension().min(values.len() - 1) {
+            let distance = |index: &usize| (values[*index] - at).norm();
+            let nearest = (0..values.len()).min_by(|a, b| distance(a).total_cmp(&distance(b)));
+            values.swap_remove(nearest.unwrap_or_default());
         }
         values
     }
 
-    pub fn spectrum(&mut self, effort: Effort, task: &Task) -> Result<Spectrum> {
-        let symmetric = self.is_symmetric();
-        if self.size() <= if effort == Effort::Quick { 200 } else { DENSE_LIMIT } {
-            let values = match if symmetric { self.real_eigenvalues(task)? } else { None } {
-                Some(real) => self.without_null_space(
-                    real.into_iter().map(|value| self.of_subject(value)).collect(),
-                    self.of_subject(0.0),
-                ),
-                None => {
-                    let matrix = self.dense(task)?;
-                    let values = if is_nilpotent(&matrix) {
-                        vec![0.0.into(); self.size()]
-                    } else {
-                        dense::eigenvalues(&matrix)?
-                    };
-                    self.without_null_space(values, 0.0.into())
-                }
-            };
-            return Ok(Spectrum::complete(values, self.subject, Source::Dense));
+    fn dense_spectrum(&mut self, is_symmetric: bool, task: &Task) -> Result<Spectrum> {
+        const NOTICEABLE: f64 = 1e-6;
+        let complete = |this: &Self, values, null_at| {
+            Spectrum::complete(this.without_null_space(values, null_at), this.subject, Source::Dense)
+        };
+        if is_symmetric && let Some(real) = self.real_eigenvalues(task)? {
+            let values = real.into_iter().map(|value| self.of_subject(value)).collect();
+            return Ok(complete(self, values, self.of_subject(0.0)));
         }
-        if symmetric && let Some(ends) = ritz::outer_eigenvalues(self, effort, task)? {
+        let matrix = self.dense(task)?;
+        if is_nilpotent(&matrix) {
+            return Ok(complete(self, vec![0.0.into(); self.size()], 0.0.into()));
+        }
+        let spectrum = complete(self, dense::eigenvalues(&matrix)?, 0.0.into());
+        task.check()?;
+        let error = dense::eigenvalue_error(&matrix, spectrum.nearest(None));
+        Ok(Spectrum { accuracy: (error > NOTICEABLE * spectrum.radius).then_some(error), ..spectrum })
+    }
+
+    fn estimated_spectrum(&mut self, is_symmetric: bool, effort: Effort, task: &Task) -> Result<Spectrum> {
+        if is_symmetric && let Some(ends) = ritz::outer_eigenvalues(self, effort, task)? {
             let mut values: Vec<Complex64> = ends.values.iter().map(|&value| self.of_subject(value)).collect();
             if effort == Effort::Mirrored {
                 values.extend(values.clone().iter().map(|value| -value));
-                values.extend(self.eq.mean_weights.as_ref().map(|_| Complex64::from(-1.0)));
+                values.extend((!self.null_space.is_empty()).then_some(Complex64::from(-1.0)));
             }
             return Ok(Spectrum { has_extremes: true, ..Spectrum::estimate(values, self.subject, ends.accuracy) });
         }
         let found = arnoldi::outer_pairs(self, effort, task)?;
         Ok(Spectrum::estimate(found.pairs.iter().map(|pair| pair.value).collect(), self.subject, found.accuracy))
+    }
+
+    pub fn spectrum(&mut self, effort: Effort, task: &Task) -> Result<Spectrum> {
+        let is_symmetric = self.is_symmetric();
+        let spectrum = match self.size() <= if effort == Effort::Quick { 200 } else { DENSE_LIMIT } {
+            true => self.dense_spectrum(is_symmetric, task)?,
+            false => self.estimated_spectrum(is_symmetric, effort, task)?,
+        };
+        Ok(Spectrum { nullity: self.null_space.dimension(), ..spectrum })
     }
 }
 

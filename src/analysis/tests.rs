@@ -30,7 +30,13 @@ fn of_matrix(a: &Csr) -> Experiment {
 /// From the explicit iteration matrix, with no theory.
 fn plain_eigenvalues(analyst: &Analyst, spec: &SolverSpec, omega: f64) -> Vec<num_complex::Complex64> {
     let task = Task::default();
-    dense::eigenvalues(&Splitting::new(&analyst.linear, spec, omega, &task).unwrap().dense(&task).unwrap()).unwrap()
+    dense::eigenvalues(
+        &Splitting::new(&analyst.linear, analyst.null_space(&task).unwrap(), spec, omega, &task)
+            .unwrap()
+            .dense(&task)
+            .unwrap(),
+    )
+    .unwrap()
 }
 
 fn plain_radius(analyst: &Analyst, spec: &SolverSpec, omega: f64) -> f64 {
@@ -263,8 +269,9 @@ fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
     let exact = studied("source = 2\nexact = 'x*(1 - x)'");
     assert!(exact.at_rounding_level && exact.order.is_none());
     let layer = crate::experiment::Experiment::open("boundary-layer".as_ref()).unwrap();
-    assert_eq!(grid_study::study(layer.scalable(), 4, &Task::default(), &|_| {}).unwrap().caveat(), None);
-    assert!(studied("source = 2\nexact = 'x'").caveat().unwrap().contains("check the exact solution"));
+    let warning = grid_study::study(layer.scalable(), 4, &Task::default(), &|_| {}).unwrap().warning;
+    assert!(!warning.unwrap_or_default().contains("`exact`"));
+    assert!(studied("source = 2\nexact = 'x'").warning.unwrap().contains("not with `exact`"));
 }
 
 #[test]

@@ -14,8 +14,8 @@ pub fn optimal_omega(jacobi_radius: f64) -> f64 {
 
 /// Each pair ±μ gives the two roots of (λ + ω − 1)² = λω²μ², and each zero gives 1 − ω.
 ///
-/// `floats` says that μ = 1 has been left out, so that of its partner −1 only the root (ω − 1)² counts.
-pub fn sor_spectrum(jacobi: &Spectrum, omega: f64, floats: bool) -> Spectrum {
+/// A singular matrix's μ = 1 has been left out, so of its partner −1 only the root (ω − 1)² counts.
+pub fn sor_spectrum(jacobi: &Spectrum, omega: f64) -> Spectrum {
     let noise = 1e-9 * jacobi.radius;
     let mut values = Vec::with_capacity(jacobi.values.len());
     for mu in jacobi.values.iter().filter(|mu| mu.re > noise || (mu.re.abs() <= noise && mu.im > noise)) {
@@ -25,7 +25,7 @@ pub fn sor_spectrum(jacobi: &Spectrum, omega: f64, floats: bool) -> Spectrum {
             Some(half * half - (omega - 1.0)).filter(|gap| gap.norm() > 4.0 * f64::EPSILON).unwrap_or_default().sqrt();
         values.extend([(half + gap).powi(2), (half - gap).powi(2)]);
     }
-    values.extend(floats.then_some(Complex64::from((omega - 1.0).powi(2))));
+    values.extend(std::iter::repeat_n(Complex64::from((omega - 1.0).powi(2)), jacobi.nullity));
     if jacobi.is_complete || values.is_empty() {
         values.resize(jacobi.values.len().max(values.len()), (1.0 - omega).into());
     }

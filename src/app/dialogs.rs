@@ -5,6 +5,7 @@ use super::files::{Origin, Pick};
 use super::theme::Palette;
 use super::widgets::{self, About, button, primary_button};
 use super::{App, Command, Document};
+use crate::experiment::export::{Companions, Content};
 use crate::formats::{Hints, Question};
 use eframe::egui::{self, Context, Key, Modal, RichText, ScrollArea, Ui};
 use std::path::PathBuf;
@@ -24,7 +25,15 @@ pub enum Dialog {
         is_fallback: bool,
     },
     Question(Origin, Question),
+    /// An export would replace a file beside the one that was named.
+    Replace {
+        content: Option<Content>,
+        to: PathBuf,
+        companion: PathBuf,
+    },
     Failure(String),
+    /// Something was done, but there is more to know.
+    Caution(String),
     Notes,
     Shortcuts,
     About,
@@ -186,6 +195,14 @@ impl App {
                     return None;
                 }
             }
+            Dialog::Replace { content, ref to, ref companion } => {
+                ui.label(format!("This export also writes {}, which is already there.", companion.display()));
+                if primary_button(ui, "Replace that file", "Write both files") {
+                    self.export(content, to.clone(), Companions::Replace);
+                    return None;
+                }
+            }
+            Dialog::Caution(ref text) => widgets::notice(ui, text, Palette::of(ui).warning),
             Dialog::Failure(ref cause) => drop(
                 ui.add(
                     egui::Label::new(RichText::new(widgets::sentence(cause)).color(Palette::of(ui).error))
@@ -197,8 +214,12 @@ impl App {
             Dialog::Shortcuts => drop(scrolled.show(ui, shortcut_list)),
             Dialog::About => drop(scrolled.show(ui, about)),
         }
-        (!button(ui, if matches!(dialog, Dialog::Question(..)) { "Cancel" } else { "Close" }, "Back to the experiment"))
-            .then_some(dialog)
+        (!button(
+            ui,
+            if matches!(dialog, Dialog::Question(..) | Dialog::Replace { .. }) { "Cancel" } else { "Close" },
+            "Back to the experiment",
+        ))
+        .then_some(dialog)
     }
 
     pub(super) fn show_dialog(&mut self, ctx: &Context) {
@@ -214,6 +235,8 @@ impl App {
             Dialog::Unsaved(_) => "Save your work?".into(),
             Dialog::Path { pick, .. } => pick.title(),
             Dialog::Question(..) => "How should this be read?".into(),
+            Dialog::Replace { .. } => "Replace a file?".into(),
+            Dialog::Caution(_) => "Done, with a warning".into(),
             Dialog::Failure(_) => "That did not work".into(),
             Dialog::Notes => "Title and notes".into(),
             Dialog::Shortcuts => "Shortcuts".into(),

@@ -3,7 +3,7 @@
 use super::dialogs::{Dialog, Next};
 use super::{App, Document};
 use crate::choice::Choice;
-use crate::experiment::export::{Content, export};
+use crate::experiment::export::{Companions, Content, ExportError, Exported, export};
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::figure::{Theme, save};
 use crate::formats::{self, Context, FormatError, Hints, Loaded, Purpose, Question};
@@ -58,6 +58,7 @@ pub enum Done {
     Pasted(Loaded),
     Unsure(Origin, Question),
     Written(String),
+    Ask(Dialog),
     Failed(String),
 }
 
@@ -97,6 +98,18 @@ impl Pick {
 
 fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+/// MATLAB runs only a script whose name could be a variable's.
+pub(super) fn suggested_name(subject: &str, extension: &str) -> String {
+    let is_matlab = extension == "m";
+    let subject = subject.to_lowercase().replace('ω', "omega");
+    let is_letter = |c: char| if is_matlab { c.is_ascii_alphanumeric() } else { c.is_alphanumeric() };
+    let words: Vec<&str> = subject.split(|c| !is_letter(c)).filter(|word| !word.is_empty()).collect();
+    match is_matlab {
+        true => format!("solve_{:.50}.m", words.join("_")),
+        false => format!("{}.{extension}", words.join("-")),
+    }
 }
 
 /// A matrix opens with a few contrasting solvers, and a limit that a hopeless one reaches soon.
@@ -202,7 +215,7 @@ impl App {
             return self.dialog = Some(Dialog::Path { pick, text: String::new(), is_fallback: true });
         }
         let mut dialog = rfd::AsyncFileDialog::new().set_title(pick.title());
-        if let Some(folder) = self.desk.settings.recent.first().and_then(|path| path.parent()) {
+        if let Some(folder) = self.desk.settings.last_folder() {
             dialog = dialog.set_directory(folder);
         }
         let subject = if let Pick::Figure { view, .. } = &pick {
@@ -210,25 +223,39 @@ impl App {
         } else {
             self.document.name()
         };
-        let stem = subject
-            .to_lowercase()
-            .replace('ω', "omega")
-            .split(|c: char| !c.is_alphanumeric())
-            .filter(|word| !word.is_empty())
-            .collect::<Vec<_>>()
-            .join("-");
         // The future is made on this thread, as some systems require, and awaited on another.
         let chosen: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match pick.extensions() {
             [] => Box::pin(dialog.pick_file()),
-            all @ [usual, ..] => {
-                Box::pin(dialog.add_filter(all.join(", "), all).set_file_name(format!("{stem}.{usual}")).save_file())
-            }
+            all @ [usual, ..] => Box::pin(
+                dialog.add_filter(all.join(", "), all).set_file_name(suggested_name(&subject, usual)).save_file(),
+            ),
         };
         let began = Instant::now();
         self.errands.start(None, move |_| match pollster::block_on(chosen) {
             Some(file) => Done::Picked(pick, file.path().into()),
             None => Done::NotPicked { pick, had_no_dialog: began.elapsed() < Duration::from_millis(300) },
         });
+    }
+
+    pub(super) fn export(&mut self, content: Option<Content>, to: PathBuf, companions: Companions) {
+        let files = self.live.files.clone();
+        let snapshot = self.document.experiment.clone();
+        self.errands.start(Some(format!("Writing {}", name_of(&to))), move |task| {
+            match export(&snapshot, content, &to, companions, &files, task) {
+                Ok(Exported { files, warning, notes }) => {
+                    let names: Vec<String> = files.iter().map(|file| name_of(file)).collect();
+                    let written = format!("Wrote {}.", names.join(" and "));
+                    let remarks: Vec<String> = warning.into_iter().chain(notes).collect();
+                    if remarks.is_empty() {
+                        Done::Written(written)
+                    } else {
+                        Done::Ask(Dialog::Caution(format!("{written} {}", remarks.join(" "))))
+                    }
+                }
+                Err(ExportError::CompanionExists(companion)) => Done::Ask(Dialog::Replace { content, to, companion }),
+                Err(error) => Done::Failed(error.to_string()),
+            }
+        })
     }
 
     pub(super) fn use_path(&mut self, pick: Pick, path: PathBuf) {
@@ -253,20 +280,7 @@ impl App {
                 .filter(|path| **path == lost)
                 .for_each(|path| path.clone_from(&absolute)),
             Pick::SaveAs => self.save(Some(absolute)),
-            Pick::Export(Export { content, .. }) => {
-                self.errands.start(doing, move |task| match export(&snapshot, content, &path, &files, task) {
-                    Ok(done) => {
-                        let written = format!(
-                            "Wrote {}.",
-                            done.files.iter().map(|file| name_of(file)).collect::<Vec<_>>().join(" and ")
-                        );
-                        done.warning.map_or(Done::Written(written.clone()), |warning| {
-                            Done::Failed(format!("{written} But {warning}"))
-                        })
-                    }
-                    Err(error) => Done::Failed(error.to_string()),
-                })
-            }
+            Pick::Export(Export { content, .. }) => self.export(content, path, Companions::Keep),
             Pick::Figure { view, is_animated } => {
                 let k = Some(self.desk.timeline.shown_k()).filter(|_| !is_animated && view != View::Convergence);
                 let request = save::Request {
@@ -306,6 +320,7 @@ impl App {
             }
             Done::Pasted(loaded) => self.take_paste(loaded),
             Done::Unsure(origin, question) => self.dialog = Some(Dialog::Question(origin, question)),
+            Done::Ask(dialog) => self.dialog = Some(dialog),
             Done::Written(news) => self.errands.notify(&news),
             Done::Failed(cause) => self.dialog = Some(Dialog::Failure(cause)),
         }

@@ -89,6 +89,11 @@ impl Settings {
         self.recent.truncate(MOST);
     }
 
+    /// Where a file dialog starts. Some dialogs do not open at all in a folder that is gone.
+    pub fn last_folder(&self) -> Option<&Path> {
+        self.recent.iter().filter_map(|file| file.parent()).find(|folder| folder.is_dir())
+    }
+
     pub fn apply(&self, ctx: &Context) {
         ctx.set_theme(match self.appearance {
             Appearance::Light => ThemePreference::Light,

@@ -3,6 +3,7 @@
 use super::theme::{Palette, bold};
 use crate::choice::Choice;
 use crate::formats::{Decimal, number};
+use crate::formula::Formula;
 use crate::linalg::readable::significant;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
@@ -86,7 +87,7 @@ pub fn sideways(ui: &mut Ui, name: &str) -> egui::ScrollArea {
     egui::ScrollArea::horizontal().id_salt(name)
 }
 
-/// Typed or dragged. Fractions and decimal commas are understood, and merely visiting the field rounds nothing.
+/// Typed or dragged. Decimal commas and formulas such as 2pi are understood, and a mere visit rounds nothing.
 pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: RangeInclusive<N>, width: f32) -> Response {
     let before = value.to_f64();
     let shown = move |value: f64| {
@@ -103,7 +104,9 @@ pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: Range
         text if text.contains(',') && !text.contains('.') && !N::INTEGRAL => {
             number::cell(text, Decimal::Comma).filter(|value| value.is_finite())
         }
-        text => number::cell(text, Decimal::Point).filter(|value| value.is_finite()),
+        text => number::cell(text, Decimal::Point)
+            .or_else(|| Formula::from(text).constant().ok())
+            .filter(|value| value.is_finite()),
     };
     let speed = if N::INTEGRAL {
         (before * 0.01).max(0.1)

@@ -65,6 +65,9 @@ pub enum Command {
         /// By default the system; for .vtk and .npy the solution
         #[arg(long)]
         what: Option<Content>,
+        /// Replace a companion such as OUT_b.mtx even when OUT itself is new
+        #[arg(long)]
+        force: bool,
     },
     /// Draw a view as a figure or an animation
     Plot {

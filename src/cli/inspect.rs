@@ -11,7 +11,9 @@ use crate::problem::{FileCache, MatrixProblem, Problem, Rhs, System};
 pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
     let (files, mut problem) = (FileCache::default(), experiment.problem.clone());
     if let Problem::Matrix(matrix) = &problem {
-        let loaded = matrix.load(Purpose::AnyShape, &files, task)?;
+        // A file that can be solved is read as `solve` reads it.
+        let loaded =
+            matrix.load(Purpose::System, &files, task).or_else(|_| matrix.load(Purpose::AnyShape, &files, task))?;
         if loaded.matrix.rows() != loaded.matrix.cols() {
             let inspection = Inspection { facts: Facts::of_matrix(&loaded.matrix), square: None };
             return Ok(Output { warnings: loaded.notes, ..Output::new(&inspection, table(inspection.rows()), true) });

@@ -6,7 +6,7 @@ mod output;
 mod reports;
 
 use crate::analysis::AnalysisError;
-use crate::experiment::export::export;
+use crate::experiment::export::{Companions, ExportError, Exported, export};
 use crate::experiment::{Experiment, lessons};
 use crate::figure;
 use crate::linalg::Task;
@@ -35,10 +35,10 @@ fn analysis_failure(error: AnalysisError) -> Result<Output> {
     }
 }
 
-fn written(files: &[std::path::PathBuf], warning: Option<String>) -> Output {
+fn written(Exported { files, warning, notes }: Exported) -> Output {
     let text = files.iter().map(|file| format!("Wrote {}\n", file.display())).collect();
     Output {
-        warnings: warning.iter().cloned().collect(),
+        warnings: warning.iter().cloned().chain(notes).collect(),
         ..Output::new(&serde_json::json!({ "files": files }), text, warning.is_none())
     }
 }
@@ -51,9 +51,14 @@ fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Ou
         Command::Spectrum { .. } => reports::spectrum(experiment, task),
         Command::Omega { .. } => reports::omega(experiment, task),
         Command::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
-        Command::Export { to, what, .. } => export(experiment, *what, to, &files, task)
-            .map(|done| written(&done.files, done.warning))
-            .map_err(Into::into),
+        Command::Export { to, what, force, .. } => {
+            // Who names an earlier export means all of it. Beside a new name, a file is someone else's.
+            let companions = if *force || to.exists() { Companions::Replace } else { Companions::Keep };
+            export(experiment, *what, to, companions, &files, task).map(written).map_err(|error| match error {
+                ExportError::CompanionExists(_) => BadInput(format!("{error}. Choose another name, or add --force")),
+                other => other.into(),
+            })
+        }
         Command::Plot { view, to, k, size, dark, .. } => {
             let request = figure::save::Request {
                 view: *view,
@@ -63,7 +68,7 @@ fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Ou
                 theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
             };
             figure::save::save(experiment, request, to, &files, task)
-                .map(|()| written(std::slice::from_ref(to), None))
+                .map(|()| written(Exported { files: vec![to.clone()], ..Exported::default() }))
                 .map_err(Into::into)
         }
         Command::Lessons => unreachable!("it takes no experiment"),

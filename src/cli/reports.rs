@@ -119,6 +119,7 @@ pub fn spectrum(experiment: &Experiment, task: &Task) -> Result<Output> {
         Ok(Analysed {
             spectral_radius: Some(spectrum.radius),
             source: Some(spectrum.source),
+            message: spectrum.caveat().map(Into::into),
             detail,
             ..Analysed::empty(spec)
         })
@@ -156,7 +157,10 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
             curve: curve.points.iter().map(|point| [point.omega, point.radius]).collect(),
         };
         let message = match curve.best {
-            None => Some(curve.failure(spec)),
+            None => Some(analyst.omega_failure(&curve, spec)),
+            Some(_) if curve.is_doubtful => Some(
+                "Warning: the eigenvalues behind this ω are too sensitive to be trusted. Compare real runs.".into(),
+            ),
             Some(_) if !spec.has_omega() => Some("Gauss–Seidel is SOR at ω = 1; this is SOR's best ω.".into()),
             Some(_) => curve.is_measured.then(|| "The radius is the mean factor a step, measured on runs.".into()),
         };
@@ -185,6 +189,6 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
         Ok(study) => study,
         Err(error) => return analysis_failure(error),
     };
-    let note = study.caveat().map(|caveat| format!("\n{caveat}.\n")).unwrap_or_default();
+    let note = study.remark().map(|remark| format!("\n{remark}\n")).unwrap_or_default();
     Ok(Output::new(&study, table(study.rows()) + &note, true))
 }

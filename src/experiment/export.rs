@@ -1,6 +1,7 @@
 //! Handing a system, a solution, a history or a script on to other programs.
 
-use super::{Experiment, Run, Stage, script};
+use super::script::{self, Language, Script};
+use super::{Experiment, Run, Stage, distinct_names};
 use crate::formats::atomic::{Staged, stage};
 use crate::formats::number::exact;
 use crate::formats::write::{self, Arrays, GridData, NamedVector};
@@ -19,6 +20,13 @@ pub enum Content {
     Solution,
     /// Every solver's residual at each iteration (.csv)
     History,
+}
+
+/// What to do about a file such as `_b.mtx` that already stands beside the one that was named.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Companions {
+    Keep,
+    Replace,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,6 +64,8 @@ pub enum ExportError {
     Refused(String),
     #[error("{}: not written: {}", .0.display(), .1)]
     Write(PathBuf, io::Error),
+    #[error("{} is already there, and the export would replace it", .0.display())]
+    CompanionExists(PathBuf),
     #[error(transparent)]
     Problem(#[from] ProblemError),
     #[error(transparent)]
@@ -69,12 +79,15 @@ pub struct Exported {
     pub files: Vec<PathBuf>,
     /// Set when what was written comes from a run that did not converge.
     pub warning: Option<String>,
+    /// What else the user should know.
+    pub notes: Vec<String>,
 }
 
 struct Job<'a> {
     experiment: &'a Experiment,
     stage: Stage,
     to: &'a Path,
+    companions: Companions,
     task: &'a Task,
     /// Nothing replaces an old file until every new one is complete.
     staged: Vec<Staged>,
@@ -97,6 +110,9 @@ impl Job<'_> {
         if self.experiment.clone().paths_mut().iter().any(is_input) {
             return refused(&format!("{} is an input of this experiment; choose another name", path.display()));
         }
+        if path != self.to && path.exists() && self.companions == Companions::Keep {
+            return Err(ExportError::CompanionExists(path));
+        }
         self.staged.push(stage(&path, fill).map_err(|error| ExportError::Write(path.clone(), error))?);
         self.done.files.push(path);
         Ok(())
@@ -104,9 +120,12 @@ impl Job<'_> {
 
     fn solve(&mut self, solver: usize) -> Result<Run> {
         let run = self.stage.solve(&self.experiment.solvers[solver], self.experiment.stop, self.task)?;
+        let label = run.plan().spec.label();
+        let message = run.message().unwrap_or_default();
         if run.status() != Some(Status::Converged) {
-            self.done.warning =
-                Some(format!("{} did not converge. {}", run.plan().spec.label(), run.message().unwrap_or_default()));
+            self.done.warning = Some(format!("{label} did not converge. {message}"));
+        } else if run.doubt().is_some() {
+            self.done.notes.push(format!("{label}: {message}"));
         }
         Ok(run)
     }
@@ -133,23 +152,24 @@ impl Job<'_> {
     }
 
     fn script(&mut self, format: Format) -> Result<()> {
-        let plan = script::plan(&self.stage, self.experiment, self.task)?;
-        let vectors = script::vectors(&plan);
-        let arrays = Arrays {
-            matrix: Some(plan.eq.a.csr()),
-            vectors: vectors.iter().map(|(name, values)| NamedVector { name, values }).collect(),
-        };
         let (data, code, language) = match format {
-            Format::Python => (self.beside("_data.npz"), self.to.into(), script::Language::SciPy),
-            Format::MatlabScript => (self.beside("_data.mat"), self.to.into(), script::Language::Matlab),
-            _ => (self.to.into(), self.beside("_petsc.py"), script::Language::Petsc),
+            Format::Python => (self.beside("_data.npz"), self.to.into(), Language::SciPy),
+            Format::MatlabScript => (self.beside("_data.mat"), self.to.into(), Language::Matlab),
+            _ => (self.to.into(), self.beside("_petsc.py"), Language::Petsc),
         };
-        let text =
-            script::text(language, &plan, self.experiment, &data.file_name().unwrap_or_default().to_string_lossy());
+        let script = Script::new(language, &self.stage, self.experiment, self.task)?;
+        script.plan.tuning.clone().map_err(ExportError::Refused)?;
+        let columns = script.columns(self.task);
+        let arrays = Arrays {
+            matrix: Some(script.plan.eq.a.csr()),
+            vectors: columns.iter().map(|column| NamedVector { name: column.name, values: &column.values }).collect(),
+        };
+        let text = script.text(&data.file_name().unwrap_or_default().to_string_lossy());
+        self.done.notes.extend(script::name_fault(language, &code.file_stem().unwrap_or_default().to_string_lossy()));
         self.write(data, |out| match language {
-            script::Language::SciPy => numpy::write_npz(&arrays, out),
-            script::Language::Matlab => matlab::write(&arrays, out),
-            script::Language::Petsc => petsc::write(&Arrays { vectors: arrays.vectors[..2].into(), ..arrays }, out),
+            Language::SciPy => numpy::write_npz(&arrays, out),
+            Language::Matlab => matlab::write(&arrays, out),
+            Language::Petsc => petsc::write(&arrays, out),
         })?;
         self.write(code, |out| out.write_all(text.as_bytes()))
     }
@@ -183,17 +203,14 @@ impl Job<'_> {
     }
 
     fn history(&mut self) -> Result<()> {
-        let runs: Vec<(String, Vec<f64>)> = (0..self.experiment.solvers.len())
-            .map(|solver| self.solve(solver).map(|run| (run.plan().spec.label(), run.residuals)))
-            .collect::<Result<_>>()?;
+        let runs: Vec<Run> =
+            (0..self.experiment.solvers.len()).map(|solver| self.solve(solver)).collect::<Result<_>>()?;
         self.write(self.to.into(), |out| {
             let mut csv = csv::Writer::from_writer(out);
-            csv.write_record(std::iter::once("k").chain(runs.iter().map(|run| run.0.as_str())))?;
-            for k in 0..runs.iter().map(|run| run.1.len()).max().unwrap_or(0) {
-                csv.write_record(
-                    std::iter::once(k.to_string())
-                        .chain(runs.iter().map(|run| run.1.get(k).copied().map(exact).unwrap_or_default())),
-                )?;
+            csv.write_record(std::iter::once("k".into()).chain(distinct_names(&runs)))?;
+            for k in 0..runs.iter().map(|run| run.residuals.len()).max().unwrap_or(0) {
+                let residuals = runs.iter().map(|run| run.residuals.get(k).copied().map(exact).unwrap_or_default());
+                csv.write_record(std::iter::once(k.to_string()).chain(residuals))?;
             }
             csv.flush()
         })
@@ -205,6 +222,7 @@ pub fn export(
     experiment: &Experiment,
     content: Option<Content>,
     to: &Path,
+    companions: Companions,
     files: &FileCache,
     task: &Task,
 ) -> Result<Exported> {
@@ -219,7 +237,7 @@ pub fn export(
     if format == Format::Experiment {
         return experiment
             .save(to)
-            .map(|()| Exported { files: vec![to.into()], warning: None })
+            .map(|()| Exported { files: vec![to.into()], ..Exported::default() })
             .or_else(|error| refused(&error.to_string()));
     }
     let content = content.unwrap_or(if matches!(format, Format::Vtk | Format::Npy) {
@@ -238,6 +256,7 @@ pub fn export(
         experiment,
         stage: assembled.stage(files, task)?,
         to,
+        companions,
         task,
         staged: Vec::new(),
         done: Exported::default(),

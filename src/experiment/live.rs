@@ -2,12 +2,12 @@
 
 use super::workers::{Answer, Failure, Same, Urgency, Workers};
 use super::{Experiment, Run, Stage, Trace};
-use crate::analysis::why::{Course, Explanation};
+use crate::analysis::why::Explanation;
 use crate::analysis::{Analyst, Conditioning, Memo, OmegaCurve, Spectrum};
 use crate::linalg::Task;
 use crate::problem::{FileCache, Parameters, Problem, System};
+use crate::solver::SolverSpec;
 use crate::solver::methods::AUTO;
-use crate::solver::{SolverSpec, Status};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -174,13 +174,7 @@ impl Results<'_> {
             if run.stage.analyst.spectrum_is_slow(&run.plan().spec, task) {
                 pause(REST, task)?;
             }
-            let course = Course {
-                plan: run.plan(),
-                status: run.status().unwrap_or(Status::MaxIterations),
-                residuals: &run.residuals,
-                yardstick: run.last().yardstick(),
-            };
-            Ok(run.stage.analyst.explain(course, task)?)
+            Ok(run.stage.analyst.explain(run.course(), task)?)
         })
     }
 }

@@ -16,7 +16,7 @@ pub mod samples;
 mod tests;
 
 pub use file::is_experiment;
-pub use run::{Run, Trace};
+pub use run::{Run, Trace, distinct_names};
 pub use view::{Abscissa, Measure, View, ViewSettings};
 
 use crate::analysis::Analyst;

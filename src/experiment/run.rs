@@ -2,11 +2,14 @@
 
 use super::Stage;
 use crate::analysis::AnalysisError;
-use crate::analysis::auto::{PATIENCE, choices};
+use crate::analysis::auto::{choices, try_in_turn};
+use crate::analysis::why::Course;
+use crate::linalg::readable::significant;
 use crate::linalg::{Cancelled, Task, vector};
-use crate::solver::methods::{AUTO, BANDED_LU, SPARSE_DIRECT};
-use crate::solver::{Driver, Outcome, Plan, SolverSpec, Status, Stop};
+use crate::solver::methods::AUTO;
+use crate::solver::{Aim, Doubt, Driver, Outcome, Plan, SolverSpec, Status, Stop};
 use parking_lot::Mutex;
+use std::borrow::Borrow;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -21,6 +24,8 @@ pub struct Run {
     pub outcome: Option<Outcome>,
     /// What the set-up and `auto` have to say.
     pub notes: Vec<String>,
+    /// Whether `auto` chose the method.
+    is_automatic: bool,
     /// By rising k, and never empty. A finished run's last one is its end.
     checkpoints: Vec<Arc<Driver>>,
     /// Where the last replay stopped, so that playing forward costs one step a frame.
@@ -37,6 +42,12 @@ pub struct Trace {
 
 impl Trace {
     pub const MOST_COMPONENTS: usize = 6;
+}
+
+impl AsRef<Driver> for Run {
+    fn as_ref(&self) -> &Driver {
+        self.last()
+    }
 }
 
 impl Run {
@@ -56,6 +67,7 @@ impl Run {
             seconds: vec![0.0],
             outcome: None,
             notes: driver.notes().to_vec(),
+            is_automatic: false,
             checkpoints: Vec::from_iter((checkpoint_bytes > 0).then(|| Arc::new(driver.clone()))),
             cursor: Arc::default(),
         };
@@ -117,12 +129,30 @@ impl Run {
         &self.checkpoints[0]
     }
 
-    /// The solution that errors are measured against. Of a nonlinear problem's solutions, the one nearest this run's end.
+    /// The solution that errors are measured against. Of several, the one nearest this run's end.
     pub fn reference(&self, task: &Task) -> Result<Arc<Vec<f64>>, AnalysisError> {
-        let reached = self.plan().eq.source.is_some() && self.status() == Some(Status::Converged);
-        self.stage
-            .analyst
-            .reference(if reached { Some(Arc::new(self.last().x())) } else { self.stage.start.clone() }, task)
+        let is_nonlinear = self.plan().eq.source.is_some();
+        let has_reached_one = self.status() == Some(Status::Converged) && is_nonlinear;
+        let near = match has_reached_one || self.doubt() == Some(Doubt::NotUnique) {
+            true => Some(Arc::new(self.last().x())),
+            false => self.stage.start.clone().filter(|_| is_nonlinear),
+        };
+        self.stage.analyst.reference(near, task)
+    }
+
+    pub fn doubt(&self) -> Option<Doubt> {
+        self.outcome.as_ref().and_then(|outcome| outcome.doubt)
+    }
+
+    /// What an explanation is made from.
+    pub fn course(&self) -> Course<'_> {
+        Course {
+            plan: self.plan(),
+            status: self.status().unwrap_or(Status::MaxIterations),
+            doubt: self.doubt(),
+            residuals: &self.residuals,
+            yardstick: self.last().yardstick(),
+        }
     }
 
     /// For `auto`, the plan of the method that it chose.
@@ -141,6 +171,17 @@ impl Run {
     /// The ω that the run starts with, if its method has one.
     pub fn omega(&self) -> Option<f64> {
         self.plan().tuning.as_ref().ok().filter(|_| self.plan().spec.has_omega()).map(|tuning| tuning.omega)
+    }
+
+    /// The solver's label, with its ω where that is not 1.
+    pub fn name(&self) -> String {
+        let label = self.plan().spec.label();
+        match self.omega() {
+            _ if self.is_automatic => format!("Auto: {label}"),
+            _ if !self.plan().spec.steer.is_empty() => format!("{label}, steered"),
+            Some(omega) if omega != 1.0 => format!("{label}, ω = {}", significant(omega, 4)),
+            _ => label,
+        }
     }
 
     pub fn message(&self) -> Option<String> {
@@ -183,6 +224,22 @@ impl Run {
     }
 }
 
+/// Headings for runs side by side: each one's label, or where that is shared its whole name, or else its number too.
+pub fn distinct_names<R: Borrow<Run>>(runs: &[R]) -> Vec<String> {
+    let mut names: Vec<String> = runs.iter().map(|run| run.borrow().plan().spec.label()).collect();
+    let lengthen = |names: &mut Vec<String>, longer: &dyn Fn(usize, &str) -> String| {
+        let is_shared = |name: &String| names.iter().filter(|other| *other == name).count() > 1;
+        *names = names
+            .iter()
+            .enumerate()
+            .map(|(k, name)| if is_shared(name) { longer(k, name) } else { name.clone() })
+            .collect();
+    };
+    lengthen(&mut names, &|k, _| runs[k].borrow().name());
+    lengthen(&mut names, &|k, name| format!("{name} (solver {})", k + 1));
+    names
+}
+
 impl Stage {
     /// Runs a solver to its end, keeping at most about `checkpoint_bytes` of states. With some to keep, it hands the
     /// run so far to `publish` now and then.
@@ -194,10 +251,16 @@ impl Stage {
         task: &Task,
         publish: &dyn Fn(&Run),
     ) -> Result<Run, Cancelled> {
-        let attempt = |spec: &SolverSpec, stop| {
-            Run::record(self, self.analyst.plan(spec, self.start.clone(), stop, task)?, checkpoint_bytes, task, publish)
+        let plan = |spec: &SolverSpec, stop| self.analyst.plan(spec, self.start.clone(), stop, task);
+        let record = |plan| Run::record(self, plan, checkpoint_bytes, task, publish);
+        let mut run = match spec.method == AUTO {
+            true => {
+                self.run_automatically(stop, |spec, stop| record(Plan { aim: Aim::Solution, ..plan(spec, stop)? }))?
+            }
+            false => record(plan(spec, stop)?)?,
         };
-        let mut run = if spec.method == AUTO { self.run_automatically(stop, attempt)? } else { attempt(spec, stop)? };
+        let outcome = run.outcome.take().map(|outcome| self.analyst.audit_outcome(run.last(), outcome, &task.part()));
+        run.outcome = outcome.transpose()?;
         let ignored = spec.ignored_keys();
         if !ignored.is_empty() {
             run.notes.push(format!("{} does not use `{}`.", spec.label(), ignored.join("`, `")));
@@ -212,42 +275,27 @@ impl Stage {
         attempt: impl Fn(&SolverSpec, Stop) -> Result<Run, Cancelled>,
     ) -> Result<Run, Cancelled> {
         let choices = choices(&self.system().eq);
-        let (mut failures, mut best, mut seconds) = (Vec::new(), None::<Run>, 0.0);
-        let mut singularity = None;
-        for (spec, number) in choices.solvers.iter().zip(1..) {
-            let patience = if number < choices.solvers.len() { PATIENCE } else { usize::MAX };
-            let mut run = attempt(spec, Stop { max_iterations: stop.max_iterations.min(patience), ..stop })?;
+        let mut seconds = 0.0;
+        let tried = try_in_turn(&choices.solvers, stop, |spec, stop| {
+            let mut run = attempt(spec, stop)?;
             run.seconds.iter_mut().for_each(|time| *time += seconds);
             seconds = run.seconds[run.iterations()];
-            let (converged, failure) = (
-                run.status() == Some(Status::Converged),
-                format!("{} ({})", spec.label(), run.status().unwrap_or(Status::Breakdown)),
-            );
-            failures.extend((!converged).then_some(failure));
-            // A later method may well find one of a singular system's many solutions.
-            if [BANDED_LU, SPARSE_DIRECT].contains(&spec.method) && run.status() == Some(Status::Breakdown) {
-                singularity = run.outcome.as_ref().and_then(|outcome| outcome.message.clone());
-            }
-            if converged
-                || best
-                    .as_ref()
-                    .is_none_or(|best| run.last().relative_residual() < 0.1 * best.last().relative_residual())
-            {
-                best = Some(run);
-            }
-            if converged {
-                break;
-            }
-        }
-        let mut run = best.expect("there is always a candidate");
+            Ok(run)
+        })?;
+        let mut run = tried.best;
+        // Attempts that came after the one that stands count too.
+        run.seconds.pop();
+        run.seconds.push(seconds);
         let chosen = run.plan().spec.label();
-        let choice = match (failures.is_empty(), run.status()) {
-            (true, _) => format!("Chose {chosen} because {}.", choices.reason),
-            (false, Some(Status::Converged)) => format!("Chose {chosen} after trying {}.", failures.join(", ")),
-            (false, _) => format!("Chose {chosen}, the nearest of {}.", failures.join(", ")),
+        let failures = tried.failures.join(", ");
+        let choice = match tried.outcome.is_final() {
+            true if failures.is_empty() => format!("Chose {chosen} because {}.", choices.reason),
+            true => format!("Chose {chosen} after trying {failures}."),
+            false => format!("Chose {chosen}, the nearest of {failures}."),
         };
+        run.is_automatic = true;
         run.notes.insert(0, choice);
-        run.notes.extend(singularity.filter(|_| run.status() != Some(Status::Breakdown)));
+        run.outcome = Some(tried.outcome);
         Ok(run)
     }
 }

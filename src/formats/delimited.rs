@@ -1,7 +1,8 @@
 //! CSV and text columns: finding the separator and the decimal mark.
 
-use super::table::{self, Cell, Row};
-use super::{Context, Decimal, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result, number};
+use super::cell::{Cell, Row};
+use super::table;
+use super::{Context, Decimal, FormatError, Hints, Loaded, Purpose, Question, Reading, Result, number};
 
 /// The lines that are looked at to learn a file's habits.
 const SAMPLE: usize = 60;
@@ -62,7 +63,7 @@ impl Separator {
 }
 
 /// The line without its comment. A `#` with a letter straight after it is a spreadsheet's error, such as `#N/A`.
-fn uncommented(line: &str) -> &str {
+pub fn uncommented(line: &str) -> &str {
     let start = line.trim_start().trim_start_matches('"');
     let is_error =
         ["#N/A", "#DIV/0", "#VALUE", "#REF", "#NUM", "#NAME", "#NULL"].iter().any(|error| start.starts_with(error));
@@ -77,9 +78,10 @@ fn uncommented(line: &str) -> &str {
 }
 
 /// The decimal marks that the cells allow: one, or both when they would give different numbers.
-fn decimal_marks(lines: &[Line], separator: Separator) -> &'static [Decimal] {
+pub fn decimal_marks<T: AsRef<str>>(cells: impl Iterator<Item = T>, has_semicolons: bool) -> &'static [Decimal] {
     let (mut only_point, mut only_comma, mut differ_by_comma) = (0usize, 0usize, false);
-    for field in lines.iter().flat_map(|line| separator.split(line.text)).filter(|field| field.contains([',', '.'])) {
+    for cell in cells.filter(|cell| cell.as_ref().contains([',', '.'])) {
+        let field = cell.as_ref();
         match [Decimal::Point, Decimal::Comma].map(|decimal| number::cell(field.trim(), decimal)) {
             [Some(_), None] => only_point += 1,
             [None, Some(_)] => only_comma += 1,
@@ -91,7 +93,7 @@ fn decimal_marks(lines: &[Line], separator: Separator) -> &'static [Decimal] {
         () if only_comma > only_point => &[Decimal::Comma],
         () if only_point > 0 || !differ_by_comma => &[Decimal::Point],
         // Spreadsheets write semicolons exactly where the comma is the decimal mark.
-        () if separator == Separator::Byte(b';') => &[Decimal::Comma],
+        () if has_semicolons => &[Decimal::Comma],
         () => &[Decimal::Point, Decimal::Comma],
     }
 }
@@ -107,30 +109,29 @@ fn read_as(lines: &[Line], separator: Separator, decimal: Decimal, context: Cont
     table::interpret(lines.iter().enumerate().map(row).collect::<Result<_>>()?, context)
 }
 
+pub const FEW_DIGITS: &str = "A printed matrix has few digits.";
+
 /// MATLAB and Octave print a factor such as `1.0e+03 *` above a matrix.
+pub fn common_factor(line: &str) -> Option<f64> {
+    number::plain(line.trim().strip_suffix('*')?.trim())
+}
+
 fn take_common_factor(lines: &mut Vec<Line>) -> Option<f64> {
-    let factor = |line: &Line| number::plain(line.text.trim().strip_suffix('*')?.trim());
-    let (at, factor) = lines.iter().take(SAMPLE).enumerate().find_map(|(at, line)| Some((at, factor(line)?)))?;
+    let found = |(at, line): (usize, &Line)| Some((at, common_factor(line.text)?));
+    let (at, factor) = lines.iter().take(SAMPLE).enumerate().find_map(found)?;
     lines.remove(at);
     Some(factor)
 }
 
 pub fn read(text: &str, context: Context) -> Result<Loaded> {
-    let is_octave_sparse = text.lines().take(SAMPLE).any(|line| line.trim() == "# type: sparse matrix");
-    let hints = Hints {
-        layout: context.hints.layout.or(is_octave_sparse.then_some(Layout::Triplets)),
-        ..context.hints.clone()
-    };
     let lines = text.lines().zip(1..).map(|(text, number)| Line { number, text: uncommented(text) });
     let mut lines: Vec<Line> = lines.filter(|line| !line.text.trim().is_empty()).collect();
     let factor = take_common_factor(&mut lines);
-    let mut loaded = read_lines(&lines, Context { hints: &hints, ..context })?;
+    let mut loaded = read_lines(&lines, context)?;
     if let Some(factor) = factor {
         loaded.matrix = loaded.matrix.mapped(|_, _, value| factor * value).into();
         loaded.rhs.iter_mut().flatten().for_each(|value| *value *= factor);
-        loaded.notes.push(format!(
-            "The numbers were multiplied by the factor {factor:e} above them. A printed matrix has few digits."
-        ));
+        loaded.notes.push(format!("The numbers were multiplied by the factor {factor:e} above them. {FEW_DIGITS}"));
     }
     Ok(loaded)
 }
@@ -174,8 +175,15 @@ fn read_lines(lines: &[Line], context: Context) -> Result<Loaded> {
             }
             other => return other,
         },
-        (None, false) => decimal_marks(lines, separator),
+        (None, false) => {
+            decimal_marks(lines.iter().flat_map(|line| separator.split(line.text)), separator == Separator::Byte(b';'))
+        }
     };
+    read_or_ask(marks, context, read)
+}
+
+/// Reads with the one decimal mark that is possible, or shows what each would give.
+pub fn read_or_ask(marks: &[Decimal], context: Context, read: impl Fn(Decimal) -> Result<Loaded>) -> Result<Loaded> {
     if let [decimal] = marks {
         return read(*decimal);
     }

@@ -23,6 +23,10 @@ impl FormatError {
         Self::Invalid { line: None, cause: cause.to_string() }
     }
 
+    pub(super) fn complex() -> Self {
+        Self::new("the matrix is complex, and relaxlab solves real systems only")
+    }
+
     pub fn at(line: usize, cause: impl ToString) -> Self {
         Self::Invalid { line: Some(line), cause: cause.to_string() }
     }

@@ -1,9 +1,10 @@
 //! Harwell-Boeing and Rutherford-Boeing: compressed columns on punched cards, laid out by Fortran formats.
 
 use super::binary::{Major, compressed};
+use super::fortran::{Field, Format};
 use super::symmetry::{Symmetry, expanded};
 use super::text::quoted;
-use super::{FormatError, Loaded, Result, number};
+use super::{FormatError, Loaded, Result};
 use crate::linalg::limits::{check_entries, check_unknowns};
 use crate::linalg::{Csr, Task};
 
@@ -21,44 +22,6 @@ pub fn recognises(text: &str) -> bool {
         && lines.next().is_some_and(|line| line.trim_start().starts_with('('))
 }
 
-/// One repeated edit descriptor, such as `1P,4D20.12` or `16I5`.
-#[derive(Clone, Copy)]
-struct Format {
-    per_line: usize,
-    width: usize,
-    decimals: i32,
-    scale: i32,
-}
-
-impl Format {
-    fn parse(text: &str) -> Option<Self> {
-        let text = text.to_uppercase().replace([' ', '(', ')'], "");
-        let (scale, rest) = match text.split_once('P') {
-            Some((scale, rest)) => (scale.parse().ok()?, rest.trim_start_matches(',')),
-            None => (0i8, &text[..]),
-        };
-        let (count, field) = rest.split_at(rest.find(['I', 'E', 'D', 'F', 'G'])?);
-        let mut numbers = field.trim_start_matches(char::is_alphabetic).split(['.', 'E']);
-        let width = numbers.next()?.parse::<u8>().ok().filter(|&width| width > 0)?;
-        let decimals: u8 =
-            numbers.next().filter(|_| !field.starts_with('I')).map_or(Some(0), |digits| digits.parse().ok())?;
-        let per_line = if count.is_empty() { 1 } else { count.parse::<u16>().ok().filter(|&count| count > 0)? };
-        Some(Self { per_line: per_line.into(), width: width.into(), decimals: decimals.into(), scale: scale.into() })
-    }
-
-    /// Fortran may drop the exponent's letter, implies the point where there is none, and scales a number with no exponent.
-    fn number(self, field: &str) -> Option<f64> {
-        let exponent_at = field.char_indices().skip(1).find(|(_, c)| "EeDd+-".contains(*c)).map(|(at, _)| at);
-        let (mantissa, exponent) = field.split_at(exponent_at.unwrap_or(field.len()));
-        let power = match exponent {
-            "" => -self.scale,
-            _ => exponent.trim_start_matches(char::is_alphabetic).replace(' ', "").parse::<i16>().ok()?.into(),
-        };
-        let power = power - if mantissa.contains('.') { 0 } else { self.decimals };
-        number::plain(&format!("{mantissa}e{power}")).filter(|value| value.is_finite())
-    }
-}
-
 struct Cards<'a> {
     lines: std::str::Lines<'a>,
     number: usize,
@@ -72,50 +35,62 @@ impl<'a> Cards<'a> {
         self.lines.next().ok_or_else(|| FormatError::at(self.number, format!("the file ends before all the {what}")))
     }
 
-    fn values(&mut self, count: usize, format: Format, what: &str) -> Result<Vec<f64>> {
+    /// Some writers do not keep to their own widths, so blanks decide where they give the right count.
+    fn line_of_values(&self, line: &str, fields: &[Field], what: &str) -> Result<Vec<f64>> {
+        let by_blanks = || line.split_whitespace().zip(fields).map(|(word, field)| field.number(word)).collect();
+        if let Some(values) = (line.split_whitespace().count() == fields.len()).then(by_blanks).flatten() {
+            return Ok(values);
+        }
+        let value = |(field, number): (&Field, usize)| {
+            let text = field.text_in(line);
+            let cause = || format!("field {number} should be one of the {what}, but is {}", quoted(text));
+            field.number(text).ok_or_else(|| FormatError::at(self.number, cause()))
+        };
+        fields.iter().zip(1..).map(value).collect()
+    }
+
+    /// `count` values, whose last line may go on with `spare` others.
+    fn values_before(&mut self, count: usize, spare: usize, format: &Format, what: &str) -> Result<Vec<f64>> {
         let mut values = Vec::new();
-        while values.len() < count {
-            let (line, wanted) = (self.next(what)?, format.per_line.min(count - values.len()));
-            // Some writers do not keep to their own widths, so blanks decide where they give the right count.
-            let words: Option<Vec<f64>> = line.split_whitespace().map(|word| format.number(word)).collect();
-            if let Some(words) = words.filter(|words| words.len() == wanted) {
-                values.extend(words);
-                continue;
+        for fields in format.lines() {
+            if values.len() >= count {
+                break;
             }
-            for k in 0..wanted {
-                let field = line.get(k * format.width..line.len().min((k + 1) * format.width)).unwrap_or("").trim();
-                let fault = || {
-                    FormatError::at(
-                        self.number,
-                        format!("field {} should be one of the {what}, but is {}", k + 1, quoted(field)),
-                    )
-                };
-                values.push(format.number(field).ok_or_else(fault)?);
-            }
-            if wanted < format.per_line
-                && !line
-                    .get(wanted * format.width..line.len().min(format.per_line * format.width))
-                    .unwrap_or("")
-                    .trim()
-                    .is_empty()
-            {
-                return Err(FormatError::at(self.number, format!("there are more {what} than the header promises")));
+            let line = self.next(what)?;
+            let (wanted, unused) = fields.split_at(fields.len().min(count - values.len()));
+            let with_spare = &fields[..fields.len().min(wanted.len() + spare)];
+            match self.line_of_values(line, with_spare, what) {
+                Ok(all) if with_spare.len() > wanted.len() => values.extend(&all[..wanted.len()]),
+                _ => {
+                    values.extend(self.line_of_values(line, wanted, what)?);
+                    let has_more = unused.iter().any(|field| !field.text_in(line).is_empty());
+                    if has_more && line.split_whitespace().count() != wanted.len() {
+                        return Err(FormatError::at(
+                            self.number,
+                            format!("there are more {what} than the header promises"),
+                        ));
+                    }
+                }
             }
         }
         Ok(values)
+    }
+
+    fn values(&mut self, count: usize, format: &Format, what: &str) -> Result<Vec<f64>> {
+        self.values_before(count, 0, format, what)
     }
 
     fn columns(
         &mut self,
         shape: [usize; 2],
         count: usize,
-        formats: [Format; 2],
-        values: Option<Format>,
+        formats: &[Format; 2],
+        values: Option<&Format>,
     ) -> Result<Csr> {
         let from_zero = |values: Vec<f64>| values.into_iter().map(|index| index - 1.0).collect::<Vec<_>>();
         let first_line = self.number + 1;
-        let starts = from_zero(self.values(shape[1] + 1, formats[0], "column pointers")?);
-        let rows = from_zero(self.values(count, formats[1], "row indices")?);
+        let starts = from_zero(self.values(shape[1] + 1, &formats[0], "column pointers")?);
+        let rows = from_zero(self.values(count, &formats[1], "row indices")?);
         let lines = format!("lines {first_line} to {}", self.number);
         let values = values.map_or_else(|| Ok(vec![1.0; count]), |format| self.values(count, format, "values"))?;
         compressed(shape, Major::Column, &starts, &rows, &values).map_err(|error| error.inside(&lines))
@@ -162,7 +137,11 @@ pub fn read(text: &str, task: &Task) -> Result<Loaded> {
         Format::parse(text).ok_or_else(|| {
             FormatError::at(
                 4,
-                format!("format {} of the header, {}, is not like (16I5) or (1P,4E20.12)", k + 1, quoted(text)),
+                format!(
+                    "format {} of the header, {}, is no Fortran format for numbers, such as (16I5) or (1P,4E20.12)",
+                    k + 1,
+                    quoted(text)
+                ),
             )
         })
     };
@@ -175,7 +154,7 @@ pub fn read(text: &str, task: &Task) -> Result<Loaded> {
         _ => Symmetry::General,
     };
     let mut loaded = Loaded::from(expanded(
-        cards.columns(shape, check_entries(count).map_err(past)?, index_formats, value_format)?,
+        cards.columns(shape, check_entries(count).map_err(past)?, &index_formats, value_format.as_ref())?,
         symmetry,
     )?);
     let Some(rhs_header) = rhs_header.map(str::trim_start) else {
@@ -193,18 +172,15 @@ pub fn read(text: &str, task: &Task) -> Result<Loaded> {
         cards.columns(
             [shape[0], sides],
             check_entries(sizes.get(1).copied().unwrap_or(0))?,
-            index_formats,
-            Some(rhs_format),
+            &index_formats,
+            Some(&rhs_format),
         )?
     } else {
         // Later right-hand sides may go on in the line where the first one ends.
-        let whole_lines = shape[0].next_multiple_of(rhs_format.per_line).min(shape[0] * sides.max(1));
-        let mut restart = Cards { lines: cards.lines.clone(), ..cards };
-        let first = cards
-            .values(shape[0], rhs_format, "right-hand side's values")
-            .or_else(|_| restart.values(whole_lines, rhs_format, "right-hand side's values"))?;
+        let later = shape[0] * sides.saturating_sub(1);
+        let first = cards.values_before(shape[0], later, &rhs_format, "right-hand side's values")?;
         loaded.notes.extend((sides > 1).then(|| format!("The file has {sides} right-hand sides; the first is used.")));
-        Csr::column(&first[..shape[0]])
+        Csr::column(&first)
     };
     loaded.attach_rhs(&rhs);
     Ok(loaded)

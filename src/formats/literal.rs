@@ -1,7 +1,8 @@
 //! Matrices as MATLAB, NumPy, Julia and Mathematica write them: numbers in brackets.
 
+use super::cell::{Cell, Row};
 use super::named::{Named, choose};
-use super::table::{self, Cell, Row};
+use super::table;
 use super::{Context, Decimal, FormatError, Loaded, Purpose, Result};
 use crate::linalg::Csr;
 
@@ -34,6 +35,8 @@ struct Literal {
     after: String,
     rows: Vec<Row>,
     is_nested: bool,
+    /// The variable that `spconvert` makes of these triplets.
+    converted_to: Option<String>,
 }
 
 #[derive(Default)]
@@ -43,6 +46,8 @@ struct Scanner {
     cells: Vec<Cell>,
     word: String,
     depth: usize,
+    /// The first line that changes a variable after its numbers were given.
+    first_change: Option<usize>,
 }
 
 impl Scanner {
@@ -58,6 +63,21 @@ impl Scanner {
         self.end_word();
         if !self.cells.is_empty() {
             self.current.rows.push(Row { line, cells: std::mem::take(&mut self.cells) });
+        }
+    }
+
+    /// Looks at code that holds no brackets.
+    fn end_statement(&mut self, line: usize) {
+        let statement = std::mem::take(&mut self.current.before);
+        let Some((target, value)) = statement.split_once('=') else { return };
+        let argument = value.trim().strip_prefix("spconvert(").and_then(|rest| rest.strip_suffix(')')).map(str::trim);
+        let variable = target.split('(').next().unwrap_or("").trim_end_matches(['+', '-', '*', '/']).trim();
+        let mut pending = self.literals.iter_mut().rev().filter(|literal| literal.converted_to.is_none());
+        match pending.find(|literal| literal.name() == Some(argument.unwrap_or(variable))) {
+            Some(triplets) if argument.is_some() => triplets.converted_to = Some(variable.into()),
+            Some(_) if ["sparse", "full"].iter().any(|call| value.trim() == format!("{call}({variable})")) => {}
+            Some(_) => self.first_change = self.first_change.or(Some(line)),
+            None => {}
         }
     }
 
@@ -82,7 +102,10 @@ impl Scanner {
                         self.literals.push(std::mem::take(&mut self.current));
                     }
                 }
-                ';' if self.depth == 0 => (just_closed, self.current.before) = (false, String::new()),
+                ';' if self.depth == 0 => {
+                    just_closed = false;
+                    self.end_statement(line);
+                }
                 _ if self.depth == 0 && just_closed => {
                     self.literals.last_mut().into_iter().for_each(|last| last.after.push(c))
                 }
@@ -93,9 +116,7 @@ impl Scanner {
             }
         }
         match () {
-            () if self.depth == 0 && !self.current.before.trim_end().ends_with(['=', '(']) => {
-                self.current.before.clear()
-            }
+            () if self.depth == 0 && !self.current.before.trim_end().ends_with(['=', '(']) => self.end_statement(line),
             () if continued.is_some() || self.current.is_nested => self.end_word(),
             () => self.end_row(line),
         }
@@ -104,7 +125,7 @@ impl Scanner {
 
 impl Literal {
     fn name(&self) -> Option<&str> {
-        self.before.split_once('=').map(|parts| parts.0.trim())
+        self.converted_to.as_deref().or(self.before.split_once('=').map(|parts| parts.0.trim()))
     }
 
     /// Whether the literal is transposed. Any other arithmetic around it is refused, never dropped.
@@ -129,7 +150,11 @@ impl Literal {
     }
 
     fn matrix(&self) -> Result<Csr> {
-        let matrix = table::numbers(&self.rows)?.matrix();
+        let numbers = table::numbers(&self.rows)?;
+        if self.converted_to.is_some() {
+            return numbers.spconvert();
+        }
+        let matrix = numbers.matrix();
         Ok(if self.is_transposed()? { matrix.transposed() } else { matrix })
     }
 }
@@ -140,8 +165,11 @@ pub fn read(text: &str, context: Context) -> Result<Loaded> {
     if scanner.depth > 0 {
         return Err(FormatError::at(text.lines().count(), "a bracket is never closed"));
     }
+    if let Some(line) = scanner.first_change {
+        return Err(FormatError::at(line, "this changes the numbers above it, and code is not run; paste the result"));
+    }
     match &mut scanner.literals[..] {
-        [only] if context.purpose == Purpose::System && !only.is_transposed()? => {
+        [only] if context.purpose == Purpose::System && only.converted_to.is_none() && !only.is_transposed()? => {
             table::interpret(std::mem::take(&mut only.rows), context)
         }
         [only] => Ok(only.matrix()?.into()),
@@ -152,9 +180,8 @@ pub fn read(text: &str, context: Context) -> Result<Loaded> {
             )
         }
         several => {
-            let named = |(literal, k): (&Literal, usize)| Named {
-                name: literal.name().map_or(k.to_string(), Into::into),
-                matrix: literal.matrix(),
+            let named = |(literal, k): (&Literal, usize)| {
+                Named::new(literal.name().map_or(k.to_string(), Into::into), literal.matrix())
             };
             choose(several.iter().zip(1..).map(named).collect(), context)
         }

@@ -72,7 +72,7 @@ fn name_of(bytes: &[u8]) -> String {
 
 fn matrix(flags: u32, sizes: &[f64], data: &mut Cursor) -> Result<Csr> {
     if flags & COMPLEX_FLAG != 0 {
-        return Err(FormatError::new("the matrix is complex, and relaxlab solves real systems only"));
+        return Err(FormatError::complex());
     }
     let shape = binary::shape(sizes)?;
     if flags & 0xff != SPARSE_CLASS {
@@ -99,8 +99,7 @@ fn collect(mut data: Cursor, field: Option<String>, found: &mut Vec<Named>) -> R
     let name = field.unwrap_or(own_name);
     if flags & 0xff != STRUCT_CLASS {
         found.extend(
-            (!name.is_empty() && !sizes.contains(&0.0))
-                .then(|| Named { name, matrix: matrix(flags, &sizes, &mut data) }),
+            (!name.is_empty() && !sizes.contains(&0.0)).then(|| Named::new(name, matrix(flags, &sizes, &mut data))),
         );
     } else if sizes == [1.0, 1.0] && name.matches('.').count() < DEEPEST {
         let width = numbers(&mut data)?.first().map_or(1, |&width| (width as usize).max(1));

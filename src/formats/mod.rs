@@ -3,16 +3,22 @@
 mod archive;
 pub mod atomic;
 mod binary;
+mod cell;
 mod delimited;
 mod error;
+mod fortran;
 mod harwell_boeing;
 mod literal;
+mod margins;
 pub mod matlab;
+mod matlab_v4;
 pub mod matrix_market;
 mod named;
 pub mod number;
 pub mod numpy;
+mod octave;
 pub mod petsc;
+mod printed;
 mod spreadsheet;
 mod symmetry;
 mod table;
@@ -181,7 +187,11 @@ fn dispatch(bytes: &[u8], name: &str, context: Context) -> Result<Loaded> {
             Err(FormatError::new("only gzip and zip compression are read; unpack the file first"))
         }
         _ if matlab::recognises(bytes) => matlab::read(bytes, context),
-        _ if petsc::recognises(bytes) => petsc::read(bytes),
+        _ if petsc::recognises(bytes) => petsc::read(bytes, context),
+        _ if matlab_v4::recognises(bytes) => matlab_v4::read(bytes, context),
+        _ if bytes.starts_with(b"Octave-1-") => {
+            Err(FormatError::new("this is Octave's own binary format; save it again with -v7, or as text"))
+        }
         _ if bytes.get(257..262) == Some(b"ustar") => archive::read_tar(bytes, context),
         _ if matrix_market::recognises(bytes) && text::is_plain(bytes) => matrix_market::read(bytes, context.task),
         _ => read_text(&text::decode(bytes)?, name, context),
@@ -198,6 +208,10 @@ fn read_text(text: &str, name: &str, context: Context) -> Result<Loaded> {
             1,
             "the Matrix Market banner is missing; it reads like `%%MatrixMarket matrix coordinate real general`",
         ))
+    } else if octave::recognises(text) {
+        octave::read(text, context)
+    } else if printed::recognises(text) {
+        printed::read(text, context)
     } else if literal::recognises(text) {
         literal::read(text, context)
     } else {

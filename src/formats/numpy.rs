@@ -44,7 +44,7 @@ fn array(bytes: &[u8]) -> Result<Array> {
         (TypeChar::Int, size @ 1..=8) => Numeric::Signed(size),
         (TypeChar::Uint | TypeChar::Bool, size @ 1..=8) => Numeric::Unsigned(size),
         (TypeChar::Complex, _) => {
-            return Err(FormatError::new("the matrix is complex, and relaxlab solves real systems only"));
+            return Err(FormatError::complex());
         }
         _ => {
             return Err(FormatError::new(format!(
@@ -130,13 +130,12 @@ pub(super) fn read_npz(members: &[Member], context: Context) -> Result<Loaded> {
         ["format", "shape", "data", "indices", "indptr", "row", "col", "coords", "offsets", "_is_array"];
     let format = members.iter().find(|member| member.stem() == "format");
     let plain = members.iter().filter(|member| format.is_none() || !SPARSE_PARTS.contains(&member.stem()));
-    let mut arrays: Vec<Named> =
-        plain.map(|member| Named { name: member.stem().into(), matrix: read_npy(&member.bytes) }).collect();
+    let mut arrays: Vec<Named> = plain.map(|member| Named::new(member.stem(), read_npy(&member.bytes))).collect();
     if let Some(format) = format {
         let name: String =
             header(&format.bytes)?.1.iter().filter(|&&byte| byte != 0).map(|&byte| char::from(byte)).take(8).collect();
         if context.purpose != Purpose::Vector || arrays.is_empty() {
-            arrays.push(Named { name: "A".into(), matrix: sparse(members, &name) });
+            arrays.push(Named::new("A", sparse(members, &name)));
         }
     }
     named::choose(arrays, context)

@@ -1,8 +1,8 @@
-//! PETSc's big-endian binary files: a matrix, vectors, or a matrix and then vectors.
+//! PETSc's big-endian binary files: matrices and vectors, one after another and without names.
 
 use super::binary::{self, Cursor, Endian, Major, Numeric};
 use super::write::Arrays;
-use super::{FormatError, Loaded, Result};
+use super::{Context, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result};
 use crate::linalg::Csr;
 use crate::linalg::limits::check_entries;
 use std::io::{self, Write};
@@ -30,7 +30,7 @@ fn scalars(cursor: &mut Cursor, count: usize) -> Result<Vec<f64>> {
         |width: usize| cursor.rest.get(count * width..).is_some_and(|rest| rest.is_empty() || recognises(rest));
     match () {
         () if ends_after(8) => cursor.numbers(count, Numeric::Double, "the values"),
-        () if ends_after(16) => Err(FormatError::new("the matrix is complex, and relaxlab solves real systems only")),
+        () if ends_after(16) => Err(FormatError::complex()),
         () => Err(FormatError::new(format!(
             "the header promises {count} double-precision values, which is not what follows it"
         ))),
@@ -61,14 +61,75 @@ fn object(cursor: &mut Cursor) -> Result<Csr> {
     binary::compressed(shape, Major::Row, &starts, &columns, &scalars(cursor, count)?)
 }
 
-pub(super) fn read(bytes: &[u8]) -> Result<Loaded> {
+/// Whether doubles are really pairs of singles. A single-precision complex build writes files of the same size as a
+/// real one, so only the bits can tell.
+fn are_single_precision_complex(values: &[f64]) -> bool {
+    const SAMPLE: usize = 10_000;
+    let values = &values[..values.len().min(SAMPLE)];
+    let real = |value: &f64| f32::from_bits((value.to_bits() >> 32) as u32);
+    let mut lower_halves: Vec<u32> =
+        values.iter().map(|value| value.to_bits() as u32).filter(|bits| bits << 1 != 0).collect();
+    lower_halves.sort_unstable();
+    lower_halves.dedup();
+    if lower_halves.is_empty() {
+        // With no imaginary parts, the numbers are round as singles and not as doubles, or end exactly where a single does.
+        let fills_a_single = |value: &f64| value.fract() != 0.0 && value.to_bits() >> 32 & 0b111 != 0;
+        let is_rounder =
+            values.iter().all(|value| real(value).fract() == 0.0) && values.iter().any(|v| v.fract() != 0.0);
+        return is_rounder || values.iter().any(fills_a_single);
+    }
+    // The lower half of a double is noise, which passes for a single of a fitting size about one time in five.
+    let largest = values.iter().map(|value| real(value).abs()).fold(f32::MIN_POSITIVE, f32::max);
+    let fits = |bits: &u32| (1e-9 * largest..1e5 * largest).contains(&f32::from_bits(*bits).abs());
+    let is_round = |bits: &u32| bits.trailing_zeros() >= 16;
+    let real_parts_are_round = values.iter().all(|value| is_round(&real(value).to_bits()));
+    let is_no_chance = lower_halves.len() >= 4 || lower_halves.iter().all(is_round) || real_parts_are_round;
+    lower_halves.iter().all(fits) && is_no_chance
+}
+
+fn require_real(matrix: &Csr, context: Context) -> Result<()> {
+    if context.hints.layout == Some(Layout::Dense) || !are_single_precision_complex(matrix.values()) {
+        return Ok(());
+    }
+    let hints = Hints { layout: Some(Layout::Dense), ..context.hints.clone() };
+    Err(FormatError::Ambiguous(Question {
+        prompt: "The values look like single-precision complex numbers, and relaxlab solves real systems only.".into(),
+        readings: vec![Reading::new(hints, "they are real, in double precision", Some(matrix))],
+    }))
+}
+
+/// Of several matrices, `variable` picks one by its number. Its b is the first vector after it.
+pub(super) fn read(bytes: &[u8], context: Context) -> Result<Loaded> {
     let mut cursor = Cursor { rest: bytes, endian: Endian::Big };
-    let mut loaded = Loaded::from(object(&mut cursor)?);
-    if !cursor.rest.is_empty() {
-        let next = object(&mut cursor)?;
-        if next.cols() == 1 {
-            loaded.attach_rhs(&next);
+    let mut objects = Vec::new();
+    while !cursor.rest.is_empty() {
+        context.task.check()?;
+        objects.push(object(&mut cursor)?);
+    }
+    let is_vector = |object: &Csr| object.cols() == 1;
+    let wants_vector = context.purpose == Purpose::Vector;
+    let candidates: Vec<usize> = (0..objects.len()).filter(|&k| is_vector(&objects[k]) == wants_vector).collect();
+    let number = context.hints.variable.as_ref().map_or(Some(1), |text| text.parse::<usize>().ok());
+    let chosen = match number.and_then(|number| candidates.get(number.checked_sub(1)?)) {
+        Some(&chosen) => chosen,
+        None if candidates.is_empty() => 0,
+        None => {
+            return Err(FormatError::new(format!("the file's matrices are numbered from 1 to {}", candidates.len())));
         }
+    };
+    let mut loaded = Loaded::from(objects.remove(chosen));
+    require_real(&loaded.matrix, context)?;
+    if candidates.len() > 1 && !wants_vector && context.hints.variable.is_none() {
+        let count = candidates.len();
+        loaded
+            .notes
+            .push(format!("The file has {count} matrices; the first is used. `variable` picks another by its number."));
+    }
+    let (before, after) = objects.split_at(chosen);
+    if let Some(rhs) =
+        after.iter().chain(before.iter().rev()).find(|object| is_vector(object)).filter(|_| !wants_vector)
+    {
+        loaded.attach_rhs(rhs);
     }
     Ok(loaded)
 }

@@ -1,57 +1,15 @@
-//! From rows of cells to a matrix: titles, headings and labels, and the choice of layout.
+//! From rows of cells to a matrix: the choice of layout.
 
+use super::cell::{Cell, Row};
+use super::margins::{counts_up, drop_labels, drop_remarks, take_heading, tidy, triplet_columns};
 use super::text::quoted;
-use super::{Context, Decimal, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result, binary, number};
+use super::{Context, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result, binary, number};
 use crate::linalg::Csr;
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Cell {
-    Empty,
-    Number(f64),
-    Text(Box<str>),
-    /// Meant as a number, so never a label, but no finite real one.
-    Faulty(Box<str>),
-}
-
-impl Cell {
-    pub fn parse(text: &str, decimal: Decimal) -> Self {
-        let text = text.trim().trim_matches('"').trim_end_matches('\\').trim();
-        match number::cell(text, decimal) {
-            _ if text.is_empty() => Self::Empty,
-            Some(value) if value.is_finite() => Self::Number(value),
-            None if !number::looks_complex(text) && !text.starts_with('#') && text != "NA" => Self::Text(text.into()),
-            _ => Self::Faulty(text.into()),
-        }
-    }
-
-    fn number(&self) -> Option<f64> {
-        if let Self::Number(value) = self { Some(*value) } else { None }
-    }
-
-    fn is_text(&self) -> bool {
-        matches!(self, Self::Text(_))
-    }
-
-    fn is_one_of(&self, names: &[&str]) -> bool {
-        matches!(self, Self::Text(text) if names.iter().any(|name| text.eq_ignore_ascii_case(name)))
-    }
-}
-
-#[derive(Debug, Clone)]
-pub struct Row {
-    pub line: usize,
-    pub cells: Vec<Cell>,
-}
 
 /// A full rectangle of numbers, row by row.
 pub struct Numbers {
     width: usize,
     values: Vec<f64>,
-}
-
-/// Whether the values count up from 0 or 1.
-fn counts_up(values: impl Iterator<Item = Option<f64>> + Clone) -> bool {
-    [0, 1].into_iter().any(|first| values.clone().zip(first..).all(|(value, k)| value == Some(f64::from(k))))
 }
 
 pub fn numbers(rows: &[Row]) -> Result<Numbers> {
@@ -124,6 +82,20 @@ impl Numbers {
         Ok(loaded)
     }
 
+    /// As MATLAB's function of that name: triplets counted from 1, whose largest indices give the shape.
+    pub fn spconvert(&self) -> Result<Csr> {
+        match self.width {
+            3 => {}
+            4 => return Err(FormatError::complex()),
+            _ => return Err(FormatError::new("spconvert needs three columns")),
+        }
+        let shape = binary::shape(&[0, 1].map(|axis| self.column(axis).fold(0.0, f64::max)))?;
+        binary::coordinates(
+            shape,
+            self.values.as_chunks::<3>().0.iter().map(|&[i, j, value]| [i - 1.0, j - 1.0, value]),
+        )
+    }
+
     fn indexed(&self) -> Result<Loaded> {
         let (height, width) = (self.height(), self.width);
         let heading =
@@ -160,82 +132,6 @@ impl Numbers {
     }
 }
 
-/// Drops empty rows, trailing empty cells, and columns that are empty throughout.
-fn tidy(rows: &mut Vec<Row>) {
-    for row in rows.iter_mut() {
-        row.cells.truncate(row.cells.iter().rposition(|cell| *cell != Cell::Empty).map_or(0, |last| last + 1));
-    }
-    rows.retain(|row| !row.cells.is_empty());
-    let mut used = vec![false; rows.iter().map(|row| row.cells.len()).max().unwrap_or(0)];
-    rows.iter().for_each(|row| {
-        row.cells
-            .iter()
-            .zip(&mut used)
-            .for_each(|(cell, used)| *used |= *cell != Cell::Empty && !cell.is_one_of(&["|", "="]))
-    });
-    for row in rows {
-        let mut used = used.iter();
-        row.cells.retain(|_| used.next() == Some(&true));
-    }
-}
-
-/// Splits off the rows above the numbers. A row of the data's width that is mostly numbers stays, so that a typing
-/// error in the first row is reported instead of hiding the row.
-fn take_heading(rows: &mut Vec<Row>) -> Option<Row> {
-    let last = rows.last()?.cells.clone();
-    let (width, labelled) = (last.len(), usize::from(last.len() > 1 && last[0].is_text()));
-    let is_above = |row: &&Row| {
-        let body = row.cells.get(labelled..).unwrap_or(&[]);
-        let numeric = body.iter().filter(|cell| matches!(cell, Cell::Number(_) | Cell::Faulty(_))).count();
-        let starts_like_number = |cell: &Cell| matches!(cell, Cell::Text(text) if text.trim_start_matches(['-', '−', '+', '.']).starts_with(|c: char| c.is_ascii_digit()));
-        match row.cells.iter().any(Cell::is_text) {
-            true if row.cells.len() != width => true,
-            true => 2 * numeric < body.len() && !body.iter().all(|cell| starts_like_number(cell) || !cell.is_text()),
-            false => false,
-        }
-    };
-    let mut count = rows.iter().take_while(is_above).count();
-    // Numbered columns over labelled rows, as a data frame is saved or printed.
-    if let [Row { cells, .. }, below @ ..] = &rows[count..] {
-        let has_corner = cells.len() == width && (cells[0] == Cell::Empty || (cells[0].is_text() && labelled == 0));
-        let rows_are_labelled =
-            !below.is_empty() && (labelled == 1 || counts_up(below.iter().map(|row| row.cells[0].number())));
-        let numbered = counts_up(cells[usize::from(has_corner)..].iter().map(Cell::number));
-        count += usize::from((has_corner || cells.len() + 1 == width) && rows_are_labelled && numbered);
-    }
-    rows.drain(..count).next_back()
-}
-
-/// Removes a first column of labels, and says whether there was one.
-fn drop_labels(rows: &mut [Row], heading: Option<&Row>) -> bool {
-    const INDEX_NAMES: [&str; 9] = ["index", "idx", "id", "row", "i", "n", "no", "eq", "Unnamed: 0"];
-    let width = rows.first().map_or(0, |row| row.cells.len());
-    let counted = counts_up(rows.iter().map(|row| row.cells[0].number()));
-    let announced = heading.is_some_and(|Row { cells, .. }| match cells.len() == width {
-        true => {
-            cells[0] == Cell::Empty
-                || (counted
-                    && width == rows.len() + 1
-                    && (cells[0].is_one_of(&INDEX_NAMES) || cells[1..].iter().all(|cell| !cell.is_text())))
-        }
-        false => {
-            counted && cells.len() + 1 == width && width == rows.len() + 1 && cells.iter().all(|cell| !cell.is_text())
-        }
-    });
-    let is_word = |row: &Row| matches!(&row.cells[0], Cell::Text(text) if text.starts_with(char::is_alphabetic) || text.ends_with(",]"));
-    let labelled = width > 1 && rows.iter().all(|row| row.cells.len() > 1) && (announced || rows.iter().all(is_word));
-    rows.iter_mut().filter(|_| labelled).for_each(|row| drop(row.cells.remove(0)));
-    labelled
-}
-
-/// Where a heading puts the row, the column and the value of triplets.
-fn triplet_columns(heading: &[Cell]) -> Option<[usize; 3]> {
-    let find = |names: &[&str]| heading.iter().position(|cell| cell.is_one_of(names));
-    let (row, col) = (find(&["i", "row", "rows"])?, find(&["j", "col", "cols", "column"])?);
-    let value = if heading.len() == 3 { 3 - row - col } else { find(&["value", "values", "val", "data"])? };
-    Some([row, col, value])
-}
-
 /// Reads the named columns as triplets, whatever the others hold.
 fn named_triplets(mut rows: Vec<Row>, width: usize, columns: [usize; 3]) -> Result<Loaded> {
     for Row { cells, .. } in &mut rows {
@@ -254,6 +150,13 @@ fn announces_rhs(heading: &Row, table: &Numbers) -> bool {
 
 pub fn interpret(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
     tidy(&mut rows);
+    let had_remarks = drop_remarks(&mut rows);
+    let mut loaded = interpret_tidy(rows, context)?;
+    loaded.notes.extend(had_remarks.then(|| "The text to the right of the numbers was taken as remarks.".into()));
+    Ok(loaded)
+}
+
+fn interpret_tidy(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
     let heading = take_heading(&mut rows);
     // A title in the first column leaves that column empty below it.
     if rows.iter().all(|row| row.cells[0] == Cell::Empty) {

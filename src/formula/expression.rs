@@ -1,5 +1,6 @@
 //! A parsed formula and its evaluation.
 
+use super::functions::{Binary, POWER, Unary};
 use super::lexer::Infix;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,7 +21,7 @@ pub struct Point {
 pub enum Expression {
     Constant(f64),
     Variable(Variable),
-    Unary(fn(f64) -> f64, Box<Expression>),
+    Unary(Unary, Box<Expression>),
     /// A first value and the operations applied to it in turn. A list keeps long sums from making deep trees.
     Chain(Box<Expression>, Vec<Link>),
     If(Box<[Expression; 3]>),
@@ -28,8 +29,20 @@ pub enum Expression {
 
 #[derive(Debug, Clone)]
 pub struct Link {
-    apply: fn(f64, f64) -> f64,
+    function: Binary,
     operand: Expression,
+}
+
+/// A value with its derivative.
+#[derive(Debug, Clone, Copy)]
+struct Dual {
+    value: f64,
+    slope: f64,
+}
+
+/// The chain rule. What does not depend on the variable adds nothing, even where its own derivative is infinite.
+fn chained(outer: f64, inner: f64) -> f64 {
+    if inner == 0.0 { 0.0 } else { outer * inner }
 }
 
 /// 1 or 0, unless an operand is NaN, which must not be hidden.
@@ -38,41 +51,41 @@ fn truth(holds: bool, a: f64, b: f64) -> f64 {
 }
 
 impl Infix {
-    pub fn function(self) -> fn(f64, f64) -> f64 {
+    pub fn function(self) -> Binary {
         match self {
-            Self::Add => |a, b| a + b,
-            Self::Subtract => |a, b| a - b,
-            Self::Multiply => |a, b| a * b,
-            Self::Divide => |a, b| a / b,
-            Self::Power => |a, b| if b == 2.0 { a * a } else { a.powf(b) },
-            Self::Less => |a, b| truth(a < b, a, b),
-            Self::LessOrEqual => |a, b| truth(a <= b, a, b),
-            Self::Greater => |a, b| truth(a > b, a, b),
-            Self::GreaterOrEqual => |a, b| truth(a >= b, a, b),
-            Self::Equal => |a, b| truth(a == b, a, b),
-            Self::Unequal => |a, b| truth(a != b, a, b),
-            Self::And => |a, b| truth(a != 0.0 && b != 0.0, a, b),
-            Self::Or => |a, b| truth(a != 0.0 || b != 0.0, a, b),
+            Self::Add => Binary::continuous(|a, b| a + b, |_, _| [1.0, 1.0]),
+            Self::Subtract => Binary::continuous(|a, b| a - b, |_, _| [1.0, -1.0]),
+            Self::Multiply => Binary::continuous(|a, b| a * b, |a, b| [b, a]),
+            Self::Divide => Binary::continuous(|a, b| a / b, |a, b| [1.0 / b, -a / b / b]),
+            Self::Power => POWER,
+            Self::Less => Binary::stepped(|a, b| truth(a < b, a, b)),
+            Self::LessOrEqual => Binary::stepped(|a, b| truth(a <= b, a, b)),
+            Self::Greater => Binary::stepped(|a, b| truth(a > b, a, b)),
+            Self::GreaterOrEqual => Binary::stepped(|a, b| truth(a >= b, a, b)),
+            Self::Equal => Binary::stepped(|a, b| truth(a == b, a, b)),
+            Self::Unequal => Binary::stepped(|a, b| truth(a != b, a, b)),
+            Self::And => Binary::stepped(|a, b| truth(a != 0.0 && b != 0.0, a, b)),
+            Self::Or => Binary::stepped(|a, b| truth(a != 0.0 || b != 0.0, a, b)),
         }
     }
 }
 
 impl Expression {
-    pub(super) fn then(self, apply: fn(f64) -> f64) -> Self {
+    pub(super) fn then(self, function: Unary) -> Self {
         match self {
-            Self::Constant(value) => Self::Constant(apply(value)),
-            other => Self::Unary(apply, Box::new(other)),
+            Self::Constant(value) => Self::Constant((function.value)(value)),
+            other => Self::Unary(function, Box::new(other)),
         }
     }
 
-    pub(super) fn with(self, apply: fn(f64, f64) -> f64, operand: Self) -> Self {
+    pub(super) fn with(self, function: Binary, operand: Self) -> Self {
         match (self, operand) {
-            (Self::Constant(a), Self::Constant(b)) => Self::Constant(apply(a, b)),
+            (Self::Constant(a), Self::Constant(b)) => Self::Constant((function.value)(a, b)),
             (Self::Chain(first, mut links), operand) => {
-                links.push(Link { apply, operand });
+                links.push(Link { function, operand });
                 Self::Chain(first, links)
             }
-            (first, operand) => Self::Chain(Box::new(first), vec![Link { apply, operand }]),
+            (first, operand) => Self::Chain(Box::new(first), vec![Link { function, operand }]),
         }
     }
 
@@ -83,14 +96,57 @@ impl Expression {
             Self::Variable(Variable::X) => point.x,
             Self::Variable(Variable::Y) => point.y,
             Self::Variable(Variable::U) => point.u,
-            Self::Unary(apply, argument) => apply(argument.at(point)),
+            Self::Unary(function, argument) => (function.value)(argument.at(point)),
             Self::Chain(first, links) => {
-                links.iter().fold(first.at(point), |value, link| (link.apply)(value, link.operand.at(point)))
+                links.iter().fold(first.at(point), |value, link| (link.function.value)(value, link.operand.at(point)))
             }
-            Self::If(parts) => match parts[0].at(point) {
-                condition if condition.is_nan() => condition,
-                condition => parts[if condition != 0.0 { 1 } else { 2 }].at(point),
-            },
+            Self::If(parts) => Self::branch(parts, point).map_or(f64::NAN, |branch| branch.at(point)),
+        }
+    }
+
+    /// The branch of an `if` that holds, unless its condition is NaN.
+    #[inline]
+    fn branch([condition, then, otherwise]: &[Self; 3], point: Point) -> Option<&Self> {
+        let condition = condition.at(point);
+        (!condition.is_nan()).then_some(if condition != 0.0 { then } else { otherwise })
+    }
+
+    /// The exact derivative by one variable. Unlike a difference, it needs no step to suit the variable's units.
+    pub fn slope(&self, by: Variable, point: Point) -> f64 {
+        self.dual(by, point).slope
+    }
+
+    fn dual(&self, by: Variable, point: Point) -> Dual {
+        match self {
+            Self::Constant(value) => Dual { value: *value, slope: 0.0 },
+            Self::Variable(variable) => Dual { value: self.at(point), slope: f64::from(*variable == by) },
+            Self::Unary(function, argument) => {
+                let inner = argument.dual(by, point);
+                let slope = function.slope.map_or(0.0, |slope| chained(slope(inner.value), inner.slope));
+                Dual { value: (function.value)(inner.value), slope }
+            }
+            Self::Chain(first, links) => links.iter().fold(first.dual(by, point), |left, link| {
+                let right = link.operand.dual(by, point);
+                let [by_left, by_right] = (link.function.partials)(left.value, right.value);
+                Dual {
+                    value: (link.function.value)(left.value, right.value),
+                    slope: chained(by_left, left.slope) + chained(by_right, right.slope),
+                }
+            }),
+            Self::If(parts) => Self::branch(parts, point)
+                .map_or(Dual { value: f64::NAN, slope: f64::NAN }, |branch| branch.dual(by, point)),
+        }
+    }
+
+    /// False when the formula is built from continuous parts alone.
+    pub fn may_jump(&self) -> bool {
+        match self {
+            Self::Constant(_) | Self::Variable(_) => false,
+            Self::Unary(function, argument) => function.slope.is_none() || argument.may_jump(),
+            Self::Chain(first, links) => {
+                first.may_jump() || links.iter().any(|link| link.function.jumps || link.operand.may_jump())
+            }
+            Self::If(parts) => parts.iter().any(Self::may_jump),
         }
     }
 }

@@ -70,6 +70,11 @@ impl Formula {
             .is_ok_and(|tokens| tokens.iter().any(|token| matches!(&token.kind, lexer::Kind::Name(n) if n == name)))
     }
 
+    /// The value of a formula that uses neither variables nor parameters.
+    pub fn constant(&self) -> Result<f64, FormulaError> {
+        self.compile(Scope { variables: &[], parameters: &[] }).map(|formula| formula.at(Point::default()))
+    }
+
     pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {
         parser::parse(&lexer::tokens(&self.0)?, scope)
     }

@@ -117,7 +117,7 @@ impl<'a> Parser<'a> {
             Kind::Infix(sign @ (Infix::Add | Infix::Subtract)) => {
                 self.skip();
                 let value = self.nested(Precedence::Product)?;
-                Ok(if *sign == Infix::Subtract { value.then(|v| -v) } else { value })
+                Ok(if *sign == Infix::Subtract { value.then(functions::NEGATION) } else { value })
             }
             Kind::Open => {
                 let [inner] = self.bracketed()?.try_into().map_err(|_| {

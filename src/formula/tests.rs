@@ -85,3 +85,18 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn every_functions_slope_matches_a_difference() {
+    let calls = functions::FUNCTIONS.iter().map(|(name, function)| match function {
+        functions::Function::Unary(_) if *name == "acosh" => "acosh(1 + x)".into(),
+        functions::Function::Unary(_) => format!("{name}(x*x)"),
+        _ => format!("{name}(1 + x, x^2/3) + {name}(x, 2 - x)"),
+    });
+    for text in calls.chain(["-x^x/(1 - x)".into(), "if(x > 0.3, 2x, sqrt(-1)) + x*sqrt(0)".into()]) {
+        let formula = Formula(text.clone()).compile(Scope { variables: &[Variable::X], parameters: &[] }).unwrap();
+        let at = |x: f64| Point { x, ..Point::default() };
+        let difference = (formula.at(at(0.6 + 1e-7)) - formula.at(at(0.6 - 1e-7))) / 2e-7;
+        assert!((formula.slope(Variable::X, at(0.6)) - difference).abs() < 1e-6, "{text}");
+    }
+}

@@ -2,7 +2,8 @@
 //!
 //! These go through faer, which reports a failure to converge; nalgebra's general solver can loop for ever.
 
-use super::{Cancelled, Csr, Task};
+use super::{Cancelled, Csr, Task, vector};
+use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 use num_complex::Complex64;
 
@@ -64,13 +65,41 @@ fn balance(a: &mut Mat<f64>) {
     }
 }
 
+fn is_triangular(a: &Mat<f64>) -> bool {
+    let n = a.nrows();
+    let zero_where =
+        |outside: fn(usize, usize) -> bool| (0..n).all(|j| (0..n).all(|i| !outside(i, j) || a[(i, j)] == 0.0));
+    zero_where(|i, j| i > j) || zero_where(|i, j| i < j)
+}
+
+/// About how far a `value` from [`eigenvalues`] may lie from the true one: ε‖A‖ / |yᴴx|, with its left and right
+/// eigenvectors y and x of length 1.
+pub fn eigenvalue_error(a: &Mat<f64>, value: Complex64) -> f64 {
+    let Some((mut a, size)) = normalised(a).ok().filter(|(a, _)| !is_triangular(a)) else { return 0.0 };
+    balance(&mut a);
+    let n = a.nrows();
+    let rounding = f64::EPSILON * a.norm_l2();
+    let shift = value / size + Complex64::new(rounding, rounding);
+    let lu = Mat::from_fn(n, n, |i, j| Complex64::from(a[(i, j)]) - shift * f64::from(i == j)).partial_piv_lu();
+    // One step of inverse iteration. A second would leave an ill-conditioned eigenvector again.
+    let noise = vector::random(n, 13);
+    let start = Mat::from_fn(n, 1, |i, _| Complex64::from(noise[i]));
+    let right = lu.solve(&start);
+    let left = lu.solve_transpose(&start);
+    let overlap: Complex64 = (0..n).map(|i| left[(i, 0)] / left.norm_max() * right[(i, 0)] / right.norm_max()).sum();
+    let lengths = left.norm_l2() / left.norm_max() * right.norm_l2() / right.norm_max();
+    let first_order = size * rounding * lengths / overlap.norm();
+    // An eigenvalue that rounding has torn out of a cluster of m lies m times that far from it, and m can be n.
+    let is_torn = first_order > 1e-5 * value.norm();
+    let error = if is_torn { n as f64 * first_order } else { first_order };
+    if error.is_nan() { 0.0 } else { error.min(value.norm()) }
+}
+
 pub fn eigenvalues(a: &Mat<f64>) -> Result<Vec<Complex64>, EigenError> {
     let (mut a, size) = normalised(a)?;
     let n = a.nrows();
     // A triangular matrix shows its eigenvalues; iterating on it would only scatter them.
-    let zero_where =
-        |outside: fn(usize, usize) -> bool| (0..n).all(|j| (0..n).all(|i| !outside(i, j) || a[(i, j)] == 0.0));
-    if zero_where(|i, j| i > j) || zero_where(|i, j| i < j) {
+    if is_triangular(&a) {
         return Ok((0..n).map(|i| (a[(i, i)] * size).into()).collect());
     }
     balance(&mut a);

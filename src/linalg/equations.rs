@@ -10,12 +10,29 @@ use std::sync::Arc;
 pub trait Source: Send + Sync {
     fn value(&self, row: usize, x: f64) -> f64;
 
-    /// dsᵢ/dxᵢ by a difference: central, or one-sided at the end of the source's domain.
+    /// dsᵢ/dxᵢ, which may be infinite at the end of the source's domain.
+    fn derivative(&self, row: usize, x: f64) -> f64;
+
+    /// The slope to linearise with. An infinite one, as of √u at 0, would hold the unknown still, so it counts as flat.
     fn slope(&self, row: usize, x: f64) -> f64 {
-        let h = 6e-6 * x.abs().max(1e-2);
-        let between = |low: f64, high: f64| (self.value(row, high) - self.value(row, low)) / (high - low);
-        Some(between(x - h, x + h)).filter(|slope| slope.is_finite()).unwrap_or_else(|| between(x, x + h))
+        Some(self.derivative(row, x)).filter(|slope| slope.is_finite()).unwrap_or(0.0)
     }
+
+    /// x + `step`, or as much of the way as stays inside the source's domain.
+    fn moved(&self, row: usize, x: f64, step: f64) -> f64 {
+        const SHARES: [f64; 6] = [1.0, 0.9, 0.45, 0.1, 1e-2, 1e-4];
+        let is_inside = |x: &f64| !self.value(row, *x).is_nan();
+        SHARES.into_iter().map(|share| x + share * step).find(is_inside).unwrap_or(x)
+    }
+}
+
+/// What has been done about the order of the equations, which decides what advice is of use.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum RowOrder {
+    AsGiven,
+    NarrowBand,
+    /// The diagonal is as strong as reordering can make it.
+    StrongDiagonal,
 }
 
 /// The grid behind a discretised problem.
@@ -40,23 +57,44 @@ pub struct Equations {
     pub source: Option<Arc<dyn Source>>,
     /// Set when A·1 = 0, so that x is known only up to a constant: the weights of the mean that is made zero.
     pub mean_weights: Option<Arc<Vec<f64>>>,
+    pub row_order: RowOrder,
+    /// What each row has been multiplied by, in A and b but not in the grid's stencil.
+    pub row_weights: Option<Arc<Vec<f64>>>,
 }
 
 impl Equations {
     pub fn linear(a: impl Into<Operator>, b: Vec<f64>) -> Self {
-        Self { a: Arc::new(a.into()), b: Arc::new(b), grid: None, source: None, mean_weights: None }
+        Self {
+            a: Arc::new(a.into()),
+            b: Arc::new(b),
+            grid: None,
+            source: None,
+            mean_weights: None,
+            row_order: RowOrder::AsGiven,
+            row_weights: None,
+        }
     }
 
     pub fn size(&self) -> usize {
         self.b.len()
     }
 
-    /// Whether rounding alone can explain x's residual.
-    pub fn is_at_rounding_level(&self, x: &[f64]) -> bool {
-        let shrunk = self.residual_norms(x).two() / 200.0;
-        // A bound from norms settles most cases, at a small part of the cost.
-        let largest_term = self.a.structure().norm_inf * vector::norms(x).max + vector::norms(&self.b).max;
-        shrunk <= f64::EPSILON * (x.len() as f64).sqrt() * largest_term && shrunk <= self.a.rounding_level(&self.b, x)
+    /// The same linear system with every row at size 1.
+    pub fn with_rows_scaled(&self) -> Self {
+        let weights = self.a.row_weights();
+        Self {
+            a: Arc::new(self.a.csr().mapped(|i, _, value| weights[i] * value).into()),
+            b: Arc::new(vector::product(&weights, &self.b)),
+            row_weights: Some(Arc::new(weights)),
+            ..self.clone()
+        }
+    }
+
+    /// The right-hand side at x = 0, without the sources that have no value there.
+    pub fn b_at_zero(&self) -> Arc<Vec<f64>> {
+        let Some(source) = &self.source else { return self.b.clone() };
+        let at_zero = |row: usize| Some(source.value(row, 0.0)).filter(|value| value.is_finite()).unwrap_or(0.0);
+        Arc::new(self.b.iter().enumerate().map(|(row, b)| b + at_zero(row)).collect())
     }
 
     pub fn residual(&self, x: &[f64]) -> Vec<f64> {

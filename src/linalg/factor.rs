@@ -3,6 +3,7 @@
 use super::banded::{BandedLu, Precision};
 use super::limits::{Exceeded, MAX_SOLVER_BYTES, check_solver_bytes};
 use super::reorder::{Permutation, reverse_cuthill_mckee};
+use super::scaling::Scaling;
 use super::{Cancelled, Csr, Entry, Task, dense, fill, vector};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::Solve;
@@ -44,37 +45,6 @@ pub struct Factor {
     scaling: Scaling,
 }
 
-/// Powers of two that bring every row and column to size 1, so that pivots and the singularity test ignore units.
-struct Scaling {
-    rows: Vec<f64>,
-    cols: Vec<f64>,
-}
-
-fn reciprocal_power_of_two(size: f64) -> f64 {
-    if size.is_normal() { (-size.log2().round()).exp2() } else { 1.0 }
-}
-
-impl Scaling {
-    fn general(a: &Csr) -> Self {
-        let largest = |i| a.row(i).fold(0.0, |max, (_, value)| value.abs().max(max));
-        let rows: Vec<f64> = (0..a.rows()).map(|i| reciprocal_power_of_two(largest(i))).collect();
-        let mut cols = vec![0.0f64; a.cols()];
-        a.entries().for_each(|e| cols[e.col as usize] = cols[e.col as usize].max(e.value.abs() * rows[e.row as usize]));
-        Self { rows, cols: cols.into_iter().map(reciprocal_power_of_two).collect() }
-    }
-
-    /// Keeps symmetry, and turns a negative definite matrix positive.
-    fn symmetric(a: &Csr) -> Self {
-        let cols: Vec<f64> = a.diagonal().iter().map(|d| reciprocal_power_of_two(d.abs().sqrt())).collect();
-        let sign = a.get(0, 0).signum();
-        Self { rows: cols.iter().map(|c| sign * c).collect(), cols }
-    }
-
-    fn applied(&self, a: &Csr) -> Csr {
-        a.mapped(|i, j, value| value * self.rows[i] * self.cols[j])
-    }
-}
-
 fn as_column(x: &mut [f64]) -> MatMut<'_, f64> {
     let rows = x.len();
     MatMut::from_column_major_slice_mut(x, rows, 1)
@@ -93,15 +63,34 @@ fn out_of_memory<E>(_: E) -> FactorError {
 }
 
 impl Factor {
+    /// Factors with the usual scaling. Where uneven columns may have misled that, the better of two is kept.
+    fn best_scaled(a: &Csr, factor: impl Fn(Scaling) -> Result<Self, FactorError>) -> Result<Self, FactorError> {
+        const HARMLESS_CONDITION: f64 = 1e4;
+        let usual = Scaling::by_largest(a);
+        if !usual.has_uneven_columns() {
+            return factor(usual);
+        }
+        let first = factor(usual);
+        let condition = match &first {
+            Ok(first) => first.scaled_condition(),
+            Err(FactorError::Singular { .. }) => f64::INFINITY,
+            Err(_) => return first,
+        };
+        if condition <= HARMLESS_CONDITION {
+            return first;
+        }
+        match factor(Scaling::by_means(a)) {
+            Ok(second) if second.scaled_condition() < condition => Ok(second),
+            Err(FactorError::Cancelled(cancelled)) => Err(cancelled.into()),
+            _ => first,
+        }
+    }
+
     pub fn banded<T: Precision + 'static>(a: &Csr, task: &Task) -> Result<Self, FactorError> {
-        let scaling = Scaling::general(a);
-        let lu = BandedLu::<T>::new(&scaling.applied(a), task)?;
-        Ok(Self {
-            name: "Banded LU",
-            cost: lu.cost(),
-            is_cholesky: false,
-            solve: Box::new(move |x| lu.solve(0, x)),
-            scaling,
+        Self::best_scaled(a, |scaling| {
+            let lu = BandedLu::<T>::new(&scaling.applied(a), task)?;
+            let cost = lu.cost();
+            Ok(Self { name: "Banded LU", cost, is_cholesky: false, solve: Box::new(move |x| lu.solve(0, x)), scaling })
         })
     }
 
@@ -114,19 +103,13 @@ impl Factor {
             return Ok(Self { name, ..Self::banded::<f32>(a, task)? });
         }
         let inner = Self::banded::<f32>(&reordered, task)?;
-        let (cost, ones) = (inner.cost, vec![1.0; a.rows()]);
+        let cost = inner.cost;
         let solve = move |x: &mut [f64]| {
             let mut y = order.equations(x);
             inner.solve(&mut y);
             x.copy_from_slice(&order.restore_unknowns(&y));
         };
-        Ok(Self {
-            name,
-            cost,
-            is_cholesky: false,
-            solve: Box::new(solve),
-            scaling: Scaling { rows: ones.clone(), cols: ones },
-        })
+        Ok(Self { name, cost, is_cholesky: false, solve: Box::new(solve), scaling: Scaling::identity(a.rows()) })
     }
 
     /// The bytes that dense LU needs: the matrix and its two factors.
@@ -137,23 +120,15 @@ impl Factor {
     pub fn dense(a: &Csr) -> Result<Self, FactorError> {
         let n = a.rows();
         check_solver_bytes(Self::dense_bytes(n))?;
-        let scaling = Scaling::general(a);
-        let lu = dense::from_csr(&scaling.applied(a)).partial_piv_lu();
-        if let Some(column) = (0..n).find(|&k| !lu.U()[(k, k)].is_normal()) {
-            return Err(FactorError::Singular { column: Some(column) });
-        }
-        let cost = Cost {
-            entries: n * n,
-            is_bound: false,
-            bytes: Self::dense_bytes(n),
-            flops: (n as f64).powi(3) * 2.0 / 3.0,
-        };
-        Ok(Self {
-            name: "Dense LU",
-            cost,
-            is_cholesky: false,
-            solve: Box::new(move |x| lu.solve_in_place(as_column(x))),
-            scaling,
+        let flops = (n as f64).powi(3) * 2.0 / 3.0;
+        let cost = Cost { entries: n * n, is_bound: false, bytes: Self::dense_bytes(n), flops };
+        Self::best_scaled(a, |scaling| {
+            let lu = dense::from_csr(&scaling.applied(a)).partial_piv_lu();
+            if let Some(column) = (0..n).find(|&k| !lu.U()[(k, k)].is_normal()) {
+                return Err(FactorError::Singular { column: Some(column) });
+            }
+            let solve = Box::new(move |x: &mut [f64]| lu.solve_in_place(as_column(x)));
+            Ok(Self { name: "Dense LU", cost, is_cholesky: false, solve, scaling })
         })
     }
 
@@ -162,17 +137,13 @@ impl Factor {
         if symmetric && let Some(factor) = Self::cholesky(a, task)? {
             return Ok(factor);
         }
-        let scaling = Scaling::general(a);
-        let columns = scaling.applied(a).transposed();
-        let cost = lu_cost(a, &columns)?;
-        task.check()?;
-        let lu = transposed_view(&columns).sp_lu().map_err(|_| SINGULAR)?;
-        Ok(Self {
-            name: "Sparse LU",
-            cost,
-            is_cholesky: false,
-            solve: Box::new(move |x| lu.solve_in_place(as_column(x))),
-            scaling,
+        Self::best_scaled(a, |scaling| {
+            let columns = scaling.applied(a).transposed();
+            let cost = lu_cost(a, &columns)?;
+            task.check()?;
+            let lu = transposed_view(&columns).sp_lu().map_err(|_| SINGULAR)?;
+            let solve = Box::new(move |x: &mut [f64]| lu.solve_in_place(as_column(x)));
+            Ok(Self { name: "Sparse LU", cost, is_cholesky: false, solve, scaling })
         })
     }
 
@@ -227,19 +198,23 @@ impl Factor {
         vector::update(&self.scaling.cols, x, |scale, x| scale * x);
     }
 
-    /// Rounding can leave a tiny pivot where a singular matrix has none. Two steps of inverse iteration expose it.
-    pub fn nonsingular(self) -> Result<Self, FactorError> {
-        const LARGEST_CONDITION: f64 = 1e15;
+    /// About the condition number of the scaled matrix, from two steps of inverse iteration.
+    fn scaled_condition(&self) -> f64 {
         let mut probe = vector::random(self.scaling.rows.len(), 1);
         vector::normalise(&mut probe);
+        let mut largest = 0.0f64;
         for _ in 0..2 {
             (self.solve)(&mut probe);
             let growth = vector::normalise(&mut probe);
-            if growth.is_nan() || growth > LARGEST_CONDITION {
-                return Err(SINGULAR);
-            }
+            largest = if growth.is_nan() { f64::INFINITY } else { largest.max(growth) };
         }
-        Ok(self)
+        largest
+    }
+
+    /// Rounding can leave a tiny pivot where a singular matrix has none.
+    pub fn nonsingular(self) -> Result<Self, FactorError> {
+        const LARGEST_CONDITION: f64 = 1e15;
+        if self.scaled_condition() > LARGEST_CONDITION { Err(SINGULAR) } else { Ok(self) }
     }
 }
 

@@ -1,10 +1,12 @@
 //! The square matrix A, stored as a stencil or as sparse rows, behind one set of operations.
 
-use super::csr::{Band, Csr};
-use super::parallel::{Merge, over_values};
+use super::csr::Csr;
+use super::parallel::over_values;
+use super::scaling::Scaling;
 use super::sliced::Sliced;
 use super::sparse_sweep::{Parts, Sweep};
 use super::stencil::Stencil;
+use super::structure::Structure;
 use super::vector::{self, NormLanes, Norms, Scratch, dot_lanes};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
@@ -26,41 +28,11 @@ pub struct Operator {
     rows: OnceLock<Csr>,
     inverse_diagonal: OnceLock<Vec<f64>>,
     structure: OnceLock<Structure>,
+    column_units: OnceLock<Option<Vec<f64>>>,
     parts: OnceLock<Parts>,
     sliced: OnceLock<Option<Sliced>>,
     /// Products so far, until they are enough to pay for `sliced`.
     products: AtomicUsize,
-}
-
-/// What one pass over the entries tells. Rows count from 0.
-#[derive(Debug, Clone, Default)]
-pub struct Structure {
-    pub nonzeros: usize,
-    pub band: Band,
-    pub norm_inf: f64,
-    pub zero_diagonals: usize,
-    pub first_zero_diagonal: Option<usize>,
-    pub positive_diagonals: usize,
-    /// The first (row, column) whose mirror image differs by more than rounding.
-    pub asymmetry: Option<[usize; 2]>,
-    pub strictly_dominant_rows: usize,
-    pub first_undominated_row: Option<usize>,
-}
-
-impl Merge for Structure {
-    fn merge(self, later: Self) -> Self {
-        Self {
-            nonzeros: self.nonzeros + later.nonzeros,
-            band: Band { lower: self.band.lower.max(later.band.lower), upper: self.band.upper.max(later.band.upper) },
-            norm_inf: self.norm_inf.max(later.norm_inf),
-            zero_diagonals: self.zero_diagonals + later.zero_diagonals,
-            first_zero_diagonal: self.first_zero_diagonal.or(later.first_zero_diagonal),
-            positive_diagonals: self.positive_diagonals + later.positive_diagonals,
-            asymmetry: self.asymmetry.or(later.asymmetry),
-            strictly_dominant_rows: self.strictly_dominant_rows + later.strictly_dominant_rows,
-            first_undominated_row: self.first_undominated_row.or(later.first_undominated_row),
-        }
-    }
 }
 
 /// Computes outside the cell's lock: a pool thread that waits on it could be the one that the computation waits for.
@@ -98,6 +70,7 @@ impl Operator {
             rows: OnceLock::new(),
             inverse_diagonal: OnceLock::new(),
             structure: OnceLock::new(),
+            column_units: OnceLock::new(),
             parts: OnceLock::new(),
             sliced: OnceLock::new(),
             products: AtomicUsize::new(0),
@@ -289,13 +262,27 @@ impl Operator {
         }
     }
 
-    /// The size that rounding alone gives to a computed b − Ax: ε‖ |A||x| + |b| ‖₂.
-    pub fn rounding_level(&self, b: &[f64], x: &[f64]) -> f64 {
-        let mut terms: Vec<f64> = b.iter().map(|b| b.abs()).collect();
-        for (i, sum) in terms.iter_mut().enumerate() {
-            self.visit_row(i, |j, a| *sum += (a * x[j]).abs());
-        }
-        f64::EPSILON * vector::norm(&terms)
+    /// |A||x|: the size of the terms that make up each row of Ax.
+    pub fn absolute_product(&self, x: &[f64]) -> Vec<f64> {
+        let mut sums = vec![0.0; x.len()];
+        over_values(x.len(), &mut sums[..], |rows, sums| {
+            for (i, sum) in rows.zip(sums) {
+                self.visit_row(i, |j, a| *sum += (a * x[j]).abs());
+            }
+        });
+        sums
+    }
+
+    /// What brings each row to size 1: the reciprocal of Σⱼ|aᵢⱼ|, or 1 for an empty row.
+    pub fn row_weights(&self) -> Vec<f64> {
+        let sums = self.absolute_product(&vec![1.0; self.size()]);
+        sums.into_iter().map(|sum| if sum.recip().is_normal() { sum.recip() } else { 1.0 }).collect()
+    }
+
+    /// The natural size of each unknown, up to a common factor. `None` unless those differ widely.
+    pub fn column_units(&self) -> Option<&[f64]> {
+        let find = || Scaling::by_largest(self.csr()).has_uneven_columns().then(|| Scaling::by_means(self.csr()).cols);
+        cached(&self.column_units, find).as_deref()
     }
 
     pub fn is_symmetric(&self) -> bool {
@@ -312,49 +299,6 @@ impl Operator {
     }
 
     pub fn structure(&self) -> &Structure {
-        cached(&self.structure, || {
-            let Storage::Grid(stencil) = &self.storage else {
-                return over_values(self.size(), (), |rows, ()| {
-                    let mut found = Structure::default();
-                    rows.for_each(|row| self.survey_row(row, 1, &mut found));
-                    found
-                });
-            };
-            let mut found = Structure::default();
-            let lines: Vec<usize> = (0..stencil.lines.len()).collect();
-            for alike in lines.chunk_by(|_, &line| stencil.repeats(line, 1, 1)) {
-                (0..stencil.len).for_each(|j| self.survey_row(alike[0] * stencil.len + j, alike.len(), &mut found));
-            }
-            found
-        })
-    }
-
-    /// Adds a row that stands for `copies` equal ones.
-    fn survey_row(&self, row: usize, copies: usize, found: &mut Structure) {
-        const ROUNDING: f64 = 16.0 * f64::EPSILON;
-        let (mut diagonal, mut others) = (0.0, 0.0);
-        self.visit_row(row, |col, value| {
-            found.nonzeros += copies;
-            found.band = found.band.including(row, col);
-            if col == row {
-                diagonal = value;
-                return;
-            }
-            others += value.abs();
-            if found.asymmetry.is_none() && (value - self.get(col, row)).abs() > ROUNDING * value.abs() {
-                found.asymmetry = Some([row, col]);
-            }
-        });
-        found.norm_inf = found.norm_inf.max(diagonal.abs() + others);
-        if diagonal == 0.0 {
-            found.zero_diagonals += copies;
-            found.first_zero_diagonal.get_or_insert(row);
-        }
-        found.positive_diagonals += if diagonal > 0.0 { copies } else { 0 };
-        if diagonal.abs() > others * (1.0 + ROUNDING) {
-            found.strictly_dominant_rows += copies;
-        } else if diagonal.abs() < others * (1.0 - ROUNDING) {
-            found.first_undominated_row.get_or_insert(row);
-        }
+        cached(&self.structure, || Structure::of(self))
     }
 }

@@ -83,6 +83,21 @@ pub fn reverse_cuthill_mckee(graph: &Csr) -> Vec<u32> {
     order
 }
 
+/// For each node of a symmetric `graph`, the number of its connected part.
+pub fn components(graph: &Csr) -> Vec<usize> {
+    let mut part_of = vec![usize::MAX; graph.rows()];
+    let mut parts = 0;
+    for seed in 0..graph.rows() {
+        let mut waiting = Vec::from_iter((part_of[seed] == usize::MAX).then_some(seed));
+        parts += waiting.len();
+        while let Some(node) = waiting.pop() {
+            part_of[node] = parts - 1;
+            waiting.extend(graph.row(node).map(|(next, _)| next).filter(|&next| part_of[next] == usize::MAX));
+        }
+    }
+    part_of
+}
+
 /// Gives each node of a symmetric `graph` a label such that `label(j) = step(label(i), i, j)` along every edge,
 /// where `agree` decides what counts as equal. `None` when no such labelling exists.
 pub fn label_consistently<L: Copy + Default>(
@@ -112,6 +127,11 @@ pub fn label_consistently<L: Copy + Default>(
         }
     }
     labels.into_iter().collect()
+}
+
+/// Whether each node is black, such that neighbours differ. `None` when the symmetric `graph` has a cycle of odd length.
+pub fn two_colours(graph: &Csr) -> Option<Vec<bool>> {
+    label_consistently(graph, |is_black: bool, _, _| !is_black, |a, b| a == b)
 }
 
 /// The order of rows that maximises the product of the diagonal's magnitudes, or `None` when every order leaves a zero.

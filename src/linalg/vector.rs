@@ -200,6 +200,11 @@ pub fn difference(x: &[f64], y: &[f64]) -> Vec<f64> {
     x.iter().zip(y).map(|(x, y)| x - y).collect()
 }
 
+/// Component by component.
+pub fn product(x: &[f64], y: &[f64]) -> Vec<f64> {
+    x.iter().zip(y).map(|(x, y)| x * y).collect()
+}
+
 pub fn max_distance(x: &[f64], y: &[f64]) -> f64 {
     x.iter().zip(y).fold(0.0, |max, (x, y)| (x - y).abs().max(max))
 }

@@ -88,16 +88,18 @@ pub fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
     })
 }
 
-/// The part of a nonlinear f that b does not already hold.
-struct NonlinearSource {
-    mesh: Arc<Mesh>,
-    at_zero: Vec<f64>,
-}
+/// A source f that depends on u. Keeping f(0) in b would lose the sides' data beside a large one, such as e³⁰⁰.
+struct NonlinearSource(Arc<Mesh>);
 
 impl Source for NonlinearSource {
     fn value(&self, row: usize, u: f64) -> f64 {
-        let node = self.mesh.node_of(row);
-        self.mesh.weight(node) * (self.mesh.terms.source.raw(self.mesh.point(node), u) - self.at_zero[row])
+        let node = self.0.node_of(row);
+        self.0.weight(node) * self.0.terms.source.raw(self.0.point(node), u)
+    }
+
+    fn derivative(&self, row: usize, u: f64) -> f64 {
+        let node = self.0.node_of(row);
+        self.0.weight(node) * self.0.terms.source.slope_in_u(self.0.point(node), u)
     }
 }
 
@@ -126,8 +128,7 @@ pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Resu
     let mut eq = Equations::linear(a, right_side(mesh, task)?);
     eq.grid = Some(Arc::new(Grid { stencil, nodes: mesh.numbering.as_ref().map(|numbering| numbering.slots.clone()) }));
     if mesh.terms.is_nonlinear {
-        let at_zero = sample(mesh, task, |node| Ok(mesh.terms.source.at(mesh.point(node)).unwrap_or(0.0)))?;
-        eq.source = Some(Arc::new(NonlinearSource { mesh: mesh.clone(), at_zero }));
+        eq.source = Some(Arc::new(NonlinearSource(mesh.clone())));
     }
     Ok(eq)
 }

@@ -98,7 +98,7 @@ pub struct Region {
 #[serde(deny_unknown_fields)]
 pub struct Bvp {
     pub n: usize,
-    #[serde(default = "unit_interval", skip_serializing_if = "is_unit_interval")]
+    #[serde(default = "unit_interval", skip_serializing_if = "is_unit_interval", deserialize_with = "ends")]
     pub interval: [f64; 2],
     #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
     pub diffusion: Formula,
@@ -123,9 +123,9 @@ pub struct Bvp {
 pub struct Plate {
     pub nx: usize,
     pub ny: usize,
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
     pub width: f64,
-    #[serde(default = "one", skip_serializing_if = "is_one")]
+    #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
     pub height: f64,
     #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
     pub diffusion: Formula,
@@ -184,6 +184,30 @@ fn unit_interval() -> [f64; 2] {
 
 fn is_unit_interval(interval: &[f64; 2]) -> bool {
     *interval == unit_interval()
+}
+
+/// A number, or a formula that has no variables, such as `"2pi"`.
+#[derive(Deserialize)]
+#[serde(try_from = "toml::Value")]
+struct Constant(f64);
+
+impl TryFrom<toml::Value> for Constant {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        match value {
+            toml::Value::Float(number) => Ok(Self(number)),
+            other => Formula::try_from(other)?.constant().map(Self).map_err(|error| error.to_string()),
+        }
+    }
+}
+
+fn length<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
+    Constant::deserialize(deserializer).map(|length| length.0)
+}
+
+fn ends<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[f64; 2], D::Error> {
+    <[Constant; 2]>::deserialize(deserializer).map(|ends| ends.map(|end| end.0))
 }
 
 fn pair_or_zero<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[Formula; 2], D::Error> {

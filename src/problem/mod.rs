@@ -6,6 +6,7 @@ mod description;
 mod error;
 mod files;
 mod floating;
+mod jumps;
 mod matrix;
 mod mesh;
 mod paint;

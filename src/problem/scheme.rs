@@ -84,13 +84,10 @@ impl Mesh {
         (0..self.dimensions).map(|axis| self.lattice.spacing(axis)).product()
     }
 
-    /// f with the painted sources. A nonlinear f counts as it is at u = 0, if it has a value there.
+    /// f with the painted sources. A nonlinear f is left out: it is not part of b.
     #[inline]
     pub(super) fn source(&self, node: Node) -> Result<f64> {
-        let formula = match self.terms.source.at(self.point(node)) {
-            Err(_) if self.terms.is_nonlinear => 0.0,
-            value => value?,
-        };
+        let formula = if self.terms.is_nonlinear { 0.0 } else { self.terms.source.at(self.point(node))? };
         Ok(formula + self.marks_at(node).source)
     }
 

@@ -2,9 +2,13 @@
 
 use super::error::Result;
 use super::vectors::RightSide;
-use super::{FileCache, MatrixProblem, Mesh, Parameters, Place, Plate, Problem, Rhs, assembly, floating, matrix};
+use super::{
+    FileCache, MatrixProblem, Mesh, Parameters, Place, Plate, Problem, Reorder, Rhs, assembly, floating, matrix,
+};
 use crate::formats::Purpose;
 use crate::formula::{Binding, parameter_name_fault};
+use crate::linalg::equations::RowOrder;
+use crate::linalg::null_space::annihilates_constants;
 use crate::linalg::reorder::Permutation;
 use crate::linalg::{Equations, Operator, Task, vector};
 use std::sync::Arc;
@@ -18,6 +22,16 @@ pub struct System {
     pub notes: Vec<String>,
     permutation: Option<Permutation>,
     pub(super) parameters: Vec<Binding>,
+}
+
+/// b = A·1, whose solution is known, unless that is zero.
+fn default_right_side(a: &Operator, notes: &mut Vec<String>, files: &FileCache, task: &Task) -> Result<RightSide> {
+    if annihilates_constants(a) {
+        notes.push("No b was given, and A·1 is zero because A is singular, so b = A·(1, 2, …, N) is used.".into());
+        return Ok(RightSide { solution: None, ..Rhs::ARamp.evaluate(a, files, task)? });
+    }
+    notes.push("No b was given, so b = A·1 is used, whose solution is all ones.".into());
+    Rhs::AOnes.evaluate(a, files, task)
 }
 
 impl System {
@@ -55,7 +69,9 @@ impl System {
                 .transpose()?,
             Some(rhs) => {
                 let RightSide { b, solution } = rhs.evaluate(&eq.a, files, task)?;
-                eq.b = Arc::new(b);
+                // The given b stands for the whole right-hand side at u = 0, so a nonlinear f adds only its change.
+                let source_at_zero = vector::difference(&eq.b_at_zero(), &eq.b);
+                eq.b = Arc::new(vector::difference(&b, &source_at_zero));
                 solution.filter(|_| eq.source.is_none())
             }
         };
@@ -78,15 +94,21 @@ impl System {
         let (mut a, mut notes) = (Operator::from(loaded.matrix.clone()), loaded.notes);
         let RightSide { mut b, mut solution } = match (&problem.rhs, loaded.rhs) {
             (None, Some(b)) => RightSide { b, solution: None },
-            (rhs, _) => rhs.as_ref().unwrap_or(&Rhs::AOnes).evaluate(&a, files, task)?,
+            (None, None) => default_right_side(&a, &mut notes, files, task)?,
+            (Some(rhs), _) => rhs.evaluate(&a, files, task)?,
         };
         let permutation = matrix::permutation(&loaded.matrix, problem.reorder, &mut notes, task)?;
         if let Some(order) = &permutation {
             (a, b, solution) =
                 (order.matrix(&loaded.matrix).into(), order.equations(&b), solution.map(|x| order.unknowns(&x)));
         }
+        let row_order = match problem.reorder {
+            Reorder::None => RowOrder::AsGiven,
+            Reorder::Rcm => RowOrder::NarrowBand,
+            Reorder::Diagonal | Reorder::Both => RowOrder::StrongDiagonal,
+        };
         Ok(Self {
-            eq: Equations::linear(a, b),
+            eq: Equations { row_order, ..Equations::linear(a, b) },
             exact: solution.map(Arc::new),
             mesh: None,
             notes,

@@ -11,7 +11,7 @@ use crate::linalg::readable::significant;
 pub struct Term {
     formula: Formula,
     pub expression: Expression,
-    place: Place,
+    pub place: Place,
     has_y: bool,
 }
 
@@ -34,6 +34,10 @@ impl Term {
             value if value.is_finite() => Ok(value),
             value => Err(self.fault(point, &format!("is not finite ({value})"))),
         }
+    }
+
+    pub fn slope_in_u(&self, [x, y]: [f64; 2], u: f64) -> f64 {
+        self.expression.slope(Variable::U, Point { x, y, u })
     }
 
     #[cold]

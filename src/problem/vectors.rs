@@ -6,8 +6,10 @@ use super::terms::Term;
 use super::{FileCache, Place, System};
 use crate::choice::is_default;
 use crate::formula::{Formula, Variable};
+use crate::linalg::factor::Factor;
+use crate::linalg::null_space::annihilates_constants;
 use crate::linalg::readable::{counted, nearest};
-use crate::linalg::{Operator, Task, vector};
+use crate::linalg::{Equations, Operator, Task, vector};
 use serde::{Deserialize, Serialize, Serializer};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -182,6 +184,8 @@ impl Rhs {
         match self {
             Self::Ones => given(vec![1.0; n]),
             Self::Random => given(vector::random(n, SEED)),
+            // What rounding leaves of A·1 is no right-hand side that A can meet.
+            Self::AOnes if annihilates_constants(a) => given(vec![0.0; n]),
             Self::AOnes => from_solution(vec![1.0; n]),
             Self::ARamp => from_solution((1..=n).map(|i| i as f64).collect()),
             Self::Values(values) => given(values.to_vec()),
@@ -190,12 +194,27 @@ impl Rhs {
     }
 }
 
+/// Another start for a source that has no value at u = 0, such as log u: the solution without the source, or else 1.
+fn start_inside_domain(eq: &Equations, task: &Task) -> Option<Vec<f64>> {
+    let source = eq.source.as_ref()?;
+    let is_inside = |x: &Vec<f64>| x.iter().enumerate().all(|(row, &x)| source.value(row, x).is_finite());
+    if is_inside(&vec![0.0; eq.size()]) {
+        return None;
+    }
+    let without_source = Factor::sparse(eq.a.csr(), eq.a.is_symmetric(), task).and_then(Factor::nonsingular).map(|a| {
+        let mut x = eq.b.to_vec();
+        a.solve(&mut x);
+        x
+    });
+    without_source.into_iter().chain([vec![1.0; eq.size()]]).find(is_inside)
+}
+
 impl Start {
     /// The initial guess in the solver's order, or `None` for zero. For a matrix, a formula's x is the row number.
     pub fn evaluate(&self, system: &System, files: &FileCache, task: &Task) -> Result<Option<Arc<Vec<f64>>>> {
         let n = system.eq.size();
         let values = match &self.guess {
-            Guess::Zero => return Ok(None),
+            Guess::Zero => return Ok(start_inside_domain(&system.eq, task).map(Arc::new)),
             Guess::Ones => vec![1.0; n],
             Guess::Random => vector::random(n, self.seed.into()),
             Guess::Values(values) => fitted(values.to_vec(), n, Place::Start)?,

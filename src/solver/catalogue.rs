@@ -2,6 +2,7 @@
 
 use super::method::{Prepared, Refusal, Request};
 use super::methods::*;
+use super::peers::Peers;
 use crate::choice::choice;
 use crate::linalg::readable::nearest;
 use serde::{Deserialize, Serialize, Serializer};
@@ -75,6 +76,7 @@ pub struct Description {
     pub update: &'static str,
     pub converges: &'static str,
     pub cost: &'static str,
+    pub peers: Peers,
     pub(super) prepare: fn(Request) -> Result<Prepared, Refusal>,
 }
 

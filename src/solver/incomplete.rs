@@ -1,27 +1,35 @@
 //! Elimination that keeps only A's own pattern: ILU(0), which for a symmetric A is IC(0) in LDLᵀ form.
 
+use super::advice::{reordering, try_these};
 use super::method::Refusal;
 use crate::linalg::readable::significant;
-use crate::linalg::{Csr, Task};
+use crate::linalg::{Csr, Equations, Task};
 
 pub struct Incomplete {
     pattern: Csr,
     /// L below the diagonal (its own is 1), U above, and the pivots' reciprocals on it.
     values: Vec<f64>,
     diagonal_slots: Vec<usize>,
+    /// The share of its own size that was added to the diagonal.
+    pub shift: f64,
     pub note: Option<String>,
+}
+
+/// What a shift is a share of: the diagonal entry, or where that is zero the row's largest.
+pub fn shifted_size(a: &Csr, row: usize) -> f64 {
+    let largest = || a.row(row).fold(0.0, |max, (_, value)| value.abs().max(max));
+    Some(a.get(row, row)).filter(|&diagonal| diagonal != 0.0).unwrap_or_else(largest)
 }
 
 impl Incomplete {
     /// With `definite_sign`, every pivot must have that sign. A failure is retried on A + α·diag(A) with α rising.
-    pub fn new(a: &Csr, definite_sign: Option<f64>, task: &Task) -> Result<Self, Refusal> {
+    pub fn new(eq: &Equations, definite_sign: Option<f64>, task: &Task) -> Result<Self, Refusal> {
+        let a = eq.a.csr();
         let name = if definite_sign.is_some() { "IC(0)" } else { "ILU(0)" };
-        let row_size = |i| a.row(i).fold(0.0, |max, (_, value)| value.abs().max(max));
         let mut first_failure = None;
         for shift in std::iter::once(0.0).chain((0..24).map(|doublings| 1e-3 * 2f64.powi(doublings))) {
             task.check()?;
-            let shifted =
-                a.plus_diagonal(|i| shift * Some(a.get(i, i)).filter(|&d| d != 0.0).unwrap_or_else(|| row_size(i)));
+            let shifted = a.plus_diagonal(|i| shift * shifted_size(a, i));
             match Self::factor(shifted, definite_sign) {
                 Ok(factors) => {
                     let describe = |row: usize| {
@@ -31,14 +39,15 @@ impl Incomplete {
                             significant(shift, 3)
                         )
                     };
-                    return Ok(Self { note: first_failure.map(describe), ..factors });
+                    return Ok(Self { shift, note: first_failure.map(describe), ..factors });
                 }
                 Err(row) => first_failure = first_failure.or(Some(row)),
             }
         }
         let row = first_failure.unwrap_or(0) + 1;
         Err(Refusal::breakdown(format!(
-            "{name} meets a bad pivot in row {row}, even with a diagonal shift. Reorder, or try another preconditioner."
+            "{name} meets a bad pivot in row {row}, even with a diagonal shift. {}",
+            try_these([reordering(eq), Some("a direct method")])
         )))
     }
 
@@ -68,7 +77,7 @@ impl Incomplete {
             diagonal_slots.push(diagonal);
             span.for_each(|slot| slot_of[cols[slot] as usize] = None);
         }
-        Ok(Self { pattern, values, diagonal_slots, note: None })
+        Ok(Self { pattern, values, diagonal_slots, shift: 0.0, note: None })
     }
 
     /// z ← U⁻¹L⁻¹r

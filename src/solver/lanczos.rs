@@ -45,7 +45,7 @@ impl Lanczos {
         self.m.apply(a, &self.r, &mut self.z);
         let square = self.sign * dot(&self.r, &self.z);
         if !square.is_finite() {
-            let cause = "The squares of A's entries overflow. Scale A, or use the Jacobi preconditioner.";
+            let cause = "The squares of A's entries overflow. Divide A and b by a common factor.";
             return Err(Breakdown::Other(Outcome::new(Status::Breakdown, cause)));
         } else if square < -1e-14 * alpha * alpha {
             let cause = "rᵀM⁻¹r changed sign, so the preconditioner is not definite. Try another one, or GMRES.";

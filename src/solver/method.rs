@@ -1,5 +1,6 @@
 //! What a method is: a state and a step. Stopping, history and time belong to the driver.
 
+use super::advice::{reordering, try_these};
 use super::{Outcome, SolverSpec, Status};
 use crate::linalg::factor::FactorError;
 use crate::linalg::{Cancelled, Equations, Norms, Task};
@@ -12,6 +13,11 @@ pub trait Method: DynClone + Send + Sync {
     fn step(&mut self, eq: &Equations) -> Step;
 
     fn x(&self) -> &[f64];
+
+    /// Roughly A⁻¹r, or the same with the Jacobian, if the method has that at hand. It turns residuals into errors.
+    fn inverse_times(&mut self, _eq: &Equations, _r: Vec<f64>) -> Option<Vec<f64>> {
+        None
+    }
 }
 
 dyn_clone::clone_trait_object!(Method);
@@ -74,7 +80,7 @@ impl From<FactorError> for Refusal {
                 Self::breakdown(format!("No unique solution: {error}. Look for a repeated or missing equation."))
             }
             FactorError::TooLarge(_) => Self::not_applicable(format!(
-                "Refused because {error}. Try a sparser factorisation or an iterative method."
+                "Refused because {error}. Try a method that keeps fewer numbers, such as BiCGStab or multigrid."
             )),
             FactorError::Cancelled(_) => Self::Cancelled,
         }
@@ -131,9 +137,10 @@ impl Request<'_> {
         match self.eq.a.structure().first_zero_diagonal {
             None => Ok(()),
             Some(row) => Err(Refusal::not_applicable(format!(
-                "The diagonal is zero in row {}, and {} divides by it. Reorder for a strong diagonal, or use a direct method.",
+                "The diagonal is zero in row {}, and {} divides by it. {}",
                 row + 1,
                 self.spec.label(),
+                try_these([reordering(self.eq), Some("a direct method")]),
             ))),
         }
     }

@@ -1,5 +1,6 @@
 //! Methods, preconditioners and the one driver that runs them.
 
+pub mod advice;
 mod catalogue;
 mod driver;
 mod incomplete;
@@ -8,6 +9,7 @@ mod method;
 pub mod methods;
 mod multigrid;
 mod outcome;
+mod peers;
 mod preconditioner;
 mod relaxation;
 mod spec;
@@ -18,10 +20,12 @@ mod trend;
 mod tests;
 
 pub use catalogue::{Family, METHODS, MethodId, Model};
-pub use driver::{Driver, Plan};
+pub use driver::{Aim, Driver, Plan};
+pub use incomplete::shifted_size;
 pub use lanczos::Lanczos;
 pub use method::{Refusal, Request, Tuning};
-pub use outcome::{Outcome, Status};
+pub use outcome::{Doubt, Outcome, Status};
+pub use peers::Peer;
 pub use preconditioner::Preconditioner;
 pub use relaxation::{block_starts, row_omegas};
 pub use spec::{Block, CycleKind, Omega, OmegaRange, PreconditionerKind, Smoother, SolverSpec, Steer};

@@ -27,11 +27,13 @@ pub struct Preconditioner {
     work: f64,
     setup_work: f64,
     note: Option<String>,
+    /// What an incomplete factorisation had to add to the diagonal, as a share of it.
+    pub shift: f64,
 }
 
 impl Preconditioner {
     fn new(kind: Kind, work: f64) -> Self {
-        Self { kind, weight: 1.0, work, setup_work: 0.0, note: None }
+        Self { kind, weight: 1.0, work, setup_work: 0.0, note: None, shift: 0.0 }
     }
 
     pub fn identity() -> Self {
@@ -96,8 +98,12 @@ impl Preconditioner {
     }
 
     fn incomplete(request: Request, definite_sign: Option<f64>) -> Result<Self, Refusal> {
-        let factors = Incomplete::new(request.eq.a.csr(), definite_sign, request.task)?;
-        Ok(Self { note: factors.note.clone(), ..Self::from_map(1.0, 1.0, move |r, z| factors.solve(r, z)) })
+        let factors = Incomplete::new(request.eq, definite_sign, request.task)?;
+        Ok(Self {
+            note: factors.note.clone(),
+            shift: factors.shift,
+            ..Self::from_map(1.0, 1.0, move |r, z| factors.solve(r, z))
+        })
     }
 
     fn cycle(request: Request, coarsening: Coarsening) -> Result<Self, Refusal> {
@@ -128,6 +134,15 @@ impl Preconditioner {
         if self.weight != 1.0 {
             vector::scale(self.weight, z);
         }
+    }
+
+    /// M⁻¹r, if M is a multigrid cycle: only that is near enough to A to stand in for it.
+    pub(super) fn as_inverse(&mut self, a: &Operator, r: &[f64]) -> Option<Vec<f64>> {
+        matches!(self.kind, Kind::Cycle(_)).then(|| {
+            let mut z = vec![0.0; r.len()];
+            self.apply(a, r, &mut z);
+            z
+        })
     }
 
     /// M⁻¹r: `r` itself when there is no preconditioner, and otherwise held in `z`.

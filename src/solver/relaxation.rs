@@ -1,5 +1,6 @@
 //! The sweep that serves as solver, preconditioner and smoother, by points or by blocks.
 
+use super::advice::{reordering, try_these};
 use super::method::{Refusal, Request};
 use super::{Block, OmegaRange};
 use crate::linalg::banded::BandedLu;
@@ -106,7 +107,8 @@ impl Relaxation {
             FactorError::Singular { column: Some(row) } => {
                 let (first, last) = (starts[block_of(row)] + 1, starts[block_of(row) + 1]);
                 Refusal::not_applicable(format!(
-                    "The diagonal block from row {first} to row {last} is singular. Try another block size, or reorder."
+                    "The diagonal block from row {first} to row {last} is singular. {}",
+                    try_these([Some("another block size"), reordering(eq)])
                 ))
             }
             other => other.into(),

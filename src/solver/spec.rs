@@ -143,6 +143,8 @@ pub struct SolverSpec {
     pub smoother: Smoother,
     pub sweeps: Option<usize>,
     #[serde(skip_serializing_if = "is_default")]
+    pub scale_rows: bool,
+    #[serde(skip_serializing_if = "is_default")]
     pub force: bool,
     /// A place in the palette, kept so that removing a solver does not recolour the others.
     pub colour: Option<usize>,
@@ -193,6 +195,12 @@ impl SolverSpec {
         self.method.family == Family::Krylov
     }
 
+    /// Scaling the rows changes nothing for a sweep, and would destroy the symmetry that other methods need.
+    pub fn has_row_scaling(&self) -> bool {
+        use super::methods::{BICGSTAB, CGS, GMRES, IDR, TFQMR};
+        [GMRES, BICGSTAB, CGS, TFQMR, IDR].contains(&self.method) && self.preconditioner != PreconditionerKind::Ic0
+    }
+
     fn preconditioner_is(&self, kinds: &[PreconditionerKind]) -> bool {
         self.has_preconditioner() && kinds.contains(&self.preconditioner)
     }
@@ -232,6 +240,7 @@ impl SolverSpec {
             cycle: kept(self.has_cycle(), &self.cycle),
             smoother: kept(self.has_cycle(), &self.smoother),
             sweeps: kept(self.has_cycle(), &self.sweeps),
+            scale_rows: kept(self.has_row_scaling(), &self.scale_rows),
             omega_ranges: kept(self.has_omega_ranges(), &self.omega_ranges),
             steer: kept(self.has_omega(), &self.steer),
             ..*self
@@ -297,10 +306,11 @@ impl SolverSpec {
             Some(restart) => format!("{}({restart})", self.method.short),
             None => self.method.short.into(),
         };
-        match self.trimmed().preconditioner {
+        let name = match self.trimmed().preconditioner {
             PreconditionerKind::None if blocks.is_empty() => name,
             PreconditionerKind::None => format!("{name}, {}", blocks.trim()),
             kind => format!("{name} + {blocks}{}", kind.label()),
-        }
+        };
+        if self.trimmed().scale_rows { format!("{name}, scaled") } else { name }
     }
 }

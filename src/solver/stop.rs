@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 choice! {
     Rule {
         RelativeResidual = "Relative residual",
+        ScaledResidual = "Scaled residual",
         InitialResidual = "Initial residual",
         AbsoluteResidual = "Absolute residual",
         BackwardError = "Backward error",
@@ -19,12 +20,18 @@ impl Rule {
     pub fn formula(self) -> &'static str {
         match self {
             Self::RelativeResidual => "‖r‖ ≤ tol·‖b‖",
+            Self::ScaledResidual => "‖Wr‖ ≤ tol·‖Wb‖, where W brings each row to size 1",
             Self::InitialResidual => "‖r‖ ≤ tol·‖r₀‖",
             Self::AbsoluteResidual => "‖r‖ ≤ tol",
             Self::BackwardError => "‖r‖ ≤ tol·(‖A‖∞‖x‖ + ‖b‖)",
             Self::AbsoluteChange => "max |Δxᵢ| ≤ tol",
             Self::RelativeChange => "max |Δxᵢ| / |xᵢ| ≤ tol",
         }
+    }
+
+    /// Whether the tolerance is a share of some residual, so that it has no units.
+    pub fn is_relative(self) -> bool {
+        matches!(self, Self::RelativeResidual | Self::ScaledResidual | Self::InitialResidual)
     }
 
     pub fn watches_change(self) -> bool {
@@ -69,11 +76,18 @@ fn norm_or_number<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<N
 
 impl Default for Stop {
     fn default() -> Self {
-        Self { rule: Rule::default(), norm: Norm::default(), tol: 1e-8, max_iterations: 100_000 }
+        Self { rule: Rule::default(), norm: Norm::default(), tol: Self::DEFAULT_TOLERANCE, max_iterations: 100_000 }
     }
 }
 
 impl Stop {
+    pub const DEFAULT_TOLERANCE: f64 = 1e-8;
+
+    /// Whether a residual that rounding keeps above the tolerance will do. Who asks for more than the default means it.
+    pub fn accepts_rounding_level(&self) -> bool {
+        self.rule.is_relative() && self.tol >= Self::DEFAULT_TOLERANCE
+    }
+
     pub fn fault(&self) -> Option<String> {
         (!self.tol.is_finite() || self.tol < 0.0)
             .then(|| format!("`tol` must be a finite number, 0 or more, not {}", self.tol))

@@ -1,9 +1,11 @@
 //! Each sentence that an explanation can hold.
 
 use crate::linalg::readable::{counted, grouped, radius, significant, typeset};
+use crate::solver::Doubt;
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Finding {
+    SmallResidualIsNoProof { doubt: Doubt },
     NeedsLinear,
     NotSymmetric { entry: [usize; 2] },
     ZeroDiagonal { row: usize },
@@ -43,6 +45,9 @@ impl std::fmt::Display for Finding {
             |actual: &Option<usize>| actual.map_or(String::new(), |count| format!("; the run took {}", grouped(count)));
         let omega = |omega: &f64| significant(*omega, 4);
         f.write_str(&match self {
+            Self::SmallResidualIsNoProof { doubt: Doubt::UnevenRows } => "A small residual is not a small error: ‖r‖ ≤ tol·‖b‖ says nothing about rows far smaller than the largest.".into(),
+            Self::SmallResidualIsNoProof { doubt: Doubt::BlindRule } => "This rule does not ask for a small residual, and a slow iteration meets it far from the solution.".into(),
+            Self::SmallResidualIsNoProof { .. } => "A small residual is not a small error: the error can be κ times larger.".into(),
             Self::NeedsLinear => "The source depends on u, and this method solves linear systems only.".into(),
             Self::NotSymmetric { entry: [i, j] } => format!("This method needs a symmetric A, but entries ({0}, {1}) and ({1}, {0}) differ.", i + 1, j + 1),
             Self::ZeroDiagonal { row } => format!("Each sweep divides by the diagonal, which is zero in row {}.", row + 1),

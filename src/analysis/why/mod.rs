@@ -1,5 +1,6 @@
 //! Why a solver does what it does, from the computed facts, and what to change.
 
+mod cure;
 mod finding;
 #[cfg(test)]
 mod tests;
@@ -9,11 +10,14 @@ pub use finding::Finding;
 use super::auto::choices;
 use super::{Analyst, Definiteness, Dominance, OmegaCurve, Spectrum};
 use crate::choice::Choice;
-use crate::linalg::readable::significant;
+use crate::linalg::equations::RowOrder;
+use crate::linalg::readable::{significant, typeset};
 use crate::linalg::reorder::{Permutation, strong_diagonal};
 use crate::linalg::{Cancelled, Equations, Task};
-use crate::solver::methods::{CG, GMRES, MINRES, NEWTON, REFINEMENT, SOR, STEEPEST_DESCENT, SYMMLQ};
-use crate::solver::{Block, Driver, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status, Tuning};
+use crate::solver::methods::{AUTO, CG, GMRES, MINRES, NEWTON, REFINEMENT, SOR, STEEPEST_DESCENT, SYMMLQ};
+use crate::solver::{
+    Aim, Block, Doubt, Driver, Family, Model, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status, Tuning,
+};
 use std::time::Duration;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -22,17 +26,23 @@ pub enum Fix {
     Reorder,
     Precondition(PreconditionerKind),
     Switch(SolverSpec),
+    /// Stop on the scaled residual, with this form of the solver.
+    ScaleRows(SolverSpec),
+    Tighten(f64),
 }
 
 impl std::fmt::Display for Fix {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         match self {
             Self::SetOmega(omega) => write!(f, "Set ω to {}", significant(*omega, 4)),
+            Self::ScaleRows(_) => write!(f, "Weigh all rows alike"),
+            Self::Tighten(tol) => write!(f, "Tighten the tolerance to {}", typeset(*tol, 1)),
             Self::Reorder => write!(f, "Reorder the equations"),
             Self::Precondition(kind) => write!(f, "Precondition with {}", kind.label()),
             Self::Switch(spec) if spec.omega == Some(Omega::Optimal) => {
                 write!(f, "Switch to {} at the best ω", spec.label())
             }
+            Self::Switch(spec) if spec.method == AUTO => write!(f, "Switch to Automatic"),
             Self::Switch(spec) => write!(f, "Switch to {}", spec.label()),
         }
     }
@@ -49,6 +59,7 @@ pub struct Explanation {
 pub struct Course<'a> {
     pub plan: &'a Plan,
     pub status: Status,
+    pub doubt: Option<Doubt>,
     /// ‖rₖ‖ from k = 0.
     pub residuals: &'a [f64],
     /// What the tolerance is relative to.
@@ -242,7 +253,7 @@ impl Case<'_> {
             Some(run.outcome().map_or(run.residual() < 0.1 * start, |outcome| outcome.status == Status::Converged))
         };
         system.mesh.is_none()
-            && !system.is_reordered()
+            && system.eq.row_order != RowOrder::StrongDiagonal
             && (self.spec.has_block() || self.spec.has_cycle())
             && cures() == Some(true)
     }
@@ -290,6 +301,8 @@ impl Case<'_> {
                     PreconditionerKind::Ilu0
                 }))
             }
+            // `auto` has tried every candidate already.
+            () if self.course.plan.aim == Aim::Solution => None,
             () => choices(eq).solvers.into_iter().next().filter(|first| *first != spec.untuned()).map(Fix::Switch),
         }
     }
@@ -303,12 +316,14 @@ impl Analyst {
         let spec =
             &SolverSpec { omega: last_omega.map(Omega::Value).or(course.plan.spec.omega), ..course.plan.spec.clone() };
         let has_theory = spec.method.model != Model::None && self.spectrum_is_cheap(spec);
-        let spectrum = has_theory.then(|| self.spectrum(spec, task).ok()).flatten();
+        let spectrum =
+            has_theory.then(|| self.spectrum(spec, task).ok()).flatten().filter(|found| !found.is_doubtful());
         let curve = (has_theory && (spec.method.family == Family::Stationary || self.size() <= 5000))
             .then(|| self.omega_curve(spec, task, &|_| {}).ok())
-            .flatten();
+            .flatten()
+            .filter(|curve| !curve.is_doubtful);
         let definiteness = self.definiteness(task).ok().flatten();
-        let omega = last_omega.unwrap_or(course.plan.tuning.as_ref().map_or(1.0, |tuning| tuning.omega));
+        let omega = last_omega.unwrap_or(course.plan.omega());
         let case = Case {
             analyst: self,
             course,
@@ -319,8 +334,14 @@ impl Analyst {
             curve: curve.as_deref(),
             task,
         };
-        let findings = case.findings();
-        let fix = case.fix(&findings);
+        let mut findings = case.findings();
+        let fix = match course.doubt.filter(|doubt| doubt.blames_the_run()) {
+            Some(doubt) => {
+                findings.insert(0, Finding::SmallResidualIsNoProof { doubt });
+                Some(self.cure(course.plan, doubt, task))
+            }
+            None => case.fix(&findings),
+        };
         task.check().map(|()| Explanation { findings, fix })
     }
 }

@@ -26,13 +26,7 @@ fn on_plate(source: &str, solver: &str) -> Experiment {
 
 fn explain(experiment: &Experiment) -> Explanation {
     let run = experiment.solved(0);
-    let course = Course {
-        plan: run.plan(),
-        status: run.status().unwrap(),
-        residuals: &run.residuals,
-        yardstick: run.last().yardstick(),
-    };
-    run.stage.analyst.explain(course, &Task::default()).unwrap()
+    run.stage.analyst.explain(run.course(), &Task::default()).unwrap()
 }
 
 /// A test for each sentence: a case where it is true, and a near one where it must not appear.

@@ -1,7 +1,7 @@
 //! One solver's card: its method, how its run went, and when selected its options.
 
 use super::{describe, method_menu, options};
-use crate::analysis::{Source, Subject};
+use crate::analysis::Subject;
 use crate::app::theme::{Palette, bold, colour};
 use crate::app::widgets::{self, About, Icon};
 use crate::app::{Desk, panes};
@@ -10,7 +10,7 @@ use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
 use crate::figure::Ink;
 use crate::linalg::readable::{grouped, radius};
-use crate::solver::{Block, PreconditionerKind, SolverSpec, Status};
+use crate::solver::{Block, Doubt, PreconditionerKind, SolverSpec, Status};
 use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
 
 pub enum Action {
@@ -23,6 +23,10 @@ fn ending(run: &Run, is_stopped: bool) -> String {
     match run.status() {
         None if is_stopped => format!("stopped at {count}"),
         None => format!("running, k = {count}"),
+        Some(Status::Converged) if run.doubt().is_some_and(Doubt::blames_the_run) => {
+            format!("far\u{a0}off\u{a0}after\u{a0}{count}")
+        }
+        Some(Status::Converged) if run.doubt().is_some() => format!("converged\u{a0}in\u{a0}{count}, with a warning"),
         Some(Status::Converged) => format!("converged\u{a0}in\u{a0}{count}"),
         Some(Status::MaxIterations) => format!("limit of {count} reached"),
         Some(Status::NotApplicable) => "does not apply".into(),
@@ -37,7 +41,7 @@ fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k
         answer.value.filter(|found| found.subject == Subject::Iteration && panes::opacity(answer.freshness) == 1.0)
     });
     let rho = spectrum.map_or(String::new(), |found| {
-        format!("ρ {} {}   ", if found.source == Source::Estimate { '≈' } else { '=' }, radius(found.radius))
+        format!("ρ {} {}   ", if found.accuracy.is_some() { '≈' } else { '=' }, radius(found.radius))
     });
     ui.scope(|ui| {
         ui.multiply_opacity(panes::opacity(answer.freshness));
@@ -49,21 +53,13 @@ fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k
         let waiting = if answer.freshness.working.is_some() { "setting up" } else { "not run" };
         let text = rho + &answer.value.as_ref().map_or(waiting.into(), |run| ending(run, answer.freshness.stopped));
         let message = answer.value.as_ref().and_then(|run| run.message());
-        let line = ui.add(
-            egui::Label::new(RichText::new(text).small().color(if has_failed {
-                palette.error
-            } else {
-                palette.muted()
-            }))
-            .wrap(),
-        );
+        let is_doubted = answer.value.as_ref().is_some_and(|run| run.doubt().is_some());
+        let calm = if is_doubted { palette.warning } else { palette.muted() };
+        let ink = if has_failed { palette.error } else { calm };
+        let line = ui.add(egui::Label::new(RichText::new(text).small().color(ink)).wrap());
         match (&answer.failure, message) {
             (Some(Failure::Message(cause)), _) => widgets::notice(ui, cause, palette.error),
-            (_, Some(message)) if is_selected => widgets::notice(
-                ui,
-                &message,
-                if message.starts_with("Warning") { palette.warning } else { palette.muted() },
-            ),
+            (_, Some(message)) if is_selected => widgets::notice(ui, &message, calm),
             (_, Some(message)) => drop(line.on_hover_text(message)),
             _ => {}
         }

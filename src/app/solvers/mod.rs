@@ -14,7 +14,7 @@ use crate::experiment::live::Results;
 use crate::experiment::{Experiment, View};
 use crate::problem::{Problem, Reorder};
 use crate::solver::methods::{GAUSS_SEIDEL, SOR};
-use crate::solver::{Family, METHODS, MethodId, Omega, SolverSpec, Steer};
+use crate::solver::{Family, METHODS, MethodId, Omega, Rule, SolverSpec, Steer};
 use eframe::egui::{self, Align, Layout, RichText, ScrollArea, Ui};
 
 /// One for each colour of the palette.
@@ -97,6 +97,12 @@ fn apply(fix: &Fix, experiment: &mut Experiment) {
         (Fix::SetOmega(omega), _) => (spec.omega, spec.steer) = (Some(Omega::Value(*omega)), Vec::new()),
         (Fix::Precondition(kind), _) => spec.preconditioner = *kind,
         (Fix::Switch(other), _) => *spec = SolverSpec { colour: spec.colour, ..other.clone() },
+        (Fix::ScaleRows(scaled), _) => {
+            *spec = SolverSpec { colour: spec.colour, ..scaled.clone() };
+            experiment.stop.rule = Rule::ScaledResidual;
+        }
+        (Fix::Tighten(tol), _) => experiment.stop.tol = *tol,
+        (Fix::Reorder, Problem::Matrix(matrix)) if matrix.reorder == Reorder::Rcm => matrix.reorder = Reorder::Both,
         (Fix::Reorder, Problem::Matrix(matrix)) => matrix.reorder = Reorder::Diagonal,
         (Fix::Reorder, _) => {}
     }

@@ -145,6 +145,10 @@ pub fn show(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, resu
         widgets::choice_row(ui, About("Smoother", "The sweep on each level"), &mut spec.smoother);
         count(ui, About("Sweeps", "Before and after each coarse correction"), &mut spec.sweeps, before.sweeps(), 100);
     }
+    if before.has_row_scaling() {
+        ui.checkbox(&mut spec.scale_rows, "Scale the rows")
+            .on_hover_text("Bring every equation to size 1 first, so that the small ones count too");
+    }
     if spec.method == GMRES {
         count(
             ui,

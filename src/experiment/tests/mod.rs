@@ -1,6 +1,6 @@
 mod lessons;
 
-use super::export::{Content, export};
+use super::export::{Companions, Content, ExportError, export};
 use super::live::Live;
 use super::samples::{matrix, plate};
 use super::workers::{Answer, Failure, Urgency, Workers};
@@ -133,8 +133,15 @@ fn the_newest_request_wins_and_a_panic_becomes_a_message() {
 fn exports_keep_text_as_text_and_never_replace_an_input() {
     let folder = tempfile::tempdir().unwrap();
     let to = |experiment: &Experiment, content, name: &str| {
-        export(experiment, content, &folder.path().join(name), &FileCache::default(), &Task::default())
-            .map(|done| std::fs::read_to_string(done.files.last().unwrap()).unwrap())
+        export(
+            experiment,
+            content,
+            &folder.path().join(name),
+            Companions::Keep,
+            &FileCache::default(),
+            &Task::default(),
+        )
+        .map(|done| std::fs::read_to_string(done.files.last().unwrap()).unwrap())
     };
     let mut experiment = plate(2, "top = { dirichlet = 8 }\n[[solver]]\nmethod = 'cg'");
     experiment.title = "a\nimport os\rdisp(1)".into();

@@ -166,6 +166,7 @@ impl Scene<'_> {
             (Measure::Error, _) => Axis::new("‖e‖", Scale::Log, decades(low)),
             (_, Rule::InitialResidual) => Axis::new("‖r‖ / ‖r₀‖", Scale::Log, decades(reached)),
             (_, Rule::AbsoluteResidual) => Axis::new("‖r‖", Scale::Log, decades(reached)),
+            (_, Rule::ScaledResidual) => Axis::new("‖Wr‖ / ‖Wb‖", Scale::Log, decades(reached)),
             (_, Rule::RelativeResidual) => Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(reached)),
             _ => Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(low)),
         };
@@ -193,7 +194,7 @@ impl Scene<'_> {
         for curve in &curves {
             let (ink, length) = (self.ink(curve.solver), curve.series.values().len());
             figure.add_named(
-                self.name(curve.solver, &curve.run),
+                curve.run.name(),
                 Shape::Series(curve.series.clone()),
                 Pen::solid(ink, if curve.solver == self.selected { 2.6 } else { 1.8 }),
             );

@@ -48,6 +48,8 @@ fn unit_circle(figure: &mut Figure, ink: Ink) {
 
 fn provenance(spectrum: &Spectrum) -> String {
     match (spectrum.source, spectrum.accuracy) {
+        (_, Some(error)) if spectrum.is_doubtful() => format!("unreliable, ± {}", typeset(error, 1)),
+        (Source::Dense, Some(error)) => format!("computed, ± {}", typeset(error, 1)),
         (Source::Estimate, Some(error)) => format!("estimate, ± {}", typeset(error, 1)),
         (Source::ClosedForm, _) if spectrum.is_complete => "closed form".into(),
         (Source::ClosedForm, _) => "closed form, a sample".into(),
@@ -125,7 +127,7 @@ impl Scene<'_> {
             let chosen = spectrum.nearest(self.moment.eigenvalue);
             figure.mark(Marker::Handle, [chosen.re, chosen.im], Ink::Accent, 5.0);
         }
-        let sign = if spectrum.source == Source::Estimate { '≈' } else { '=' };
+        let sign = if spectrum.accuracy.is_some() { '≈' } else { '=' };
         Ok(figure.captioned(format!("ρ {sign} {} ({})", radius(spectrum.radius), provenance(&spectrum))).into())
     }
 

@@ -15,8 +15,6 @@ use super::{Bounds, Ink, Sheet};
 use crate::experiment::live::Results;
 use crate::experiment::workers::{Answer, Failure, Freshness};
 use crate::experiment::{Run, View};
-use crate::linalg::readable::significant;
-use crate::solver::methods::AUTO;
 use field::Quantity;
 use num_complex::Complex64;
 use std::sync::Arc;
@@ -98,17 +96,6 @@ impl<'a> Scene<'a> {
 
     fn ink(&self, solver: usize) -> Ink {
         Ink::Solver(self.results.colours[solver])
-    }
-
-    /// The name of the solver that made a run, with its ω where that is not 1.
-    fn name(&self, solver: usize, run: &Run) -> String {
-        let label = run.plan().spec.label();
-        match run.omega() {
-            _ if self.results.experiment.solvers[solver].method == AUTO => format!("Auto: {label}"),
-            _ if !run.plan().spec.steer.is_empty() => format!("{label}, steered"),
-            Some(omega) if omega != 1.0 => format!("{label}, ω = {}", significant(omega, 4)),
-            _ => label,
-        }
     }
 
     pub fn show(&mut self, view: View) -> Shown {

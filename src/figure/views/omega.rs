@@ -61,6 +61,7 @@ impl Scene<'_> {
         figure.add(Shape::Rule { axis: 1, at: 1.0 }, Pen::dotted(Ink::Muted));
         let how = match curve.source {
             _ if curve.is_measured => "measured",
+            _ if curve.is_doubtful => "unreliable: far from normal",
             Source::Estimate if curve.is_young => "Young's formula, estimated",
             _ if curve.is_young => "Young's formula",
             Source::Estimate => "search, estimated",

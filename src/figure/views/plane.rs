@@ -84,7 +84,7 @@ impl Scene<'_> {
                 .filter_map(|x| x[..].try_into().ok())
                 .collect();
             figure.add(Shape::Marks(Marker::Dot, path.clone()), Pen::solid(self.ink(solver), 2.8));
-            figure.add_named(self.name(solver, &run), Shape::Curve(path), Pen::solid(self.ink(solver), 1.8));
+            figure.add_named(run.name(), Shape::Curve(path), Pen::solid(self.ink(solver), 1.8));
         }
         solution.into_iter().for_each(|at| figure.mark(Marker::Ring, at, Ink::Text, 5.5));
         figure.mark(Marker::Handle, start, Ink::Accent, 7.0);

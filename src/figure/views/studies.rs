@@ -1,9 +1,9 @@
 //! The grid study, the cost study and the race.
 
 use super::{Built, Scene};
-use crate::analysis::auto::Entrant;
 use crate::analysis::cost_study::{self, Cost, CostStudy};
 use crate::analysis::grid_study::{self, GridStudy};
+use crate::analysis::race::Entrant;
 use crate::experiment::Experiment;
 use crate::experiment::workers::{Answer, Same, Urgency};
 use crate::figure::axis::{Axis, Scale};
@@ -40,7 +40,7 @@ impl Scene<'_> {
         }
         figure.add(Shape::Marks(Marker::Dot, points.clone()), Pen::solid(Ink::Accent, 3.5));
         figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.0));
-        let caption = study.caveat().unwrap_or_default();
+        let caption = study.remark().unwrap_or_default();
         Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())) })
     }
 
@@ -103,13 +103,17 @@ impl Scene<'_> {
     pub(super) fn race_table(&mut self) -> Built {
         let ranking = self.race();
         let row = |(entrant, place): (&Entrant, usize)| match entrant.status {
-            Some(Status::Converged) => {
+            _ if entrant.has_solved() => {
                 [place.to_string(), entrant.spec.label(), duration(entrant.seconds), grouped(entrant.iterations)]
             }
             status => [
                 "–".into(),
                 entrant.spec.label(),
-                status.map_or("out of time".into(), |status| status.to_string()),
+                match status {
+                    Some(Status::Converged) => "far off".into(),
+                    Some(status) => status.to_string(),
+                    None => "out of time".into(),
+                },
                 grouped(entrant.iterations),
             ],
         };

@@ -1,62 +1,107 @@
-//! The wording of each way that a run can end.
+//! Each way that a run can end, and its wording.
 
 use super::Driver;
-use crate::linalg::readable::{grouped, radius, significant};
+use crate::linalg::readable::{counted, grouped, radius, significant};
 use crate::solver::method::Breakdown;
-use crate::solver::{Model, Outcome, Rule, Status};
+use crate::solver::methods::GMRES;
+use crate::solver::{Doubt, Outcome, Rule, Status, advice};
+
+/// Uncertainties, as shares of x, from which x is worth a warning and from which it is worth nothing.
+const DOUBTFUL: f64 = 1e-5;
+const WORTHLESS: f64 = 0.1;
+
+fn with_uncertainty(outcome: Outcome, uncertainty: Option<f64>) -> Outcome {
+    let outcome = Outcome { uncertainty, ..outcome };
+    let cause = "A is so ill-conditioned, even with its rows and columns scaled, that";
+    match uncertainty {
+        Some(share) if share >= WORTHLESS => outcome
+            .doubted(Doubt::Rounding, "A is singular or nearly so: other x fit the equations as well as this one."),
+        Some(share) if share >= DOUBTFUL => {
+            let share = significant(share, 1);
+            outcome.doubted(Doubt::Rounding, &format!("{cause} rounding may have moved x by {share} of its size."))
+        }
+        _ => outcome,
+    }
+}
 
 impl Driver {
-    pub(super) fn advice(&self) -> &'static str {
-        let spec = &self.setup.plan.spec;
-        let is_relaxation = spec.method.has_iteration_matrix() && spec.method.model != Model::Richardson;
-        match () {
-            () if is_relaxation && self.setup.plan.tuning.as_ref().is_ok_and(|tuning| tuning.omega <= 0.0) => {
-                "Try an ω above 0."
-            }
-            () if spec.method.has_iteration_matrix() && spec.has_omega() => {
-                "Try a smaller ω, reorder the equations, or use a Krylov or direct method."
-            }
-            () if spec.method.has_iteration_matrix() => {
-                "Try SOR with ω below 1, reorder the equations, or use a Krylov or direct method."
-            }
-            () if spec.has_preconditioner() => "Try a preconditioner, another Krylov method or a direct method.",
-            () => "Try a direct method with pivoting in double precision.",
-        }
+    pub(super) fn advice(&self) -> String {
+        let plan = &self.setup.plan;
+        advice::after_failure(&plan.spec, plan.spec.steered_omega(self.k).unwrap_or(plan.omega()), &plan.eq)
     }
 
-    pub(super) fn converged(&self) -> Outcome {
+    pub(super) fn converged(&mut self) -> Outcome {
         let stop = self.setup.plan.stop;
-        let blind = stop.rule.watches_change() || stop.rule == Rule::BackwardError;
-        let residual = self.residual.two() / self.setup.reference().two();
-        let message = (blind && residual > (100.0 * stop.tol).clamp(1e-12, 1e-2)).then(|| {
+        let is_blind = stop.rule.watches_change() || stop.rule == Rule::BackwardError;
+        let residual = self.residual.norms.two() / self.setup.reference().two();
+        if is_blind && residual > (100.0 * stop.tol).clamp(1e-12, 1e-2) {
             let residual = significant(residual, 2);
-            format!("Warning: the rule holds, but the relative residual is still {residual}, so x may be far from the solution. A residual rule is safer.")
-        });
-        Outcome { status: Status::Converged, message }
+            let warning = format!(
+                "the rule holds, but the relative residual is still {residual}, so x may be far from the solution. A residual rule is safer."
+            );
+            return Outcome::CONVERGED.doubted(Doubt::BlindRule, &warning);
+        }
+        // For a factorisation the estimate costs little. For an iteration it costs a step, which even rows do not need.
+        let is_worth_asking = self.prepared.is_direct || (self.settling.is_some() && self.setup.weights.is_some());
+        with_uncertainty(Outcome::CONVERGED, is_worth_asking.then(|| self.rounding_error()).flatten())
     }
 
     pub(super) fn diverged(&self) -> Outcome {
-        let (growth, rate) = (significant(self.trend.growth(), 2), radius(self.trend.rate()));
+        let growth = significant(self.trend.growth(), 2);
+        let rate = radius(self.trend.rate());
+        let advice = self.advice();
         Outcome::new(
             Status::Diverged,
-            format!("The residual has grown {growth}-fold, by about {rate} a step. {}", self.advice()),
+            format!("The residual has grown {growth}-fold, by about {rate} a step. {advice}"),
         )
     }
 
-    pub(super) fn stagnated(&self) -> Outcome {
-        let residual = significant(self.relative_residual(), 2);
-        let cause = match self.at_rounding_level() {
-            true => "That is rounding level for this system: loosen the tolerance.".into(),
-            false => format!("The matrix may be singular, or too hard for this method. {}", self.advice()),
+    /// For a residual that rounding explains. `None` when that is only because x has grown out of all proportion.
+    pub(super) fn rounding_limited(&mut self) -> Option<Outcome> {
+        const LARGEST_UNCHECKED_RESIDUAL: f64 = 1e-2;
+        let residual = self.relative_residual();
+        let wander = self.settling.as_ref().and_then(|settling| settling.wander);
+        let uncertainty =
+            [self.rounding_error(), self.remaining_error(), wander].into_iter().flatten().reduce(f64::max);
+        if uncertainty.map_or(residual > LARGEST_UNCHECKED_RESIDUAL, |share| share >= WORTHLESS) {
+            return None;
+        }
+        let residual = significant(residual, 2);
+        let outcome = if self.rule_holds(self.setup.measure(self.method.x()).norms) {
+            Outcome::CONVERGED
+        } else if self.setup.plan.stop.accepts_rounding_level() {
+            let note = format!("The relative residual stays at {residual}, which is rounding level for this system.");
+            Outcome::new(Status::Converged, note)
+        } else {
+            let cause = "That is rounding level for this system: loosen the tolerance.";
+            Outcome::new(Status::Stagnated, format!("The relative residual has stopped falling at {residual}. {cause}"))
         };
-        Outcome::new(Status::Stagnated, format!("The relative residual has stopped falling at {residual}. {cause}"))
+        Some(with_uncertainty(Outcome { is_rounding_limited: true, ..outcome }, uncertainty))
     }
 
-    pub(super) fn broke_down(&self, breakdown: Breakdown) -> Outcome {
-        match breakdown {
+    pub(super) fn stagnated(&mut self) -> Outcome {
+        let cause = match self.at_rounding_level().then(|| self.rounding_limited()) {
+            Some(Some(outcome)) => return outcome,
+            Some(None) if self.setup.eq.source.is_none() => {
+                "Rounding decides x, so A is singular or nearly so, and the system may have no solution.".into()
+            }
+            _ => self.advice(),
+        };
+        let residual = significant(self.relative_residual(), 2);
+        let unsettled = self.unsettled_remark();
+        let message = format!("The relative residual has stopped falling at {residual}{unsettled}. {cause}");
+        Outcome::new(Status::Stagnated, message)
+    }
+
+    pub(super) fn broke_down(&mut self, breakdown: Breakdown) -> Outcome {
+        if self.at_rounding_level() {
             // x can no longer move, which is all that a change rule asks.
-            _ if self.at_rounding_level() && self.setup.plan.stop.rule.watches_change() => self.converged(),
-            _ if self.at_rounding_level() => self.stagnated(),
+            if self.setup.plan.stop.rule.watches_change() {
+                return self.converged();
+            }
+            return self.stagnated();
+        }
+        match breakdown {
             Breakdown::Exhausted => self.stagnated(),
             Breakdown::Other(outcome) => outcome,
             Breakdown::Vanished(name) => Outcome::new(
@@ -64,5 +109,32 @@ impl Driver {
                 format!("In iteration {}, {name} vanished. {}", grouped(self.k + 1), self.advice()),
             ),
         }
+    }
+
+    pub(super) fn at_limit(&self) -> Option<Outcome> {
+        let limit = self.setup.plan.stop.max_iterations;
+        if self.k < limit {
+            return None;
+        } else if self.trend.growth() > 1e12 && self.trend.grows_geometrically() {
+            return Some(self.diverged());
+        }
+        let advice = match self.trend.is_falling() {
+            true if self.setup.plan.spec.method == GMRES => {
+                format!("It is still falling: raise the limit. {}", self.advice())
+            }
+            true => "It is still falling: raise the limit, or pick a faster method.".into(),
+            false => self.advice(),
+        };
+        let limit = counted(limit, "iteration");
+        let residual = significant(self.relative_residual(), 2);
+        let unsettled = self.unsettled_remark();
+        let message =
+            format!("The limit of {limit} came first, at a relative residual of {residual}{unsettled}. {advice}");
+        Some(Outcome::new(Status::MaxIterations, message))
+    }
+
+    /// Explains a failure at a residual that meets the rule.
+    fn unsettled_remark(&self) -> &'static str {
+        if self.rule_holds(self.residual.norms) { ", where the rule holds but x has not settled" } else { "" }
     }
 }

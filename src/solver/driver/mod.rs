@@ -1,36 +1,19 @@
 //! The one driver: it steps any method and decides, from the true residual, how the run ends.
 
 mod endings;
+mod settling;
+mod setup;
 
-use super::method::{Breakdown, Method, Prepared, Refusal, Request, Residual, Step, Tuning};
+pub use setup::{Aim, Plan};
+
+use super::method::{Breakdown, Method, Prepared, Refusal, Residual, Step};
 use super::trend::{Drift, Trend};
-use super::{Outcome, Rule, SolverSpec, Status, Stop};
-use crate::linalg::readable::{counted, grouped, significant};
+use super::{Outcome, Rule, Status};
+use crate::linalg::readable::grouped;
 use crate::linalg::{Cancelled, Equations, Norms, Task, vector};
+use settling::Settling;
+use setup::{Measured, Setup};
 use std::sync::Arc;
-
-/// Everything that determines a run.
-#[derive(Clone)]
-pub struct Plan {
-    pub eq: Equations,
-    pub spec: SolverSpec,
-    /// An error is a reason, found by analysis, why the method cannot run.
-    pub tuning: Result<Tuning, String>,
-    /// `None` is the zero vector.
-    pub start: Option<Arc<Vec<f64>>>,
-    pub stop: Stop,
-}
-
-/// The part of a run that no step changes.
-struct Setup {
-    plan: Plan,
-    /// The plan's equations with b times `scale`.
-    eq: Equations,
-    /// A power of two that keeps inner products of an extreme b within range. It changes no digit.
-    scale: f64,
-    b: Norms,
-    initial: Norms,
-}
 
 /// A run in progress. A clone is a checkpoint: stepping it repeats the run exactly.
 #[derive(Clone)]
@@ -39,11 +22,19 @@ pub struct Driver {
     prepared: Prepared,
     method: Box<dyn Method>,
     k: usize,
-    residual: Norms,
+    residual: Measured,
     trend: Trend,
     drift: Drift,
+    /// Kept for an iteration that seeks the solution. A direct method can work its error out.
+    settling: Option<Settling>,
     previous: vector::Scratch,
     outcome: Option<Outcome>,
+}
+
+impl AsRef<Driver> for Driver {
+    fn as_ref(&self) -> &Self {
+        self
+    }
 }
 
 /// Stands in for a method that could not start.
@@ -60,47 +51,6 @@ impl Method for Idle {
     }
 }
 
-impl Setup {
-    fn new(plan: Plan) -> Self {
-        let start_size = || plan.start.as_ref().map_or(0.0, |x| vector::norms(x).max * plan.eq.a.structure().norm_inf);
-        let size = vector::norms(&plan.eq.b).max.max(start_size());
-        let extreme = size.is_normal() && !(1e-9..1e9).contains(&size) && plan.eq.source.is_none();
-        let scale = if extreme { (-size.log2().round()).exp2() } else { 1.0 };
-        let mut eq = plan.eq.clone();
-        if extreme {
-            eq.b = Arc::new(eq.b.iter().map(|b| b * scale).collect());
-        }
-        let mut setup = Self { b: vector::norms(&eq.b), initial: Norms::default(), plan, eq, scale };
-        setup.initial = setup.eq.residual_norms(&setup.start());
-        setup
-    }
-
-    fn start(&self) -> Vec<f64> {
-        self.plan
-            .start
-            .as_ref()
-            .map_or_else(|| vec![0.0; self.eq.size()], |x| x.iter().map(|x| x * self.scale).collect())
-    }
-
-    fn prepare(&self, k: usize, task: &Task) -> Result<Prepared, Refusal> {
-        let spec = &self.plan.spec;
-        if self.eq.source.is_some() && !spec.method.takes_nonlinear {
-            let who = spec.method.title;
-            return Err(Refusal::not_applicable(format!(
-                "{who} cannot take a nonlinear problem (the source depends on u). Use Newton, Jacobi, Gauss–Seidel or SOR."
-            )));
-        }
-        let tuning = self.plan.tuning.clone().map_err(Refusal::not_applicable)?;
-        let tuning = Tuning { omega: spec.steered_omega(k).unwrap_or(tuning.omega), ..tuning };
-        (spec.method.prepare)(Request { eq: &self.eq, spec, tuning, task })
-    }
-
-    /// ‖b‖, or ‖r₀‖ when b = 0.
-    fn reference(&self) -> Norms {
-        if self.b.max > 0.0 { self.b } else { self.initial }
-    }
-}
-
 impl Driver {
     /// Sets the method up and judges the initial guess.
     pub fn new(plan: Plan, task: &Task) -> Result<Self, Cancelled> {
@@ -113,11 +63,14 @@ impl Driver {
             Err(Refusal::Outcome(outcome)) => (Prepared::new(1, 0.0, |_, x| Idle(x)), Some(outcome)),
             Err(Refusal::Cancelled) => return Err(Cancelled),
         };
+        let start = setup.start();
+        let is_watched = setup.plan.seeks_solution() && !prepared.is_direct;
         let mut driver = Self {
-            method: (prepared.launch)(&setup.eq, setup.start()),
+            settling: is_watched.then(|| Settling::new(&start, setup.initial.watched)),
+            method: (prepared.launch)(&setup.worked, start),
             k: 0,
             residual: setup.initial,
-            trend: Trend::new(setup.eq.size(), setup.initial.two()),
+            trend: Trend::new(setup.eq.size(), setup.initial.watched),
             drift: Drift::default(),
             previous: vector::Scratch::default(),
             outcome: None,
@@ -128,14 +81,14 @@ impl Driver {
         Ok(driver)
     }
 
-    fn judge_start(&self) -> Option<Outcome> {
-        if !self.residual.is_finite() {
+    fn judge_start(&mut self) -> Option<Outcome> {
+        if !self.residual.norms.is_finite() {
             return Some(Outcome::new(
                 Status::Breakdown,
                 "The residual of the initial guess is not finite. Start from another guess.",
             ));
         }
-        if self.rule_holds(self.residual) { Some(self.converged()) } else { self.at_limit() }
+        self.success(false).or_else(|| self.at_limit())
     }
 
     pub fn plan(&self) -> &Plan {
@@ -161,19 +114,19 @@ impl Driver {
     }
 
     pub fn checkpoint_bytes(&self) -> usize {
-        8 * self.prepared.vectors * self.setup.eq.size() + size_of::<Self>()
+        8 * (self.prepared.vectors + usize::from(self.settling.is_some())) * self.setup.eq.size() + size_of::<Self>()
     }
 
     /// ‖rₖ‖ in the rule's norm.
     pub fn residual(&self) -> f64 {
-        self.setup.plan.stop.norm.of(self.residual) / self.setup.scale
+        self.setup.plan.stop.norm.of(self.residual.norms) / self.setup.scale
     }
 
     /// The residual that the rule compares with the tolerance, or ‖b‖ for rules that compare none.
     pub fn yardstick(&self) -> f64 {
         let Setup { plan, initial, scale, .. } = &*self.setup;
         match plan.stop.rule {
-            Rule::InitialResidual => plan.stop.norm.of(*initial) / scale,
+            Rule::InitialResidual => plan.stop.norm.of(initial.norms) / scale,
             Rule::AbsoluteResidual => 1.0,
             _ => plan.stop.norm.of(self.setup.reference()) / scale,
         }
@@ -181,8 +134,8 @@ impl Driver {
 
     /// ‖b − Ax‖₂ / ‖b‖₂, computed afresh.
     pub fn relative_residual(&self) -> f64 {
-        let residual = self.true_residual().two();
-        if residual == 0.0 { 0.0 } else { residual / self.setup.reference().two() }
+        let residual = self.setup.eq.residual_norms(self.method.x()).two();
+        if residual == 0.0 { 0.0 } else { residual / self.setup.plain_reference }
     }
 
     pub fn x(&self) -> Vec<f64> {
@@ -191,8 +144,13 @@ impl Driver {
         x
     }
 
-    fn true_residual(&self) -> Norms {
-        self.setup.eq.residual_norms(self.method.x())
+    /// What errors are compared with where the solution is zero.
+    pub fn least_size(&self) -> f64 {
+        self.setup.least_size / self.setup.scale
+    }
+
+    fn true_residual(&self) -> Measured {
+        self.setup.measure(self.method.x())
     }
 
     pub fn finish(mut self, task: &Task) -> Result<Self, Cancelled> {
@@ -212,7 +170,7 @@ impl Driver {
         if self.outcome.is_none() {
             self.step(task)?;
             // A component that no equation sees can overflow behind a finite residual, so x is checked at the end.
-            if !self.residual.is_finite() || (self.outcome.is_some() && !self.x_is_finite()) {
+            if !self.residual.norms.is_finite() || (self.outcome.is_some() && !self.x_is_finite()) {
                 self.rewind_overflow(task)?;
             }
         }
@@ -241,25 +199,28 @@ impl Driver {
         if setup.plan.stop.rule.watches_change() {
             self.previous.sized(setup.eq.size()).copy_from_slice(self.method.x());
         }
-        let mut step = self.method.step(&setup.eq);
+        let mut step = self.method.step(&setup.worked);
         if let Err(breakdown) = &step
             && (matches!(breakdown, Breakdown::Exhausted) || self.at_rounding_level())
         {
             // Nothing is wrong with the method: it has used up what its recurrence knew.
-            if self.drift.restart_may_help(self.true_residual().two()) {
+            if self.drift.restart_may_help(self.true_residual().watched) {
                 self.relaunch();
-                step = self.method.step(&setup.eq);
+                step = self.method.step(&setup.worked);
             }
         }
         match step {
             Ok(report) => self.conclude_step(report),
-            Err(breakdown) => self.end(self.broke_down(breakdown)),
+            Err(breakdown) => {
+                let outcome = self.broke_down(breakdown);
+                self.end(outcome);
+            }
         }
         Ok(())
     }
 
     fn relaunch(&mut self) {
-        self.method = (self.prepared.launch)(&self.setup.eq, self.method.x().to_vec());
+        self.method = (self.prepared.launch)(&self.setup.worked, self.method.x().to_vec());
     }
 
     fn end(&mut self, outcome: Outcome) {
@@ -269,14 +230,22 @@ impl Driver {
 
     fn conclude_step(&mut self, report: Residual) {
         self.k += 1;
+        let before = self.residual.watched;
         let drifted = self.measure(report);
-        if !self.residual.is_finite() {
+        if !self.residual.norms.is_finite() {
             return;
         }
-        self.trend.observe(self.k, self.residual.two());
-        if self.rule_holds(self.residual) {
-            self.outcome = Some(self.converged());
-        } else if drifted && !self.drift.restart_may_help(self.residual.two()) {
+        self.trend.observe(self.k, self.residual.watched);
+        let has_stalled = match &mut self.settling {
+            Some(settling) => {
+                settling.observe(&self.setup, self.k, self.method.x(), self.residual.watched);
+                settling.has_stalled
+            }
+            None => self.prepared.is_direct && self.residual.watched > 0.5 * before,
+        };
+        if let Some(outcome) = self.success(has_stalled) {
+            self.outcome = Some(outcome);
+        } else if drifted && !self.drift.restart_may_help(self.residual.watched) {
             self.outcome = Some(self.stagnated());
         } else if let Some(outcome) = self.verdict_of_trend().or_else(|| self.at_limit()) {
             self.end(outcome);
@@ -285,22 +254,43 @@ impl Driver {
         }
     }
 
+    /// The end of a run that has what it came for, or all that rounding lets it have.
+    fn success(&mut self, has_stalled: bool) -> Option<Outcome> {
+        let seeks_solution = self.setup.plan.seeks_solution();
+        if self.rule_holds(self.residual.norms) {
+            return (!seeks_solution || self.has_settled()).then(|| self.converged());
+        }
+        let may_end = has_stalled && (seeks_solution || self.setup.plan.stop.accepts_rounding_level());
+        (may_end && self.at_rounding_level() && self.has_settled()).then(|| self.rounding_limited()).flatten()
+    }
+
     /// Sets the residual, which is the true one whenever it could end the run. Returns whether the method's own has drifted.
     fn measure(&mut self, report: Residual) -> bool {
         match report {
-            Residual::True(norms) => self.residual = norms,
+            _ if self.setup.weights.is_some() => {
+                self.residual = self.true_residual();
+                return matches!(report, Residual::Recurred(own) if self.has_left_the_truth(own));
+            }
+            Residual::True(norms) => self.residual = norms.into(),
             Residual::Unknown => self.residual = self.true_residual(),
             Residual::Gauge(gauge) => {
                 self.residual = self.true_residual();
-                return self.drift.gauge_has_left(gauge, self.residual.two());
+                return self.drift.gauge_has_left(gauge, self.residual.watched);
             }
             Residual::Recurred(norms) => {
                 let compare = self.drift.comparison_is_due(self.k, norms.two()) || self.rule_holds(norms);
-                self.residual = if compare { self.true_residual() } else { norms };
-                return self.residual.two() > 2.0 * norms.two();
+                self.residual = if compare { self.true_residual() } else { norms.into() };
+                return self.residual.watched > 2.0 * norms.two();
             }
         }
         false
+    }
+
+    /// With uneven rows a recurrence rightly falls below the rounding of the large ones, so that is left out.
+    fn has_left_the_truth(&self, recurred: Norms) -> bool {
+        const EVERY: usize = 10;
+        self.k.is_multiple_of(EVERY)
+            && recurred.two() < 0.01 * vector::norm(&self.setup.worked.excess_residual(self.method.x()))
     }
 
     /// Goes back to the last finite iterate by repeating the run, which spares every healthy step a copy of x.
@@ -313,10 +303,7 @@ impl Driver {
         let failed_at = scout.k.max(1);
         (1..failed_at).try_for_each(|_| kept.step(task))?;
         *self = kept;
-        let advice = match self.setup.eq.source {
-            Some(_) => "The problem may have no solution, or need a closer initial guess.",
-            None => self.advice(),
-        };
+        let advice = self.advice();
         self.end(Outcome::new(
             Status::Diverged,
             format!("Iteration {} left the finite numbers; the one before is kept. {advice}", grouped(failed_at)),
@@ -325,13 +312,13 @@ impl Driver {
     }
 
     fn rule_holds(&self, residual: Norms) -> bool {
-        let Setup { plan: Plan { stop, .. }, eq, scale, b, initial } = &*self.setup;
+        let Setup { plan: Plan { stop, .. }, eq, scale, b, initial, .. } = &*self.setup;
         let (r, x) = (stop.norm.of(residual), self.method.x());
         let changes = || x.iter().zip(self.previous.iter());
         match stop.rule {
             _ if r == 0.0 => true,
-            Rule::RelativeResidual => r <= stop.tol * stop.norm.of(self.setup.reference()),
-            Rule::InitialResidual => r <= stop.tol * stop.norm.of(*initial),
+            Rule::RelativeResidual | Rule::ScaledResidual => r <= stop.tol * stop.norm.of(self.setup.reference()),
+            Rule::InitialResidual => r <= stop.tol * stop.norm.of(initial.norms),
             Rule::AbsoluteResidual => r <= stop.tol * scale,
             Rule::BackwardError => {
                 let bound = stop.tol * (eq.a.structure().norm_inf * stop.norm.of(vector::norms(x)) + stop.norm.of(*b));
@@ -343,7 +330,7 @@ impl Driver {
     }
 
     fn at_rounding_level(&self) -> bool {
-        self.setup.eq.is_at_rounding_level(self.method.x())
+        self.setup.is_at_rounding_level(self.method.x())
     }
 
     fn verdict_of_trend(&mut self) -> Option<Outcome> {
@@ -353,24 +340,5 @@ impl Driver {
         }
         let gave_up = self.trend.has_waited(patience) && (self.prepared.is_direct || self.at_rounding_level());
         (gave_up || self.trend.is_flat()).then(|| self.stagnated())
-    }
-
-    fn at_limit(&self) -> Option<Outcome> {
-        let limit = self.setup.plan.stop.max_iterations;
-        (self.k >= limit).then(|| {
-            if self.trend.growth() > 1e12 && self.trend.grows_geometrically() {
-                return self.diverged();
-            }
-            let (limit, residual) = (counted(limit, "iteration"), significant(self.relative_residual(), 2));
-            let advice = if self.trend.is_falling() {
-                "It is still falling: raise the limit, or pick a faster method."
-            } else {
-                self.advice()
-            };
-            Outcome::new(
-                Status::MaxIterations,
-                format!("The limit of {limit} came first, at a relative residual of {residual}. {advice}"),
-            )
-        })
     }
 }

@@ -12,5 +12,6 @@ pub const AUTO: MethodId = MethodId(&Description {
     update: "Picks a method from the facts about the matrix, and says which.",
     converges: "When one of its candidates does: it falls back on the next after a failure.",
     cost: "That of the chosen method.",
+    peers: Peers::DIRECT,
     prepare: |_| Err(Refusal::not_applicable("No method has been chosen yet. Pick one.")),
 });

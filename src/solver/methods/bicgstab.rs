@@ -12,6 +12,7 @@ pub const BICGSTAB: MethodId = MethodId(&Description {
     update: "A BiCG step x ← x + αp, then the step x ← x + ωs that minimises the residual along s",
     converges: "Often for a general A, with no guarantee. It can break down, and struggles with nearly imaginary eigenvalues.",
     cost: "Two products with A and four inner products.",
+    peers: Peers { petsc: Peer::Routine("bcgs"), ..Peers::all("bicgstab") },
     prepare: |request| {
         Ok(Preconditioner::of(request)?.drive(5, 2.0, |eq, x, m| {
             let (r, zeros) = (eq.residual(&x), vec![0.0; x.len()]);

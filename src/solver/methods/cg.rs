@@ -12,6 +12,7 @@ pub const CG: MethodId = MethodId(&Description {
     update: "p ← r + βp, x ← x + αp, with α = rᵀr / pᵀAp and β the ratio of the new rᵀr to the old",
     converges: "When A is symmetric and definite, of either sign: by (√κ − 1)/(√κ + 1) a step or better in the A-norm of the error.",
     cost: "One product with A and two inner products.",
+    peers: Peers { scipy: Peer::Routine("cg"), matlab: Peer::Routine("pcg"), petsc: Peer::Routine("cg") },
     prepare: |request| {
         let m = Preconditioner::symmetric(request)?;
         request.require_definite("CG", "MINRES")?;
@@ -61,5 +62,9 @@ impl Method for Cg {
 
     fn x(&self) -> &[f64] {
         &self.x
+    }
+
+    fn inverse_times(&mut self, eq: &Equations, r: Vec<f64>) -> Option<Vec<f64>> {
+        self.m.as_inverse(&eq.a, &r)
     }
 }

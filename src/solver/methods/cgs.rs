@@ -12,6 +12,7 @@ pub const CGS: MethodId = MethodId(&Description {
     update: "r = φ(A)²r₀, where φ is the residual polynomial of BiCG",
     converges: "About twice as fast as BiCG when that converges, but its peaks are squared too. It can break down.",
     cost: "Two products with A and two inner products.",
+    peers: Peers::all("cgs"),
     prepare: |request| {
         Ok(Preconditioner::of(request)?.drive(6, 2.0, |eq, x, m| {
             let (r, zeros) = (eq.residual(&x), vec![0.0; x.len()]);

@@ -3,7 +3,7 @@
 use super::prelude::*;
 use crate::linalg::Direction;
 use crate::linalg::readable::radius;
-use crate::linalg::reorder::label_consistently;
+use crate::linalg::reorder::two_colours;
 use std::sync::Arc;
 
 pub const CHEBYSHEV_SOR: MethodId = MethodId(&Description {
@@ -16,6 +16,7 @@ pub const CHEBYSHEV_SOR: MethodId = MethodId(&Description {
     update: "Red-black half sweeps with ω = 1, 1/(1 − ρ²/2), then ω ← 1/(1 − ρ²ω/4), where ρ is Jacobi's radius",
     converges: "When the unknowns split into red and black and Jacobi's eigenvalues are real with ρ < 1. It ends at optimal SOR's rate without the early overshoot.",
     cost: "One product with A.",
+    peers: Peers { petsc: Peer::StandIn { routine: "richardson", title: "Gauss-Seidel" }, ..Peers::STATIONARY },
     prepare,
 });
 
@@ -24,7 +25,7 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
     let a = &request.eq.a;
     let is_black = match a.stencil() {
         Some(_) => Vec::new(),
-        None => label_consistently(&a.csr().graph(), |black: bool, _, _| !black, |a, b| a == b).ok_or_else(|| {
+        None => two_colours(&a.csr().graph()).ok_or_else(|| {
             Refusal::not_applicable(
                 "The unknowns cannot be split into red and black: their couplings form a cycle of odd length. Try SOR.",
             )

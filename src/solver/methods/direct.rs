@@ -17,6 +17,7 @@ pub const BANDED_LU: MethodId = MethodId(&Description {
     update: "PA = LU inside the band, with partial pivoting; then two triangular solves",
     converges: "In one step for any nonsingular A.",
     cost: "About 2Nw² operations for bandwidth w: n⁴ on an n × n plate.",
+    peers: Peers::DIRECT,
     prepare: |request| {
         BandedLu::<f64>::check_fits(request.eq.size(), request.eq.a.structure().band)?;
         factored(request, Factor::banded::<f64>(&request.eq.anchored(), request.task)?)
@@ -33,6 +34,7 @@ pub const DENSE_LU: MethodId = MethodId(&Description {
     update: "PA = LU with partial pivoting, ignoring zeros; then two triangular solves",
     converges: "In one step for any nonsingular A.",
     cost: "⅔N³ operations and N² stored numbers.",
+    peers: Peers::DIRECT,
     prepare: |request| {
         check_solver_bytes(Factor::dense_bytes(request.eq.size())).map_err(FactorError::from)?;
         factored(request, Factor::dense(&request.eq.anchored())?)
@@ -49,6 +51,7 @@ pub const SPARSE_DIRECT: MethodId = MethodId(&Description {
     update: "Cholesky for a symmetric definite A and otherwise LU, in an order that keeps fill small",
     converges: "In one step for any nonsingular A.",
     cost: "Depends on the fill: about n³ operations on an n × n plate.",
+    peers: Peers::DIRECT,
     prepare: |request| {
         factored(request, Factor::sparse(&request.eq.anchored(), request.eq.a.is_symmetric(), request.task)?)
     },
@@ -64,6 +67,7 @@ pub const REFINEMENT: MethodId = MethodId(&Description {
     update: "x ← x + (LU)⁻¹(b − Ax), with L and U in single precision and the residual in double",
     converges: "When κ(A) is below about 10⁷. Each step regains about 7 − log₁₀ κ digits.",
     cost: "One banded factorisation in half the memory, then a product and two triangular solves a step.",
+    peers: Peers::DIRECT_STANDS_IN,
     prepare: |request| {
         let too_coarse = |error| match error {
             FactorError::Singular { .. } => Refusal::breakdown(
@@ -130,5 +134,10 @@ impl Method for Correct {
 
     fn x(&self) -> &[f64] {
         &self.x
+    }
+
+    fn inverse_times(&mut self, _: &Equations, mut r: Vec<f64>) -> Option<Vec<f64>> {
+        (self.solve)(&mut r);
+        Some(r)
     }
 }

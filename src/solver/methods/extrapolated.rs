@@ -12,6 +12,7 @@ pub const EXTRAPOLATED: MethodId = MethodId(&Description {
     update: "x ← (1 − ω)x + ω·(a whole Gauss–Seidel sweep from x)",
     converges: "When |1 − ω + ωλ| < 1 for every eigenvalue λ of Gauss–Seidel. It gains a factor of about two at most, far less than SOR.",
     cost: "One product with A.",
+    peers: Peers::STATIONARY,
     prepare: |request| {
         let (omega, gauss_seidel) = (request.tuning.omega, Relaxation::new(request, 1.0)?);
         let work = gauss_seidel.work(&request.eq.a);

@@ -15,6 +15,7 @@ pub const GMRES: MethodId = MethodId(&Description {
     update: "x minimises ‖b − Ax‖ over the Krylov space built since the last restart",
     converges: "For any nonsingular A without restarts. With them the residual never rises, but it can stall unless A + Aᵀ is definite.",
     cost: "One product with A, and one inner product for each step since the restart.",
+    peers: Peers::all("gmres"),
     prepare: |request| with(request.eq, Preconditioner::of(request)?, request.spec.restart()),
 });
 
@@ -101,5 +102,9 @@ impl Method for Gmres {
 
     fn x(&self) -> &[f64] {
         &self.x
+    }
+
+    fn inverse_times(&mut self, eq: &Equations, r: Vec<f64>) -> Option<Vec<f64>> {
+        self.m.as_inverse(&eq.a, &r)
     }
 }

@@ -15,6 +15,11 @@ pub const IDR: MethodId = MethodId(&Description {
     update: "Every s + 1 steps force the residual into a space with s fewer dimensions",
     converges: "For a general A within N + N/s steps in exact arithmetic, unless it breaks down. A larger s comes closer to full GMRES.",
     cost: "One product with A and about s inner products.",
+    peers: Peers {
+        scipy: Peer::StandIn { routine: "bicgstab", title: "BiCGStab" },
+        matlab: Peer::StandIn { routine: "bicgstab", title: "BiCGStab" },
+        petsc: Peer::StandIn { routine: "bcgs", title: "BiCGStab" },
+    },
     prepare: |request| {
         let n = request.eq.size();
         let s = request.spec.shadow_vectors().min(n);

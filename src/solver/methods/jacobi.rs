@@ -12,6 +12,7 @@ pub const JACOBI: MethodId = MethodId(&Description {
     update: "x ← x + ωD⁻¹(b − Ax), with D the diagonal of A or its diagonal blocks",
     converges: "When A is strictly diagonally dominant and 0 < ω ≤ 1. That is sufficient, not necessary; definiteness is not sufficient.",
     cost: "One product with A, fully parallel.",
+    peers: Peers::STATIONARY,
     prepare: |request| {
         let omega = request.tuning.omega;
         if request.eq.source.is_some() || !Relaxation::new(request, omega)?.is_plain() {

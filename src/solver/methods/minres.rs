@@ -13,6 +13,7 @@ pub const MINRES: MethodId = MethodId(&Description {
     update: "x minimises ‖b − Ax‖ over the Krylov space, by Lanczos and Givens rotations",
     converges: "When A is symmetric and nonsingular, definite or not. A preconditioner must be definite.",
     cost: "One product with A and two inner products.",
+    peers: Peers::all("minres"),
     prepare: |request| {
         Ok(Preconditioner::symmetric(request)?.drive(7, 1.0, |eq, x, m| {
             let lanczos = Lanczos::new(&eq.a, m, eq.residual(&x));

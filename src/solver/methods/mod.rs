@@ -34,6 +34,7 @@ mod prelude {
     pub use crate::linalg::vector::*;
     pub use crate::solver::catalogue::{Description, Family, MethodId, Model};
     pub use crate::solver::method::*;
+    pub use crate::solver::peers::{Peer, Peers};
     pub use crate::solver::preconditioner::Preconditioner;
     pub use crate::solver::relaxation::{Order, Relaxation};
 }

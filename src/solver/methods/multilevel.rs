@@ -13,6 +13,7 @@ pub const MULTIGRID: MethodId = MethodId(&Description {
     update: "Smooth, correct from a coarser grid by the same method, smooth again",
     converges: "On grid problems where the smoother smooths, at a rate that does not depend on the grid. As a preconditioner it is sturdier still.",
     cost: "About ten products with A.",
+    peers: Peers::STATIONARY,
     prepare: |request| prepare(request, Coarsening::Geometric),
 });
 
@@ -26,6 +27,7 @@ pub const AMG: MethodId = MethodId(&Description {
     update: "Multigrid on coarse levels chosen from the matrix's strong couplings (Ruge–Stüben)",
     converges: "Quickly for matrices like those of diffusion, with off-diagonal entries opposite in sign to the diagonal.",
     cost: "About fifteen products with A, after a set-up worth several cycles.",
+    peers: Peers::STATIONARY,
     prepare: |request| prepare(request, Coarsening::Algebraic),
 });
 

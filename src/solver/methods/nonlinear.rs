@@ -32,16 +32,20 @@ struct NonlinearSweeps {
 impl Method for NonlinearSweeps {
     fn step(&mut self, eq: &Equations) -> Step {
         let (a, n) = (eq.a.csr(), eq.size());
-        let correction = |i: usize, x: &[f64]| {
-            let (source, slope) = eq.source.as_ref().map_or((0.0, 0.0), |s| (s.value(i, x[i]), s.slope(i, x[i])));
-            self.omegas.get(i).unwrap_or(&self.omega) * (eq.b[i] + source - a.row_dot(i, x)) / (a.get(i, i) - slope)
+        let Some(source) = &eq.source else { return Err(Breakdown::Exhausted) };
+        // xᵢ + ω·rᵢ / (aᵢᵢ − s′(xᵢ))
+        let relaxed = |i: usize, x: &[f64]| {
+            let residual = eq.b[i] + source.value(i, x[i]) - a.row_dot(i, x);
+            let omega = self.omegas.get(i).unwrap_or(&self.omega);
+            let step = omega * residual / (a.get(i, i) - source.slope(i, x[i]));
+            if step.is_finite() { source.moved(i, x[i], step) } else { step }
         };
         if self.order == Order::Together {
             self.old.sized(n).copy_from_slice(&self.x);
-            (0..n).for_each(|i| self.x[i] += correction(i, &self.old));
+            (0..n).for_each(|i| self.x[i] = relaxed(i, &self.old));
         } else {
             let back = if self.order == Order::Symmetric { 0..n } else { 0..0 };
-            (0..n).chain(back.rev()).for_each(|i| self.x[i] += correction(i, &self.x));
+            (0..n).chain(back.rev()).for_each(|i| self.x[i] = relaxed(i, &self.x));
         }
         Ok(Residual::Unknown)
     }

@@ -12,6 +12,7 @@ pub const RICHARDSON: MethodId = MethodId(&Description {
     update: "x ← x + ω(b − Ax)",
     converges: "When |1 − ωλ| < 1 for every eigenvalue λ of A. For a positive definite A that is 0 < ω < 2/λmax.",
     cost: "One product with A.",
+    peers: Peers::STATIONARY,
     prepare: |request| {
         let omega = request.tuning.omega;
         Ok(Prepared::new(2, 1.0, move |eq, x| Richardson { omega, r: eq.residual(&x), x }))

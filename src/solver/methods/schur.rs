@@ -10,6 +10,7 @@ use crate::linalg::Csr;
 use crate::linalg::factor::{Factor, FactorError};
 use crate::linalg::readable::counted;
 use crate::linalg::reorder::reverse_cuthill_mckee;
+use crate::solver::advice::{reordering, try_these};
 use std::sync::Arc;
 
 pub const SCHUR: MethodId = MethodId(&Description {
@@ -22,6 +23,7 @@ pub const SCHUR: MethodId = MethodId(&Description {
     update: "Solve inside each subdomain directly, then run CG or GMRES on the interface's S = A_ΓΓ − A_ΓI A_II⁻¹ A_IΓ",
     converges: "When the subdomains are nonsingular. On a plate κ(S) grows as n, where κ(A) grows as n².",
     cost: "A sparse factorisation of the subdomains, then two solves with it a step.",
+    peers: Peers::DIRECT_STANDS_IN,
     prepare,
 });
 
@@ -77,14 +79,16 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
     let (a, on_interface) = (eq.anchored().into_owned(), interface(eq, parts));
     let inside = a.mapped(|i, j, value| if on_interface[i] || on_interface[j] { 0.0 } else { value });
     let inside = inside.plus_diagonal(|i| if on_interface[i] { interface_diagonal(&a, i) } else { 0.0 });
-    let factor = Factor::sparse(&inside, eq.a.is_symmetric(), request.task).and_then(Factor::nonsingular).map_err(
-        |error| match error {
-            FactorError::Singular { .. } => Refusal::breakdown(
-                "A subdomain's matrix is singular. Change the number of subdomains, reorder, or use a direct method.",
-            ),
-            other => other.into(),
-        },
-    )?;
+    let factor =
+        Factor::sparse(&inside, eq.a.is_symmetric(), request.task).and_then(Factor::nonsingular).map_err(|error| {
+            match error {
+                FactorError::Singular { .. } => Refusal::breakdown(format!(
+                    "A subdomain's matrix is singular. {}",
+                    try_these([Some("another number of subdomains"), reordering(eq), Some("a direct method")])
+                )),
+                other => other.into(),
+            }
+        })?;
     let interface_size = counted(on_interface.iter().filter(|&&on| on).count(), "unknown");
     let note = format!(
         "{}, with {interface_size} on the interface. {}",

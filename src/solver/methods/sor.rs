@@ -12,6 +12,7 @@ pub const GAUSS_SEIDEL: MethodId = MethodId(&Description {
     update: "xᵢ ← xᵢ + (b − Ax)ᵢ / aᵢᵢ for i = 1, …, N in turn",
     converges: "When A is symmetric definite, or strictly diagonally dominant.",
     cost: "One product with A.",
+    peers: Peers::STATIONARY,
     prepare: |request| sweeps(request, 1.0, Order::FORWARD),
 });
 
@@ -25,6 +26,7 @@ pub const SOR: MethodId = MethodId(&Description {
     update: "xᵢ ← xᵢ + ω(b − Ax)ᵢ / aᵢᵢ for i = 1, …, N in turn",
     converges: "When A is symmetric definite and 0 < ω < 2; never outside that range. Diagonal dominance guarantees only 0 < ω ≤ 1.",
     cost: "One product with A.",
+    peers: Peers::STATIONARY,
     prepare: |request| sweeps(request, request.tuning.omega, Order::FORWARD),
 });
 
@@ -38,6 +40,7 @@ pub const SSOR: MethodId = MethodId(&Description {
     update: "An SOR sweep from the first row to the last, then one back",
     converges: "When A is symmetric definite and 0 < ω < 2. Its eigenvalues are then real, so it suits CG as a preconditioner.",
     cost: "Two products with A.",
+    peers: Peers::STATIONARY,
     prepare: |request| sweeps(request, request.tuning.omega, Order::Symmetric),
 });
 

@@ -12,6 +12,7 @@ pub const STEEPEST_DESCENT: MethodId = MethodId(&Description {
     update: "x ← x + αr with α = rᵀr / rᵀAr",
     converges: "When A is symmetric definite, by (κ − 1)/(κ + 1) a step in the A-norm of the error.",
     cost: "One product with A and two inner products.",
+    peers: Peers { petsc: Peer::StandIn { routine: "cg", title: "CG" }, ..Peers::STATIONARY },
     prepare: |request| {
         let m = Preconditioner::symmetric(request)?;
         request.require_definite("Steepest descent", "MINRES")?;

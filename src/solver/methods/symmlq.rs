@@ -13,6 +13,7 @@ pub const SYMMLQ: MethodId = MethodId(&Description {
     update: "x moves along orthogonal directions so that the error falls; CG's point is shown where its residual is smaller",
     converges: "When A is symmetric and nonsingular, definite or not. A preconditioner must be definite.",
     cost: "One product with A and two inner products.",
+    peers: Peers { scipy: Peer::StandIn { routine: "minres", title: "MINRES" }, ..Peers::all("symmlq") },
     prepare: |request| {
         Ok(Preconditioner::symmetric(request)?.drive(7, 1.0, |eq, x, m| {
             let lanczos = Lanczos::new(&eq.a, m, eq.residual(&x));

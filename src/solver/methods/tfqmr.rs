@@ -12,6 +12,7 @@ pub const TFQMR: MethodId = MethodId(&Description {
     update: "The directions of CGS, with steps that minimise a quasi-residual",
     converges: "When CGS does, but smoothly. It can break down.",
     cost: "Two products with A and four inner products.",
+    peers: Peers::all("tfqmr"),
     prepare: |request| {
         Ok(Preconditioner::of(request)?.drive(7, 2.0, |eq, x, m| {
             let (w, zeros) = (eq.residual(&x), || vec![0.0; eq.size()]);

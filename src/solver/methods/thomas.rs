@@ -13,6 +13,7 @@ pub const THOMAS: MethodId = MethodId(&Description {
     update: "mᵢ = aᵢ/dᵢ₋₁ and dᵢ = bᵢ − mᵢcᵢ₋₁ going down, then substitution going up",
     converges: "In one step for a tridiagonal A whose pivots do not vanish, as when it is diagonally dominant or definite.",
     cost: "8N operations.",
+    peers: Peers::DIRECT,
     prepare,
 });
 

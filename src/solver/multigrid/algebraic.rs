@@ -30,10 +30,24 @@ enum Point {
     Coarse,
 }
 
+/// A without the couplings of unknowns that their own row all but fixes, as an identity row or a penalty does.
+/// One sweep solves for those, so they take no part in coarse levels. `None` when there are none.
+fn without_held_unknowns(a: &Csr, diagonal: &[f64]) -> Option<Csr> {
+    const NEGLIGIBLE: f64 = 1e-4;
+    let others = |i: usize| a.row(i).filter(|&(j, _)| j != i).map(|(_, value)| value.abs()).sum::<f64>();
+    let is_held: Vec<bool> = (0..a.rows()).map(|i| others(i) <= NEGLIGIBLE * diagonal[i].abs()).collect();
+    is_held
+        .contains(&true)
+        .then(|| a.mapped(|i, j, value| if i != j && (is_held[i] || is_held[j]) { 0.0 } else { value }))
+}
+
 /// `None` when the matrix has no useful coarse level.
 pub fn coarsen(operator: &Operator) -> Option<Coarser> {
     let a = operator.csr();
     let diagonal = a.diagonal();
+    let free = without_held_unknowns(a, &diagonal);
+    let whole = a;
+    let a = free.as_ref().unwrap_or(whole);
     let strong = Csr::from_rows(a.rows(), a.rows(), |i, row| {
         let pulls = a.row(i).filter(|&(j, _)| j != i).map(|(j, value)| (j, value, -value * diagonal[i].signum()));
         let threshold = STRONG * pulls.clone().fold(0.0, |max, (_, _, pull)| pull.max(max));
@@ -51,7 +65,8 @@ pub fn coarsen(operator: &Operator) -> Option<Coarser> {
     if interpolation.cols() == 0 || 10 * interpolation.cols() > 9 * a.rows() {
         return None;
     }
-    let (restriction, spread) = join(a.rows() >= GRAIN, || interpolation.transposed(), || product(a, &interpolation));
+    let (restriction, spread) =
+        join(a.rows() >= GRAIN, || interpolation.transposed(), || product(whole, &interpolation));
     let coarse = product(&restriction, &spread);
     Some(Coarser { transfer: Box::new(SparseTransfer { interpolation, restriction }), a: coarse.into() })
 }

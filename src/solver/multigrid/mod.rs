@@ -60,6 +60,8 @@ pub struct Cycle {
     work: Vec<LevelWork>,
     /// Set when the unknowns are not the grid's nodes in order, with room for b and x on the whole grid.
     embedding: Option<(Arc<Grid>, [Scratch; 2])>,
+    /// What the system's rows were multiplied by, and the grid's were not.
+    row_weights: Option<Arc<Vec<f64>>>,
 }
 
 impl Hierarchy {
@@ -123,8 +125,10 @@ impl Cycle {
         let mirror =
             spec.has_preconditioner() || coarsening == Coarsening::Algebraic || !matches!(before, Order::RedBlack(_));
         let levels = hierarchy.coarser.len() + 1;
+        let row_weights = request.eq.row_weights.clone();
+        let differs_from_grid = |grid: &Arc<Grid>| grid.nodes.is_some() || row_weights.is_some();
         let embedded =
-            request.eq.grid.clone().filter(|grid| grid.nodes.is_some() && coarsening == Coarsening::Geometric);
+            request.eq.grid.clone().filter(differs_from_grid).filter(|_| coarsening == Coarsening::Geometric);
         Ok(Self {
             hierarchy: Arc::new(hierarchy),
             kind: spec.cycle,
@@ -134,6 +138,7 @@ impl Cycle {
             smoothers: vec![Relaxation::point(request.tuning.omega); levels],
             work: vec![LevelWork::default(); levels],
             embedding: embedded.map(|grid| (grid, Default::default())),
+            row_weights,
         })
     }
 
@@ -180,7 +185,10 @@ impl Cycle {
     pub fn improve(&mut self, b: &[f64], x: &mut [f64]) {
         let Some((grid, mut whole)) = self.embedding.take() else { return self.cycle(self.kind, 0, b, x) };
         let [whole_b, whole_x] = whole.each_mut().map(|scratch| scratch.sized(grid.stencil.size()));
-        (0..x.len()).for_each(|i| (whole_b[grid.node(i)], whole_x[grid.node(i)]) = (b[i], x[i]));
+        for i in 0..x.len() {
+            whole_b[grid.node(i)] = self.row_weights.as_ref().map_or(b[i], |weights| b[i] / weights[i]);
+            whole_x[grid.node(i)] = x[i];
+        }
         self.cycle(self.kind, 0, whole_b, whole_x);
         (0..x.len()).for_each(|i| x[i] = whole_x[grid.node(i)]);
         self.embedding = Some((grid, whole));

@@ -1,0 +1,93 @@
+//! Ranking the solvers that fit a system by their time.
+
+use super::Analyst;
+use super::auto::{choices, with};
+use crate::linalg::{Cancelled, Equations, Task};
+use crate::solver::PreconditionerKind::{self, Amg, Ic0, Ilu0, Jacobi, Ssor};
+use crate::solver::methods::{BANDED_LU, BICGSTAB, CG, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT};
+use crate::solver::{Doubt, Driver, Omega, SolverSpec, Status, Stop};
+use std::sync::Arc;
+use std::time::{Duration, Instant};
+
+#[derive(Debug, Clone)]
+pub struct Entrant {
+    pub spec: SolverSpec,
+    /// `None` when time ran out.
+    pub status: Option<Status>,
+    /// Whether it met the rule with a wrong x.
+    pub is_far_off: bool,
+    pub iterations: usize,
+    pub seconds: f64,
+}
+
+impl Entrant {
+    pub fn has_solved(&self) -> bool {
+        self.status == Some(Status::Converged) && !self.is_far_off
+    }
+}
+
+fn entrants(eq: &Equations) -> Vec<SolverSpec> {
+    let optimal_sor = SolverSpec::from(SOR).with_omega(Omega::Optimal);
+    let more = match () {
+        () if eq.source.is_some() => vec![GAUSS_SEIDEL.into(), optimal_sor],
+        () if eq.a.is_symmetric() && eq.a.diagonal_sign().is_some() => {
+            [Amg, Ic0, Ssor, Jacobi, PreconditionerKind::None]
+                .map(|kind| with(CG, kind))
+                .into_iter()
+                .chain([BANDED_LU.into(), SPARSE_DIRECT.into(), optimal_sor])
+                .collect()
+        }
+        () => vec![
+            with(GMRES, Ilu0),
+            with(BICGSTAB, Ilu0),
+            with(IDR, Ilu0),
+            with(GMRES, Amg),
+            BICGSTAB.into(),
+            BANDED_LU.into(),
+            SPARSE_DIRECT.into(),
+            GAUSS_SEIDEL.into(),
+        ],
+    };
+    let mut all = choices(eq).solvers;
+    for spec in (eq.grid.is_some() && eq.source.is_none()).then(|| MULTIGRID.into()).into_iter().chain(more) {
+        if !all.contains(&spec) {
+            all.push(spec);
+        }
+    }
+    all
+}
+
+impl Analyst {
+    /// Runs each fitting solver for at most `budget`, and ranks them by time. Finding an optimal ω is not timed.
+    pub fn race(
+        &self,
+        start: Option<Arc<Vec<f64>>>,
+        stop: Stop,
+        budget: Duration,
+        task: &Task,
+        publish: &dyn Fn(&[Entrant]),
+    ) -> std::result::Result<Vec<Entrant>, Cancelled> {
+        let (specs, mut ranking) = (entrants(&self.system.eq), Vec::<Entrant>::new());
+        for spec in &specs {
+            task.advance(ranking.len(), specs.len())?;
+            let plan = self.plan(spec, start.clone(), stop, &task.part_within(budget));
+            let (clock, timed) = (Instant::now(), task.part_within(budget));
+            let mut run = plan.and_then(|plan| Driver::new(plan, &timed)).ok();
+            let finished = run.as_mut().and_then(|run| run.advance_to(usize::MAX, &timed).ok());
+            let seconds = clock.elapsed().as_secs_f64();
+            task.check()?;
+            let outcome = finished.and(run.as_ref()).map(|run| self.audit(run, &task.part())).transpose()?;
+            ranking.push(Entrant {
+                spec: spec.clone(),
+                status: outcome.as_ref().map(|outcome| outcome.status),
+                is_far_off: outcome.and_then(|outcome| outcome.doubt).is_some_and(Doubt::blames_the_run),
+                iterations: run.map_or(0, |run| run.k()),
+                seconds,
+            });
+            let lost = |entrant: &Entrant| !entrant.has_solved();
+            ranking.sort_by(|a, b| lost(a).cmp(&lost(b)).then(a.seconds.total_cmp(&b.seconds)));
+            publish(&ranking);
+        }
+        Ok(ranking)
+    }
+}

@@ -1,0 +1,104 @@
+//! A script's head. The user's title and file name reach it only as a one-line comment and as a string literal.
+
+use super::{Language, Script, petsc};
+use crate::solver::{Plan, Rule};
+
+enum Setting {
+    Text(String),
+    Number(f64),
+    Count(usize),
+    Flag(bool),
+}
+
+impl Setting {
+    /// An option as experiment files write it.
+    fn keyword(option: impl serde::Serialize) -> Self {
+        let value = toml::Value::try_from(option).ok();
+        Self::Text(value.and_then(|value| value.as_str().map(Into::into)).unwrap_or_default())
+    }
+
+    fn literal(&self, language: Language) -> String {
+        match self {
+            Self::Text(text) if language == Language::Matlab => format!("'{}'", one_line(text).replace('\'', "''")),
+            Self::Text(text) => serde_json::Value::from(&text[..]).to_string(),
+            Self::Number(number) => format!("{number:?}"),
+            Self::Count(count) => count.to_string(),
+            Self::Flag(flag) => u8::from(*flag).to_string(),
+        }
+    }
+}
+
+fn one_line(text: &str) -> String {
+    text.replace(|c: char| c.is_control() || matches!(c, '\u{2028}' | '\u{2029}'), " ")
+}
+
+/// Why a script of this name, without its extension, will not run as it is.
+pub fn name_fault(language: Language, name: &str) -> Option<String> {
+    const LONGEST_MATLAB_NAME: usize = 63;
+    let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
+    let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(is_word);
+    let code = language.program().lines().filter_map(|line| line.split('%').next());
+    let is_taken = code.flat_map(|line| line.split(|c| !is_word(c))).any(|word| word == name)
+        || crate::solver::METHODS.iter().any(|method| method.peers.matlab.routine() == name);
+    match language {
+        Language::Matlab if !is_identifier || name.len() > LONGEST_MATLAB_NAME => Some(format!(
+            "MATLAB cannot run {name}.m. Rename it to a letter followed by letters, digits or _; the data file can stay."
+        )),
+        Language::Matlab if is_taken => {
+            Some(format!("The script uses `{name}` itself, so rename {name}.m before you run it."))
+        }
+        _ => None,
+    }
+}
+
+impl Script {
+    fn settings(&self, data_file: &str) -> Vec<(&'static str, Setting)> {
+        let Plan { eq, spec, stop, tuning, .. } = &self.plan;
+        let mut settings = vec![
+            ("DATA", Setting::Text(data_file.into())),
+            ("DIFFERENCES", Setting::Text(self.differences().join(" "))),
+            ("FLOATING", Setting::Flag(eq.mean_weights.is_some())),
+            ("NEGATE", Setting::Flag(self.negates())),
+            ("SCALE_ROWS", Setting::Flag(spec.scale_rows)),
+            ("ROUNDING_WILL_DO", Setting::Flag(stop.accepts_rounding_level())),
+        ];
+        if self.language == Language::Petsc {
+            settings.push(("SCALED_RULE", Setting::Flag(stop.rule == Rule::ScaledResidual)));
+            settings.push(("OPTIONS", Setting::Text(petsc::options(&self.plan))));
+            return settings;
+        }
+        let jacobi_radius = tuning.as_ref().ok().and_then(|tuning| tuning.jacobi_radius);
+        settings.extend([
+            ("METHOD", Setting::Text(spec.method.name.into())),
+            ("ROUTINE", Setting::Text(self.peer().routine().into())),
+            ("PRECONDITIONER", Setting::keyword(spec.preconditioner)),
+            ("JACOBI_RADIUS", Setting::Number(jacobi_radius.unwrap_or(0.0))),
+            ("RESTART", Setting::Count(spec.restart())),
+            ("RULE", Setting::keyword(stop.rule)),
+            ("NORM", Setting::keyword(stop.norm)),
+            ("TOL", Setting::Number(stop.tol)),
+            ("MAX_ITERATIONS", Setting::Count(stop.max_iterations)),
+        ]);
+        settings
+    }
+
+    pub fn text(&self, data_file: &str) -> String {
+        let is_matlab = self.language == Language::Matlab;
+        let mark = if is_matlab { "%" } else { "#" };
+        let end = if is_matlab { ";" } else { "" };
+        // Python reads an encoding from a comment in the first two lines, so the title comes later.
+        let mut lines = vec![
+            format!("{mark} Written by relaxlab."),
+            mark.into(),
+            format!("{mark} Experiment: {}", one_line(&self.title)),
+            format!("{mark} Solver: {}", self.plan.spec.label()),
+        ];
+        lines.extend(self.differences().iter().map(|difference| format!("{mark} Difference: {difference}")));
+        lines.push(String::new());
+        for (name, setting) in self.settings(data_file) {
+            lines.push(format!("{name} = {}{end}", setting.literal(self.language)));
+        }
+        lines.extend([String::new(), self.language.program().into()]);
+        lines.join("\n")
+    }
+}

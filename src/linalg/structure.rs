@@ -1,0 +1,128 @@
+//! What one pass over a square matrix's entries tells.
+
+use super::Operator;
+use super::csr::Band;
+use super::parallel::{Merge, over_values};
+
+/// Rows count from 0.
+#[derive(Debug, Clone, Default)]
+pub struct Structure {
+    pub nonzeros: usize,
+    pub band: Band,
+    pub norm_inf: f64,
+    /// The least Σⱼ|aᵢⱼ| of a row that is not empty.
+    least_row: Option<f64>,
+    /// The same among rows that couple two unknowns.
+    pub least_coupled_row: Option<f64>,
+    pub zero_diagonals: usize,
+    pub first_zero_diagonal: Option<usize>,
+    pub positive_diagonals: usize,
+    /// The first (row, column) whose mirror image differs by more than rounding.
+    pub asymmetry: Option<[usize; 2]>,
+    pub strictly_dominant_rows: usize,
+    pub first_undominated_row: Option<usize>,
+}
+
+fn lesser(a: Option<f64>, b: Option<f64>) -> Option<f64> {
+    a.into_iter().chain(b).reduce(f64::min)
+}
+
+impl Merge for Structure {
+    fn merge(self, later: Self) -> Self {
+        Self {
+            nonzeros: self.nonzeros + later.nonzeros,
+            band: Band { lower: self.band.lower.max(later.band.lower), upper: self.band.upper.max(later.band.upper) },
+            norm_inf: self.norm_inf.max(later.norm_inf),
+            least_row: lesser(self.least_row, later.least_row),
+            least_coupled_row: lesser(self.least_coupled_row, later.least_coupled_row),
+            zero_diagonals: self.zero_diagonals + later.zero_diagonals,
+            first_zero_diagonal: self.first_zero_diagonal.or(later.first_zero_diagonal),
+            positive_diagonals: self.positive_diagonals + later.positive_diagonals,
+            asymmetry: self.asymmetry.or(later.asymmetry),
+            strictly_dominant_rows: self.strictly_dominant_rows + later.strictly_dominant_rows,
+            first_undominated_row: self.first_undominated_row.or(later.first_undominated_row),
+        }
+    }
+}
+
+/// What assembly can leave of a difference between aᵢⱼ and aⱼᵢ, as a share of the terms that were added up.
+const ASSEMBLY_ROUNDING: f64 = 1e-12;
+
+/// The size of the terms that a row was assembled from: its diagonal, or in a constraint its largest entry.
+fn assembled_size(a: &Operator, row: usize) -> f64 {
+    let diagonal = a.get(row, row).abs();
+    if diagonal > 0.0 {
+        return diagonal;
+    }
+    let mut largest = 0.0f64;
+    a.visit_row(row, |_, value| largest = largest.max(value.abs()));
+    largest
+}
+
+/// Where element matrices cancel, an entry is noise of their size, however small it is itself.
+fn is_mirrored(a: &Operator, row: usize, col: usize, value: f64) -> bool {
+    let gap = (value - a.get(col, row)).abs();
+    gap <= ASSEMBLY_ROUNDING * value.abs()
+        || gap <= ASSEMBLY_ROUNDING * assembled_size(a, row).min(assembled_size(a, col))
+}
+
+impl Structure {
+    pub(super) fn of(a: &Operator) -> Self {
+        let Some(stencil) = a.stencil() else {
+            return over_values(a.size(), (), |rows, ()| {
+                let mut found = Self::default();
+                rows.for_each(|row| found.add_row(a, row, 1));
+                found
+            });
+        };
+        let mut found = Self::default();
+        let lines: Vec<usize> = (0..stencil.lines.len()).collect();
+        for alike in lines.chunk_by(|_, &line| stencil.repeats(line, 1, 1)) {
+            (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len()));
+        }
+        found
+    }
+
+    /// The largest row over the smallest.
+    pub fn row_spread(&self) -> f64 {
+        self.least_row.map_or(1.0, |least| self.norm_inf / least)
+    }
+
+    /// Whether some rows are too small to show in a norm of the residual.
+    pub fn has_uneven_rows(&self) -> bool {
+        self.row_spread() > 2e3
+    }
+
+    /// Adds a row that stands for `copies` equal ones.
+    fn add_row(&mut self, a: &Operator, row: usize, copies: usize) {
+        const ROUNDING: f64 = 16.0 * f64::EPSILON;
+        let mut diagonal = 0.0;
+        let mut others = 0.0;
+        a.visit_row(row, |col, value| {
+            self.nonzeros += copies;
+            self.band = self.band.including(row, col);
+            if col == row {
+                diagonal = value;
+                return;
+            }
+            others += value.abs();
+            if self.asymmetry.is_none() && !is_mirrored(a, row, col, value) {
+                self.asymmetry = Some([row, col]);
+            }
+        });
+        let sum = diagonal.abs() + others;
+        self.norm_inf = self.norm_inf.max(sum);
+        self.least_row = lesser(self.least_row, (sum > 0.0).then_some(sum));
+        self.least_coupled_row = lesser(self.least_coupled_row, (others > 0.0).then_some(sum));
+        if diagonal == 0.0 {
+            self.zero_diagonals += copies;
+            self.first_zero_diagonal.get_or_insert(row);
+        }
+        self.positive_diagonals += if diagonal > 0.0 { copies } else { 0 };
+        if diagonal.abs() > others * (1.0 + ROUNDING) {
+            self.strictly_dominant_rows += copies;
+        } else if diagonal.abs() < others * (1.0 - ROUNDING) {
+            self.first_undominated_row.get_or_insert(row);
+        }
+    }
+}

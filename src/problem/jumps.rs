@@ -1,0 +1,57 @@
+//! Finding jumps in a problem's formulas that fall between the nodes, where the grid cannot place them.
+
+use super::Mesh;
+use super::terms::{Term, spelled};
+
+const SAMPLES: usize = 1 << 14;
+const MOST_LINES: usize = 37;
+
+/// Where on [0, 1] `value` jumps.
+fn jumps(value: impl Fn(f64) -> f64) -> Vec<f64> {
+    let place = |sample: usize| sample as f64 / SAMPLES as f64;
+    let values: Vec<f64> = (0..=SAMPLES).map(|sample| value(place(sample))).collect();
+    let change = |sample: usize| values.get(sample + 1).map_or(0.0, |next| (next - values[sample]).abs());
+    let stands_out = |&sample: &usize| change(sample) > 4.0 * change(sample.saturating_sub(1)).min(change(sample + 1));
+    // Halving towards the larger change leaves a jump whole, and shrinks a mere slope to nothing.
+    let narrowed = |sample: usize| {
+        let [mut low, mut high] = [place(sample), place(sample + 1)];
+        for _ in 0..30 {
+            let middle = (low + high) / 2.0;
+            match (value(middle) - value(low)).abs() > (value(high) - value(middle)).abs() {
+                true => high = middle,
+                false => low = middle,
+            }
+        }
+        ((value(high) - value(low)).abs() > 0.5 * change(sample)).then_some(low)
+    };
+    (0..SAMPLES).filter(stands_out).filter_map(narrowed).collect()
+}
+
+impl Mesh {
+    fn jump_between_nodes(&self, term: &Term, axis: usize) -> Option<[f64; 2]> {
+        let lattice = self.lattice;
+        let lines = if self.dimensions == 1 { 1 } else { MOST_LINES };
+        (0..lines).find_map(|line| {
+            let point = |share: f64| {
+                let mut shares = [(line as f64 + 0.5) / lines as f64; 2];
+                shares[axis] = share;
+                [0, 1].map(|axis| lattice.origin[axis] + shares[axis] * lattice.extent[axis])
+            };
+            let is_off_nodes = |share: &f64| {
+                let index = share * (lattice.nodes[axis] - 1) as f64;
+                (index - index.round()).abs() > 1e-6
+            };
+            jumps(|share| term.raw(point(share), 0.0)).into_iter().find(is_off_nodes).map(point)
+        })
+    }
+
+    /// The first jump in a coefficient or the source that lies between nodes, as "the source jumps at x = 0.3".
+    pub fn unplaced_jump(&self) -> Option<String> {
+        let terms = &self.terms;
+        let all = [&terms.diffusion, &terms.reaction, &terms.source].into_iter().chain(&terms.convection);
+        all.filter(|term| term.expression.may_jump()).find_map(|term| {
+            let point = (0..self.dimensions).find_map(|axis| self.jump_between_nodes(term, axis))?;
+            Some(format!("the {} jumps at {}", term.place, spelled(point, self.dimensions == 2)))
+        })
+    }
+}
