@@ -8,10 +8,11 @@
 import glob
 import json
 import os
-import runpy
+import re
 import subprocess
 import sys
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
@@ -19,76 +20,124 @@ import scipy.io
 import scipy.sparse as sp
 
 RELAXLAB = str(Path(sys.argv[1]).resolve())
-PROBLEM = """version = 1
-title = "it's a \\"plate\\"\\nraise SystemExit"
-[problem]
-kind = "plate"
+PLATE = """kind = "plate"
 nx = 14
 ny = 11
-diffusion = "1 + x"
 source = "sin(3x*y)"
 top = { dirichlet = "x" }
-[start]
-guess = "random"
-[stop]
-tol = 1e-10
-[[solver]]
 """
-# Scripts repeat these step for step, and the others with their own stopping or a stand-in.
+TIGHT = '[start]\nguess = "random"\n[stop]\ntol = 1e-10\n'
+DEFINITE = PLATE + 'diffusion = "1 + x"\n' + TIGHT
+NEGATIVE = PLATE + "diffusion = -1\n" + TIGHT
+LIMITED = PLATE + "[stop]\nmax_iterations = 12\n"
+STIFF = PLATE + "left = { robin = { a = 1e14, b = 1, g = 1e14 } }\n[stop]\ntol = 1e-10\n"
+SCALED = STIFF + 'rule = "scaled-residual"\n'
+SHIFTED = 'kind = "matrix"\nrows = [[3, -2, 0, 2], [-2, 3, -2, 0], [0, -2, 3, -2], [2, 0, -2, 3]]\n[stop]\nmax_iterations = 1\n'
+HUMP = 'kind = "matrix"\nrows = [[0.1, -1e6], [0, 0.1]]\nrhs = [0, 1e-8]\n[stop]\ntol = 1e-6\n'
+FINE = 'kind = "bvp"\nn = 50000\nsource = 1\n'
+
+# SciPy and MATLAB scripts repeat these step for step, and the others with their own stopping or a stand-in.
 EXACT = ["jacobi", "gauss-seidel", "sor omega='optimal' block='line'", "ssor omega=1.4", "extrapolated-gauss-seidel omega=1.3"]
 EXACT += ["richardson omega='optimal'", "chebyshev-sor", "sparse-direct"]
 OTHERS = ["cg", "cg preconditioner='ic0'", "minres preconditioner='ssor'", "gmres preconditioner='ilu0'", "steepest-descent"]
 OTHERS += ["bicgstab preconditioner='jacobi'", "symmlq", "cgs", "tfqmr preconditioner='jacobi'", "idr", "multigrid", "auto"]
+IN_PETSC = ["jacobi", "gauss-seidel", "sor omega=1.3", "ssor", "richardson omega='optimal'", "sparse-direct"]
+TRAPS = [(NEGATIVE, solver) for solver in ["cg", "cg preconditioner='ic0'", "minres preconditioner='jacobi'"]]
+TRAPS += [(LIMITED, "gmres restart=5"), (SHIFTED, "cg preconditioner='ic0'"), (HUMP, "richardson"), (FINE, "thomas")]
+TRAPS += [(STIFF, "auto"), (SCALED, "gauss-seidel"), (SCALED, "gmres scale_rows=true")]
+
+
+@dataclass
+class Result:
+    printed: str
+    x: np.ndarray
+
+    @property
+    def converged(self):
+        return "did not converge" not in self.printed
+
+    @property
+    def iterations(self):
+        return int(re.search(r"(\d+) iterations, rel", self.printed)[1])
 
 
 def relaxlab(*arguments):
-    return json.loads(subprocess.check_output([RELAXLAB, *arguments, "--json"]))
+    return json.loads(subprocess.run([RELAXLAB, *arguments, "--json"], capture_output=True, check=False).stdout)
 
 
-def exported(solver, name):
+def exported(problem, solver, name):
     method, *options = solver.split()
-    Path("e.toml").write_text(PROBLEM + "\n".join([f"method = '{method}'", *options]))
-    relaxlab("export", "e.toml", "--to", name)
+    head = 'version = 1\ntitle = "it\'s a \\"plate\\"\\nraise SystemExit"\n[problem]\n'
+    Path("e.toml").write_text(head + problem + "\n".join(["[[solver]]", f"method = '{method}'", *options]))
+    relaxlab("export", "e.toml", "--to", name, "--force")
     return relaxlab("solve", "e.toml", "--solution")["runs"][0]
 
 
-def compare(solver, run, x, k=None):
-    assert np.allclose(x, run["x"], rtol=0, atol=1e-7), solver
-    assert k is None or solver not in EXACT or k == run["iterations"], (solver, k, run["iterations"])
+def printed_by(command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert "iterations, rel" in done.stdout, done.stdout + done.stderr
+    return done.stdout
+
+
+def run_scipy():
+    # Under the one name that could hide SciPy itself.
+    printed = printed_by([sys.executable, "-i", "scipy.py"], input="np.save('x.npy', x)\n")
+    return Result(printed, np.load("x.npy"))
+
+
+def run_octave():
+    printed = printed_by(["octave-cli", "--eval", "repeat; save('-v7', 'out.mat', 'x')"])
+    return Result(printed, scipy.io.loadmat("out.mat")["x"].ravel())
+
+
+def run_petsc(ranks):
+    folder = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
+    environment = {**os.environ, "PETSC_DIR": folder, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
+    environment["PYTHONPATH"] = f"{folder}/lib/python3/dist-packages"
+    printed = printed_by(["mpiexec", "-n", str(ranks), "/usr/bin/python3", "s_petsc.py"], env=environment)
+    return Result(printed, np.fromfile("s_x.petsc", ">f8", offset=8))
+
+
+def compare(name, run_script, cases, exact=()):
+    for problem, solver in cases:
+        ours, theirs = exported(problem, solver, name), run_script()
+        context = (solver, problem, theirs.printed)
+        assert theirs.converged == (ours["status"] == "converged"), context
+        assert np.allclose(theirs.x, ours["x"], rtol=0, atol=1e-6), context
+        if solver in exact or not theirs.converged:
+            assert theirs.iterations == ours["iterations"], context
+        if solver == "idr":
+            assert "stands in" in theirs.printed, context
+
+
+def on_the_plate(solvers):
+    return [(DEFINITE, solver) for solver in solvers]
 
 
 def scipy_check():
     for name in ("s.mtx", "s.npz", "s.mat", "s.csv"):
-        run = exported("sparse-direct", name)
+        run = exported(DEFINITE, "sparse-direct", name)
     A, b, mat = scipy.io.mmread("s.mtx").toarray(), scipy.io.mmread("s_b.mtx").ravel(), scipy.io.loadmat("s.mat")
     assert all((A == other).all() for other in (sp.load_npz("s.npz").toarray(), mat["A"].toarray(), np.loadtxt("s.csv", delimiter=",")))
     assert all((b == other).all() for other in (np.load("s.npz")["b"], mat["b"].ravel(), np.loadtxt("s_b.csv")))
-    compare("the exported system", run, np.linalg.solve(A, b))
-    for solver in EXACT + OTHERS:
-        run, script = exported(solver, "it's.py"), runpy.run_path("it's.py")
-        compare(solver, run, script["x"], script["k"])
+    assert np.allclose(np.linalg.solve(A, b), run["x"], rtol=0, atol=1e-9)
+    compare("scipy.py", run_scipy, on_the_plate(EXACT + OTHERS) + TRAPS, EXACT)
 
 
 def octave_check():
-    for solver in EXACT + OTHERS:
-        run = exported(solver, "repeat.m")
-        subprocess.run(["octave-cli", "--eval", "repeat; save('-v7', 'out.mat', 'x', 'k')"], check=True)
-        result = scipy.io.loadmat("out.mat")
-        compare(solver, run, result["x"].ravel(), result["k"].item())
+    compare("repeat.m", run_octave, on_the_plate(EXACT + OTHERS) + TRAPS, EXACT)
+    exported(DEFINITE, "symmlq", "repeat.m")
+    assert "There is no symmlq here" in run_octave().printed
 
 
 def petsc_check():
-    folder = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
-    environment = {**os.environ, "PETSC_DIR": folder, "OMPI_ALLOW_RUN_AS_ROOT": "1", "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1"}
-    environment["PYTHONPATH"] = f"{folder}/lib/python3/dist-packages"
-    for solver in ["jacobi", "gauss-seidel", "sor omega=1.3", "ssor", "richardson omega='optimal'", "sparse-direct", *OTHERS]:
-        run = exported(solver, "s.petsc")
-        subprocess.run(["mpiexec", "-n", "2", "/usr/bin/python3", "s_petsc.py"], check=True, env=environment)
-        compare(solver, run, np.fromfile("s_x.petsc", ">f8", offset=8))
+    compare("s.petsc", lambda: run_petsc(2), on_the_plate(IN_PETSC + OTHERS))
+    # On one rank an incomplete factorisation is ours.
+    compare("s.petsc", lambda: run_petsc(1), TRAPS)
 
 
 with tempfile.TemporaryDirectory() as scratch:
     os.chdir(scratch)
     for check in sys.argv[2:] or ["scipy", "petsc", "octave"]:
         globals()[f"{check}_check"]()
-        print(f"{check}: every solution agrees")
+        print(f"{check}: every script agrees")

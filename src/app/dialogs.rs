@@ -143,7 +143,7 @@ impl App {
         if ui.memory(|memory| memory.focused().is_none()) {
             field.request_focus();
         }
-        let path = pick.completed(typed_path(&text));
+        let path = pick.completed(self.working_folder.join(typed_path(&text)));
         let replaces = !pick.extensions().is_empty() && path.is_file();
         let verb = if replaces {
             "Replace that file"

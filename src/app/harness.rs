@@ -13,11 +13,17 @@ use std::path::Path;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-pub struct Window(pub Harness<'static, App>);
+/// With the temporary folder that anything it writes under a typed name goes into.
+pub struct Window(pub Harness<'static, App>, pub tempfile::TempDir);
 
 impl Window {
     pub fn new(size: [f32; 2], state_folder: Option<&Path>) -> Self {
-        let environment = Environment { state_folder: state_folder.map(Into::into), has_file_dialogs: false };
+        let scratch = tempfile::tempdir().expect("a temporary folder");
+        let environment = Environment {
+            state_folder: state_folder.map(Into::into),
+            has_file_dialogs: false,
+            working_folder: scratch.path().into(),
+        };
         Self(
             Harness::builder()
                 .with_size(size)
@@ -25,6 +31,7 @@ impl Window {
                 // Building runs frames until the app rests, which would play the whole opening animation.
                 .with_max_steps(1)
                 .build_eframe(|creation| App::new(&creation.egui_ctx, environment, None)),
+            scratch,
         )
     }
 

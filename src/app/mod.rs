@@ -60,6 +60,7 @@ pub struct App {
     /// What goes ahead once the save that the user asked for is done.
     after_saving: Option<dialogs::Next>,
     may_close: bool,
+    working_folder: PathBuf,
 }
 
 /// Where the app stands in its surroundings.
@@ -68,6 +69,8 @@ pub struct Environment {
     /// For settings and autosaves. Without it, nothing is remembered.
     pub state_folder: Option<PathBuf>,
     pub has_file_dialogs: bool,
+    /// Where a typed path starts from. Empty for the process's own folder.
+    pub working_folder: PathBuf,
 }
 
 impl App {
@@ -85,6 +88,7 @@ impl App {
             autosave: Autosave::new(folder.as_deref()),
             after_saving: None,
             may_close: false,
+            working_folder: environment.working_folder,
         };
         let mut first = app.document.experiment.clone();
         first.view.show = app.desk.settings.views.clone();
@@ -176,7 +180,7 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
         persistence_path: state_folder.as_ref().map(|folder| folder.join("window.ron")),
         ..Default::default()
     };
-    let environment = Environment { state_folder, has_file_dialogs: true };
+    let environment = Environment { state_folder, has_file_dialogs: true, working_folder: PathBuf::new() };
     eframe::run_native(
         "relaxlab",
         options,

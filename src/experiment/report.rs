@@ -43,7 +43,7 @@ pub struct RunReport {
     pub residuals: Vec<f64>,
     /// The largest difference from the exact solution, where that is known.
     pub max_error: Option<f64>,
-    /// Set-up and iterations, without assembly or the search for an optimal ω.
+    /// Set-up and iterations, also of abandoned attempts, without assembly or the search for an optimal ω.
     pub seconds: f64,
     /// The last iterate, in the order of the problem's unknowns.
     #[serde(skip_serializing_if = "Vec::is_empty")]

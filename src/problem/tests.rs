@@ -88,15 +88,15 @@ fn a_self_adjoint_problem_is_symmetric_and_the_same_in_every_ordering() {
 #[test]
 fn an_insulated_plate_has_a_zero_mean_solution_when_its_heat_balances() {
     let quadratic = "source = -2\nexact = 'x^2 + 7'\nleft = { neumann = 0 }\nright = { neumann = 2 }\nbottom = { neumann = 0 }\ntop = { neumann = 0 }";
-    let rough = format!("source = 'x^4 - 0.2'\n{INSULATED}");
+    let rough = format!("source = 'x^4 - 0.2'\nexact = 'x^2/10 - x^6/30'\n{INSULATED}");
     let carried =
         format!("convection = [3, 0]\nsource = 'pi^2*cos(pi*x) - 3pi*sin(pi*x)'\nexact = 'cos(pi*x)'\n{INSULATED}");
-    for (keys, tolerance) in [(quadratic, 1e-9), (&rough, 0.0), (&carried, 0.02)] {
+    for (keys, tolerance) in [(quadratic, 1e-9), (&rough, 1e-3), (&carried, 0.02)] {
         let run = plate(15, &format!("{keys}\n[[solver]]\nmethod = 'sparse-direct'")).solved(0);
         let (system, x) = (run.stage.system(), run.last().x());
         assert_eq!(run.status(), Some(Status::Converged));
         assert_close(&[crate::linalg::vector::dot(system.eq.mean_weights.as_ref().unwrap(), &x)], &[0.0], 1e-12);
-        assert!(system.max_error(&x).is_none_or(|error| error < tolerance), "{:?}", system.max_error(&x));
+        assert!(system.max_error(&x).unwrap() < tolerance, "{:?}", system.max_error(&x));
     }
 }
 

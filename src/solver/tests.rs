@@ -88,7 +88,10 @@ proptest! {
         let a = Csr::from_dense(size, size, |i, j| (3.0 * if symmetric { base.get(i.max(j), i.min(j)) } else { base.get(i, j) }).round());
         let experiment = system(&a, &random(size, seed));
         let statuses: Vec<Status> = all_solvers().into_iter().map(|spec| honest_status(&experiment, &SolverSpec { force, ..spec })).collect();
-        prop_assert!(statuses.iter().any(|&status| status != Status::Converged));
+        // Whole entries make the determinant whole, and a random b is not in a singular matrix's range.
+        let is_singular = DMatrix::from_fn(size, size, |i, j| a.get(i, j)).determinant().abs() < 0.5;
+        prop_assert_eq!(statuses.contains(&Status::Converged), !is_singular);
+        prop_assert_eq!(honest_status(&experiment, &AUTO.into()) == Status::Converged, !is_singular);
     }
 
     #[test]

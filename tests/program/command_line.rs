@@ -81,3 +81,18 @@ fn plots_are_written_at_the_asked_size_and_a_gif_moves() {
     assert_eq!(frames.len(), 5);
     assert_ne!(frames[1].buffer, frames[4].buffer);
 }
+
+#[test]
+fn inspect_and_solve_read_a_file_alike() {
+    let folder = Folder::new().with("a.txt", "[2 1 5; 1 3 6]");
+    assert_eq!(folder.run("inspect a.txt --json").json()["cols"], 2);
+    assert_eq!(folder.run("solve a.txt --json").json()["unknowns"], 2);
+}
+
+#[test]
+fn a_new_export_replaces_a_companion_only_when_forced() {
+    let folder = Folder::new().with("a_b.mtx", "mine");
+    let refused = folder.run("export young --to a.mtx");
+    assert!(refused.code == 2 && refused.stderr.contains("--force") && folder.read("a_b.mtx") == b"mine");
+    assert_eq!([" --force", ""].map(|flag| folder.run(&format!("export young --to a.mtx{flag}")).code), [0, 0]);
+}

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 import openpyxl
+import openpyxl.chart
 import scipy.io
 import scipy.sparse as sp
 
@@ -21,6 +22,8 @@ scipy.io.savemat(out / "several.mat", {"K": A, "M": np.eye(3)})
 scipy.io.savemat(out / "complex.mat", {"A": A + 1j})
 problem = {"title": "sample", "A": sp.csc_matrix(A), "b": b[:, None], "aux": {"coord": np.ones((3, 2))}}
 scipy.io.savemat(out / "problem-with-b.mat", {"Problem": problem}, do_compression=True)
+scipy.io.savemat(out / "v4-with-b.mat", {"A": sp.csc_matrix(A), "b": b[:, None]}, format="4")
+scipy.io.savemat(out / "v4-dense.mat", {"K": A, "note": "text"}, format="4")
 scipy.io.hb_write(out / "scipy.rua", sp.csc_matrix(A))
 
 book = openpyxl.Workbook()
@@ -35,3 +38,19 @@ book = openpyxl.Workbook()
 book.active.append([2, 1, "=A1+B1"])
 book.active.append([1, 3, "=A2+B2"])
 book.save(out.parent / "uncalculated.xlsx")
+
+book = openpyxl.Workbook()
+book.active.title = "A"
+for row in [["# saved from the model"], ["% in N/m", 2026], ["x1", "x2", "x3", "remark"], *([*row, "checked"] for row in A.tolist())]:
+    book.active.append(row)
+for value in b.tolist():
+    (book["b"] if "b" in book else book.create_sheet("b")).append([value])
+chart = openpyxl.chart.BarChart()
+chart.add_data(openpyxl.chart.Reference(book["b"], min_col=1, min_row=1, max_row=3))
+book.create_chartsheet("Chart").add_chart(chart)
+book.save(out / "sheets-with-b.xlsx")
+
+book = openpyxl.Workbook()
+book.active.append(["2,000", 1])
+book.active.append([1, 3.5])
+book.save(out.parent / "thousands.xlsx")

@@ -232,3 +232,40 @@ fn the_keyboard_reaches_and_moves_the_omega_slider() {
     window.keys(Modifiers::NONE, Key::ArrowRight);
     assert!(tabs < 80 && window.run(2).unwrap().omega().unwrap() > 1.7 && window.k() == 0);
 }
+
+#[test]
+fn a_far_off_answer_is_flagged_and_one_click_cures_it() {
+    let keys = "bottom = { neumann = 0 }\ntop = { neumann = 0 }\nright = { dirichlet = 20 }\nexact = '100 - 80x'\n\
+                left = { robin = { a = 1e12, b = 1, g = 1e14 } }";
+    for method in ["gauss-seidel", "cg", "gmres"] {
+        let mut window = Window::showing(plate(15, &format!("{keys}\n[[solver]]\nmethod = '{method}'")));
+        assert!(window.settle().shows("far~off") && window.shows("Some rows are"), "{method}");
+        let run = window.click("Weigh all rows alike").run(0).unwrap();
+        assert!(run.stage.system().max_error(&run.last().x()).unwrap() < 1e-3 && !window.shows("Warning"), "{method}");
+    }
+}
+
+#[test]
+fn an_export_asks_before_it_replaces_a_companion() {
+    let mut window = Window::hot_edge();
+    let companion = window.1.path().join("a_b.mtx");
+    std::fs::write(&companion, "mine").unwrap();
+    let export = files::Export { content: None, extensions: &["mtx"] };
+    window.0.state_mut().desk.commands.push(Command::Pick(files::Pick::Export(export)));
+    assert!(window.settle().type_into("Path", "a").shows("already there"));
+    assert!(std::fs::read_to_string(&companion).unwrap() == "mine" && !window.1.path().join("a.mtx").exists());
+    window.click("Replace that file");
+    assert!(std::fs::read_to_string(&companion).unwrap().starts_with("%%MatrixMarket"));
+}
+
+#[test]
+fn a_file_dialog_starts_in_a_folder_that_is_there_and_suggests_a_name_that_runs() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut settings = Settings::default();
+    settings.recent = vec![folder.path().join("gone/a.toml"), folder.path().join("b.toml")];
+    assert_eq!(settings.last_folder(), Some(folder.path()));
+    assert_eq!(
+        ["m", "py"].map(|kind| files::suggested_name("2 × 2, Hot edge", kind)),
+        ["solve_2_2_hot_edge.m", "2-2-hot-edge.py"]
+    );
+}

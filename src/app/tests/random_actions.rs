@@ -103,7 +103,7 @@ fn random_actions_cause_no_panic_and_show_nothing_stale() {
     for _ in 0..actions {
         act(&mut window, &mut dice);
         window.0.step();
-        // Huge grids would only make this slow, and a path dialog could write a file.
+        // Huge grids would only make this slow, and a path dialog would hold up the walk.
         let problem = &mut window.experiment().problem;
         *problem = problem.regridded(|n| if n > 40 { n % 13 + 1 } else { n }).unwrap_or_else(|| problem.clone());
         let app = window.0.state_mut();

@@ -1,4 +1,5 @@
 mod lessons;
+mod verdicts;
 
 use super::export::{Companions, Content, ExportError, export};
 use super::live::Live;
@@ -144,11 +145,11 @@ fn exports_keep_text_as_text_and_never_replace_an_input() {
         .map(|done| std::fs::read_to_string(done.files.last().unwrap()).unwrap())
     };
     let mut experiment = plate(2, "top = { dirichlet = 8 }\n[[solver]]\nmethod = 'cg'");
-    experiment.title = "a\nimport os\rdisp(1)".into();
+    experiment.title = "a\nimport antigravity\rdisp(1)".into();
     for name in ["it's.py", "it's.m", "it's.petsc"] {
         let script = to(&experiment, None, name).unwrap();
         assert!(
-            script.lines().filter(|line| line.contains("import os")).all(|line| line.starts_with(['#', '%']))
+            script.lines().filter(|line| line.contains("import antigravity")).all(|line| line.starts_with(['#', '%']))
                 && !script.contains('\r')
         );
         assert!(script.contains(if name.ends_with('m') { "'it''s_data.mat'" } else { "\"it's" }));
@@ -162,4 +163,27 @@ fn exports_keep_text_as_text_and_never_replace_an_input() {
             .to_string()
             .contains("is an input")
     );
+}
+
+#[test]
+fn a_history_names_each_column_apart_and_an_export_keeps_a_strangers_file() {
+    let folder = tempfile::tempdir().unwrap();
+    let sor = |omega: f64| format!("[[solver]]\nmethod = 'sor'\nomega = {omega}\n");
+    let experiment = plate(3, &format!("source = 1\n{}{}{}[[solver]]\nmethod = 'cg'", sor(1.2), sor(1.5), sor(1.5)));
+    let to = |content, name: &str| {
+        export(
+            &experiment,
+            content,
+            &folder.path().join(name),
+            Companions::Keep,
+            &FileCache::default(),
+            &Task::default(),
+        )
+    };
+    let history = std::fs::read_to_string(&to(Some(Content::History), "h.csv").unwrap().files[0]).unwrap();
+    assert!(history.starts_with("k,\"SOR, ω = 1.2\",\"SOR, ω = 1.5 (solver 2)\",\"SOR, ω = 1.5 (solver 3)\",CG\n"));
+    assert!(to(None, "hot-edge.m").unwrap().notes.concat().contains("MATLAB cannot run"));
+    assert!(to(None, "gmres.m").unwrap().notes.concat().contains("rename"));
+    assert!(to(None, "hot_edge.m").unwrap().notes.is_empty());
+    assert!(matches!(to(None, "hot_edge.m"), Err(ExportError::CompanionExists(_))));
 }

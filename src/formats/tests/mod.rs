@@ -1,3 +1,4 @@
+mod programs;
 mod tables;
 
 use super::write::{Arrays, NamedVector};
@@ -127,6 +128,9 @@ fn no_truncated_or_mutated_file_panics_or_gives_a_matrix_past_the_limits() {
         written(|out| matrix_market::write_matrix(&a, out)),
         b"t\n,0,1\n0,\"1,5\",2\n1,3,4\n".into(),
         b"A = [1 2; 3 4]'; b = [[1], [2]]".into(),
+        programs::OCTAVE.into(),
+        programs::WIDE.into(),
+        b"Compressed Column Sparse (rows = 2, cols = 2, nnz = 2)\n(1, 1) -> 2\n(2, 2) -> 3".into(),
     ];
     let files =
         containers(&a, &[1.0; 4]).into_iter().chain(texts).chain(foreign_samples().into_iter().map(|sample| sample.1));
