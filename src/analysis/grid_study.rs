@@ -194,9 +194,9 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
         task.advance(level, levels)?;
         let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
         // Starting from the level before keeps a nonlinear problem on one of its solutions.
-        let carried =
-            previous.as_ref().filter(|_| system.eq.source.is_some()).and_then(|coarse| interpolated(coarse, &system));
-        let tight = Tight::solve(&system.eq, carried.map(Into::into).or(start), &task.part())?;
+        let carried = || previous.as_ref().and_then(|coarse| interpolated(coarse, &system)).map(Arc::new);
+        let start = system.eq.source.is_some().then(|| carried().or(start)).flatten();
+        let tight = Tight::solve(&system.eq, start, &task.part())?;
         let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
         let x = tight.trusted()?;
         let mesh = system.mesh.as_ref().expect("a regridded problem has a mesh");

@@ -3,7 +3,9 @@
 mod command_line;
 mod docs;
 mod folders;
+mod library;
 mod published;
+mod released;
 
 use std::path::Path;
 use std::process::Command;
