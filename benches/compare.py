@@ -44,7 +44,7 @@ def our_iteration(file, *flags):
 
 
 def kernels(*file):
-    return json.loads(subprocess.check_output(["cargo", "bench", "--quiet", "--bench", "kernels", "--", *file]))
+    return json.loads(subprocess.check_output(["cargo", "bench", "--features", "benchmarks", "--quiet", "--bench", "kernels", "--", *file]))
 
 
 def plate(folder, n, keys=""):

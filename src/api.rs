@@ -2,8 +2,8 @@
 
 use crate::experiment;
 use crate::experiment::report::Report;
-use crate::linalg::Task;
 use crate::problem::FileCache;
+use crate::task::Task;
 use std::path::Path;
 
 /// Bad input. The message names the place and the cause.

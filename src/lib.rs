@@ -21,6 +21,7 @@
 //! # Ok::<(), relaxlab::Error>(())
 //! ```
 
+#![forbid(unsafe_code)]
 #![warn(missing_docs)]
 #![cfg_attr(not(feature = "gui"), allow(dead_code, unused_imports))]
 
@@ -28,15 +29,21 @@ mod analysis;
 mod api;
 #[cfg(feature = "gui")]
 mod app;
+#[cfg(feature = "benchmarks")]
+#[doc(hidden)]
+pub mod benchmarks;
 mod choice;
 mod cli;
 mod experiment;
 mod figure;
 mod formats;
 mod formula;
+mod grid;
 mod linalg;
 mod problem;
+mod readable;
 mod solver;
+mod task;
 
 pub use api::{Error, Experiment, run_command_line};
 pub use experiment::report::{Report, RunReport};

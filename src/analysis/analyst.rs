@@ -1,50 +1,20 @@
-//! One system and everything that has been worked out about it.
+//! One system and everything that has been worked out about it. Each question adds its methods in its own file.
 
 use super::closed_form::Uniform;
-use super::conditioning::Conditioning;
-use super::omega::OmegaCurve;
-use super::reference::{QUICK_TO_FACTOR, Tight};
-use super::{Memo, Spectrum};
-use crate::linalg::dense::EigenError;
+use super::curves::OmegaCurve;
+use super::error::{Result, not_applicable};
+use super::facts::Conditioning;
+use super::memo::Memo;
+use super::spectrum::Spectrum;
+use super::tight::Tight;
+use crate::linalg::Equations;
 use crate::linalg::null_space::{NullSpace, annihilates_constants};
-use crate::linalg::{Cancelled, Equations, Task};
 use crate::problem::System;
-use crate::solver::methods::NEWTON;
-use crate::solver::{Aim, Block, Model, Omega, Plan, Refusal, SolverSpec, Stop, Tuning};
+use crate::solver::auto::QUICK_TO_FACTOR;
+use crate::solver::{Block, SolverSpec};
+use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 use std::time::Instant;
-
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub enum AnalysisError {
-    /// The question has no answer for this solver or system. A whole sentence.
-    #[error("{0}")]
-    NotApplicable(String),
-    #[error("{0}")]
-    Failed(String),
-    #[error(transparent)]
-    Cancelled(#[from] Cancelled),
-}
-
-pub type Result<T> = std::result::Result<T, AnalysisError>;
-
-pub fn not_applicable<T>(reason: impl Into<String>) -> Result<T> {
-    Err(AnalysisError::NotApplicable(reason.into()))
-}
-
-impl From<EigenError> for AnalysisError {
-    fn from(error: EigenError) -> Self {
-        Self::Failed(format!("No result: {error}."))
-    }
-}
-
-impl From<Refusal> for AnalysisError {
-    fn from(refusal: Refusal) -> Self {
-        match refusal {
-            Refusal::Outcome(outcome) => Self::NotApplicable(outcome.message.unwrap_or_default()),
-            Refusal::Cancelled => Cancelled.into(),
-        }
-    }
-}
 
 pub struct Analyst {
     pub system: System,
@@ -66,7 +36,7 @@ pub struct Analyst {
 impl From<System> for Analyst {
     fn from(system: System) -> Self {
         Self {
-            linear: Equations { source: None, b: system.eq.b_at_zero(), ..system.eq.clone() },
+            linear: Equations { nonlinearity: None, b: system.eq.b_at_zero(), ..system.eq.clone() },
             made_at: Instant::now(),
             uniform: Uniform::of(&system.eq),
             system,
@@ -105,40 +75,9 @@ impl Analyst {
     }
 
     pub(super) fn require_linear(&self) -> Result<()> {
-        match self.system.eq.source {
+        match self.system.eq.nonlinearity {
             Some(_) => not_applicable("The source depends on u, so no fixed matrix describes the iteration."),
             None => Ok(()),
         }
-    }
-
-    /// Works out `omega = "optimal"` and Chebyshev's ρ. A nonlinear problem is tuned on its linear part.
-    pub fn tune(&self, spec: &SolverSpec, task: &Task) -> Result<Tuning> {
-        match spec.omega() {
-            _ if spec.method.model == Model::Chebyshev => {
-                Ok(Tuning { omega: 1.0, jacobi_radius: Some(self.chebyshev_radius(task)?) })
-            }
-            Omega::Value(omega) => Ok(Tuning::at(omega)),
-            Omega::Optimal => {
-                let curve = self.omega_curve(spec, task, &|_| {})?;
-                curve
-                    .best
-                    .map_or_else(|| not_applicable(self.omega_failure(&curve, spec)), |best| Ok(Tuning::at(best.omega)))
-            }
-        }
-    }
-
-    pub fn plan(
-        &self,
-        spec: &SolverSpec,
-        start: Option<Arc<Vec<f64>>>,
-        stop: Stop,
-        task: &Task,
-    ) -> std::result::Result<Plan, Cancelled> {
-        let tuning = match self.tune(spec, task) {
-            Err(AnalysisError::Cancelled(cancelled)) => return Err(cancelled),
-            tuning => tuning.map_err(|error| error.to_string()),
-        };
-        let aim = if spec.method == NEWTON { Aim::Solution } else { Aim::Rule };
-        Ok(Plan { eq: self.system.eq.clone(), spec: spec.trimmed(), tuning, start, stop, aim })
     }
 }

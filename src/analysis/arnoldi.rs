@@ -3,11 +3,11 @@
 //! An iteration matrix has its eigenvalues crowded near the unit circle. A power pulls them apart, and an odd one
 //! keeps λ and −λ distinct.
 
-use super::analyst::Result;
+use super::error::Result;
 use super::splitting::{Effort, Splitting};
-use crate::linalg::Task;
 use crate::linalg::dense::EigenError;
 use crate::linalg::vector::{self, axpy, dot, normalise};
+use crate::task::Task;
 use faer::Mat;
 use num_complex::Complex64;
 
@@ -31,7 +31,9 @@ struct Krylov {
 
 /// The Krylov space of (G / `scale`) to the `power`.
 fn krylov(map: &mut Splitting, start: Vec<f64>, size: usize, power: usize, scale: f64, task: &Task) -> Result<Krylov> {
-    let (mut basis, mut h, mut spare) = (vec![start], Mat::zeros(size + 1, size), vec![0.0; map.size()]);
+    let mut basis = vec![start];
+    let mut h = Mat::zeros(size + 1, size);
+    let mut spare = vec![0.0; map.size()];
     loop {
         let j = basis.len() - 1;
         let mut w = basis[j].clone();
@@ -60,7 +62,8 @@ fn krylov(map: &mut Splitting, start: Vec<f64>, size: usize, power: usize, scale
 /// The Rayleigh quotient and residual of a combination of the basis, with G itself.
 fn pair(map: &mut Splitting, basis: &[Vec<f64>], weights: impl Iterator<Item = Complex64>) -> Pair {
     let zeros = || [vec![0.0; basis[0].len()], vec![0.0; basis[0].len()]];
-    let ([mut re, mut im], [mut g_re, mut g_im]) = (zeros(), zeros());
+    let [mut re, mut im] = zeros();
+    let [mut g_re, mut g_im] = zeros();
     for (v, weight) in basis.iter().zip(weights) {
         axpy(weight.re, v, &mut re);
         axpy(weight.im, v, &mut im);
@@ -82,7 +85,9 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
     } else {
         (1e10 / product_cost).clamp(2000.0, 200_000.0)
     };
-    let (mut start, mut power, mut radius) = (vector::random(map.size(), 5), 1, 1.0);
+    let mut start = vector::random(map.size(), 5);
+    let mut power = 1;
+    let mut radius = 1.0;
     loop {
         task.advance(size * power, budget as usize)?;
         normalise(&mut start);
@@ -105,7 +110,8 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
                 Err(EigenError::NoConvergence.into())
             };
         }
-        let (tolerance, change) = (1e-3 * (1.0 - radius).abs().min(radius) + 1e-12, (radius - previous).abs());
+        let tolerance = 1e-3 * (1.0 - radius).abs().min(radius) + 1e-12;
+        let change = (radius - previous).abs();
         let settled = pairs[0].residual <= tolerance
             && (power > 1 || basis.len() < size)
             && (change <= 30.0 * tolerance || basis.len() < size);
@@ -115,7 +121,8 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
             if !settled {
                 pairs[0].value = Complex64::from_polar(radius, pairs[0].value.arg());
             }
-            let (outermost, trusted) = (pairs[0].value.norm(), pairs[0].residual.max(100.0 * tolerance));
+            let outermost = pairs[0].value.norm();
+            let trusted = pairs[0].residual.max(100.0 * tolerance);
             pairs.retain(|pair| pair.residual <= trusted && pair.value.norm() <= outermost + accuracy.min(tolerance));
             return Ok(Outer { pairs, accuracy });
         }

@@ -1,12 +1,13 @@
 //! A second opinion on a finished run. The driver knows only the residual; here x is held against a tight solution.
 
 use super::Analyst;
-use super::auto::on_singular_matrix;
-use super::reference::QUICK_TO_FACTOR;
 use crate::linalg::null_space::NullSpace;
-use crate::linalg::readable::significant;
-use crate::linalg::{Cancelled, Equations, Task, vector};
-use crate::solver::{Doubt, Driver, Family, Outcome, Plan, Rule, Status, Stop};
+use crate::linalg::{Equations, vector};
+use crate::readable::significant;
+use crate::solver::auto::QUICK_TO_FACTOR;
+use crate::solver::auto::on_singular_matrix;
+use crate::solver::{Doubt, Driver, Family, Knob, Outcome, Plan, Rule, Status, Stop};
+use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 
 /// The error, as a share of x, from which an answer is far off: it has fewer than half the digits asked for.
@@ -19,7 +20,7 @@ fn is_worth_checking(run: &Driver, outcome: &Outcome) -> bool {
     const PRODUCTS_FOR_MULTIGRID: f64 = 1000.0;
     let eq = &run.plan().eq;
     eq.size() <= QUICK_TO_FACTOR
-        || eq.source.is_some()
+        || eq.is_nonlinear()
         || outcome.is_rounding_limited
         || (eq.grid.is_some() && run.work(run.k()) > PRODUCTS_FOR_MULTIGRID)
         || !run.weak_rows_hold()
@@ -33,7 +34,7 @@ fn diagnosis(plan: &Plan, solution: &[f64]) -> (Doubt, String) {
     let fallback = "Tighten the tolerance, or use the automatic solver.";
     if structure.has_uneven_rows() && stop.rule != Rule::ScaledResidual && eq.column_units().is_none() {
         let spread = significant(structure.row_spread(), 1);
-        let scaling = if spec.has_row_scaling() && !spec.scale_rows { "Scale the rows, and stop" } else { "Stop" };
+        let scaling = if spec.has(Knob::RowScaling) && !spec.scale_rows { "Scale the rows, and stop" } else { "Stop" };
         let cause = format!("Some rows are {spread} times the size of others, and they alone decide the residual.");
         (Doubt::UnevenRows, format!("{cause} {scaling} on the scaled residual."))
     } else if eq.column_units().is_some() {
@@ -76,11 +77,11 @@ impl Analyst {
     fn compared_with_tight_solution(&self, run: &Driver, outcome: Outcome, task: &Task) -> Result<Outcome, Cancelled> {
         let plan = run.plan();
         let x = Arc::new(run.x());
-        let tight = self.tight(plan.eq.source.is_some().then(|| x.clone()), task)?;
+        let tight = self.tight(plan.eq.is_nonlinear().then(|| x.clone()), task)?;
         if tight.outcome.doubt == Some(Doubt::NotUnique) {
             return Ok(on_singular_matrix(outcome, run.relative_residual()));
         } else if !tight.outcome.is_final() {
-            let is_unproven = outcome.is_rounding_limited || plan.eq.source.is_some();
+            let is_unproven = outcome.is_rounding_limited || plan.eq.is_nonlinear();
             let warning = "no tighter solution was found near x, so there may be none.";
             return Ok(if is_unproven { outcome.doubted(Doubt::Conditioning, warning) } else { outcome });
         } else if let Some(share) = tight.outcome.uncertainty.filter(|&share| share > far_off(plan.stop)) {
@@ -105,8 +106,8 @@ impl Analyst {
     }
 
     fn has_no_solution(&self, task: &Task) -> Result<bool, Cancelled> {
-        let Equations { a, b, source, .. } = &self.system.eq;
-        if source.is_some() || self.floats() || self.null_space(task)?.is_empty() {
+        let Equations { a, b, .. } = &self.system.eq;
+        if self.system.eq.is_nonlinear() || self.floats() || self.null_space(task)?.is_empty() {
             return Ok(false);
         }
         // Ax = b has a solution exactly when b is orthogonal to the null space of Aᵀ.

@@ -14,7 +14,7 @@ pub struct Uniform {
     lines_are_consecutive: bool,
 }
 
-pub struct Sample {
+pub struct ModeSample {
     pub values: Vec<Complex64>,
     /// Otherwise the values are a spread that includes the extremes.
     pub is_complete: bool,
@@ -22,9 +22,11 @@ pub struct Sample {
 
 impl Uniform {
     pub fn of(eq: &Equations) -> Option<Self> {
-        let stencil = &eq.grid.as_ref()?.stencil;
-        let (len, count) = (stencil.len, stencil.lines.len());
-        let (first, last) = (stencil.lines[0].at(0), stencil.lines[count - 1].at(len - 1));
+        let stencil = Some(&eq.grid.as_ref()?.stencil).filter(|stencil| stencil.is_flat())?;
+        let len = stencil.len;
+        let count = stencil.lines.len();
+        let first = stencil.lines[0].at(0);
+        let last = stencil.lines[count - 1].at(len - 1);
         let expected = |i: usize, j: usize| {
             let inside = |is_inside: bool, tap: f64| if is_inside { tap } else { 0.0 };
             [
@@ -52,7 +54,8 @@ impl Uniform {
     /// cos(kπ/(n + 1)) for every k, or for `most` of them with both ends dense. Exactly odd about the middle.
     fn cosines(n: usize, most: usize) -> Vec<f64> {
         const DENSE_END: usize = 8;
-        let (half, wanted) = (n / 2, most / 2);
+        let half = n / 2;
+        let wanted = most / 2;
         let spread = |k: usize| {
             if n <= most || k <= DENSE_END {
                 k
@@ -64,7 +67,7 @@ impl Uniform {
         positive.flat_map(|cosine| [cosine, -cosine]).chain((n % 2 == 1).then_some(0.0)).collect()
     }
 
-    fn sample(&self, value: impl Fn(Complex64, Complex64) -> Complex64) -> Sample {
+    fn sample(&self, value: impl Fn(Complex64, Complex64) -> Complex64) -> ModeSample {
         const MOST: usize = 4096;
         let most = |axis: usize| MOST / self.counts[1 - axis].min(MOST.isqrt());
         let [along, across] = [0, 1].map(|axis| Self::cosines(self.counts[axis], most(axis)));
@@ -73,14 +76,14 @@ impl Uniform {
             .flat_map(|s| across.iter().map(move |t| [s, t]))
             .map(|[s, t]| value(self.reach[0] * s, self.reach[1] * t))
             .collect();
-        Sample { is_complete: values.len() == self.counts[0] * self.counts[1], values }
+        ModeSample { is_complete: values.len() == self.counts[0] * self.counts[1], values }
     }
 
-    pub fn matrix(&self) -> Sample {
+    pub fn matrix(&self) -> ModeSample {
         self.sample(|along, across| self.diagonal + along + across)
     }
 
-    pub fn jacobi(&self, block: Block) -> Option<Sample> {
+    pub fn jacobi(&self, block: Block) -> Option<ModeSample> {
         let is_line = self.lines_are_consecutive && (block == Block::Line || block == Block::Size(self.counts[0]));
         // A dominant line block puts the extremes at the ends of the sample.
         let is_tame = self.reach[0].im == 0.0 && self.reach[0].re <= self.diagonal.abs();

@@ -1,48 +1,21 @@
 //! Definiteness and the condition number in the 2-norm.
 
-use super::analyst::Result;
+use super::error::Result;
 use super::splitting::DENSE_LIMIT;
-use super::{Analyst, Dominance, Source};
+use super::{Analyst, Conditioning, Definiteness, Derivation};
 use crate::linalg::factor::{Factor, FactorError};
-use crate::linalg::{Csr, Task, dense, vector};
-use serde::Serialize;
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Definiteness {
-    Positive,
-    Negative,
-    Indefinite,
-    Semidefinite,
-}
-
-impl Definiteness {
-    pub fn is_definite(self) -> bool {
-        matches!(self, Self::Positive | Self::Negative)
-    }
-
-    fn of_sign(sign: f64) -> Self {
-        if sign > 0.0 { Self::Positive } else { Self::Negative }
-    }
-}
-
-#[derive(Debug, Clone, Copy)]
-pub struct Conditioning {
-    /// `None` when A is not symmetric.
-    pub definiteness: Option<Definiteness>,
-    /// Infinite for a singular matrix, and `None` for one too large to estimate.
-    pub number: Option<f64>,
-    pub source: Source,
-}
+use crate::linalg::{Csr, Dominance, dense, vector};
+use crate::task::Task;
 
 /// Beyond this, a factorisation takes too long for a fact.
 const LARGEST_FACTORED: usize = 300_000;
 
-type InPlace<'a> = &'a dyn Fn(&mut Vec<f64>);
+type HalfStep<'a> = &'a dyn Fn(&mut Vec<f64>);
 
 /// The largest singular value of a map, given the map and its transpose, by the power method.
-fn largest_singular_value(size: usize, steps: usize, task: &Task, halves: [InPlace; 2]) -> Result<f64> {
-    let (mut v, mut largest) = (vector::random(size, 8), 0.0);
+fn largest_singular_value(size: usize, steps: usize, task: &Task, halves: [HalfStep; 2]) -> Result<f64> {
+    let mut v = vector::random(size, 8);
+    let mut largest = 0.0;
     vector::normalise(&mut v);
     for half in halves.iter().cycle().take(2 * steps) {
         task.check()?;
@@ -129,11 +102,13 @@ impl Analyst {
 
     pub fn conditioning(&self, task: &Task) -> Result<Conditioning> {
         self.conditioning.get((), task, || {
-            let (a, n, definiteness) = (&self.linear.a, self.size(), self.definiteness(task)?);
+            let a = &self.linear.a;
+            let n = self.size();
+            let definiteness = self.definiteness(task)?;
             let found = |number, source| Ok(Conditioning { definiteness, number, source });
             let is_definite = definiteness.is_some_and(Definiteness::is_definite);
             if !self.null_space(task)?.is_empty() || definiteness == Some(Definiteness::Semidefinite) {
-                return found(Some(f64::INFINITY), Source::Dense);
+                return found(Some(f64::INFINITY), Derivation::Dense);
             } else if is_definite && (n > LARGEST_FACTORED || self.uniform.is_some()) {
                 let spectrum = self.matrix_spectrum(task)?;
                 return found(spectrum.spread(), spectrum.source);
@@ -145,12 +120,12 @@ impl Analyst {
                 let number = vector::norms(&sizes).max / sizes.iter().copied().fold(f64::INFINITY, f64::min);
                 // Past this, the smallest value is mostly rounding, and only a scaled factorisation can tell more.
                 if number < 1e13 {
-                    return found(Some(number), Source::Dense);
+                    return found(Some(number), Derivation::Dense);
                 }
             }
             found(
                 if n <= LARGEST_FACTORED { estimated_number(a.csr(), a.is_symmetric(), task)? } else { None },
-                Source::Estimate,
+                Derivation::Estimate,
             )
         })
     }

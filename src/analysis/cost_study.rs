@@ -1,14 +1,14 @@
 //! How each solver's cost grows with the grid.
 
 use super::Analyst;
-use super::analyst::Result;
-use super::auto::choices;
+use super::error::Result;
 use super::grid_study::Scalable;
 use crate::choice::choice;
-use crate::linalg::{Cancelled, Task};
 use crate::problem::Problem;
+use crate::solver::auto::choices;
 use crate::solver::methods::AUTO;
 use crate::solver::{Aim, Driver, SolverSpec, Status, Stop};
+use crate::task::{Cancelled, Task};
 use std::time::{Duration, Instant};
 
 choice! {
@@ -20,7 +20,7 @@ choice! {
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Sample {
+pub struct CostSample {
     /// Cells in x, so 1/h on a unit length.
     pub n: usize,
     iterations: usize,
@@ -29,7 +29,7 @@ pub struct Sample {
     seconds: f64,
 }
 
-impl Sample {
+impl CostSample {
     pub fn cost(&self, cost: Cost) -> f64 {
         match cost {
             Cost::Work => self.work,
@@ -40,10 +40,10 @@ impl Sample {
 }
 
 /// For each solver, its converged runs by rising n.
-pub type CostStudy = Vec<Vec<Sample>>;
+pub type CostStudy = Vec<Vec<CostSample>>;
 
 /// The slope on log-log axes over the last three samples, where start-up costs no longer matter.
-pub fn exponent(samples: &[Sample], cost: Cost) -> Option<f64> {
+pub fn exponent(samples: &[CostSample], cost: Cost) -> Option<f64> {
     let [first, .., last] = &samples[samples.len().saturating_sub(3)..] else { return None };
     Some((last.cost(cost) / first.cost(cost)).ln() / (last.n as f64 / first.n as f64).ln())
         .filter(|slope| slope.is_finite())
@@ -56,7 +56,7 @@ fn sample(
     stop: Stop,
     n: usize,
     task: &Task,
-) -> std::result::Result<Option<Sample>, Cancelled> {
+) -> std::result::Result<Option<CostSample>, Cancelled> {
     let is_automatic = spec.method == AUTO;
     let spec = if is_automatic {
         choices(&analyst.system.eq).solvers.remove(0)
@@ -69,9 +69,9 @@ fn sample(
     }
     let clock = Instant::now();
     let run = Driver::new(plan, task)?.finish(task)?;
-    let (seconds, work) =
-        (clock.elapsed().as_secs_f64(), run.work(run.k()) * analyst.system.eq.a.structure().nonzeros as f64);
-    Ok(run.outcome().is_some_and(|outcome| outcome.status == Status::Converged).then_some(Sample {
+    let seconds = clock.elapsed().as_secs_f64();
+    let work = run.work(run.k()) * analyst.system.eq.a.structure().nonzeros as f64;
+    Ok(run.outcome().is_some_and(|outcome| outcome.status == Status::Converged).then_some(CostSample {
         n,
         iterations: run.k(),
         work,
@@ -98,7 +98,8 @@ pub fn study(
         }
         task.advance(level, levels)?;
         let (system, start) = subject.assemble(|n| (((n + 1) * (8 << level)) / longest).max(2) - 1, &task.part())?;
-        let (analyst, stop) = (Analyst::from(system), Stop { max_iterations: 10_000_000, ..stop });
+        let analyst = Analyst::from(system);
+        let stop = Stop { max_iterations: 10_000_000, ..stop };
         for (index, spec) in solvers.iter().enumerate() {
             if study[index].len() == level {
                 study[index].extend(

@@ -1,11 +1,12 @@
 //! The eigenvector that belongs to a chosen eigenvalue.
 
-use super::analyst::Result;
+use super::error::Result;
 use super::splitting::{DENSE_LIMIT, Effort, Splitting};
 use super::{Analyst, arnoldi, young};
 use crate::linalg::dense::EigenError;
-use crate::linalg::{Task, vector};
+use crate::linalg::vector;
 use crate::solver::SolverSpec;
+use crate::task::Task;
 use faer::Mat;
 use faer::linalg::solvers::Solve;
 use num_complex::Complex64;
@@ -32,7 +33,8 @@ impl Analyst {
     }
 
     pub fn eigenvector(&self, spec: &SolverSpec, near: Complex64, task: &Task) -> Result<Eigenvector> {
-        let (mut splitting, n) = (self.splitting(spec, task)?, self.size());
+        let mut splitting = self.splitting(spec, task)?;
+        let n = self.size();
         let (value, components): (_, Vec<Complex64>) = if n <= DENSE_LIMIT {
             let g = splitting.dense(task)?;
             let shift = near + Complex64::new(1e-11, 1e-11) * g.norm_max().max(1e-100);

@@ -1,27 +1,8 @@
-//! What one pass over the entries of a matrix of any shape tells.
+//! Facts about a matrix, and the one pass over its entries that finds the simplest.
 
-use crate::linalg::structure::Structure;
+use super::Derivation;
 use crate::linalg::{Csr, Operator, vector};
 use serde::Serialize;
-
-#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub enum Dominance {
-    Strict,
-    Weak,
-    None,
-}
-
-impl Dominance {
-    /// By rows.
-    pub fn of(a: &Operator) -> Self {
-        match a.structure() {
-            Structure { first_undominated_row: Some(_), .. } => Self::None,
-            found if found.strictly_dominant_rows == a.size() => Self::Strict,
-            _ => Self::Weak,
-        }
-    }
-}
 
 #[derive(Debug, Clone, Serialize)]
 pub struct Facts {
@@ -38,7 +19,8 @@ impl Facts {
     fn gather(rows: usize, cols: usize, row: impl Fn(usize, &mut dyn FnMut(usize, f64))) -> Self {
         let mut facts =
             Self { rows, cols, nonzeros: 0, frobenius_norm: 0.0, one_norm: 0.0, infinity_norm: 0.0, sum: 0.0 };
-        let (mut column_sums, mut values) = (vec![0.0; cols], Vec::new());
+        let mut column_sums = vec![0.0; cols];
+        let mut values = Vec::new();
         for i in 0..rows {
             values.clear();
             row(i, &mut |j, value| {
@@ -60,4 +42,32 @@ impl Facts {
     pub fn of_operator(a: &Operator) -> Self {
         Self::gather(a.size(), a.size(), |i, visit| a.visit_row(i, visit))
     }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Definiteness {
+    Positive,
+    Negative,
+    Indefinite,
+    Semidefinite,
+}
+
+impl Definiteness {
+    pub fn is_definite(self) -> bool {
+        matches!(self, Self::Positive | Self::Negative)
+    }
+
+    pub(super) fn of_sign(sign: f64) -> Self {
+        if sign > 0.0 { Self::Positive } else { Self::Negative }
+    }
+}
+
+#[derive(Debug, Clone, Copy)]
+pub struct Conditioning {
+    /// `None` when A is not symmetric.
+    pub definiteness: Option<Definiteness>,
+    /// Infinite for a singular matrix, and `None` for one too large to estimate.
+    pub number: Option<f64>,
+    pub source: Derivation,
 }

@@ -1,13 +1,13 @@
 //! Halving h again and again, to see the order of the discretisation.
 
-use super::analyst::{AnalysisError, Result, not_applicable};
-use super::reference::Tight;
+use super::error::{AnalysisError, Result, not_applicable};
 use super::study_verdict::{Evidence, Verdict};
-use crate::linalg::Task;
+use super::tight::Tight;
 use crate::linalg::limits::check_unknowns;
-use crate::linalg::readable::significant;
 use crate::linalg::vector::norms;
-use crate::problem::{Fault, FileCache, Guess, Held, Parameters, Problem, ProblemError, Scheme, Start, System};
+use crate::problem::{Fault, FileCache, Guess, Held, Parameters, Problem, ProblemError, Start, System};
+use crate::readable::significant;
+use crate::task::Task;
 use serde::Serialize;
 use std::sync::Arc;
 
@@ -100,7 +100,7 @@ impl GridStudy {
 impl From<ProblemError> for AnalysisError {
     fn from(error: ProblemError) -> Self {
         if error.fault == Fault::Cancelled {
-            crate::linalg::Cancelled.into()
+            crate::task::Cancelled.into()
         } else {
             Self::NotApplicable(error.to_string())
         }
@@ -136,34 +136,32 @@ impl Scalable<'_> {
     }
 
     fn expected_order(&self) -> i32 {
-        let upwinds = self
-            .problem
-            .clone()
-            .terms()
-            .is_some_and(|terms| *terms.scheme == Scheme::Upwind && terms.convection.iter().any(|c| !c.is_zero()));
-        if self.has_staircase() || upwinds { 1 } else { 2 }
+        if self.has_staircase() || self.problem.upwinds() { 1 } else { 2 }
     }
 }
 
-struct Solved {
+struct GridSolution {
     system: System,
     x: Arc<Vec<f64>>,
 }
 
 /// The largest difference between two solutions at the coarser one's nodes.
-fn change(coarse: &Solved, fine: &System, x: &[f64]) -> f64 {
+fn change(coarse: &GridSolution, fine: &System, x: &[f64]) -> f64 {
     let (Some(coarse_mesh), Some(mesh)) = (&coarse.system.mesh, &fine.mesh) else { return f64::NAN };
     let difference = |(unknown, u): (usize, &f64)| {
-        (mesh.value(coarse_mesh.node_of(unknown).map(|index| 2 * index), x, Held::AtValues) - u).abs()
+        (mesh.value(coarse_mesh.unknowns.node_of(unknown).map(|index| 2 * index), x, Held::AtValues) - u).abs()
     };
     coarse.x.iter().enumerate().map(difference).fold(0.0, f64::max)
 }
 
 /// A solution carried over to another grid.
-fn interpolated(coarse: &Solved, fine: &System) -> Option<Vec<f64>> {
-    let (field, mesh) =
-        (coarse.system.mesh.as_ref()?.field(&coarse.x, Held::AtValues, usize::MAX), fine.mesh.as_ref()?);
-    let value = |unknown| Some(field.at(mesh.point(mesh.node_of(unknown)))).filter(|u| u.is_finite()).unwrap_or(0.0);
+fn interpolated(coarse: &GridSolution, fine: &System) -> Option<Vec<f64>> {
+    let field = coarse.system.mesh.as_ref()?.field(&coarse.x, Held::AtValues, usize::MAX);
+    let mesh = fine.mesh.as_ref()?;
+    let value = |unknown| {
+        let [x, y, _] = mesh.position_of(unknown);
+        Some(field.at([x, y])).filter(|u| u.is_finite()).unwrap_or(0.0)
+    };
     Some((0..mesh.size()).map(value).collect())
 }
 
@@ -175,7 +173,7 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
             return not_applicable(format!("On level {levels}, {limit}. Ask for fewer levels."));
         }
     }
-    if subject.problem.clone().rhs_mut().is_some() {
+    if subject.problem.rhs().is_some() {
         return not_applicable(
             "`rhs` replaces b, so the grids would not solve the same equation. Remove it for a study.",
         );
@@ -189,18 +187,18 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
         warning: None,
     };
     let mut evidence = Evidence::new(subject.expected_order(), subject.has_staircase());
-    let mut previous: Option<Solved> = None;
+    let mut previous: Option<GridSolution> = None;
     for level in 0..levels {
         task.advance(level, levels)?;
         let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
         // Starting from the level before keeps a nonlinear problem on one of its solutions.
         let carried = || previous.as_ref().and_then(|coarse| interpolated(coarse, &system)).map(Arc::new);
-        let start = system.eq.source.is_some().then(|| carried().or(start)).flatten();
+        let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
         let tight = Tight::solve(&system.eq, start, &task.part())?;
         let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
         let x = tight.trusted()?;
         let mesh = system.mesh.as_ref().expect("a regridded problem has a mesh");
-        let lattice = mesh.lattice;
+        let lattice = mesh.grid.lattice();
         let usual_rounding = 4.0 * f64::EPSILON * (lattice.nodes[0].max(lattice.nodes[1]) as f64).powf(1.5);
         evidence.rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
         evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, &system, &x)));
@@ -209,7 +207,7 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
         study
             .add(Level { n: lattice.nodes[0] - 2, h: lattice.spacing(0), max_error: f64::NAN, order: None }, &evidence);
         publish(&study);
-        previous = Some(Solved { system, x });
+        previous = Some(GridSolution { system, x });
     }
     Ok(study)
 }

@@ -1,8 +1,9 @@
 //! Everything the inspector says about a matrix, for JSON and for people.
 
-use super::{Conditioning, Definiteness, Dominance, Facts, Source};
+use super::{Conditioning, Definiteness, Derivation, Facts};
+use crate::linalg::Dominance;
 use crate::linalg::Operator;
-use crate::linalg::readable::{bytes, grouped, significant};
+use crate::readable::{bytes, grouped, significant};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -22,15 +23,15 @@ pub struct SquareFacts {
     bandwidth: usize,
     /// Infinite, so null in JSON, for a singular matrix.
     condition_number: Option<f64>,
-    condition_source: Option<Source>,
+    condition_source: Option<Derivation>,
     /// The real interval that Gershgorin's discs cover.
     gershgorin: [f64; 2],
-    bytes: Storage,
+    bytes: Footprint,
 }
 
 /// The bytes that each layout takes, with 8 for a value and 4 for an index.
 #[derive(Debug, Clone, Serialize)]
-struct Storage {
+struct Footprint {
     dense: u64,
     banded: u64,
     coo: u64,
@@ -54,9 +55,10 @@ pub fn discs(a: &Operator) -> impl Iterator<Item = Disc> {
 
 impl Inspection {
     pub fn of(a: &Operator, conditioning: Option<&Conditioning>) -> Self {
-        let (structure, n) = (a.structure(), a.size() as u64);
-        let (entries, diagonals) =
-            (structure.nonzeros as u64, (structure.band.lower + structure.band.upper + 1) as u64);
+        let structure = a.structure();
+        let n = a.size() as u64;
+        let entries = structure.nonzeros as u64;
+        let diagonals = (structure.band.lower + structure.band.upper + 1) as u64;
         let square = SquareFacts {
             symmetric: a.is_symmetric(),
             definiteness: conditioning.and_then(|found| found.definiteness),
@@ -70,7 +72,7 @@ impl Inspection {
                     Some(disc.centre - disc.radius).filter(|left| left.abs() > 1e-14 * disc.radius).unwrap_or(0.0);
                 [low.min(left), high.max(disc.centre + disc.radius)]
             }),
-            bytes: Storage {
+            bytes: Footprint {
                 dense: 8 * n * n,
                 banded: 8 * n * diagonals,
                 coo: 16 * entries,
@@ -89,7 +91,7 @@ impl Inspection {
             let word = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
             let condition = match square.condition_number {
                 Some(number) if number.is_infinite() => "infinite (singular)".into(),
-                Some(number) if square.condition_source == Some(Source::Estimate) => {
+                Some(number) if square.condition_source == Some(Derivation::Estimate) => {
                     format!("about {} (estimate)", significant(number, 3))
                 }
                 Some(number) => significant(number, 5),
@@ -112,7 +114,7 @@ impl Inspection {
             ("Sum of entries", sum),
         ];
         lines.extend(numbers.map(|(name, value)| (name, significant(value, 6))));
-        if let Some(SquareFacts { bytes: Storage { dense, banded, coo, csr }, .. }) = self.square {
+        if let Some(SquareFacts { bytes: Footprint { dense, banded, coo, csr }, .. }) = self.square {
             lines.extend(
                 [("Stored dense", dense), ("Stored banded", banded), ("Stored as COO", coo), ("Stored as CSR", csr)]
                     .map(|(name, size)| (name, bytes(size as f64))),

@@ -1,15 +1,15 @@
 //! Results that are computed once, however many threads ask.
 
-use crate::linalg::{Cancelled, Task};
+use crate::task::{Cancelled, Task};
 use parking_lot::Mutex;
 use std::sync::Arc;
 use std::time::Duration;
 
-type Cell<V> = Arc<Mutex<Option<V>>>;
+type Shelf<V> = Arc<Mutex<Option<V>>>;
 
 /// Keeps the values of the last few keys. Failures are not kept.
 pub struct Memo<K, V> {
-    cells: Mutex<Vec<(K, Cell<V>)>>,
+    cells: Mutex<Vec<(K, Shelf<V>)>>,
     capacity: usize,
 }
 

@@ -3,14 +3,17 @@
 mod analyst;
 mod arnoldi;
 mod audit;
-pub mod auto;
 mod closed_form;
 mod conditioning;
 pub mod cost_study;
+mod curves;
+mod eigenvalues;
 mod eigenvector;
+mod error;
 mod facts;
 pub mod grid_study;
 mod inspection;
+mod laws;
 mod memo;
 pub mod modes;
 pub mod non_normal;
@@ -22,16 +25,18 @@ mod similarity;
 mod spectrum;
 mod splitting;
 mod study_verdict;
+mod tight;
+mod tuning;
 pub mod why;
 mod young;
 
 #[cfg(test)]
 mod tests;
 
-pub use analyst::{AnalysisError, Analyst};
-pub use conditioning::{Conditioning, Definiteness};
-pub use facts::{Dominance, Facts};
+pub use analyst::Analyst;
+pub use curves::{MeasuredCurve, OmegaCurve};
+pub use error::AnalysisError;
+pub use facts::{Conditioning, Definiteness, Facts};
 pub use inspection::{Disc, Inspection, discs};
 pub use memo::Memo;
-pub use omega::{MeasuredCurve, OmegaCurve};
-pub use spectrum::{Source, Spectrum, Subject};
+pub use spectrum::{Derivation, Spectrum, Subject};

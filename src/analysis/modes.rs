@@ -1,10 +1,11 @@
 //! An error as a sum of sines, and how much one iteration damps each of them.
 
 use super::Analyst;
-use super::analyst::{Result, not_applicable};
-use crate::linalg::{Task, vector};
+use super::error::{Result, not_applicable};
+use crate::linalg::vector;
 use crate::problem::{Held, Mesh};
 use crate::solver::SolverSpec;
+use crate::task::Task;
 use faer::Mat;
 use std::f64::consts::PI;
 
@@ -24,14 +25,14 @@ pub struct Damping {
 }
 
 fn interior(mesh: &Mesh) -> [usize; 2] {
-    mesh.lattice.nodes.map(|nodes| nodes.saturating_sub(2).max(1))
+    mesh.grid.lattice().nodes.map(|nodes| nodes.saturating_sub(2).max(1))
 }
 
 /// The mesh, if its modes can be shown.
 pub fn suitable(mesh: Option<&Mesh>) -> Result<&Mesh> {
     match mesh {
         None => not_applicable("Sine modes need a grid: choose a 1D problem or a plate."),
-        Some(mesh) if interior(mesh).iter().any(|&n| n > [2047, 511][mesh.dimensions - 1]) => {
+        Some(mesh) if interior(mesh).iter().any(|&n| n > [2047, 511][mesh.grid.dimensions - 1]) => {
             not_applicable("Modes are shown for up to 2,047 points on a line, and 511 × 511 on a plate.")
         }
         Some(mesh) => Ok(mesh),
@@ -46,7 +47,7 @@ fn sine(wave_number: usize, node: usize, points: usize) -> f64 {
 pub fn amplitudes(mesh: &Mesh, error: &[f64]) -> ModeMap {
     let [nx, ny] = interior(mesh);
     let value = |i: usize, j: usize| {
-        Some(mesh.value([i + 1, j + mesh.dimensions - 1], error, Held::AtZero))
+        Some(mesh.value([i + 1, j + mesh.grid.dimensions - 1, 0], error, Held::AtZero))
             .filter(|value| !value.is_nan())
             .unwrap_or(0.0)
     };
@@ -64,9 +65,10 @@ impl Analyst {
         if !spec.method.has_iteration_matrix() {
             return not_applicable(format!("{} has no fixed damping factors.", spec.method.title));
         }
-        let (mut splitting, points) = (self.splitting(spec, task)?, interior(mesh));
+        let mut splitting = self.splitting(spec, task)?;
+        let points = interior(mesh);
         // An odd count, so that the middle mode, where smoothing is usually worst, is among them.
-        let most = if mesh.dimensions == 1 {
+        let most = if mesh.grid.dimensions == 1 {
             257
         } else if self.size() <= 5000 {
             33
@@ -75,21 +77,23 @@ impl Analyst {
         };
         let wave_numbers =
             points.map(|n| (0..n.min(most)).map(|k| 1 + k * (n - 1) / (n.min(most) - 1).max(1)).collect::<Vec<_>>());
-        let (mut values, mut smoothing, mut damped) = (Vec::new(), 0.0f64, vec![0.0; self.size()]);
+        let mut values = Vec::new();
+        let mut smoothing = 0.0f64;
+        let mut damped = vec![0.0; self.size()];
         for mode in wave_numbers[1].iter().flat_map(|&l| wave_numbers[0].iter().map(move |&k| [k, l])) {
             task.advance(values.len(), wave_numbers[0].len() * wave_numbers[1].len())?;
             let profiles = [0, 1].map(|axis| {
-                (0..mesh.lattice.nodes[axis])
-                    .map(|node| if axis < mesh.dimensions { sine(mode[axis], node, points[axis]) } else { 1.0 })
+                (0..mesh.grid.lattice().nodes[axis])
+                    .map(|node| if axis < mesh.grid.dimensions { sine(mode[axis], node, points[axis]) } else { 1.0 })
                     .collect::<Vec<_>>()
             });
             let wave: Vec<f64> = (0..self.size())
-                .map(|unknown| mesh.node_of(unknown))
-                .map(|[i, j]| profiles[0][i] * profiles[1][j])
+                .map(|unknown| mesh.unknowns.node_of(unknown))
+                .map(|[i, j, _]| profiles[0][i] * profiles[1][j])
                 .collect();
             splitting.apply(&wave, &mut damped);
             values.push(vector::norm(&damped) / vector::norm(&wave));
-            if (0..mesh.dimensions).any(|axis| 2 * mode[axis] > points[axis]) {
+            if (0..mesh.grid.dimensions).any(|axis| 2 * mode[axis] > points[axis]) {
                 smoothing = smoothing.max(values[values.len() - 1]);
             }
         }

@@ -1,10 +1,11 @@
 //! What eigenvalues hide: the pseudospectra of a small matrix, and the norms of its powers.
 
-use super::analyst::{Result, not_applicable};
+use super::error::{Result, not_applicable};
 use super::{Analyst, Spectrum, Subject};
-use crate::linalg::{Task, dense, vector};
-use crate::problem::{Field, Lattice};
+use crate::grid::{Field, Lattice};
+use crate::linalg::{dense, vector};
 use crate::solver::SolverSpec;
+use crate::task::Task;
 use faer::Mat;
 use nalgebra::DMatrix;
 use num_complex::Complex64;
@@ -31,7 +32,8 @@ fn smallest_singular_value(h: &DMatrix<f64>, z: Complex64) -> f64 {
         let [upper, lower] = rows.get_disjoint_mut([k - 1, k]).expect("two different rows");
         let length = upper[k - 1].norm().hypot(lower[k - 1].norm());
         if length > 0.0 {
-            let (c, s) = (upper[k - 1] / length, lower[k - 1] / length);
+            let c = upper[k - 1] / length;
+            let s = lower[k - 1] / length;
             upper[k - 1..]
                 .iter_mut()
                 .zip(&mut lower[k - 1..])
@@ -87,14 +89,17 @@ fn pseudospectra(g: &Mat<f64>, spectrum: &Spectrum, task: &Task) -> Result<Field
 
 /// Every k at first and then ever fewer, until the norm has clearly fallen or risen.
 fn powers(g: &Mat<f64>, task: &Task) -> Result<Vec<[f64; 2]>> {
-    let (mut power, mut stride, mut step) = (Mat::<f64>::identity(g.nrows(), g.nrows()), 1.0, g.clone());
+    let mut power = Mat::<f64>::identity(g.nrows(), g.nrows());
+    let mut stride = 1.0;
+    let mut step = g.clone();
     let mut norms = vec![[0.0, 1.0]];
     while let Some(&[k, norm]) = norms.last().filter(|_| norms.len() < 120) {
         task.check()?;
         if norms.len() > 4 && !(1e-3..1e30).contains(&norm) {
             break;
         } else if k >= 24.0 * stride {
-            (step, stride) = (&step * &step, 2.0 * stride);
+            step = &step * &step;
+            stride *= 2.0;
         }
         power = &power * &step;
         let Ok(values) = dense::singular_values(&power) else { break };
@@ -110,7 +115,8 @@ impl Analyst {
                 "Pseudospectra are computed for up to {LARGEST} unknowns (a 20 × 20 plate). Choose a smaller problem."
             ));
         }
-        let (spectrum, g) = (self.spectrum(spec, task)?, self.splitting(spec, task)?.dense(task)?);
+        let spectrum = self.spectrum(spec, task)?;
+        let g = self.splitting(spec, task)?.dense(task)?;
         if !g.is_all_finite() {
             return Err(dense::EigenError::Overflow.into());
         }

@@ -1,78 +1,17 @@
 //! The best ω: by Young's formula where its conditions hold, and otherwise by search.
 
-use super::analyst::{AnalysisError, Result, not_applicable};
-use super::spectrum::Family;
+use super::curves::{MeasuredCurve, OmegaCurve, OmegaPoint};
+use super::error::{AnalysisError, Result, not_applicable};
+use super::laws::SpectrumLaw;
 use super::splitting::{DENSE_LIMIT, Effort};
-use super::{Analyst, Source, young};
-use crate::linalg::readable::radius;
-use crate::linalg::{Cancelled, Task};
+use super::{Analyst, Derivation, young};
+use crate::readable::radius;
 use crate::solver::advice::{reordering, try_these};
 use crate::solver::methods::SOR;
-use crate::solver::{Aim, Driver, Model, Plan, PreconditionerKind, SolverSpec, Status, Stop, Tuning};
+use crate::solver::{Aim, Driver, Plan, PreconditionerKind, SolverSpec, Status, Stop, Theory, Tuning};
+use crate::task::{Cancelled, Task};
 use rayon::prelude::*;
 use std::sync::Arc;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct OmegaPoint {
-    pub omega: f64,
-    pub radius: f64,
-}
-
-#[derive(Debug, Clone)]
-pub struct OmegaCurve {
-    /// By rising ω.
-    pub points: Vec<OmegaPoint>,
-    /// `None` when no ω converges, or while the search goes on.
-    pub best: Option<OmegaPoint>,
-    pub source: Source,
-    pub range: [f64; 2],
-    pub is_young: bool,
-    /// Whether the radii are mean factors a step, measured on runs.
-    pub is_measured: bool,
-    /// Whether the eigenvalues behind the best ω are too sensitive to be trusted.
-    pub is_doubtful: bool,
-}
-
-/// Iterations against ω. `None` where a run did not converge in time.
-#[derive(Debug, Clone, Default)]
-pub struct MeasuredCurve {
-    pub counts: Vec<(f64, Option<usize>)>,
-}
-
-impl MeasuredCurve {
-    pub fn fewest(&self) -> Option<(f64, usize)> {
-        self.counts
-            .iter()
-            .filter_map(|&(omega, count)| Some((omega, count?)))
-            .min_by(|a, b| a.1.cmp(&b.1).then((a.0 - 1.0).abs().total_cmp(&(b.0 - 1.0).abs())))
-    }
-}
-
-impl OmegaCurve {
-    fn add(&mut self, omega: f64, radius: f64) {
-        self.points.insert(self.points.partition_point(|point| point.omega < omega), OmegaPoint { omega, radius });
-    }
-
-    fn lowest(&self) -> usize {
-        (0..self.points.len()).min_by(|&a, &b| self.points[a].radius.total_cmp(&self.points[b].radius)).unwrap_or(0)
-    }
-
-    /// Narrows the bracket around the lowest point by golden sections.
-    fn refine(&mut self, steps: usize, mut radius_at: impl FnMut(f64, &Self) -> Result<f64>) -> Result<()> {
-        for _ in 0..steps {
-            let k = self.lowest();
-            let middle = self.points[k].omega;
-            let low = if k == 0 { self.range[0] } else { self.points[k - 1].omega };
-            let high = self.points.get(k + 1).map_or(self.range[1], |point| point.omega);
-            let omega = middle + 0.381_966 * (if high - middle > middle - low { high } else { low } - middle);
-            let radius = radius_at(omega, self)?;
-            self.add(omega, radius);
-        }
-        // At ω = 0 nothing moves and ρ = 1, which rounding must not pass off as convergence.
-        self.best = Some(self.points[self.lowest()]).filter(|point| point.radius < 1.0 - 1e-13);
-        Ok(())
-    }
-}
 
 /// Shares of the range, coarse first. They crowd at the ends, where hard problems have their optimum.
 const SURVEY: [[f64; 6]; 4] = [
@@ -89,7 +28,7 @@ fn within(range: [f64; 2], share: f64) -> f64 {
 /// Gauss–Seidel has no ω of its own, so its curve is SOR's.
 fn tunable(spec: &SolverSpec) -> Result<SolverSpec> {
     match spec.untuned() {
-        spec if spec.method.model == Model::GaussSeidel => Ok(SolverSpec { method: SOR, ..spec }),
+        spec if spec.method.theory == Theory::GaussSeidel => Ok(SolverSpec { method: SOR, ..spec }),
         spec if spec.has_omega() => Ok(spec),
         spec if spec.has_preconditioner() => {
             not_applicable(format!("{} has no ω. Its SSOR and multigrid preconditioners do.", spec.label()))
@@ -113,7 +52,7 @@ impl Analyst {
 
     /// (0, 2), except that Richardson's ω has the units of 1/A.
     pub fn omega_range(&self, spec: &SolverSpec, task: &Task) -> Result<[f64; 2]> {
-        if spec.method.model != Model::Richardson {
+        if spec.method.theory != Theory::Richardson {
             return Ok([0.0, 2.0]);
         }
         let matrix = self.matrix_spectrum(task)?;
@@ -121,17 +60,17 @@ impl Analyst {
         Ok(if matrix.values.iter().all(|value| value.re < 0.0) { [-end, 0.0] } else { [0.0, end] })
     }
 
-    fn traced_curve(family: &Family, mut curve: OmegaCurve) -> Result<OmegaCurve> {
+    fn traced_curve(law: &SpectrumLaw, mut curve: OmegaCurve) -> Result<OmegaCurve> {
         const POINTS: usize = 100;
-        let radius_at = |omega: f64| family.at(omega).radius;
+        let radius_at = |omega: f64| law.at(omega).radius;
         let range = curve.range;
-        curve.source = family.at(1.0).source;
-        curve.is_doubtful = family.at(1.0).is_doubtful();
+        curve.source = law.at(1.0).source;
+        curve.is_doubtful = law.at(1.0).is_doubtful();
         for omega in (0..=POINTS).map(|k| within(range, (k as f64 / POINTS as f64).clamp(1e-4, 1.0 - 1e-4))) {
             curve.add(omega, radius_at(omega));
         }
-        match family {
-            Family::Young { jacobi } if jacobi.is_real() && jacobi.paired_radius() < 1.0 - 1e-13 => {
+        match law {
+            SpectrumLaw::Young { jacobi } if jacobi.is_real() && jacobi.paired_radius() < 1.0 - 1e-13 => {
                 let best = young::optimal_omega(jacobi.paired_radius());
                 // The curve falls like a square root into its minimum.
                 (1..12)
@@ -175,11 +114,12 @@ impl Analyst {
         publish: &dyn Fn(&OmegaCurve),
     ) -> Result<OmegaCurve> {
         const REFINEMENTS: usize = 14;
-        let (total, part) = (SURVEY.as_flattened().len() + REFINEMENTS, task.part());
+        let total = SURVEY.as_flattened().len() + REFINEMENTS;
+        let part = task.part();
         curve.is_measured = spec.has_preconditioner() || (spec.has_cycle() && self.size() > DENSE_LIMIT);
         let is_measured = curve.is_measured;
         let evaluate = |omega: f64| match is_measured {
-            true => Ok((self.measured_rate(spec, omega, &part)?, Source::Estimate)),
+            true => Ok((self.measured_rate(spec, omega, &part)?, Derivation::Estimate)),
             false => self
                 .direct_spectrum(spec, omega, Effort::Quick, &part)
                 .map(|spectrum| (spectrum.radius, spectrum.source)),
@@ -225,14 +165,14 @@ impl Analyst {
             let curve = OmegaCurve {
                 points: Vec::new(),
                 best: None,
-                source: Source::Estimate,
+                source: Derivation::Estimate,
                 range: self.omega_range(&spec, task)?,
                 is_young: false,
                 is_measured: false,
                 is_doubtful: false,
             };
-            match if spec.has_preconditioner() { None } else { self.family(&spec, task)? } {
-                Some(family) => Self::traced_curve(&family, curve),
+            match if spec.has_preconditioner() { None } else { self.law(&spec, task)? } {
+                Some(law) => Self::traced_curve(&law, curve),
                 None => self.searched_curve(&spec, curve, task, publish),
             }
             .map(Arc::new)
@@ -261,7 +201,8 @@ impl Analyst {
     pub fn measured_curve(&self, plan: &Plan, task: &Task, publish: &dyn Fn(&MeasuredCurve)) -> Result<MeasuredCurve> {
         const REFINEMENTS: usize = 8;
         let theory = self.omega_curve(&plan.spec, &task.part(), &|_| {})?;
-        let (mut curve, total) = (MeasuredCurve::default(), SURVEY.as_flattened().len() + 2 * REFINEMENTS + 1);
+        let mut curve = MeasuredCurve::default();
+        let total = SURVEY.as_flattened().len() + 2 * REFINEMENTS + 1;
         let measure = |curve: &mut MeasuredCurve, omega: f64| {
             task.advance(curve.counts.len(), total)?;
             let count =

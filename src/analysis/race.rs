@@ -1,11 +1,12 @@
 //! Ranking the solvers that fit a system by their time.
 
 use super::Analyst;
-use super::auto::{choices, with};
-use crate::linalg::{Cancelled, Equations, Task};
+use crate::linalg::Equations;
 use crate::solver::PreconditionerKind::{self, Amg, Ic0, Ilu0, Jacobi, Ssor};
+use crate::solver::auto::{choices, with};
 use crate::solver::methods::{BANDED_LU, BICGSTAB, CG, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT};
 use crate::solver::{Doubt, Driver, Omega, SolverSpec, Status, Stop};
+use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -28,28 +29,17 @@ impl Entrant {
 
 fn entrants(eq: &Equations) -> Vec<SolverSpec> {
     let optimal_sor = SolverSpec::from(SOR).with_omega(Omega::Optimal);
-    let more = match () {
-        () if eq.source.is_some() => vec![GAUSS_SEIDEL.into(), optimal_sor],
-        () if eq.a.is_symmetric() && eq.a.diagonal_sign().is_some() => {
-            [Amg, Ic0, Ssor, Jacobi, PreconditionerKind::None]
-                .map(|kind| with(CG, kind))
-                .into_iter()
-                .chain([BANDED_LU.into(), SPARSE_DIRECT.into(), optimal_sor])
-                .collect()
-        }
-        () => vec![
-            with(GMRES, Ilu0),
-            with(BICGSTAB, Ilu0),
-            with(IDR, Ilu0),
-            with(GMRES, Amg),
-            BICGSTAB.into(),
-            BANDED_LU.into(),
-            SPARSE_DIRECT.into(),
-            GAUSS_SEIDEL.into(),
-        ],
+    let more = if eq.is_nonlinear() {
+        vec![GAUSS_SEIDEL.into(), optimal_sor]
+    } else if eq.a.is_symmetric() && eq.a.diagonal_sign().is_some() {
+        let cg = [Amg, Ic0, Ssor, Jacobi, PreconditionerKind::None].map(|kind| with(CG, kind));
+        cg.into_iter().chain([BANDED_LU.into(), SPARSE_DIRECT.into(), optimal_sor]).collect()
+    } else {
+        let preconditioned = [with(GMRES, Ilu0), with(BICGSTAB, Ilu0), with(IDR, Ilu0), with(GMRES, Amg)];
+        preconditioned.into_iter().chain([BICGSTAB, BANDED_LU, SPARSE_DIRECT, GAUSS_SEIDEL].map(Into::into)).collect()
     };
     let mut all = choices(eq).solvers;
-    for spec in (eq.grid.is_some() && eq.source.is_none()).then(|| MULTIGRID.into()).into_iter().chain(more) {
+    for spec in (eq.grid.is_some() && !eq.is_nonlinear()).then(|| MULTIGRID.into()).into_iter().chain(more) {
         if !all.contains(&spec) {
             all.push(spec);
         }
@@ -67,11 +57,13 @@ impl Analyst {
         task: &Task,
         publish: &dyn Fn(&[Entrant]),
     ) -> std::result::Result<Vec<Entrant>, Cancelled> {
-        let (specs, mut ranking) = (entrants(&self.system.eq), Vec::<Entrant>::new());
+        let specs = entrants(&self.system.eq);
+        let mut ranking = Vec::<Entrant>::new();
         for spec in &specs {
             task.advance(ranking.len(), specs.len())?;
             let plan = self.plan(spec, start.clone(), stop, &task.part_within(budget));
-            let (clock, timed) = (Instant::now(), task.part_within(budget));
+            let clock = Instant::now();
+            let timed = task.part_within(budget);
             let mut run = plan.and_then(|plan| Driver::new(plan, &timed)).ok();
             let finished = run.as_mut().and_then(|run| run.advance_to(usize::MAX, &timed).ok());
             let seconds = clock.elapsed().as_secs_f64();

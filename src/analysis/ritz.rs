@@ -1,10 +1,11 @@
 //! Ritz values: the eigenvalues of the Lanczos process's tridiagonal matrix.
 
-use super::analyst::{Result, not_applicable};
+use super::error::{Result, not_applicable};
 use super::splitting::{Effort, Splitting};
 use super::{Analyst, Subject};
-use crate::linalg::{Task, vector};
+use crate::linalg::vector;
 use crate::solver::{Lanczos, Plan};
+use crate::task::Task;
 
 #[derive(Debug, Clone, Default)]
 pub struct Tridiagonal {
@@ -42,7 +43,8 @@ impl Tridiagonal {
     }
 
     fn eigenvalue(&self, steps: usize, rank: usize) -> f64 {
-        let (mut low, mut high) = (-self.size(), self.size());
+        let mut low = -self.size();
+        let mut high = self.size();
         for _ in 0..56 {
             let middle = (low + high) / 2.0;
             *(if self.pivots(steps, middle).filter(|&pivot| pivot < 0.0).count() > rank {
@@ -88,8 +90,9 @@ pub fn outer_eigenvalues(splitting: &mut Splitting, effort: Effort, task: &Task)
     splitting.null_space.remove_from(&mut start);
     let most =
         if effort == Effort::Quick { 1500 } else { (2e10 / splitting.size() as f64).clamp(3000.0, 30_000.0) as usize };
-    let (mut lanczos, mut t, mut check_at) =
-        (Lanczos::new(&splitting.eq.a, splitting.m.clone(), start), Tridiagonal::default(), 12);
+    let mut lanczos = Lanczos::new(&splitting.eq.a, splitting.m.clone(), start);
+    let mut t = Tridiagonal::default();
+    let mut check_at = 12;
     loop {
         task.advance(t.steps(), t.steps() + 2 * splitting.size().isqrt())?;
         let before = t.steps();
@@ -126,7 +129,8 @@ impl Analyst {
             return not_applicable("Ritz values are shown for symmetric systems.");
         }
         let r = plan.start.as_ref().map_or_else(|| self.linear.b.to_vec(), |x| self.linear.residual(x));
-        let (mut lanczos, mut t) = (Lanczos::new(&self.linear.a, splitting.m.clone(), r), Tridiagonal::default());
+        let mut lanczos = Lanczos::new(&self.linear.a, splitting.m.clone(), r);
+        let mut t = Tridiagonal::default();
         while t.steps() < steps && t.extend(&mut lanczos, &splitting) {
             task.advance(t.steps(), steps)?;
         }

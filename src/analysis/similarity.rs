@@ -2,9 +2,10 @@
 //! convection brings: a flow across n cells makes A's eigenvectors span a factor that grows exponentially with n.
 
 use crate::linalg::reorder::label_consistently;
-use crate::linalg::{Cancelled, Csr, Equations, Task};
+use crate::linalg::{Csr, Equations};
 use crate::solver::methods::CG;
 use crate::solver::{Aim, Driver, Plan, PreconditionerKind, SolverSpec, Stop};
+use crate::task::{Cancelled, Task};
 
 /// log(sⱼ/sᵢ) that would give aᵢⱼ and aⱼᵢ the same size. Not finite where one of them is zero.
 fn wanted_step(a: &Csr, i: usize, j: usize) -> f64 {

@@ -4,10 +4,11 @@ use super::*;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::linalg::samples::{assert_close, dominant, seeded};
-use crate::linalg::{Csr, Task, dense, vector};
+use crate::linalg::{Csr, dense, vector};
 use crate::problem::{Guess, MatrixProblem, Problem};
 use crate::solver::methods::*;
 use crate::solver::{Block, MethodId, Omega, SolverSpec, Status, Stop};
+use crate::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -76,8 +77,9 @@ proptest! {
         let keys = ["", "ordering = 'red-black'\nwidth = 2", "convection = [30, 1]", "diffusion = '1 + x'\nleft = { neumann = 0 }\nconvection = [1, 2]", "reaction = -30\nordering = 'row'", "left = { neumann = 0 }\nright = { neumann = 0 }\nbottom = { neumann = 0 }\ntop = { neumann = 0 }"][kind];
         let analyst = analyst(&experiment(&format!("kind = 'plate'\nnx = {nx}\nny = {ny}\n{keys}")));
         for spec in SWEEPS.map(|method| SolverSpec { block: if lines { Block::Line } else { Block::Point }, ..at(method, omega) }) {
-            let (found, expected) = (analyst.spectrum(&spec, &Task::default()).unwrap(), plain_eigenvalues(&analyst, &spec, omega));
-            let is_matched = |value: &num_complex::Complex64| (found.nearest(Some(*value)) - value).norm() < 2e-2 * found.radius.max(1.0);
+            let found = analyst.spectrum(&spec, &Task::default()).unwrap();
+            let expected = plain_eigenvalues(&analyst, &spec, omega);
+            let is_matched = |value: &num_complex::Complex64| (found.nearest_to(*value) - value).norm() < 2e-2 * found.radius.max(1.0);
             prop_assert!(expected.iter().filter(|value| value.norm() > 0.05).all(is_matched), "{:?}", spec);
             prop_assert!((found.radius - plain_radius(&analyst, &spec, omega)).abs() < 1e-2 * found.radius.max(1.0), "{:?}", spec);
         }
@@ -116,7 +118,7 @@ fn estimates_agree_with_dense_eigenvalues() {
         (&symmetric, JACOBI, 0.8),
     ] {
         let estimate = analyst.direct_spectrum(&spec.into(), omega, Effort::Quick, &Task::default()).unwrap();
-        assert_eq!(estimate.source, Source::Estimate);
+        assert_eq!(estimate.source, Derivation::Estimate);
         assert_close(&[estimate.radius], &[plain_radius(analyst, &spec.into(), omega)], 2e-3);
     }
 }
@@ -126,18 +128,16 @@ fn a_large_plate_is_estimated_within_its_stated_accuracy() {
     // A Neumann side mirrors the plate, so Jacobi's radius is known although no closed form is used.
     let found = analyst(&plate(63, "left = { neumann = 0 }")).spectrum(&JACOBI.into(), &Task::default()).unwrap();
     assert_close(&[found.radius], &[((PI / 128.0).cos() + (PI / 64.0).cos()) / 2.0], found.accuracy.unwrap());
-    assert!(found.source == Source::Estimate && found.accuracy.unwrap() < 1e-5);
+    assert!(found.source == Derivation::Estimate && found.accuracy.unwrap() < 1e-5);
 }
 
 #[test]
 fn youngs_formula_is_used_only_where_it_holds() {
     let curve =
         |experiment: Experiment| analyst(&experiment).omega_curve(&SOR.into(), &Task::default(), &|_| {}).unwrap();
-    let (square, skew, full) = (
-        curve(plate(31, "")),
-        curve(matrix("[[1, 0.8], [-0.8, 1]]", "")),
-        curve(matrix("[[3, 1, 1], [1, 3, 1], [1, 1, 3]]", "")),
-    );
+    let square = curve(plate(31, ""));
+    let skew = curve(matrix("[[1, 0.8], [-0.8, 1]]", ""));
+    let full = curve(matrix("[[3, 1, 1], [1, 3, 1], [1, 1, 3]]", ""));
     assert_eq!([square.is_young, skew.is_young, full.is_young], [true, false, false]);
     assert_close(
         &[square.best.unwrap().omega, skew.best.unwrap().omega],
@@ -165,7 +165,7 @@ fn conditioning_matches_closed_forms() {
     let large = analyst(&plate(60, "")).linear.a.csr().clone();
     for a in [large.mapped(|i, _, value| if i % 2 == 0 { -value } else { value }), large] {
         let estimate = found(of_matrix(&a));
-        assert_eq!(estimate.source, Source::Estimate);
+        assert_eq!(estimate.source, Derivation::Estimate);
         assert_close(&[estimate.number.unwrap() * (PI / 122.0).tan().powi(2)], &[1.0], 0.02);
     }
 }
@@ -202,7 +202,8 @@ fn a_jordan_block_shows_its_hump_and_its_pseudospectra() {
 
 #[test]
 fn an_eigenvector_is_one_and_ritz_values_end_as_eigenvalues() {
-    let (analyst, task) = (analyst(&experiment("kind = 'bvp'\nn = 7\nrhs = 'random'")), Task::default());
+    let analyst = analyst(&experiment("kind = 'bvp'\nn = 7\nrhs = 'random'"));
+    let task = Task::default();
     let shape = analyst.eigenvector(&JACOBI.into(), (PI / 8.0).cos().into(), &task).unwrap().shape;
     assert_close(&shape, &(1..8).map(|i| (PI * f64::from(i) / 8.0).sin()).collect::<Vec<_>>(), 1e-9);
     let ritz = analyst
@@ -303,7 +304,8 @@ fn auto_falls_back_and_a_race_ranks_the_converged_first() {
 
 #[test]
 fn cancelled_work_ends_and_leaves_nothing_behind() {
-    let (analyst, task) = (analyst(&plate(50, "diffusion = '1 + x'")), Task::default());
+    let analyst = analyst(&plate(50, "diffusion = '1 + x'"));
+    let task = Task::default();
     task.cancel();
     assert!(matches!(analyst.spectrum(&SOR.into(), &task), Err(AnalysisError::Cancelled(_))));
     assert!(vector::norm(&[analyst.spectrum(&SOR.into(), &Task::default()).unwrap().radius]) > 0.99);

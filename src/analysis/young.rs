@@ -1,10 +1,11 @@
 //! Young's theory: for a consistently ordered matrix, SOR's eigenvalues follow from Jacobi's.
 
+use super::error::Result;
 use super::{Analyst, Spectrum};
-use crate::analysis::analyst::Result;
-use crate::linalg::reorder::label_consistently;
-use crate::linalg::{Csr, Entry, Task};
+use crate::linalg::reorder::is_consistently_ordered;
+use crate::linalg::{Csr, Entry};
 use crate::solver::{Block, block_starts};
+use crate::task::Task;
 use num_complex::Complex64;
 
 /// The best ω when Jacobi's eigenvalues are real and its radius is below 1.
@@ -42,7 +43,12 @@ impl Analyst {
     /// Whether the blocks can be given levels such that each couples only to the next level up and the next down.
     pub(super) fn is_consistently_ordered(&self, block: Block, task: &Task) -> Result<bool> {
         let eq = &self.linear;
-        if eq.grid.is_some() && (block == Block::Point || (block == Block::Line && eq.a.stencil().is_some())) {
+        let pattern_shows_it = eq.grid.as_ref().is_some_and(|grid| match block {
+            Block::Point => grid.has_consistent_points(),
+            Block::Line => grid.has_consistent_lines(),
+            Block::Size(_) => false,
+        });
+        if pattern_shows_it {
             return Ok(true);
         }
         self.orderings.get(block, task, || {
@@ -50,8 +56,7 @@ impl Analyst {
             let block_of = |row: u32| starts.partition_point(|&start| start <= row as usize) - 1;
             let couplings = eq.a.csr().entries().map(|entry| Entry::new(block_of(entry.row), block_of(entry.col), 1.0));
             let graph = Csr::from_entries(starts.len() - 1, starts.len() - 1, couplings).graph();
-            Ok(label_consistently(&graph, |level: i64, i, j| if j > i { level + 1 } else { level - 1 }, |a, b| a == b)
-                .is_some())
+            Ok(is_consistently_ordered(&graph))
         })
     }
 }

@@ -44,20 +44,24 @@ impl Autosave {
             let text = std::fs::read_to_string(&copy).ok()?;
             let origin = text.lines().next()?.strip_prefix(ORIGIN).and_then(|path| serde_json::from_str(path).ok());
             let mut document = Document::new(Experiment::parse(&text, Path::new("")).ok()?, origin);
-            (document.saved, self.written, self.copy) = (None, Some(document.experiment.clone()), Some((copy, lock)));
+            document.saved = None;
+            self.written = Some(document.experiment.clone());
+            self.copy = Some((copy, lock));
             Some(document)
         })
     }
 
     fn write(&mut self, document: &Document) -> Option<()> {
-        (self.written, self.written_at) = (Some(document.experiment.clone()), Some(Instant::now()));
+        self.written = Some(document.experiment.clone());
+        self.written_at = Some(Instant::now());
         if self.copy.is_none() {
-            let (folder, time) =
-                (self.folder.as_ref()?, std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos());
+            let folder = self.folder.as_ref()?;
+            let time = std::time::UNIX_EPOCH.elapsed().unwrap_or_default().as_nanos();
             std::fs::create_dir_all(folder).ok()?;
             self.copy = locked(folder.join(format!("{time}-{}.toml", std::process::id())));
         }
-        let (copy, experiment) = (self.copy.as_ref()?.0.clone(), document.experiment.clone());
+        let copy = self.copy.as_ref()?.0.clone();
+        let experiment = document.experiment.clone();
         let origin = document
             .path
             .as_ref()
@@ -77,12 +81,14 @@ impl Autosave {
     pub fn update(&mut self, document: &Document, ctx: &Context) {
         let is_ready = self.written_at.is_none_or(|at| at.elapsed() >= INTERVAL)
             && self.writer.as_ref().is_none_or(JoinHandle::is_finished);
-        match () {
-            () if self.folder.is_none() => {}
-            () if !document.is_unsaved() => self.finish(None),
-            () if self.written.as_ref() == Some(&document.experiment) => {}
-            () if is_ready => drop(self.write(document)),
-            () => ctx.request_repaint_after(INTERVAL / 2),
+        if self.folder.is_none() {
+        } else if !document.is_unsaved() {
+            self.finish(None)
+        } else if self.written.as_ref() == Some(&document.experiment) {
+        } else if is_ready {
+            self.write(document);
+        } else {
+            ctx.request_repaint_after(INTERVAL / 2)
         }
     }
 

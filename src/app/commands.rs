@@ -1,38 +1,11 @@
-//! What menus, keys and panels can ask the app to do.
+//! The keys, and carrying out what has been asked for.
 
 use super::dialogs::Dialog;
-use super::files::Pick;
+use super::requests::{Command, Pick};
 use super::timeline::Move;
 use super::{App, panes};
-use crate::experiment::View;
 use crate::problem::Problem;
 use eframe::egui::{self, Context, Event, Key, KeyboardShortcut, Modifiers, ViewportCommand};
-use std::path::PathBuf;
-
-#[derive(Debug, Clone, PartialEq)]
-pub enum Command {
-    /// A file, or a lesson's name.
-    Open(PathBuf),
-    Preset(usize),
-    Pick(Pick),
-    TypePath,
-    Reload,
-    Save,
-    Quit,
-    Undo,
-    Redo,
-    RequestPaste,
-    EditNotes,
-    Show(View),
-    Timeline(Move),
-    NextSolver(isize),
-    LargeText,
-    ProblemPanel,
-    StopWork,
-    ResumeWork,
-    Shortcuts,
-    About,
-}
 
 pub struct Shortcut {
     pub keys: KeyboardShortcut,
@@ -42,7 +15,9 @@ pub struct Shortcut {
 
 /// Those with more modifiers come first, because a shortcut also matches with Shift added.
 pub fn shortcuts() -> Vec<Shortcut> {
-    let (plain, command, shifted) = (Modifiers::NONE, Modifiers::COMMAND, Modifiers::COMMAND | Modifiers::SHIFT);
+    let plain = Modifiers::NONE;
+    let command = Modifiers::COMMAND;
+    let shifted = Modifiers::COMMAND | Modifiers::SHIFT;
     let all = [
         (shifted, Key::S, Command::Pick(Pick::SaveAs), "Save as"),
         (command, Key::S, Command::Save, "Save"),
@@ -86,8 +61,8 @@ impl App {
         self.desk
             .commands
             .extend(ctx.input(|input| input.raw.dropped_files.first().map(|file| Command::Open(file.path().into()))));
-        let (has_focus, is_typing) =
-            (ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx), ctx.text_edit_focused());
+        let has_focus = ctx.memory(|memory| memory.focused().is_some()) || egui::Popup::is_any_open(ctx);
+        let is_typing = ctx.text_edit_focused();
         for Shortcut { keys, command, .. } in shortcuts() {
             // A focused control keeps the plain keys for itself.
             if (keys.modifiers.command || keys.logical_key == Key::F1 || !has_focus)

@@ -1,7 +1,8 @@
 //! The questions and messages that hold the window until they are answered.
 
 use super::commands::shortcuts;
-use super::files::{Origin, Pick};
+use super::files::Origin;
+use super::requests::Pick;
 use super::theme::Palette;
 use super::widgets::{self, About, button, primary_button};
 use super::{App, Command, Document};
@@ -113,14 +114,13 @@ impl App {
                 ]
             })
             .inner;
-        match () {
-            () if discard => self.proceed(next),
-            () if save => {
-                self.save(None);
-                self.after_saving = Some(next);
-            }
-            () if !cancel => return Some(Dialog::Unsaved(next)),
-            () => {}
+        if discard {
+            self.proceed(next)
+        } else if save {
+            self.save(None);
+            self.after_saving = Some(next);
+        } else if !cancel {
+            return Some(Dialog::Unsaved(next));
         }
         None
     }

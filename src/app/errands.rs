@@ -2,7 +2,7 @@
 
 use super::files::Done;
 use super::widgets::{self, About, Icon};
-use crate::linalg::Task;
+use crate::task::Task;
 use eframe::egui::{Context, Label, RichText, Sense, Ui, vec2};
 
 use std::time::{Duration, Instant};
@@ -28,7 +28,9 @@ impl Errands {
     }
 
     pub fn start(&mut self, doing: Option<String>, job: impl FnOnce(&Task) -> Done + Send + 'static) {
-        let (task, ctx, (sender, result)) = (Task::default(), self.ctx.clone(), std::sync::mpsc::channel());
+        let task = Task::default();
+        let ctx = self.ctx.clone();
+        let (sender, result) = std::sync::mpsc::channel();
         let own_task = task.clone();
         let work = move || {
             let done = std::panic::catch_unwind(std::panic::AssertUnwindSafe(|| job(&own_task)));
@@ -58,7 +60,7 @@ impl Errands {
         self.running.iter().any(|errand| errand.doing.is_none())
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, feature = "benchmarks"))]
     pub fn is_busy(&self) -> bool {
         !self.running.is_empty()
     }

@@ -1,44 +1,20 @@
 //! Opening, pasting, saving and exporting. Nothing replaces the user's work until it has been read in full.
 
 use super::dialogs::{Dialog, Next};
+use super::requests::{Export, Pick, name_of};
 use super::{App, Document};
-use crate::choice::Choice;
 use crate::experiment::export::{Companions, Content, ExportError, Exported, export};
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::figure::{Theme, save};
 use crate::formats::{self, Context, FormatError, Hints, Loaded, Purpose, Question};
-use crate::linalg::{Operator, Task};
+use crate::linalg::Operator;
 use crate::problem::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
 use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, SOR};
 use crate::solver::{Omega, SolverSpec};
+use crate::task::Task;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub struct Export {
-    pub content: Option<Content>,
-    /// The first is the usual one.
-    pub extensions: &'static [&'static str],
-}
-
-/// What a file is being chosen for.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Pick {
-    Open,
-    /// In place of the problem's matrix.
-    Matrix,
-    Rhs,
-    Guess,
-    /// The new place of a file that has moved.
-    Locate(PathBuf),
-    SaveAs,
-    Export(Export),
-    Figure {
-        view: View,
-        is_animated: bool,
-    },
-}
 
 /// Data that can be read again with the user's answer to a question.
 #[derive(Clone)]
@@ -60,44 +36,6 @@ pub enum Done {
     Written(String),
     Ask(Dialog),
     Failed(String),
-}
-
-impl Pick {
-    pub fn title(&self) -> String {
-        match self {
-            Self::Open => "Open an experiment or a matrix".into(),
-            Self::Matrix => "Choose the matrix".into(),
-            Self::Rhs => "Choose the right-hand side".into(),
-            Self::Guess => "Choose the initial guess".into(),
-            Self::Locate(path) => format!("Locate {}", name_of(path)),
-            Self::SaveAs => "Save the experiment".into(),
-            Self::Export(_) | Self::Figure { .. } => format!("Export as .{}", self.extensions().join(", .")),
-        }
-    }
-
-    /// Empty for a file that is to be read.
-    pub fn extensions(&self) -> &'static [&'static str] {
-        match self {
-            Self::SaveAs => &["toml"],
-            Self::Export(export) => export.extensions,
-            Self::Figure { is_animated: true, .. } => &["gif"],
-            Self::Figure { .. } => &["svg", "png"],
-            _ => &[],
-        }
-    }
-
-    /// A name without an extension gets the usual one.
-    pub fn completed(&self, path: PathBuf) -> PathBuf {
-        self.extensions()
-            .first()
-            .filter(|_| path.extension().is_none())
-            .map(|usual| path.with_extension(usual))
-            .unwrap_or(path)
-    }
-}
-
-fn name_of(path: &Path) -> String {
-    path.file_name().unwrap_or_default().to_string_lossy().into()
 }
 
 /// MATLAB runs only a script whose name could be a variable's.
@@ -132,7 +70,8 @@ fn read(path: &Path, hints: Hints, files: &FileCache, task: &Task) -> Done {
             if is_symmetric { CG } else { GMRES }.into(),
             AUTO.into(),
         ];
-        (experiment.view.solver, experiment.stop.max_iterations) = (2, 10_000);
+        experiment.view.solver = 2;
+        experiment.stop.max_iterations = 10_000;
     }
     Done::Opened(
         Box::new(Document::new(
@@ -175,8 +114,8 @@ impl App {
                 "Pasted as the right-hand side.".into()
             }
             None => {
-                (experiment.problem, experiment.start.guess) =
-                    (Problem::Matrix(MatrixProblem::embedding(&matrix, rhs)), Guess::Zero);
+                experiment.problem = Problem::Matrix(MatrixProblem::embedding(&matrix, rhs));
+                experiment.start.guess = Guess::Zero;
                 format!("Pasted a {0} × {0} matrix. {1}", matrix.rows(), notes.join(" "))
             }
         };
@@ -205,7 +144,8 @@ impl App {
         }
         self.errands.notify(&format!("Saved {}.", name_of(&path)));
         self.desk.settings.remember(&path);
-        (self.document.saved, self.document.path) = (Some(self.document.experiment.clone()), Some(path));
+        self.document.saved = Some(self.document.experiment.clone());
+        self.document.path = Some(path);
     }
 
     pub(super) fn pick(&mut self, pick: Pick) {
@@ -219,7 +159,7 @@ impl App {
             dialog = dialog.set_directory(folder);
         }
         let subject = if let Pick::Figure { view, .. } = &pick {
-            format!("{} {}", self.document.name(), view.label())
+            format!("{} {}", self.document.name(), view.info().title)
         } else {
             self.document.name()
         };
@@ -259,8 +199,9 @@ impl App {
     }
 
     pub(super) fn use_path(&mut self, pick: Pick, path: PathBuf) {
-        let (files, snapshot, doing) =
-            (self.live.files.clone(), self.document.experiment.clone(), Some(format!("Writing {}", name_of(&path))));
+        let files = self.live.files.clone();
+        let snapshot = self.document.experiment.clone();
+        let doing = Some(format!("Writing {}", name_of(&path)));
         let absolute = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
         match pick {
             Pick::Open => self.open(path, Hints::default()),
@@ -283,7 +224,7 @@ impl App {
             Pick::Export(Export { content, .. }) => self.export(content, path, Companions::Keep),
             Pick::Figure { view, is_animated } => {
                 let k = Some(self.desk.timeline.shown_k()).filter(|_| !is_animated && view != View::Convergence);
-                let request = save::Request {
+                let request = save::FigureOrder {
                     view,
                     size: [560.0, 420.0],
                     theme: Theme::LIGHT,

@@ -87,15 +87,16 @@ impl Window {
     /// To a share of the selected run; an infinite one follows its end.
     pub fn seek(&mut self, share: f64) {
         let selected = self.experiment().selected();
-        let (length, timeline) =
-            (self.run(selected).map_or(0, |run| run.iterations()), &mut self.0.state_mut().desk.timeline);
+        let length = self.run(selected).map_or(0, |run| run.iterations());
+        let timeline = &mut self.0.state_mut().desk.timeline;
         timeline.seek((share * length as f64).floor());
         timeline.follows_end = share.is_infinite();
     }
 
     /// One frame as the real window makes it: tessellated, and without the tree that only tests read.
     pub fn frame_time(&mut self) -> Duration {
-        let (ctx, clock) = (self.0.ctx.clone(), Instant::now());
+        let ctx = self.0.ctx.clone();
+        let clock = Instant::now();
         ctx.disable_accesskit();
         let input = RawInput { screen_rect: Some(ctx.content_rect()), ..RawInput::default() };
         let mut output = ctx.run_ui(input, |ui| self.0.state_mut().frame(ui));

@@ -1,43 +1,17 @@
-//! The window's cards and the gaps between them, which can be dragged.
+//! Where the panels and the panes lie in the window.
 
+use super::cards::{GAP, card, split};
 use super::theme::{Palette, bold};
 use super::widgets::{self, About, Icon};
 use super::{App, Command, Desk, solvers};
 use crate::experiment::{Experiment, lessons};
-use eframe::egui::{self, Align, CursorIcon, Layout, Rect, ScrollArea, Sense, Ui, UiBuilder, vec2};
-
-pub const GAP: f32 = 6.0;
-
-/// Paints a card and lays `contents` out inside it.
-pub fn card<R>(
-    ui: &mut Ui,
-    name: impl std::hash::Hash + std::fmt::Debug,
-    rect: Rect,
-    margin: egui::Vec2,
-    contents: impl FnOnce(&mut Ui) -> R,
-) -> R {
-    ui.painter().rect_filled(rect, 7.0, Palette::of(ui).paper());
-    let mut inside = ui
-        .new_child(UiBuilder::new().id_salt(name).max_rect(rect.shrink2(margin)).layout(Layout::top_down(Align::Min)));
-    inside.shrink_clip_rect(rect);
-    contents(&mut inside)
-}
-
-/// Cuts `rect` across `axis` at `at`, and returns the two parts and how far the gap was dragged.
-pub fn split(ui: &mut Ui, name: &str, rect: Rect, axis: usize, at: f32) -> ([Rect; 2], f32) {
-    let (mut parts, mut gap) = ([rect; 2], rect);
-    (parts[0].max[axis], parts[1].min[axis]) = ((at - GAP / 2.0).round(), (at + GAP / 2.0).round());
-    (gap.min[axis], gap.max[axis]) = (parts[0].max[axis], parts[1].min[axis]);
-    let cursor = [CursorIcon::ResizeHorizontal, CursorIcon::ResizeVertical][axis];
-    let response = ui.interact(gap, ui.scope_id().with(name), Sense::DRAG).on_hover_and_drag_cursor(cursor);
-    (parts, response.interact_pointer_pos().filter(|_| response.dragged()).map_or(0.0, |pointer| pointer[axis] - at))
-}
+use eframe::egui::{self, Align, Layout, Rect, ScrollArea, Ui, vec2};
 
 /// Returns the height that it took.
 fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f32 {
     let text_width = area.width() - 36.0;
     let galley = ui.painter().layout(
-        crate::linalg::readable::unbroken(experiment.notes.trim()),
+        crate::readable::unbroken(experiment.notes.trim()),
         egui::FontId::proportional(13.0),
         Palette::of(ui).text(),
         text_width,
@@ -85,7 +59,9 @@ impl App {
         middle.max.y -= GAP;
         // The panels read the results of the state that the frame began with, while they edit the next one.
         let shown = self.document.experiment.clone();
-        let (experiment, desk, mut results) = (&mut self.document.experiment, &mut self.desk, self.live.of(&shown));
+        let experiment = &mut self.document.experiment;
+        let desk = &mut self.desk;
+        let mut results = self.live.of(&shown);
         let width = |wanted: f32| wanted.clamp(236.0, (0.24 * whole.width()).max(236.0));
         if !self.panes.is_maximised() && desk.settings.shows_problem {
             let ([left, rest], moved) =

@@ -1,7 +1,7 @@
 //! The menu bar, with the title and news of background work.
 
 use super::commands::shortcuts;
-use super::files::{Export, Pick};
+use super::requests::{Export, Pick};
 use super::settings::{Appearance, Settings};
 use super::theme::Palette;
 use super::{App, Command, panes};
@@ -101,7 +101,7 @@ impl Menu<'_> {
             views.into_iter().for_each(|view| {
                 self.item(
                     ui,
-                    &format!("{}…", view.label()),
+                    &format!("{}…", view.info().title),
                     "As SVG or PNG",
                     Command::Pick(Pick::Figure { view, is_animated: false }),
                 )
@@ -120,7 +120,9 @@ impl Menu<'_> {
 
     fn view(&mut self, ui: &mut Ui, settings: &mut Settings, flux: &mut bool) {
         ui.menu_button("Show", |ui| {
-            View::ALL.iter().for_each(|&view| self.item(ui, view.label(), panes::purpose(view), Command::Show(view)))
+            View::ALL
+                .iter()
+                .for_each(|&view| self.item(ui, view.info().title, view.info().purpose, Command::Show(view)))
         });
         ui.checkbox(flux, "Heat-flux arrows").on_hover_text("Draw −p∇u on a plate's iterate");
         ui.separator();
@@ -143,14 +145,17 @@ impl Menu<'_> {
         );
         if ui.button("Reset the layout").on_hover_text("Give the panels their first sizes").clicked() {
             let first = Settings::default();
-            (settings.panels, settings.split, settings.shows_problem) = (first.panels, first.split, true);
+            settings.panels = first.panels;
+            settings.split = first.split;
+            settings.shows_problem = true;
         }
     }
 }
 
 impl App {
     pub(super) fn menu_bar(&mut self, ui: &mut Ui, bar: Rect) {
-        let (mut menu, document) = (Menu { commands: &mut self.desk.commands }, &mut self.document);
+        let mut menu = Menu { commands: &mut self.desk.commands };
+        let document = &mut self.document;
         let has_news = egui::MenuBar::new().ui(ui, |ui| {
             ui.spacing_mut().button_padding.x = 8.0;
             ui.menu_button("File", |ui| menu.file(ui, &self.desk.settings, panes::on_show(&document.experiment.view)));

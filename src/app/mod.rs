@@ -1,22 +1,26 @@
 //! The window. Panels edit the experiment and read results; all computing happens on workers.
 
 mod autosave;
+mod cards;
 mod commands;
 mod dialogs;
 mod document;
+mod edits;
 mod errands;
 mod files;
+mod freshness;
 mod layout;
 mod menu;
 mod panes;
 mod problem;
+mod requests;
 mod settings;
 mod solvers;
 mod theme;
 mod timeline;
 mod widgets;
 
-#[cfg(test)]
+#[cfg(any(test, feature = "benchmarks"))]
 pub mod harness;
 #[cfg(test)]
 mod tests;
@@ -26,11 +30,11 @@ use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, lessons};
 use crate::problem::FileCache;
 use autosave::Autosave;
-use commands::Command;
 use dialogs::Dialog;
 use document::Document;
 use eframe::egui::{self, Context, Ui};
 use errands::Errands;
+use requests::Command;
 use settings::Settings;
 use std::path::PathBuf;
 use timeline::Timeline;
@@ -76,7 +80,8 @@ pub struct Environment {
 impl App {
     pub fn new(ctx: &Context, environment: Environment, file: Option<PathBuf>) -> Self {
         theme::install(ctx);
-        let (waker, folder) = (ctx.clone(), environment.state_folder);
+        let waker = ctx.clone();
+        let folder = environment.state_folder;
         let mut app = Self {
             document: Document::new(lessons::PRESETS[0].experiment(), None),
             live: Live::new(Workers::threaded(move || waker.request_repaint()), FileCache::default()),
@@ -107,8 +112,11 @@ impl App {
 
     fn replace(&mut self, document: Document) {
         self.desk.timeline = Timeline::starting_at(document.experiment.view.k);
-        (self.desk.brush.tool, self.desk.hides_notes) = (None, false);
-        (self.document, self.panes, self.problem_panel) = (document, Default::default(), Default::default());
+        self.desk.brush.tool = None;
+        self.desk.hides_notes = false;
+        self.document = document;
+        self.panes = Default::default();
+        self.problem_panel = Default::default();
         self.live.reset();
     }
 

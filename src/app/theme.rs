@@ -92,18 +92,26 @@ pub fn install(ctx: &Context) {
                 .into_iter()
                 .chain([(TextStyle::Heading, bold_font(14.5)), (TextStyle::Monospace, FontId::monospace(12.0))]),
         );
-        (style.spacing.item_spacing, style.spacing.button_padding, style.spacing.interact_size) =
-            (vec2(6.0, 6.0), vec2(7.0, 3.0), vec2(30.0, 23.0));
-        (style.spacing.tooltip_width, style.spacing.combo_height, style.spacing.indent) = (340.0, 420.0, 16.0);
+        style.spacing.item_spacing = vec2(6.0, 6.0);
+        style.spacing.button_padding = vec2(7.0, 3.0);
+        style.spacing.interact_size = vec2(30.0, 23.0);
+        style.spacing.tooltip_width = 340.0;
+        style.spacing.combo_height = 420.0;
+        style.spacing.indent = 16.0;
         style.interaction.selectable_labels = false;
         let visuals = &mut style.visuals;
-        (visuals.panel_fill, visuals.window_fill, visuals.extreme_bg_color, visuals.faint_bg_color) =
-            (palette.paper(), palette.paper(), palette.paper(), palette.well);
-        (visuals.weak_text_color, visuals.hyperlink_color, visuals.error_fg_color, visuals.warn_fg_color) =
-            (Some(palette.muted()), palette.accent(), palette.error, palette.warning);
-        (visuals.window_stroke, visuals.indent_has_left_vline) = (Stroke::new(1.0, palette.border), false);
-        (visuals.selection.bg_fill, visuals.selection.stroke) =
-            (palette.accent().gamma_multiply(0.22), Stroke::new(1.0, palette.accent()));
+        visuals.panel_fill = palette.paper();
+        visuals.window_fill = palette.paper();
+        visuals.extreme_bg_color = palette.paper();
+        visuals.faint_bg_color = palette.well;
+        visuals.weak_text_color = Some(palette.muted());
+        visuals.hyperlink_color = palette.accent();
+        visuals.error_fg_color = palette.error;
+        visuals.warn_fg_color = palette.warning;
+        visuals.window_stroke = Stroke::new(1.0, palette.border);
+        visuals.indent_has_left_vline = false;
+        visuals.selection.bg_fill = palette.accent().gamma_multiply(0.22);
+        visuals.selection.stroke = Stroke::new(1.0, palette.accent());
         let egui::style::Widgets { noninteractive, inactive, hovered, active, open } = &mut visuals.widgets;
         let looks = [
             (noninteractive, palette.paper(), palette.border),
@@ -113,10 +121,12 @@ pub fn install(ctx: &Context) {
             (open, palette.well, palette.border),
         ];
         for (widget, fill, border) in looks {
-            (widget.bg_fill, widget.weak_bg_fill, widget.bg_stroke) =
-                (palette.border.gamma_multiply(0.5), fill, Stroke::new(1.0, border));
-            (widget.fg_stroke, widget.corner_radius, widget.expansion) =
-                (Stroke::new(1.2, palette.text()), 5.into(), 0.0);
+            widget.bg_fill = palette.border.gamma_multiply(0.5);
+            widget.weak_bg_fill = fill;
+            widget.bg_stroke = Stroke::new(1.0, border);
+            widget.fg_stroke = Stroke::new(1.2, palette.text());
+            widget.corner_radius = 5.into();
+            widget.expansion = 0.0;
         }
         style.spacing.scroll.foreground_color = true;
     });

@@ -4,7 +4,7 @@ use super::settings::TuningMode;
 use super::widgets::{self, About, Icon, Track};
 use crate::experiment::View;
 use crate::experiment::live::Results;
-use crate::linalg::readable::{grouped, significant};
+use crate::readable::{grouped, significant};
 use eframe::egui::{RichText, Ui};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -56,11 +56,14 @@ impl Timeline {
     }
 
     pub fn seek(&mut self, k: f64) {
-        (self.position, self.is_playing, self.follows_end) = (k.clamp(0.0, self.longest as f64), false, false);
+        self.position = k.clamp(0.0, self.longest as f64);
+        self.is_playing = false;
+        self.follows_end = false;
     }
 
     pub fn apply(&mut self, action: Move) {
-        let (steps, position) = (self.steps_an_iteration.max(1) as f64, self.shown_k() as f64 + self.phase());
+        let steps = self.steps_an_iteration.max(1) as f64;
+        let position = self.shown_k() as f64 + self.phase();
         match action {
             Move::Toggle => {
                 let was_playing = self.is_playing;
@@ -100,10 +103,11 @@ impl Timeline {
     }
 
     pub fn show(&mut self, ui: &mut Ui, results: &mut Results) {
-        let runs: Vec<_> = (0..results.colours.len()).map(|solver| results.run(solver)).collect();
+        let runs: Vec<_> = (0..results.lanes.len()).map(|solver| results.run(solver)).collect();
         let length = |solver: usize| runs[solver].value.as_ref().map_or(0, |run| run.iterations());
         let selected = results.experiment.selected();
-        (self.longest, self.selected_length) = ((0..runs.len()).map(length).max().unwrap_or(0), length(selected));
+        self.longest = (0..runs.len()).map(length).max().unwrap_or(0);
+        self.selected_length = length(selected);
         let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
         self.steps_an_iteration =
             if results.experiment.view.show.contains(&View::Sweep) && size <= 256 { size } else { 1 };

@@ -4,7 +4,7 @@ use super::theme::{Palette, bold};
 use crate::choice::Choice;
 use crate::formats::{Decimal, number};
 use crate::formula::Formula;
-use crate::linalg::readable::significant;
+use crate::readable::significant;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
     self, Align, Button, Color32, ComboBox, DragValue, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Slider,
@@ -160,12 +160,11 @@ impl Track {
                 .clamping(egui::SliderClamping::Edits);
             ui.add(slider.handle_shape(egui::style::HandleShape::Circle))
         };
-        let (response, palette) = (ui.scope(slider).inner, Palette::of(ui));
-        let (rail, y, ink) = (
-            response.rect.x_range().shrink(response.rect.height() / 2.5),
-            response.rect.center().y,
-            self.colour.unwrap_or(palette.accent()),
-        );
+        let response = ui.scope(slider).inner;
+        let palette = Palette::of(ui);
+        let rail = response.rect.x_range().shrink(response.rect.height() / 2.5);
+        let y = response.rect.center().y;
+        let ink = self.colour.unwrap_or(palette.accent());
         let x_of = |value: f64| {
             let [low, high, value] = [*self.range.start(), *self.range.end(), value]
                 .map(|number| if self.is_log { number.max(1e-300).ln() } else { number });
@@ -227,7 +226,8 @@ pub fn choice_row<T: Choice>(ui: &mut Ui, about: About, value: &mut T) {
 
 /// Buttons side by side, of which one is on. Returns whether that changed.
 pub fn segmented<T: Choice>(ui: &mut Ui, value: &mut T, width: f32, tip: impl Fn(T) -> &'static str) -> bool {
-    let (palette, before) = (Palette::of(ui), *value);
+    let palette = Palette::of(ui);
+    let before = *value;
     let (rect, _) = ui.allocate_exact_size(vec2(width, 27.0), Sense::hover());
     ui.painter().rect_filled(rect, 6.0, palette.well);
     let step = (width - 4.0) / T::ALL.len() as f32;
@@ -299,7 +299,8 @@ pub fn icon_button(ui: &mut Ui, icon: Icon, about: About) -> Response {
     } else {
         vec2(30.0, 28.0)
     })));
-    let (palette, centre) = (Palette::of(ui), response.rect.center());
+    let palette = Palette::of(ui);
+    let centre = response.rect.center();
     let ink = if is_small && !response.hovered() { palette.muted() } else { palette.text() };
     let mirror = if matches!(icon, Icon::First | Icon::Back) { -1.0 } else { 1.0 };
     let points =

@@ -1,7 +1,6 @@
 //! Flags, and how they override an experiment.
 
 use super::{BadInput, Result};
-use crate::choice::Choice;
 use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::formats::{Decimal, Layout};
@@ -15,15 +14,15 @@ use std::path::PathBuf;
 #[derive(Parser)]
 #[command(name = "relaxlab", version, args_conflicts_with_subcommands = true)]
 #[command(after_help = "Exit code: 0 success; 1 some solver did not converge; 2 bad input.")]
-pub struct Arguments {
+pub struct CommandLine {
     /// An experiment, a matrix file or a lesson's name, to open in the window
     pub file: Option<PathBuf>,
     #[command(subcommand)]
-    pub command: Option<Command>,
+    pub command: Option<Subcommands>,
 }
 
 #[derive(Subcommand)]
-pub enum Command {
+pub enum Subcommands {
     /// Run the solvers
     Solve {
         #[command(flatten)]
@@ -138,7 +137,7 @@ pub struct Input {
     variable: Option<String>,
 }
 
-fn by_name<T: Choice + serde::de::DeserializeOwned>(name: &str) -> std::result::Result<T, String> {
+fn by_name<T: serde::de::DeserializeOwned>(name: &str) -> std::result::Result<T, String> {
     toml::Value::from(name).try_into().map_err(|error: toml::de::Error| error.message().replace("variant", "name"))
 }
 
@@ -149,7 +148,7 @@ fn size(text: &str) -> std::result::Result<[f32; 2], String> {
         .ok_or_else(|| "give a width and a height from 160 to 2000, as in 560x420".into())
 }
 
-impl Command {
+impl Subcommands {
     pub fn input(&self) -> Option<&Input> {
         match self {
             Self::Solve { input, .. } | Self::Inspect { input } | Self::Spectrum { input } | Self::Omega { input } => {
@@ -164,13 +163,18 @@ impl Command {
 impl Input {
     fn solvers(&self, given: Vec<SolverSpec>, wants_stationary: bool) -> Vec<SolverSpec> {
         let is_unchosen = given.iter().all(|spec| spec.method == AUTO);
-        let methods = match () {
-            () if !self.method.is_empty() => &self.method[..],
-            () if is_unchosen && self.preconditioner == Some(PreconditionerKind::Ic0) => &[CG],
-            () if is_unchosen && self.preconditioner.is_some() => &[GMRES],
-            () if is_unchosen && wants_stationary => &[JACOBI, GAUSS_SEIDEL, SOR],
-            () if is_unchosen && self.omega.is_some() => &[SOR],
-            () => return given,
+        let methods: &[MethodId] = if !self.method.is_empty() {
+            &self.method[..]
+        } else if is_unchosen && self.preconditioner == Some(PreconditionerKind::Ic0) {
+            &[CG]
+        } else if is_unchosen && self.preconditioner.is_some() {
+            &[GMRES]
+        } else if is_unchosen && wants_stationary {
+            &[JACOBI, GAUSS_SEIDEL, SOR]
+        } else if is_unchosen && self.omega.is_some() {
+            &[SOR]
+        } else {
+            return given;
         };
         methods.iter().map(|&method| method.into()).collect()
     }
@@ -208,9 +212,10 @@ impl Input {
         }
         match &mut experiment.problem {
             Problem::Matrix(matrix) => {
-                (matrix.layout, matrix.decimal) = (self.layout.or(matrix.layout), self.decimal.or(matrix.decimal));
-                (matrix.variable, matrix.reorder) =
-                    (self.variable.clone().or(matrix.variable.take()), self.reorder.unwrap_or(matrix.reorder));
+                matrix.layout = self.layout.or(matrix.layout);
+                matrix.decimal = self.decimal.or(matrix.decimal);
+                matrix.variable = self.variable.clone().or(matrix.variable.take());
+                matrix.reorder = self.reorder.unwrap_or(matrix.reorder);
             }
             _ if self.reorder.is_some() => {
                 return Err(BadInput("--reorder is for matrices; a plate has `ordering`".into()));

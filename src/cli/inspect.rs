@@ -5,11 +5,12 @@ use super::output::{Output, table};
 use crate::analysis::{Facts, Inspection};
 use crate::experiment::Experiment;
 use crate::formats::Purpose;
-use crate::linalg::Task;
 use crate::problem::{FileCache, MatrixProblem, Problem, Rhs, System};
+use crate::task::Task;
 
 pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
-    let (files, mut problem) = (FileCache::default(), experiment.problem.clone());
+    let files = FileCache::default();
+    let mut problem = experiment.problem.clone();
     if let Problem::Matrix(matrix) = &problem {
         // A file that can be solved is read as `solve` reads it.
         let loaded =
@@ -22,7 +23,8 @@ pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
         problem = Problem::Matrix(MatrixProblem { rhs: Some(Rhs::Ones), ..matrix.clone() });
     }
     let analyst = crate::analysis::Analyst::from(System::assemble(&problem, &experiment.parameters, &files, task)?);
-    let (conditioning, mut warnings) = (analyst.conditioning(task), analyst.system.notes.clone());
+    let conditioning = analyst.conditioning(task);
+    let mut warnings = analyst.system.notes.clone();
     warnings.extend(conditioning.as_ref().err().map(ToString::to_string));
     let inspection = Inspection::of(&analyst.system.eq.a, conditioning.as_ref().ok());
     Ok(Output { warnings, ..Output::new(&inspection, table(inspection.rows()), conditioning.is_ok()) })

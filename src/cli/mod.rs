@@ -9,9 +9,9 @@ use crate::analysis::AnalysisError;
 use crate::experiment::export::{Companions, ExportError, Exported, export};
 use crate::experiment::{Experiment, lessons};
 use crate::figure;
-use crate::linalg::Task;
 use crate::problem::FileCache;
-use arguments::{Arguments, Command, Input};
+use crate::task::Task;
+use arguments::{CommandLine, Input, Subcommands};
 use clap::Parser;
 use output::Output;
 use std::process::ExitCode;
@@ -43,15 +43,15 @@ fn written(Exported { files, warning, notes }: Exported) -> Output {
     }
 }
 
-fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Output> {
+fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Result<Output> {
     let files = FileCache::default();
     match command {
-        Command::Solve { solution, .. } => reports::solve(experiment, *solution, task),
-        Command::Inspect { .. } => inspect::inspect(experiment, task),
-        Command::Spectrum { .. } => reports::spectrum(experiment, task),
-        Command::Omega { .. } => reports::omega(experiment, task),
-        Command::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
-        Command::Export { to, what, force, .. } => {
+        Subcommands::Solve { solution, .. } => reports::solve(experiment, *solution, task),
+        Subcommands::Inspect { .. } => inspect::inspect(experiment, task),
+        Subcommands::Spectrum { .. } => reports::spectrum(experiment, task),
+        Subcommands::Omega { .. } => reports::omega(experiment, task),
+        Subcommands::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
+        Subcommands::Export { to, what, force, .. } => {
             // Who names an earlier export means all of it. Beside a new name, a file is someone else's.
             let companions = if *force || to.exists() { Companions::Replace } else { Companions::Keep };
             export(experiment, *what, to, companions, &files, task).map(written).map_err(|error| match error {
@@ -59,8 +59,8 @@ fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Ou
                 other => other.into(),
             })
         }
-        Command::Plot { view, to, k, size, dark, .. } => {
-            let request = figure::save::Request {
+        Subcommands::Plot { view, to, k, size, dark, .. } => {
+            let request = figure::save::FigureOrder {
                 view: *view,
                 moment: figure::views::Moment { k: *k, ..Default::default() },
                 window: None,
@@ -71,12 +71,12 @@ fn execute(command: &Command, experiment: &Experiment, task: &Task) -> Result<Ou
                 .map(|()| written(Exported { files: vec![to.clone()], ..Exported::default() }))
                 .map_err(Into::into)
         }
-        Command::Lessons => unreachable!("it takes no experiment"),
+        Subcommands::Lessons => unreachable!("it takes no experiment"),
     }
 }
 
-fn run_command(command: &Command, input: &Input) -> Result<Output> {
-    let experiment = input.experiment(matches!(command, Command::Spectrum { .. } | Command::Omega { .. }))?;
+fn run_command(command: &Subcommands, input: &Input) -> Result<Output> {
+    let experiment = input.experiment(matches!(command, Subcommands::Spectrum { .. } | Subcommands::Omega { .. }))?;
     // Working inside the pool spares each parallel kernel a hand-over between threads.
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(input.threads.map_or(0, usize::from))
@@ -103,7 +103,7 @@ fn open_window(_: Option<std::path::PathBuf>) -> std::result::Result<(), String>
 }
 
 pub fn main() -> ExitCode {
-    let arguments = Arguments::parse();
+    let arguments = CommandLine::parse();
     let outcome = match &arguments.command {
         Some(command) if let Some(input) = command.input() => run_command(command, input).map(|output| output.print(input.json)),
         Some(_) => {

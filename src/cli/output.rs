@@ -1,6 +1,6 @@
 //! What a subcommand prints: a table or one JSON object, with progress and warnings on standard error.
 
-use crate::linalg::Task;
+use crate::task::Task;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
@@ -65,7 +65,8 @@ pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> Str
 
 /// Shows a bar on a terminal once the work has taken a while.
 pub fn with_progress<T>(work: impl FnOnce(&Task) -> T) -> T {
-    let (task, (running, ended)) = (&Task::default(), channel::<()>());
+    let task = &Task::default();
+    let (running, ended) = channel::<()>();
     std::thread::scope(|scope| {
         scope.spawn(move || {
             let bar = ProgressBar::new(100).with_style(

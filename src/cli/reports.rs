@@ -2,14 +2,14 @@
 
 use super::output::{Output, table};
 use super::{Result, analysis_failure};
-use crate::analysis::{AnalysisError, Source, Subject, grid_study};
+use crate::analysis::{AnalysisError, Derivation, Subject, grid_study};
 use crate::experiment::Experiment;
 use crate::experiment::report::Report;
 use crate::formats::number::exact;
-use crate::linalg::Task;
-use crate::linalg::readable::{counted, duration, grouped, significant};
 use crate::problem::FileCache;
+use crate::readable::{counted, duration, grouped, significant};
 use crate::solver::{SolverSpec, Status};
+use crate::task::Task;
 use serde::Serialize;
 
 fn or_dash(value: Option<f64>, digits: usize) -> String {
@@ -24,7 +24,8 @@ pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Out
     let report = Report::new(experiment, &experiment.stage(&FileCache::default(), task)?, solution, task)?;
     let heading = ["solver", "status", "iterations", "ω", "relative residual", "max error", "time"].map(String::from);
     let rows = report.runs.iter().map(|run| {
-        let (residual, error) = (significant(run.relative_residual, 3), or_dash(run.max_error, 5));
+        let residual = significant(run.relative_residual, 3);
+        let error = or_dash(run.max_error, 5);
         [
             run.label.clone(),
             run.status.to_string(),
@@ -59,7 +60,7 @@ struct Analysed<T> {
     method: &'static str,
     label: String,
     spectral_radius: Option<f64>,
-    source: Option<Source>,
+    source: Option<Derivation>,
     message: Option<String>,
     #[serde(flatten)]
     detail: T,

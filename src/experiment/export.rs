@@ -6,9 +6,9 @@ use crate::formats::atomic::{Staged, stage};
 use crate::formats::number::exact;
 use crate::formats::write::{self, Arrays, GridData, NamedVector};
 use crate::formats::{matlab, matrix_market, numpy, petsc};
-use crate::linalg::{Cancelled, Task};
 use crate::problem::{FileCache, Held, Problem, ProblemError, Reorder};
 use crate::solver::Status;
+use crate::task::{Cancelled, Task};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
@@ -83,7 +83,7 @@ pub struct Exported {
     pub notes: Vec<String>,
 }
 
-struct Job<'a> {
+struct Exporter<'a> {
     experiment: &'a Experiment,
     stage: Stage,
     to: &'a Path,
@@ -98,7 +98,7 @@ fn refused<T>(reason: &str) -> Result<T> {
     Err(ExportError::Refused(reason.into()))
 }
 
-impl Job<'_> {
+impl Exporter<'_> {
     fn beside(&self, ending: &str) -> PathBuf {
         self.to.with_file_name(format!("{}{ending}", self.to.file_stem().unwrap_or_default().to_string_lossy()))
     }
@@ -131,11 +131,13 @@ impl Job<'_> {
     }
 
     fn system(&mut self, format: Format) -> Result<()> {
-        let (eq, to) = (self.stage.system().eq.clone(), self.to.to_path_buf());
-        if eq.source.is_some() {
+        let eq = self.stage.system().eq.clone();
+        let to = self.to.to_path_buf();
+        if eq.is_nonlinear() {
             return refused("a nonlinear problem has no fixed A and b to export; export its solution");
         }
-        let (a, b) = (eq.a.csr(), &eq.b[..]);
+        let a = eq.a.csr();
+        let b = &eq.b[..];
         let arrays = Arrays { matrix: Some(a), vectors: vec![NamedVector { name: "b", values: b }] };
         match format {
             Format::MatrixMarket => self
@@ -175,7 +177,8 @@ impl Job<'_> {
     }
 
     fn solution(&mut self, format: Format) -> Result<()> {
-        let (analyst, to) = (self.stage.analyst.clone(), self.to.to_path_buf());
+        let analyst = self.stage.analyst.clone();
+        let to = self.to.to_path_buf();
         let x = analyst.system.in_user_order(self.solve(self.experiment.selected())?.last().x());
         let arrays = Arrays { matrix: None, vectors: vec![NamedVector { name: "x", values: &x }] };
         match (format, &analyst.system.mesh) {
@@ -186,7 +189,8 @@ impl Job<'_> {
             (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
             (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
             (Format::Vtk, Some(mesh)) => {
-                let (field, lattice) = (mesh.field(&x, Held::AtValues, usize::MAX), mesh.lattice);
+                let field = mesh.field(&x, Held::AtValues, usize::MAX);
+                let lattice = mesh.grid.lattice();
                 let grid = GridData {
                     nodes: lattice.nodes,
                     origin: lattice.origin,
@@ -252,7 +256,7 @@ pub fn export(
     {
         matrix.reorder = Reorder::None;
     }
-    let mut job = Job {
+    let mut job = Exporter {
         experiment,
         stage: assembled.stage(files, task)?,
         to,

@@ -2,10 +2,10 @@
 
 use super::{Experiment, ViewSettings, lessons};
 use crate::formats::{self, FormatError, Hints, atomic, text};
-use crate::linalg::Task;
-use crate::linalg::readable::nearest;
 use crate::problem::{MatrixProblem, Parameters, Problem, Start};
+use crate::readable::nearest;
 use crate::solver::{SolverSpec, Stop};
+use crate::task::Task;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use std::io::Read;
@@ -27,7 +27,7 @@ pub struct FileError {
 /// Everything but the problem, whose keys depend on its kind.
 #[derive(Default, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-struct Document {
+struct Sections {
     #[serde(rename = "version")]
     _version: IgnoredAny,
     title: String,
@@ -149,8 +149,8 @@ impl Experiment {
             }
         }
         let problem = root.get_ref().get("problem").cloned();
-        let Document { title, notes, parameters, start, stop, solver, view, .. } =
-            Document::deserialize(Deserializer::from(root)).map_err(fault)?;
+        let Sections { title, notes, parameters, start, stop, solver, view, .. } =
+            Sections::deserialize(Deserializer::from(root)).map_err(fault)?;
         let mut problem = problem.ok_or("there is no [problem] table")?;
         let span = problem.span();
         let kind = if let DeValue::Table(table) = problem.get_mut() { table.remove("kind") } else { None };
@@ -179,6 +179,9 @@ impl Experiment {
 
     /// Options whose values make no sense, whatever the problem.
     pub fn check(&self) -> Result<(), String> {
+        if let Some(key) = self.problem.missing_key() {
+            return Err(format!("[problem]: missing key `{key}`; give it, or the step `h`"));
+        }
         let solvers = self
             .solvers
             .iter()

@@ -1,13 +1,14 @@
 //! The results of an experiment that is being edited. Each is keyed by what it depends on, so ω does not reassemble A.
 
+use super::lanes::{Lane, Roster};
 use super::workers::{Answer, Failure, Same, Urgency, Workers};
 use super::{Experiment, Run, Stage, Trace};
 use crate::analysis::why::Explanation;
 use crate::analysis::{Analyst, Conditioning, Memo, OmegaCurve, Spectrum};
-use crate::linalg::Task;
 use crate::problem::{FileCache, Parameters, Problem, System};
 use crate::solver::SolverSpec;
 use crate::solver::methods::AUTO;
+use crate::task::Task;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
@@ -17,6 +18,7 @@ const CHECKPOINT_BYTES: usize = 384 << 20;
 pub struct Live {
     pub workers: Workers,
     pub files: FileCache,
+    roster: Roster,
     systems: Arc<Memo<(Problem, Parameters), Arc<Analyst>>>,
 }
 
@@ -25,8 +27,8 @@ pub struct Results<'a> {
     pub experiment: &'a Experiment,
     pub stage: Answer<Stage>,
     pub workers: &'a mut Workers,
-    /// Each solver's place in the palette, which also tells it from the others.
-    pub colours: Vec<usize>,
+    /// One for each solver.
+    pub lanes: Vec<Lane>,
 }
 
 /// The dense eigenvalue routine cannot be interrupted, so it is not started while a drag goes on.
@@ -45,7 +47,7 @@ fn pause(length: Duration, task: &Task) -> Result<(), Failure> {
 
 impl Live {
     pub fn new(workers: Workers, files: FileCache) -> Self {
-        Self { workers, files, systems: Arc::new(Memo::keeping(1)) }
+        Self { workers, files, roster: Roster::default(), systems: Arc::new(Memo::keeping(1)) }
     }
 
     /// Starts afresh, which also reads changed files again.
@@ -55,10 +57,11 @@ impl Live {
     }
 
     pub fn of<'a>(&'a mut self, experiment: &'a Experiment) -> Results<'a> {
-        let (files, systems) = (self.files.clone(), self.systems.clone());
+        let files = self.files.clone();
+        let systems = self.systems.clone();
         let key = (experiment.problem.clone(), experiment.parameters.clone(), experiment.start.clone());
         let (problem, parameters, start) = key.clone();
-        let stage = self.workers.ask(Urgency::Live, 0, key, move |task, _| {
+        let stage = self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
             let assemble = || {
                 let system = System::assemble(&problem, &parameters, &files, task)?;
                 // Surveyed here, so that the window can read it without waiting.
@@ -68,9 +71,10 @@ impl Live {
             let analyst = systems.get((problem.clone(), parameters.clone()), task, assemble)?;
             Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst })
         });
-        let colours = experiment.colours();
-        self.workers.release::<Run>(&colours);
-        Results { experiment, stage, workers: &mut self.workers, colours }
+        let lanes: Vec<Lane> = self.roster.identify(&experiment.solvers).into_iter().map(Lane::Solver).collect();
+        self.workers.release::<Run>(&lanes);
+        self.workers.release::<Trace>(&lanes);
+        Results { experiment, stage, workers: &mut self.workers, lanes }
     }
 }
 
@@ -78,7 +82,7 @@ impl Results<'_> {
     /// Asks for something that depends on the system and on `key`.
     pub fn analyse<K: PartialEq + Clone + Send + 'static, V: Send + Sync + 'static>(
         &mut self,
-        lane: usize,
+        lane: Lane,
         key: K,
         job: impl FnOnce(&Analyst, K, &Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
     ) -> Answer<V> {
@@ -102,23 +106,23 @@ impl Results<'_> {
         self.run(solver).then(|run| match run.outcome {
             Some(_) => {
                 let run = run.clone();
-                self.workers.ask(Urgency::Analysis, self.colours[solver], Same(run.clone()), move |task, publish| {
+                self.workers.ask(Urgency::Analysis, self.lanes[solver], Same(run.clone()), move |task, publish| {
                     job(&run, task, publish)
                 })
             }
-            None => self.workers.outdated(self.colours[solver]),
+            None => self.workers.outdated(self.lanes[solver]),
         })
     }
 
     pub fn run(&mut self, solver: usize) -> Answer<Run> {
-        let (spec, stop) =
-            (SolverSpec { colour: None, ..self.experiment.solvers[solver].clone() }, self.experiment.stop);
-        let room = CHECKPOINT_BYTES / self.colours.len().max(2);
+        let spec = SolverSpec { colour: None, ..self.experiment.solvers[solver].clone() };
+        let stop = self.experiment.stop;
+        let room = CHECKPOINT_BYTES / self.lanes.len().max(2);
         self.stage.then(|stage| {
             let stage = stage.clone();
             self.workers.ask(
                 Urgency::Live,
-                self.colours[solver],
+                self.lanes[solver],
                 (Same(stage.clone()), spec.clone(), stop),
                 move |task, publish| Ok(stage.run(&spec, stop, room, task, &|run| publish(run.clone()))?),
             )
@@ -136,7 +140,7 @@ impl Results<'_> {
 
     pub fn spectrum(&mut self, solver: usize, k: usize) -> Answer<Arc<Spectrum>> {
         let spec = self.spec(solver, k);
-        self.analyse(self.colours[solver], spec, |analyst, spec, task, publish| {
+        self.analyse(self.lanes[solver], spec, |analyst, spec, task, publish| {
             if let Some(preview) = analyst.spectrum_preview(&spec, task) {
                 publish(Arc::new(preview));
                 pause(REST, task)?;
@@ -147,7 +151,7 @@ impl Results<'_> {
 
     pub fn omega_curve(&mut self, solver: usize) -> Answer<OmegaCurve> {
         let spec = self.spec(solver, 0).untuned();
-        self.analyse(self.colours[solver], spec, |analyst, spec, task, publish| {
+        self.analyse(self.lanes[solver], spec, |analyst, spec, task, publish| {
             Ok(OmegaCurve::clone(&*analyst.omega_curve(&spec, task, &|curve| publish(curve.clone()))?))
         })
     }
@@ -159,7 +163,7 @@ impl Results<'_> {
     }
 
     pub fn conditioning(&mut self) -> Answer<Conditioning> {
-        self.analyse(0, (), |analyst, (), task, _| Ok(analyst.conditioning(task)?))
+        self.analyse(Lane::Only, (), |analyst, (), task, _| Ok(analyst.conditioning(task)?))
     }
 
     pub fn trace(&mut self, solver: usize) -> Answer<Trace> {

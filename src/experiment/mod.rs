@@ -1,7 +1,9 @@
 //! The document, its file, and running it.
 
+mod checkpoints;
 pub mod export;
 mod file;
+mod lanes;
 pub mod lessons;
 pub mod live;
 pub mod report;
@@ -10,20 +12,21 @@ mod script;
 mod view;
 pub mod workers;
 
-#[cfg(test)]
+#[cfg(any(test, feature = "benchmarks"))]
 pub mod samples;
 #[cfg(test)]
 mod tests;
 
 pub use file::is_experiment;
+pub use lanes::Lane;
 pub use run::{Run, Trace, distinct_names};
 pub use view::{Abscissa, Measure, View, ViewSettings};
 
 use crate::analysis::Analyst;
 use crate::analysis::grid_study::Scalable;
-use crate::linalg::{Cancelled, Task};
 use crate::problem::{FileCache, Guess, Parameters, Problem, ProblemError, Rhs, Start, System};
 use crate::solver::{SolverSpec, Stop};
+use crate::task::{Cancelled, Task};
 use std::path::PathBuf;
 use std::sync::Arc;
 

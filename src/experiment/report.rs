@@ -1,9 +1,9 @@
 //! Results as plain data. The field names are those of the command line's JSON.
 
 use super::{Experiment, Run, Stage};
-use crate::linalg::{Cancelled, Task};
 use crate::solver::methods::AUTO;
 use crate::solver::{SolverSpec, Status};
+use crate::task::{Cancelled, Task};
 use serde::Serialize;
 
 /// What every solver of an experiment did.

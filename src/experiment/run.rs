@@ -1,13 +1,15 @@
 //! A solver's run: every residual, and enough checkpoints to replay to any iteration.
 
 use super::Stage;
+use super::checkpoints::Spacing;
 use crate::analysis::AnalysisError;
-use crate::analysis::auto::{choices, try_in_turn};
 use crate::analysis::why::Course;
-use crate::linalg::readable::significant;
-use crate::linalg::{Cancelled, Task, vector};
+use crate::linalg::vector;
+use crate::readable::significant;
+use crate::solver::auto::{choices, try_in_turn};
 use crate::solver::methods::AUTO;
 use crate::solver::{Aim, Doubt, Driver, Outcome, Plan, SolverSpec, Status, Stop};
+use crate::task::{Cancelled, Task};
 use parking_lot::Mutex;
 use std::borrow::Borrow;
 use std::sync::Arc;
@@ -51,6 +53,22 @@ impl AsRef<Driver> for Run {
 }
 
 impl Run {
+    fn note_step(&mut self, driver: &Driver, time: Duration) {
+        // A failed step leaves k as it was, with the residual now known truly.
+        self.residuals.truncate(driver.k());
+        self.seconds.truncate(driver.k());
+        self.residuals.push(driver.residual());
+        self.seconds.push(time.as_secs_f32());
+    }
+
+    /// The share of the way to the tolerance, in digits, or to the iteration limit if that is more.
+    fn share_done(&self, driver: &Driver) -> f64 {
+        let stop = driver.plan().stop;
+        let fallen = (self.residuals[0] / driver.residual()).ln();
+        let needed = (self.residuals[0] / (stop.tol * driver.yardstick())).ln();
+        (fallen / needed).max(driver.k() as f64 / stop.max_iterations as f64).min(1.0)
+    }
+
     fn record(
         stage: &Stage,
         plan: Plan,
@@ -58,9 +76,13 @@ impl Run {
         task: &Task,
         publish: &dyn Fn(&Run),
     ) -> Result<Self, Cancelled> {
-        const MOST_CHECKPOINTS: usize = 512;
+        const FIRST_NEWS: Duration = Duration::from_millis(20);
+        const NEWS_INTERVAL: Duration = Duration::from_millis(30);
+        /// News copies the whole history, so a long one is sent less often.
+        const INTERVAL_AN_ITERATION: Duration = Duration::from_nanos(100);
         let clock = Instant::now();
         let mut driver = Driver::new(plan, task)?;
+        let mut spacing = Spacing::new(&driver, checkpoint_bytes);
         let mut run = Self {
             stage: stage.clone(),
             residuals: vec![driver.residual()],
@@ -68,46 +90,26 @@ impl Run {
             outcome: None,
             notes: driver.notes().to_vec(),
             is_automatic: false,
-            checkpoints: Vec::from_iter((checkpoint_bytes > 0).then(|| Arc::new(driver.clone()))),
+            checkpoints: Vec::from_iter(spacing.is_some().then(|| Arc::new(driver.clone()))),
             cursor: Arc::default(),
         };
-        let room = (checkpoint_bytes / driver.checkpoint_bytes()).clamp(2, MOST_CHECKPOINTS);
-        // A copy costs about as much as a few products, so cheap steps share one.
-        let least_stride = (24.0 / (driver.work(2) - driver.work(1)).max(1.0)).ceil() as usize;
-        // Doubling leads back to the stride at which a run to the limit just fills the room.
-        let mut stride = driver.plan().stop.max_iterations.div_ceil(room - 1).max(least_stride);
-        while stride >= 2 * least_stride {
-            stride = stride.div_ceil(2);
-        }
-        let (mut aside, mut publish_at) = (Duration::ZERO, Duration::from_millis(20));
+        let mut copying_time = Duration::ZERO;
+        let mut news_due = FIRST_NEWS;
         while driver.outcome().is_none() {
             driver.advance(task)?;
             let now = clock.elapsed();
-            // A failed step leaves k as it was, with the residual now known truly.
-            run.residuals.truncate(driver.k());
-            run.seconds.truncate(driver.k());
-            run.residuals.push(driver.residual());
-            run.seconds.push((now - aside).as_secs_f32());
-            let keeps = checkpoint_bytes > 0 && driver.outcome().is_none() && driver.k().is_multiple_of(stride);
-            if keeps {
-                run.checkpoints.push(Arc::new(driver.clone()));
-                if run.checkpoints.len() > room {
-                    stride *= 2;
-                    run.checkpoints.retain(|checkpoint| checkpoint.k().is_multiple_of(stride));
-                }
+            run.note_step(&driver, now - copying_time);
+            if driver.outcome().is_some() {
+                break;
             }
-            if now >= publish_at && driver.outcome().is_none() {
-                let fall = (run.residuals[0] / driver.residual()).ln()
-                    / (run.residuals[0] / (driver.plan().stop.tol * driver.yardstick())).ln();
-                task.advance(
-                    (1e3 * fall.max(driver.k() as f64 / driver.plan().stop.max_iterations as f64).min(1.0)) as usize,
-                    1000,
-                )?;
+            if let Some(spacing) = &mut spacing {
+                spacing.offer(&driver, &mut run.checkpoints);
+                copying_time += clock.elapsed() - now;
+            }
+            if now >= news_due {
+                task.advance((1e3 * run.share_done(&driver)) as usize, 1000)?;
                 publish(&run);
-                publish_at = now + Duration::from_millis(30).max(Duration::from_nanos(100 * driver.k() as u64));
-            }
-            if keeps {
-                aside += clock.elapsed() - now;
+                news_due = now + NEWS_INTERVAL.max(INTERVAL_AN_ITERATION.mul_f64(driver.k() as f64));
             }
         }
         if driver.k() == 0 {
@@ -115,7 +117,8 @@ impl Run {
         }
         run.outcome = driver.outcome().cloned();
         run.checkpoints.retain(|checkpoint| checkpoint.k() <= driver.k());
-        run.checkpoints.push(Arc::new(if checkpoint_bytes > 0 { driver.clone() } else { driver }));
+        // A clone leaves the method's scratch space behind, which is worth it for a run that is kept.
+        run.checkpoints.push(Arc::new(if spacing.is_some() { driver.clone() } else { driver }));
         Ok(run)
     }
 
@@ -131,7 +134,7 @@ impl Run {
 
     /// The solution that errors are measured against. Of several, the one nearest this run's end.
     pub fn reference(&self, task: &Task) -> Result<Arc<Vec<f64>>, AnalysisError> {
-        let is_nonlinear = self.plan().eq.source.is_some();
+        let is_nonlinear = self.plan().eq.is_nonlinear();
         let has_reached_one = self.status() == Some(Status::Converged) && is_nonlinear;
         let near = match has_reached_one || self.doubt() == Some(Doubt::NotUnique) {
             true => Some(Arc::new(self.last().x())),
@@ -206,8 +209,8 @@ impl Run {
     }
 
     pub fn trace(&self, reference: Option<&[f64]>, task: &Task) -> Result<Trace, Cancelled> {
-        let (mut driver, mut trace) =
-            (Driver::new(self.plan().clone(), task)?, Trace { errors: Vec::new(), iterates: Vec::new() });
+        let mut driver = Driver::new(self.plan().clone(), task)?;
+        let mut trace = Trace { errors: Vec::new(), iterates: Vec::new() };
         for k in 0..=self.iterations() {
             task.advance(k, self.iterations())?;
             driver.advance_to(k, task)?;

@@ -1,8 +1,8 @@
 //! Experiments for tests and benchmarks, from a few lines of TOML.
 
-use super::{Experiment, Run, Stage};
-use crate::linalg::Task;
+use super::{Experiment, Stage};
 use crate::problem::{FileCache, ProblemError};
+use crate::task::Task;
 use std::path::Path;
 
 /// `keys` start inside `[problem]`.
@@ -14,6 +14,7 @@ pub fn plate(n: usize, keys: &str) -> Experiment {
     experiment(&format!("kind = 'plate'\nnx = {n}\nny = {n}\n{keys}"))
 }
 
+#[cfg(test)]
 pub fn matrix(rows: &str, keys: &str) -> Experiment {
     experiment(&format!("kind = 'matrix'\nrows = {rows}\n{keys}"))
 }
@@ -27,7 +28,8 @@ impl Experiment {
         self.try_staged().unwrap()
     }
 
-    pub fn solved(&self, solver: usize) -> Run {
+    #[cfg(test)]
+    pub fn solved(&self, solver: usize) -> super::Run {
         self.staged().solve(&self.solvers[solver], self.stop, &Task::default()).unwrap()
     }
 }

@@ -4,36 +4,37 @@ use crate::analysis::cost_study::Cost;
 use crate::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};
 
-choice! {
-    View {
-        #[serde(alias = "field", alias = "solution")]
-        Iterate = "Iterate",
-        Error = "Error",
-        Residual = "Residual",
-        Plane = "Plane",
-        Modes = "Modes",
-        #[serde(alias = "sparsity")]
-        Matrix = "Matrix",
-        Sweep = "Sweep",
-        Eigenvector = "Eigenvector",
-        Convergence = "Convergence",
-        Table = "Table",
-        #[serde(alias = "study")]
-        GridStudy = "Grid study",
-        CostStudy = "Cost study",
-        #[serde(alias = "spectrum")]
-        Eigenvalues = "Eigenvalues",
-        Pseudospectra = "Pseudospectra",
-        Powers = "Powers",
-        Gershgorin = "Gershgorin",
-        #[serde(alias = "best-omega")]
-        Omega = "Best ω",
-        Measured = "Measured",
-        Inspector = "Inspector",
-        Profile = "Profile",
-        Balance = "Balance",
-        Race = "Race",
-    }
+/// A view's name in files. All else about it lives with it in `figure/views`.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum View {
+    #[serde(alias = "field", alias = "solution")]
+    Iterate,
+    Error,
+    Residual,
+    Plane,
+    Modes,
+    #[serde(alias = "sparsity")]
+    Matrix,
+    Sweep,
+    Eigenvector,
+    Convergence,
+    Table,
+    #[serde(alias = "study")]
+    GridStudy,
+    CostStudy,
+    #[serde(alias = "spectrum")]
+    Eigenvalues,
+    Pseudospectra,
+    Powers,
+    Gershgorin,
+    #[serde(alias = "best-omega")]
+    Omega,
+    Measured,
+    Inspector,
+    Profile,
+    Balance,
+    Race,
 }
 
 choice! {

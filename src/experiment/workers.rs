@@ -1,9 +1,10 @@
 //! Work off the UI thread, on demand. Each frame asks for what it shows; the newest request wins, and what is no
 //! longer asked for is cancelled.
 
+use super::Lane;
 use crate::analysis::AnalysisError;
-use crate::linalg::{Cancelled, Task};
 use crate::problem::{Fault, ProblemError};
+use crate::task::{Cancelled, Task};
 use parking_lot::{Condvar, Mutex};
 use std::any::{Any, TypeId};
 use std::collections::HashMap;
@@ -147,7 +148,7 @@ type Wake = Arc<dyn Fn() + Send + Sync>;
 
 pub struct Workers {
     /// By the type of the result, and a lane for results of one type.
-    slots: HashMap<(TypeId, usize), Slot>,
+    slots: HashMap<(TypeId, Lane), Slot>,
     /// Without it, jobs run at once on the caller's thread.
     wake: Option<(Wake, Duration)>,
     task: Task,
@@ -165,7 +166,8 @@ fn guarded(job: Job, task: &Task, publish: &dyn Fn(Value)) -> Result<Value, Fail
 
 impl Progress {
     fn accept(&mut self, request: u64, value: Value) -> Option<Value> {
-        (self.value_of, self.stale_since) = (request, (request != self.request).then(Instant::now));
+        self.value_of = request;
+        self.stale_since = (request != self.request).then(Instant::now);
         self.value.replace(value)
     }
 
@@ -177,7 +179,9 @@ impl Progress {
 
 fn serve(shared: &(Mutex<Progress>, Condvar), wake: &dyn Fn()) {
     loop {
-        let (mut progress, task, clock) = (shared.0.lock(), Task::with_grace(GRACE), Instant::now());
+        let mut progress = shared.0.lock();
+        let task = Task::with_grace(GRACE);
+        let clock = Instant::now();
         let (request, Some(job)) = (progress.request, progress.waiting.take()) else {
             progress.running = None;
             return;
@@ -196,7 +200,8 @@ fn serve(shared: &(Mutex<Progress>, Condvar), wake: &dyn Fn()) {
                 None
             }
         };
-        (progress.ended, progress.last_took) = (request, clock.elapsed());
+        progress.ended = request;
+        progress.last_took = clock.elapsed();
         drop(progress);
         shared.1.notify_all();
         wake();
@@ -219,7 +224,7 @@ impl Workers {
     pub fn ask<K: PartialEq + 'static, V: Send + Sync + 'static>(
         &mut self,
         urgency: Urgency,
-        lane: usize,
+        lane: Lane,
         key: K,
         job: impl FnOnce(&Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
     ) -> Answer<V> {
@@ -229,7 +234,8 @@ impl Workers {
             asked_at: Instant::now(),
             is_wanted: true,
         });
-        let (shared, mut progress) = (slot.progress.clone(), slot.progress.0.lock());
+        let shared = slot.progress.clone();
+        let mut progress = slot.progress.0.lock();
         slot.is_wanted = true;
         if slot.key.as_ref().and_then(|known| known.downcast_ref()) != Some(&key) {
             let job: Job = Box::new(|task, publish| {
@@ -238,7 +244,8 @@ impl Workers {
             slot.key = Some(Box::new(key));
             slot.asked_at = Instant::now();
             progress.cancel();
-            (progress.request, progress.failure) = (progress.request + 1, None);
+            progress.request += 1;
+            progress.failure = None;
             progress.stale_since.get_or_insert_with(Instant::now);
             let request = progress.request;
             match &mut self.wake {
@@ -250,7 +257,8 @@ impl Workers {
                 Some((wake, allowance)) => {
                     progress.waiting = Some(job);
                     if progress.running.is_none() {
-                        let (shared, wake) = (shared.clone(), wake.clone());
+                        let shared = shared.clone();
+                        let wake = wake.clone();
                         let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
                             urgency.take_on();
                             serve(&shared, &*wake)
@@ -278,7 +286,7 @@ impl Workers {
     }
 
     /// The last value of a lane whose new input is not ready yet.
-    pub fn outdated<V: Send + Sync + 'static>(&mut self, lane: usize) -> Answer<V> {
+    pub fn outdated<V: Send + Sync + 'static>(&mut self, lane: Lane) -> Answer<V> {
         let slot = self.slots.get(&(TypeId::of::<V>(), lane));
         let value = slot.and_then(|slot| slot.progress.0.lock().value.clone()?.downcast().ok());
         let stale_for = slot.map(|slot| slot.progress.0.lock().stale_since.get_or_insert_with(Instant::now).elapsed());
@@ -303,7 +311,7 @@ impl Workers {
     }
 
     /// Frees the results of one type in the lanes that are not `kept`.
-    pub fn release<V: 'static>(&mut self, kept: &[usize]) {
+    pub fn release<V: 'static>(&mut self, kept: &[Lane]) {
         self.slots.retain(|(kind, lane), _| *kind != TypeId::of::<V>() || kept.contains(lane));
     }
 
@@ -318,7 +326,8 @@ impl Workers {
             let mut progress = slot.progress.0.lock();
             if progress.ended != progress.request {
                 progress.cancel();
-                (progress.ended, progress.failure) = (progress.request, Some(Failure::Stopped));
+                progress.ended = progress.request;
+                progress.failure = Some(Failure::Stopped);
             }
         }
     }
@@ -330,7 +339,7 @@ impl Workers {
             .for_each(|slot| slot.key = None);
     }
 
-    #[cfg(test)]
+    #[cfg(any(test, feature = "benchmarks"))]
     pub fn is_busy(&self) -> bool {
         self.slots.values().any(|slot| slot.progress.0.lock().running.is_some())
     }

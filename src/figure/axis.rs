@@ -1,6 +1,6 @@
 //! Axes, their ranges and their ticks.
 
-use crate::linalg::readable::{grouped, superscript, typeset};
+use crate::readable::{grouped, superscript, typeset};
 
 /// The visible range of x and of y, as plotted: log₁₀ on a logarithmic axis.
 pub type Bounds = [[f64; 2]; 2];
@@ -16,7 +16,7 @@ pub enum Scale {
 }
 
 #[derive(Debug, Clone)]
-pub struct Axis {
+pub struct PlotAxis {
     pub label: String,
     pub scale: Scale,
     /// As plotted.
@@ -50,14 +50,16 @@ pub fn round_up(value: f64) -> f64 {
 pub fn usable([low, high]: [f64; 2]) -> [f64; 2] {
     let [low, high] = if low <= high { [low, high].map(|end| end.clamp(-1e300, 1e300)) } else { [0.0, 1.0] };
     let size = low.abs().max(high.abs());
-    match () {
-        () if size < 1e-300 => [-1.0, 1.0],
-        () if high - low <= 1e-11 * size => [low - size / 2.0, high + size / 2.0],
-        () => [low, high],
+    if size < 1e-300 {
+        [-1.0, 1.0]
+    } else if high - low <= 1e-11 * size {
+        [low - size / 2.0, high + size / 2.0]
+    } else {
+        [low, high]
     }
 }
 
-impl Axis {
+impl PlotAxis {
     pub fn new(label: impl Into<String>, scale: Scale, range: [f64; 2]) -> Self {
         Self { label: label.into(), scale, range: usable(range) }
     }
@@ -104,7 +106,8 @@ impl Axis {
         let [low, high] = [low, high].map(|end| self.value(end));
         let step = round_up((high - low) / f64::from(most.max(2.0)))
             .max(if matches!(self.scale, Scale::Count | Scale::Rows) { 1.0 } else { 0.0 });
-        let (size, decimals) = (low.abs().max(high.abs()), (-step.log10() - 1e-9).ceil().max(0.0) as usize);
+        let size = low.abs().max(high.abs());
+        let decimals = (-step.log10() - 1e-9).ceil().max(0.0) as usize;
         let label = |at: f64| match self.scale {
             Scale::Count | Scale::Rows if (0.0..1e9).contains(&at) => grouped(at as u64),
             _ if (2e-3..1e5).contains(&size) => format!("{at:.decimals$}").replace('-', "−"),

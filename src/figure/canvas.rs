@@ -35,14 +35,14 @@ impl Rect {
     /// The part between two shares of one direction.
     pub fn slice(&self, axis: usize, from: f32, to: f32) -> Self {
         let mut part = *self;
-        (part.min[axis], part.max[axis]) =
-            (self.min[axis] + from * self.size(axis), self.min[axis] + to * self.size(axis));
+        part.min[axis] = self.min[axis] + from * self.size(axis);
+        part.max[axis] = self.min[axis] + to * self.size(axis);
         part
     }
 }
 
 #[derive(Debug, Clone, Copy)]
-pub struct Stroke {
+pub struct Outline {
     pub colour: Colour,
     pub width: f32,
     /// The length of a dash and of a gap.
@@ -88,14 +88,14 @@ pub struct Raster {
 
 pub trait Canvas {
     fn clip(&mut self, to: Option<Rect>);
-    fn line(&mut self, points: &[Pixel], stroke: Stroke);
+    fn line(&mut self, points: &[Pixel], stroke: Outline);
     /// The outline must be convex.
     fn fill(&mut self, outline: &[Pixel], colour: Colour);
     fn disc(&mut self, centre: Pixel, radius: f32, colour: Colour);
     fn text(&mut self, at: Pixel, text: &str, style: TextStyle);
     fn image(&mut self, rect: Rect, raster: &Arc<Raster>);
 
-    fn segments(&mut self, segments: &[[Pixel; 2]], stroke: Stroke) {
+    fn segments(&mut self, segments: &[[Pixel; 2]], stroke: Outline) {
         segments.iter().for_each(|segment| self.line(segment, stroke));
     }
 

@@ -4,8 +4,8 @@ use super::axis::{Scale, Tick};
 use super::canvas::text_width;
 use super::colour::faded;
 use super::plot::{Dash, Layer, Marker, Pen, Point, Shape};
-use super::{Anchor, Bounds, Canvas, Colour, Figure, Pixel, Rect, Stroke, TextStyle, Theme};
-use crate::linalg::readable::unbroken;
+use super::{Anchor, Bounds, Canvas, Colour, Figure, Outline, Pixel, Rect, TextStyle, Theme};
+use crate::readable::unbroken;
 use std::f32::consts::TAU;
 
 const FONT: f32 = 12.0;
@@ -45,8 +45,8 @@ pub(super) fn style(colour: Colour, anchor: Anchor) -> TextStyle {
     TextStyle { size: FONT, colour, anchor, upright: false }
 }
 
-fn hairline(colour: Colour) -> Stroke {
-    Stroke { colour, width: 1.0, dash: None }
+fn hairline(colour: Colour) -> Outline {
+    Outline { colour, width: 1.0, dash: None }
 }
 
 fn ring(centre: Pixel, radii: Pixel, corners: usize) -> Vec<Pixel> {
@@ -58,7 +58,8 @@ fn ring(centre: Pixel, radii: Pixel, corners: usize) -> Vec<Pixel> {
 
 impl<'a> Frame<'a> {
     pub fn new(figure: &'a Figure, bounds: Bounds, whole: Rect) -> Self {
-        let (mut caption, rows) = (wrapped(&figure.caption, whole.size(0) - 8.0), whole.size(1) / 55.0);
+        let mut caption = wrapped(&figure.caption, whole.size(0) - 8.0);
+        let rows = whole.size(1) / 55.0;
         caption.truncate(3);
         let tick_room = widest(&figure.axes[1].ticks(bounds[1], rows));
         let right = figure
@@ -116,11 +117,14 @@ impl<'a> Frame<'a> {
 
     /// The part of a segment near the plot. Dashing a line to the far distance would never end.
     fn visible(&self, [from, to]: [Point; 2]) -> Option<[Pixel; 2]> {
-        let (area, mut enter, mut leave) = (self.plot.grown(8.0), 0.0f64, 1.0f64);
+        let area = self.plot.grown(8.0);
+        let mut enter = 0.0f64;
+        let mut leave = 1.0f64;
         for axis in 0..2 {
             let [low, high] =
                 [area.min[axis], area.max[axis]].map(|edge| (f64::from(edge) - from[axis]) / (to[axis] - from[axis]));
-            (enter, leave) = (enter.max(low.min(high)), leave.min(low.max(high)));
+            enter = enter.max(low.min(high));
+            leave = leave.min(low.max(high));
         }
         let along = |share: f64| [0, 1].map(|axis| (from[axis] + share * (to[axis] - from[axis])) as f32);
         (enter <= leave && !from.iter().chain(&to).any(|value| value.is_nan())).then(|| [along(enter), along(leave)])
@@ -154,7 +158,7 @@ impl<'a> Frame<'a> {
     fn marker(canvas: &mut dyn Canvas, marker: Marker, [x, y]: Pixel, radius: f32, colour: Colour, theme: &Theme) {
         match marker {
             Marker::Dot => canvas.disc([x, y], radius, colour),
-            Marker::Ring => canvas.line(&ring([x, y], [radius; 2], 20), Stroke { width: 1.3, ..hairline(colour) }),
+            Marker::Ring => canvas.line(&ring([x, y], [radius; 2], 20), Outline { width: 1.3, ..hairline(colour) }),
             Marker::Handle => [(radius, colour), (radius - 2.0, theme.paper)]
                 .into_iter()
                 .for_each(|(radius, colour)| canvas.disc([x, y], radius, colour)),
@@ -164,18 +168,19 @@ impl<'a> Frame<'a> {
         }
     }
 
-    fn stroke(pen: Pen, theme: &Theme) -> Stroke {
+    fn stroke(pen: Pen, theme: &Theme) -> Outline {
         let dash = match pen.dash {
             Dash::Solid => None,
             Dash::Dashed => Some([5.0, 3.5]),
             Dash::Dotted => Some([1.5, 2.5]),
         };
-        Stroke { colour: theme.colour(pen.ink), width: pen.width, dash }
+        Outline { colour: theme.colour(pen.ink), width: pen.width, dash }
     }
 
     /// Returns where it drew, for the legend to keep clear of.
     fn layer(&self, canvas: &mut dyn Canvas, layer: &Layer, theme: &Theme) -> Vec<Pixel> {
-        let (stroke, mut drawn) = (Self::stroke(layer.pen, theme), Vec::new());
+        let stroke = Self::stroke(layer.pen, theme);
+        let mut drawn = Vec::new();
         let visible = |segments: &[[Point; 2]]| {
             segments
                 .iter()
@@ -223,7 +228,8 @@ impl<'a> Frame<'a> {
                 }
             }
             Shape::Rule { axis, at } => {
-                let (mut ends, position) = ([self.plot.min, self.plot.max], self.pixel([*at; 2])[*axis]);
+                let mut ends = [self.plot.min, self.plot.max];
+                let position = self.pixel([*at; 2])[*axis];
                 ends.iter_mut().for_each(|end| end[*axis] = position);
                 if self.plot.contains(ends[0]) {
                     canvas.line(&ends, stroke);
@@ -247,7 +253,8 @@ impl<'a> Frame<'a> {
                 }
             }
             Shape::Label { at, text, offset } => {
-                let ([x, y], half) = (self.pixel(*at), text_width(text, FONT) / 2.0 + 2.0);
+                let [x, y] = self.pixel(*at);
+                let half = text_width(text, FONT) / 2.0 + 2.0;
                 if self.plot.grown(1.0).contains([x, y]) {
                     let side = if offset[0] == 0.0 { 0.0 } else { offset[0] + half.copysign(offset[0]) };
                     let side = if self.plot.contains([x + side + half.copysign(side), y]) { side } else { -side };
@@ -302,7 +309,8 @@ impl<'a> Frame<'a> {
         };
         canvas.rect(place, faded(theme.paper, 0.82));
         for (row, (layer, name)) in named.into_iter().enumerate() {
-            let (x, y) = (place.min[0] + 4.0, place.min[1] + 2.0 + LINE * (row as f32 + 0.5));
+            let x = place.min[0] + 4.0;
+            let y = place.min[1] + 2.0 + LINE * (row as f32 + 0.5);
             match *layer.shape {
                 Shape::Marks(marker, _) => Self::marker(
                     canvas,
@@ -319,7 +327,9 @@ impl<'a> Frame<'a> {
     }
 
     fn axes(&self, canvas: &mut dyn Canvas, theme: &Theme) {
-        let (Rect { min, max }, axes, edge) = (self.plot, &self.figure.axes, hairline(faded(theme.muted, 0.55)));
+        let Rect { min, max } = self.plot;
+        let axes = &self.figure.axes;
+        let edge = hairline(faded(theme.muted, 0.55));
         let room = widest(&axes[0].ticks(self.bounds[0], self.plot.size(0) / 55.0)) + 22.0;
         for tick in axes[0].ticks(self.bounds[0], self.plot.size(0) / room.max(46.0)) {
             let x = self.position(0, tick.at) as f32;
@@ -347,8 +357,8 @@ impl<'a> Frame<'a> {
         );
         if let Some(bar) = &self.figure.colour_bar {
             const BANDS: usize = 64;
-            let (strip, [low, high]) =
-                (Rect { min: [max[0] + 10.0, min[1]], max: [max[0] + 10.0 + BAR, max[1]] }, bar.axis.range);
+            let strip = Rect { min: [max[0] + 10.0, min[1]], max: [max[0] + 10.0 + BAR, max[1]] };
+            let [low, high] = bar.axis.range;
             for band in 0..BANDS {
                 let below = strip.slice(1, band as f32 / BANDS as f32, ((band as f32 + 2.0) / BANDS as f32).min(1.0));
                 canvas.rect(below, bar.map.table()[255 - band * 255 / (BANDS - 1)]);

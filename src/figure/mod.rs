@@ -16,7 +16,7 @@ pub mod views;
 mod tests;
 
 pub use axis::Bounds;
-pub use canvas::{Anchor, Canvas, Pixel, Raster, Rect, Stroke, TextStyle};
+pub use canvas::{Anchor, Canvas, Outline, Pixel, Raster, Rect, TextStyle};
 pub use colour::{Colour, Ink, Theme};
 pub use draw::Frame;
 pub use plot::{Figure, Sheet};

@@ -1,10 +1,10 @@
 //! A figure as data. Points are in the units of the axes.
 
-use super::axis::{Axis, Scale, usable};
+use super::axis::{PlotAxis, Scale, usable};
 use super::colour::ColourMap;
 use super::{Bounds, Ink, Raster, Rect, Table};
+use crate::grid::Field;
 use crate::linalg::vector;
-use crate::problem::Field;
 use std::sync::Arc;
 
 pub type Point = [f64; 2];
@@ -66,7 +66,8 @@ impl Series {
 
     /// The first index at or past `x`.
     pub fn index_at(&self, x: f64) -> usize {
-        let (mut low, mut high) = (0, self.values().len());
+        let mut low = 0;
+        let mut high = self.values().len();
         while low < high {
             let middle = (low + high) / 2;
             if (self.x)(middle) < x { low = middle + 1 } else { high = middle }
@@ -76,14 +77,16 @@ impl Series {
 
     /// The part inside `range`, as the lowest and the highest point of each of `columns` stretches, so no peak is lost.
     pub fn decimated(&self, range: [f64; 2], columns: usize) -> Vec<Point> {
-        let (first, end) =
-            (self.index_at(range[0]).saturating_sub(1), (self.index_at(range[1]) + 1).min(self.values().len()));
+        let first = self.index_at(range[0]).saturating_sub(1);
+        let end = (self.index_at(range[1]) + 1).min(self.values().len());
         if end <= first + 2 * columns {
             return (first..end).map(|index| self.point(index)).collect();
         }
-        let (stretch, mut points) = ((end - first).div_ceil(columns.max(1)), vec![self.point(first)]);
+        let stretch = (end - first).div_ceil(columns.max(1));
+        let mut points = vec![self.point(first)];
         for (values, start) in self.values()[first..end].chunks(stretch).zip((first..).step_by(stretch)) {
-            let ([least, greatest], last) = (vector::extremes(values), values.len() - 1);
+            let [least, greatest] = vector::extremes(values);
+            let last = values.len() - 1;
             // Most curves are monotone within a stretch, which spares the search.
             let place = |wanted: f64| {
                 if values[last] == wanted {
@@ -92,7 +95,8 @@ impl Series {
                     values.iter().position(|&value| value == wanted).unwrap_or(0)
                 }
             };
-            let (low, high) = (place(least), place(greatest));
+            let low = place(least);
+            let high = place(greatest);
             points.extend([low.min(high), low.max(high)].map(|k| self.point(start + k)));
         }
         points.push(self.point(end - 1));
@@ -143,17 +147,18 @@ pub struct Layer {
 #[derive(Clone)]
 pub struct ColourBar {
     pub map: ColourMap,
-    pub axis: Axis,
+    pub axis: PlotAxis,
 }
 
 impl ColourBar {
     pub fn new(map: ColourMap, label: &str, scale: Scale, range: [f64; 2]) -> Self {
-        Self { map, axis: Axis::new(label, scale, usable(range)) }
+        Self { map, axis: PlotAxis::new(label, scale, usable(range)) }
     }
 
     /// One pixel a node; holes are clear.
     pub fn paint(&self, field: &Field, smooth: bool) -> Raster {
-        let ([low, high], table) = (self.axis.range, self.map.table());
+        let [low, high] = self.axis.range;
+        let table = self.map.table();
         let colour = |&value: &f64| {
             if value.is_nan() {
                 [0; 4]
@@ -171,7 +176,7 @@ impl ColourBar {
 
 #[derive(Clone)]
 pub struct Figure {
-    pub axes: [Axis; 2],
+    pub axes: [PlotAxis; 2],
     /// A line above the plot.
     pub caption: String,
     /// Whether a unit is as long in y as in x.
@@ -184,7 +189,7 @@ pub struct Figure {
 }
 
 impl Figure {
-    pub fn new(x: Axis, y: Axis) -> Self {
+    pub fn new(x: PlotAxis, y: PlotAxis) -> Self {
         Self {
             axes: [x, y],
             caption: String::new(),
@@ -229,7 +234,8 @@ impl Figure {
             Shape::Image { raster: Arc::new(bar.paint(&field, smooth)), covers, values: Some(Arc::new(field)) },
             Pen::solid(Ink::Text, 0.0),
         );
-        (self.colour_bar, self.has_grid) = (Some(bar), false);
+        self.colour_bar = Some(bar);
+        self.has_grid = false;
     }
 }
 
@@ -262,7 +268,8 @@ impl Sheet {
         } else {
             0.58
         };
-        let (above, count) = (rect.slice(1, 0.0, split), self.figures.len() as f32);
+        let above = rect.slice(1, 0.0, split);
+        let count = self.figures.len() as f32;
         let stacked = above.size(0) < 1.6 * above.size(1)
             && !self.figures.iter().all(|figure| figure.equal_units && above.size(0) > above.size(1));
         let place = |k: usize| above.slice(usize::from(stacked), k as f32 / count, (k + 1) as f32 / count);

@@ -3,9 +3,9 @@
 use super::axis::Scale;
 use super::plot::{Point, Shape};
 use super::{Frame, Pixel};
-use crate::linalg::readable::{grouped, typeset};
+use crate::readable::{grouped, typeset};
 
-pub struct Reading {
+pub struct Hovered {
     /// The data point, where the pointer is near one.
     pub point: Option<Point>,
     pub text: String,
@@ -23,9 +23,10 @@ impl Frame<'_> {
         format!("{}\n{}", line(0), line(1))
     }
 
-    pub fn probe(&self, pointer: Pixel) -> Reading {
+    pub fn probe(&self, pointer: Pixel) -> Hovered {
         const REACH: f32 = 24.0;
-        let (at, layers) = (self.point(pointer), &self.figure.layers);
+        let at = self.point(pointer);
+        let layers = &self.figure.layers;
         let distance = |point: Point| (self.pixel(point)[0] - pointer[0]).hypot(self.pixel(point)[1] - pointer[1]);
         let under = layers.iter().find_map(|layer| {
             if let Shape::Image { values: Some(field), raster, .. } = &*layer.shape {
@@ -41,14 +42,14 @@ impl Frame<'_> {
             .filter(|found| found.0 < if under.is_some() { 6.0 } else { REACH })
             .min_by(|a, b| a.0.total_cmp(&b.0));
         match (nearest, under) {
-            (Some((_, point, layer)), _) => Reading {
+            (Some((_, point, layer)), _) => Hovered {
                 point: Some(point),
                 text: layer.name.iter().cloned().chain([self.coordinates(point)]).collect::<Vec<_>>().join("\n"),
             },
             (None, Some((field, smooth))) => {
                 let value = if smooth { field.at(at) } else { field.nearest(at) };
                 let name = self.figure.colour_bar.as_ref().map_or("value", |bar| &bar.axis.label);
-                Reading {
+                Hovered {
                     point: None,
                     text: format!(
                         "{name} = {}\n{}",
@@ -57,7 +58,7 @@ impl Frame<'_> {
                     ),
                 }
             }
-            (None, None) => Reading { point: None, text: self.coordinates(at) },
+            (None, None) => Hovered { point: None, text: self.coordinates(at) },
         }
     }
 }

@@ -7,8 +7,8 @@ use crate::experiment::live::Live;
 use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, View};
 use crate::formats::atomic;
-use crate::linalg::Task;
 use crate::problem::FileCache;
+use crate::task::Task;
 use resvg::tiny_skia::{Pixmap, Transform};
 use resvg::usvg;
 use std::path::Path;
@@ -22,7 +22,7 @@ fn error(cause: impl ToString) -> SaveError {
 }
 
 #[derive(Clone, Copy)]
-pub struct Request {
+pub struct FigureOrder {
     pub view: View,
     pub moment: Moment,
     /// The user's zoom on the first figure.
@@ -46,7 +46,7 @@ pub fn rendered(svg: &str, scale: f32) -> Result<Pixmap, SaveError> {
     Ok(pixmap)
 }
 
-fn sheet(scene: &mut Scene, request: Request) -> Result<Sheet, SaveError> {
+fn sheet(scene: &mut Scene, request: FigureOrder) -> Result<Sheet, SaveError> {
     let mut sheet = scene.show(request.view).sheet.map_err(|blocked| match blocked {
         Blocked::Because(reason) => error(reason),
         Blocked::Waiting => error("the computation was stopped"),
@@ -57,10 +57,11 @@ fn sheet(scene: &mut Scene, request: Request) -> Result<Sheet, SaveError> {
     Ok(sheet)
 }
 
-fn animation(scene: &mut Scene, request: Request, task: &Task) -> Result<Vec<u8>, SaveError> {
+fn animation(scene: &mut Scene, request: FigureOrder, task: &Task) -> Result<Vec<u8>, SaveError> {
     const FRAMES: usize = 60;
     let last = request.moment.k.unwrap_or(usize::MAX).min(scene.selected_length());
-    let (count, mut bytes) = (last.min(FRAMES), Vec::new());
+    let count = last.min(FRAMES);
+    let mut bytes = Vec::new();
     let mut encoder =
         gif::Encoder::new(&mut bytes, request.size[0] as u16, request.size[1] as u16, &[]).map_err(error)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(error)?;
@@ -83,7 +84,7 @@ fn animation(scene: &mut Scene, request: Request, task: &Task) -> Result<Vec<u8>
 
 pub fn save(
     experiment: &Experiment,
-    request: Request,
+    request: FigureOrder,
     to: &Path,
     files: &FileCache,
     task: &Task,

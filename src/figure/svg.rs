@@ -2,7 +2,7 @@
 
 use super::canvas::text_width;
 use super::draw::style;
-use super::{Anchor, Canvas, Colour, Frame, Pixel, Raster, Rect, Sheet, Stroke, Table, TextStyle, Theme};
+use super::{Anchor, Canvas, Colour, Frame, Outline, Pixel, Raster, Rect, Sheet, Table, TextStyle, Theme};
 use base64::Engine;
 use resvg::tiny_skia::{ColorU8, Pixmap};
 use std::sync::Arc;
@@ -42,7 +42,7 @@ fn escaped(text: &str) -> String {
 }
 
 impl Svg {
-    fn stroke(&mut self, path: String, Stroke { colour, width, dash }: Stroke) {
+    fn stroke(&mut self, path: String, Outline { colour, width, dash }: Outline) {
         let dash =
             dash.map_or(" stroke-linecap=\"round\"".into(), |[on, off]| format!(" stroke-dasharray=\"{on} {off}\""));
         self.body +=
@@ -57,7 +57,8 @@ impl Svg {
         let shrink = (rect.size(0) / widths.iter().sum::<f32>()).min(1.0);
         let rows = (0..table.rows).map(|k| (table.row)(k).iter().map(|cell| cell.shown()).collect());
         for (line, row) in std::iter::once(table.heading.clone()).chain(rows).take(room).enumerate() {
-            let (mut x, y) = (rect.min[0], rect.min[1] + ROW * (line as f32 + 0.5));
+            let mut x = rect.min[0];
+            let y = rect.min[1] + ROW * (line as f32 + 0.5);
             for (text, width) in row.iter().zip(&widths) {
                 self.text(
                     [x, y],
@@ -88,11 +89,11 @@ impl Canvas for Svg {
         }
     }
 
-    fn line(&mut self, points: &[Pixel], stroke: Stroke) {
+    fn line(&mut self, points: &[Pixel], stroke: Outline) {
         self.stroke(path(points), stroke);
     }
 
-    fn segments(&mut self, segments: &[[Pixel; 2]], stroke: Stroke) {
+    fn segments(&mut self, segments: &[[Pixel; 2]], stroke: Outline) {
         self.stroke(segments.iter().map(|segment| path(segment)).collect(), stroke);
     }
 
@@ -106,7 +107,8 @@ impl Canvas for Svg {
 
     fn text(&mut self, [x, y]: Pixel, text: &str, TextStyle { size, colour, anchor, upright }: TextStyle) {
         let turn = if upright { format!(" transform=\"rotate(-90 {x:.2} {y:.2})\"") } else { String::new() };
-        let (anchor, baseline) = (format!("{anchor:?}").to_lowercase(), y + 0.35 * size);
+        let anchor = format!("{anchor:?}").to_lowercase();
+        let baseline = y + 0.35 * size;
         self.body += &format!(
             "<text x=\"{x:.2}\" y=\"{baseline:.2}\" font-size=\"{size}\" text-anchor=\"{anchor}\" {}{turn}>{}</text>\n",
             paint("fill", colour),
@@ -132,7 +134,8 @@ impl Canvas for Svg {
 }
 
 pub fn svg(sheet: &Sheet, title: &str, [width, height]: [f32; 2], theme: &Theme) -> String {
-    let (mut svg, page) = (Svg::default(), Rect { min: [0.0; 2], max: [width, height] });
+    let mut svg = Svg::default();
+    let page = Rect { min: [0.0; 2], max: [width, height] };
     svg.rect(page, theme.paper);
     let (places, below) = sheet.arrange(page.grown(-6.0));
     sheet

@@ -2,17 +2,17 @@
 
 use super::canvas::text_width;
 use crate::formats::number::exact;
-use crate::linalg::readable::{grouped, significant};
+use crate::readable::{grouped, significant};
 use std::sync::Arc;
 
-pub enum Cell {
+pub enum TableCell {
     Text(String),
     Count(usize),
     /// NaN where there is none.
     Number(f64),
 }
 
-impl Cell {
+impl TableCell {
     pub fn shown(&self) -> String {
         match self {
             Self::Text(text) => text.clone(),
@@ -27,7 +27,7 @@ impl Cell {
 pub struct Table {
     pub heading: Vec<String>,
     pub rows: usize,
-    pub row: Arc<dyn Fn(usize) -> Vec<Cell> + Send + Sync>,
+    pub row: Arc<dyn Fn(usize) -> Vec<TableCell> + Send + Sync>,
     pub highlight: Option<usize>,
 }
 
@@ -55,7 +55,7 @@ impl Table {
         Self {
             heading,
             rows: rows.len(),
-            row: Arc::new(move |k| rows[k].iter().cloned().map(Cell::Text).collect()),
+            row: Arc::new(move |k| rows[k].iter().cloned().map(TableCell::Text).collect()),
             highlight: None,
         }
     }
@@ -80,11 +80,11 @@ impl Table {
         number: impl Fn(f64) -> String,
     ) -> impl Iterator<Item = Vec<String>> {
         let heading = self.heading.iter().map(|name| text(name)).collect();
-        let cell = move |cell: Cell| match cell {
-            Cell::Text(words) => text(&words),
-            Cell::Count(count) => count.to_string(),
-            Cell::Number(value) if value.is_nan() => String::new(),
-            Cell::Number(value) => number(value),
+        let cell = move |cell: TableCell| match cell {
+            TableCell::Text(words) => text(&words),
+            TableCell::Count(count) => count.to_string(),
+            TableCell::Number(value) if value.is_nan() => String::new(),
+            TableCell::Number(value) => number(value),
         };
         std::iter::once(heading).chain((0..self.rows).map(move |k| (self.row)(k).into_iter().map(&cell).collect()))
     }

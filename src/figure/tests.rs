@@ -1,4 +1,4 @@
-use super::axis::Axis;
+use super::axis::PlotAxis;
 use super::axis::Scale;
 use super::contour::contours;
 use super::plot::Series;
@@ -6,14 +6,13 @@ use super::save::rendered;
 use super::svg::svg;
 use super::views::{Blocked, Moment, Scene};
 use super::*;
-use crate::choice::Choice;
 use crate::experiment::live::Live;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, View};
-use crate::linalg::Task;
+use crate::grid::{Field, Lattice};
 use crate::linalg::samples::assert_close;
-use crate::problem::{Field, Lattice};
+use crate::task::Task;
 use std::sync::Arc;
 
 fn show(experiment: &Experiment, view: View) -> Result<Sheet, Blocked> {
@@ -85,7 +84,7 @@ fn a_title_stays_text_in_svg() {
 #[test]
 fn ticks_are_round_and_readable() {
     let labels = |scale, range| {
-        Axis::new("", scale, range).ticks(range, 5.0).into_iter().map(|tick| tick.label).collect::<Vec<_>>()
+        PlotAxis::new("", scale, range).ticks(range, 5.0).into_iter().map(|tick| tick.label).collect::<Vec<_>>()
     };
     assert_eq!(labels(Scale::Log, [-6.3, 0.3]), ["10⁻⁶", "10⁻⁴", "10⁻²", "10⁰"]);
     assert_eq!(labels(Scale::Linear, [-0.25, 0.7]), ["−0.2", "0.0", "0.2", "0.4", "0.6"]);
@@ -95,7 +94,8 @@ fn ticks_are_round_and_readable() {
 #[test]
 fn decimation_loses_no_peak() {
     let mut values = vec![1.0; 100_000];
-    (values[31_415], values[77_777]) = (9.0, 0.01);
+    values[31_415] = 9.0;
+    values[77_777] = 0.01;
     let points = Series { values: Arc::new(values), factor: 1.0, x: Arc::new(|k| k as f64) }.decimated([0.0, 1e5], 300);
     assert!(points.len() <= 602 && points.contains(&[31_415.0, 9.0]) && points.contains(&[77_777.0, 0.01]));
 }

@@ -1,8 +1,8 @@
 //! gzip, tar and zip, unpacked in memory and within the size limit.
 
 use super::{Context, FormatError, Hints, Loaded, Purpose, Question, Reading, Result, numpy, read_bytes, spreadsheet};
-use crate::linalg::Task;
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};
+use crate::task::Task;
 use std::io::Read;
 
 pub struct Member {
@@ -30,9 +30,12 @@ fn damaged(error: impl std::fmt::Display) -> FormatError {
 /// counted at first, so that data past the limit is never held.
 pub fn inflate(mut open: impl FnMut(Sink) -> Result<()>, allowance: &mut u64, task: &Task) -> Result<Vec<u8>> {
     const KEPT_ON_TRUST: usize = 1 << 28;
-    let (mut kept, mut size, mut buffer) = (Vec::new(), 0, vec![0; 1 << 16]);
+    let mut kept = Vec::new();
+    let mut size = 0;
+    let mut buffer = vec![0; 1 << 16];
     for room in [KEPT_ON_TRUST, usize::MAX] {
-        (kept, size) = (Vec::with_capacity(size), 0);
+        kept = Vec::with_capacity(size);
+        size = 0;
         open(&mut |stream| {
             while let read @ 1.. = stream.read(&mut buffer).map_err(damaged)? {
                 task.check()?;
@@ -87,7 +90,8 @@ pub fn read_zip(bytes: &[u8], context: Context) -> Result<Loaded> {
     if zip.decompressed_size().is_some_and(|size| size > MAX_FILE_BYTES.into()) {
         return Err(Exceeded::FileBytes.into());
     }
-    let (mut members, mut allowance) = (Vec::new(), MAX_FILE_BYTES);
+    let mut members = Vec::new();
+    let mut allowance = MAX_FILE_BYTES;
     for index in 0..zip.len() {
         let name = String::from_utf8_lossy(zip.by_index(index).map_err(damaged)?.name_raw()).into();
         members.push(Member {

@@ -13,7 +13,7 @@ enum Separator {
     Blanks,
 }
 
-struct Line<'a> {
+struct TextLine<'a> {
     number: usize,
     text: &'a str,
 }
@@ -50,7 +50,7 @@ impl Separator {
     }
 
     /// How many digits end up in cells that are numbers.
-    fn score(self, lines: &[Line]) -> usize {
+    fn score(self, lines: &[TextLine]) -> usize {
         let digits = |field: &str| match [Decimal::Point, Decimal::Comma]
             .iter()
             .any(|&decimal| matches!(Cell::parse(field, decimal), Cell::Number(_)))
@@ -79,7 +79,9 @@ pub fn uncommented(line: &str) -> &str {
 
 /// The decimal marks that the cells allow: one, or both when they would give different numbers.
 pub fn decimal_marks<T: AsRef<str>>(cells: impl Iterator<Item = T>, has_semicolons: bool) -> &'static [Decimal] {
-    let (mut only_point, mut only_comma, mut differ_by_comma) = (0usize, 0usize, false);
+    let mut only_point = 0usize;
+    let mut only_comma = 0usize;
+    let mut differ_by_comma = false;
     for cell in cells.filter(|cell| cell.as_ref().contains([',', '.'])) {
         let field = cell.as_ref();
         match [Decimal::Point, Decimal::Comma].map(|decimal| number::cell(field.trim(), decimal)) {
@@ -89,17 +91,20 @@ pub fn decimal_marks<T: AsRef<str>>(cells: impl Iterator<Item = T>, has_semicolo
             [None, None] => {}
         }
     }
-    match () {
-        () if only_comma > only_point => &[Decimal::Comma],
-        () if only_point > 0 || !differ_by_comma => &[Decimal::Point],
+    if only_comma > only_point {
+        &[Decimal::Comma]
+    } else if only_point > 0 || !differ_by_comma {
+        &[Decimal::Point]
+    } else if has_semicolons {
         // Spreadsheets write semicolons exactly where the comma is the decimal mark.
-        () if has_semicolons => &[Decimal::Comma],
-        () => &[Decimal::Point, Decimal::Comma],
+        &[Decimal::Comma]
+    } else {
+        &[Decimal::Point, Decimal::Comma]
     }
 }
 
-fn read_as(lines: &[Line], separator: Separator, decimal: Decimal, context: Context) -> Result<Loaded> {
-    let row = |(k, line): (usize, &Line)| {
+fn read_as(lines: &[TextLine], separator: Separator, decimal: Decimal, context: Context) -> Result<Loaded> {
+    let row = |(k, line): (usize, &TextLine)| {
         context.task.advance(k, lines.len())?;
         Ok(Row {
             line: line.number,
@@ -116,16 +121,16 @@ pub fn common_factor(line: &str) -> Option<f64> {
     number::plain(line.trim().strip_suffix('*')?.trim())
 }
 
-fn take_common_factor(lines: &mut Vec<Line>) -> Option<f64> {
-    let found = |(at, line): (usize, &Line)| Some((at, common_factor(line.text)?));
+fn take_common_factor(lines: &mut Vec<TextLine>) -> Option<f64> {
+    let found = |(at, line): (usize, &TextLine)| Some((at, common_factor(line.text)?));
     let (at, factor) = lines.iter().take(SAMPLE).enumerate().find_map(found)?;
     lines.remove(at);
     Some(factor)
 }
 
 pub fn read(text: &str, context: Context) -> Result<Loaded> {
-    let lines = text.lines().zip(1..).map(|(text, number)| Line { number, text: uncommented(text) });
-    let mut lines: Vec<Line> = lines.filter(|line| !line.text.trim().is_empty()).collect();
+    let lines = text.lines().zip(1..).map(|(text, number)| TextLine { number, text: uncommented(text) });
+    let mut lines: Vec<TextLine> = lines.filter(|line| !line.text.trim().is_empty()).collect();
     let factor = take_common_factor(&mut lines);
     let mut loaded = read_lines(&lines, context)?;
     if let Some(factor) = factor {
@@ -136,7 +141,7 @@ pub fn read(text: &str, context: Context) -> Result<Loaded> {
     Ok(loaded)
 }
 
-fn read_lines(lines: &[Line], context: Context) -> Result<Loaded> {
+fn read_lines(lines: &[TextLine], context: Context) -> Result<Loaded> {
     let sample = &lines[..lines.len().min(SAMPLE)];
     let occurs = |separator: &Separator| match *separator {
         Separator::Byte(byte) => sample
@@ -153,7 +158,7 @@ fn read_lines(lines: &[Line], context: Context) -> Result<Loaded> {
         .max_by_key(|&separator| score(separator))
         .unwrap_or(Separator::Blanks);
     // `1,5` on every line is two columns, or one column with decimal commas.
-    let is_one_number = |line: &Line| {
+    let is_one_number = |line: &TextLine| {
         number::cell(line.text.trim(), Decimal::Comma).is_some() || !line.text.contains(|c: char| c.is_ascii_digit())
     };
     let may_be_column =

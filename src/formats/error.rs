@@ -1,9 +1,10 @@
 //! Why a file could not be read.
 
 use super::Hints;
+use crate::linalg::Csr;
 use crate::linalg::limits::Exceeded;
-use crate::linalg::readable::significant;
-use crate::linalg::{Cancelled, Csr};
+use crate::readable::significant;
+use crate::task::Cancelled;
 use clap::ValueEnum;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

@@ -8,14 +8,14 @@ const DEEPEST: usize = 8;
 
 /// The place of one number on a line, and how to read it.
 #[derive(Debug, Clone, Copy)]
-pub struct Field {
+pub struct Descriptor {
     pub start: usize,
     pub width: usize,
     decimals: i32,
     scale: i32,
 }
 
-impl Field {
+impl Descriptor {
     pub fn text_in(self, line: &str) -> &str {
         line.get(self.start..line.len().min(self.start + self.width)).unwrap_or("").trim()
     }
@@ -34,7 +34,7 @@ impl Field {
 }
 
 #[derive(Debug, Clone, Copy)]
-enum Step {
+enum Edit {
     Integer { width: usize },
     Real { width: usize, decimals: i32 },
     Skip(usize),
@@ -43,13 +43,13 @@ enum Step {
     NextLine,
 }
 
-struct Parser<'a> {
+struct FormatParser<'a> {
     rest: &'a str,
     /// Where the last group at the top level starts, to which a format returns when it is used up.
     last_group: usize,
 }
 
-impl Parser<'_> {
+impl FormatParser<'_> {
     fn takes(&mut self, prefix: &str) -> bool {
         self.rest.strip_prefix(prefix).map(|rest| self.rest = rest).is_some()
     }
@@ -60,18 +60,18 @@ impl Parser<'_> {
         digits.parse::<u16>().ok().map(usize::from)
     }
 
-    fn number_field(&mut self) -> Option<Step> {
+    fn number_field(&mut self) -> Option<Edit> {
         let letters = ["I", "ES", "EN", "E", "D", "F", "G"].into_iter().find(|letters| self.takes(letters))?;
         let width = self.count().filter(|&width| width > 0)?;
         let decimals = if self.takes(".") { self.count()? } else { 0 };
         if letters != "I" && self.takes("E") {
             self.count()?;
         }
-        Some(if letters == "I" { Step::Integer { width } } else { Step::Real { width, decimals: decimals as i32 } })
+        Some(if letters == "I" { Edit::Integer { width } } else { Edit::Real { width, decimals: decimals as i32 } })
     }
 
     /// The steps up to the closing bracket, with every repeat written out.
-    fn group(&mut self, depth: usize) -> Option<Vec<Step>> {
+    fn group(&mut self, depth: usize) -> Option<Vec<Edit>> {
         let mut steps = Vec::new();
         while !self.takes(")") {
             // These concern writing, or blanks inside numbers.
@@ -83,16 +83,16 @@ impl Parser<'_> {
             let count = self.count();
             let repeats = count.unwrap_or(1);
             let repeated = if self.takes("P") {
-                steps.push(Step::Scale(sign * count? as i32));
+                steps.push(Edit::Scale(sign * count? as i32));
                 continue;
             } else if self.takes("X") {
-                vec![Step::Skip(1)]
+                vec![Edit::Skip(1)]
             } else if self.takes("TR") {
-                vec![Step::Skip(self.count()?)]
+                vec![Edit::Skip(self.count()?)]
             } else if self.takes("T") {
-                vec![Step::Tab(self.count()?.checked_sub(1)?)]
+                vec![Edit::Tab(self.count()?.checked_sub(1)?)]
             } else if self.takes("/") {
-                vec![Step::NextLine]
+                vec![Edit::NextLine]
             } else if depth < DEEPEST && self.takes("(") {
                 self.last_group = if depth == 0 { steps.len() } else { self.last_group };
                 self.group(depth + 1)?
@@ -109,36 +109,36 @@ impl Parser<'_> {
 }
 
 /// The fields of each line.
-fn laid_out(steps: &[Step], scale: &mut i32) -> Vec<Vec<Field>> {
-    let line = |steps: &[Step]| {
+fn laid_out(steps: &[Edit], scale: &mut i32) -> Vec<Vec<Descriptor>> {
+    let line = |steps: &[Edit]| {
         let mut fields = Vec::new();
         let mut start = 0;
         for &step in steps {
             match step {
-                Step::Integer { width } => fields.push(Field { start, width, decimals: 0, scale: 0 }),
-                Step::Real { width, decimals } => fields.push(Field { start, width, decimals, scale: *scale }),
-                Step::Scale(power) => *scale = power,
-                Step::Tab(column) => start = column,
-                Step::Skip(_) | Step::NextLine => {}
+                Edit::Integer { width } => fields.push(Descriptor { start, width, decimals: 0, scale: 0 }),
+                Edit::Real { width, decimals } => fields.push(Descriptor { start, width, decimals, scale: *scale }),
+                Edit::Scale(power) => *scale = power,
+                Edit::Tab(column) => start = column,
+                Edit::Skip(_) | Edit::NextLine => {}
             }
-            if let Step::Integer { width } | Step::Real { width, .. } | Step::Skip(width) = step {
+            if let Edit::Integer { width } | Edit::Real { width, .. } | Edit::Skip(width) = step {
                 start += width;
             }
         }
         fields
     };
-    steps.split(|step| matches!(step, Step::NextLine)).map(line).collect()
+    steps.split(|step| matches!(step, Edit::NextLine)).map(line).collect()
 }
 
-pub struct Format {
-    first: Vec<Vec<Field>>,
-    repeated: Vec<Vec<Field>>,
+pub struct FortranFormat {
+    first: Vec<Vec<Descriptor>>,
+    repeated: Vec<Vec<Descriptor>>,
 }
 
-impl Format {
+impl FortranFormat {
     pub fn parse(text: &str) -> Option<Self> {
         let text = text.to_uppercase().replace(' ', "");
-        let mut parser = Parser { rest: text.strip_prefix('(')?, last_group: 0 };
+        let mut parser = FormatParser { rest: text.strip_prefix('(')?, last_group: 0 };
         let steps = parser.group(0)?;
         let mut scale = 0;
         let first = laid_out(&steps, &mut scale);
@@ -147,7 +147,7 @@ impl Format {
     }
 
     /// The fields of each line in turn, without end.
-    pub fn lines(&self) -> impl Iterator<Item = &[Field]> {
+    pub fn lines(&self) -> impl Iterator<Item = &[Descriptor]> {
         self.first.iter().chain(self.repeated.iter().cycle()).map(Vec::as_slice)
     }
 }

@@ -1,12 +1,13 @@
 //! Harwell-Boeing and Rutherford-Boeing: compressed columns on punched cards, laid out by Fortran formats.
 
 use super::binary::{Major, compressed};
-use super::fortran::{Field, Format};
+use super::fortran::{Descriptor, FortranFormat};
 use super::symmetry::{Symmetry, expanded};
 use super::text::quoted;
 use super::{FormatError, Loaded, Result};
+use crate::linalg::Csr;
 use crate::linalg::limits::{check_entries, check_unknowns};
-use crate::linalg::{Csr, Task};
+use crate::task::Task;
 
 pub fn recognises(text: &str) -> bool {
     let mut lines = text.lines().skip(2);
@@ -36,12 +37,12 @@ impl<'a> Cards<'a> {
     }
 
     /// Some writers do not keep to their own widths, so blanks decide where they give the right count.
-    fn line_of_values(&self, line: &str, fields: &[Field], what: &str) -> Result<Vec<f64>> {
+    fn line_of_values(&self, line: &str, fields: &[Descriptor], what: &str) -> Result<Vec<f64>> {
         let by_blanks = || line.split_whitespace().zip(fields).map(|(word, field)| field.number(word)).collect();
         if let Some(values) = (line.split_whitespace().count() == fields.len()).then(by_blanks).flatten() {
             return Ok(values);
         }
-        let value = |(field, number): (&Field, usize)| {
+        let value = |(field, number): (&Descriptor, usize)| {
             let text = field.text_in(line);
             let cause = || format!("field {number} should be one of the {what}, but is {}", quoted(text));
             field.number(text).ok_or_else(|| FormatError::at(self.number, cause()))
@@ -50,7 +51,7 @@ impl<'a> Cards<'a> {
     }
 
     /// `count` values, whose last line may go on with `spare` others.
-    fn values_before(&mut self, count: usize, spare: usize, format: &Format, what: &str) -> Result<Vec<f64>> {
+    fn values_before(&mut self, count: usize, spare: usize, format: &FortranFormat, what: &str) -> Result<Vec<f64>> {
         let mut values = Vec::new();
         for fields in format.lines() {
             if values.len() >= count {
@@ -76,7 +77,7 @@ impl<'a> Cards<'a> {
         Ok(values)
     }
 
-    fn values(&mut self, count: usize, format: &Format, what: &str) -> Result<Vec<f64>> {
+    fn values(&mut self, count: usize, format: &FortranFormat, what: &str) -> Result<Vec<f64>> {
         self.values_before(count, 0, format, what)
     }
 
@@ -84,8 +85,8 @@ impl<'a> Cards<'a> {
         &mut self,
         shape: [usize; 2],
         count: usize,
-        formats: &[Format; 2],
-        values: Option<&Format>,
+        formats: &[FortranFormat; 2],
+        values: Option<&FortranFormat>,
     ) -> Result<Csr> {
         let from_zero = |values: Vec<f64>| values.into_iter().map(|index| index - 1.0).collect::<Vec<_>>();
         let first_line = self.number + 1;
@@ -120,8 +121,11 @@ fn formats(line: &str) -> Vec<&str> {
 pub fn read(text: &str, task: &Task) -> Result<Loaded> {
     let mut cards = Cards { lines: text.lines(), number: 0, task };
     let [_, counts, shape, layout] = [(); 4].map(|()| cards.next("header lines"));
-    let (counts, shape, layout) = (whole_numbers(counts?), shape?.trim_start().to_lowercase(), formats(layout?));
-    let (kind, sizes) = (&shape.as_bytes()[..3], whole_numbers(&shape[3..]));
+    let counts = whole_numbers(counts?);
+    let shape = shape?.trim_start().to_lowercase();
+    let layout = formats(layout?);
+    let kind = &shape.as_bytes()[..3];
+    let sizes = whole_numbers(&shape[3..]);
     match kind {
         [b'c', ..] => return Err(FormatError::at(3, "the matrix is complex, and relaxlab solves real systems only")),
         [_, _, b'e'] => return Err(FormatError::at(3, "the matrix is stored as separate elements; assemble it first")),
@@ -134,7 +138,7 @@ pub fn read(text: &str, task: &Task) -> Result<Loaded> {
     let shape = [check_unknowns(rows).map_err(past)?, check_unknowns(cols).map_err(past)?];
     let format = |k: usize| {
         let text = layout.get(k).map_or("", |text| text.trim());
-        Format::parse(text).ok_or_else(|| {
+        FortranFormat::parse(text).ok_or_else(|| {
             FormatError::at(
                 4,
                 format!(
@@ -166,8 +170,8 @@ pub fn read(text: &str, task: &Task) -> Result<Loaded> {
         };
     };
     let sizes = whole_numbers(rhs_header.trim_start_matches(|c: char| !c.is_ascii_digit()));
-    let (sides, rhs_format) =
-        (check_unknowns(sizes.first().copied().unwrap_or(1))?, format(layout.len().clamp(3, 4) - 1)?);
+    let sides = check_unknowns(sizes.first().copied().unwrap_or(1))?;
+    let rhs_format = format(layout.len().clamp(3, 4) - 1)?;
     let rhs = if rhs_header.starts_with(['M', 'm']) {
         cards.columns(
             [shape[0], sides],

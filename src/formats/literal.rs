@@ -40,7 +40,7 @@ struct Literal {
 }
 
 #[derive(Default)]
-struct Scanner {
+struct LiteralReader {
     literals: Vec<Literal>,
     current: Literal,
     cells: Vec<Cell>,
@@ -50,7 +50,7 @@ struct Scanner {
     first_change: Option<usize>,
 }
 
-impl Scanner {
+impl LiteralReader {
     fn end_word(&mut self) {
         let word = std::mem::take(&mut self.word);
         self.cells.extend((!word.is_empty()).then(|| match Cell::parse(&word, Decimal::Point) {
@@ -115,10 +115,12 @@ impl Scanner {
                 _ => self.word.push(c),
             }
         }
-        match () {
-            () if self.depth == 0 && !self.current.before.trim_end().ends_with(['=', '(']) => self.end_statement(line),
-            () if continued.is_some() || self.current.is_nested => self.end_word(),
-            () => self.end_row(line),
+        if self.depth == 0 && !self.current.before.trim_end().ends_with(['=', '(']) {
+            self.end_statement(line)
+        } else if continued.is_some() || self.current.is_nested {
+            self.end_word()
+        } else {
+            self.end_row(line)
         }
     }
 }
@@ -160,7 +162,7 @@ impl Literal {
 }
 
 pub fn read(text: &str, context: Context) -> Result<Loaded> {
-    let mut scanner = Scanner::default();
+    let mut scanner = LiteralReader::default();
     text.lines().zip(1..).for_each(|(text, line)| scanner.scan(line, code(text)));
     if scanner.depth > 0 {
         return Err(FormatError::at(text.lines().count(), "a bracket is never closed"));

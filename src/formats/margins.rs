@@ -30,7 +30,8 @@ pub fn tidy(rows: &mut Vec<Row>) {
 /// error in the first row is reported instead of hiding the row.
 pub fn take_heading(rows: &mut Vec<Row>) -> Option<Row> {
     let last = rows.last()?.cells.clone();
-    let (width, labelled) = (last.len(), usize::from(last.len() > 1 && last[0].is_text()));
+    let width = last.len();
+    let labelled = usize::from(last.len() > 1 && last[0].is_text());
     let is_above = |row: &&Row| {
         let body = row.cells.get(labelled..).unwrap_or(&[]);
         let numeric = body.iter().filter(|cell| matches!(cell, Cell::Number(_) | Cell::Faulty(_))).count();
@@ -78,7 +79,8 @@ pub fn drop_labels(rows: &mut [Row], heading: Option<&Row>) -> bool {
 /// Where a heading puts the row, the column and the value of triplets.
 pub fn triplet_columns(heading: &[Cell]) -> Option<[usize; 3]> {
     let find = |names: &[&str]| heading.iter().position(|cell| cell.is_one_of(names));
-    let (row, col) = (find(&["i", "row", "rows"])?, find(&["j", "col", "cols", "column"])?);
+    let row = find(&["i", "row", "rows"])?;
+    let col = find(&["j", "col", "cols", "column"])?;
     let value = if heading.len() == 3 { 3 - row - col } else { find(&["value", "values", "val", "data"])? };
     Some([row, col, value])
 }

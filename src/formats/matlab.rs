@@ -78,7 +78,8 @@ fn matrix(flags: u32, sizes: &[f64], data: &mut Cursor) -> Result<Csr> {
     if flags & 0xff != SPARSE_CLASS {
         return binary::dense(shape, Major::Column, &numbers(data)?);
     }
-    let (mut rows, starts) = (numbers(data)?, numbers(data)?);
+    let mut rows = numbers(data)?;
+    let starts = numbers(data)?;
     // The arrays may have room to spare, and MATLAB mislabels the values of a logical matrix.
     rows.truncate(starts.last().map_or(0, |&count| count as usize));
     let mut values = if flags & LOGICAL_FLAG != 0 { vec![1.0; rows.len()] } else { numbers(data)? };
@@ -95,7 +96,8 @@ fn collect(mut data: Cursor, field: Option<String>, found: &mut Vec<Named>) -> R
     if !matches!(flags & 0xff, STRUCT_CLASS | SPARSE_CLASS..=LAST_NUMERIC_CLASS) {
         return Ok(());
     }
-    let (sizes, own_name) = (numbers(&mut data)?, name_of(Element::next(&mut data)?.data.rest));
+    let sizes = numbers(&mut data)?;
+    let own_name = name_of(Element::next(&mut data)?.data.rest);
     let name = field.unwrap_or(own_name);
     if flags & 0xff != STRUCT_CLASS {
         found.extend(
@@ -120,8 +122,9 @@ pub(super) fn read(bytes: &[u8], context: Context) -> Result<Loaded> {
             ));
         }
     };
-    let (mut cursor, mut found, mut allowance) =
-        (Cursor { rest: &bytes[HEADER_BYTES..], endian }, Vec::new(), MAX_FILE_BYTES);
+    let mut cursor = Cursor { rest: &bytes[HEADER_BYTES..], endian };
+    let mut found = Vec::new();
+    let mut allowance = MAX_FILE_BYTES;
     while !cursor.rest.is_empty() {
         context.task.advance(bytes.len() - cursor.rest.len(), bytes.len())?;
         let element = Element::next(&mut cursor)?;

@@ -14,7 +14,7 @@ enum Class {
     Sparse,
 }
 
-struct Header {
+struct ArrayHeader {
     name: String,
     class: Class,
     numeric: Numeric,
@@ -22,7 +22,7 @@ struct Header {
     is_complex: bool,
 }
 
-impl Header {
+impl ArrayHeader {
     /// The first integer's decimal digits are the byte order, a zero, the number type and the class.
     fn read(cursor: &mut Cursor) -> Option<Self> {
         let words = cursor.numbers(5, Numeric::Unsigned(4), "a header").ok()?;
@@ -60,7 +60,7 @@ impl Header {
 fn byte_order(bytes: &[u8]) -> Option<Endian> {
     [Endian::Little, Endian::Big]
         .into_iter()
-        .find(|&endian| Header::read(&mut Cursor { rest: bytes, endian }).is_some())
+        .find(|&endian| ArrayHeader::read(&mut Cursor { rest: bytes, endian }).is_some())
 }
 
 pub(super) fn recognises(bytes: &[u8]) -> bool {
@@ -72,7 +72,8 @@ pub(super) fn read(bytes: &[u8], context: Context) -> Result<Loaded> {
     let mut found = Vec::new();
     while !cursor.rest.is_empty() {
         context.task.advance(bytes.len() - cursor.rest.len(), bytes.len())?;
-        let header = Header::read(&mut cursor).ok_or_else(|| FormatError::new("a variable's header is damaged"))?;
+        let header =
+            ArrayHeader::read(&mut cursor).ok_or_else(|| FormatError::new("a variable's header is damaged"))?;
         let parts = if header.is_complex { 2.0 } else { 1.0 };
         let values =
             cursor.numbers((parts * header.sizes[0] * header.sizes[1]) as usize, header.numeric, "a variable")?;

@@ -5,14 +5,15 @@ use super::symmetry::{Symmetry, expanded};
 use super::text::quoted;
 use super::{FormatError, Loaded, Result};
 use crate::linalg::limits::{check_entries, check_unknowns};
-use crate::linalg::readable::grouped;
-use crate::linalg::{Csr, Entry, Task};
+use crate::linalg::{Csr, Entry};
+use crate::readable::grouped;
+use crate::task::Task;
 use rayon::prelude::*;
 use std::io::{self, Write};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 
 #[derive(Clone, Copy, PartialEq)]
-enum Field {
+enum NumberKind {
     Real,
     Integer,
     Pattern,
@@ -21,7 +22,7 @@ enum Field {
 struct Header {
     is_vector: bool,
     is_array: bool,
-    field: Field,
+    field: NumberKind,
     symmetry: Symmetry,
     rows: usize,
     cols: usize,
@@ -62,9 +63,9 @@ impl Header {
                 _ => return Err(unknown(format, "`coordinate` or `array`")),
             },
             field: match field {
-                "real" | "double" => Field::Real,
-                "integer" | "unsigned-integer" => Field::Integer,
-                "pattern" => Field::Pattern,
+                "real" | "double" => NumberKind::Real,
+                "integer" | "unsigned-integer" => NumberKind::Integer,
+                "pattern" => NumberKind::Pattern,
                 "complex" => return Err("the matrix is complex, and relaxlab solves real systems only".into()),
                 _ => return Err(unknown(field, "`real`, `integer` or `pattern`")),
             },
@@ -79,14 +80,12 @@ impl Header {
             count: 0,
             end: 0,
         };
-        match () {
-            () if header.is_vector && header.symmetry != Symmetry::General => {
-                Err("the banner gives a vector a symmetry".into())
-            }
-            () if header.is_array && header.field == Field::Pattern => {
-                Err("the banner says `array pattern`, which holds nothing".into())
-            }
-            () => Ok(header),
+        if header.is_vector && header.symmetry != Symmetry::General {
+            Err("the banner gives a vector a symmetry".into())
+        } else if header.is_array && header.field == NumberKind::Pattern {
+            Err("the banner says `array pattern`, which holds nothing".into())
+        } else {
+            Ok(header)
         }
     }
 
@@ -173,7 +172,8 @@ impl Scanner<'_> {
     #[inline(always)]
     fn index(&mut self, size: usize, name: &str) -> std::result::Result<u32, String> {
         self.skip_blanks();
-        let (start, mut index) = (self.at, 0usize);
+        let start = self.at;
+        let mut index = 0usize;
         while let digit @ b'0'..=b'9' = self.peek() {
             index = index.wrapping_mul(10).wrapping_add((digit - b'0') as usize);
             self.at += 1;
@@ -188,7 +188,7 @@ impl Scanner<'_> {
     }
 
     #[inline(always)]
-    fn value(&mut self, field: Field) -> std::result::Result<f64, String> {
+    fn value(&mut self, field: NumberKind) -> std::result::Result<f64, String> {
         if self.at_line_end() {
             return Err("the value is missing".into());
         }
@@ -197,7 +197,7 @@ impl Scanner<'_> {
         self.at += length;
         if value.is_finite()
             && self.peek().is_ascii_whitespace()
-            && (field == Field::Real || value as i64 as f64 == value)
+            && (field == NumberKind::Real || value as i64 as f64 == value)
         {
             return Ok(value);
         }
@@ -205,7 +205,7 @@ impl Scanner<'_> {
         match number::plain(&word) {
             None => Err(format!("{} is not a number", quoted(&word))),
             Some(value) if !value.is_finite() => Err(format!("{} is not a finite number", quoted(&word))),
-            Some(value) if field == Field::Integer && value.fract() != 0.0 => {
+            Some(value) if field == NumberKind::Integer && value.fract() != 0.0 => {
                 Err(format!("{} is a fraction, but the banner says `integer`", quoted(&word)))
             }
             Some(value) => Ok(value),
@@ -222,7 +222,7 @@ impl Scanner<'_> {
             } else {
                 let row = self.index(header.rows, "row")?;
                 let col = if header.is_vector { 0 } else { self.index(header.cols, "column")? };
-                let value = if header.field == Field::Pattern { 1.0 } else { self.value(header.field)? };
+                let value = if header.field == NumberKind::Pattern { 1.0 } else { self.value(header.field)? };
                 if !self.at_line_end() {
                     return Err(format!("{} follows a complete entry", quoted(&self.word(self.at))));
                 }
@@ -240,7 +240,8 @@ pub(super) fn read(bytes: &[u8], task: &Task) -> Result<Loaded> {
         (at < bytes.len()).then(|| line_end(bytes, bytes.len().min(at + PIECE)))
     })
     .collect();
-    let (done, usual_line) = (AtomicUsize::new(0), (bytes.len() * 7 / 8 / header.count.max(1)).max(2));
+    let done = AtomicUsize::new(0);
+    let usual_line = (bytes.len() * 7 / 8 / header.count.max(1)).max(2);
     let scan = |from: usize, to: usize, most: usize| {
         let mut scanner = Scanner { bytes: &bytes[..to], at: from };
         let mut entries = Vec::with_capacity((to - from) / usual_line);
@@ -251,7 +252,8 @@ pub(super) fn read(bytes: &[u8], task: &Task) -> Result<Loaded> {
         .par_windows(2)
         .map(|cut| task.advance(done.fetch_add(1, Relaxed), cuts.len()).map(|()| scan(cut[0], cut[1], usize::MAX)))
         .collect();
-    let (mut lists, mut found) = (Vec::new(), 0);
+    let mut lists = Vec::new();
+    let mut found = 0;
     let located = |(at, cause): (usize, String)| FormatError::at(line_of(bytes, at), cause);
     for (piece, cut) in pieces.into_iter().zip(cuts.windows(2)) {
         let (entries, _) = piece?.map_err(located)?;
@@ -287,7 +289,7 @@ pub(super) fn read(bytes: &[u8], task: &Task) -> Result<Loaded> {
             .for_each(|(entry, (row, col))| *entry = Entry::new(row, col, entry.value));
     }
     let stored = Csr::from_entries(header.rows, header.cols, lists.iter().flatten().copied());
-    let stored = if header.field == Field::Pattern { stored.mapped(|_, _, _| 1.0) } else { stored };
+    let stored = if header.field == NumberKind::Pattern { stored.mapped(|_, _, _| 1.0) } else { stored };
     Ok(expanded(stored, header.symmetry)?.into())
 }
 

@@ -30,8 +30,9 @@ mod tests;
 
 pub use error::{FormatError, Question, Reading};
 
+use crate::linalg::Csr;
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};
-use crate::linalg::{Csr, Task};
+use crate::task::Task;
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::fs::File;

@@ -74,7 +74,8 @@ fn sparse(members: &[Member], format: &str) -> Result<Csr> {
         array(&find(name).ok_or_else(|| FormatError::new("it is missing from the archive"))?.bytes)
             .map_err(|error| error.inside(name))
     };
-    let (shape, data) = (binary::shape(&part("shape")?.values)?, part("data")?);
+    let shape = binary::shape(&part("shape")?.values)?;
+    let data = part("data")?;
     let mismatch = || FormatError::new(format!("the arrays of the {format} matrix do not fit each other"));
     match format {
         "csr" | "csc" => {
@@ -91,8 +92,8 @@ fn sparse(members: &[Member], format: &str) -> Result<Csr> {
             binary::coordinates(shape, (0..count).map(|k| [places[k], places[count + k], data.values[k]]))
         }
         "dia" => {
-            let (offsets, diagonals) =
-                (part("offsets")?.values, binary::dense(binary::shape(&data.sizes)?, data.major, &data.values)?);
+            let offsets = part("offsets")?.values;
+            let diagonals = binary::dense(binary::shape(&data.sizes)?, data.major, &data.values)?;
             if diagonals.rows() != offsets.len() {
                 return Err(mismatch());
             }
@@ -112,7 +113,8 @@ fn sparse(members: &[Member], format: &str) -> Result<Csr> {
             };
             let grid =
                 [shape[0].checked_div(height).ok_or_else(mismatch)?, shape[1].checked_div(width).ok_or_else(mismatch)?];
-            let (starts, indices) = (part("indptr")?.values, part("indices")?.values);
+            let starts = part("indptr")?.values;
+            let indices = part("indices")?.values;
             binary::compressed(grid, Major::Row, &starts, &indices, &vec![1.0; blocks])?;
             let entry = |k: usize| {
                 let block = k / (height * width);

@@ -17,12 +17,12 @@ pub(super) fn recognises(text: &str) -> bool {
 }
 
 /// The lines from one `# name:` to the next.
-struct Variable<'a> {
+struct Saved<'a> {
     first_line: usize,
     lines: &'a [&'a str],
 }
 
-impl Variable<'_> {
+impl Saved<'_> {
     fn key(&self, key: &str) -> Option<&str> {
         self.lines.iter().take(8).find_map(|line| keyed(line, key))
     }
@@ -135,7 +135,7 @@ pub(super) fn read(text: &str, context: Context) -> Result<Loaded> {
     let mut found = Vec::new();
     for ends in starts.windows(2) {
         context.task.advance(ends[0], lines.len())?;
-        let variable = Variable { first_line: ends[0] + 1, lines: &lines[ends[0]..ends[1]] };
+        let variable = Saved { first_line: ends[0] + 1, lines: &lines[ends[0]..ends[1]] };
         while holders.pop_if(|holder| holder.remaining == 0).is_some() {}
         let Some(holder) = holders.last_mut() else { break };
         holder.remaining -= 1;

@@ -28,12 +28,14 @@ pub(super) fn recognises(bytes: &[u8]) -> bool {
 fn scalars(cursor: &mut Cursor, count: usize) -> Result<Vec<f64>> {
     let ends_after =
         |width: usize| cursor.rest.get(count * width..).is_some_and(|rest| rest.is_empty() || recognises(rest));
-    match () {
-        () if ends_after(8) => cursor.numbers(count, Numeric::Double, "the values"),
-        () if ends_after(16) => Err(FormatError::complex()),
-        () => Err(FormatError::new(format!(
+    if ends_after(8) {
+        cursor.numbers(count, Numeric::Double, "the values")
+    } else if ends_after(16) {
+        Err(FormatError::complex())
+    } else {
+        Err(FormatError::new(format!(
             "the header promises {count} double-precision values, which is not what follows it"
-        ))),
+        )))
     }
 }
 

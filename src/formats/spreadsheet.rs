@@ -16,7 +16,8 @@ fn damaged(error: calamine::XlsxError) -> FormatError {
 /// Cell by cell, because a stray cell far away would make the whole range too large to hold.
 /// Text stays text here: what number it stands for depends on the decimal mark, which is the whole sheet's.
 fn rows(book: &mut Book, sheet: &str, context: Context) -> Result<Vec<Row>> {
-    let (mut cells, mut columns) = (BTreeMap::<u32, BTreeMap<u32, Cell>>::new(), BTreeSet::new());
+    let mut cells = BTreeMap::<u32, BTreeMap<u32, Cell>>::new();
+    let mut columns = BTreeSet::new();
     let mut uncalculated = BTreeSet::new();
     let mut reader = book.worksheet_cells_reader(sheet).map_err(damaged)?;
     while let Some(found) = reader.next_cell().map_err(damaged)? {

@@ -31,7 +31,9 @@ pub fn expanded(stored: Csr, symmetry: Symmetry) -> Result<Csr> {
         && let Some(entry) =
             stored.entries().find(|e| e.value.is_finite() && mirror(e) != 0.0 && mirror(e) != sign * e.value)
     {
-        let (i, j, kind) = (entry.row + 1, entry.col + 1, if sign < 0.0 { "skew-symmetric" } else { "symmetric" });
+        let i = entry.row + 1;
+        let j = entry.col + 1;
+        let kind = if sign < 0.0 { "skew-symmetric" } else { "symmetric" };
         let values = format!("the entries ({i}, {j}) and ({j}, {i}) are {} and {}", entry.value, mirror(&entry));
         return Err(FormatError::new(format!("the header says {kind}, but {values}")));
     }

@@ -14,7 +14,8 @@ pub struct Numbers {
 
 pub fn numbers(rows: &[Row]) -> Result<Numbers> {
     let first = rows.first().ok_or_else(|| FormatError::new("no line holds a row of numbers"))?;
-    let (width, mut values) = (first.cells.len(), Vec::new());
+    let width = first.cells.len();
+    let mut values = Vec::new();
     for row in rows {
         for (cell, column) in row.cells.iter().zip(1..) {
             let fault = |cause: String| Err(FormatError::at(row.line, format!("column {column} {cause}")));
@@ -97,15 +98,19 @@ impl Numbers {
     }
 
     fn indexed(&self) -> Result<Loaded> {
-        let (height, width) = (self.height(), self.width);
+        let height = self.height();
+        let width = self.width;
         let heading =
             |from: usize| height > 1 && width > from && counts_up(self.values[from..width].iter().copied().map(Some));
         let labels = |from: usize| width > 1 && height > from && counts_up(self.column(0).skip(from).map(Some));
-        let [top, left] = match () {
-            () if height == width && heading(1) && labels(1) => [1, 1],
-            () if height > width && heading(0) && (height == width + 1 || width == 1) => [1, 0],
-            () if labels(0) => [0, 1],
-            () => return Err(FormatError::new("neither the first row nor the first column counts up from 0 or 1")),
+        let [top, left] = if height == width && heading(1) && labels(1) {
+            [1, 1]
+        } else if height > width && heading(0) && (height == width + 1 || width == 1) {
+            [1, 0]
+        } else if labels(0) {
+            [0, 1]
+        } else {
+            return Err(FormatError::new("neither the first row nor the first column counts up from 0 or 1"));
         };
         Ok(Loaded {
             notes: vec!["Numbers that count the rows or columns were taken as labels.".into()],
@@ -171,7 +176,8 @@ fn interpret_tidy(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
     }
     let labelled = drop_labels(&mut rows, heading.as_ref());
     let table = numbers(&rows)?;
-    let (height, width) = (table.height(), table.width);
+    let height = table.height();
+    let width = table.width;
     // pandas heads its columns 0, 1, 2 even when told to leave the index out.
     let numbered = heading.is_none()
         && !labelled

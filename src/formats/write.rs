@@ -44,7 +44,9 @@ pub struct GridData<'a> {
 
 /// Legacy VTK. Its text form has no NaN, so holes are 0 in `u` and marked in `inside`.
 pub fn vtk(grid: &GridData, out: &mut dyn Write) -> io::Result<()> {
-    let ([nx, ny], [x0, y0], [hx, hy]) = (grid.nodes, grid.origin.map(exact), grid.spacing.map(exact));
+    let [nx, ny] = grid.nodes;
+    let [x0, y0] = grid.origin.map(exact);
+    let [hx, hy] = grid.spacing.map(exact);
     writeln!(out, "# vtk DataFile Version 3.0\nrelaxlab field\nASCII\nDATASET STRUCTURED_POINTS")?;
     writeln!(out, "DIMENSIONS {nx} {ny} 1\nORIGIN {x0} {y0} 0\nSPACING {hx} {hy} 1\nPOINT_DATA {}", nx * ny)?;
     writeln!(out, "SCALARS u double 1\nLOOKUP_TABLE default")?;

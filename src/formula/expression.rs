@@ -7,13 +7,15 @@ use super::lexer::Infix;
 pub enum Variable {
     X,
     Y,
+    Z,
     U,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
-pub struct Point {
+pub struct Arguments {
     pub x: f64,
     pub y: f64,
+    pub z: f64,
     pub u: f64,
 }
 
@@ -90,11 +92,12 @@ impl Expression {
     }
 
     #[inline]
-    pub fn at(&self, point: Point) -> f64 {
+    pub fn at(&self, point: Arguments) -> f64 {
         match self {
             Self::Constant(value) => *value,
             Self::Variable(Variable::X) => point.x,
             Self::Variable(Variable::Y) => point.y,
+            Self::Variable(Variable::Z) => point.z,
             Self::Variable(Variable::U) => point.u,
             Self::Unary(function, argument) => (function.value)(argument.at(point)),
             Self::Chain(first, links) => {
@@ -106,17 +109,17 @@ impl Expression {
 
     /// The branch of an `if` that holds, unless its condition is NaN.
     #[inline]
-    fn branch([condition, then, otherwise]: &[Self; 3], point: Point) -> Option<&Self> {
+    fn branch([condition, then, otherwise]: &[Self; 3], point: Arguments) -> Option<&Self> {
         let condition = condition.at(point);
         (!condition.is_nan()).then_some(if condition != 0.0 { then } else { otherwise })
     }
 
     /// The exact derivative by one variable. Unlike a difference, it needs no step to suit the variable's units.
-    pub fn slope(&self, by: Variable, point: Point) -> f64 {
+    pub fn slope(&self, by: Variable, point: Arguments) -> f64 {
         self.dual(by, point).slope
     }
 
-    fn dual(&self, by: Variable, point: Point) -> Dual {
+    fn dual(&self, by: Variable, point: Arguments) -> Dual {
         match self {
             Self::Constant(value) => Dual { value: *value, slope: 0.0 },
             Self::Variable(variable) => Dual { value: self.at(point), slope: f64::from(*variable == by) },

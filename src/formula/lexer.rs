@@ -60,7 +60,9 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, FormulaError> {
     if text.chars().count() > MAX_LENGTH {
         return Err(FormulaError::new(MAX_LENGTH + 1, "the formula is past the limit of 10,000 characters"));
     }
-    let (mut tokens, mut rest, mut column) = (Vec::new(), text, 1);
+    let mut tokens = Vec::new();
+    let mut rest = text;
+    let mut column = 1;
     while let Some(first) = rest.chars().next() {
         let mut length = first.len_utf8();
         if !first.is_whitespace() {

@@ -7,7 +7,7 @@ mod parser;
 #[cfg(test)]
 mod tests;
 
-pub use expression::{Expression, Point, Variable};
+pub use expression::{Arguments, Expression, Variable};
 
 use serde::{Deserialize, Serialize};
 
@@ -72,7 +72,7 @@ impl Formula {
 
     /// The value of a formula that uses neither variables nor parameters.
     pub fn constant(&self) -> Result<f64, FormulaError> {
-        self.compile(Scope { variables: &[], parameters: &[] }).map(|formula| formula.at(Point::default()))
+        self.compile(Scope { variables: &[], parameters: &[] }).map(|formula| formula.at(Arguments::default()))
     }
 
     pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {

@@ -157,6 +157,10 @@ impl<'a> Parser<'a> {
         if let Some(value) = parameter.map(|binding| binding.value).or(functions::constant(name)) {
             return Ok(Expression::Constant(value));
         }
+        // Where there is no third dimension, z is a name like any other.
+        if name == "z" && self.scope.variables.contains(&Variable::Z) {
+            return Ok(Expression::Variable(Variable::Z));
+        }
         let variables = [("x", Variable::X), ("y", Variable::Y), ("u", Variable::U)];
         if let Some((_, variable)) = variables.into_iter().find(|variable| variable.0 == name) {
             return match self.scope.variables.contains(&variable) {

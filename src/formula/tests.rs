@@ -5,7 +5,7 @@ use proptest::prelude::*;
 fn value(text: &str) -> Result<f64, FormulaError> {
     let parameters = [Binding { name: "eps".into(), value: 0.25 }];
     let scope = Scope { variables: &[Variable::X], parameters: &parameters };
-    Ok(Formula::from(text).compile(scope)?.at(Point { x: 3.0, ..Point::default() }))
+    Ok(Formula::from(text).compile(scope)?.at(Arguments { x: 3.0, ..Arguments::default() }))
 }
 
 #[test]
@@ -95,7 +95,7 @@ fn every_functions_slope_matches_a_difference() {
     });
     for text in calls.chain(["-x^x/(1 - x)".into(), "if(x > 0.3, 2x, sqrt(-1)) + x*sqrt(0)".into()]) {
         let formula = Formula(text.clone()).compile(Scope { variables: &[Variable::X], parameters: &[] }).unwrap();
-        let at = |x: f64| Point { x, ..Point::default() };
+        let at = |x: f64| Arguments { x, ..Arguments::default() };
         let difference = (formula.at(at(0.6 + 1e-7)) - formula.at(at(0.6 - 1e-7))) / 2e-7;
         assert!((formula.slope(Variable::X, at(0.6)) - difference).abs() < 1e-6, "{text}");
     }

@@ -1,16 +1,15 @@
 //! Measuring residuals against rounding, and errors against a solution, in ways that do not depend on units.
 
-use super::{Equations, vector};
+use super::{Equations, Operator, vector};
 
 impl Equations {
-    /// ε(|A||x| + |b|), and the like for a source: what rounding alone adds to each row of the residual.
+    /// ε(|A||x| + |b|), and the like for a nonlinear term: what rounding alone adds to each row of the residual.
     pub fn rounding_of_rows(&self, x: &[f64]) -> Vec<f64> {
         let mut terms = self.a.absolute_product(x);
         vector::update(&self.b, &mut terms, |b, sum| sum + b.abs());
-        if let Some(source) = &self.source {
-            for (row, sum) in terms.iter_mut().enumerate() {
-                *sum += source.value(row, x[row]).abs() + (source.slope(row, x[row]) * x[row]).abs();
-            }
+        if let Some(nonlinearity) = &self.nonlinearity {
+            vector::update(&nonlinearity.values(x), &mut terms, |value, sum| sum + value.abs());
+            vector::axpy(1.0, &Operator::from(nonlinearity.derivative(x)).absolute_product(x), &mut terms);
         }
         vector::scale(f64::EPSILON, &mut terms);
         terms
@@ -35,7 +34,7 @@ impl Equations {
         let allowed = self.residual_norms(x).two() / MARGIN;
         // A bound from norms settles most linear cases, at a small part of the cost.
         let largest_term = self.a.structure().norm_inf * vector::norms(x).max + vector::norms(&self.b).max;
-        let may_be = self.source.is_some() || allowed <= f64::EPSILON * (x.len() as f64).sqrt() * largest_term;
+        let may_be = self.is_nonlinear() || allowed <= f64::EPSILON * (x.len() as f64).sqrt() * largest_term;
         may_be && allowed <= vector::norm(&self.rounding_of_rows(x))
     }
 

@@ -1,10 +1,10 @@
 //! Gaussian elimination with partial pivoting inside a band, in single or double precision.
 
-use super::Task;
 use super::csr::{Band, Csr};
-use super::factor::{Cost, FactorError};
+use super::factor::{FactorCost, FactorError};
 use super::limits::check_solver_bytes;
-use super::parallel::simd;
+use super::simd::vectorised;
+use crate::task::Task;
 use std::ops::{Mul, Range, SubAssign};
 
 /// The precision that factors are kept in.
@@ -60,7 +60,8 @@ impl<T: Precision> BandedLu<T> {
     }
 
     pub fn new(a: &Csr, task: &Task) -> Result<Self, FactorError> {
-        let (n, band) = (a.rows(), a.band());
+        let n = a.rows();
+        let band = a.band();
         let width = Self::check_fits(n, band)?;
         let values = vec![T::default(); n * width];
         let mut lu = Self { lower: band.lower, upper: band.upper, width, values, pivot_rows: vec![0; n], flops: 0.0 };
@@ -84,7 +85,8 @@ impl<T: Precision> BandedLu<T> {
             lu.pivot_rows[k] = pivot_row as u32;
             if pivot_row != k {
                 for j in k..=last_col {
-                    let (here, there) = (lu.slot(k, j), lu.slot(pivot_row, j));
+                    let here = lu.slot(k, j);
+                    let there = lu.slot(pivot_row, j);
                     lu.values.swap(here, there);
                 }
             }
@@ -96,23 +98,21 @@ impl<T: Precision> BandedLu<T> {
     /// Clears column `k` in the rows `below`, leaving the multipliers in its place.
     fn eliminate(&mut self, k: usize, below: Range<usize>, reach: usize) {
         self.flops += 2.0 * (below.len() * (reach + 1)) as f64;
-        simd(
-            #[inline(always)]
-            || {
-                let (pivot_slot, pivot) = (self.slot(k, k), self.at(k, k));
-                for i in below {
-                    let slot = self.slot(i, k);
-                    let (above, row) = self.values.split_at_mut(slot);
-                    if row[0].into() != 0.0 {
-                        let multiplier = T::rounded(row[0].into() / pivot);
-                        row[0] = multiplier;
-                        for (entry, &u) in row[1..=reach].iter_mut().zip(&above[pivot_slot + 1..]) {
-                            *entry -= multiplier * u;
-                        }
+        vectorised!(|_unit| {
+            let pivot_slot = self.slot(k, k);
+            let pivot = self.at(k, k);
+            for i in below {
+                let slot = self.slot(i, k);
+                let (above, row) = self.values.split_at_mut(slot);
+                if row[0].into() != 0.0 {
+                    let multiplier = T::rounded(row[0].into() / pivot);
+                    row[0] = multiplier;
+                    for (entry, &u) in row[1..=reach].iter_mut().zip(&above[pivot_slot + 1..]) {
+                        *entry -= multiplier * u;
                     }
                 }
-            },
-        )
+            }
+        })
     }
 
     #[inline(always)]
@@ -141,8 +141,8 @@ impl<T: Precision> BandedLu<T> {
         }
     }
 
-    pub fn cost(&self) -> Cost {
-        Cost {
+    pub fn cost(&self) -> FactorCost {
+        FactorCost {
             entries: self.values.iter().filter(|&&value| value.into() != 0.0).count(),
             is_bound: false,
             bytes: size_of_val(&self.values[..]) as f64,

@@ -1,6 +1,8 @@
 //! Compressed sparse rows with 32-bit indices: sorted columns, no duplicates, no stored zeros.
 
-use super::parallel::{GRAIN, over_values, prefetch};
+use super::parallel::{GRAIN, over_values};
+use super::simd::prefetch;
+use super::vector::tabulate;
 use rayon::prelude::*;
 use sprs::CsMatI;
 use std::ops::Range;
@@ -145,12 +147,16 @@ impl Csr {
             count => (0..count).into_par_iter().map_init(&work_space, band).collect(),
         };
         let stored = bands.iter().map(|band| band.cols.len()).sum();
-        let (mut starts, mut indices, mut values) = (vec![0], vec![0; stored], vec![0.0; stored]);
-        let (mut rest, mut places) = ((&mut indices[..], &mut values[..]), Vec::new());
+        let mut starts = vec![0];
+        let mut indices = vec![0; stored];
+        let mut values = vec![0.0; stored];
+        let mut rest = (&mut indices[..], &mut values[..]);
+        let mut places = Vec::new();
         for band in bands {
             let before = starts[starts.len() - 1];
             starts.extend(band.starts[1..].iter().map(|start| before + start));
-            let (cols, values) = (rest.0.split_at_mut(band.cols.len()), rest.1.split_at_mut(band.cols.len()));
+            let cols = rest.0.split_at_mut(band.cols.len());
+            let values = rest.1.split_at_mut(band.cols.len());
             rest = (cols.1, values.1);
             places.push((band, cols.0, values.0));
         }
@@ -178,10 +184,13 @@ impl Csr {
             starts[i] += starts[i - 1];
         }
         let stored = starts[rows + 1] as usize;
-        let (mut indices, mut values, mut zeros) = (vec![0u32; stored], vec![0.0; stored], false);
+        let mut indices = vec![0u32; stored];
+        let mut values = vec![0.0; stored];
+        let mut zeros = false;
         entries.for_each(|entry| {
             let next = &mut starts[entry.row as usize + 1];
-            (indices[*next as usize], values[*next as usize]) = (entry.col, entry.value);
+            indices[*next as usize] = entry.col;
+            values[*next as usize] = entry.value;
             *next += 1;
             zeros |= entry.value == 0.0;
         });
@@ -250,11 +259,7 @@ impl Csr {
     }
 
     pub fn diagonal(&self) -> Vec<f64> {
-        let mut diagonal = vec![0.0; self.rows()];
-        over_values(self.rows(), &mut diagonal[..], |rows, out| {
-            rows.zip(out).for_each(|(i, out)| *out = self.get(i, i))
-        });
-        diagonal
+        tabulate(self.rows(), |row| self.get(row, row))
     }
 
     /// The entries of a single row or column.
@@ -275,7 +280,8 @@ impl Csr {
     /// yᵢ = (Ax)ᵢ for the rows from `first` on.
     #[inline]
     pub fn apply_rows(&self, first: usize, x: &[f64], y: &mut [f64]) {
-        let (indices, values) = (self.indices(), self.values());
+        let indices = self.indices();
+        let values = self.values();
         for (y, ends) in y.iter_mut().zip(self.starts()[first..].windows(2)) {
             let span = ends[0] as usize..ends[1] as usize;
             *y = sparse_dot(&indices[span.clone()], &values[span], x);
@@ -299,6 +305,12 @@ impl Csr {
     /// The same pattern with `change(row, column, value)` for each value; zeros drop out.
     pub fn mapped(&self, change: impl Fn(usize, usize, f64) -> f64 + Sync + Send) -> Self {
         Self::from_rows(self.rows(), self.cols(), |i, row| self.row(i).for_each(|(j, a)| row.push(j, change(i, j, a))))
+    }
+
+    pub fn plus(&self, other: &Self) -> Self {
+        Self::from_rows(self.rows(), self.cols(), |i, row| {
+            self.row(i).chain(other.row(i)).for_each(|(j, a)| row.push(j, a))
+        })
     }
 
     /// A + diag(shift)

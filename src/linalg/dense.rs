@@ -2,7 +2,8 @@
 //!
 //! These go through faer, which reports a failure to converge; nalgebra's general solver can loop for ever.
 
-use super::{Cancelled, Csr, Task, vector};
+use super::{Csr, vector};
+use crate::task::{Cancelled, Task};
 use faer::linalg::solvers::Solve;
 use faer::{Mat, Side};
 use num_complex::Complex64;
@@ -23,7 +24,8 @@ pub fn from_csr(a: &Csr) -> Mat<f64> {
 
 /// The matrix of a linear map, column by column.
 pub fn from_map(size: usize, task: &Task, mut map: impl FnMut(&[f64], &mut [f64])) -> Result<Mat<f64>, Cancelled> {
-    let (mut dense, mut unit) = (Mat::zeros(size, size), vec![0.0; size]);
+    let mut dense = Mat::zeros(size, size);
+    let mut unit = vec![0.0; size];
     for j in 0..size {
         task.check()?;
         unit[j] = 1.0;

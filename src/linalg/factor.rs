@@ -4,7 +4,8 @@ use super::banded::{BandedLu, Precision};
 use super::limits::{Exceeded, MAX_SOLVER_BYTES, check_solver_bytes};
 use super::reorder::{Permutation, reverse_cuthill_mckee};
 use super::scaling::Scaling;
-use super::{Cancelled, Csr, Entry, Task, dense, fill, vector};
+use super::{Csr, Entry, dense, fill, vector};
+use crate::task::{Cancelled, Task};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
@@ -25,7 +26,7 @@ pub enum FactorError {
 const SINGULAR: FactorError = FactorError::Singular { column: None };
 
 #[derive(Debug, Clone, Copy)]
-pub struct Cost {
+pub struct FactorCost {
     /// Nonzeros in the factors.
     pub entries: usize,
     /// Whether `entries` is an upper bound rather than a count.
@@ -38,7 +39,7 @@ type InPlace = Box<dyn Fn(&mut [f64]) + Send + Sync>;
 
 pub struct Factor {
     pub name: &'static str,
-    pub cost: Cost,
+    pub cost: FactorCost,
     /// Whether A turned out to be definite.
     pub is_cholesky: bool,
     solve: InPlace,
@@ -121,7 +122,7 @@ impl Factor {
         let n = a.rows();
         check_solver_bytes(Self::dense_bytes(n))?;
         let flops = (n as f64).powi(3) * 2.0 / 3.0;
-        let cost = Cost { entries: n * n, is_bound: false, bytes: Self::dense_bytes(n), flops };
+        let cost = FactorCost { entries: n * n, is_bound: false, bytes: Self::dense_bytes(n), flops };
         Self::best_scaled(a, |scaling| {
             let lu = dense::from_csr(&scaling.applied(a)).partial_piv_lu();
             if let Some(column) = (0..n).find(|&k| !lu.U()[(k, k)].is_normal()) {
@@ -178,7 +179,7 @@ impl Factor {
         {
             return Ok(None);
         }
-        let cost = Cost { bytes, ..cholesky_cost(a, &symbolic) };
+        let cost = FactorCost { bytes, ..cholesky_cost(a, &symbolic) };
         let solve = move |x: &mut [f64]| {
             let mut buffer = MemBuffer::new(symbolic.solve_in_place_scratch::<f64>(1, Par::Seq));
             LltRef::new(&symbolic, &values).solve_in_place_with_conj(
@@ -218,10 +219,10 @@ impl Factor {
     }
 }
 
-fn triangle_cost(graph: &Csr) -> Cost {
+fn triangle_cost(graph: &Csr) -> FactorCost {
     let counts = fill::column_counts(graph, (MAX_SOLVER_BYTES / 8.0) as usize);
     let entries = counts.iter().map(|&count| count as usize + 1).sum();
-    Cost {
+    FactorCost {
         entries,
         is_bound: false,
         bytes: 8.0 * entries as f64,
@@ -229,7 +230,7 @@ fn triangle_cost(graph: &Csr) -> Cost {
     }
 }
 
-fn cholesky_cost(a: &Csr, symbolic: &SymbolicCholesky<u32>) -> Cost {
+fn cholesky_cost(a: &Csr, symbolic: &SymbolicCholesky<u32>) -> FactorCost {
     match symbolic.perm() {
         Some(order) => triangle_cost(&Permutation::symmetric(order.arrays().0.to_vec()).matrix(a)),
         None => triangle_cost(a),
@@ -238,7 +239,7 @@ fn cholesky_cost(a: &Csr, symbolic: &SymbolicCholesky<u32>) -> Cost {
 
 /// Whatever rows pivoting picks, L and U each fit in the Cholesky factor of AᵀA. Joining each row's columns
 /// to its first one gives that factor without forming the product.
-fn lu_cost(a: &Csr, columns: &Csr) -> Result<Cost, FactorError> {
+fn lu_cost(a: &Csr, columns: &Csr) -> Result<FactorCost, FactorError> {
     let symbolic =
         factorize_symbolic_lu(transposed_view(columns).symbolic(), Default::default()).map_err(out_of_memory)?;
     let place = symbolic.col_perm().arrays().1;
@@ -248,5 +249,10 @@ fn lu_cost(a: &Csr, columns: &Csr) -> Result<Cost, FactorError> {
     });
     let half = triangle_cost(&Csr::from_entries(a.rows(), a.rows(), joins));
     check_solver_bytes(2.0 * half.bytes)?;
-    Ok(Cost { entries: 2 * half.entries - a.rows(), is_bound: true, bytes: 2.0 * half.bytes, flops: 2.0 * half.flops })
+    Ok(FactorCost {
+        entries: 2 * half.entries - a.rows(),
+        is_bound: true,
+        bytes: 2.0 * half.bytes,
+        flops: 2.0 * half.flops,
+    })
 }

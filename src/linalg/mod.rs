@@ -1,4 +1,4 @@
-//! Operators, vector kernels and factorisations, and the few basics that every layer above shares.
+//! Operators, vector kernels and factorisations.
 
 mod accuracy;
 pub mod banded;
@@ -7,20 +7,21 @@ pub mod dense;
 pub mod equations;
 pub mod factor;
 pub mod fill;
+pub mod grid_matrix;
 pub mod limits;
+pub mod nonlinear;
 pub mod null_space;
 pub mod operator;
-mod pack;
 pub mod parallel;
-pub mod readable;
 pub mod reorder;
 pub mod scaling;
+mod simd;
 mod sliced;
 mod sparse_sweep;
 pub mod stencil;
+mod stencil_facts;
 mod stencil_kernels;
 pub mod structure;
-pub mod task;
 pub mod vector;
 
 #[cfg(test)]
@@ -31,5 +32,5 @@ mod tests;
 pub use csr::{Csr, Entry};
 pub use equations::Equations;
 pub use operator::{Direction, Operator};
-pub use task::{Cancelled, Task};
+pub use structure::Dominance;
 pub use vector::Norms;

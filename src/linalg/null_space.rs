@@ -3,7 +3,8 @@
 use super::factor::{Factor, FactorError};
 use super::reorder::components;
 use super::scaling::Scaling;
-use super::{Cancelled, Csr, Operator, Task, vector};
+use super::{Csr, Operator, vector};
+use crate::task::{Cancelled, Task};
 
 /// No more null vectors are looked for than this.
 const MOST: usize = 64;

@@ -1,13 +1,16 @@
 //! The square matrix A, stored as a stencil or as sparse rows, behind one set of operations.
 
 use super::csr::Csr;
+use super::grid_matrix::GridMatrix;
 use super::parallel::over_values;
+use super::reorder::two_colours;
 use super::scaling::Scaling;
+use super::simd::{self, SliceNorms, vectorised};
 use super::sliced::Sliced;
 use super::sparse_sweep::{Parts, Sweep};
 use super::stencil::Stencil;
 use super::structure::Structure;
-use super::vector::{self, NormLanes, Norms, Scratch, dot_lanes};
+use super::vector::{self, Norms, Scratch};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 
@@ -17,14 +20,21 @@ pub enum Direction {
     Backward,
 }
 
+/// A split of the unknowns into two colours, neither of which is coupled to itself. The first unknown is red.
+pub enum Colouring {
+    Chessboard(Arc<GridMatrix>),
+    Listed { is_black: Vec<bool> },
+}
+
 enum Storage {
-    Grid(Stencil),
+    Grid(Arc<GridMatrix>),
     Sparse(Arc<Csr>),
 }
 
-pub struct Operator {
-    storage: Storage,
-    /// A stencil's rows, built when something first needs them.
+/// What is worked out when something first needs it.
+#[derive(Default)]
+struct Derived {
+    /// Of a stencil.
     rows: OnceLock<Csr>,
     inverse_diagonal: OnceLock<Vec<f64>>,
     structure: OnceLock<Structure>,
@@ -35,6 +45,11 @@ pub struct Operator {
     products: AtomicUsize,
 }
 
+pub struct Operator {
+    storage: Storage,
+    derived: Derived,
+}
+
 /// Computes outside the cell's lock: a pool thread that waits on it could be the one that the computation waits for.
 fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
     if cell.get().is_none() {
@@ -43,17 +58,21 @@ fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
     cell.wait()
 }
 
-const ROWS_IN_CACHE: usize = 256;
+impl From<Arc<GridMatrix>> for Operator {
+    fn from(grid: Arc<GridMatrix>) -> Self {
+        Self { storage: Storage::Grid(grid), derived: Derived::default() }
+    }
+}
 
 impl From<Stencil> for Operator {
     fn from(stencil: Stencil) -> Self {
-        Self::new(Storage::Grid(stencil))
+        Arc::new(GridMatrix::from(stencil)).into()
     }
 }
 
 impl From<Arc<Csr>> for Operator {
     fn from(matrix: Arc<Csr>) -> Self {
-        Self::new(Storage::Sparse(matrix))
+        Self { storage: Storage::Sparse(matrix), derived: Derived::default() }
     }
 }
 
@@ -63,79 +82,118 @@ impl From<Csr> for Operator {
     }
 }
 
+/// Entries and facts.
 impl Operator {
-    fn new(storage: Storage) -> Self {
-        Self {
-            storage,
-            rows: OnceLock::new(),
-            inverse_diagonal: OnceLock::new(),
-            structure: OnceLock::new(),
-            column_units: OnceLock::new(),
-            parts: OnceLock::new(),
-            sliced: OnceLock::new(),
-            products: AtomicUsize::new(0),
-        }
-    }
-
     pub fn size(&self) -> usize {
         match &self.storage {
-            Storage::Grid(stencil) => stencil.size(),
+            Storage::Grid(grid) => grid.size(),
             Storage::Sparse(matrix) => matrix.rows(),
         }
     }
 
-    pub fn stencil(&self) -> Option<&Stencil> {
+    /// The grid, if its kernels do the work. Everything else goes through sparse rows.
+    fn kernels(&self) -> Option<&Arc<GridMatrix>> {
         match &self.storage {
-            Storage::Grid(stencil) => Some(stencil),
+            Storage::Grid(grid) => Some(grid).filter(|grid| grid.has_kernels()),
             Storage::Sparse(_) => None,
         }
     }
 
+    /// The flat stencil whose nodes are the unknowns themselves, if A is one.
+    pub fn stencil(&self) -> Option<&Stencil> {
+        self.kernels().filter(|grid| grid.numbering.is_none()).map(|grid| &grid.stencil)
+    }
+
     pub fn csr(&self) -> &Csr {
         match &self.storage {
-            Storage::Grid(stencil) => cached(&self.rows, || stencil.to_csr()),
+            Storage::Grid(grid) => cached(&self.derived.rows, || grid.to_csr()),
             Storage::Sparse(matrix) => matrix,
         }
     }
 
-    /// The nonzeros of a row, by rising column.
+    #[cfg(test)]
+    pub fn has_built_rows(&self) -> bool {
+        self.derived.rows.get().is_some()
+    }
+
+    /// The nonzeros of a row.
     #[inline]
     pub fn visit_row(&self, row: usize, mut visit: impl FnMut(usize, f64)) {
         match &self.storage {
-            Storage::Grid(stencil) => stencil.visit_row(row, visit),
+            Storage::Grid(grid) => grid.visit_row(row, visit),
             Storage::Sparse(matrix) => matrix.row(row).for_each(|(col, value)| visit(col, value)),
         }
     }
 
     pub fn get(&self, row: usize, col: usize) -> f64 {
         match &self.storage {
-            Storage::Grid(stencil) => {
-                let mut found = 0.0;
-                stencil.visit_row(row, |j, value| found += if j == col { value } else { 0.0 });
-                found
-            }
+            Storage::Grid(grid) => grid.get(row, col),
             Storage::Sparse(matrix) => matrix.get(row, col),
         }
     }
 
     /// 1 / aᵢᵢ, and 0 where the diagonal is zero.
     pub fn inverse_diagonal(&self) -> &[f64] {
-        cached(&self.inverse_diagonal, || {
-            let (mut inverses, invert) = (vec![0.0; self.size()], |d: f64| if d == 0.0 { 0.0 } else { d.recip() });
-            over_values(self.size(), &mut inverses[..], |rows, out| {
-                rows.zip(out).for_each(|(i, out)| *out = invert(self.get(i, i)))
-            });
-            inverses
-        })
-        .as_slice()
+        let inverse = |row: usize| Some(self.get(row, row)).filter(|&diagonal| diagonal != 0.0).map_or(0.0, f64::recip);
+        cached(&self.derived.inverse_diagonal, || vector::tabulate(self.size(), inverse)).as_slice()
     }
 
+    /// |A||x|: the size of the terms that make up each row of Ax.
+    pub fn absolute_product(&self, x: &[f64]) -> Vec<f64> {
+        vector::tabulate(self.size(), |row| {
+            let mut sum = 0.0;
+            self.visit_row(row, |col, value| sum += (value * x[col]).abs());
+            sum
+        })
+    }
+
+    /// What brings each row to size 1: the reciprocal of Σⱼ|aᵢⱼ|, or 1 for an empty row.
+    pub fn row_weights(&self) -> Vec<f64> {
+        let sums = self.absolute_product(&vec![1.0; self.size()]);
+        sums.into_iter().map(|sum| if sum.recip().is_normal() { sum.recip() } else { 1.0 }).collect()
+    }
+
+    /// The natural size of each unknown, up to a common factor. `None` unless those differ widely.
+    pub fn column_units(&self) -> Option<&[f64]> {
+        let find = || Scaling::by_largest(self.csr()).has_uneven_columns().then(|| Scaling::by_means(self.csr()).cols);
+        cached(&self.derived.column_units, find).as_deref()
+    }
+
+    pub fn structure(&self) -> &Structure {
+        cached(&self.derived.structure, || Structure::of(self))
+    }
+
+    pub fn is_symmetric(&self) -> bool {
+        self.structure().asymmetry.is_none()
+    }
+
+    /// 1 or −1 when the whole diagonal has that sign, as a definite matrix's does.
+    pub fn diagonal_sign(&self) -> Option<f64> {
+        match self.structure() {
+            found if found.positive_diagonals == self.size() => Some(1.0),
+            found if found.positive_diagonals + found.zero_diagonals == 0 => Some(-1.0),
+            _ => None,
+        }
+    }
+
+    /// `None` when the couplings form a cycle of odd length.
+    pub fn colouring(&self) -> Option<Colouring> {
+        match self.kernels().filter(|grid| grid.stencil.is_chessboard()) {
+            Some(grid) => Some(Colouring::Chessboard(grid.clone())),
+            None => two_colours(&self.csr().graph()).map(|is_black| Colouring::Listed { is_black }),
+        }
+    }
+}
+
+/// Products.
+impl Operator {
     /// The fastest way at hand to do [`Csr::apply_rows`], for one whole product.
     fn row_products(&self) -> impl Fn(usize, &[f64], &mut [f64]) + Sync {
         const WORTH_A_COPY: usize = 20;
+        let Derived { sliced, products, .. } = &self.derived;
         let matrix = self.csr();
-        let is_worth_it = self.sliced.get().is_some() || self.products.fetch_add(1, Relaxed) >= WORTH_A_COPY;
-        let sliced = is_worth_it.then(|| cached(&self.sliced, || Sliced::of(matrix)).as_ref()).flatten();
+        let is_worth_it = sliced.get().is_some() || products.fetch_add(1, Relaxed) >= WORTH_A_COPY;
+        let sliced = is_worth_it.then(|| cached(sliced, || Sliced::of(matrix)).as_ref()).flatten();
         move |first, x, y| match sliced {
             Some(sliced) => sliced.apply_rows(matrix, first, x, y),
             None => matrix.apply_rows(first, x, y),
@@ -153,30 +211,13 @@ impl Operator {
 
     /// y ← Ax. Returns xᵀAx, which comes almost free while y is in cache.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
-        match &self.storage {
-            Storage::Grid(stencil) => stencil.apply(x, y),
-            Storage::Sparse(_) => {
-                let products = self.row_products();
-                over_values(y.len(), y, |rows, y| {
-                    products(rows.start, x, y);
-                    dot_lanes(&x[rows], y)
-                })
-            }
+        if let Some(grid) = self.kernels() {
+            return grid.apply(x, y);
         }
-    }
-
-    /// The exact line search of descent methods: x ← x + αp and r ← r − αAp, with α made from pᵀAp by `length`.
-    /// Returns the norms of the new r. `ap` is work space.
-    pub fn descend<E>(
-        &self,
-        p: &[f64],
-        ap: &mut Scratch,
-        [x, r]: [&mut [f64]; 2],
-        length: impl FnOnce(f64) -> Result<f64, E>,
-    ) -> Result<Norms, E> {
-        Ok(match self.stencil().filter(|stencil| stencil.is_cheaper_than_memory()) {
-            Some(stencil) => stencil.descend(length(stencil.curvature(p))?, p, x, r),
-            None => vector::descend(length(self.apply(p, ap.sized(p.len())))?, p, ap, x, r),
+        let products = self.row_products();
+        over_values(y.len(), y, |rows, y| {
+            products(rows.start, x, y);
+            vectorised!(|unit| simd::dot(unit, &x[rows], y))
         })
     }
 
@@ -186,119 +227,123 @@ impl Operator {
         y
     }
 
+    /// The stencil, where Ap is cheaper to compute twice than to store.
+    fn recomputes_products(&self) -> Option<&Stencil> {
+        self.stencil().filter(|stencil| stencil.is_cheaper_than_memory())
+    }
+
+    /// pᵀAp. `ap` keeps what [`Self::descend`] along the same p will need.
+    pub fn curvature(&self, p: &[f64], ap: &mut Scratch) -> f64 {
+        match self.recomputes_products() {
+            Some(stencil) => stencil.curvature(p),
+            None => self.apply(p, ap.sized(p.len())),
+        }
+    }
+
+    /// x ← x + αp and r ← r − αAp, after [`Self::curvature`]. Returns the norms of the new r.
+    pub fn descend(&self, alpha: f64, p: &[f64], ap: &Scratch, x: &mut [f64], r: &mut [f64]) -> Norms {
+        match self.recomputes_products() {
+            Some(stencil) => stencil.descend(alpha, p, x, r),
+            None => vector::descend(alpha, p, ap, x, r),
+        }
+    }
+
     /// r ← b − Ax
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64]) {
-        match &self.storage {
-            Storage::Grid(stencil) => stencil.residual(b, x, r),
-            Storage::Sparse(_) => {
-                let residuals = self.row_residuals(b, x);
-                over_values(r.len(), r, |rows, r| residuals(rows.start, r))
-            }
+        if let Some(grid) = self.kernels() {
+            return grid.residual(b, x, r);
         }
+        let residuals = self.row_residuals(b, x);
+        over_values(r.len(), r, |rows, r| residuals(rows.start, r))
     }
 
     /// ‖b − Ax‖ without storing the residual.
     pub fn residual_norms(&self, b: &[f64], x: &[f64]) -> Norms {
-        if let Storage::Grid(stencil) = &self.storage {
-            return stencil.residual_norms(b, x);
+        const ROWS_IN_CACHE: usize = 256;
+        if let Some(grid) = self.kernels() {
+            return grid.residual_norms(b, x);
         }
         let residuals = self.row_residuals(b, x);
         over_values(x.len(), (), |rows, ()| {
-            let (mut buffer, mut lanes) = ([0.0; ROWS_IN_CACHE], NormLanes::default());
-            for first in rows.clone().step_by(ROWS_IN_CACHE) {
-                let r = &mut buffer[..ROWS_IN_CACHE.min(rows.end - first)];
-                residuals(first, r);
-                lanes.add(r);
-            }
-            lanes.total()
+            vectorised!(|unit| {
+                let mut buffer = [0.0; ROWS_IN_CACHE];
+                let mut norms = SliceNorms::new(unit);
+                for first in rows.clone().step_by(ROWS_IN_CACHE) {
+                    let r = &mut buffer[..ROWS_IN_CACHE.min(rows.end - first)];
+                    residuals(first, r);
+                    norms.add(r);
+                }
+                norms.total()
+            })
         })
     }
+}
 
+/// Sweeps.
+impl Operator {
     /// next ← x + ωD⁻¹(b − Ax). Returns ‖b − Ax‖.
     pub fn jacobi(&self, b: &[f64], x: &[f64], omega: f64, next: &mut [f64]) -> Norms {
-        if let Storage::Grid(stencil) = &self.storage {
-            return stencil.jacobi(b, x, omega, next);
+        if let Some(grid) = self.kernels() {
+            return grid.jacobi(b, x, omega, next);
         }
-        let (residuals, inverse) = (self.row_residuals(b, x), self.inverse_diagonal());
+        let residuals = self.row_residuals(b, x);
+        let inverse = self.inverse_diagonal();
         over_values(x.len(), next, |rows, next| {
-            let mut lanes = NormLanes::default();
             residuals(rows.start, next);
-            lanes.add(next);
+            let norms = vector::norms(next);
             rows.zip(next).for_each(|(i, next)| *next = x[i] + omega * inverse[i] * *next);
-            lanes.total()
+            norms
         })
-    }
-
-    /// xᵢ ← xᵢ + ω(b − Ax)ᵢ / aᵢᵢ for each of `rows` in turn.
-    pub fn relax_rows(&self, rows: impl Iterator<Item = usize>, b: &[f64], x: &mut [f64], omega: f64) {
-        self.sweep(b, omega).relax::<true>(rows, 0, x);
     }
 
     fn sweep<'a>(&'a self, b: &'a [f64], omega: f64) -> Sweep<'a> {
         Sweep { a: self.csr(), inverse_diagonal: self.inverse_diagonal(), b, omega }
     }
 
-    /// Works out now what sweeps will need.
-    pub fn prepare_sweeps(&self) {
-        self.inverse_diagonal();
-        cached(&self.parts, || Parts::of(self.csr()));
+    fn parts(&self) -> &Parts {
+        cached(&self.derived.parts, || Parts::of(self.csr()))
     }
 
-    /// SOR in an order that threads can share: red-black on a stencil, and by parts on sparse rows.
-    pub fn parallel_sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
-        match &self.storage {
-            Storage::Grid(stencil) => stencil.red_black(b, x, [omega; 2], direction),
-            Storage::Sparse(matrix) => {
-                self.sweep(b, omega).by_parts(cached(&self.parts, || Parts::of(matrix)), x, direction)
-            }
-        }
+    /// Works out now what sweeps over sparse rows will need.
+    pub fn prepare_sweeps(&self) {
+        self.inverse_diagonal();
+        self.parts();
     }
 
     pub fn sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
-        match (&self.storage, direction) {
-            (Storage::Grid(stencil), _) => stencil.sor(b, x, omega, direction),
-            (Storage::Sparse(_), Direction::Forward) => self.relax_rows(0..x.len(), b, x, omega),
-            (Storage::Sparse(_), Direction::Backward) => self.sweep(b, omega).relax::<false>((0..x.len()).rev(), 0, x),
+        match self.kernels() {
+            Some(grid) => grid.sor(b, x, omega, direction),
+            None => self.sweep(b, omega).relax(0..x.len(), direction, x),
         }
     }
 
-    /// |A||x|: the size of the terms that make up each row of Ax.
-    pub fn absolute_product(&self, x: &[f64]) -> Vec<f64> {
-        let mut sums = vec![0.0; x.len()];
-        over_values(x.len(), &mut sums[..], |rows, sums| {
-            for (i, sum) in rows.zip(sums) {
-                self.visit_row(i, |j, a| *sum += (a * x[j]).abs());
+    /// A forward sweep. Returns the norms of the new residual, which a stencil finds on the way.
+    pub fn sor_with_norms(&self, b: &[f64], x: &mut [f64], omega: f64) -> Norms {
+        if let Some(grid) = self.kernels() {
+            return grid.sor_with_norms(b, x, omega);
+        }
+        self.sor(b, x, omega, Direction::Forward);
+        self.residual_norms(b, x)
+    }
+
+    /// SOR in an order that threads can share: by colours on a stencil, and by parts on sparse rows.
+    pub fn parallel_sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
+        match self.stencil() {
+            Some(stencil) => stencil.red_black(b, x, [omega; 2], direction),
+            None => self.sweep(b, omega).by_parts(self.parts(), x, direction),
+        }
+    }
+
+    /// Relaxes the red unknowns and then the black ones, each colour with its own ω.
+    pub fn colour_by_colour(&self, colouring: &Colouring, b: &[f64], x: &mut [f64], omegas: [f64; 2]) {
+        match colouring {
+            Colouring::Chessboard(grid) => grid.colour_by_colour(b, x, omegas),
+            Colouring::Listed { is_black } => {
+                for (omega, colour) in omegas.into_iter().zip([false, true]) {
+                    let rows = (0..x.len()).filter(|&row| is_black[row] == colour);
+                    self.sweep(b, omega).relax(rows, Direction::Forward, x);
+                }
             }
-        });
-        sums
-    }
-
-    /// What brings each row to size 1: the reciprocal of Σⱼ|aᵢⱼ|, or 1 for an empty row.
-    pub fn row_weights(&self) -> Vec<f64> {
-        let sums = self.absolute_product(&vec![1.0; self.size()]);
-        sums.into_iter().map(|sum| if sum.recip().is_normal() { sum.recip() } else { 1.0 }).collect()
-    }
-
-    /// The natural size of each unknown, up to a common factor. `None` unless those differ widely.
-    pub fn column_units(&self) -> Option<&[f64]> {
-        let find = || Scaling::by_largest(self.csr()).has_uneven_columns().then(|| Scaling::by_means(self.csr()).cols);
-        cached(&self.column_units, find).as_deref()
-    }
-
-    pub fn is_symmetric(&self) -> bool {
-        self.structure().asymmetry.is_none()
-    }
-
-    /// 1 or −1 when the whole diagonal has that sign, as a definite matrix's does.
-    pub fn diagonal_sign(&self) -> Option<f64> {
-        match self.structure() {
-            found if found.positive_diagonals == self.size() => Some(1.0),
-            found if found.positive_diagonals + found.zero_diagonals == 0 => Some(-1.0),
-            _ => None,
         }
-    }
-
-    pub fn structure(&self) -> &Structure {
-        cached(&self.structure, || Structure::of(self))
     }
 }

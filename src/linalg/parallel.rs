@@ -1,4 +1,4 @@
-//! Splitting work over threads and SIMD lanes without changing its result.
+//! Splitting work over threads without changing its result.
 //!
 //! The tree of splits depends on the size alone, so sums come out bit-identical for any thread count.
 
@@ -8,25 +8,6 @@ use std::ops::Range;
 pub const GRAIN: usize = 1 << 15;
 /// Below this many values, waking a thread costs more than it saves.
 pub const PARALLEL_FROM: usize = 100_000;
-
-/// Runs `kernel` compiled for the widest vector unit of this processor, or for the portable baseline.
-/// The closure must be `#[inline(always)]`, or it is compiled for the baseline alone.
-#[inline(always)]
-pub fn simd<R>(kernel: impl FnOnce() -> R) -> R {
-    pulp::Arch::new().dispatch(kernel)
-}
-
-/// Asks for the memory `ahead` places from the start of `values`, which may lie outside it. One core alone does not
-/// keep enough loads in flight to draw its share of the bandwidth.
-#[inline(always)]
-pub fn prefetch<T>(values: &[T], ahead: isize) {
-    #[cfg(target_arch = "x86_64")]
-    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
-        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(values.as_ptr().wrapping_offset(ahead).cast());
-    }
-    #[cfg(not(target_arch = "x86_64"))]
-    let _ = (values, ahead);
-}
 
 /// Outputs that can be cut in two.
 pub trait Split: Send + Sized {
@@ -47,7 +28,8 @@ impl Split for &mut [f64] {
 
 impl<A: Split, B: Split> Split for (A, B) {
     fn split(self, at: usize) -> (Self, Self) {
-        let (a, b) = (self.0.split(at), self.1.split(at));
+        let a = self.0.split(at);
+        let b = self.1.split(at);
         ((a.0, b.0), (a.1, b.1))
     }
 }

@@ -1,6 +1,7 @@
 //! Orderings of a sparse matrix's equations and unknowns.
 
-use super::{Cancelled, Csr, Task};
+use super::Csr;
+use crate::task::{Cancelled, Task};
 use std::cmp::Reverse;
 use std::collections::{BinaryHeap, VecDeque};
 
@@ -61,7 +62,8 @@ pub fn reverse_cuthill_mckee(graph: &Csr) -> Vec<u32> {
             continue;
         }
         // Each pass starts where the last one ended, which walks the root out to the rim.
-        let (first, mut root) = (order.len(), seed as u32);
+        let first = order.len();
+        let mut root = seed as u32;
         for pass in 1..=PASSES {
             order.truncate(first);
             order.push(root);
@@ -75,7 +77,8 @@ pub fn reverse_cuthill_mckee(graph: &Csr) -> Vec<u32> {
                     }
                 }
                 order[found..].sort_by_key(|&node| graph.span(node as usize).len());
-                (root, next) = (node, next + 1);
+                root = node;
+                next += 1;
             }
         }
     }
@@ -134,6 +137,11 @@ pub fn two_colours(graph: &Csr) -> Option<Vec<bool>> {
     label_consistently(graph, |is_black: bool, _, _| !is_black, |a, b| a == b)
 }
 
+/// Whether the nodes can be given levels such that each later neighbour is one level up, and each earlier one down.
+pub fn is_consistently_ordered(graph: &Csr) -> bool {
+    label_consistently(graph, |level: i64, i, j| if j > i { level + 1 } else { level - 1 }, |a, b| a == b).is_some()
+}
+
 /// The order of rows that maximises the product of the diagonal's magnitudes, or `None` when every order leaves a zero.
 ///
 /// This is an assignment problem with costs −log|aᵢⱼ|, solved by shortest augmenting paths.
@@ -145,17 +153,21 @@ pub fn strong_diagonal(a: &Csr, task: &Task) -> Result<Option<Vec<u32>>, Cancell
     let mut col_price = vec![0.0; n];
     let (mut row_of, mut col_of): (Vec<Option<usize>>, Vec<Option<usize>>) = (vec![None; n], vec![None; n]);
     for i in (0..n).filter(|&i| a.get(i, i) != 0.0 && cost(a.get(i, i)) == row_price[i]) {
-        (row_of[i], col_of[i]) = (Some(i), Some(i));
+        row_of[i] = Some(i);
+        col_of[i] = Some(i);
     }
-    let (mut distance, mut reached_from) = (vec![f64::INFINITY; n], vec![0; n]);
+    let mut distance = vec![f64::INFINITY; n];
+    let mut reached_from = vec![0; n];
     for start in 0..n {
         if col_of[start].is_some() {
             continue;
         }
         task.check()?;
         // Distances are not negative, so their bits sort as they do.
-        let (mut heap, mut touched) = (BinaryHeap::new(), Vec::new());
-        let (mut row, mut length) = (start, 0.0);
+        let mut heap = BinaryHeap::new();
+        let mut touched = Vec::new();
+        let mut row = start;
+        let mut length = 0.0;
         let free = loop {
             for (j, value) in a.row(row) {
                 let through = length + (cost(value) - row_price[row] - col_price[j]).max(0.0) + 0.0;
@@ -163,7 +175,8 @@ pub fn strong_diagonal(a: &Csr, task: &Task) -> Result<Option<Vec<u32>>, Cancell
                     if distance[j].is_infinite() {
                         touched.push(j);
                     }
-                    (distance[j], reached_from[j]) = (through, row);
+                    distance[j] = through;
+                    reached_from[j] = row;
                     heap.push(Reverse((through.to_bits(), row_of[j].is_some(), j)));
                 }
             }

@@ -1,6 +1,6 @@
 //! Seeded test data.
 
-use super::stencil::{Stencil, Taps};
+use super::stencil::{Stencil, StencilShape, Taps};
 use super::{Csr, vector};
 use proptest::test_runner::{Config, RngSeed};
 
@@ -11,7 +11,8 @@ pub fn seeded(cases: u32) -> Config {
 
 /// About half of the entries are zero.
 pub fn sparse(rows: usize, cols: usize, seed: u64) -> Csr {
-    let (values, keep) = (vector::random(rows * cols, seed), vector::random(rows * cols, !seed));
+    let values = vector::random(rows * cols, seed);
+    let keep = vector::random(rows * cols, !seed);
     Csr::from_dense(rows, cols, |i, j| if keep[i * cols + j] > 0.0 { values[i * cols + j] } else { 0.0 })
 }
 
@@ -43,7 +44,7 @@ pub fn stencil(lines: usize, len: usize, corners: bool, seed: u64) -> Stencil {
         };
         std::array::from_fn(|across| std::array::from_fn(|along| tap(across, along)))
     };
-    Stencil::from_lines(lines, len, |_| false, node)
+    Stencil::new(StencilShape::flat(lines, len), |_| false, node)
 }
 
 /// b − Ax by the definition, using none of the kernels.

@@ -42,7 +42,8 @@ impl Scaling {
         const PASSES: usize = 40;
         let transposed = a.transposed();
         let log_sizes = |a: &Csr| a.values().iter().map(|value| value.abs().log2()).collect::<Vec<f64>>();
-        let (row_logs, col_logs) = (log_sizes(a), log_sizes(&transposed));
+        let row_logs = log_sizes(a);
+        let col_logs = log_sizes(&transposed);
         // The power of two for each row that makes its mean 1, given the columns' powers.
         let evened = |a: &Csr, logs: &[f64], across: &[f64]| -> Vec<f64> {
             let total = |i| a.span(i).map(|slot| logs[slot] + across[a.indices()[slot] as usize]).sum::<f64>();

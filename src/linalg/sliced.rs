@@ -5,8 +5,7 @@
 //! result is that of the plain rows, bit for bit.
 
 use super::Csr;
-use super::pack::{Pack, WIDE, vectorised};
-use super::parallel::prefetch;
+use super::simd::{Pack, WIDE, prefetch, vectorised};
 
 pub struct Sliced {
     /// Where each slice of [`WIDE`] rows starts among the diagonals. An irregular slice has none.
@@ -16,7 +15,8 @@ pub struct Sliced {
 }
 
 fn is_regular(a: &Csr, slice: usize) -> bool {
-    let (first, starts) = (a.span(slice * WIDE), &a.starts()[slice * WIDE..][..=WIDE]);
+    let first = a.span(slice * WIDE);
+    let starts = &a.starts()[slice * WIDE..][..=WIDE];
     let indices = &a.indices()[first.start..starts[WIDE] as usize];
     starts.windows(2).all(|ends| (ends[1] - ends[0]) as usize == first.len())
         && indices.iter().zip(&indices[first.len()..]).all(|(above, below)| above + 1 == *below)
@@ -48,7 +48,8 @@ impl Sliced {
     pub fn apply_rows(&self, a: &Csr, first: usize, x: &[f64], y: &mut [f64]) {
         const AHEAD: isize = 48;
         let (head, body) = y.split_at_mut((first.next_multiple_of(WIDE) - first).min(y.len()));
-        let (first_slice, (slices, tail)) = (first.div_ceil(WIDE), body.as_chunks_mut::<WIDE>());
+        let first_slice = first.div_ceil(WIDE);
+        let (slices, tail) = body.as_chunks_mut::<WIDE>();
         a.apply_rows(first, x, head);
         a.apply_rows(first + head.len() + WIDE * slices.len(), x, tail);
         vectorised!(|simd| {

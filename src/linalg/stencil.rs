@@ -1,43 +1,121 @@
 //! A matrix-free operator on a rectangular grid.
 //!
-//! Unknowns are numbered line by line. Lines with equal coefficients share one copy of them, so a
-//! constant-coefficient problem keeps its whole operator in cache and variable coefficients use the same kernels.
+//! Nodes are numbered line by line, and lines plane by plane. Lines with equal coefficients share one copy of them, so
+//! a constant-coefficient problem keeps its whole operator in cache and variable coefficients use the same kernels.
 
 use super::Csr;
 use rayon::prelude::*;
+use std::array::from_fn;
 use std::sync::Arc;
 
-/// Weights of a node and its neighbours, as `[across][along]`; `[1][1]` is the node itself.
+/// The three places in one direction of a stencil.
+pub const BEFORE: usize = 0;
+pub const HERE: usize = 1;
+pub const AFTER: usize = 2;
+
+/// Weights of a node and its neighbours in its plane, as `[across][along]`; `[HERE][HERE]` is the node itself.
 pub type Taps = [[f64; 3]; 3];
+
+/// One row of the matrix.
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
+pub struct NodeTaps {
+    pub plane: Taps,
+    /// Of the same node in the plane before and the plane after.
+    pub through: [f64; 2],
+}
+
+impl From<Taps> for NodeTaps {
+    fn from(plane: Taps) -> Self {
+        Self { plane, through: [0.0; 2] }
+    }
+}
+
+/// The nodes in one direction.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Period {
+    pub count: usize,
+    /// Whether the last is the first one's neighbour. That takes at least three.
+    pub wraps: bool,
+}
+
+impl Period {
+    pub fn bounded(count: usize) -> Self {
+        Self { count, wraps: false }
+    }
+
+    /// The index at `place` from `index`. Without wrapping it means nothing past an end, where the tap is zero.
+    #[inline]
+    fn step(self, index: usize, place: usize) -> usize {
+        (index + place + self.count - HERE) % self.count
+    }
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct StencilShape {
+    /// Nodes on a line, lines in a plane, and planes.
+    pub along: Period,
+    pub across: Period,
+    pub through: Period,
+}
+
+impl StencilShape {
+    pub fn flat(lines: usize, len: usize) -> Self {
+        Self { along: Period::bounded(len), across: Period::bounded(lines), through: Period::bounded(1) }
+    }
+
+    pub fn periods(self) -> [Period; 3] {
+        [self.along, self.across, self.through]
+    }
+
+    pub fn size(self) -> usize {
+        self.along.count * self.across.count * self.through.count
+    }
+
+    /// Whether the node at `place` is black on a chessboard whose first node is red.
+    pub fn is_black(self, place: usize) -> bool {
+        let line = place / self.along.count;
+        (place % self.along.count + line % self.across.count + line / self.across.count) % 2 == 1
+    }
+}
 
 /// The coefficients of one grid line.
 #[derive(Debug, PartialEq)]
 pub struct Line {
     /// As [`Taps`], with one value a node. The four corners are empty in a 5-point stencil.
     pub taps: [[Vec<f64>; 3]; 3],
+    /// Empty where there is only one plane.
+    through: Vec<[f64; 2]>,
     /// Zero at nodes that are not unknowns, which sweeps then leave alone.
     pub inverse_diagonal: Vec<f64>,
     /// Whether all nodes but the two ends have the same taps, so that kernels can keep those in registers.
     pub is_uniform: bool,
 }
 
+fn is_corner(across: usize, along: usize) -> bool {
+    across != HERE && along != HERE
+}
+
 impl Line {
-    pub fn new(nodes: &[Taps]) -> Self {
-        let is_corner = |across: usize, along: usize| across != 1 && along != 1;
-        let corners = nodes.iter().any(|t| [t[0][0], t[0][2], t[2][0], t[2][2]] != [0.0; 4]);
-        let column = |across, along| match corners || !is_corner(across, along) {
-            true => nodes.iter().map(|taps| taps[across][along]).collect(),
+    fn new(nodes: &[NodeTaps]) -> Self {
+        let corners =
+            |taps: &Taps| [taps[BEFORE][BEFORE], taps[BEFORE][AFTER], taps[AFTER][BEFORE], taps[AFTER][AFTER]];
+        let has_corners = nodes.iter().any(|node| corners(&node.plane) != [0.0; 4]);
+        let has_planes = nodes.iter().any(|node| node.through != [0.0; 2]);
+        let column = |across, along| match has_corners || !is_corner(across, along) {
+            true => nodes.iter().map(|node| node.plane[across][along]).collect(),
             false => Vec::new(),
         };
+        let inverse = |diagonal: f64| if diagonal == 0.0 { 0.0 } else { 1.0 / diagonal };
         Self {
             is_uniform: nodes.windows(3).skip(1).all(|three| three[0] == three[1]),
-            taps: std::array::from_fn(|across| std::array::from_fn(|along| column(across, along))),
-            inverse_diagonal: nodes.iter().map(|t| if t[1][1] == 0.0 { 0.0 } else { 1.0 / t[1][1] }).collect(),
+            taps: from_fn(|across| from_fn(|along| column(across, along))),
+            through: if has_planes { nodes.iter().map(|node| node.through).collect() } else { Vec::new() },
+            inverse_diagonal: nodes.iter().map(|node| inverse(node.plane[HERE][HERE])).collect(),
         }
     }
 
     pub fn has_corners(&self) -> bool {
-        !self.taps[0][0].is_empty()
+        !self.taps[BEFORE][BEFORE].is_empty()
     }
 
     #[inline]
@@ -47,39 +125,64 @@ impl Line {
 
     #[inline]
     pub fn at(&self, node: usize) -> Taps {
-        std::array::from_fn(|across| std::array::from_fn(|along| self.tap(across, along, node)))
+        from_fn(|across| from_fn(|along| self.tap(across, along, node)))
+    }
+
+    fn row(&self, node: usize) -> NodeTaps {
+        NodeTaps { plane: self.at(node), through: self.through.get(node).copied().unwrap_or_default() }
     }
 }
 
 /// Taps that would reach outside the grid are zero.
 #[derive(Debug, Clone)]
 pub struct Stencil {
+    pub shape: StencilShape,
     /// Nodes on a line.
     pub len: usize,
     pub lines: Vec<Arc<Line>>,
 }
 
 impl Stencil {
-    /// Builds `count` lines in parallel. A line that `repeats` the one before it shares its coefficients.
-    pub fn from_lines(
-        count: usize,
-        len: usize,
+    /// Builds the lines in parallel. A line that `repeats` the one before it shares its coefficients.
+    pub fn new<T: Into<NodeTaps>>(
+        shape: StencilShape,
         repeats: impl Fn(usize) -> bool + Sync,
-        node: impl Fn(usize, usize) -> Taps + Sync,
+        node: impl Fn(usize, usize) -> T + Sync,
     ) -> Self {
-        let build =
-            |i| (i == 0 || !repeats(i)).then(|| Arc::new(Line::new(&(0..len).map(|j| node(i, j)).collect::<Vec<_>>())));
-        let distinct: Vec<Option<Arc<Line>>> =
-            (0..count).into_par_iter().with_min_len(4096 / len.max(1) + 1).map(build).collect();
+        const NODES_FOR_A_THREAD: usize = 4096;
+        let len = shape.along.count;
+        let count = shape.across.count * shape.through.count;
+        let build = |line| Arc::new(Line::new(&(0..len).map(|j| node(line, j).into()).collect::<Vec<_>>()));
+        let distinct: Vec<Option<Arc<Line>>> = (0..count)
+            .into_par_iter()
+            .with_min_len(NODES_FOR_A_THREAD / len.max(1) + 1)
+            .map(|line| (line == 0 || !repeats(line)).then(|| build(line)))
+            .collect();
         let mut lines: Vec<Arc<Line>> = Vec::with_capacity(count);
         for line in distinct {
             lines.push(line.unwrap_or_else(|| lines[lines.len() - 1].clone()));
         }
-        Self { len, lines }
+        Self { shape, len, lines }
+    }
+
+    /// Lets neighbouring lines that have turned out equal share their coefficients.
+    pub fn with_equal_lines_shared(mut self) -> Self {
+        for line in 1..self.lines.len() {
+            let before = self.lines[line - 1].clone();
+            if !Arc::ptr_eq(&self.lines[line], &before) && self.lines[line] == before {
+                self.lines[line] = before;
+            }
+        }
+        self
     }
 
     pub fn size(&self) -> usize {
-        self.len * self.lines.len()
+        self.shape.size()
+    }
+
+    /// Whether it is one plane that does not wrap, which is what the fused kernels handle.
+    pub fn is_flat(&self) -> bool {
+        self.shape == StencilShape::flat(self.lines.len(), self.len)
     }
 
     /// Whether the vectors overflow the cache while the coefficients fit, so that a product is cheaper redone than stored.
@@ -94,29 +197,61 @@ impl Stencil {
             && (line - reach..=line + reach).all(|i| Arc::ptr_eq(&self.lines[i], &self.lines[i - step]))
     }
 
-    /// The nonzeros of a row, by rising column.
+    /// The nonzeros of a row.
     #[inline]
     pub fn visit_row(&self, row: usize, mut visit: impl FnMut(usize, f64)) {
-        let taps = self.lines[row / self.len].at(row % self.len);
-        for (across, taps) in taps.iter().enumerate() {
+        let line = row / self.len;
+        let node = row % self.len;
+        if !self.is_flat() {
+            return self.visit_any_row(line, node, visit);
+        }
+        for (across, taps) in self.lines[line].at(node).iter().enumerate() {
             for (along, &value) in taps.iter().enumerate().filter(|tap| *tap.1 != 0.0) {
-                visit(row + across * self.len + along - self.len - 1, value);
+                visit(row + across * self.len + along - HERE * self.len - HERE, value);
             }
         }
+    }
+
+    fn visit_any_row(&self, line: usize, node: usize, mut visit: impl FnMut(usize, f64)) {
+        let StencilShape { along, across, through } = self.shape;
+        let taps = self.lines[line].row(node);
+        let mut visit_place = |places: [usize; 3], value: f64| {
+            let plane = through.step(line / across.count, places[0]);
+            let line_in_plane = across.step(line % across.count, places[1]);
+            if value != 0.0 {
+                visit((plane * across.count + line_in_plane) * along.count + along.step(node, places[2]), value);
+            }
+        };
+        visit_place([BEFORE, HERE, HERE], taps.through[0]);
+        for (i, values) in taps.plane.iter().enumerate() {
+            values.iter().enumerate().for_each(|(j, &value)| visit_place([HERE, i, j], value));
+        }
+        visit_place([AFTER, HERE, HERE], taps.through[1]);
     }
 
     pub fn to_csr(&self) -> Csr {
         Csr::from_rows(self.size(), self.size(), |i, row| self.visit_row(i, |j, value| row.push(j, value)))
     }
 
-    /// The stencil of `keep`·A + (1 − `keep`)·Aᵀ.
-    pub fn blended_with_transpose(&self, keep: f64) -> Self {
-        let blend = |i: usize, j: usize, across: usize, along: usize| {
-            let neighbour = self.lines.get((i + across).wrapping_sub(1));
-            let mirrored = neighbour.map_or(0.0, |line| line.tap(2 - across, 2 - along, (j + along).wrapping_sub(1)));
-            keep * self.lines[i].tap(across, along, j) + (1.0 - keep) * mirrored
+    /// With `shift(place)` added to each diagonal entry.
+    pub fn plus_diagonal(&self, shift: impl Fn(usize) -> f64 + Sync) -> Self {
+        let shifted = |line: usize, node: usize| {
+            let mut taps = self.lines[line].row(node);
+            taps.plane[HERE][HERE] += shift(line * self.len + node);
+            taps
         };
-        let node = |i, j| std::array::from_fn(|across| std::array::from_fn(|along| blend(i, j, across, along)));
-        Self::from_lines(self.lines.len(), self.len, |i| self.repeats(i, 1, 1), node)
+        Self::new(self.shape, |_| false, shifted).with_equal_lines_shared()
+    }
+
+    /// Of a flat stencil: that of `keep`·A + (1 − `keep`)·Aᵀ.
+    pub fn blended_with_transpose(&self, keep: f64) -> Self {
+        let blend = |line: usize, node: usize, across: usize, along: usize| {
+            let neighbour = self.lines.get((line + across).wrapping_sub(HERE));
+            let its_node = (node + along).wrapping_sub(HERE);
+            let mirrored = neighbour.map_or(0.0, |line| line.tap(AFTER - across, AFTER - along, its_node));
+            keep * self.lines[line].tap(across, along, node) + (1.0 - keep) * mirrored
+        };
+        let taps = |line, node| -> Taps { from_fn(|across| from_fn(|along| blend(line, node, across, along))) };
+        Self::new(self.shape, |line| self.repeats(line, 1, 1), taps)
     }
 }

@@ -1,10 +1,10 @@
-//! Products and sweeps on a [`Stencil`]. Each makes one pass along a line, a pack of nodes at a time.
+//! Products and sweeps on a [flat](Stencil::is_flat) stencil. Each makes one pass along a line, a pack of nodes at a time.
 
 use super::Direction;
-use super::pack::{Pack, PackNorms, PackSum, WIDE, vectorised};
 use super::parallel::{GRAIN, PARALLEL_FROM, join, over_lines};
-use super::stencil::{Line, Stencil, Taps};
-use super::vector::{Norms, dot_lanes};
+use super::simd::{Pack, PackNorms, PackSum, WIDE, dot, vectorised};
+use super::stencil::{AFTER, BEFORE, HERE, Line, Stencil, Taps};
+use super::vector::Norms;
 use pulp::Simd;
 
 /// The values on the line before, this line and the line after. At an edge any finite values do, as their taps are zero.
@@ -48,7 +48,8 @@ impl<S: Simd, const N: usize, const UNIFORM: bool, const CORNERS: bool> Nodes<'_
 
     #[inline(always)]
     fn term(self, x: Around, across: usize, along: usize) -> Pack<S, N> {
-        let (x, from) = (x[across], (self.first + along).wrapping_sub(1));
+        let x = x[across];
+        let from = (self.first + along).wrapping_sub(1);
         self.tap(across, along)
             * if N == 1 && from >= x.len() { Pack::splat(self.simd, 0.0) } else { Pack::load(self.simd, x, from) }
     }
@@ -56,9 +57,10 @@ impl<S: Simd, const N: usize, const UNIFORM: bool, const CORNERS: bool> Nodes<'_
     /// What the lines on either side add to Ax.
     #[inline(always)]
     fn beside(self, x: Around) -> Pack<S, N> {
-        let sum = self.term(x, 0, 1) + self.term(x, 2, 1);
+        let sum = self.term(x, BEFORE, HERE) + self.term(x, AFTER, HERE);
         if CORNERS {
-            sum + ((self.term(x, 0, 0) + self.term(x, 0, 2)) + (self.term(x, 2, 0) + self.term(x, 2, 2)))
+            sum + ((self.term(x, BEFORE, BEFORE) + self.term(x, BEFORE, AFTER))
+                + (self.term(x, AFTER, BEFORE) + self.term(x, AFTER, AFTER)))
         } else {
             sum
         }
@@ -66,7 +68,7 @@ impl<S: Simd, const N: usize, const UNIFORM: bool, const CORNERS: bool> Nodes<'_
 
     #[inline(always)]
     fn product(self, x: Around) -> Pack<S, N> {
-        self.term(x, 1, 1) + (self.term(x, 1, 0) + self.term(x, 1, 2)) + self.beside(x)
+        self.term(x, HERE, HERE) + (self.term(x, HERE, BEFORE) + self.term(x, HERE, AFTER)) + self.beside(x)
     }
 
     #[inline(always)]
@@ -91,7 +93,8 @@ macro_rules! along {
     }};
     (@kind $simd:ident, $line:ident, $uniform:literal, $corners:literal, $forward:expr, $nodes:ident, $body:expr) => {{
         let (line, len) = ($line, $line.inverse_diagonal.len());
-        let (shared, shared_inverse) = (&line.at(len / 2), line.inverse_diagonal[len / 2]);
+        let shared = &line.at(len / 2);
+        let shared_inverse = line.inverse_diagonal[len / 2];
         let mut done = 0;
         while done < len {
             while done > 0 && done + WIDE < len {
@@ -128,7 +131,7 @@ impl Stencil {
                 for (i, y) in lines.zip(y.chunks_exact_mut(self.len)) {
                     let x = self.around(x, i);
                     along!(simd, &self.lines[i], |nodes| nodes.store(nodes.product(x), y));
-                    sum += dot_lanes(x[1], y);
+                    sum += dot(simd, x[HERE], y);
                 }
                 sum
             })
@@ -142,7 +145,7 @@ impl Stencil {
                 let mut sum = PackSum::new(simd);
                 for i in lines {
                     let p = self.around(p, i);
-                    along!(simd, &self.lines[i], |nodes| sum.add(nodes.load(p[1]) * nodes.product(p)));
+                    along!(simd, &self.lines[i], |nodes| sum.add(nodes.load(p[HERE]) * nodes.product(p)));
                 }
                 sum.total()
             })
@@ -157,8 +160,8 @@ impl Stencil {
                 for (i, (x, r)) in lines.zip(x.chunks_exact_mut(self.len).zip(r.chunks_exact_mut(self.len))) {
                     let p = self.around(p, i);
                     along!(simd, &self.lines[i], |nodes| {
-                        let (new_x, new_r) =
-                            (nodes.load(x) + nodes.load(p[1]) * alpha, nodes.load(r) - nodes.product(p) * alpha);
+                        let new_x = nodes.load(x) + nodes.load(p[HERE]) * alpha;
+                        let new_r = nodes.load(r) - nodes.product(p) * alpha;
                         nodes.store(new_x, x);
                         nodes.store(new_r, r);
                         norms.add(new_r);
@@ -174,7 +177,8 @@ impl Stencil {
         over_lines(self.lines.len(), self.len, r, |lines, r| {
             vectorised!(|simd| {
                 for (i, r) in lines.zip(r.chunks_exact_mut(self.len)) {
-                    let (b, x) = (self.line_of(b, i), self.around(x, i));
+                    let b = self.line_of(b, i);
+                    let x = self.around(x, i);
                     along!(simd, &self.lines[i], |nodes| nodes.store(nodes.residual(b, x), r));
                 }
             })
@@ -183,7 +187,8 @@ impl Stencil {
 
     #[inline(always)]
     fn gather_residual<S: Simd>(&self, simd: S, line: usize, b: &[f64], x: &[f64], norms: &mut PackNorms<S>) {
-        let (b, x) = (self.line_of(b, line), self.around(x, line));
+        let b = self.line_of(b, line);
+        let x = self.around(x, line);
         along!(simd, &self.lines[line], |nodes| norms.add(nodes.residual(b, x)));
     }
 
@@ -206,11 +211,12 @@ impl Stencil {
             vectorised!(|simd| {
                 let mut norms = PackNorms::new(simd);
                 for (i, next) in lines.zip(next.chunks_exact_mut(self.len)) {
-                    let (b, x) = (self.line_of(b, i), self.around(x, i));
+                    let b = self.line_of(b, i);
+                    let x = self.around(x, i);
                     along!(simd, &self.lines[i], |nodes| {
                         let r = nodes.residual(b, x);
                         norms.add(r);
-                        nodes.store(nodes.load(x[1]) + nodes.inverse_diagonal() * omega * r, next);
+                        nodes.store(nodes.load(x[HERE]) + nodes.inverse_diagonal() * omega * r, next);
                     });
                 }
                 norms.total()
@@ -223,13 +229,17 @@ impl Stencil {
     fn sor_line<const FORWARD: bool>(&self, simd: impl Simd, i: usize, b: &[f64], x: &mut [f64], omega: f64) {
         let (low, rest) = x.split_at_mut(i * self.len);
         let (here, high) = rest.split_at_mut(self.len);
-        let (b, [behind, ahead]) = (self.line_of(b, i), if FORWARD { [0, 2] } else { [2, 0] });
+        let b = self.line_of(b, i);
+        let [behind, ahead] = if FORWARD { [BEFORE, AFTER] } else { [AFTER, BEFORE] };
         let before = if i > 0 { self.line_of(low, i - 1) } else { b };
-        let (after, mut carried) = (high.get(..self.len).unwrap_or(b), 0.0);
+        let after = high.get(..self.len).unwrap_or(b);
+        let mut carried = 0.0;
         along!(simd, &self.lines[i], FORWARD, |nodes| {
-            let (x, weight) = ([before, &*here, after], nodes.inverse_diagonal() * omega);
-            let rest = nodes.load(b) - (nodes.term(x, 1, 1) + nodes.term(x, 1, ahead) + nodes.beside(x));
-            let (t, c) = (nodes.load(here) + weight * rest, weight * nodes.tap(1, behind) * -1.0);
+            let x = [before, &*here, after];
+            let weight = nodes.inverse_diagonal() * omega;
+            let rest = nodes.load(b) - (nodes.term(x, HERE, HERE) + nodes.term(x, HERE, ahead) + nodes.beside(x));
+            let t = nodes.load(here) + weight * rest;
+            let c = weight * nodes.tap(HERE, behind) * -1.0;
             nodes.store(t.recur::<FORWARD>(c, &mut carried), here);
         });
     }
@@ -266,7 +276,8 @@ impl Stencil {
     ///
     /// Only even or only odd lines move in a pass, which lets threads share it and also suits 9-point stencils.
     pub fn red_black(&self, b: &[f64], x: &mut [f64], [red, black]: [f64; 2], direction: Direction) {
-        let mut moves = [Move::new(0, 0, red), Move::new(1, 1, red), Move::new(1, 0, black), Move::new(0, 1, black)];
+        let mut moves =
+            [Quarter::new(0, 0, red), Quarter::new(1, 1, red), Quarter::new(1, 0, black), Quarter::new(0, 1, black)];
         if direction == Direction::Backward {
             moves.reverse();
         }
@@ -282,9 +293,11 @@ impl Stencil {
         b: &[f64],
         x: &mut [f64],
         outside: [Option<&[f64]>; 2],
-        pass: &[Move],
+        pass: &[Quarter],
     ) {
-        let (len, count, moving) = (self.len, x.len() / self.len, pass[0].line_parity);
+        let len = self.len;
+        let count = x.len() / self.len;
+        let moving = pass[0].line_parity;
         if count >= 4 && x.len() > GRAIN {
             let resting = count / 2 + usize::from((first + count / 2) % 2 == moving);
             let (low, rest) = x.split_at_mut(resting * len);
@@ -320,7 +333,7 @@ fn relax_alternate_nodes<S: Simd>(
     b: &[f64],
     here: &mut [f64],
     [before, after]: [&[f64]; 2],
-    step: &Move,
+    step: &Quarter,
 ) {
     let omegas: [f64; WIDE + 1] = std::array::from_fn(|j| if j % 2 == 0 { step.omega } else { 0.0 });
     // A pack is stored one turn late: the next one's load overlaps it, and would have to wait for the store.
@@ -339,13 +352,13 @@ fn relax_alternate_nodes<S: Simd>(
 }
 
 /// A quarter of a red-black sweep: the nodes of one parity on the lines of one parity.
-struct Move {
+struct Quarter {
     line_parity: usize,
     node_parity: usize,
     omega: f64,
 }
 
-impl Move {
+impl Quarter {
     fn new(line_parity: usize, node_parity: usize, omega: f64) -> Self {
         Self { line_parity, node_parity, omega }
     }

@@ -126,3 +126,22 @@ impl Structure {
         }
     }
 }
+
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+#[serde(rename_all = "kebab-case")]
+pub enum Dominance {
+    Strict,
+    Weak,
+    None,
+}
+
+impl Dominance {
+    /// By rows.
+    pub fn of(a: &Operator) -> Self {
+        match a.structure() {
+            Structure { first_undominated_row: Some(_), .. } => Self::None,
+            found if found.strictly_dominant_rows == a.size() => Self::Strict,
+            _ => Self::Weak,
+        }
+    }
+}

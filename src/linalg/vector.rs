@@ -1,10 +1,8 @@
 //! Vector kernels.
 
-use super::parallel::{Merge, over_values, simd};
+use super::parallel::{Merge, over_values};
+use super::simd::{self, SliceNorms, vectorised};
 use std::ops::{Deref, DerefMut};
-
-/// Independent partial sums: a fixed number, so that every SIMD width adds in the same order.
-const LANES: usize = 16;
 
 /// The 2-norm and the maximum norm of a vector, gathered in one pass.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -31,70 +29,17 @@ impl Merge for Norms {
     }
 }
 
-/// Norms that are being gathered inside a SIMD kernel.
-#[derive(Default)]
-pub struct NormLanes {
-    squares: [f64; LANES],
-    max: [f64; LANES],
-}
-
-impl NormLanes {
-    #[inline(always)]
-    pub fn add(&mut self, values: &[f64]) {
-        let (whole, rest) = values.as_chunks::<LANES>();
-        let mut padded = [0.0; LANES];
-        padded[..rest.len()].copy_from_slice(rest);
-        let (mut squares, mut max) = (self.squares, self.max);
-        for chunks in [whole, &[padded]] {
-            for chunk in chunks {
-                for lane in 0..LANES {
-                    let size = chunk[lane].abs();
-                    squares[lane] += size * size;
-                    max[lane] = if size > max[lane] { size } else { max[lane] };
-                }
-            }
-        }
-        (self.squares, self.max) = (squares, max);
-    }
-
-    #[inline(always)]
-    pub fn total(&self) -> Norms {
-        Norms { squares: self.squares.iter().sum(), max: self.max.iter().fold(0.0, |a, &b| b.max(a)) }
-    }
-}
-
-/// The inner product on one thread, for use inside a SIMD kernel.
-#[inline(always)]
-pub fn dot_lanes(x: &[f64], y: &[f64]) -> f64 {
-    let ((xs, x_rest), (ys, y_rest)) = (x.as_chunks::<LANES>(), y.as_chunks::<LANES>());
-    let mut sums = [0.0; LANES];
-    for (x, y) in xs.iter().zip(ys) {
-        for lane in 0..LANES {
-            sums[lane] += x[lane] * y[lane];
-        }
-    }
-    sums.iter().sum::<f64>() + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
-}
-
 pub fn dot(x: &[f64], y: &[f64]) -> f64 {
-    over_values(x.len(), (), |part, ()| {
-        simd(
-            #[inline(always)]
-            || dot_lanes(&x[part.clone()], &y[part]),
-        )
-    })
+    over_values(x.len(), (), |part, ()| vectorised!(|unit| simd::dot(unit, &x[part.clone()], &y[part])))
 }
 
 pub fn norms(x: &[f64]) -> Norms {
     over_values(x.len(), (), |part, ()| {
-        simd(
-            #[inline(always)]
-            || {
-                let mut lanes = NormLanes::default();
-                lanes.add(&x[part]);
-                lanes.total()
-            },
-        )
+        vectorised!(|unit| {
+            let mut norms = SliceNorms::new(unit);
+            norms.add(&x[part]);
+            norms.total()
+        })
     })
 }
 
@@ -111,7 +56,9 @@ pub fn norm(x: &[f64]) -> f64 {
 pub fn extremes(x: &[f64]) -> [f64; 2] {
     let lesser = |least: f64, &value: &f64| if value < least { value } else { least };
     let greater = |greatest: f64, &value: &f64| if value > greatest { value } else { greatest };
-    let ((chunks, rest), mut least, mut greatest) = (x.as_chunks::<4>(), [f64::INFINITY; 4], [f64::NEG_INFINITY; 4]);
+    let (chunks, rest) = x.as_chunks::<4>();
+    let mut least = [f64::INFINITY; 4];
+    let mut greatest = [f64::NEG_INFINITY; 4];
     for chunk in chunks {
         least = std::array::from_fn(|lane| lesser(least[lane], &chunk[lane]));
         greatest = std::array::from_fn(|lane| greater(greatest[lane], &chunk[lane]));
@@ -125,14 +72,11 @@ pub fn extremes(x: &[f64]) -> [f64; 2] {
 /// yᵢ ← f(xᵢ, yᵢ)
 pub fn update(x: &[f64], y: &mut [f64], f: impl Fn(f64, f64) -> f64 + Sync) {
     over_values(y.len(), y, |part, y| {
-        simd(
-            #[inline(always)]
-            || {
-                for (y, &x) in y.iter_mut().zip(&x[part]) {
-                    *y = f(x, *y);
-                }
-            },
-        )
+        vectorised!(|_unit| {
+            for (y, &x) in y.iter_mut().zip(&x[part]) {
+                *y = f(x, *y);
+            }
+        })
     })
 }
 
@@ -178,22 +122,26 @@ pub fn orthogonalise(basis: &[Vec<f64>], w: &mut [f64]) -> Vec<f64> {
 pub fn descend(alpha: f64, p: &[f64], ap: &[f64], x: &mut [f64], r: &mut [f64]) -> Norms {
     const CACHED: usize = 512;
     over_values(x.len(), (x, r), |part, (x, r)| {
-        simd(
-            #[inline(always)]
-            || {
-                let mut lanes = NormLanes::default();
-                let inputs = p[part.clone()].chunks(CACHED).zip(ap[part].chunks(CACHED));
-                for ((x, r), (p, ap)) in x.chunks_mut(CACHED).zip(r.chunks_mut(CACHED)).zip(inputs) {
-                    for ((x, r), (p, ap)) in x.iter_mut().zip(r.iter_mut()).zip(p.iter().zip(ap)) {
-                        *x += alpha * p;
-                        *r -= alpha * ap;
-                    }
-                    lanes.add(r);
+        vectorised!(|unit| {
+            let mut norms = SliceNorms::new(unit);
+            let inputs = p[part.clone()].chunks(CACHED).zip(ap[part].chunks(CACHED));
+            for ((x, r), (p, ap)) in x.chunks_mut(CACHED).zip(r.chunks_mut(CACHED)).zip(inputs) {
+                for ((x, r), (p, ap)) in x.iter_mut().zip(r.iter_mut()).zip(p.iter().zip(ap)) {
+                    *x += alpha * p;
+                    *r -= alpha * ap;
                 }
-                lanes.total()
-            },
-        )
+                norms.add(r);
+            }
+            norms.total()
+        })
     })
+}
+
+/// `value` of each index, in parallel.
+pub fn tabulate(len: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
+    let mut values = vec![0.0; len];
+    over_values(len, &mut values[..], |indices, out| indices.zip(out).for_each(|(index, out)| *out = value(index)));
+    values
 }
 
 pub fn difference(x: &[f64], y: &[f64]) -> Vec<f64> {

@@ -1,13 +1,17 @@
 //! From a mesh to its equations.
 
 use super::error::Result;
-use super::mesh::{Mesh, Node};
-use super::{Edge, ProblemError, Scheme};
-use crate::linalg::equations::{Grid, Source};
+use super::mesh::Mesh;
+use super::scheme::NodeEquation;
+use super::{ProblemError, Scheme};
+use crate::grid::{Coordinates, Dimension, Node};
+use crate::linalg::Equations;
+use crate::linalg::grid_matrix::GridMatrix;
+use crate::linalg::nonlinear::PointSource;
 use crate::linalg::parallel::{Merge, over_values};
-use crate::linalg::readable::significant;
-use crate::linalg::stencil::{Stencil, Taps};
-use crate::linalg::{Csr, Equations, Operator, Task};
+use crate::linalg::stencil::{AFTER, BEFORE, HERE, NodeTaps, Stencil};
+use crate::readable::significant;
+use crate::task::Task;
 use parking_lot::Mutex;
 use std::sync::Arc;
 
@@ -23,7 +27,7 @@ pub fn sample(mesh: &Mesh, task: &Task, value: impl Fn(Node) -> Result<f64> + Sy
     let mut values = vec![0.0; mesh.size()];
     over_values(values.len(), &mut values[..], |unknowns, out| {
         task.check()?;
-        unknowns.zip(out).try_for_each(|(unknown, out)| value(mesh.node_of(unknown)).map(|value| *out = value))
+        unknowns.zip(out).try_for_each(|(unknown, out)| value(mesh.unknowns.node_of(unknown)).map(|value| *out = value))
     })?;
     Ok(values)
 }
@@ -35,71 +39,75 @@ struct Findings {
     peclet: f64,
 }
 
-fn stencil(mesh: &Mesh, findings: &Mutex<Findings>, task: &Task) -> Stencil {
-    let (count, len) = (mesh.window[1 - mesh.along].len(), mesh.window[mesh.along].len());
-    let uniform = mesh.marks.is_empty() && !mesh.terms.vary_along(1 - mesh.along);
-    let taps = |line: usize, position: usize| {
-        let (node, mut taps) = (mesh.node_on(line, position), Taps::default());
-        match mesh.unknown_at(node).filter(|_| task.check().is_ok()).map(|_| mesh.row(node)) {
-            Some(Ok(row)) => {
-                taps[1][1] = row.diagonal();
-                for &edge in mesh.edges() {
-                    let end = if matches!(edge, Edge::Left | Edge::Bottom) { 0 } else { 2 };
-                    *(if edge.axis() == mesh.along { &mut taps[1][end] } else { &mut taps[end][1] }) =
-                        row.coupling(edge);
-                }
-                if row.peclet > 1.0 {
-                    let mut findings = findings.lock();
-                    findings.peclet = findings.peclet.max(row.peclet);
-                }
-            }
-            Some(Err(fault)) => {
-                let first = &mut findings.lock().first_fault;
-                if first.as_ref().is_none_or(|first| node < first.0) {
-                    *first = Some((node, fault));
-                }
-            }
-            None => {}
-        }
-        taps
-    };
-    let mut stencil = Stencil::from_lines(count, len, |line| uniform && line >= 2 && line + 1 < count, taps);
-    for line in 1..count {
-        if !Arc::ptr_eq(&stencil.lines[line], &stencil.lines[line - 1])
-            && stencil.lines[line] == stencil.lines[line - 1]
-        {
-            stencil.lines[line] = stencil.lines[line - 1].clone();
+impl Findings {
+    fn note_fault(&mut self, node: Node, fault: ProblemError) {
+        if self.first_fault.as_ref().is_none_or(|(first, _)| node < *first) {
+            self.first_fault = Some((node, fault));
         }
     }
-    stencil
+}
+
+fn taps(equation: &NodeEquation, [along, across, through]: [Dimension; 3]) -> NodeTaps {
+    let couplings = |dimension: Dimension| dimension.edges().map(|edge| equation.coupling(edge));
+    let mut taps = NodeTaps { through: couplings(through), ..NodeTaps::default() };
+    taps.plane[HERE][HERE] = equation.diagonal();
+    [taps.plane[HERE][BEFORE], taps.plane[HERE][AFTER]] = couplings(along);
+    [taps.plane[BEFORE][HERE], taps.plane[AFTER][HERE]] = couplings(across);
+    taps
+}
+
+/// Whether the lines of a plane are all alike, apart from the first and the last.
+fn lines_are_alike(mesh: &Mesh) -> bool {
+    let [_, across, _] = mesh.unknowns.nesting;
+    mesh.marks.is_empty()
+        && mesh.grid.coordinates == Coordinates::Cartesian
+        && mesh.grid.axes[across].grading.is_none()
+        && !mesh.model.varies_along(across)
+}
+
+fn stencil(mesh: &Mesh, findings: &Mutex<Findings>, task: &Task) -> Stencil {
+    let node_taps = |line: usize, position: usize| {
+        let node = mesh.unknowns.node_on(line, position);
+        if mesh.unknowns.at(node).is_none() || task.check().is_err() {
+            return NodeTaps::default();
+        }
+        let equation = mesh.equation(node).unwrap_or_else(|fault| {
+            findings.lock().note_fault(node, fault);
+            NodeEquation::default()
+        });
+        if equation.peclet > 1.0 {
+            let mut findings = findings.lock();
+            findings.peclet = findings.peclet.max(equation.peclet);
+        }
+        taps(&equation, mesh.unknowns.nesting)
+    };
+    let shape = mesh.unknowns.shape;
+    let are_alike = lines_are_alike(mesh);
+    let repeats = |line: usize| are_alike && (2..shape.across.count - 1).contains(&(line % shape.across.count));
+    Stencil::new(shape, repeats, node_taps).with_equal_lines_shared()
 }
 
 pub fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
-    let is_deep_inside = |node: Node| match mesh.numbering {
-        None => (0..mesh.dimensions)
-            .all(|axis| node[axis] > mesh.window[axis].start && node[axis] + 1 < mesh.window[axis].end),
-        Some(_) => mesh
-            .edges()
-            .iter()
-            .all(|&edge| mesh.lattice.neighbour(node, edge).is_some_and(|next| mesh.unknown_at(next).is_some())),
-    };
     sample(mesh, task, |node| {
-        Ok(mesh.weight(node) * mesh.source(node)? + if is_deep_inside(node) { 0.0 } else { mesh.row(node)?.known() })
+        let known = if mesh.unknowns.surround(&mesh.grid, node) { 0.0 } else { mesh.equation(node)?.known() };
+        Ok(mesh.grid.volume(node) * mesh.source(node)? + known)
     })
 }
 
 /// A source f that depends on u. Keeping f(0) in b would lose the sides' data beside a large one, such as e³⁰⁰.
 struct NonlinearSource(Arc<Mesh>);
 
-impl Source for NonlinearSource {
+impl PointSource for NonlinearSource {
     fn value(&self, row: usize, u: f64) -> f64 {
-        let node = self.0.node_of(row);
-        self.0.weight(node) * self.0.terms.source.raw(self.0.point(node), u)
+        let Mesh { grid, unknowns, model, .. } = &*self.0;
+        let node = unknowns.node_of(row);
+        grid.volume(node) * model.source.raw(grid.position(node), u)
     }
 
-    fn derivative(&self, row: usize, u: f64) -> f64 {
-        let node = self.0.node_of(row);
-        self.0.weight(node) * self.0.terms.source.slope_in_u(self.0.point(node), u)
+    fn exact_slope(&self, row: usize, u: f64) -> f64 {
+        let Mesh { grid, unknowns, model, .. } = &*self.0;
+        let node = unknowns.node_of(row);
+        grid.volume(node) * model.source.slope_in_u(grid.position(node), u)
     }
 }
 
@@ -111,24 +119,14 @@ pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Resu
     if let Some((_, fault)) = first_fault {
         return Err(fault);
     }
-    if peclet > 1.0 && mesh.terms.scheme == Scheme::Central {
+    if peclet > 1.0 && mesh.model.scheme == Scheme::Central {
         let peclet = significant(peclet, 3);
         notes.push(format!("Warning: the cell Péclet number reaches {peclet}. Above 1, central differences can oscillate: refine the grid or use the upwind scheme."));
     }
-    let a: Operator = match &mesh.numbering {
-        None => stencil.clone().into(),
-        Some(numbering) => {
-            let column = |slot: usize| mesh.unknown_at(mesh.node_in(slot)).unwrap_or_default();
-            Csr::from_rows(mesh.size(), mesh.size(), |i, row| {
-                stencil.visit_row(numbering.slots[i] as usize, |slot, value| row.push(column(slot), value))
-            })
-            .into()
-        }
-    };
-    let mut eq = Equations::linear(a, right_side(mesh, task)?);
-    eq.grid = Some(Arc::new(Grid { stencil, nodes: mesh.numbering.as_ref().map(|numbering| numbering.slots.clone()) }));
-    if mesh.terms.is_nonlinear {
-        eq.source = Some(Arc::new(NonlinearSource(mesh.clone())));
+    let matrix = GridMatrix { stencil, numbering: mesh.unknowns.numbering.clone() };
+    let mut eq = Equations::on_grid(matrix, right_side(mesh, task)?);
+    if mesh.model.is_nonlinear {
+        eq.nonlinearity = Some(Arc::new(NonlinearSource(mesh.clone())));
     }
     Ok(eq)
 }

@@ -1,16 +1,16 @@
 //! Reading a solution as heat: its flux, and where it comes from and goes.
 
-use super::Edge;
-use super::mesh::{Held, Mesh, Node};
+use super::mesh::{Held, Mesh};
 use super::paint::Role;
 use super::scheme::Exchange;
+use crate::grid::{Edge, Node};
 
 /// Heat per unit time. At a solution, the sources equal the sum of the rest.
 #[derive(Debug, Clone, Default)]
 pub struct HeatBalance {
     pub sources: f64,
     /// Out through each side, in the order of [`Edge`].
-    pub sides: [f64; 4],
+    pub sides: [f64; Edge::COUNT],
     pub into_fixed_regions: f64,
     pub absorbed: f64,
     pub carried_by_flow: f64,
@@ -24,57 +24,73 @@ impl HeatBalance {
 
 impl Mesh {
     /// −p∇u at a node, by differences with the neighbours that exist.
-    pub fn flux(&self, node: Node, x: &[f64]) -> [f64; 2] {
-        let mut flux = [0.0; 2];
-        for (axis, ends) in self.edges().chunks(2).enumerate() {
-            let usable = |next: &Node| !self.value(*next, x, Held::AtValues).is_nan();
-            let [low, high] =
-                [ends[0], ends[1]].map(|edge| self.lattice.neighbour(node, edge).filter(usable).unwrap_or(node));
-            let distance = (high[axis] - low[axis]).max(1) as f64 * self.lattice.spacing(axis);
-            flux[axis] = -self.diffusion_at(node).unwrap_or(f64::NAN)
-                * (self.value(high, x, Held::AtValues) - self.value(low, x, Held::AtValues))
-                / distance;
+    pub fn flux(&self, node: Node, x: &[f64]) -> [f64; 3] {
+        let u = |node: Node| self.value(node, x, Held::AtValues);
+        let p = self.diffusion_at(node).unwrap_or(f64::NAN);
+        let mut flux = [0.0; 3];
+        for &dimension in self.grid.directions() {
+            let [(low, below), (high, above)] = dimension.edges().map(|edge| {
+                let face = self.grid.face(node, edge);
+                face.beyond
+                    .map(u)
+                    .filter(|value| !value.is_nan())
+                    .map_or((u(node), 0.0), |value| (value, face.distance))
+            });
+            flux[dimension] = if below + above > 0.0 { -p * (high - low) / (below + above) } else { 0.0 };
         }
         flux
     }
 
+    fn heat_made(&self, node: Node, u: f64) -> f64 {
+        self.grid.volume(node) * (self.model.source.raw(self.grid.position(node), u) + self.marks_at(node).source)
+    }
+
+    /// A node on a held side has no equation. What its half cell gains leaves straight through that side.
+    fn add_held_node(&self, node: Node, side: Edge, u: f64, balance: &mut HeatBalance) {
+        let made = Some(self.heat_made(node, u)).filter(|made| made.is_finite()).unwrap_or(0.0);
+        balance.sources += made;
+        balance.sides[side as usize] += made;
+        for &open in self.grid.edges().iter().filter(|&&edge| !self.is_held(edge) && self.grid.is_on(node, edge)) {
+            let outflow = self.side_inflow(node, open).map_or(0.0, |inflow| inflow.centre * u - inflow.given);
+            balance.sides[open as usize] += outflow;
+            balance.sides[side as usize] -= outflow;
+        }
+    }
+
+    fn add_unknown(&self, node: Node, x: &[f64], balance: &mut HeatBalance) {
+        let Ok(equation) = self.equation(node) else { return };
+        let u = self.value(node, x, Held::AtValues);
+        balance.sources += self.heat_made(node, u);
+        balance.absorbed += equation.reaction * u;
+        for (face, &edge) in
+            equation.faces.iter().zip(self.grid.edges()).filter(|(face, _)| face.beyond != Some(Role::Hole))
+        {
+            let next = self.grid.neighbour(node, edge);
+            let beyond = next.map_or(0.0, |next| self.value(next, x, Held::AtValues));
+            let flow = |exchange: Exchange| exchange.centre * u - exchange.across * beyond - exchange.given;
+            balance.carried_by_flow += flow(face.carried);
+            match next {
+                Some(_) if face.beyond == Some(Role::Free) => {}
+                Some(next) if self.marks_at(next).role != Role::Free => {
+                    balance.into_fixed_regions += flow(face.conducted)
+                }
+                _ => balance.sides[edge as usize] += flow(face.conducted),
+            }
+        }
+    }
+
     pub fn heat_balance(&self, x: &[f64]) -> HeatBalance {
-        let (mut balance, cell) = (HeatBalance::default(), self.cell_size());
-        for node in self.lattice.all().filter(|&node| self.marks_at(node).role == Role::Free) {
-            let u = self.value(node, x, Held::AtValues);
-            let made =
-                cell * self.weight(node) * (self.terms.source.raw(self.point(node), u) + self.marks_at(node).source);
-            if let Some(side) = self.held_side(node) {
-                // Heat made in the half cells along a Dirichlet side leaves straight through it.
-                let made = if made.is_finite() { made } else { 0.0 };
-                balance.sources += made;
-                balance.sides[side as usize] += made;
-                let is_open = |edge: &&Edge| !self.is_held(**edge) && self.lattice.neighbour(node, **edge).is_none();
-                if let Some(&open) = self.edges().iter().find(is_open) {
-                    let outflow = cell * self.corner_outflow(node, open, u).unwrap_or(0.0);
-                    balance.sides[open as usize] += outflow;
-                    balance.sides[side as usize] -= outflow;
-                }
-                continue;
+        let mut balance = HeatBalance::default();
+        for node in self.grid.nodes().filter(|&node| self.marks_at(node).role == Role::Free) {
+            match self.held_side(node) {
+                Some(side) => self.add_held_node(node, side, self.value(node, x, Held::AtValues), &mut balance),
+                None => self.add_unknown(node, x, &mut balance),
             }
-            let Ok(row) = self.row(node) else { continue };
-            balance.sources += made;
-            balance.absorbed += cell * row.reaction * u;
-            for (face, &edge) in row.faces.iter().zip(self.edges()).filter(|(face, _)| face.beyond != Some(Role::Hole))
-            {
-                let next = self.lattice.neighbour(node, edge);
-                let beyond = next.map_or(0.0, |next| self.value(next, x, Held::AtValues));
-                let flow =
-                    |exchange: Exchange| cell * (exchange.centre * u - exchange.across * beyond - exchange.given);
-                balance.carried_by_flow += flow(face.carried);
-                match next {
-                    Some(_) if face.beyond == Some(Role::Free) => {}
-                    Some(next) if self.marks_at(next).role != Role::Free => {
-                        balance.into_fixed_regions += flow(face.conducted)
-                    }
-                    _ => balance.sides[edge as usize] += flow(face.conducted),
-                }
-            }
+        }
+        // So far each rate is over the volume of a standard cell, as the equations are.
+        let HeatBalance { sources, sides, into_fixed_regions, absorbed, carried_by_flow } = &mut balance;
+        for rate in sides.iter_mut().chain([sources, into_fixed_regions, absorbed, carried_by_flow]) {
+            *rate *= self.grid.standard_volume();
         }
         balance
     }

@@ -1,13 +1,14 @@
-//! Problems as the user describes them: the `[problem]` and `[parameters]` tables.
+//! Problems as the user describes them: the `[problem]` table.
 
-use super::{Rhs, Shared, Stroke};
+use super::lowering::steps_in;
+use super::model::HeatForm;
+use super::{Rhs, Shared, Side, Stroke};
 use crate::choice::{choice, is_default};
 use crate::formats::{Decimal, Hints, Layout};
 use crate::formula::Formula;
+use crate::grid::Ordering;
 use crate::linalg::Csr;
-use crate::linalg::readable::nearest;
 use serde::{Deserialize, Serialize};
-use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -27,14 +28,6 @@ choice! {
 }
 
 choice! {
-    Ordering {
-        Column = "By columns",
-        Row = "By rows",
-        RedBlack = "Red-black",
-    }
-}
-
-choice! {
     Reorder {
         None = "As given",
         #[serde(alias = "reverse-cuthill-mckee")]
@@ -42,45 +35,6 @@ choice! {
         #[serde(alias = "strong-diagonal")]
         Diagonal = "Strong diagonal",
         Both = "Both",
-    }
-}
-
-choice! {
-    Edge {
-        Left = "Left",
-        Right = "Right",
-        Bottom = "Bottom",
-        Top = "Top",
-    }
-}
-
-impl Edge {
-    pub fn axis(self) -> usize {
-        self as usize / 2
-    }
-
-    /// The outward direction along the axis.
-    pub fn sign(self) -> f64 {
-        if (self as usize).is_multiple_of(2) { -1.0 } else { 1.0 }
-    }
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
-pub enum Side {
-    Dirichlet(Formula),
-    Neumann(Formula),
-    /// a·u + b·∂u = g
-    Robin {
-        a: Formula,
-        b: Formula,
-        g: Formula,
-    },
-}
-
-impl Default for Side {
-    fn default() -> Self {
-        Self::Dirichlet(Formula::zero())
     }
 }
 
@@ -97,7 +51,10 @@ pub struct Region {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bvp {
-    pub n: usize,
+    /// Interior points, unless the step `h` is given.
+    pub n: Option<usize>,
+    #[serde(default, deserialize_with = "step")]
+    pub h: Option<f64>,
     #[serde(default = "unit_interval", skip_serializing_if = "is_unit_interval", deserialize_with = "ends")]
     pub interval: [f64; 2],
     #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
@@ -121,8 +78,11 @@ pub struct Bvp {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Plate {
-    pub nx: usize,
-    pub ny: usize,
+    /// Interior points, unless the step `h` is given.
+    pub nx: Option<usize>,
+    pub ny: Option<usize>,
+    #[serde(default, deserialize_with = "step")]
+    pub h: Option<f64>,
     #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
     pub width: f64,
     #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
@@ -206,6 +166,10 @@ fn length<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::E
     Constant::deserialize(deserializer).map(|length| length.0)
 }
 
+fn step<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
+    length(deserializer).map(Some)
+}
+
 fn ends<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[f64; 2], D::Error> {
     <[Constant; 2]>::deserialize(deserializer).map(|ends| ends.map(|end| end.0))
 }
@@ -221,82 +185,38 @@ fn pair_or_zero<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[Fo
     }
 }
 
-/// The keys that both kinds of grid have, for editing.
+/// The keys that every kind of grid has, for editing.
 pub struct Terms<'a> {
-    pub diffusion: &'a mut Formula,
-    pub convection: &'a mut [Formula],
-    pub reaction: &'a mut Formula,
-    pub source: &'a mut Formula,
+    pub form: HeatForm<&'a mut Formula, &'a mut Side>,
     pub scheme: &'a mut Scheme,
     pub exact: &'a mut Option<Formula>,
-    /// In the order of [`Edge`].
-    pub sides: Vec<&'a mut Side>,
 }
 
 impl Bvp {
-    pub fn new(n: usize) -> Self {
-        let (zero, side) = (Formula::zero, Side::default);
-        Self {
-            n,
-            interval: unit_interval(),
-            diffusion: Formula::one(),
-            convection: zero(),
-            reaction: zero(),
-            source: zero(),
-            scheme: Scheme::Central,
-            exact: None,
-            left: side(),
-            right: side(),
-            rhs: None,
-        }
+    pub(super) fn form(&self) -> HeatForm<&Formula, &Side> {
+        let Self { diffusion, convection, reaction, source, left, right, .. } = self;
+        HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] }
     }
 
-    /// The same keys on a plate with no second direction, so that one assembly serves both.
-    pub(super) fn as_plate(&self) -> Plate {
-        let Self { n, interval, diffusion, convection, reaction, source, scheme, exact, left, right, rhs } =
-            self.clone();
-        let (width, convection) = (interval[1] - interval[0], [convection, Formula::zero()]);
-        Plate {
-            width,
-            diffusion,
-            convection,
-            reaction,
-            source,
-            scheme,
-            exact,
-            left,
-            right,
-            rhs,
-            ordering: Ordering::Row,
-            ..Plate::new(n, 1)
-        }
+    fn terms(&mut self) -> Terms<'_> {
+        let Self { diffusion, convection, reaction, source, left, right, scheme, exact, .. } = self;
+        let form = HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] };
+        Terms { form, scheme, exact }
     }
 }
 
 impl Plate {
-    pub fn new(nx: usize, ny: usize) -> Self {
-        let Bvp { diffusion, reaction, source, scheme, exact, left, right, rhs, .. } = Bvp::new(nx);
-        let (convection, bottom, top, ordering, region, stroke) = Default::default();
-        Self {
-            nx,
-            ny,
-            width: 1.0,
-            height: 1.0,
-            diffusion,
-            convection,
-            reaction,
-            source,
-            scheme,
-            exact,
-            left,
-            right,
-            bottom,
-            top,
-            ordering,
-            rhs,
-            region,
-            stroke,
-        }
+    pub(super) fn form(&self) -> HeatForm<&Formula, &Side> {
+        let Self { diffusion, convection, reaction, source, left, right, bottom, top, .. } = self;
+        let sides = vec![left, right, bottom, top];
+        HeatForm { diffusion, convection: convection.iter().collect(), reaction, source, sides }
+    }
+
+    fn terms(&mut self) -> Terms<'_> {
+        let Self { diffusion, convection, reaction, source, left, right, bottom, top, scheme, exact, .. } = self;
+        let sides = vec![left, right, bottom, top];
+        let form = HeatForm { diffusion, convection: convection.iter_mut().collect(), reaction, source, sides };
+        Terms { form, scheme, exact }
     }
 }
 
@@ -314,7 +234,8 @@ impl MatrixProblem {
     /// A problem that holds its own copy of the matrix.
     pub fn embedding(a: &Csr, rhs: Option<Vec<f64>>) -> Self {
         const LARGEST_DENSE: usize = 100;
-        let (n, rhs) = (a.rows(), rhs.map(|b| Rhs::Values(b.into())));
+        let n = a.rows();
+        let rhs = rhs.map(|b| Rhs::Values(b.into()));
         if n <= LARGEST_DENSE {
             return Self {
                 rows: Some((0..n).map(|i| (0..a.cols()).map(|j| a.get(i, j)).collect()).collect::<Vec<_>>().into()),
@@ -344,48 +265,56 @@ impl Problem {
         }
     }
 
+    pub fn rhs(&self) -> Option<&Rhs> {
+        match self {
+            Self::Bvp(Bvp { rhs, .. }) | Self::Plate(Plate { rhs, .. }) | Self::Matrix(MatrixProblem { rhs, .. }) => {
+                rhs.as_ref()
+            }
+        }
+    }
+
     pub fn terms(&mut self) -> Option<Terms<'_>> {
         match self {
-            Self::Bvp(Bvp { diffusion, convection, reaction, source, scheme, exact, left, right, .. }) => Some(Terms {
-                diffusion,
-                convection: std::slice::from_mut(convection),
-                reaction,
-                source,
-                scheme,
-                exact,
-                sides: vec![left, right],
-            }),
-            Self::Plate(Plate {
-                diffusion,
-                convection,
-                reaction,
-                source,
-                scheme,
-                exact,
-                left,
-                right,
-                bottom,
-                top,
-                ..
-            }) => Some(Terms {
-                diffusion,
-                convection,
-                reaction,
-                source,
-                scheme,
-                exact,
-                sides: vec![left, right, bottom, top],
-            }),
+            Self::Bvp(bvp) => Some(bvp.terms()),
+            Self::Plate(plate) => Some(plate.terms()),
             Self::Matrix(_) => None,
+        }
+    }
+
+    /// Whether a flow is differenced upwind, which is first order.
+    pub fn upwinds(&self) -> bool {
+        let (scheme, form) = match self {
+            Self::Bvp(bvp) => (bvp.scheme, bvp.form()),
+            Self::Plate(plate) => (plate.scheme, plate.form()),
+            Self::Matrix(_) => return false,
+        };
+        scheme == Scheme::Upwind && form.convection.iter().any(|velocity| !velocity.is_zero())
+    }
+
+    /// The equations of a matrix that is given row by row.
+    pub fn typed_size(&self) -> Option<usize> {
+        let Self::Matrix(matrix) = self else { return None };
+        matrix.rows.as_ref().map(|rows| rows.len())
+    }
+
+    /// The key that is needed for want of a step `h`.
+    pub fn missing_key(&self) -> Option<&'static str> {
+        match self {
+            Self::Bvp(Bvp { n: None, h: None, .. }) => Some("n"),
+            Self::Plate(Plate { nx: None, h: None, .. }) => Some("nx"),
+            Self::Plate(Plate { ny: None, h: None, .. }) => Some("ny"),
+            _ => None,
         }
     }
 
     /// The same problem with `resize` applied to the interior points of each direction.
     pub fn regridded(&self, resize: impl Fn(usize) -> usize) -> Option<Self> {
+        let [across, up] = self.points()?;
+        let resized = |points: usize| Some(resize(points));
         match self {
-            Self::Bvp(bvp) => Some(Self::Bvp(Bvp { n: resize(bvp.n), ..bvp.clone() })),
+            Self::Bvp(bvp) => Some(Self::Bvp(Bvp { n: resized(across), h: None, ..bvp.clone() })),
             Self::Plate(plate) => {
-                Some(Self::Plate(Plate { nx: resize(plate.nx), ny: resize(plate.ny), ..plate.clone() }))
+                Some(Self::Plate(Plate { nx: resized(across), ny: resized(up), h: None, ..plate.clone() }))
             }
             Self::Matrix(_) => None,
         }
@@ -393,61 +322,15 @@ impl Problem {
 
     /// Interior points in each direction; 1 for the missing one.
     pub fn points(&self) -> Option<[usize; 2]> {
+        let given = |points: Option<usize>, length: f64, h: Option<f64>| {
+            points.or(h.map(|h| steps_in(length, h).max(2) - 1)).unwrap_or(1)
+        };
         match self {
-            Self::Bvp(bvp) => Some([bvp.n, 1]),
-            Self::Plate(plate) => Some([plate.nx, plate.ny]),
+            Self::Bvp(Bvp { n, h, interval: [from, to], .. }) => Some([given(*n, to - from, *h), 1]),
+            Self::Plate(Plate { nx, ny, h, width, height, .. }) => {
+                Some([given(*nx, *width, *h), given(*ny, *height, *h)])
+            }
             Self::Matrix(_) => None,
-        }
-    }
-}
-
-pub type Parameters = BTreeMap<String, Parameter>;
-
-/// A named number, and the range of its slider.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-#[serde(try_from = "toml::Value")]
-pub struct Parameter {
-    pub value: f64,
-    pub min: Option<f64>,
-    pub max: Option<f64>,
-    #[serde(skip_serializing_if = "is_default")]
-    pub log: bool,
-}
-
-pub(super) fn finite_number(value: &toml::Value) -> Result<f64, String> {
-    let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
-    number.filter(|number| number.is_finite()).ok_or_else(|| format!("expected a finite number, found {value}"))
-}
-
-pub(super) fn check_keys(table: &toml::Table, known: &[&str]) -> Result<(), String> {
-    match table.keys().find(|key| !known.contains(&key.as_str())) {
-        Some(key) => Err(format!(
-            "unknown key `{key}`; did you mean `{}`?",
-            nearest(key, known.iter().copied()).unwrap_or_default()
-        )),
-        None => Ok(()),
-    }
-}
-
-impl TryFrom<toml::Value> for Parameter {
-    type Error = String;
-
-    fn try_from(value: toml::Value) -> Result<Self, String> {
-        let Some(table) = value.as_table() else {
-            return Ok(Self { value: finite_number(&value)?, ..Self::default() });
-        };
-        check_keys(table, &["value", "min", "max", "log"])?;
-        let number = |key: &str| table.get(key).map(finite_number).transpose();
-        let log = table.get("log").map_or(Some(false), toml::Value::as_bool).ok_or("`log` is true or false")?;
-        let parameter = Self {
-            value: number("value")?.ok_or("a parameter needs a `value`")?,
-            min: number("min")?,
-            max: number("max")?,
-            log,
-        };
-        match (parameter.min, parameter.max) {
-            (Some(min), Some(max)) if min > max => Err(format!("min = {min} is above max = {max}")),
-            _ => Ok(parameter),
         }
     }
 }

@@ -1,9 +1,9 @@
 //! Why a problem cannot be assembled, and where.
 
-use super::Edge;
 use crate::choice::Choice;
 use crate::formats::{FormatError, Question};
-use crate::linalg::Cancelled;
+use crate::grid::Edge;
+use crate::task::Cancelled;
 use std::path::{Path, PathBuf};
 
 /// The part of an experiment that a fault belongs to. The window shows the message there.

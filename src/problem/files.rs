@@ -3,7 +3,7 @@
 use super::Place;
 use super::error::Result;
 use crate::formats::{self, Context, Hints, Loaded, Purpose};
-use crate::linalg::Task;
+use crate::task::Task;
 use parking_lot::Mutex;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

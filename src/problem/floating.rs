@@ -2,19 +2,21 @@
 
 use super::assembly::{right_side, sample};
 use super::error::Result;
-use super::mesh::{Mesh, Node};
+use super::mesh::Mesh;
 use super::paint::Role;
 use super::terms::spelled;
 use super::{Place, Scheme};
+use crate::grid::Node;
+use crate::linalg::Equations;
 use crate::linalg::factor::Factor;
-use crate::linalg::readable::{counted, significant};
 use crate::linalg::vector::{axpy, dot, scale};
-use crate::linalg::{Equations, Task};
+use crate::readable::{counted, significant};
+use crate::task::Task;
 use std::sync::Arc;
 
 /// Whether the whole problem floats. A floating part beside other parts is an error.
 pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
-    if mesh.terms.is_nonlinear || (mesh.marks.is_empty() && mesh.edges().iter().any(|&edge| mesh.is_held(edge))) {
+    if mesh.model.is_nonlinear || (mesh.marks.is_empty() && mesh.grid.edges().iter().any(|&edge| mesh.is_held(edge))) {
         return Ok(false);
     }
     let mut seen = vec![false; mesh.size()];
@@ -23,21 +25,23 @@ pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
             continue;
         }
         task.check()?;
-        let (mut waiting, mut size, mut tied) = (vec![mesh.node_of(seed)], 0, false);
+        let mut waiting = vec![mesh.unknowns.node_of(seed)];
+        let mut size = 0;
+        let mut tied = false;
         while let Some(node) = waiting.pop() {
             size += 1;
-            tied = tied || mesh.row(node)?.fixes_level();
-            let neighbours = mesh.edges().iter().filter_map(|&edge| mesh.lattice.neighbour(node, edge));
+            tied = tied || mesh.equation(node)?.fixes_level();
+            let neighbours = mesh.grid.edges().iter().filter_map(|&edge| mesh.grid.neighbour(node, edge));
             waiting.extend(neighbours.filter(|&next| {
-                mesh.unknown_at(next).is_some_and(|unknown| !std::mem::replace(&mut seen[unknown], true))
+                mesh.unknowns.at(next).is_some_and(|unknown| !std::mem::replace(&mut seen[unknown], true))
             }));
         }
         match tied {
             true => {}
             false if size == mesh.size() && size > 1 => return Ok(true),
             false => {
-                let (size, place) =
-                    (counted(size, "node"), spelled(mesh.point(mesh.node_of(seed)), mesh.dimensions == 2));
+                let size = counted(size, "node");
+                let place = spelled(mesh.position_of(seed), mesh.grid.dimensions);
                 return Err(Place::Whole.error(format!(
                     "a part of {size} at {place} is cut off from any fixed temperature, so its level is undetermined. Open a path to it, hold some of it fixed, or cut it out"
                 )));
@@ -50,7 +54,7 @@ pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
 /// The weights under which the equations sum to zero: all ones, unless a flow carries heat.
 fn left_null_vector(mesh: &Mesh, eq: &Equations, task: &Task) -> Result<Vec<f64>> {
     let mut y = vec![1.0; eq.size()];
-    if mesh.terms.has_convection() {
+    if mesh.model.has_convection() {
         let factor = Factor::sparse(&eq.anchored().transposed(), false, task);
         task.check()?;
         y[..eq.size() - 1].fill(0.0);
@@ -65,16 +69,16 @@ fn left_null_vector(mesh: &Mesh, eq: &Equations, task: &Task) -> Result<Vec<f64>
 /// How far the sum over the nodes can be from the integral of the sources and fluxes, judged by second differences.
 fn quadrature_error(mesh: &Mesh, node: Node) -> Result<f64> {
     let inflow = |node: Node, face: usize| {
-        Ok::<_, super::ProblemError>(mesh.row(node)?.faces[face].conducted.given / mesh.weight(node))
+        Ok::<_, super::ProblemError>(mesh.equation(node)?.faces[face].conducted.given / mesh.grid.volume(node))
     };
     let mut error = 0.0;
-    for ends in mesh.edges().chunks(2) {
-        let around = [ends[0], ends[1]].map(|edge| mesh.lattice.neighbour(node, edge));
+    for dimension in mesh.grid.directions() {
+        let around = dimension.edges().map(|edge| mesh.grid.neighbour(node, edge));
         if around.iter().flatten().any(|&next| mesh.marks_at(next).role == Role::Hole) {
             error += mesh.source(node)?.abs();
         } else if let [Some(before), Some(after)] = around {
             error += (mesh.source(before)? - 2.0 * mesh.source(node)? + mesh.source(after)?).abs() / 4.0;
-            for &side in mesh.edges().iter().filter(|&&side| mesh.lattice.neighbour(node, side).is_none()) {
+            for &side in mesh.grid.edges().iter().filter(|&&side| mesh.grid.is_on(node, side)) {
                 error += (inflow(before, side as usize)? - 2.0 * inflow(node, side as usize)?
                     + inflow(after, side as usize)?)
                 .abs()
@@ -82,7 +86,7 @@ fn quadrature_error(mesh: &Mesh, node: Node) -> Result<f64> {
             }
         }
     }
-    Ok(mesh.weight(node) * error)
+    Ok(mesh.grid.volume(node) * error)
 }
 
 /// The heat that goes in less what comes out, and the two together, in the units of b.
@@ -103,9 +107,10 @@ impl Inflow {
     }
 
     fn discretisation_error(self, mesh: &Mesh, y: &[f64], task: &Task) -> Result<f64> {
-        let h = (0..mesh.dimensions).map(|axis| 1.0 / (mesh.lattice.nodes[axis] - 1) as f64).fold(0.0, f64::max);
-        let scheme_error = match mesh.terms.scheme {
-            _ if !mesh.terms.has_convection() => 0.0,
+        let h =
+            mesh.grid.directions().iter().map(|&way| 1.0 / mesh.grid.axes[way].intervals as f64).fold(0.0, f64::max);
+        let scheme_error = match mesh.model.scheme {
+            _ if !mesh.model.has_convection() => 0.0,
             Scheme::Central => 10.0 * h * h,
             Scheme::Upwind => 3.0 * h,
         };
@@ -117,7 +122,7 @@ impl Inflow {
         if self.net.abs() <= excused + 1e-9 * self.gross {
             return Ok(());
         }
-        let [net, gross] = [self.net, self.gross].map(|sum| significant(sum * mesh.cell_size(), 4));
+        let [net, gross] = [self.net, self.gross].map(|sum| significant(sum * mesh.grid.standard_volume(), 4));
         Err(Place::Whole.error(format!(
             "no steady state exists: nothing holds the temperature, and sources and fluxes do not balance. The imbalance is {net}, of {gross} in and out. Balance them, or fix a side"
         )))
@@ -125,17 +130,17 @@ impl Inflow {
 }
 
 /// Where b comes from, which decides what can excuse an imbalance.
-pub enum Origin<F> {
+pub enum Provenance<F> {
     Given,
     /// With the same problem's mesh at a multiple of the resolution.
     Formulas(F),
 }
 
 /// The verdict of a grid that is fine enough to give one, or `None` if there is no such grid to ask.
-fn finer_verdict(mesh: &Mesh, refined: impl FnOnce(usize) -> Result<Mesh>, task: &Task) -> Option<Result<()>> {
+fn finer_verdict(mesh: &Mesh, refined: impl FnOnce(usize) -> Option<Mesh>, task: &Task) -> Option<Result<()>> {
     const NODES: f64 = 270_000.0;
-    let factor = (NODES / mesh.size() as f64).powf(1.0 / mesh.dimensions as f64).min(256.0) as usize;
-    let mesh = (factor > 1 && !mesh.terms.has_convection()).then(|| refined(factor))?.ok()?;
+    let factor = (NODES / mesh.size() as f64).powf(1.0 / mesh.grid.dimensions as f64).min(256.0) as usize;
+    let mesh = (factor > 1 && !mesh.model.has_convection()).then(|| refined(factor))??;
     let ones = vec![1.0; mesh.size()];
     let inflow = Inflow::of(&right_side(&mesh, task).ok()?, &ones);
     Some(inflow.require_balance(inflow.discretisation_error(&mesh, &ones, task).ok()?, &mesh))
@@ -145,27 +150,27 @@ fn finer_verdict(mesh: &Mesh, refined: impl FnOnce(usize) -> Result<Mesh>, task:
 pub fn balance(
     mesh: &Mesh,
     eq: &mut Equations,
-    origin: Origin<impl FnOnce(usize) -> Result<Mesh>>,
+    provenance: Provenance<impl FnOnce(usize) -> Option<Mesh>>,
     notes: &mut Vec<String>,
     task: &Task,
 ) -> Result<()> {
-    let weights = sample(mesh, task, |node| Ok(mesh.weight(node)))?;
+    let weights = sample(mesh, task, |node| Ok(mesh.grid.volume(node)))?;
     let total: f64 = weights.iter().sum();
     eq.mean_weights = Some(Arc::new(weights.iter().map(|weight| weight / total).collect()));
     let y = left_null_vector(mesh, eq, task)?;
     let inflow = Inflow::of(&eq.b, &y);
     notes.push("Nothing fixes the level of u, so the solution with zero mean is shown.".into());
-    match origin {
-        Origin::Given => {
+    match provenance {
+        Provenance::Given => {
             let rounding = 1e-12 * eq.a.structure().norm_inf * total;
             inflow.require_balance(if inflow.gross < rounding { rounding } else { 0.0 }, mesh)?;
         }
-        Origin::Formulas(refined) => {
+        Provenance::Formulas(refined) => {
             match inflow.is_large().then(|| finer_verdict(mesh, refined, task)).flatten() {
                 Some(verdict) => verdict?,
                 None => inflow.require_balance(inflow.discretisation_error(mesh, &y, task)?, mesh)?,
             }
-            let net = significant(inflow.net * mesh.cell_size(), 3);
+            let net = significant(inflow.net * mesh.grid.standard_volume(), 3);
             notes.extend(inflow.is_large().then(|| format!("On this grid the heat is out of balance by {net}. That is within the discretisation error, and was taken out evenly.")));
         }
     }

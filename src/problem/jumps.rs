@@ -2,6 +2,7 @@
 
 use super::Mesh;
 use super::terms::{Term, spelled};
+use crate::grid::{Dimension, Position};
 
 const SAMPLES: usize = 1 << 14;
 const MOST_LINES: usize = 37;
@@ -28,30 +29,31 @@ fn jumps(value: impl Fn(f64) -> f64) -> Vec<f64> {
 }
 
 impl Mesh {
-    fn jump_between_nodes(&self, term: &Term, axis: usize) -> Option<[f64; 2]> {
-        let lattice = self.lattice;
-        let lines = if self.dimensions == 1 { 1 } else { MOST_LINES };
+    /// Looks along lines that are spread over the domain's diagonal.
+    fn jump_between_nodes(&self, term: &Term, dimension: Dimension) -> Option<Position> {
+        let axes = &self.grid.axes;
+        let lines = if self.grid.dimensions == 1 { 1 } else { MOST_LINES };
         (0..lines).find_map(|line| {
-            let point = |share: f64| {
-                let mut shares = [(line as f64 + 0.5) / lines as f64; 2];
-                shares[axis] = share;
-                [0, 1].map(|axis| lattice.origin[axis] + shares[axis] * lattice.extent[axis])
+            let position = |share: f64| -> Position {
+                let mut shares = [(line as f64 + 0.5) / lines as f64; 3];
+                shares[dimension] = share;
+                std::array::from_fn(|index| axes[index].from + shares[index] * axes[index].length)
             };
             let is_off_nodes = |share: &f64| {
-                let index = share * (lattice.nodes[axis] - 1) as f64;
+                let index = share * axes[dimension].intervals as f64;
                 (index - index.round()).abs() > 1e-6
             };
-            jumps(|share| term.raw(point(share), 0.0)).into_iter().find(is_off_nodes).map(point)
+            jumps(|share| term.raw(position(share), 0.0)).into_iter().find(is_off_nodes).map(position)
         })
     }
 
     /// The first jump in a coefficient or the source that lies between nodes, as "the source jumps at x = 0.3".
     pub fn unplaced_jump(&self) -> Option<String> {
-        let terms = &self.terms;
-        let all = [&terms.diffusion, &terms.reaction, &terms.source].into_iter().chain(&terms.convection);
+        let model = &self.model;
+        let all = [&model.diffusion, &model.reaction, &model.source].into_iter().chain(&model.convection);
         all.filter(|term| term.expression.may_jump()).find_map(|term| {
-            let point = (0..self.dimensions).find_map(|axis| self.jump_between_nodes(term, axis))?;
-            Some(format!("the {} jumps at {}", term.place, spelled(point, self.dimensions == 2)))
+            let position = self.grid.directions().iter().find_map(|&way| self.jump_between_nodes(term, way))?;
+            Some(format!("the {} jumps at {}", term.place, spelled(position, self.grid.dimensions)))
         })
     }
 }

@@ -5,7 +5,8 @@ use super::{FileCache, MatrixProblem, Place, Reorder};
 use crate::formats::{Loaded, Purpose};
 use crate::linalg::limits::check_unknowns;
 use crate::linalg::reorder::{Permutation, reverse_cuthill_mckee, strong_diagonal};
-use crate::linalg::{Csr, Entry, Task};
+use crate::linalg::{Csr, Entry};
+use crate::task::Task;
 
 fn from_rows(rows: &[Vec<f64>]) -> Result<Csr> {
     let width =
@@ -48,7 +49,8 @@ impl MatrixProblem {
             (None, None, Some(entries)) => from_entries(entries)?.into(),
             _ => return Err(Place::Matrix.error("give exactly one of `file`, `rows` and `entries`")),
         };
-        let (rows, cols) = (loaded.matrix.rows(), loaded.matrix.cols());
+        let rows = loaded.matrix.rows();
+        let cols = loaded.matrix.cols();
         if purpose == Purpose::System && rows != cols {
             let name = self.file.as_ref().map_or("the matrix".into(), |path| path.display().to_string());
             return Err(

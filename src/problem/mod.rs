@@ -7,23 +7,29 @@ mod error;
 mod files;
 mod floating;
 mod jumps;
+mod lowering;
 mod matrix;
 mod mesh;
+mod model;
 mod paint;
+mod parameters;
 mod scheme;
+mod sides;
 mod system;
 mod terms;
 mod vectors;
 
 #[cfg(test)]
+mod scheme_tests;
+#[cfg(test)]
 mod tests;
 
-pub use description::{
-    Bvp, Edge, MatrixProblem, Ordering, Parameter, Parameters, Plate, Problem, Region, Reorder, Scheme, Side, Terms,
-};
+pub use description::{Bvp, MatrixProblem, Plate, Problem, Region, Reorder, Scheme, Terms};
 pub use error::{Fault, Place, ProblemError};
 pub use files::FileCache;
-pub use mesh::{Field, Held, Lattice, Mesh};
+pub use mesh::{Held, Mesh};
 pub use paint::{Stroke, Tool};
+pub use parameters::{Parameter, Parameters};
+pub use sides::Side;
 pub use system::System;
 pub use vectors::{Guess, Rhs, Shared, Start};

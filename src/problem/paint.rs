@@ -1,11 +1,10 @@
 //! Regions and brush strokes, laid onto the nodes.
 
 use super::error::Result;
-use super::mesh::{Lattice, Node};
-use super::terms::Term;
-use super::{Place, Plate};
+use super::terms::Vocabulary;
+use super::{Place, Region};
 use crate::choice::{choice, is_default};
-use crate::formula::{Binding, Variable};
+use crate::grid::{Grid, Lattice};
 use serde::{Deserialize, Serialize};
 
 choice! {
@@ -48,20 +47,19 @@ pub struct Marks {
 
 impl Stroke {
     fn fault(&self) -> Option<&'static str> {
-        match () {
-            () if !self.points.iter().flatten().chain([&self.value, &self.radius]).all(|number| number.is_finite()) => {
-                Some("has a number that is not finite")
-            }
-            () if self.radius <= 0.0 => Some("needs a radius above 0"),
-            () if self.tool == Tool::Material && self.value == 0.0 => {
-                Some("paints zero diffusion; use a hole for that")
-            }
-            () => None,
+        if !self.points.iter().flatten().chain([&self.value, &self.radius]).all(|number| number.is_finite()) {
+            Some("has a number that is not finite")
+        } else if self.radius <= 0.0 {
+            Some("needs a radius above 0")
+        } else if self.tool == Tool::Material && self.value == 0.0 {
+            Some("paints zero diffusion; use a hole for that")
+        } else {
+            None
         }
     }
 
     /// Calls `mark` on the nodes that the stroke covers. It is never thinner than a cell, or it could leak or vanish.
-    fn cover(&self, lattice: &Lattice, mut mark: impl FnMut(Node)) {
+    fn cover(&self, lattice: &Lattice, mut mark: impl FnMut([usize; 2])) {
         let radius = self.radius.max(0.5 * lattice.spacing(0).hypot(lattice.spacing(1)));
         for (k, &from) in self.points.iter().enumerate() {
             let to = *self.points.get(k + 1).unwrap_or(&from);
@@ -87,28 +85,28 @@ impl Stroke {
 }
 
 /// The marks of every node, or nothing on a plain plate. Later regions win over earlier ones, and strokes over regions.
-pub fn marks(plate: &Plate, lattice: &Lattice, parameters: &[Binding]) -> Result<Vec<Marks>> {
-    if plate.region.is_empty() && plate.stroke.is_empty() {
+pub fn marks(regions: &[Region], strokes: &[Stroke], grid: &Grid, vocabulary: Vocabulary) -> Result<Vec<Marks>> {
+    if regions.is_empty() && strokes.is_empty() {
         return Ok(Vec::new());
     }
-    let mut marks = vec![Marks::default(); lattice.nodes[0] * lattice.nodes[1]];
-    for (index, region) in plate.region.iter().enumerate() {
+    let mut marks = vec![Marks::default(); grid.shape().iter().product()];
+    for (index, region) in regions.iter().enumerate() {
         let place = Place::Region(index);
         if region.fixed.is_some() == region.insulated {
             return Err(place.error("give either `fixed = ..` or `insulated = true`"));
         }
-        let term = |formula| Term::compile(formula, place, &[Variable::X, Variable::Y], parameters);
-        let (shape, fixed) = (term(&region.shape)?, region.fixed.as_ref().map(term).transpose()?);
-        for node in lattice.all() {
-            if shape.at(lattice.point(node))? != 0.0 {
-                marks[lattice.index(node)].role =
-                    fixed.as_ref().map_or(Ok(Role::Hole), |fixed| fixed.at(lattice.point(node)).map(Role::Fixed))?;
+        let shape = vocabulary.term(&region.shape, place)?;
+        let fixed = region.fixed.as_ref().map(|fixed| vocabulary.term(fixed, place)).transpose()?;
+        for (node, marks) in grid.nodes().zip(&mut marks) {
+            let position = grid.position(node);
+            if shape.at(position)? != 0.0 {
+                marks.role = fixed.as_ref().map_or(Ok(Role::Hole), |fixed| fixed.at(position).map(Role::Fixed))?;
             }
         }
     }
-    let unpainted =
-        if plate.stroke.iter().any(|stroke| stroke.tool == Tool::Erase) { marks.clone() } else { Vec::new() };
-    for (stroke, number) in plate.stroke.iter().zip(1..) {
+    let unpainted = if strokes.iter().any(|stroke| stroke.tool == Tool::Erase) { marks.clone() } else { Vec::new() };
+    let lattice = &grid.lattice();
+    for (stroke, number) in strokes.iter().zip(1..) {
         if let Some(fault) = stroke.fault() {
             return Err(Place::Brush.error(format!("stroke {number} {fault}")));
         }

@@ -1,12 +1,15 @@
 //! The difference equation of one node: a heat balance over the cell around it.
 //!
-//! Cells on a Neumann or Robin side are cut in half, and their rows keep that factor. That makes the rows second
+//! Cells on a side that does not hold u are cut in half, and their rows keep that factor. That makes the rows second
 //! order, and A symmetric when the problem is self-adjoint.
 
 use super::error::Result;
-use super::mesh::{Mesh, Node};
+use super::mesh::Mesh;
 use super::paint::Role;
-use super::{Edge, Place, Scheme};
+use super::sides::Affine;
+use super::terms::spelled;
+use super::{Place, Scheme};
+use crate::grid::{Dimension, Edge, Face, Node};
 
 /// What a cell exchanges through one face: `flow = centre·u − across·u_neighbour − given`.
 #[derive(Debug, Clone, Copy, Default)]
@@ -16,8 +19,20 @@ pub struct Exchange {
     pub given: f64,
 }
 
+impl Exchange {
+    fn link(strength: f64) -> Self {
+        Self { centre: strength, across: strength, given: 0.0 }
+    }
+}
+
+impl From<Affine> for Exchange {
+    fn from(inflow: Affine) -> Self {
+        Self { centre: inflow.centre, across: 0.0, given: inflow.given }
+    }
+}
+
 #[derive(Debug, Clone, Copy, Default)]
-pub struct Face {
+pub struct FaceFlow {
     pub conducted: Exchange,
     pub carried: Exchange,
     /// `None` on the boundary.
@@ -25,19 +40,17 @@ pub struct Face {
 }
 
 #[derive(Debug, Default)]
-pub struct Row {
+pub struct NodeEquation {
     /// In the order of [`Edge`].
-    pub faces: [Face; 4],
+    pub faces: [FaceFlow; Edge::COUNT],
     pub reaction: f64,
     pub peclet: f64,
 }
 
-impl Row {
+impl NodeEquation {
     pub fn diagonal(&self) -> f64 {
-        let pair = |axis: usize| {
-            self.faces[2 * axis..][..2].iter().map(|face| face.conducted.centre + face.carried.centre).sum::<f64>()
-        };
-        pair(0) + pair(1) + self.reaction
+        let centre = |face: &FaceFlow| face.conducted.centre + face.carried.centre;
+        self.faces.as_chunks().0.iter().map(|[low, high]| centre(low) + centre(high)).sum::<f64>() + self.reaction
     }
 
     /// A's entry for the neighbour, which is zero unless that is an unknown.
@@ -48,7 +61,7 @@ impl Row {
 
     /// What boundary data and fixed neighbours add to b.
     pub fn known(&self) -> f64 {
-        let known = |face: &Face| match face.beyond {
+        let known = |face: &FaceFlow| match face.beyond {
             Some(Role::Fixed(value)) => (face.conducted.across + face.carried.across) * value,
             _ => face.conducted.given + face.carried.given,
         };
@@ -65,107 +78,96 @@ impl Row {
 }
 
 impl Mesh {
-    #[inline]
-    fn width_along(&self, node: Node, axis: usize) -> f64 {
-        if axis < self.dimensions && (node[axis] == 0 || node[axis] + 1 == self.lattice.nodes[axis]) {
-            0.5
-        } else {
-            1.0
-        }
-    }
-
-    /// The cell's share of a full one.
-    #[inline]
-    pub(super) fn weight(&self, node: Node) -> f64 {
-        self.width_along(node, 0) * self.width_along(node, 1)
-    }
-
-    pub(super) fn cell_size(&self) -> f64 {
-        (0..self.dimensions).map(|axis| self.lattice.spacing(axis)).product()
-    }
-
     /// f with the painted sources. A nonlinear f is left out: it is not part of b.
     #[inline]
     pub(super) fn source(&self, node: Node) -> Result<f64> {
-        let formula = if self.terms.is_nonlinear { 0.0 } else { self.terms.source.at(self.point(node))? };
+        let formula = if self.model.is_nonlinear { 0.0 } else { self.model.source.at(self.grid.position(node))? };
         Ok(formula + self.marks_at(node).source)
     }
 
     pub(super) fn diffusion_at(&self, node: Node) -> Result<f64> {
-        self.marks_at(node).diffusion.map_or_else(|| self.terms.diffusion.at(self.point(node)), Ok)
+        self.marks_at(node).diffusion.map_or_else(|| self.model.diffusion.at(self.grid.position(node)), Ok)
     }
 
-    /// p midway between two nodes. Painted materials meet in series.
-    fn diffusion_between(&self, a: Node, b: Node) -> Result<f64> {
-        let middle = [0, 1].map(|axis| self.lattice.coordinate(axis, (a[axis] + b[axis]) as f64 / 2.0));
-        let p = match (self.terms.diffusion.at(middle)?, [a, b].map(|node| self.marks_at(node).diffusion)) {
-            (p, [None, None]) => p,
-            (p, painted) => 2.0 / painted.iter().map(|half| half.unwrap_or(p).recip()).sum::<f64>(),
+    /// p on the face between two nodes. Painted materials meet in series.
+    fn diffusion_between(&self, nodes: [Node; 2], face: &Face) -> Result<f64> {
+        let unpainted = self.model.diffusion.at(face.middle)?;
+        let p = match nodes.map(|node| self.marks_at(node).diffusion) {
+            [None, None] => unpainted,
+            painted => 2.0 / painted.iter().map(|half| half.unwrap_or(unpainted).recip()).sum::<f64>(),
         };
         if p == 0.0 {
-            Err(self.terms.diffusion.fault(middle, "gives zero diffusion, which leaves no equation to solve,"))
-        } else {
-            Ok(p)
+            return Err(self
+                .model
+                .diffusion
+                .fault(face.middle, "gives zero diffusion, which leaves no equation to solve,"));
+        }
+        Ok(p)
+    }
+
+    /// The heat that a side which does not hold u lets into the cell of a node on it.
+    pub(super) fn side_inflow(&self, node: Node, edge: Edge) -> Result<Affine> {
+        let area = self.grid.face(node, edge).area / self.grid.axes[edge.dimension()].spacing();
+        Ok(self.model.side(edge).inflow(self.grid.position(node), self.diffusion_at(node)?)?.times(area))
+    }
+
+    /// On a side, the condition gives the whole derivative along its dimension, for the flow as well.
+    fn boundary_flow(&self, node: Node, edge: Edge, outflow: f64) -> Result<FaceFlow> {
+        let mut flow = FaceFlow { conducted: self.side_inflow(node, edge)?.into(), ..FaceFlow::default() };
+        if outflow != 0.0 {
+            let slope = self.model.side(edge).slope(self.grid.position(node), self.diffusion_at(node)?)?;
+            flow.carried = slope.times(-self.grid.volume(node) * outflow).into();
+        }
+        Ok(flow)
+    }
+
+    /// What the flow adds to the link across `faces[side]`, where it leaves that way at `outflow`.
+    fn carried(&self, volume: f64, outflow: f64, faces: &[Face; 2], side: usize) -> f64 {
+        match self.model.scheme {
+            _ if faces.iter().any(|face| face.beyond.is_none()) => 0.0,
+            // c·(u₊ − u₋)/(h₋ + h₊)
+            Scheme::Central => -volume * outflow / (faces[0].distance + faces[1].distance),
+            // c·(u − u_upstream)/h
+            Scheme::Upwind => volume * (-outflow).max(0.0) / faces[side].distance,
         }
     }
 
-    /// On a Neumann or Robin side, the outward derivative is `given − centre·u`.
-    fn outward_slope(&self, node: Node, edge: Edge) -> Result<Exchange> {
-        let (condition, point) = (&self.terms.sides[edge as usize], self.point(node));
-        let b = condition.b.at(point)? * if self.dimensions == 1 { edge.sign() } else { 1.0 };
-        if b == 0.0 {
-            return Err(condition
-                .b
-                .fault(point, "is a Robin b that must be zero along the whole side or nowhere, but vanishes"));
-        }
-        Ok(Exchange { centre: condition.a.at(point)? / b, across: 0.0, given: condition.g.at(point)? / b })
-    }
-
-    /// What the cell conducts out through a Neumann or Robin side, per unit of the outward derivative.
-    fn side_conductance(&self, node: Node, edge: Edge) -> Result<f64> {
-        Ok(self.width_along(node, 1 - edge.axis()) * self.diffusion_at(node)? / self.lattice.spacing(edge.axis()))
-    }
-
-    /// For a corner that is held, and so has no row: what leaves through its other side.
-    pub(super) fn corner_outflow(&self, node: Node, edge: Edge, u: f64) -> Result<f64> {
-        let slope = self.outward_slope(node, edge)?;
-        Ok(self.side_conductance(node, edge)? * (slope.centre * u - slope.given))
-    }
-
-    pub(super) fn row(&self, node: Node) -> Result<Row> {
-        let (point, weight) = (self.point(node), self.weight(node));
-        let mut row = Row { reaction: weight * self.terms.reaction.at(point)?, ..Row::default() };
-        for &edge in self.edges() {
-            let (axis, face) = (edge.axis(), &mut row.faces[edge as usize]);
-            let (h, breadth) = (self.lattice.spacing(axis), self.width_along(node, 1 - axis));
-            let outflow = edge.sign() * self.terms.convection[axis].at(point)?;
-            let Some(neighbour) = self.lattice.neighbour(node, edge) else {
-                let slope = self.outward_slope(node, edge)?;
-                let scaled =
-                    |factor: f64| Exchange { centre: factor * slope.centre, across: 0.0, given: factor * slope.given };
-                (face.conducted, face.carried) =
-                    (scaled(self.side_conductance(node, edge)?), scaled(-weight * outflow));
+    fn add_faces(&self, node: Node, dimension: Dimension, volume: f64, equation: &mut NodeEquation) -> Result<()> {
+        let velocity = self.model.convection[dimension as usize].at(self.grid.position(node))?;
+        let faces = dimension.edges().map(|edge| self.grid.face(node, edge));
+        for (side, edge) in dimension.edges().into_iter().enumerate() {
+            let face = &faces[side];
+            let flow = &mut equation.faces[edge as usize];
+            let outflow = edge.sign() * velocity;
+            let Some(neighbour) = face.beyond else {
+                *flow = self.boundary_flow(node, edge, outflow)?;
                 continue;
             };
-            face.beyond = Some(self.role(neighbour)?);
-            if face.beyond == Some(Role::Hole) {
+            flow.beyond = Some(self.role(neighbour)?);
+            if flow.beyond == Some(Role::Hole) {
                 continue;
             }
-            let p = self.diffusion_between(node, neighbour)?;
-            // On a side, the condition has already given the whole derivative along this axis.
-            let carried = match self.terms.scheme {
-                _ if self.width_along(node, axis) < 1.0 => 0.0,
-                Scheme::Central => -weight * outflow / (2.0 * h),
-                Scheme::Upwind => weight * (-outflow).max(0.0) / h,
-            };
-            [face.conducted, face.carried] =
-                [breadth * p / (h * h), carried].map(|link| Exchange { centre: link, across: link, given: 0.0 });
-            row.peclet = row.peclet.max((outflow * h / (2.0 * p)).abs());
+            let p = self.diffusion_between([node, neighbour], face)?;
+            flow.conducted = Exchange::link(face.area * p / (self.grid.axes[dimension].spacing() * face.distance));
+            flow.carried = Exchange::link(self.carried(volume, outflow, &faces, side));
+            equation.peclet = equation.peclet.max((outflow * face.distance / (2.0 * p)).abs());
         }
-        match row.diagonal().is_finite() && row.known().is_finite() {
-            true => Ok(row),
-            false => Err(Place::Whole
-                .error(format!("the coefficients overflow at {}", super::terms::spelled(point, self.dimensions == 2)))),
+        Ok(())
+    }
+
+    /// The balance of a node's cell, over the volume of a standard one.
+    pub(super) fn equation(&self, node: Node) -> Result<NodeEquation> {
+        let position = self.grid.position(node);
+        let volume = self.grid.volume(node);
+        let mut equation =
+            NodeEquation { reaction: volume * self.model.reaction.at(position)?, ..NodeEquation::default() };
+        for &dimension in self.grid.directions() {
+            self.add_faces(node, dimension, volume, &mut equation)?;
         }
+        if !(equation.diagonal().is_finite() && equation.known().is_finite()) {
+            let place = spelled(position, self.grid.dimensions);
+            return Err(Place::Whole.error(format!("the coefficients overflow at {place}")));
+        }
+        Ok(equation)
     }
 }

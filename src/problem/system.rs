@@ -1,16 +1,17 @@
 //! An assembled problem.
 
 use super::error::Result;
+use super::floating::Provenance;
+use super::terms::Term;
 use super::vectors::RightSide;
-use super::{
-    FileCache, MatrixProblem, Mesh, Parameters, Place, Plate, Problem, Reorder, Rhs, assembly, floating, matrix,
-};
+use super::{FileCache, MatrixProblem, Mesh, Parameters, Place, Problem, Reorder, Rhs, assembly, floating, matrix};
 use crate::formats::Purpose;
 use crate::formula::{Binding, parameter_name_fault};
 use crate::linalg::equations::RowOrder;
 use crate::linalg::null_space::annihilates_constants;
 use crate::linalg::reorder::Permutation;
-use crate::linalg::{Equations, Operator, Task, vector};
+use crate::linalg::{Equations, Operator, vector};
+use crate::task::Task;
 use std::sync::Arc;
 
 pub struct System {
@@ -41,49 +42,36 @@ impl System {
             None => Ok(Binding { name: name.clone(), value: parameter.value }),
         };
         let parameters: Vec<Binding> = parameters.iter().map(bind).collect::<Result<_>>()?;
-        match problem {
-            Problem::Bvp(bvp) => Self::of_grid(&bvp.as_plate(), bvp.interval[0], 1, parameters, files, task),
-            Problem::Plate(plate) => Self::of_grid(plate, 0.0, 2, parameters, files, task),
-            Problem::Matrix(matrix) => Self::of_matrix(matrix, parameters, files, task),
+        match (problem, problem.mesh(&parameters).transpose()?) {
+            (Problem::Matrix(matrix), _) => Self::of_matrix(matrix, parameters, files, task),
+            (_, mesh) => {
+                Self::of_grid(problem, Arc::new(mesh.expect("only a matrix has no mesh")), parameters, files, task)
+            }
         }
     }
 
     fn of_grid(
-        plate: &Plate,
-        left_end: f64,
-        dimensions: usize,
+        problem: &Problem,
+        mesh: Arc<Mesh>,
         parameters: Vec<Binding>,
         files: &FileCache,
         task: &Task,
     ) -> Result<Self> {
-        // A given `rhs` makes it another problem, which `exact` does not solve.
-        let plate = &Plate { exact: plate.exact.clone().filter(|_| plate.rhs.is_none()), ..plate.clone() };
-        let (mesh, mut notes) = (Arc::new(Mesh::new(plate, left_end, dimensions, &parameters)?), Vec::new());
+        let mut notes = Vec::new();
         let mut eq = assembly::equations(&mesh, &mut notes, task)?;
-        let mut exact = match &plate.rhs {
-            None => mesh
-                .terms
-                .exact
-                .as_ref()
-                .map(|exact| assembly::sample(&mesh, task, |node| exact.at(mesh.point(node))))
-                .transpose()?,
-            Some(rhs) => {
-                let RightSide { b, solution } = rhs.evaluate(&eq.a, files, task)?;
-                // The given b stands for the whole right-hand side at u = 0, so a nonlinear f adds only its change.
-                let source_at_zero = vector::difference(&eq.b_at_zero(), &eq.b);
-                eq.b = Arc::new(vector::difference(&b, &source_at_zero));
-                solution.filter(|_| eq.source.is_none())
-            }
-        };
+        let sampled = |exact: &Term| assembly::sample(&mesh, task, |node| exact.at(mesh.grid.position(node)));
+        let mut exact = mesh.model.exact.as_ref().map(sampled).transpose()?;
+        if let Some(rhs) = problem.rhs() {
+            let RightSide { b, solution } = rhs.evaluate(&eq.a, files, task)?;
+            // The given b stands for the whole right-hand side at u = 0, so a nonlinear f adds only its change.
+            let source_at_zero = vector::difference(&eq.b_at_zero(), &eq.b);
+            eq.b = Arc::new(vector::difference(&b, &source_at_zero));
+            exact = solution.filter(|_| !eq.is_nonlinear());
+        }
         if floating::floats(&mesh, task)? {
-            let refined = |factor: usize| {
-                let finer = |n: usize| (n + 1) * factor - 1;
-                let ny = if dimensions == 2 { finer(plate.ny) } else { plate.ny };
-                Mesh::new(&Plate { nx: finer(plate.nx), ny, ..plate.clone() }, left_end, dimensions, &parameters)
-            };
-            let origin =
-                if plate.rhs.is_none() { floating::Origin::Formulas(refined) } else { floating::Origin::Given };
-            floating::balance(&mesh, &mut eq, origin, &mut notes, task)?;
+            let refined = |factor: usize| problem.regridded(|n| (n + 1) * factor - 1)?.mesh(&parameters)?.ok();
+            let provenance = if problem.rhs().is_none() { Provenance::Formulas(refined) } else { Provenance::Given };
+            floating::balance(&mesh, &mut eq, provenance, &mut notes, task)?;
             exact.iter_mut().for_each(|exact| eq.remove_mean(exact));
         }
         Ok(Self { eq, exact: exact.map(Arc::new), mesh: Some(mesh), notes, permutation: None, parameters })
@@ -91,7 +79,8 @@ impl System {
 
     fn of_matrix(problem: &MatrixProblem, parameters: Vec<Binding>, files: &FileCache, task: &Task) -> Result<Self> {
         let loaded = problem.load(Purpose::System, files, task)?;
-        let (mut a, mut notes) = (Operator::from(loaded.matrix.clone()), loaded.notes);
+        let mut a = Operator::from(loaded.matrix.clone());
+        let mut notes = loaded.notes;
         let RightSide { mut b, mut solution } = match (&problem.rhs, loaded.rhs) {
             (None, Some(b)) => RightSide { b, solution: None },
             (None, None) => default_right_side(&a, &mut notes, files, task)?,

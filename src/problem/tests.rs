@@ -3,9 +3,10 @@ use crate::analysis::grid_study::study;
 use crate::choice::Choice;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, plate};
-use crate::linalg::Task;
+use crate::grid::Edge;
 use crate::linalg::samples::assert_close;
 use crate::solver::Status;
+use crate::task::Task;
 
 const INSULATED: &str =
     "left = { neumann = 0 }\nright = { neumann = 0 }\nbottom = { neumann = 0 }\ntop = { neumann = 0 }";
@@ -69,7 +70,7 @@ fn the_plain_plate_is_the_five_point_matrix_by_columns() {
     assert_eq!([eq.a.get(1, 0), eq.a.get(1, 1), eq.a.get(1, 2)], [-16.0, 40.0, -16.0]);
     assert_eq!(*eq.b, [1.0, 2.0, 3.0]);
     let mesh = plate(3, "").staged().system().mesh.clone().unwrap();
-    assert_eq!([mesh.point(mesh.node_of(0)), mesh.point(mesh.node_of(1))], [[0.25, 0.25], [0.25, 0.5]]);
+    assert_eq!([mesh.position_of(0), mesh.position_of(1)], [[0.25, 0.25, 0.0], [0.25, 0.5, 0.0]]);
 }
 
 #[test]
@@ -93,7 +94,8 @@ fn an_insulated_plate_has_a_zero_mean_solution_when_its_heat_balances() {
         format!("convection = [3, 0]\nsource = 'pi^2*cos(pi*x) - 3pi*sin(pi*x)'\nexact = 'cos(pi*x)'\n{INSULATED}");
     for (keys, tolerance) in [(quadratic, 1e-9), (&rough, 1e-3), (&carried, 0.02)] {
         let run = plate(15, &format!("{keys}\n[[solver]]\nmethod = 'sparse-direct'")).solved(0);
-        let (system, x) = (run.stage.system(), run.last().x());
+        let system = run.stage.system();
+        let x = run.last().x();
         assert_eq!(run.status(), Some(Status::Converged));
         assert_close(&[crate::linalg::vector::dot(system.eq.mean_weights.as_ref().unwrap(), &x)], &[0.0], 1e-12);
         assert!(system.max_error(&x).unwrap() < tolerance, "{:?}", system.max_error(&x));
@@ -149,12 +151,12 @@ fn the_heat_balance_closes_and_matches_a_closed_form() {
         run.stage.system().mesh.as_ref().unwrap().heat_balance(&run.last().x())
     };
     let ramp = balance("diffusion = 3\ntop = { dirichlet = 2 }\nleft = { neumann = 0 }\nright = { neumann = 0 }");
-    assert_close(&ramp.sides, &[0.0, 0.0, 6.0, -6.0], 1e-8);
+    assert_close(&ramp.sides[..4], &[0.0, 0.0, 6.0, -6.0], 1e-8);
     // u = x, so each corner's half cell counts for the side that its heat crosses.
     let across = balance(
         "bottom = { dirichlet = 'x' }\ntop = { dirichlet = 'x' }\nleft = { neumann = -1 }\nright = { neumann = 1 }",
     );
-    assert_close(&across.sides, &[1.0, -1.0, 0.0, 0.0], 1e-8);
+    assert_close(&across.sides[..4], &[1.0, -1.0, 0.0, 0.0], 1e-8);
     let mixed = balance(
         "source = 1\nreaction = 1\nconvection = [2, 'x']\ntop = { robin = { a = 1, b = 1, g = 3 } }\nregion = [{ where = 'x + y < 0.4', fixed = 1 }, { where = 'x - y > 0.6', insulated = true }]",
     );
@@ -178,7 +180,9 @@ fn strokes_survive_a_change_of_grid_and_can_be_erased() {
         run.stage.system().mesh.as_ref().unwrap().field(&run.last().x(), Held::AtValues, 999).at([0.5, 0.375])
     };
     for &tool in &Tool::ALL[..4] {
-        let (coarse, fine, bare) = (probe(63, &stroke(tool, 0.08)), probe(127, &stroke(tool, 0.08)), probe(63, ""));
+        let coarse = probe(63, &stroke(tool, 0.08));
+        let fine = probe(127, &stroke(tool, 0.08));
+        let bare = probe(63, "");
         assert!((coarse - fine).abs() < 0.25 * (coarse - bare).abs(), "{tool:?}: {coarse} {fine} {bare}");
         assert_eq!(probe(63, &format!("{}, {}", stroke(tool, 0.08), stroke(Tool::Erase, 0.1))), bare);
     }
@@ -205,5 +209,21 @@ fn a_reordered_solution_comes_back_in_the_users_order() {
         let run = experiment(&format!("kind = 'matrix'\nrows = [[0, 0, 5, 1], [4, 0, 0, 1], [1, 0, 0, 6], [0, 3, 1, 0]]\nrhs = 'a-ramp'\nreorder = '{reorder}'")).solved(0);
         assert_close(&run.stage.system().in_user_order(run.last().x()), &[1.0, 2.0, 3.0, 4.0], 1e-12);
         assert_eq!(run.stage.system().eq.a.structure().zero_diagonals > 0, reorder == "rcm");
+    }
+}
+
+#[test]
+fn holes_and_red_black_order_sweep_as_their_sparse_rows_do_without_building_them() {
+    let holes = "region = [{ where = 'x + y < 0.25', insulated = true }, { where = 'hypot(x - 0.6, y - 0.5) < 0.2', fixed = 1 }]";
+    for keys in [holes.into(), "ordering = 'red-black'".into(), format!("{holes}\nordering = 'red-black'")] {
+        for method in ["jacobi", "sor", "ssor", "cg"] {
+            let solver = format!("[stop]\nmax_iterations = 9\n[[solver]]\nmethod = '{method}'\nomega = 0.9");
+            let on_grid = plate(12, &format!("source = 'x'\ndiffusion = '1 + y'\n{keys}\n{solver}"));
+            let run = on_grid.solved(0);
+            let eq = &run.stage.system().eq;
+            assert!(!eq.a.has_built_rows());
+            let as_matrix = Problem::Matrix(MatrixProblem::embedding(eq.a.csr(), Some(eq.b.to_vec())));
+            assert_close(&run.last().x(), &Experiment { problem: as_matrix, ..on_grid }.solved(0).last().x(), 1e-12);
+        }
     }
 }

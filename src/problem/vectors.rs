@@ -1,15 +1,16 @@
 //! The right-hand side and the initial guess, as described and as numbers.
 
-use super::description::{check_keys, finite_number};
 use super::error::Result;
-use super::terms::Term;
+use super::parameters::{check_keys, finite_number};
+use super::terms::Vocabulary;
 use super::{FileCache, Place, System};
 use crate::choice::is_default;
-use crate::formula::{Formula, Variable};
+use crate::formula::Formula;
 use crate::linalg::factor::Factor;
 use crate::linalg::null_space::annihilates_constants;
-use crate::linalg::readable::{counted, nearest};
-use crate::linalg::{Equations, Operator, Task, vector};
+use crate::linalg::{Equations, Operator, vector};
+use crate::readable::{counted, nearest};
+use crate::task::Task;
 use serde::{Deserialize, Serialize, Serializer};
 use std::path::PathBuf;
 use std::sync::Arc;
@@ -196,8 +197,8 @@ impl Rhs {
 
 /// Another start for a source that has no value at u = 0, such as log u: the solution without the source, or else 1.
 fn start_inside_domain(eq: &Equations, task: &Task) -> Option<Vec<f64>> {
-    let source = eq.source.as_ref()?;
-    let is_inside = |x: &Vec<f64>| x.iter().enumerate().all(|(row, &x)| source.value(row, x).is_finite());
+    let nonlinearity = eq.nonlinearity.as_ref()?;
+    let is_inside = |x: &Vec<f64>| nonlinearity.values(x).iter().all(|value| value.is_finite());
     if is_inside(&vec![0.0; eq.size()]) {
         return None;
     }
@@ -220,11 +221,11 @@ impl Start {
             Guess::Values(values) => fitted(values.to_vec(), n, Place::Start)?,
             Guess::File(path) => fitted(files.vector(Place::Start, path, task)?, n, Place::Start)?,
             Guess::Formula(formula) => {
-                let variables = system.mesh.as_ref().map_or(&[Variable::X][..], |mesh| mesh.variables());
-                let term = Term::compile(formula, Place::Start, variables, &system.parameters)?;
-                let point =
-                    |i: usize| system.mesh.as_ref().map_or([(i + 1) as f64, 0.0], |mesh| mesh.point(mesh.node_of(i)));
-                (0..n).map(|i| term.at(point(i))).collect::<Result<_>>()?
+                let mesh = system.mesh.as_deref();
+                let dimensions = mesh.map_or(1, |mesh| mesh.grid.dimensions);
+                let term = Vocabulary { dimensions, parameters: &system.parameters }.term(formula, Place::Start)?;
+                let position = |row: usize| mesh.map_or([(row + 1) as f64, 0.0, 0.0], |mesh| mesh.position_of(row));
+                (0..n).map(|row| term.at(position(row))).collect::<Result<_>>()?
             }
         };
         Ok(Some(Arc::new(system.in_solver_order(values))))

@@ -1,7 +1,7 @@
 //! What to try after a failure. It comes from the run's facts, and never offers what is already on.
 
-use super::methods::{GMRES, IDR, REFINEMENT, SCHUR, THOMAS};
-use super::{Family, Model, Omega, PreconditionerKind, SolverSpec};
+use super::methods::{GMRES, IDR, REFINEMENT, RESTART, SCHUR, SHADOWS, THOMAS};
+use super::{Family, Knob, Omega, PreconditionerKind, SolverSpec, Theory};
 use crate::choice::Choice;
 use crate::linalg::Equations;
 use crate::linalg::equations::RowOrder;
@@ -38,14 +38,14 @@ fn other_preconditioner(spec: &SolverSpec, eq: &Equations) -> Option<String> {
 
 fn for_krylov(spec: &SolverSpec, eq: &Equations) -> String {
     let structure = eq.a.structure();
-    let restart = format!("a longer `restart` than {}", spec.restart());
-    let shadows = format!("more shadows `s` than {}", spec.shadow_vectors());
+    let restart = format!("a longer `restart` than {}", RESTART.of(spec));
+    let shadows = format!("more shadows `s` than {}", SHADOWS.of(spec));
     let preconditioner = other_preconditioner(spec, eq);
     try_these([
-        (spec.method == GMRES && spec.restart() < eq.size()).then_some(&restart[..]),
-        (spec.method == IDR && spec.shadow_vectors() < eq.size()).then_some(&shadows[..]),
+        (spec.method == GMRES && RESTART.of(spec) < eq.size()).then_some(&restart[..]),
+        (spec.method == IDR && SHADOWS.of(spec) < eq.size()).then_some(&shadows[..]),
         preconditioner.as_deref(),
-        (spec.has_row_scaling() && !spec.scale_rows && structure.has_uneven_rows()).then_some("scaling the rows"),
+        (spec.has(Knob::RowScaling) && !spec.scale_rows && structure.has_uneven_rows()).then_some("scaling the rows"),
         reordering(eq).filter(|_| structure.zero_diagonals > 0),
         (spec.method != GMRES).then_some("GMRES"),
         Some("a direct method"),
@@ -53,7 +53,7 @@ fn for_krylov(spec: &SolverSpec, eq: &Equations) -> String {
 }
 
 fn for_iteration(spec: &SolverSpec, omega: f64, eq: &Equations) -> String {
-    let is_richardson = spec.method.model == Model::Richardson;
+    let is_richardson = spec.method.theory == Theory::Richardson;
     if spec.has_omega() && omega <= 0.0 && !is_richardson {
         return "Try an ω above 0.".into();
     }
@@ -77,7 +77,7 @@ fn for_iteration(spec: &SolverSpec, omega: f64, eq: &Equations) -> String {
 /// For a run that diverged, stalled or broke down at this ω.
 pub fn after_failure(spec: &SolverSpec, omega: f64, eq: &Equations) -> String {
     match spec.method.family {
-        _ if eq.source.is_some() => "The problem may have no solution, or need a closer initial guess.".into(),
+        _ if eq.is_nonlinear() => "The problem may have no solution, or need a closer initial guess.".into(),
         Family::Stationary | Family::Multilevel => for_iteration(spec, omega, eq),
         Family::Krylov => for_krylov(spec, eq),
         _ if spec.method == REFINEMENT => "Try a direct method in double precision.".into(),

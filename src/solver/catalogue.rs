@@ -1,40 +1,12 @@
-//! The one list of methods, which drives the menus, the command line and the tests.
+//! What every method says about itself. The menus, the analyses, the exports and the tests go by that alone.
 
-use super::method::{Prepared, Refusal, Request};
-use super::methods::*;
+use super::method::{Brief, Prepared, Refusal};
+use super::methods::{AUTO, METHODS};
 use super::peers::Peers;
+use super::{Knob, Preconditioner};
 use crate::choice::choice;
-use crate::linalg::readable::nearest;
+use crate::readable::nearest;
 use serde::{Deserialize, Serialize, Serializer};
-
-pub const METHODS: &[MethodId] = &[
-    RICHARDSON,
-    JACOBI,
-    GAUSS_SEIDEL,
-    SOR,
-    SSOR,
-    EXTRAPOLATED,
-    CHEBYSHEV_SOR,
-    STEEPEST_DESCENT,
-    CG,
-    MINRES,
-    SYMMLQ,
-    GMRES,
-    BICGSTAB,
-    CGS,
-    TFQMR,
-    IDR,
-    MULTIGRID,
-    AMG,
-    THOMAS,
-    BANDED_LU,
-    DENSE_LU,
-    SPARSE_DIRECT,
-    REFINEMENT,
-    SCHUR,
-    NEWTON,
-    AUTO,
-];
 
 choice! {
     Family {
@@ -49,7 +21,7 @@ choice! {
 
 /// Which theory explains a method's convergence.
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Model {
+pub enum Theory {
     Richardson,
     Jacobi,
     GaussSeidel,
@@ -57,11 +29,38 @@ pub enum Model {
     Ssor,
     Extrapolated,
     Chebyshev,
-    Multigrid,
-    Amg,
-    Krylov,
-    /// No iteration matrix and no Krylov space.
+    Cycle,
+    Krylov(Guarantee),
+    Elimination,
+    Refinement,
+    Interface,
+    Newton,
+    /// That of the method that will be chosen.
+    Undecided,
+}
+
+/// What is known of a Krylov method's progress.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Guarantee {
+    /// On a symmetric definite matrix, the steps grow as κ.
+    Condition,
+    /// The same with √κ.
+    RootOfCondition,
+    /// It converges on any symmetric matrix.
+    Symmetric,
+    MinimalResidual,
     None,
+}
+
+impl Theory {
+    /// Whether the eigenvalues of some matrix govern the rate.
+    pub fn has_spectrum(self) -> bool {
+        !matches!(self, Self::Elimination | Self::Refinement | Self::Interface | Self::Newton | Self::Undecided)
+    }
+
+    pub fn needs_symmetry(self) -> bool {
+        matches!(self, Self::Krylov(Guarantee::Condition | Guarantee::RootOfCondition | Guarantee::Symmetric))
+    }
 }
 
 pub struct Description {
@@ -71,13 +70,16 @@ pub struct Description {
     /// For legends.
     pub short: &'static str,
     pub family: Family,
-    pub model: Model,
+    pub theory: Theory,
+    pub knobs: &'static [Knob],
     pub takes_nonlinear: bool,
     pub update: &'static str,
     pub converges: &'static str,
     pub cost: &'static str,
     pub peers: Peers,
-    pub(super) prepare: fn(Request) -> Result<Prepared, Refusal>,
+    /// The M⁻¹ in its iteration matrix I − M⁻¹A, or in the M⁻¹A that it works on.
+    pub(super) inverse: fn(Brief) -> Result<Preconditioner, Refusal>,
+    pub(super) prepare: fn(Brief) -> Result<Prepared, Refusal>,
 }
 
 #[derive(Clone, Copy, Deserialize)]

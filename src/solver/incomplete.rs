@@ -2,8 +2,9 @@
 
 use super::advice::{reordering, try_these};
 use super::method::Refusal;
-use crate::linalg::readable::significant;
-use crate::linalg::{Csr, Equations, Task};
+use crate::linalg::{Csr, Equations};
+use crate::readable::significant;
+use crate::task::Task;
 
 pub struct Incomplete {
     pattern: Csr,
@@ -53,8 +54,11 @@ impl Incomplete {
 
     /// An error is the row whose pivot failed.
     fn factor(pattern: Csr, definite_sign: Option<f64>) -> Result<Self, usize> {
-        let (n, cols, mut values) = (pattern.rows(), pattern.indices(), pattern.values().to_vec());
-        let (mut diagonal_slots, mut slot_of) = (Vec::with_capacity(n), vec![None; n]);
+        let n = pattern.rows();
+        let cols = pattern.indices();
+        let mut values = pattern.values().to_vec();
+        let mut diagonal_slots = Vec::with_capacity(n);
+        let mut slot_of = vec![None; n];
         for i in 0..n {
             let span = pattern.span(i);
             span.clone().for_each(|slot| slot_of[cols[slot] as usize] = Some(slot));

@@ -51,7 +51,8 @@ impl Lanczos {
             let cause = "rᵀM⁻¹r changed sign, so the preconditioner is not definite. Try another one, or GMRES.";
             return Err(Breakdown::Other(Outcome::new(Status::Breakdown, cause)));
         }
-        (self.beta_old, self.beta) = (self.beta, square.max(0.0).sqrt());
+        self.beta_old = self.beta;
+        self.beta = square.max(0.0).sqrt();
         Ok(alpha)
     }
 }

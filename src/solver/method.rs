@@ -3,24 +3,58 @@
 use super::advice::{reordering, try_these};
 use super::{Outcome, SolverSpec, Status};
 use crate::linalg::factor::FactorError;
-use crate::linalg::{Cancelled, Equations, Norms, Task};
+use crate::linalg::{Equations, Norms};
+use crate::task::{Cancelled, Task};
 use dyn_clone::DynClone;
 use std::sync::Arc;
 
-/// Cloning a method takes a checkpoint; what never changes belongs behind an [`Arc`].
-pub trait Method: DynClone + Send + Sync {
+/// A method that works on the equations directly, in steps that are short.
+/// Cloning one takes a checkpoint, so what never changes belongs behind an [`Arc`].
+pub trait Method: Clone + Send + Sync {
     /// One iteration. After a breakdown x must still be the last good iterate.
     fn step(&mut self, eq: &Equations) -> Step;
 
     fn x(&self) -> &[f64];
 
-    /// Roughly A⁻¹r, or the same with the Jacobian, if the method has that at hand. It turns residuals into errors.
+    /// Roughly A⁻¹r, if the method has that at hand. It turns residuals into errors.
     fn inverse_times(&mut self, _eq: &Equations, _r: Vec<f64>) -> Option<Vec<f64>> {
         None
     }
 }
 
-dyn_clone::clone_trait_object!(Method);
+/// What the driver steps: any [`Method`], or an outer method, whose step holds a whole linear solve.
+pub trait State: DynClone + Send + Sync {
+    /// As [`Method::step`]. A step that `task` cancels changes nothing.
+    fn advance(&mut self, eq: &Equations, task: &Task) -> Step;
+
+    fn iterate(&self) -> &[f64];
+
+    /// As [`Method::inverse_times`], with the Jacobian for A.
+    fn error_behind(&mut self, _eq: &Equations, _r: Vec<f64>) -> Option<Vec<f64>> {
+        None
+    }
+
+    /// The mean cost of the steps so far, in products with A, where it cannot be told in advance.
+    fn mean_step_work(&self) -> Option<f64> {
+        None
+    }
+}
+
+dyn_clone::clone_trait_object!(State);
+
+impl<M: Method> State for M {
+    fn advance(&mut self, eq: &Equations, _: &Task) -> Step {
+        self.step(eq)
+    }
+
+    fn iterate(&self) -> &[f64] {
+        self.x()
+    }
+
+    fn error_behind(&mut self, eq: &Equations, r: Vec<f64>) -> Option<Vec<f64>> {
+        self.inverse_times(eq, r)
+    }
+}
 
 pub type Step = Result<Residual, Breakdown>;
 
@@ -43,6 +77,13 @@ pub enum Breakdown {
     /// The Krylov space holds no more directions, so only a restart can add to it.
     Exhausted,
     Other(Outcome),
+    Cancelled,
+}
+
+impl From<Cancelled> for Breakdown {
+    fn from(_: Cancelled) -> Self {
+        Self::Cancelled
+    }
 }
 
 /// A quotient whose denominator, called `name`, must not vanish.
@@ -103,14 +144,14 @@ impl Tuning {
 
 /// What a method is set up from.
 #[derive(Clone, Copy)]
-pub struct Request<'a> {
+pub struct Brief<'a> {
     pub eq: &'a Equations,
     pub spec: &'a SolverSpec,
     pub tuning: Tuning,
     pub task: &'a Task,
 }
 
-impl Request<'_> {
+impl Brief<'_> {
     /// Refuses with `message` when a condition fails that `force = true` can override.
     pub fn require(&self, holds: bool, message: impl FnOnce() -> String) -> Result<(), Refusal> {
         if holds || self.spec.force { Ok(()) } else { Err(Refusal::not_applicable(message())) }
@@ -146,7 +187,7 @@ impl Request<'_> {
     }
 }
 
-type Launch = dyn Fn(&Equations, Vec<f64>) -> Box<dyn Method> + Send + Sync;
+type Launch = dyn Fn(&Equations, Vec<f64>) -> Box<dyn State> + Send + Sync;
 
 /// A method with its set-up done, ready to start from any x.
 #[derive(Clone)]
@@ -163,7 +204,7 @@ pub struct Prepared {
 }
 
 impl Prepared {
-    pub fn new<M: Method + 'static>(
+    pub fn new<M: State + 'static>(
         vectors: usize,
         step_work: f64,
         launch: impl Fn(&Equations, Vec<f64>) -> M + Send + Sync + 'static,

@@ -1,14 +1,18 @@
 //! Methods, preconditioners and the one driver that runs them.
 
 pub mod advice;
+pub mod auto;
 mod catalogue;
 mod driver;
 mod incomplete;
+mod knobs;
 mod lanczos;
+mod linear;
 mod method;
 pub mod methods;
 mod multigrid;
 mod outcome;
+mod outer;
 mod peers;
 mod preconditioner;
 mod relaxation;
@@ -19,14 +23,16 @@ mod trend;
 #[cfg(test)]
 mod tests;
 
-pub use catalogue::{Family, METHODS, MethodId, Model};
+pub use catalogue::{Family, Guarantee, MethodId, Theory};
 pub use driver::{Aim, Driver, Plan};
 pub use incomplete::shifted_size;
+pub use knobs::{Count, Knob};
 pub use lanczos::Lanczos;
-pub use method::{Refusal, Request, Tuning};
+pub use method::{Brief, Refusal, Tuning};
+pub use methods::METHODS;
 pub use outcome::{Doubt, Outcome, Status};
 pub use peers::Peer;
-pub use preconditioner::Preconditioner;
+pub use preconditioner::{Preconditioner, PreconditionerKind};
 pub use relaxation::{block_starts, row_omegas};
-pub use spec::{Block, CycleKind, Omega, OmegaRange, PreconditionerKind, Smoother, SolverSpec, Steer};
+pub use spec::{Block, CycleKind, Omega, OmegaRange, Smoother, SolverSpec, Steer};
 pub use stop::{Norm, Rule, Stop};

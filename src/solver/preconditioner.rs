@@ -1,17 +1,40 @@
 //! The M⁻¹ of a solver. A Krylov method works on M⁻¹A; a stationary one iterates with G = I − M⁻¹A.
 
 use super::incomplete::Incomplete;
-use super::method::{Method, Prepared, Refusal, Request};
-use super::multigrid::{Coarsening, Cycle};
+use super::method::{Brief, Method, Prepared, Refusal};
+use super::multigrid::{CYCLE_KNOBS, Coarsening, Cycle};
 use super::relaxation::{Order, Relaxation};
-use super::{CycleKind, Model, PreconditionerKind};
+use super::{CycleKind, Knob};
+use crate::choice::choice;
 use crate::linalg::{Equations, Operator, vector};
 use std::sync::Arc;
+
+choice! {
+    PreconditionerKind {
+        None = "None",
+        Jacobi = "Jacobi",
+        Ssor = "SSOR",
+        Ic0 = "IC(0)",
+        Ilu0 = "ILU(0)",
+        Multigrid = "Multigrid",
+        Amg = "AMG",
+    }
+}
+
+impl PreconditionerKind {
+    pub(super) fn knobs(self) -> &'static [Knob] {
+        match self {
+            Self::None | Self::Ic0 | Self::Ilu0 => &[],
+            Self::Jacobi | Self::Ssor => &[Knob::Omega, Knob::Block],
+            Self::Multigrid | Self::Amg => CYCLE_KNOBS,
+        }
+    }
+}
 
 type Map = dyn Fn(&[f64], &mut [f64]) + Send + Sync;
 
 #[derive(Clone)]
-enum Kind {
+enum Inverse {
     Identity,
     Sweep(Relaxation, Order),
     Cycle(Cycle),
@@ -20,7 +43,7 @@ enum Kind {
 
 #[derive(Clone)]
 pub struct Preconditioner {
-    kind: Kind,
+    kind: Inverse,
     /// Multiplies M⁻¹.
     weight: f64,
     /// The cost of one application, in products with A.
@@ -32,12 +55,12 @@ pub struct Preconditioner {
 }
 
 impl Preconditioner {
-    fn new(kind: Kind, work: f64) -> Self {
+    fn new(kind: Inverse, work: f64) -> Self {
         Self { kind, weight: 1.0, work, setup_work: 0.0, note: None, shift: 0.0 }
     }
 
     pub fn identity() -> Self {
-        Self::new(Kind::Identity, 0.0)
+        Self::new(Inverse::Identity, 0.0)
     }
 
     pub(super) fn from_map(
@@ -45,60 +68,64 @@ impl Preconditioner {
         setup_work: f64,
         map: impl Fn(&[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self { setup_work, ..Self::new(Kind::Map(Arc::new(map)), work) }
+        Self { setup_work, ..Self::new(Inverse::Map(Arc::new(map)), work) }
     }
 
-    /// The M⁻¹ of the requested solver.
-    pub fn of(request: Request) -> Result<Self, Refusal> {
-        let omega = request.tuning.omega;
-        match request.spec.method.model {
-            Model::Richardson => Ok(Self { weight: omega, ..Self::identity() }),
-            Model::Jacobi => Self::sweep(request, omega, Order::Together),
-            Model::GaussSeidel => Self::sweep(request, 1.0, Order::FORWARD),
-            Model::Sor | Model::Chebyshev => Self::sweep(request, omega, Order::FORWARD),
-            Model::Ssor => Self::sweep(request, omega, Order::Symmetric),
-            Model::Extrapolated => Ok(Self { weight: omega, ..Self::sweep(request, 1.0, Order::FORWARD)? }),
-            Model::Multigrid => Self::cycle(request, Coarsening::Geometric),
-            Model::Amg => Self::cycle(request, Coarsening::Algebraic),
-            Model::None => Ok(Self::identity()),
-            Model::Krylov => match request.spec.preconditioner {
-                PreconditionerKind::None => Ok(Self::identity()),
-                PreconditionerKind::Jacobi => Self::sweep(request, omega, Order::Together),
-                PreconditionerKind::Ssor => Self::sweep(request, omega, Order::Symmetric),
-                PreconditionerKind::Ilu0 => Self::incomplete(request, None),
-                PreconditionerKind::Ic0 => {
-                    request.require_symmetric("IC(0)", "ILU(0)")?;
-                    request.require_definite("IC(0)", "GMRES with ILU(0)")?;
-                    Self::incomplete(request, Some(request.eq.a.diagonal_sign().unwrap_or(1.0)))
-                }
-                PreconditionerKind::Multigrid => Self::cycle(request, Coarsening::Geometric),
-                PreconditionerKind::Amg => Self::cycle(request, Coarsening::Algebraic),
-            },
+    /// The M⁻¹ of the solver that `brief` describes.
+    pub fn of(brief: Brief) -> Result<Self, Refusal> {
+        (brief.spec.method.inverse)(brief)
+    }
+
+    /// For a method that has no M.
+    pub(super) fn none(_: Brief) -> Result<Self, Refusal> {
+        Ok(Self::identity())
+    }
+
+    /// The one that the user chose for a Krylov method.
+    pub(super) fn chosen(brief: Brief) -> Result<Self, Refusal> {
+        let omega = brief.tuning.omega;
+        match brief.spec.preconditioner {
+            PreconditionerKind::None => Ok(Self::identity()),
+            PreconditionerKind::Jacobi => Self::sweep(brief, omega, Order::Together),
+            PreconditionerKind::Ssor => Self::sweep(brief, omega, Order::Symmetric),
+            PreconditionerKind::Ilu0 => Self::incomplete(brief, None),
+            PreconditionerKind::Ic0 => {
+                brief.require_symmetric("IC(0)", "ILU(0)")?;
+                brief.require_definite("IC(0)", "GMRES with ILU(0)")?;
+                Self::incomplete(brief, Some(brief.eq.a.diagonal_sign().unwrap_or(1.0)))
+            }
+            PreconditionerKind::Multigrid => Self::cycle(brief, Coarsening::Geometric),
+            PreconditionerKind::Amg => Self::cycle(brief, Coarsening::Algebraic),
         }
+    }
+
+    pub(super) fn times(self, weight: f64) -> Self {
+        Self { weight, ..self }
     }
 
     /// As [`Self::of`], for methods that need A and M symmetric and M definite.
-    pub(super) fn symmetric(request: Request) -> Result<Self, Refusal> {
-        let (spec, who) = (request.spec, request.spec.method.short);
-        request.require_symmetric(who, "GMRES or BiCGStab")?;
+    pub(super) fn symmetric(brief: Brief) -> Result<Self, Refusal> {
+        let spec = brief.spec;
+        let who = brief.spec.method.short;
+        brief.require_symmetric(who, "GMRES or BiCGStab")?;
         if spec.preconditioner != PreconditionerKind::None {
-            request.require_definite(&format!("A preconditioner for {who}"), "none, or GMRES")?;
+            brief.require_definite(&format!("A preconditioner for {who}"), "none, or GMRES")?;
         }
-        request.require(!spec.has_cycle() || spec.cycle != CycleKind::Full, || {
+        brief.require(!spec.has_cycle() || spec.cycle != CycleKind::Full, || {
             format!("{who} needs a symmetric preconditioner, and a full cycle is not. Use a V- or W-cycle.")
         })?;
-        Self::of(request)
+        Self::of(brief)
     }
 
-    fn sweep(request: Request, omega: f64, order: Order) -> Result<Self, Refusal> {
-        let relaxation = Relaxation::new(request, omega)?;
+    pub(super) fn sweep(brief: Brief, omega: f64, order: Order) -> Result<Self, Refusal> {
+        let relaxation = Relaxation::new(brief, omega)?;
         let skipped_product = if order == Order::Together { 1.0 } else { 0.0 };
-        let work = order.work() * relaxation.work(&request.eq.a) - skipped_product;
-        Ok(Self::new(Kind::Sweep(relaxation, order), work))
+        let work = order.work() * relaxation.work(&brief.eq.a) - skipped_product;
+        Ok(Self::new(Inverse::Sweep(relaxation, order), work))
     }
 
-    fn incomplete(request: Request, definite_sign: Option<f64>) -> Result<Self, Refusal> {
-        let factors = Incomplete::new(request.eq, definite_sign, request.task)?;
+    fn incomplete(brief: Brief, definite_sign: Option<f64>) -> Result<Self, Refusal> {
+        let factors = Incomplete::new(brief.eq, definite_sign, brief.task)?;
         Ok(Self {
             note: factors.note.clone(),
             shift: factors.shift,
@@ -106,14 +133,14 @@ impl Preconditioner {
         })
     }
 
-    fn cycle(request: Request, coarsening: Coarsening) -> Result<Self, Refusal> {
-        let cycle = Cycle::new(request, coarsening)?;
+    pub(super) fn cycle(brief: Brief, coarsening: Coarsening) -> Result<Self, Refusal> {
+        let cycle = Cycle::new(brief, coarsening)?;
         let work = cycle.work();
-        Ok(Self { setup_work: cycle.setup_work(), ..Self::new(Kind::Cycle(cycle), work) })
+        Ok(Self { setup_work: cycle.setup_work(), ..Self::new(Inverse::Cycle(cycle), work) })
     }
 
     pub fn is_identity(&self) -> bool {
-        matches!(self.kind, Kind::Identity) && self.weight == 1.0
+        matches!(self.kind, Inverse::Identity) && self.weight == 1.0
     }
 
     pub fn work(&self) -> f64 {
@@ -123,10 +150,10 @@ impl Preconditioner {
     /// z ← M⁻¹r
     pub fn apply(&mut self, a: &Operator, r: &[f64], z: &mut [f64]) {
         match &mut self.kind {
-            Kind::Identity => z.copy_from_slice(r),
-            Kind::Sweep(relaxation, order) => relaxation.sweep_from_zero(a, r, z, *order),
-            Kind::Map(map) => map(r, z),
-            Kind::Cycle(cycle) => {
+            Inverse::Identity => z.copy_from_slice(r),
+            Inverse::Sweep(relaxation, order) => relaxation.sweep_from_zero(a, r, z, *order),
+            Inverse::Map(map) => map(r, z),
+            Inverse::Cycle(cycle) => {
                 z.fill(0.0);
                 cycle.improve(r, z);
             }
@@ -138,7 +165,7 @@ impl Preconditioner {
 
     /// M⁻¹r, if M is a multigrid cycle: only that is near enough to A to stand in for it.
     pub(super) fn as_inverse(&mut self, a: &Operator, r: &[f64]) -> Option<Vec<f64>> {
-        matches!(self.kind, Kind::Cycle(_)).then(|| {
+        matches!(self.kind, Inverse::Cycle(_)).then(|| {
             let mut z = vec![0.0; r.len()];
             self.apply(a, r, &mut z);
             z
@@ -161,7 +188,8 @@ impl Preconditioner {
         products: f64,
         launch: impl Fn(&Equations, Vec<f64>, Self) -> M + Send + Sync + 'static,
     ) -> Prepared {
-        let (setup_work, notes) = (self.setup_work, self.note.iter().cloned().collect());
+        let setup_work = self.setup_work;
+        let notes = self.note.iter().cloned().collect();
         Prepared {
             setup_work,
             notes,

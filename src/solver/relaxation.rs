@@ -1,8 +1,8 @@
 //! The sweep that serves as solver, preconditioner and smoother, by points or by blocks.
 
 use super::advice::{reordering, try_these};
-use super::method::{Refusal, Request};
-use super::{Block, OmegaRange};
+use super::method::{Brief, Refusal};
+use super::{Block, Knob, OmegaRange};
 use crate::linalg::banded::BandedLu;
 use crate::linalg::factor::FactorError;
 use crate::linalg::vector::{self, Scratch};
@@ -61,7 +61,7 @@ pub fn block_starts(eq: &Equations, block: Block) -> Result<Vec<usize>, Refusal>
         (Block::Point, _) => (0..n).collect(),
         (Block::Size(size), _) => (0..n).step_by(size).collect(),
         (Block::Line, Some(grid)) => {
-            let line = |unknown| grid.node(unknown) / grid.stencil.len;
+            let line = |unknown| grid.place(unknown) / grid.stencil.len;
             (0..n).filter(|&i| i == 0 || line(i) != line(i - 1)).collect()
         }
         (Block::Line, None) => {
@@ -91,11 +91,11 @@ impl Relaxation {
         Self { omega, blocks: None, scratch: Scratch::default() }
     }
 
-    pub fn new(request: Request, omega: f64) -> Result<Self, Refusal> {
-        let Request { eq, spec, task, .. } = request;
-        let ranges = if spec.has_omega_ranges() { &spec.omega_ranges[..] } else { &[] };
+    pub fn new(brief: Brief, omega: f64) -> Result<Self, Refusal> {
+        let Brief { eq, spec, task, .. } = brief;
+        let ranges = if spec.has(Knob::OmegaRanges) { &spec.omega_ranges[..] } else { &[] };
         if spec.block == Block::Point {
-            request.require_diagonal()?;
+            brief.require_diagonal()?;
             if ranges.is_empty() {
                 return Ok(Self::point(omega));
             }
@@ -105,7 +105,8 @@ impl Relaxation {
         let diagonal_blocks = eq.a.csr().mapped(|i, j, value| if block_of(i) == block_of(j) { value } else { 0.0 });
         let lu = BandedLu::new(&diagonal_blocks, task).map_err(|error| match error {
             FactorError::Singular { column: Some(row) } => {
-                let (first, last) = (starts[block_of(row)] + 1, starts[block_of(row) + 1]);
+                let first = starts[block_of(row)] + 1;
+                let last = starts[block_of(row) + 1];
                 Refusal::not_applicable(format!(
                     "The diagonal block from row {first} to row {last} is singular. {}",
                     try_these([Some("another block size"), reordering(eq)])
@@ -146,7 +147,9 @@ impl Relaxation {
             (Order::RedBlack(direction), None) => a.parallel_sor(b, x, omega, direction),
             (Order::InTurn(direction), None) => a.sor(b, x, omega, direction),
             (Order::InTurn(direction) | Order::RedBlack(direction), Some(blocks)) => {
-                let (matrix, count, r) = (a.csr(), blocks.starts.len() - 1, self.scratch.sized(x.len()));
+                let matrix = a.csr();
+                let count = blocks.starts.len() - 1;
+                let r = self.scratch.sized(x.len());
                 for turn in 0..count {
                     let block = if direction == Direction::Forward { turn } else { count - 1 - turn };
                     let rows = blocks.starts[block]..blocks.starts[block + 1];

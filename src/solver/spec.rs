@@ -1,20 +1,9 @@
 //! A solver as the user describes it: one `[[solver]]` table.
 
-use super::{Family, MethodId, Model};
+use super::methods::{METHODS, NEWTON, RESTART};
+use super::{Count, Knob, MethodId, PreconditionerKind};
 use crate::choice::{Choice, choice, is_default};
 use serde::{Deserialize, Serialize, Serializer};
-
-choice! {
-    PreconditionerKind {
-        None = "None",
-        Jacobi = "Jacobi",
-        Ssor = "SSOR",
-        Ic0 = "IC(0)",
-        Ilu0 = "ILU(0)",
-        Multigrid = "Multigrid",
-        Amg = "AMG",
-    }
-}
 
 choice! {
     CycleKind {
@@ -142,6 +131,7 @@ pub struct SolverSpec {
     #[serde(skip_serializing_if = "is_default")]
     pub smoother: Smoother,
     pub sweeps: Option<usize>,
+    pub inner: Option<Box<SolverSpec>>,
     #[serde(skip_serializing_if = "is_default")]
     pub scale_rows: bool,
     #[serde(skip_serializing_if = "is_default")]
@@ -160,6 +150,13 @@ impl From<MethodId> for SolverSpec {
     }
 }
 
+fn every_count() -> impl Iterator<Item = &'static Count> {
+    METHODS.iter().flat_map(|method| method.0.knobs).filter_map(|knob| match knob {
+        Knob::Count(count) => Some(*count),
+        _ => None,
+    })
+}
+
 impl SolverSpec {
     pub fn with_omega(self, omega: Omega) -> Self {
         Self { omega: Some(omega), ..self }
@@ -169,20 +166,9 @@ impl SolverSpec {
         Self { preconditioner, ..self }
     }
 
-    pub fn restart(&self) -> usize {
-        self.restart.unwrap_or(30)
-    }
-
-    pub fn shadow_vectors(&self) -> usize {
-        self.s.unwrap_or(4)
-    }
-
-    pub fn subdomains(&self) -> usize {
-        self.subdomains.unwrap_or(4)
-    }
-
-    pub fn sweeps(&self) -> usize {
-        self.sweeps.unwrap_or(2)
+    /// The linear solver of an outer method.
+    pub fn inner(&self) -> Self {
+        self.inner.as_deref().map(Self::trimmed).unwrap_or_default()
     }
 
     /// Undamped Jacobi does not smooth at all, so as a smoother it starts from 4/5.
@@ -191,60 +177,52 @@ impl SolverSpec {
         self.omega.filter(|_| self.has_omega()).unwrap_or(Omega::Value(if damped { 0.8 } else { 1.0 }))
     }
 
+    /// The options of its method, and of its preconditioner.
+    pub fn knobs(&self) -> impl Iterator<Item = Knob> + use<> {
+        let of_preconditioner = if self.has_preconditioner() { self.preconditioner.knobs() } else { &[] };
+        let needs_symmetry = self.preconditioner == PreconditionerKind::Ic0;
+        let all = self.method.0.knobs.iter().chain(of_preconditioner).copied();
+        all.filter(move |&knob| !(needs_symmetry && knob == Knob::RowScaling))
+    }
+
+    pub fn has(&self, wanted: Knob) -> bool {
+        self.knobs().any(|knob| knob == wanted)
+    }
+
     pub fn has_preconditioner(&self) -> bool {
-        self.method.family == Family::Krylov
-    }
-
-    /// Scaling the rows changes nothing for a sweep, and would destroy the symmetry that other methods need.
-    pub fn has_row_scaling(&self) -> bool {
-        use super::methods::{BICGSTAB, CGS, GMRES, IDR, TFQMR};
-        [GMRES, BICGSTAB, CGS, TFQMR, IDR].contains(&self.method) && self.preconditioner != PreconditionerKind::Ic0
-    }
-
-    fn preconditioner_is(&self, kinds: &[PreconditionerKind]) -> bool {
-        self.has_preconditioner() && kinds.contains(&self.preconditioner)
+        self.method.knobs.contains(&Knob::Preconditioner)
     }
 
     pub fn has_cycle(&self) -> bool {
-        self.method.family == Family::Multilevel
-            || self.preconditioner_is(&[PreconditionerKind::Multigrid, PreconditionerKind::Amg])
-    }
-
-    pub fn has_block(&self) -> bool {
-        matches!(self.method.model, Model::Jacobi | Model::GaussSeidel | Model::Sor | Model::Ssor | Model::Extrapolated)
-            || self.preconditioner_is(&[PreconditionerKind::Jacobi, PreconditionerKind::Ssor])
+        self.has(Knob::Cycle)
     }
 
     pub fn has_omega(&self) -> bool {
-        self.method.model == Model::Richardson
-            || self.has_cycle()
-            || (self.has_block() && self.method.model != Model::GaussSeidel)
-    }
-
-    pub fn has_omega_ranges(&self) -> bool {
-        matches!(self.method.model, Model::Jacobi | Model::Sor | Model::Ssor)
+        self.has(Knob::Omega)
     }
 
     /// The same solver without the options that its method does not have.
     pub fn trimmed(&self) -> Self {
-        fn kept<T: Clone + Default>(applies: bool, value: &T) -> T {
-            if applies { value.clone() } else { T::default() }
+        let mut kept = Self { force: self.force, colour: self.colour, ..self.method.into() };
+        for knob in self.knobs() {
+            match knob {
+                Knob::Preconditioner => kept.preconditioner = self.preconditioner,
+                Knob::Omega => {
+                    kept.omega = self.omega;
+                    kept.steer.clone_from(&self.steer);
+                }
+                Knob::OmegaRanges => kept.omega_ranges.clone_from(&self.omega_ranges),
+                Knob::Block => kept.block = self.block,
+                Knob::Cycle => {
+                    kept.cycle = self.cycle;
+                    kept.smoother = self.smoother;
+                }
+                Knob::RowScaling => kept.scale_rows = self.scale_rows,
+                Knob::Inner => kept.inner.clone_from(&self.inner),
+                Knob::Count(count) => *(count.slot)(&mut kept) = count.given(self),
+            }
         }
-        Self {
-            omega: kept(self.has_omega(), &self.omega),
-            block: kept(self.has_block(), &self.block),
-            preconditioner: kept(self.has_preconditioner(), &self.preconditioner),
-            restart: kept(self.method == super::methods::GMRES, &self.restart),
-            s: kept(self.method == super::methods::IDR, &self.s),
-            subdomains: kept(self.method == super::methods::SCHUR, &self.subdomains),
-            cycle: kept(self.has_cycle(), &self.cycle),
-            smoother: kept(self.has_cycle(), &self.smoother),
-            sweeps: kept(self.has_cycle(), &self.sweeps),
-            scale_rows: kept(self.has_row_scaling(), &self.scale_rows),
-            omega_ranges: kept(self.has_omega_ranges(), &self.omega_ranges),
-            steer: kept(self.has_omega(), &self.steer),
-            ..*self
-        }
+        kept
     }
 
     /// The keys that are set but mean nothing to this method.
@@ -270,18 +248,13 @@ impl SolverSpec {
 
     /// An option whose value makes no sense, with the reason.
     pub fn fault(&self) -> Option<String> {
-        let counts = [
-            ("restart", self.restart, usize::MAX),
-            ("s", self.s, 64),
-            ("subdomains", self.subdomains, usize::MAX),
-            ("sweeps", self.sweeps, 100),
-        ];
-        for (key, count, most) in counts {
-            match count {
-                Some(0) => return Some(format!("`{key}` must be at least 1")),
-                Some(count) if count > most => return Some(format!("`{key}` = {count} is past the limit of {most}")),
-                _ => {}
-            }
+        if let Some(fault) = every_count().find_map(|count| count.fault(self)) {
+            return Some(fault);
+        }
+        match self.inner.as_deref() {
+            Some(inner) if inner.method == NEWTON => return Some("`inner` must be a linear solver".into()),
+            Some(inner) if let Some(fault) = inner.fault() => return Some(format!("in `inner`, {fault}")),
+            _ => {}
         }
         if let Some(range) = self.omega_ranges.iter().find(|range| range.rows[0] == 0 || range.rows[0] > range.rows[1])
         {
@@ -295,22 +268,27 @@ impl SolverSpec {
         omegas.any(|omega| !omega.is_finite()).then(|| "every `omega` must be finite".into())
     }
 
-    /// A short name for legends and tables, such as `CG + IC(0)` or `Line SOR`.
+    /// A short name for legends and tables, such as `CG + IC(0)` or `SOR, line`.
     pub fn label(&self) -> String {
-        let blocks = match self.trimmed().block {
-            Block::Point => "",
-            Block::Line => "line ",
-            Block::Size(_) => "block ",
+        let used = self.trimmed();
+        let mut name = self.method.short.to_owned();
+        if let Some(restart) = used.restart.filter(|&restart| restart != RESTART.usual) {
+            name += &format!("({restart})");
+        }
+        let blocks = match used.block {
+            Block::Point => None,
+            Block::Line => Some("line"),
+            Block::Size(_) => Some("block"),
         };
-        let name = match self.trimmed().restart.filter(|&restart| restart != Self::default().restart()) {
-            Some(restart) => format!("{}({restart})", self.method.short),
-            None => self.method.short.into(),
+        name += &match (used.preconditioner, blocks) {
+            (PreconditionerKind::None, None) => String::new(),
+            (PreconditionerKind::None, Some(blocks)) => format!(", {blocks}"),
+            (kind, None) => format!(" + {}", kind.label()),
+            (kind, Some(blocks)) => format!(" + {blocks} {}", kind.label()),
         };
-        let name = match self.trimmed().preconditioner {
-            PreconditionerKind::None if blocks.is_empty() => name,
-            PreconditionerKind::None => format!("{name}, {}", blocks.trim()),
-            kind => format!("{name} + {blocks}{}", kind.label()),
-        };
-        if self.trimmed().scale_rows { format!("{name}, scaled") } else { name }
+        if let Some(inner) = used.inner.filter(|inner| inner.method != MethodId::default()) {
+            name += &format!(" on {}", inner.label());
+        }
+        if used.scale_rows { format!("{name}, scaled") } else { name }
     }
 }

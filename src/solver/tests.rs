@@ -3,10 +3,11 @@ use super::*;
 use crate::choice::Choice;
 use crate::experiment::samples::{experiment, plate};
 use crate::experiment::{Experiment, Run};
+use crate::linalg::Csr;
 use crate::linalg::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse};
 use crate::linalg::vector::random;
-use crate::linalg::{Csr, Task};
 use crate::problem::{Guess, MatrixProblem, Problem};
+use crate::task::Task;
 use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
 
@@ -32,9 +33,11 @@ fn run(experiment: &Experiment, spec: &SolverSpec) -> Run {
 /// Runs a solver and checks its claim against a residual worked out here. Returns the status.
 fn honest_status(experiment: &Experiment, spec: &SolverSpec) -> Status {
     let run = run(experiment, spec);
-    let (eq, x, status) = (&run.stage.system().eq, run.last().x(), run.status().unwrap());
-    let (residual, wanted) =
-        (plain_norm(&plain_residual(eq.a.csr(), &eq.b, &x)), experiment.stop.tol * plain_norm(&eq.b));
+    let eq = &run.stage.system().eq;
+    let x = run.last().x();
+    let status = run.status().unwrap();
+    let residual = plain_norm(&plain_residual(eq.a.csr(), &eq.b, &x));
+    let wanted = experiment.stop.tol * plain_norm(&eq.b);
     assert!(x.iter().all(|x| x.is_finite()), "{spec:?}");
     if status == Status::Converged {
         assert!(residual <= 1.001 * wanted, "{spec:?} claims convergence at {residual:e}");
@@ -77,7 +80,8 @@ proptest! {
         let experiment = system(&a, &random(size, seed));
         for spec in all_solvers() {
             let needs_symmetry = [STEEPEST_DESCENT, CG, MINRES, SYMMLQ].contains(&spec.method) || spec.preconditioner == PreconditionerKind::Ic0;
-            let (status, may_fail) = (honest_status(&experiment, &spec), needs_a_grid_or_structure(&spec) || (needs_symmetry && !symmetric));
+            let status = honest_status(&experiment, &spec);
+            let may_fail = needs_a_grid_or_structure(&spec) || (needs_symmetry && !symmetric);
             prop_assert!(status == Status::Converged || may_fail, "{:?}: {}", spec, status);
         }
     }
@@ -96,10 +100,15 @@ proptest! {
 
     #[test]
     fn sweeps_equal_their_dense_splittings(size in 2usize..12, block in 1usize..5, omega in 0.3..1.7, seed: u64) {
-        let (a, b, start) = (dominant(size, false, seed), random(size, 1), random(size, 2));
+        let a = dominant(size, false, seed);
+        let b = random(size, 1);
+        let start = random(size, 2);
         let mut experiment = system(&a, &b);
-        (experiment.start.guess, experiment.stop) = (Guess::Values(start.clone().into()), Stop { max_iterations: 1, tol: 0.0, ..Stop::default() });
-        let (a, b, x) = (DMatrix::from_fn(size, size, |i, j| a.get(i, j)), DVector::from_vec(b), DVector::from_vec(start));
+        experiment.start.guess = Guess::Values(start.clone().into());
+        experiment.stop = Stop { max_iterations: 1, tol: 0.0, ..Stop::default() };
+        let a = DMatrix::from_fn(size, size, |i, j| a.get(i, j));
+        let b = DVector::from_vec(b);
+        let x = DVector::from_vec(start);
         let step = |x: &DVector<f64>, omega: f64, side| dense_step(&a, &b, x.clone(), block, &|_| omega, side);
         let spec = |method: MethodId| SolverSpec { block: if block == 1 { Block::Point } else { Block::Size(block) }, ..method.into() }.with_omega(Omega::Value(omega));
         let ranged = SolverSpec { omega_ranges: vec![OmegaRange { rows: [1, block.min(size)], omega: 0.5 }], ..spec(SOR) };
@@ -263,7 +272,8 @@ fn only_a_falling_residual_is_called_falling() {
 fn steering_equals_a_restart_with_the_new_omega() {
     let mut experiment = plate(9, "source = 1");
     let mut after = |k, spec: &SolverSpec, guess| {
-        (experiment.stop.max_iterations, experiment.start.guess) = (k, guess);
+        experiment.stop.max_iterations = k;
+        experiment.start.guess = guess;
         run(&experiment, spec).last().x()
     };
     let halfway = after(5, &SOR.into(), Guess::Zero);

@@ -4,7 +4,7 @@
 const RUNAWAY: f64 = 1e140;
 
 #[derive(Debug, Clone, Copy)]
-struct Sample {
+struct Milestone {
     k: usize,
     residual: f64,
 }
@@ -13,22 +13,22 @@ struct Sample {
 pub struct Trend {
     unknowns: usize,
     initial: f64,
-    latest: Sample,
+    latest: Milestone,
     best: f64,
     waiting_since: usize,
     /// Where the residual last moved by more than a hair.
-    moved: Sample,
+    moved: Milestone,
     last_rise: usize,
     peak: f64,
     /// The log of the peak at the last three powers of two of k.
     log_peaks: [f64; 3],
     /// The residual at the last two powers of two.
-    milestones: [Sample; 2],
+    milestones: [Milestone; 2],
 }
 
 impl Trend {
     pub fn new(unknowns: usize, initial: f64) -> Self {
-        let start = Sample { k: 0, residual: initial };
+        let start = Milestone { k: 0, residual: initial };
         Self {
             unknowns,
             initial,
@@ -47,9 +47,10 @@ impl Trend {
         if residual > self.latest.residual {
             self.last_rise = k;
         }
-        self.latest = Sample { k, residual };
+        self.latest = Milestone { k, residual };
         if residual < self.best {
-            (self.best, self.waiting_since) = (residual, k);
+            self.best = residual;
+            self.waiting_since = k;
         }
         if (residual - self.moved.residual).abs() > 1e-10 * residual {
             self.moved = self.latest;

@@ -1,16 +1,35 @@
-//! Folders depend one way, as `docs/architecture.md` says.
+//! The source has the shape that `docs/architecture.md` gives it.
 
 use crate::{files, project};
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::{Path, PathBuf};
 
-const LAYERS: [&str; 10] =
-    ["linalg", "formula", "formats", "problem", "solver", "analysis", "experiment", "figure", "app", "cli"];
+const LAYERS: [&str; 11] =
+    ["linalg", "grid", "formula", "formats", "problem", "solver", "analysis", "experiment", "figure", "app", "cli"];
+const LEAVES: [&str; 3] = ["choice", "readable", "task"];
+
+struct SourceFile {
+    path: PathBuf,
+    code: String,
+}
+
+/// Without tests, which may describe their problems as experiments.
+fn sources(folder: &str) -> Vec<SourceFile> {
+    let is_test = |path: &Path| path.strip_prefix(project()).unwrap().to_string_lossy().contains("tests");
+    let paths = files(&project().join("src").join(folder), "rs").into_iter().filter(|path| !is_test(path));
+    paths.map(|path| SourceFile { code: std::fs::read_to_string(&path).unwrap(), path }).collect()
+}
+
+fn words(text: &str) -> impl Iterator<Item = &str> {
+    text.split(|c: char| !c.is_ascii_alphanumeric() && c != '_').filter(|word| !word.is_empty())
+}
 
 fn may_use(folder: &str, other: &str) -> bool {
     let place = |name| LAYERS.iter().position(|&layer| layer == name);
     match folder {
-        _ if other == folder || other == "choice" => true,
+        _ if other == folder || LEAVES.contains(&other) => true,
         "linalg" | "formula" => false,
-        "formats" | "solver" => other == "linalg",
+        "grid" | "formats" | "solver" => other == "linalg",
         _ => place(other).is_some_and(|below| Some(below) < place(folder)),
     }
 }
@@ -18,17 +37,84 @@ fn may_use(folder: &str, other: &str) -> bool {
 #[test]
 fn a_folder_uses_only_those_below_it_and_only_the_app_knows_egui() {
     for folder in LAYERS {
-        // Tests may describe their problems as experiments.
-        let is_test =
-            |file: &std::path::Path| file.strip_prefix(project()).unwrap().to_string_lossy().contains("tests");
-        for file in files(&project().join("src").join(folder), "rs").into_iter().filter(|file| !is_test(file)) {
-            let code = std::fs::read_to_string(&file).unwrap();
-            for rest in code.split("crate::").skip(1) {
-                let rest = rest.trim_start_matches('{');
-                let other = rest.split(|c: char| !c.is_ascii_alphanumeric()).next().unwrap();
-                assert!(may_use(folder, other), "{file:?} uses `{other}`");
+        for SourceFile { path, code } in sources(folder) {
+            for other in code.split("crate::").skip(1).filter_map(|rest| words(rest).next()) {
+                assert!(may_use(folder, other), "{path:?} uses `{other}`");
             }
-            assert!(folder == "app" || !code.contains("egui::"), "{file:?} uses egui");
+            assert!(folder == "app" || !code.contains("egui::"), "{path:?} uses egui");
         }
     }
+}
+
+/// For each file or subfolder of `folder`, the others that it imports from, directly or through `mod.rs`.
+fn imports(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
+    let root = project().join("src").join(folder);
+    let part_of = |path: &Path| {
+        let first = path.strip_prefix(&root).unwrap().iter().next().unwrap();
+        first.to_string_lossy().trim_end_matches(".rs").to_owned()
+    };
+    let all = sources(folder);
+    let mut owner: BTreeMap<String, String> =
+        all.iter().map(|file| (part_of(&file.path), part_of(&file.path))).collect();
+    for export in std::fs::read_to_string(root.join("mod.rs")).unwrap().split("pub use ").skip(1) {
+        let names: Vec<&str> = words(export.split(';').next().unwrap()).collect();
+        owner.extend(names[1..].iter().map(|&name| (name.into(), names[0].into())));
+    }
+    let mut imports: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
+    for SourceFile { path, code } in all.iter().filter(|file| part_of(&file.path) != "mod") {
+        let is_at_top = path.parent() == Some(&root) || path.ends_with("mod.rs");
+        let code = if is_at_top { code.replace("super::", &format!("crate::{folder}::")) } else { code.clone() };
+        for rest in code.split(&format!("crate::{folder}::")).skip(1) {
+            let count = if rest.starts_with('{') { usize::MAX } else { 1 };
+            let used = words(rest.split('}').next().unwrap()).take(count).filter_map(|name| owner.get(name));
+            imports.entry(part_of(path)).or_default().extend(used.filter(|&part| *part != part_of(path)).cloned());
+        }
+    }
+    imports
+}
+
+fn is_in_a_circle(part: &str, imports: &BTreeMap<String, BTreeSet<String>>) -> bool {
+    let mut reached = imports[part].clone();
+    for _ in 0..imports.len() {
+        reached.extend(reached.clone().iter().filter_map(|next| imports.get(next)).flatten().cloned());
+    }
+    reached.contains(part)
+}
+
+#[test]
+fn the_analyses_and_the_parts_of_the_window_import_each_other_one_way() {
+    let analysis = imports("analysis");
+    assert!(analysis["omega"].contains("analyst"));
+    for part in analysis.keys() {
+        assert!(!is_in_a_circle(part, &analysis), "analysis/{part}");
+    }
+    let app = imports("app");
+    for part in ["layout", "panes", "problem", "solvers"] {
+        assert!(!is_in_a_circle(part, &app), "app/{part}");
+    }
+}
+
+/// The name that a line declares at the top of a file, or inside `choice!`.
+fn declared_type(line: &str, in_choice: bool) -> Option<&str> {
+    if in_choice {
+        return words(line).next();
+    }
+    let mut rest = words(line).skip_while(|word| ["pub", "super", "crate"].contains(word));
+    let declares = !line.starts_with([' ', '/']) && ["struct", "enum", "trait", "type"].contains(&rest.next()?);
+    rest.next().filter(|_| declares)
+}
+
+#[test]
+fn no_two_types_share_a_name() {
+    let mut homes: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
+    for SourceFile { path, code } in LAYERS.into_iter().flat_map(sources) {
+        let lines: Vec<&str> = code.lines().filter(|line| !line.trim_start().starts_with("///")).collect();
+        for name in lines.windows(2).filter_map(|pair| declared_type(pair[1], pair[0] == "choice! {")) {
+            homes.entry(name.into()).or_default().push(path.clone());
+        }
+    }
+    assert!(homes.contains_key("Driver") && homes.contains_key("Family"));
+    // Each folder's `Result` fills in its own error, as the standard library's do.
+    homes.retain(|name, paths| paths.len() > 1 && name != "Result");
+    assert!(homes.is_empty(), "{homes:#?}");
 }

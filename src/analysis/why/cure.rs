@@ -1,15 +1,15 @@
 //! The one change that makes a run's answer right, where it met its rule with a wrong one.
 
-use super::Fix;
+use super::case::Fix;
 use crate::analysis::Analyst;
-use crate::linalg::Task;
 use crate::solver::methods::AUTO;
-use crate::solver::{Doubt, Driver, Plan, PreconditionerKind, Rule, SolverSpec, Status, Stop};
+use crate::solver::{Doubt, Driver, Knob, Plan, PreconditionerKind, Rule, SolverSpec, Status, Stop};
+use crate::task::Task;
 use std::time::Duration;
 
 /// The solver with its rows at one size. A method that needs symmetry gets the same from Jacobi's preconditioner.
 fn evened(spec: &SolverSpec) -> SolverSpec {
-    if spec.has_row_scaling() {
+    if spec.has(Knob::RowScaling) {
         SolverSpec { scale_rows: true, ..spec.clone() }
     } else if spec.has_preconditioner() && spec.preconditioner == PreconditionerKind::None {
         spec.clone().preconditioned(PreconditionerKind::Jacobi)

@@ -1,6 +1,6 @@
 //! Each sentence that an explanation can hold.
 
-use crate::linalg::readable::{counted, grouped, radius, significant, typeset};
+use crate::readable::{counted, grouped, radius, significant, typeset};
 use crate::solver::Doubt;
 
 #[derive(Debug, Clone, PartialEq)]
@@ -70,7 +70,9 @@ impl std::fmt::Display for Finding {
             Self::Hump { peak } => format!("The residual first grows {}-fold: ρ gives the rate only in the limit.", typeset(*peak, 2)),
             Self::NotDefinite => "A is indefinite, so there is no energy to minimise and a step can break down.".into(),
             Self::ConditionBound { kappa, bound, by_root, actual } => {
-                let (kappa, law, bound) = (typeset(*kappa, 3), if *by_root { "√κ" } else { "κ" }, counted(*bound, "iteration"));
+                let kappa = typeset(*kappa, 3);
+                let law = if *by_root { "√κ" } else { "κ" };
+                let bound = counted(*bound, "iteration");
                 format!("With κ = {kappa}, the {law} bound shrinks the error's energy norm by the tolerance within {bound}{}.", took(actual))
             }
             Self::SymmetricSuffices => "A is symmetric, which is all that this method needs: it may be indefinite.".into(),

@@ -48,14 +48,16 @@ fn positions(points: &[Pixel]) -> Vec<Pos2> {
 }
 
 /// Thousands of contour segments as one mesh, which costs a small part of what a shape for each does.
-fn hairlines(segments: &[[Pixel; 2]], stroke: figure::Stroke, pixels_per_point: f32) -> Mesh {
+fn hairlines(segments: &[[Pixel; 2]], stroke: figure::Outline, pixels_per_point: f32) -> Mesh {
     // A ridge that fades to both sides carries as much ink as the line.
     let reach = stroke.width.max(pixels_per_point.recip());
-    let (ink, mut mesh) = (colour(stroke.colour).gamma_multiply(stroke.width / reach), Mesh::default());
+    let ink = colour(stroke.colour).gamma_multiply(stroke.width / reach);
+    let mut mesh = Mesh::default();
     mesh.reserve_vertices(6 * segments.len());
     mesh.reserve_triangles(4 * segments.len());
     for ends in segments.iter().map(|ends| ends.map(Pos2::from)) {
-        let (along, first) = (ends[1] - ends[0], mesh.vertices.len() as u32);
+        let along = ends[1] - ends[0];
+        let first = mesh.vertices.len() as u32;
         let aside = along.rot90() * (reach / along.length_sq().sqrt().max(1e-6));
         for end in ends {
             mesh.colored_vertex(end - aside, Color32::TRANSPARENT);
@@ -72,7 +74,7 @@ impl Canvas for Screen<'_> {
         self.painter = to.map_or_else(|| self.whole.clone(), |rect| self.whole.with_clip_rect(to_egui(rect)));
     }
 
-    fn line(&mut self, points: &[Pixel], figure::Stroke { colour: ink, width, dash }: figure::Stroke) {
+    fn line(&mut self, points: &[Pixel], figure::Outline { colour: ink, width, dash }: figure::Outline) {
         let stroke = egui::Stroke::new(width, colour(ink));
         match (dash, points) {
             (Some([on, off]), _) => self.painter.extend(Shape::dashed_line(&positions(points), stroke, on, off)),
@@ -92,7 +94,7 @@ impl Canvas for Screen<'_> {
         }
     }
 
-    fn segments(&mut self, segments: &[[Pixel; 2]], stroke: figure::Stroke) {
+    fn segments(&mut self, segments: &[[Pixel; 2]], stroke: figure::Outline) {
         match stroke.dash {
             Some(_) => segments.iter().for_each(|segment| self.line(segment, stroke)),
             None if stroke.width < 1.0 => {
@@ -149,7 +151,8 @@ impl Canvas for Screen<'_> {
         });
         all[index].is_used = true;
         // Only the visible part, because a deep zoom puts the corners beyond what single precision can place.
-        let (whole, seen) = (to_egui(rect), to_egui(rect).intersect(self.painter.clip_rect()));
+        let whole = to_egui(rect);
+        let seen = to_egui(rect).intersect(self.painter.clip_rect());
         let share =
             |corner: Pos2| pos2((corner.x - whole.min.x) / whole.width(), (corner.y - whole.min.y) / whole.height());
         if seen.is_positive() {

@@ -1,14 +1,15 @@
 //! What dragging and clicking on a view change.
 
 use super::canvas::to_egui;
-use super::{Panes, Stage, select};
-use crate::app::solvers;
+use super::{Panes, Reach, select};
+use crate::app::edits;
 use crate::app::theme::Palette;
 use crate::experiment::{Abscissa, View};
 use crate::figure::Frame;
-use crate::linalg::readable::significant;
+use crate::figure::views::{Click, Drag};
 use crate::problem::{Guess, Problem, Stroke, Tool};
-use crate::solver::Model;
+use crate::readable::significant;
+use crate::solver::Theory;
 use eframe::egui::{self, Color32, CursorIcon, Pos2, Response, Ui};
 use num_complex::Complex64;
 
@@ -27,48 +28,37 @@ fn rounded(value: f64, digits: usize) -> f64 {
 }
 
 /// What a drag from the pointer's place would take hold of.
-pub fn grip(ui: &Ui, view: View, frame: &Frame, stage: &Stage) -> Option<Grip> {
-    let (experiment, pointer) =
-        (&*stage.experiment, ui.input(|input| input.pointer.press_origin().or(input.pointer.latest_pos()))?);
+pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
+    let experiment = &*reach.experiment;
+    let pointer = ui.input(|input| input.pointer.press_origin().or(input.pointer.latest_pos()))?;
     let spec = &experiment.solvers[experiment.selected()];
-    match (view, &experiment.problem) {
-        (View::Omega | View::Measured, _) => {
-            (spec.has_omega() || spec.method.model == Model::GaussSeidel).then_some(Grip::Omega)
+    let possible = |drag: &Drag| match (drag, &experiment.problem) {
+        (Drag::Omega, _) => (spec.has_omega() || spec.method.theory == Theory::GaussSeidel).then_some(Grip::Omega),
+        (Drag::Playhead, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
+        (Drag::Start, _) => Some(Grip::Start),
+        (Drag::Paint, Problem::Plate(_)) => reach.desk.brush.tool.map(|_| Grip::Brush),
+        (Drag::ProfileEnd, Problem::Plate(plate)) if experiment.view.show.contains(&View::Profile) => {
+            let distance = |[x, y]: [f64; 2]| pointer.distance(frame.pixel([x * plate.width, y * plate.height]).into());
+            let [first, second] = experiment.view.profile.map(distance);
+            Some(Grip::ProfileEnd(usize::from(second < first)))
         }
-        (View::Convergence, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
-        (View::Plane, _) => Some(Grip::Start),
-        (View::Iterate | View::Error | View::Residual, Problem::Plate(_)) if stage.desk.brush.tool.is_some() => {
-            Some(Grip::Brush)
-        }
-        (View::Iterate, Problem::Plate(plate)) if experiment.view.show.contains(&View::Profile) => {
-            let distance = |end: usize| {
-                pointer.distance(
-                    frame
-                        .pixel([
-                            experiment.view.profile[end][0] * plate.width,
-                            experiment.view.profile[end][1] * plate.height,
-                        ])
-                        .into(),
-                )
-            };
-            Some(Grip::ProfileEnd(usize::from(distance(1) < distance(0))))
-        }
-        _ => None,
-    }
+        (Drag::Paint | Drag::ProfileEnd, _) => None,
+    };
+    view.info().drags.iter().find_map(possible)
 }
 
-pub fn row_clicked(view: View, row: usize, stage: &mut Stage) {
-    if view == View::Table {
-        stage.desk.timeline.seek(row as f64);
-    } else if let Some(entrant) = stage.scene.race().value.as_ref().and_then(|ranking| ranking.get(row)) {
-        match stage
+pub fn row_clicked(view: View, row: usize, reach: &mut Reach) {
+    if view.info().click == Some(Click::Iteration) {
+        reach.desk.timeline.seek(row as f64);
+    } else if let Some(entrant) = reach.scene.race().value.as_ref().and_then(|ranking| ranking.get(row)) {
+        match reach
             .experiment
             .solvers
             .iter()
             .position(|spec| spec.untuned() == entrant.spec.untuned() && spec.omega == entrant.spec.omega)
         {
-            Some(index) => stage.experiment.view.solver = index + 1,
-            None => solvers::add(stage.experiment, entrant.spec.clone()),
+            Some(index) => reach.experiment.view.solver = index + 1,
+            None => edits::add(reach.experiment, entrant.spec.clone()),
         }
     }
 }
@@ -94,10 +84,10 @@ fn outline_strokes(ui: &Ui, frame: &Frame, strokes: &[Stroke], next: &Stroke, po
 }
 
 impl Panes {
-    pub(super) fn gesture(&mut self, ui: &Ui, view: View, frame: &Frame, response: &Response, stage: &mut Stage) {
-        let offered = grip(ui, view, frame, stage);
-        if let (Some(Grip::Brush), Problem::Plate(plate)) = (offered, &stage.experiment.problem)
-            && let Some(next) = stage.desk.brush.stroke(plate)
+    pub(super) fn gesture(&mut self, ui: &Ui, view: View, frame: &Frame, response: &Response, reach: &mut Reach) {
+        let offered = grip(ui, view, frame, reach);
+        if let (Some(Grip::Brush), Problem::Plate(plate)) = (offered, &reach.experiment.problem)
+            && let Some(next) = reach.desk.brush.stroke(plate)
         {
             outline_strokes(ui, frame, &plate.stroke, &next, response.hover_pos());
         }
@@ -109,12 +99,12 @@ impl Panes {
         }
         let Some(pointer) = response.interact_pointer_pos() else { return };
         let at = frame.point(pointer.clamp(to_egui(frame.plot).min, to_egui(frame.plot).max).into());
-        if view == View::Eigenvalues
+        if view.info().click == Some(Click::Eigenvalue)
             && response.clicked()
             && let Some([re, im]) = frame.probe(pointer.into()).point
         {
             self.eigenvalue = Some(Complex64::new(re, if frame.figure.equal_units { im } else { 0.0 }));
-            select(&mut stage.experiment.view, View::Eigenvector);
+            select(&mut reach.experiment.view, View::Eigenvector);
         }
         let is_pressed = (response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()))
             || response.clicked();
@@ -126,20 +116,20 @@ impl Panes {
         else {
             return;
         };
-        (self.grip, stage.desk.holds_axes) = (Some(grip), true);
-        let (selected, timeline) = (stage.experiment.selected(), &mut stage.desk.timeline);
-        match (grip, &mut stage.experiment.problem) {
-            (Grip::Omega, _) => {
-                solvers::set_omega(&mut stage.experiment.solvers[selected], rounded(at[0], 5), timeline)
-            }
+        self.grip = Some(grip);
+        reach.desk.holds_axes = true;
+        let selected = reach.experiment.selected();
+        let timeline = &mut reach.desk.timeline;
+        match (grip, &mut reach.experiment.problem) {
+            (Grip::Omega, _) => edits::set_omega(&mut reach.experiment.solvers[selected], rounded(at[0], 5), timeline),
             (Grip::Playhead, _) => timeline.seek(at[0].round()),
-            (Grip::Start, _) => stage.experiment.start.guess = Guess::Values(at.map(|x| rounded(x, 4)).to_vec().into()),
+            (Grip::Start, _) => reach.experiment.start.guess = Guess::Values(at.map(|x| rounded(x, 4)).to_vec().into()),
             (Grip::ProfileEnd(end), Problem::Plate(plate)) => {
-                stage.experiment.view.profile[end] =
+                reach.experiment.view.profile[end] =
                     [at[0] / plate.width, at[1] / plate.height].map(|share| rounded(share.clamp(0.0, 1.0), 3))
             }
             (Grip::Brush, Problem::Plate(plate)) => {
-                let fresh = stage.desk.brush.stroke(plate).filter(|_| begins);
+                let fresh = reach.desk.brush.stroke(plate).filter(|_| begins);
                 plate.stroke.extend(fresh);
                 let Some(stroke) = plate.stroke.last_mut() else { return };
                 if stroke
@@ -149,7 +139,8 @@ impl Panes {
                 {
                     stroke.points.push(at.map(|x| rounded(x, 4)));
                 }
-                (timeline.follows_end, timeline.is_playing) = (true, false);
+                timeline.follows_end = true;
+                timeline.is_playing = false;
             }
             _ => {}
         }

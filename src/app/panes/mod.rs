@@ -1,18 +1,17 @@
 //! The four linked views in the middle of the window.
 
 mod canvas;
+mod controls;
 mod gestures;
 mod header;
 mod table;
 mod viewport;
 
-pub use header::purpose;
-
-use super::layout::{card, split};
+use super::cards::{card, split};
+use super::freshness::{PATIENCE, is_dimmed, opacity};
 use super::theme::Palette;
 use super::widgets::{self, About, Icon};
 use super::{Command, Desk};
-use crate::choice::Choice;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Freshness;
 use crate::experiment::{Experiment, View, ViewSettings};
@@ -21,16 +20,12 @@ use crate::figure::{Bounds, Sheet};
 use eframe::egui::{self, Align, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 use num_complex::Complex64;
 use std::collections::HashMap;
-use std::time::Duration;
-
-/// Work that ends sooner shows neither progress nor dimming, which would only flicker.
-pub const PATIENCE: Duration = Duration::from_millis(200);
 
 const FIRST_OF_PANE: [View; 4] = [View::Iterate, View::Convergence, View::Eigenvalues, View::Omega];
 
 /// The quarter of the window that a view belongs to.
 fn home(view: View) -> usize {
-    FIRST_OF_PANE.iter().rposition(|&first| first as usize <= view as usize).unwrap_or(0)
+    view.info().group as usize
 }
 
 fn latest_among(settings: &ViewSettings, homes: &[usize]) -> View {
@@ -46,11 +41,6 @@ pub fn select(settings: &mut ViewSettings, view: View) {
     settings.show.push(view);
 }
 
-/// An out-of-date result is dimmed.
-pub fn opacity(freshness: Freshness) -> f32 {
-    if freshness.stale_for.is_some_and(|age| age > PATIENCE) { 0.35 } else { 1.0 }
-}
-
 #[derive(Default)]
 pub struct Panes {
     maximised: Option<usize>,
@@ -64,7 +54,7 @@ pub struct Panes {
 }
 
 /// What a pane may change.
-struct Stage<'a, 'b> {
+struct Reach<'a, 'b> {
     scene: Scene<'a>,
     experiment: &'b mut Experiment,
     desk: &'b mut Desk,
@@ -86,11 +76,14 @@ fn status(ui: &mut Ui, area: Rect, freshness: Freshness, desk: &mut Desk) {
     if freshness.working.is_some() || freshness.stale_for.is_some_and(|age| age <= PATIENCE) {
         ui.ctx().request_repaint_after(PATIENCE / 2);
     }
-    let text = match () {
-        () if freshness.stopped => "Stopped",
-        () if opacity(freshness) < 1.0 && working.is_none() => "Out of date",
-        () if working.is_some() => "Working",
-        () => return,
+    let text = if freshness.stopped {
+        "Stopped"
+    } else if working.is_some() {
+        "Working"
+    } else if is_dimmed(freshness) {
+        "Out of date"
+    } else {
+        return;
     };
     let mut corner = ui.new_child(
         UiBuilder::new()
@@ -147,49 +140,49 @@ impl Panes {
         }
     }
 
-    fn sheet(&mut self, ui: &mut Ui, view: View, sheet: &Sheet, area: Rect, stage: &mut Stage) {
+    fn sheet(&mut self, ui: &mut Ui, view: View, sheet: &Sheet, area: Rect, reach: &mut Reach) {
         let (places, below) = sheet.arrange(canvas::from_egui(area));
         for (index, (figure, place)) in sheet.figures.iter().zip(places).enumerate() {
             let mut viewport = self.viewports.remove(&(view, index)).unwrap_or_default();
             let frame = viewport.frame(
                 figure,
                 place,
-                stage.desk.holds_axes && matches!(view, View::Convergence | View::Omega | View::Measured | View::Plane),
+                reach.desk.holds_axes && view.info().drags.iter().any(|drag| drag.moves_the_axes()),
             );
             frame.draw(&mut canvas::Screen::new(ui, &mut self.textures), &Palette::of(ui).figure);
-            let takes_drags = self.grip.is_some() || gestures::grip(ui, view, &frame, stage).is_some();
-            let response = viewport.interact(ui, &frame, &format!("{} plot {}", view.label(), index + 1), takes_drags);
-            self.gesture(ui, view, &frame, &response, stage);
+            let takes_drags = self.grip.is_some() || gestures::grip(ui, view, &frame, reach).is_some();
+            let response =
+                viewport.interact(ui, &frame, &format!("{} plot {}", view.info().title, index + 1), takes_drags);
+            self.gesture(ui, view, &frame, &response, reach);
             self.viewports.insert((view, index), viewport);
         }
         if let Some(table) = &sheet.table {
             let mut inside = ui.new_child(UiBuilder::new().id_salt(view).max_rect(canvas::to_egui(below)));
-            let clicked =
-                table::show(&mut inside, table, &mut self.followed_row, matches!(view, View::Table | View::Race));
-            clicked.into_iter().for_each(|row| gestures::row_clicked(view, row, stage));
+            let clicked = table::show(&mut inside, table, &mut self.followed_row, view.info().click.is_some());
+            clicked.into_iter().for_each(|row| gestures::row_clicked(view, row, reach));
         }
     }
 
-    fn pane(&mut self, ui: &mut Ui, homes: &[usize], rect: Rect, stage: &mut Stage) {
+    fn pane(&mut self, ui: &mut Ui, homes: &[usize], rect: Rect, reach: &mut Reach) {
         card(ui, ("pane", homes[0]), rect, vec2(8.0, 6.0), |ui| {
-            let view = latest_among(&stage.experiment.view, homes);
-            let Shown { sheet, freshness, is_of_present_run } = stage.scene.show(view);
+            let view = latest_among(&reach.experiment.view, homes);
+            let Shown { sheet, freshness, is_of_present_run } = reach.scene.show(view);
             // A slow animation would flicker if it were dimmed between its pictures, each of which names its own k.
-            let is_animating = is_of_present_run && stage.desk.timeline.is_playing;
-            self.header(ui, homes, view, sheet.as_ref().ok(), stage);
+            let is_animating = is_of_present_run && reach.desk.timeline.is_playing;
+            self.header(ui, homes, view, sheet.as_ref().ok(), reach);
             let area = ui.available_rect_before_wrap();
             match &sheet {
                 Ok(sheet) => drop(ui.scope(|ui| {
                     ui.multiply_opacity(if is_animating { 1.0 } else { opacity(freshness) });
-                    self.sheet(ui, view, sheet, area, stage);
+                    self.sheet(ui, view, sheet, area, reach);
                 })),
                 Err(Blocked::Because(reason)) => explain(ui, area, &widgets::sentence(reason)),
                 Err(Blocked::Waiting) => {}
             }
             if !matches!(sheet, Err(Blocked::Because(_))) {
-                status(ui, area, freshness, stage.desk);
+                status(ui, area, freshness, reach.desk);
             }
-            stage.desk.timeline.is_held |= home(view) == 0
+            reach.desk.timeline.is_held |= home(view) == 0
                 && freshness.working.is_some()
                 && freshness.stale_for.is_some_and(|age| age > PATIENCE / 2);
         });
@@ -198,28 +191,28 @@ impl Panes {
     pub fn show(&mut self, ui: &mut Ui, area: Rect, experiment: &mut Experiment, results: Results, desk: &mut Desk) {
         const NARROWEST_PAIR: f32 = 500.0;
         self.grip.take_if(|_| !ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released()));
-        let mut stage = Stage { scene: Scene::new(results, self.moment(desk)), experiment, desk };
-        let cut = |ui: &mut Ui, name: &str, rect: Rect, axis: usize, stage: &mut Stage| {
-            let share = &mut stage.desk.settings.split[axis];
+        let mut reach = Reach { scene: Scene::new(results, self.moment(desk)), experiment, desk };
+        let cut = |ui: &mut Ui, name: &str, rect: Rect, axis: usize, reach: &mut Reach| {
+            let share = &mut reach.desk.settings.split[axis];
             let (parts, moved) =
                 split(ui, name, rect, axis, rect.min[axis] + share.clamp(0.3, 0.7) * rect.size()[axis]);
             *share = (*share + moved / rect.size()[axis]).clamp(0.3, 0.7);
             parts
         };
         match self.maximised {
-            Some(pane) => self.pane(ui, &[pane], area, &mut stage),
+            Some(pane) => self.pane(ui, &[pane], area, &mut reach),
             None if area.width() < NARROWEST_PAIR => {
-                let [top, bottom] = cut(ui, "rows", area, 1, &mut stage);
-                self.pane(ui, &[0, 2], top, &mut stage);
-                self.pane(ui, &[1, 3], bottom, &mut stage);
+                let [top, bottom] = cut(ui, "rows", area, 1, &mut reach);
+                self.pane(ui, &[0, 2], top, &mut reach);
+                self.pane(ui, &[1, 3], bottom, &mut reach);
             }
             None => {
-                for (row, rect) in cut(ui, "rows", area, 1, &mut stage).into_iter().enumerate() {
-                    let columns = cut(ui, ["upper columns", "lower columns"][row], rect, 0, &mut stage);
+                for (row, rect) in cut(ui, "rows", area, 1, &mut reach).into_iter().enumerate() {
+                    let columns = cut(ui, ["upper columns", "lower columns"][row], rect, 0, &mut reach);
                     columns
                         .into_iter()
                         .enumerate()
-                        .for_each(|(column, rect)| self.pane(ui, &[2 * row + column], rect, &mut stage));
+                        .for_each(|(column, rect)| self.pane(ui, &[2 * row + column], rect, &mut reach));
                 }
             }
         }

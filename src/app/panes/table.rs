@@ -8,7 +8,8 @@ const ROW: f32 = 19.0;
 
 /// Keeps the highlighted row in view as it moves. Returns the row that was clicked.
 pub fn show(ui: &mut Ui, table: &Table, followed: &mut Option<usize>, is_clickable: bool) -> Option<usize> {
-    let (palette, widest) = (Palette::of(ui), table.widest());
+    let palette = Palette::of(ui);
+    let widest = table.widest();
     let measure = |size: f32| {
         widest
             .iter()

@@ -26,7 +26,8 @@ impl Viewport {
 
     /// A view that `takes_drags` for itself is panned with the middle button.
     pub fn interact(&mut self, ui: &mut Ui, frame: &Frame, name: &str, takes_drags: bool) -> Response {
-        let (area, [x, y]) = (to_egui(frame.plot), frame.bounds);
+        let area = to_egui(frame.plot);
+        let [x, y] = frame.bounds;
         let plot = Plot::new(name)
             .width(area.width())
             .height(area.height())

@@ -4,13 +4,14 @@ use super::{Form, regions};
 use crate::app::widgets::{self, ANY, About, Track};
 use crate::choice::{Choice, choice};
 use crate::formula::Formula;
+use crate::grid::Edge;
 use crate::linalg::limits::MAX_UNKNOWNS;
-use crate::problem::{Bvp, Edge, Place, Problem, Side, Terms};
+use crate::problem::{Bvp, Place, Problem, Side, Terms};
 use eframe::egui::{self, RichText, Ui};
 use std::ops::RangeInclusive;
 
 choice! {
-    Condition {
+    SideKind {
         Temperature = "Temperature",
         Flux = "Heat flux",
         Cooling = "Convective cooling",
@@ -18,16 +19,16 @@ choice! {
 }
 
 fn equation(terms: &Terms) -> String {
-    let [plain, varying, carried] = if terms.sides.len() == 2 {
+    let [plain, varying, carried] = if terms.form.sides.len() == 2 {
         ["−u″", "−(p u′)′", " + c u′"]
     } else {
         ["−∇²u", "−∇·(p∇u)", " + c·∇u"]
     };
     let parts = [
-        if terms.diffusion.is_one() { plain } else { varying },
-        if terms.convection.iter().all(Formula::is_zero) { "" } else { carried },
-        if terms.reaction.is_zero() { "" } else { " + q u" },
-        if terms.source.mentions("u") { " = f(u)" } else { " = f" },
+        if terms.form.diffusion.is_one() { plain } else { varying },
+        if terms.form.convection.iter().all(|velocity| velocity.is_zero()) { "" } else { carried },
+        if terms.form.reaction.is_zero() { "" } else { " + q u" },
+        if terms.form.source.mentions("u") { " = f(u)" } else { " = f" },
     ];
     parts.concat()
 }
@@ -35,7 +36,8 @@ fn equation(terms: &Terms) -> String {
 /// The slider moves in steps that suit multigrid; the fields take any size.
 fn resolution(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
     let Some([nx, ny]) = problem.points() else { return };
-    let (is_plate, longer) = (matches!(problem, Problem::Plate(_)), nx.max(ny));
+    let is_plate = matches!(problem, Problem::Plate(_));
+    let longer = nx.max(ny);
     widgets::row(ui, "Grid", |ui| {
         let mut level = ((longer + 1) as f64).log2();
         let track = Track::new(
@@ -49,15 +51,23 @@ fn resolution(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
                 .unwrap_or_else(|| problem.clone());
         }
         if let Problem::Bvp(bvp) = problem {
-            widgets::number(ui, About("n", "Interior points"), &mut bvp.n, 1..=4 * MAX_UNKNOWNS, 56.0);
+            let mut n = nx;
+            if widgets::number(ui, About("n", "Interior points"), &mut n, 1..=4 * MAX_UNKNOWNS, 56.0).changed() {
+                bvp.n = Some(n);
+                bvp.h = None;
+            }
         }
     });
     if let Problem::Plate(plate) = problem {
-        let fields = [
-            (About("nx", "Interior points across"), &mut plate.nx),
-            (About("ny", "Interior points up"), &mut plate.ny),
-        ];
+        let [mut across, mut up] = [nx, ny];
+        let fields =
+            [(About("nx", "Interior points across"), &mut across), (About("ny", "Interior points up"), &mut up)];
         pair(ui, "Points", fields, 1..=4 * MAX_UNKNOWNS);
+        if [across, up] != [nx, ny] {
+            plate.nx = Some(across);
+            plate.ny = Some(up);
+            plate.h = None;
+        }
         let fields = [
             (About("Width", "The plate's width"), &mut plate.width),
             (About("Height", "The plate's height"), &mut plate.height),
@@ -81,19 +91,21 @@ fn pair<N: egui::emath::Numeric>(ui: &mut Ui, label: &str, fields: [(About, &mut
 }
 
 fn side(ui: &mut Ui, edge: Edge, side: &mut Side, is_line: bool, form: &mut Form) {
-    let (name, slope) = (edge.label(), if is_line { "u′" } else { "∂u/∂n" });
+    let name = edge.label();
+    let slope = if is_line { "u′" } else { "∂u/∂n" };
     let (now, value) = match side.clone() {
-        Side::Dirichlet(g) => (Condition::Temperature, g),
-        Side::Neumann(g) => (Condition::Flux, g),
-        Side::Robin { g, .. } => (Condition::Cooling, g),
+        Side::Dirichlet(g) => (SideKind::Temperature, g),
+        Side::Insulated => (SideKind::Flux, Formula::zero()),
+        Side::Neumann(g) | Side::Flux(g) => (SideKind::Flux, g),
+        Side::Robin { g, .. } | Side::Cooling { ambient: g, .. } => (SideKind::Cooling, g),
     };
     // A short temperature fits beside the picker; anything else gets a row of its own.
     let is_inline =
-        now == Condition::Temperature && 8.0 * value.0.chars().count() as f32 <= ui.available_width() - 188.0;
+        now == SideKind::Temperature && 8.0 * value.0.chars().count() as f32 <= ui.available_width() - 188.0;
     let value_field = |ui: &mut Ui, g: &mut Formula| {
         let inward = if is_line && edge == Edge::Left { "leaves" } else { "enters" };
         let tip = match now {
-            Condition::Temperature => "u on this side".into(),
+            SideKind::Temperature => "u on this side".into(),
             _ => format!("Heat {inward} at p times this rate; 0 insulates the side"),
         };
         widgets::text_field(ui, About(&format!("{name} value"), &tip), &mut g.0, ui.available_width(), "");
@@ -101,13 +113,13 @@ fn side(ui: &mut Ui, edge: Edge, side: &mut Side, is_line: bool, form: &mut Form
     ui.horizontal(|ui| {
         widgets::caption(ui, name, 48.0);
         let tip = format!("Temperature: u = g (Dirichlet)\nHeat flux: {slope} = g (Neumann); 0 insulates\nConvective cooling: a·u + b·{slope} = g (Robin)");
-        let options: Vec<_> = Condition::ALL.iter().map(|&condition| (condition, condition.label())).collect();
+        let options: Vec<_> = SideKind::ALL.iter().map(|&condition| (condition, condition.label())).collect();
         let width = if is_inline { 116.0 } else { ui.available_width() };
         let picked = widgets::pick(ui, About(&format!("{name} condition"), &tip), now.label(), &options, width);
         match picked.filter(|&picked| picked != now) {
-            Some(Condition::Temperature) => *side = Side::Dirichlet(value),
-            Some(Condition::Flux) => *side = Side::Neumann(Formula::zero()),
-            Some(Condition::Cooling) => {
+            Some(SideKind::Temperature) => *side = Side::Dirichlet(value),
+            Some(SideKind::Flux) => *side = Side::Neumann(Formula::zero()),
+            Some(SideKind::Cooling) => {
                 let b = if is_line && edge == Edge::Left { "-1" } else { "1" };
                 *side = Side::Robin { a: Formula::one(), b: b.into(), g: value }
             }
@@ -120,7 +132,7 @@ fn side(ui: &mut Ui, edge: Edge, side: &mut Side, is_line: bool, form: &mut Form
     if let (Side::Dirichlet(g) | Side::Neumann(g), false) = (&mut *side, is_inline) {
         ui.horizontal(|ui| {
             ui.add_space(54.0);
-            ui.weak(format!("{} =", if now == Condition::Flux { slope } else { "u" }));
+            ui.weak(format!("{} =", if now == SideKind::Flux { slope } else { "u" }));
             value_field(ui, g);
         });
     }
@@ -140,9 +152,14 @@ fn side(ui: &mut Ui, edge: Edge, side: &mut Side, is_line: bool, form: &mut Form
 
 fn material(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
     let Some(terms) = problem.terms() else { return };
-    form.formula(ui, About("Diffusion p", "The conductivity; it may vary and jump"), terms.diffusion, Place::Diffusion);
-    let names = if terms.convection.len() == 1 { &["Flow c"][..] } else { &["Flow in x", "Flow in y"] };
-    for (name, formula) in names.iter().zip(terms.convection) {
+    form.formula(
+        ui,
+        About("Diffusion p", "The conductivity; it may vary and jump"),
+        terms.form.diffusion,
+        Place::Diffusion,
+    );
+    let names = if terms.form.convection.len() == 1 { &["Flow c"][..] } else { &["Flow in x", "Flow in y"] };
+    for (name, formula) in names.iter().zip(terms.form.convection) {
         widgets::row(ui, name, |ui| {
             widgets::text_field(
                 ui,
@@ -159,7 +176,7 @@ fn material(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
         About("Scheme", "Central is second order; upwind is first order and never oscillates"),
         terms.scheme,
     );
-    form.formula(ui, About("Reaction q", "Removes q·u at each point"), terms.reaction, Place::Reaction);
+    form.formula(ui, About("Reaction q", "Removes q·u at each point"), terms.form.reaction, Place::Reaction);
     if let Problem::Plate(plate) = problem {
         widgets::choice_row(
             ui,
@@ -171,13 +188,14 @@ fn material(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
 
 pub fn show(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
     let Some(terms) = problem.terms() else { return };
-    let (is_line, equation) = (terms.sides.len() == 2, equation(&terms));
+    let is_line = terms.form.sides.len() == 2;
+    let equation = equation(&terms);
     let size = (1.75 * ui.available_width() / equation.chars().count() as f32).min(20.0);
     ui.add_sized([ui.available_width(), 36.0], egui::Label::new(RichText::new(equation).size(size)).truncate());
     form.formula(
         ui,
         About("Source f", "A formula in x and y, such as 2pi^2*sin(pi*x). Using u makes the problem nonlinear."),
-        terms.source,
+        terms.form.source,
         Place::Source,
     );
     let mut exact = terms.exact.clone().map(|formula| formula.0).unwrap_or_default();
@@ -197,7 +215,7 @@ pub fn show(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
     form.fault(ui, Place::Exact);
     resolution(ui, problem, form);
     widgets::heading(ui, if is_line { "Ends" } else { "Edges" });
-    let mut sides = problem.terms().map(|terms| terms.sides).unwrap_or_default();
+    let mut sides = problem.terms().map(|terms| terms.form.sides).unwrap_or_default();
     for edge in [Edge::Top, Edge::Left, Edge::Right, Edge::Bottom] {
         if let Some(condition) = sides.get_mut(edge as usize) {
             side(ui, edge, condition, is_line, form);

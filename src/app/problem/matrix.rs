@@ -3,7 +3,7 @@
 use super::Form;
 use super::run_options::right_side;
 use crate::app::Command;
-use crate::app::files::Pick;
+use crate::app::requests::Pick;
 use crate::app::widgets::{self, ANY, About};
 use crate::problem::{MatrixProblem, Place, Rhs};
 use eframe::egui::{self, RichText, Ui};
@@ -86,7 +86,9 @@ pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, form: &mut Form) {
         (None, None) => widgets::hint(ui, "This matrix is kept inside the experiment. It is too large to edit here."),
     }
     if let Some(hints) = form.fault(ui, Place::Matrix) {
-        (problem.layout, problem.decimal, problem.variable) = (hints.layout, hints.decimal, hints.variable);
+        problem.layout = hints.layout;
+        problem.decimal = hints.decimal;
+        problem.variable = hints.variable;
     }
     ui.horizontal_wrapped(|ui| {
         form.desk.commands.extend(

@@ -7,30 +7,30 @@ mod run_options;
 
 pub use regions::Brush;
 
-use super::files::Pick;
+use super::requests::Pick;
 use super::theme::Palette;
 use super::widgets::{self, About};
-use super::{Command, Desk, dialogs};
-use crate::analysis::{Definiteness, Source};
+use super::{Command, Desk, dialogs, freshness};
+use crate::analysis::{Definiteness, Derivation};
 use crate::choice::choice;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
 use crate::experiment::{Experiment, View, lessons};
 use crate::formats::Hints;
 use crate::formula::Formula;
-use crate::linalg::readable::{counted, typeset};
 use crate::problem::{Fault, Guess, Place, Problem, ProblemError};
+use crate::readable::{counted, typeset};
 use eframe::egui::{self, Panel, ScrollArea, Ui};
 
 choice! {
-    Kind {
+    ProblemKind {
         Bvp = "1D BVP",
         Plate = "Plate",
         Matrix = "Matrix",
     }
 }
 
-impl Kind {
+impl ProblemKind {
     fn of(problem: &Problem) -> Self {
         match problem {
             Problem::Bvp(_) => Self::Bvp,
@@ -98,11 +98,11 @@ fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
                 if form.error.is_some() { "Nothing new is solved until this is mended." } else { "Assembling…" },
             );
         };
-        ui.multiply_opacity(super::panes::opacity(results.stage.freshness));
+        ui.multiply_opacity(freshness::opacity(results.stage.freshness));
         let a = &stage.system().eq.a;
         let conditioning = (stage.analyst.size() <= 70_000)
             .then(|| results.conditioning())
-            .and_then(|answer| answer.value.filter(|_| super::panes::opacity(answer.freshness) == 1.0));
+            .and_then(|answer| answer.value.filter(|_| !freshness::is_dimmed(answer.freshness)));
         let kind = match conditioning.as_ref().and_then(|found| found.definiteness) {
             _ if !a.is_symmetric() => "Not symmetric",
             Some(Definiteness::Positive) => "Symmetric positive definite",
@@ -117,7 +117,7 @@ fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
             number if number.is_infinite() => Some("Singular".into()),
             number => Some(format!(
                 "Condition number {}{}",
-                if found.source == Source::Estimate { "≈ " } else { "" },
+                if found.source == Derivation::Estimate { "≈ " } else { "" },
                 typeset(number, 3)
             )),
         });
@@ -130,14 +130,17 @@ fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
 }
 
 impl ProblemPanel {
-    fn switch(&mut self, experiment: &mut Experiment, kind: Kind) {
+    fn switch(&mut self, experiment: &mut Experiment, kind: ProblemKind) {
         let presets = lessons::PRESETS.iter().map(lessons::Lesson::experiment);
         let Experiment { title, notes, parameters, problem, .. } = (self.set_aside.iter().cloned().chain(presets))
-            .find(|other| Kind::of(&other.problem) == kind)
+            .find(|other| ProblemKind::of(&other.problem) == kind)
             .expect("every kind has a preset");
-        self.set_aside.retain(|other| ![kind, Kind::of(&experiment.problem)].contains(&Kind::of(&other.problem)));
+        self.set_aside
+            .retain(|other| ![kind, ProblemKind::of(&experiment.problem)].contains(&ProblemKind::of(&other.problem)));
         self.set_aside.push(experiment.clone());
-        (experiment.title, experiment.notes, experiment.problem) = (title, notes, problem);
+        experiment.title = title;
+        experiment.notes = notes;
+        experiment.problem = problem;
         for (name, parameter) in parameters {
             experiment.parameters.entry(name).or_insert(parameter);
         }
@@ -157,18 +160,19 @@ impl ProblemPanel {
             .show_separator_line(false)
             .show(ui, |ui| summary(ui, results, &mut form));
         ui.heading("Problem");
-        let mut kind = Kind::of(&experiment.problem);
+        let mut kind = ProblemKind::of(&experiment.problem);
         let tip = |kind| match kind {
-            Kind::Bvp => "A two-point boundary value problem on an interval",
-            Kind::Plate => "Steady heat flow on a rectangle",
-            Kind::Matrix => "A system that you type, paste or open",
+            ProblemKind::Bvp => "A two-point boundary value problem on an interval",
+            ProblemKind::Plate => "Steady heat flow on a rectangle",
+            ProblemKind::Matrix => "A system that you type, paste or open",
         };
         if widgets::segmented(ui, &mut kind, ui.available_width(), tip) {
             self.switch(experiment, kind);
         }
-        form.desk.brush.tool.take_if(|_| kind != Kind::Plate);
+        form.desk.brush.tool.take_if(|_| kind != ProblemKind::Plate);
         // The scroll bar floats in the card's margin.
-        let (width, area) = (ui.available_width(), ui.available_rect_before_wrap());
+        let width = ui.available_width();
+        let area = ui.available_rect_before_wrap();
         let mut wider = ui.new_child(egui::UiBuilder::new().max_rect(area.with_max_x(area.max.x + 11.0)));
         ScrollArea::vertical().auto_shrink(false).show(&mut wider, |ui| {
             ui.set_max_width(width);

@@ -6,8 +6,8 @@ use crate::app::widgets::{self, ANY, About, Icon, Track};
 use crate::choice::Choice;
 use crate::experiment::View;
 use crate::formula::Formula;
-use crate::linalg::readable::significant;
 use crate::problem::{Place, Plate, Region, Stroke, Tool};
+use crate::readable::significant;
 use eframe::egui::{Button, Ui};
 
 pub struct Brush {
@@ -109,8 +109,8 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, form: &mut Form) {
                 &options,
                 80.0,
             ) {
-                (region.insulated, region.fixed) =
-                    (is_hole, (!is_hole).then(|| region.fixed.take().unwrap_or_else(Formula::one)));
+                region.insulated = is_hole;
+                region.fixed = (!is_hole).then(|| region.fixed.take().unwrap_or_else(Formula::one));
             }
             region.fixed.iter_mut().for_each(|fixed| {
                 drop(widgets::text_field(

@@ -2,7 +2,7 @@
 
 use super::Form;
 use crate::app::Command;
-use crate::app::files::Pick;
+use crate::app::requests::Pick;
 use crate::app::theme::Palette;
 use crate::app::widgets::{self, ANY, About, Icon, Track};
 use crate::experiment::Experiment;
@@ -27,7 +27,9 @@ fn ends(parameter: &Parameter) -> [f64; 2] {
 
 /// Returns whether to keep it.
 fn parameter(ui: &mut Ui, name: &str, parameter: &mut Parameter) -> bool {
-    let ([mut low, mut high], mut keep, before) = (ends(parameter), true, *parameter);
+    let [mut low, mut high] = ends(parameter);
+    let mut keep = true;
+    let before = *parameter;
     ui.horizontal(|ui| {
         widgets::caption(ui, name, 52.0);
         let track = Track { is_log: parameter.log && low > 0.0, ..Track::new(low..=high, ui.available_width() - 96.0) };
@@ -50,7 +52,8 @@ fn parameter(ui: &mut Ui, name: &str, parameter: &mut Parameter) -> bool {
         });
         // Fixed from here on, or the ends would run away from the handle.
         if slid || [low, high] != ends(&before) {
-            (parameter.min, parameter.max) = (Some(low), Some(high));
+            parameter.min = Some(low);
+            parameter.max = Some(high);
         }
     });
     keep
@@ -132,17 +135,15 @@ enum GuessKind {
 
 fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: &mut Form) {
     use GuessKind::*;
-    let (start, options) = (
-        &mut experiment.start,
-        [
-            (Zero, "Zero"),
-            (Ones, "Ones"),
-            (Random, "Random"),
-            (Formula, "Formula"),
-            (File, "From a file…"),
-            (LastSolution, "The last solution"),
-        ],
-    );
+    let start = &mut experiment.start;
+    let options = [
+        (Zero, "Zero"),
+        (Ones, "Ones"),
+        (Random, "Random"),
+        (Formula, "Formula"),
+        (File, "From a file…"),
+        (LastSolution, "The last solution"),
+    ];
     let current = match &start.guess {
         Guess::Zero => "Zero".into(),
         Guess::Ones => "Ones".into(),
@@ -184,7 +185,8 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
             )
         })),
         Guess::Values(values) if values.len() <= 3 => widgets::row(ui, "Guess", |ui| {
-            let (mut edited, width) = (values.to_vec(), ui.available_width() / values.len() as f32 - 6.0);
+            let mut edited = values.to_vec();
+            let width = ui.available_width() / values.len() as f32 - 6.0;
             edited.iter_mut().zip(1..).for_each(|(value, i)| {
                 drop(widgets::number(
                     ui,

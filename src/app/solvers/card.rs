@@ -4,12 +4,12 @@ use super::{describe, method_menu, options};
 use crate::analysis::Subject;
 use crate::app::theme::{Palette, bold, colour};
 use crate::app::widgets::{self, About, Icon};
-use crate::app::{Desk, panes};
+use crate::app::{Desk, freshness};
 use crate::experiment::Run;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
 use crate::figure::Ink;
-use crate::linalg::readable::{grouped, radius};
+use crate::readable::{grouped, radius};
 use crate::solver::{Block, Doubt, PreconditionerKind, SolverSpec, Status};
 use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
 
@@ -35,16 +35,17 @@ fn ending(run: &Run, is_stopped: bool) -> String {
 }
 
 fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k: usize) {
-    let (answer, palette) = (results.run(index), Palette::of(ui));
+    let answer = results.run(index);
+    let palette = Palette::of(ui);
     let shows_radius = results.experiment.solvers[index].method.has_iteration_matrix() && results.is_cheap(index);
     let spectrum = shows_radius.then(|| results.spectrum(index, k)).and_then(|answer| {
-        answer.value.filter(|found| found.subject == Subject::Iteration && panes::opacity(answer.freshness) == 1.0)
+        answer.value.filter(|found| found.subject == Subject::Iteration && !freshness::is_dimmed(answer.freshness))
     });
     let rho = spectrum.map_or(String::new(), |found| {
         format!("ρ {} {}   ", if found.accuracy.is_some() { '≈' } else { '=' }, radius(found.radius))
     });
     ui.scope(|ui| {
-        ui.multiply_opacity(panes::opacity(answer.freshness));
+        ui.multiply_opacity(freshness::opacity(answer.freshness));
         let has_failed = answer
             .value
             .as_ref()
@@ -64,7 +65,7 @@ fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k
             _ => {}
         }
     });
-    if let Some((_, share)) = answer.freshness.working.filter(|working| working.0 > panes::PATIENCE) {
+    if let Some((_, share)) = answer.freshness.working.filter(|working| working.0 > freshness::PATIENCE) {
         widgets::progress_bar(
             ui,
             egui::Rect::from_min_size(ui.cursor().min - vec2(0.0, 2.0), vec2(ui.available_width(), 2.5)),
@@ -80,8 +81,11 @@ pub fn show(
     results: &mut Results,
     desk: &mut Desk,
 ) -> Option<Action> {
-    let (palette, is_selected, mut action) = (Palette::of(ui), results.experiment.selected() == index, None);
-    let (ink, label) = (colour(palette.figure.colour(Ink::Solver(results.colours[index]))), spec.label());
+    let palette = Palette::of(ui);
+    let is_selected = results.experiment.selected() == index;
+    let mut action = None;
+    let ink = colour(palette.figure.colour(Ink::Solver(results.experiment.colours()[index])));
+    let label = spec.label();
     let frame =
         egui::Frame::new().corner_radius(7.0).inner_margin(egui::Margin { left: 9, right: 7, top: 5, bottom: 8 });
     let frame = if is_selected {
@@ -94,7 +98,7 @@ pub fn show(
             let (dot, _) = ui.allocate_exact_size(vec2(11.0, 11.0), Sense::hover());
             ui.painter().circle_filled(dot.center(), 5.5, ink);
             ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
-                let removal = ui.add_enabled_ui(results.colours.len() > 1, |ui| {
+                let removal = ui.add_enabled_ui(results.lanes.len() > 1, |ui| {
                     widgets::icon_button(
                         ui,
                         Icon::Close,

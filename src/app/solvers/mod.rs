@@ -3,53 +3,17 @@
 mod card;
 mod options;
 
-use super::settings::TuningMode;
 use super::theme::Palette;
-use super::timeline::Timeline;
 use super::widgets;
-use super::{Command, Desk, panes};
-use crate::analysis::why::Fix;
+use super::{Command, Desk, edits, freshness};
 use crate::choice::Choice;
 use crate::experiment::live::Results;
 use crate::experiment::{Experiment, View};
-use crate::problem::{Problem, Reorder};
-use crate::solver::methods::{GAUSS_SEIDEL, SOR};
-use crate::solver::{Family, METHODS, MethodId, Omega, Rule, SolverSpec, Steer};
+use crate::solver::{Family, METHODS, MethodId};
 use eframe::egui::{self, Align, Layout, RichText, ScrollArea, Ui};
 
 /// One for each colour of the palette.
 const MOST_SOLVERS: usize = 8;
-
-/// Sets ω from the start, or when steering from the playhead on.
-pub fn set_omega(spec: &mut SolverSpec, omega: f64, timeline: &mut Timeline) {
-    if spec.method == GAUSS_SEIDEL {
-        spec.method = SOR;
-    }
-    let at = if timeline.mode == TuningMode::Steer { timeline.steering_point() } else { 0 };
-    spec.steer.retain(|steer| steer.at < at);
-    if at == 0 {
-        spec.omega = Some(Omega::Value(omega));
-    } else {
-        spec.steer.push(Steer { at, omega });
-        timeline.is_held = true;
-    }
-}
-
-pub fn add(experiment: &mut Experiment, spec: SolverSpec) {
-    let colours = experiment.colours();
-    experiment.solvers.push(SolverSpec {
-        colour: (0..).find(|colour| !colours.contains(colour)).filter(|&colour| colour != colours.len()),
-        ..spec
-    });
-    experiment.view.solver = experiment.solvers.len();
-}
-
-fn remove(experiment: &mut Experiment, index: usize) {
-    let (colours, selected) = (experiment.colours(), experiment.selected());
-    experiment.solvers.iter_mut().zip(colours).for_each(|(solver, colour)| solver.colour = Some(colour));
-    experiment.solvers.remove(index);
-    experiment.view.solver = selected + usize::from(index >= selected);
-}
 
 fn describe(ui: &mut Ui, method: MethodId) {
     for (heading, text) in [("Update", method.update), ("Converges", method.converges), ("Cost of a step", method.cost)]
@@ -90,24 +54,6 @@ fn method_menu(ui: &mut Ui, current: Option<MethodId>) -> Option<MethodId> {
     picked
 }
 
-fn apply(fix: &Fix, experiment: &mut Experiment) {
-    let selected = experiment.selected();
-    let spec = &mut experiment.solvers[selected];
-    match (fix, &mut experiment.problem) {
-        (Fix::SetOmega(omega), _) => (spec.omega, spec.steer) = (Some(Omega::Value(*omega)), Vec::new()),
-        (Fix::Precondition(kind), _) => spec.preconditioner = *kind,
-        (Fix::Switch(other), _) => *spec = SolverSpec { colour: spec.colour, ..other.clone() },
-        (Fix::ScaleRows(scaled), _) => {
-            *spec = SolverSpec { colour: spec.colour, ..scaled.clone() };
-            experiment.stop.rule = Rule::ScaledResidual;
-        }
-        (Fix::Tighten(tol), _) => experiment.stop.tol = *tol,
-        (Fix::Reorder, Problem::Matrix(matrix)) if matrix.reorder == Reorder::Rcm => matrix.reorder = Reorder::Both,
-        (Fix::Reorder, Problem::Matrix(matrix)) => matrix.reorder = Reorder::Diagonal,
-        (Fix::Reorder, _) => {}
-    }
-}
-
 fn why(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
     let answer = results.explanation(results.experiment.selected());
     ui.add_space(4.0);
@@ -119,15 +65,13 @@ fn why(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
         );
     };
     ui.scope(|ui| {
-        ui.multiply_opacity(panes::opacity(answer.freshness));
-        (ui.spacing_mut().extra_text_line_spacing, ui.spacing_mut().item_spacing.y) = (2.0, 8.0);
+        ui.multiply_opacity(freshness::opacity(answer.freshness));
+        ui.spacing_mut().extra_text_line_spacing = 2.0;
+        ui.spacing_mut().item_spacing.y = 8.0;
         explanation.findings.iter().for_each(|finding| {
-            drop(
-                ui.add(
-                    egui::Label::new(RichText::new(crate::linalg::readable::unbroken(&finding.to_string())).size(12.5))
-                        .wrap(),
-                ),
-            )
+            drop(ui.add(
+                egui::Label::new(RichText::new(crate::readable::unbroken(&finding.to_string())).size(12.5)).wrap(),
+            ))
         });
         if explanation.findings.is_empty() {
             widgets::hint(ui, "The solver's card says how it ended.");
@@ -136,7 +80,7 @@ fn why(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
             && widgets::primary_button(ui, &fix.to_string(), "Apply the most promising change; Undo takes it back")
             && answer.current().is_some()
         {
-            apply(fix, experiment);
+            edits::apply(fix, experiment);
         }
     });
 }
@@ -155,19 +99,20 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
             if let Some(method) =
                 egui::Popup::menu(&button).show(|ui| method_menu(ui, None)).and_then(|menu| menu.inner)
             {
-                add(experiment, method.into());
+                edits::add(experiment, method.into());
             }
         });
     });
     // The scroll bar floats in the card's margin.
-    let (width, area) = (ui.available_width(), ui.available_rect_before_wrap());
+    let width = ui.available_width();
+    let area = ui.available_rect_before_wrap();
     let mut wider = ui.new_child(egui::UiBuilder::new().max_rect(area.with_max_x(area.max.x + 9.0)));
     ScrollArea::vertical().auto_shrink(false).show(&mut wider, |ui| {
         ui.set_max_width(width);
         let mut removed = None;
-        for index in 0..results.colours.len() {
+        for index in 0..results.lanes.len() {
             match ui
-                .push_id(results.colours[index], |ui| {
+                .push_id(results.lanes[index], |ui| {
                     card::show(ui, index, &mut experiment.solvers[index], results, desk)
                 })
                 .inner
@@ -177,7 +122,7 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
                 None => {}
             }
         }
-        removed.into_iter().for_each(|index| remove(experiment, index));
+        removed.into_iter().for_each(|index| edits::remove(experiment, index));
         egui::Frame::new().inner_margin(egui::Margin::symmetric(3, 0)).show(ui, |ui| {
             why(ui, experiment, results);
             ui.add_space(2.0);

@@ -1,22 +1,21 @@
 //! The options that a solver's method has, and no others.
 
-use super::{describe, set_omega};
+use super::describe;
 use crate::app::Desk;
+use crate::app::edits::set_omega;
 use crate::app::widgets::{self, ANY, About, Icon, Track};
 use crate::experiment::live::Results;
-use crate::linalg::readable::{counted, significant};
-use crate::solver::methods::{GMRES, IDR, SCHUR};
-use crate::solver::{Block, Family, Model, Omega, OmegaRange, SolverSpec};
+use crate::readable::{counted, significant};
+use crate::solver::methods::NEWTON;
+use crate::solver::{Block, Count, Family, Knob, METHODS, Omega, OmegaRange, SolverSpec, Theory};
 use eframe::egui::{Button, Color32, Ui};
 
 fn omega(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results: &mut Results, desk: &mut Desk) {
     let is_cheap = results.is_cheap(index) && spec.method.family == Family::Stationary;
-    let curve = (is_cheap || spec.omega() == Omega::Optimal || spec.method.model == Model::Richardson)
+    let curve = (is_cheap || spec.omega() == Omega::Optimal || spec.method.theory == Theory::Richardson)
         .then(|| results.omega_curve(index));
-    let (best, range) = (
-        curve.as_ref().and_then(|curve| curve.current()?.best),
-        curve.and_then(|curve| curve.value).map_or([0.0, 2.0], |curve| curve.range),
-    );
+    let best = curve.as_ref().and_then(|curve| curve.current()?.best);
+    let range = curve.and_then(|curve| curve.value).map_or([0.0, 2.0], |curve| curve.range);
     let mut omega = spec.steered_omega(desk.timeline.k()).unwrap_or(match spec.omega() {
         Omega::Value(omega) => omega,
         Omega::Optimal => best.map_or(1.0, |best| best.omega),
@@ -48,8 +47,8 @@ fn omega(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results
             .on_hover_text("Keep ω at its best value, also as the problem changes")
             .clicked()
         {
-            (spec.omega, spec.steer) =
-                (Some(if is_optimal { Omega::Value(omega) } else { Omega::Optimal }), Vec::new());
+            spec.omega = Some(if is_optimal { Omega::Value(omega) } else { Omega::Optimal });
+            spec.steer = Vec::new();
         }
         if !spec.steer.is_empty()
             && widgets::button(ui, &format!("Clear {}", counted(spec.steer.len(), "change")), "Remove the steering")
@@ -59,9 +58,67 @@ fn omega(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results
     });
 }
 
-fn count(ui: &mut Ui, about: About, value: &mut Option<usize>, mut shown: usize, most: usize) {
-    if widgets::row(ui, about.0, |ui| widgets::number(ui, about, &mut shown, 1..=most, 56.0)).changed() {
-        *value = Some(shown);
+fn count(ui: &mut Ui, count: &Count, spec: &mut SolverSpec) {
+    const MOST_TO_DRAG: usize = 10_000;
+    let mut shown = count.of(spec);
+    let range = 1..=count.most.min(MOST_TO_DRAG);
+    let field = |ui: &mut Ui| widgets::number(ui, About(count.label, count.tip), &mut shown, range, 56.0);
+    if widgets::row(ui, count.label, field).changed() {
+        *(count.slot)(spec) = Some(shown);
+    }
+}
+
+/// ω for a solver that has no curve of its own to mark the best one on.
+fn plain_omega(ui: &mut Ui, spec: &mut SolverSpec) {
+    let mut omega = if let Omega::Value(omega) = spec.omega() { omega } else { 1.0 };
+    let mut is_optimal = spec.omega() == Omega::Optimal;
+    let has_changed = widgets::row(ui, "ω", |ui| {
+        let about = About("Inner ω", "The relaxation factor of the linear solver");
+        let field = ui.add_enabled_ui(!is_optimal, |ui| widgets::number(ui, about, &mut omega, ANY, 60.0)).inner;
+        let tick = ui.checkbox(&mut is_optimal, "Optimal").on_hover_text("The best ω for the linear part");
+        field.changed() || tick.changed()
+    });
+    if has_changed {
+        spec.omega = Some(if is_optimal { Omega::Optimal } else { Omega::Value(omega) });
+    }
+}
+
+fn inner(ui: &mut Ui, spec: &mut SolverSpec) {
+    let mut inner = spec.inner();
+    let linear: Vec<_> =
+        METHODS.iter().filter(|&&method| method != NEWTON).map(|&method| (method, method.title)).collect();
+    let about = About("Inner solver", "The linear solver that finds each step");
+    let picked =
+        widgets::row(ui, "Steps by", |ui| widgets::pick(ui, about, inner.method.title, &linear, ui.available_width()));
+    inner.method = picked.unwrap_or(inner.method);
+    for knob in inner.knobs() {
+        control(ui, knob, &mut inner);
+    }
+    if inner != spec.inner() {
+        spec.inner = Some(Box::new(inner.trimmed())).filter(|inner| **inner != SolverSpec::default());
+    }
+}
+
+fn control(ui: &mut Ui, knob: Knob, spec: &mut SolverSpec) {
+    match knob {
+        Knob::Preconditioner => widgets::row(ui, "Precond.", |ui| {
+            let about = About("Preconditioner", "An approximate inverse that clusters the spectrum");
+            widgets::choose(ui, about, &mut spec.preconditioner, ui.available_width())
+        }),
+        Knob::Omega => plain_omega(ui, spec),
+        Knob::Block => blocks(ui, &mut spec.block),
+        Knob::Cycle => {
+            widgets::choice_row(ui, About("Cycle", "How the levels are visited"), &mut spec.cycle);
+            widgets::choice_row(ui, About("Smoother", "The sweep on each level"), &mut spec.smoother);
+        }
+        Knob::RowScaling => {
+            ui.checkbox(&mut spec.scale_rows, "Scale the rows")
+                .on_hover_text("Bring every equation to size 1 first, so that the small ones count too");
+        }
+        Knob::Inner => inner(ui, spec),
+        Knob::Count(option) => count(ui, option, spec),
+        // It is among the rarer options.
+        Knob::OmegaRanges => {}
     }
 }
 
@@ -124,55 +181,11 @@ fn ranges(ui: &mut Ui, ranges: &mut Vec<OmegaRange>, size: usize) {
 
 pub fn show(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results: &mut Results, desk: &mut Desk) {
     let before = spec.clone();
-    if spec.has_preconditioner() {
-        widgets::row(ui, "Precond.", |ui| {
-            widgets::choose(
-                ui,
-                About("Preconditioner", "An approximate inverse that clusters the spectrum"),
-                &mut spec.preconditioner,
-                ui.available_width(),
-            )
-        });
-    }
-    if before.has_omega() {
-        omega(ui, index, spec, ink, results, desk);
-    }
-    if before.has_block() {
-        blocks(ui, &mut spec.block);
-    }
-    if before.has_cycle() {
-        widgets::choice_row(ui, About("Cycle", "How the levels are visited"), &mut spec.cycle);
-        widgets::choice_row(ui, About("Smoother", "The sweep on each level"), &mut spec.smoother);
-        count(ui, About("Sweeps", "Before and after each coarse correction"), &mut spec.sweeps, before.sweeps(), 100);
-    }
-    if before.has_row_scaling() {
-        ui.checkbox(&mut spec.scale_rows, "Scale the rows")
-            .on_hover_text("Bring every equation to size 1 first, so that the small ones count too");
-    }
-    if spec.method == GMRES {
-        count(
-            ui,
-            About("Restart", "Steps between restarts; each keeps one more vector"),
-            &mut spec.restart,
-            before.restart(),
-            10_000,
-        );
-    } else if spec.method == IDR {
-        count(
-            ui,
-            About("Shadows s", "More shadow vectors cost memory and take fewer steps"),
-            &mut spec.s,
-            before.shadow_vectors(),
-            64,
-        );
-    } else if spec.method == SCHUR {
-        count(
-            ui,
-            About("Parts", "Subdomains that are factored on their own"),
-            &mut spec.subdomains,
-            before.subdomains(),
-            10_000,
-        );
+    for knob in before.knobs() {
+        match knob {
+            Knob::Omega => omega(ui, index, spec, ink, results, desk),
+            other => control(ui, other, spec),
+        }
     }
     widgets::fold(
         ui,
@@ -180,7 +193,7 @@ pub fn show(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, resu
         false,
         |ui| {
             describe(ui, spec.method);
-            if spec.has_omega_ranges() {
+            if spec.has(Knob::OmegaRanges) {
                 ranges(
                     ui,
                     &mut spec.omega_ranges,

@@ -3,7 +3,6 @@ mod random_actions;
 use super::harness::Window;
 use super::settings::{Appearance, Settings};
 use super::*;
-use crate::choice::Choice;
 use crate::experiment::View;
 use crate::experiment::samples::{matrix, plate};
 use crate::problem::Problem;
@@ -79,7 +78,7 @@ fn dragging_omega_reruns_keeps_the_playhead_and_is_one_step_of_undo() {
     );
     let run = window.run(2).unwrap();
     assert!((run.omega().unwrap() - 1.83).abs() < 0.005 && run.iterations() < 100 && window.k() == 9);
-    assert!(window.shows(&format!("ρ = {}", crate::linalg::readable::radius(run.omega().unwrap() - 1.0))));
+    assert!(window.shows(&format!("ρ = {}", crate::readable::radius(run.omega().unwrap() - 1.0))));
     assert_eq!(window.keys(Modifiers::COMMAND, Key::Z).experiment().solvers[2].omega, Some(Omega::Value(1.7)));
     assert!(!window.0.state().document.can_undo());
     assert_eq!(window.keys(Modifiers::COMMAND, Key::Y).run(2).unwrap().omega(), run.omega());
@@ -144,7 +143,8 @@ fn a_moved_matrix_can_be_located_and_a_saved_experiment_reopens() {
 #[test]
 fn another_kind_of_problem_is_not_saved_over_the_file_unasked() {
     let folder = tempfile::tempdir().unwrap();
-    let (mut window, file) = (Window::hot_edge(), folder.path().join("plate.toml"));
+    let mut window = Window::hot_edge();
+    let file = folder.path().join("plate.toml");
     window.0.state_mut().save(Some(file.clone()));
     window.click("1D BVP").keys(Modifiers::COMMAND, Key::S);
     assert!(matches!(window.0.state().dialog, Some(Dialog::Path { .. })));
@@ -190,7 +190,7 @@ fn every_method_can_be_picked_and_every_view_shown() {
     let mut window = Window::showing(plate(7, "source = 1\n[[solver]]\nmethod = 'sor'"));
     for &view in View::ALL.iter().filter(|&&view| view != View::CostStudy) {
         window.0.state_mut().desk.commands.push(Command::Show(view));
-        assert!(window.settle().shows(&format!("Enlarge {}", view.label())) && !window.shows("internal error"));
+        assert!(window.settle().shows(&format!("Enlarge {}", view.info().title)) && !window.shows("internal error"));
     }
     for method in crate::solver::METHODS {
         window.click("+ Add").click(method.title);
@@ -206,7 +206,8 @@ fn unsaved_work_and_the_layout_come_back_after_a_crash() {
     let launch = || Window::new([1024.0, 700.0], Some(folder.path()));
     let mut first = launch();
     first.settle().type_into("Top value", "7").click("View").click("Dark");
-    let (work, app) = (first.experiment().problem.clone(), first.0.state_mut());
+    let work = first.experiment().problem.clone();
+    let app = first.0.state_mut();
     app.autosave.finish(Some(&app.document));
     assert_ne!(launch().experiment().problem, work, "a running window's work is not taken");
     drop(first);
@@ -250,8 +251,8 @@ fn an_export_asks_before_it_replaces_a_companion() {
     let mut window = Window::hot_edge();
     let companion = window.1.path().join("a_b.mtx");
     std::fs::write(&companion, "mine").unwrap();
-    let export = files::Export { content: None, extensions: &["mtx"] };
-    window.0.state_mut().desk.commands.push(Command::Pick(files::Pick::Export(export)));
+    let export = requests::Export { content: None, extensions: &["mtx"] };
+    window.0.state_mut().desk.commands.push(Command::Pick(requests::Pick::Export(export)));
     assert!(window.settle().type_into("Path", "a").shows("already there"));
     assert!(std::fs::read_to_string(&companion).unwrap() == "mine" && !window.1.path().join("a.mtx").exists());
     window.click("Replace that file");

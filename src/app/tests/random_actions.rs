@@ -98,7 +98,8 @@ fn check_nothing_is_stale(window: &mut Window) -> usize {
 fn random_actions_cause_no_panic_and_show_nothing_stale() {
     let setting = |name: &str, usual: usize| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
     let actions = setting("RELAXLAB_ACTIONS", 500);
-    let (mut dice, mut checked) = (Dice(random(10 * actions, setting("RELAXLAB_SEED", 1) as u64).into_iter()), 0);
+    let mut dice = Dice(random(10 * actions, setting("RELAXLAB_SEED", 1) as u64).into_iter());
+    let mut checked = 0;
     let mut window = Window::new([1280.0, 800.0], None);
     for _ in 0..actions {
         act(&mut window, &mut dice);

@@ -8,10 +8,10 @@ pub use text::name_fault;
 use super::{Experiment, Stage};
 use crate::linalg::equations::RowOrder;
 use crate::linalg::reorder::two_colours;
-use crate::linalg::{Cancelled, Task};
 use crate::solver::methods::AUTO;
-use crate::solver::{Family, Peer, Plan, Preconditioner, PreconditionerKind, Request, Rule, Tuning};
+use crate::solver::{Brief, Family, Peer, Plan, Preconditioner, PreconditionerKind, Rule, Tuning};
 use crate::solver::{block_starts, row_omegas, shifted_size};
+use crate::task::{Cancelled, Task};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Language {
@@ -39,7 +39,7 @@ impl Language {
 }
 
 /// A value for each row, which goes into the data file beside A.
-pub struct Column {
+pub struct DataColumn {
     pub name: &'static str,
     pub values: Vec<f64>,
 }
@@ -83,17 +83,16 @@ impl Script {
     fn shifts(&self, task: &Task) -> Vec<f64> {
         let Plan { eq, spec, .. } = &self.plan;
         let is_incomplete = [PreconditionerKind::Ic0, PreconditionerKind::Ilu0].contains(&spec.preconditioner);
-        let factors =
-            is_incomplete.then(|| Preconditioner::of(Request { eq, spec, tuning: Tuning::at(1.0), task }).ok());
+        let factors = is_incomplete.then(|| Preconditioner::of(Brief { eq, spec, tuning: Tuning::at(1.0), task }).ok());
         let share = factors.flatten().map_or(0.0, |factors| factors.shift);
         (0..eq.size()).map(|row| share * shifted_size(eq.a.csr(), row)).collect()
     }
 
     /// In the order in which the PETSc script reads them; it needs only the first four.
-    pub fn columns(&self, task: &Task) -> Vec<Column> {
+    pub fn columns(&self, task: &Task) -> Vec<DataColumn> {
         let Plan { eq, spec, start, tuning, .. } = &self.plan;
         let size = eq.size();
-        let column = |name, values| Column { name, values };
+        let column = |name, values| DataColumn { name, values };
         let mut columns = vec![
             column("b", eq.b.to_vec()),
             column("x0", start.as_deref().cloned().unwrap_or_else(|| vec![0.0; size])),

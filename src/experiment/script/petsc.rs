@@ -1,8 +1,9 @@
 //! A solver as PETSc options.
 
 use crate::linalg::Equations;
+use crate::solver::methods::RESTART;
 use crate::solver::methods::{GMRES, MINRES, SYMMLQ};
-use crate::solver::{Block, Model, Norm, Plan, PreconditionerKind, Rule};
+use crate::solver::{Block, Norm, Plan, PreconditionerKind, Rule, Theory};
 
 /// PETSc's nearest to a solver's M⁻¹.
 #[derive(Clone, Copy, PartialEq)]
@@ -18,17 +19,19 @@ enum Pc {
 impl Pc {
     fn of(plan: &Plan) -> Self {
         let omega = plan.omega();
-        match (plan.spec.method.model, plan.spec.preconditioner) {
-            (Model::Jacobi, _) | (Model::Krylov, PreconditionerKind::Jacobi) => Self::Jacobi,
-            (Model::GaussSeidel | Model::Extrapolated | Model::Chebyshev, _) => {
+        match (plan.spec.method.theory, plan.spec.preconditioner) {
+            (Theory::Jacobi, _) | (Theory::Krylov(_), PreconditionerKind::Jacobi) => Self::Jacobi,
+            (Theory::GaussSeidel | Theory::Extrapolated | Theory::Chebyshev, _) => {
                 Self::Sor { sweep: "forward", omega: 1.0 }
             }
-            (Model::Sor, _) => Self::Sor { sweep: "forward", omega },
-            (Model::Ssor, _) | (Model::Krylov, PreconditionerKind::Ssor) => Self::Sor { sweep: "symmetric", omega },
+            (Theory::Sor, _) => Self::Sor { sweep: "forward", omega },
+            (Theory::Ssor, _) | (Theory::Krylov(_), PreconditionerKind::Ssor) => {
+                Self::Sor { sweep: "symmetric", omega }
+            }
             _ if plan.spec.has_cycle() => Self::Gamg,
-            (Model::Krylov, PreconditionerKind::Ic0) => Self::Incomplete { kind: "icc" },
-            (Model::Krylov, PreconditionerKind::Ilu0) => Self::Incomplete { kind: "ilu" },
-            (Model::None, _) => Self::Lu,
+            (Theory::Krylov(_), PreconditionerKind::Ic0) => Self::Incomplete { kind: "icc" },
+            (Theory::Krylov(_), PreconditionerKind::Ilu0) => Self::Incomplete { kind: "ilu" },
+            (theory, _) if !theory.has_spectrum() => Self::Lu,
             _ => Self::None,
         }
     }
@@ -76,12 +79,12 @@ pub fn options(plan: &Plan) -> String {
     let routine = spec.method.peers.petsc.routine();
     let mut options = vec![format!("-ksp_type {routine}")];
     if spec.method == GMRES {
-        options.push(format!("-ksp_gmres_restart {}", spec.restart()));
+        options.push(format!("-ksp_gmres_restart {}", RESTART.of(spec)));
     }
-    if matches!(spec.method.model, Model::Richardson | Model::Jacobi | Model::Extrapolated) {
+    if matches!(spec.method.theory, Theory::Richardson | Theory::Jacobi | Theory::Extrapolated) {
         options.push(format!("-ksp_richardson_scale {:?}", plan.omega()));
     }
-    if spec.method.model != Model::None && !has_only_preconditioned_norm(plan) {
+    if spec.method.theory.has_spectrum() && !has_only_preconditioned_norm(plan) {
         options.push("-ksp_norm_type unpreconditioned".into());
     }
     options.push(Pc::of(plan).options(eq));

@@ -1,6 +1,7 @@
 //! A script's head. The user's title and file name reach it only as a one-line comment and as a string literal.
 
 use super::{Language, Script, petsc};
+use crate::solver::methods::RESTART;
 use crate::solver::{Plan, Rule};
 
 enum Setting {
@@ -73,7 +74,7 @@ impl Script {
             ("ROUTINE", Setting::Text(self.peer().routine().into())),
             ("PRECONDITIONER", Setting::keyword(spec.preconditioner)),
             ("JACOBI_RADIUS", Setting::Number(jacobi_radius.unwrap_or(0.0))),
-            ("RESTART", Setting::Count(spec.restart())),
+            ("RESTART", Setting::Count(RESTART.of(spec))),
             ("RULE", Setting::keyword(stop.rule)),
             ("NORM", Setting::keyword(stop.norm)),
             ("TOL", Setting::Number(stop.tol)),

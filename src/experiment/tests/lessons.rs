@@ -5,8 +5,9 @@ use crate::analysis::{Spectrum, grid_study};
 use crate::experiment::{Experiment, lessons};
 use crate::figure::views::{Moment, Scene};
 use crate::linalg::samples::assert_close;
-use crate::linalg::{Task, vector};
+use crate::linalg::vector;
 use crate::solver::Status;
+use crate::task::Task;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -40,7 +41,8 @@ impl Experiment {
     }
 
     fn errors(&self, solver: usize) -> Vec<f64> {
-        let (run, task) = (self.solved(solver), Task::default());
+        let run = self.solved(solver);
+        let task = Task::default();
         run.trace(Some(&run.reference(&task).unwrap()), &task).unwrap().errors
     }
 
@@ -191,7 +193,8 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
 fn every_lesson_states_what_it_computes() {
     for lesson in lessons::ALL {
         let experiment = lesson.experiment();
-        let (stated, facts) = (numbers(&experiment.notes), facts(lesson.name, &experiment));
+        let stated = numbers(&experiment.notes);
+        let facts = facts(lesson.name, &experiment);
         let rounds_to = |fact: f64, text: &String| {
             format!("{fact:.*}", text.split_once('.').map_or(0, |parts| parts.1.len())) == *text
                 && (text.parse::<f64>().unwrap() / fact - 1.0).abs() < 0.005

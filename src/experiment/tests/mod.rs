@@ -16,7 +16,8 @@ const STORED: &str = include_str!("../../../tests/samples/experiment-v1.toml");
 fn every_embedded_and_stored_experiment_survives_saving() {
     let embedded = super::lessons::ALL.iter().chain(super::lessons::PRESETS).map(super::lessons::Lesson::experiment);
     let mut odd = matrix("[[1, 1e-300], [0.1, 3]]", "rhs = [1, 2]\n[start]\nguess = [0.5, 1]");
-    (odd.title, odd.notes) = ("a \"title\" \\ ω".into(), "'''\n\"\"\"\r\n\u{7}[problem]".into());
+    odd.title = "a \"title\" \\ ω".into();
+    odd.notes = "'''\n\"\"\"\r\n\u{7}[problem]".into();
     for experiment in embedded.chain([Experiment::parse(STORED, Path::new("")).unwrap(), odd]) {
         assert_eq!(Experiment::parse(&experiment.to_toml(None).unwrap(), Path::new("")).unwrap(), experiment);
     }
@@ -60,7 +61,8 @@ fn a_bad_file_names_the_line_and_the_nearest_key() {
 #[test]
 fn an_experiment_moves_with_its_files_and_survives_utf16() {
     let root = tempfile::tempdir().unwrap();
-    let (old, new) = (root.path().join("old"), root.path().join("new"));
+    let old = root.path().join("old");
+    let new = root.path().join("new");
     ["data", "runs"].iter().for_each(|folder| std::fs::create_dir_all(old.join(folder)).unwrap());
     std::fs::write(old.join("data/a.csv"), "2,0\n0,4\n").unwrap();
     Experiment::open(&old.join("data/a.csv")).unwrap().save(&old.join("runs/e.toml")).unwrap();
@@ -72,7 +74,8 @@ fn an_experiment_moves_with_its_files_and_survives_utf16() {
 
 #[test]
 fn replay_from_few_checkpoints_gives_the_very_same_iterates() {
-    let (experiment, task) = (plate(12, "source = 'x + y^2'"), Task::default());
+    let experiment = plate(12, "source = 'x + y^2'");
+    let task = Task::default();
     let stage = experiment.staged();
     for spec in METHODS.iter().map(|&method| SolverSpec::from(method)) {
         let run = stage.run(&spec, experiment.stop, 10_000, &task, &|_| {}).unwrap();
@@ -102,14 +105,14 @@ fn the_newest_request_wins_and_a_panic_becomes_a_message() {
     let (woken, wakes) = channel();
     let mut workers = Workers::threaded(move || woken.send(()).unwrap_or_default());
     let settled = |workers: &mut Workers, key: u8| loop {
-        let answer: Answer<u8> = workers.ask(Urgency::Live, 0, key, |_, _| unreachable!("the key is known"));
+        let answer: Answer<u8> = workers.ask(Urgency::Live, Lane::Only, key, |_, _| unreachable!("the key is known"));
         match answer.freshness.working {
             Some(_) => wakes.recv().unwrap(),
             None => return answer,
         }
     };
     let (began, has_begun) = channel();
-    workers.ask::<u8, u8>(Urgency::Live, 0, 1, move |task, publish| {
+    workers.ask::<u8, u8>(Urgency::Live, Lane::Only, 1, move |task, publish| {
         publish(10);
         began.send(()).unwrap();
         loop {
@@ -118,11 +121,11 @@ fn the_newest_request_wins_and_a_panic_becomes_a_message() {
     });
     has_begun.recv().unwrap();
     let (release, released) = channel();
-    let waiting = workers.ask::<u8, u8>(Urgency::Live, 0, 2, move |_, _| Ok(released.recv().unwrap()));
+    let waiting = workers.ask::<u8, u8>(Urgency::Live, Lane::Only, 2, move |_, _| Ok(released.recv().unwrap()));
     assert!(waiting.value == Some(10.into()) && waiting.current().is_none());
     release.send(20).unwrap();
     assert_eq!(settled(&mut workers, 2).current(), Some(&20.into()));
-    workers.ask::<u8, u8>(Urgency::Live, 0, 3, |_, _| panic!("broken on purpose"));
+    workers.ask::<u8, u8>(Urgency::Live, Lane::Only, 3, |_, _| panic!("broken on purpose"));
     let failed = settled(&mut workers, 3);
     assert!(
         failed.current().is_none()

@@ -1,16 +1,17 @@
 //! A result is right, or it says that it may not be.
 
 use crate::analysis::grid_study::{GridStudy, study};
-use crate::analysis::{Definiteness, Source};
+use crate::analysis::{Definiteness, Derivation};
 use crate::choice::Choice;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::experiment::{Experiment, Run};
+use crate::linalg::Csr;
 use crate::linalg::samples::{assert_close, dominant, plain_residual, seeded};
 use crate::linalg::vector::{max_distance, random};
-use crate::linalg::{Csr, Task};
 use crate::problem::{MatrixProblem, Problem};
 use crate::solver::methods::*;
 use crate::solver::{Doubt, Family, METHODS, PreconditionerKind, SolverSpec, Status};
+use crate::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 
@@ -214,7 +215,7 @@ fn a_matrix_is_symmetric_up_to_the_rounding_of_its_assembly() {
 #[test]
 fn amg_copes_with_identity_and_penalty_rows() {
     let inner = laplacian(60, "");
-    let is_held = |i: usize| i < 60 || i % 60 == 0;
+    let is_held = |i: usize| i < 60 || i.is_multiple_of(60);
     let identity_rows = inner.mapped(|i, j, value| if is_held(i) { f64::from(i == j) } else { value });
     let run = solve(&of_matrix(&identity_rows, None), SolverSpec::from(GMRES).preconditioned(PreconditionerKind::Amg));
     assert!(is_trusted(&run) && run.iterations() <= 12 && max_error(&run) < 1e-6);
@@ -266,7 +267,7 @@ fn a_spectrum_under_strong_convection_is_right_or_doubted() {
         }
         ratios
     };
-    for (n, source) in [(24, Source::Dense), (50, Source::Estimate)] {
+    for (n, source) in [(24, Derivation::Dense), (50, Derivation::Estimate)] {
         let stage = plate(n, "scheme = 'upwind'\nconvection = ['1000(1 + y)', '500(1 + x^2)']").staged();
         let [low, high] = bracket(stage.system().eq.a.csr());
         let found = stage.analyst.spectrum(&JACOBI.into(), &Task::default()).unwrap();
@@ -307,7 +308,7 @@ fn a_study_warns_where_it_cannot_tell() {
 
 #[test]
 fn a_length_may_be_a_constant_formula() {
-    let lattice = |experiment: Experiment| experiment.staged().system().mesh.as_ref().unwrap().lattice;
+    let lattice = |experiment: Experiment| experiment.staged().system().mesh.as_ref().unwrap().grid.lattice();
     assert_eq!(lattice(plate(3, "width = '2pi'")).extent, [2.0 * PI, 1.0]);
     assert_eq!(lattice(experiment("kind = 'bvp'\nn = 3\ninterval = ['-pi', 1]")).origin[0], -PI);
 }

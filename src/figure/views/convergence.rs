@@ -1,14 +1,47 @@
 //! The race of the residuals, and the table of iterates.
 
+use super::info::{Click, Drag, Group, ViewInfo, choose};
 use super::{Blocked, Built, Scene, because};
 use crate::experiment::{Abscissa, Measure, Run, Trace};
-use crate::figure::axis::{Axis, Scale, extent, round_up};
+use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
 use crate::figure::plot::{Marker, Pen, Series, Shape};
-use crate::figure::table::Cell;
+use crate::figure::table::TableCell;
 use crate::figure::{Figure, Ink, Table};
 use crate::solver::methods::CG;
 use crate::solver::{Rule, Status};
 use std::sync::Arc;
+
+pub const CONVERGENCE: ViewInfo = ViewInfo {
+    controls: Some(|controls, settings| {
+        choose(
+            controls,
+            "Measure",
+            "The residual, the error, or each residual over the one before",
+            &mut settings.measure,
+        );
+        controls.words("by");
+        choose(
+            controls,
+            "Against",
+            "Work counts products with A, so it compares unlike methods fairly",
+            &mut settings.against,
+        );
+    }),
+    drags: &[Drag::Playhead],
+    ..ViewInfo::new(
+        "Convergence",
+        "Every solver's residual or error. Drag to move the playhead.",
+        Group::Progress,
+        |scene| scene.convergence(),
+    )
+};
+
+pub const TABLE: ViewInfo = ViewInfo {
+    click: Some(Click::Iteration),
+    ..ViewInfo::new("Table", "The selected solver's iterations as numbers", Group::Progress, |scene| {
+        scene.iterate_table()
+    })
+};
 
 impl AsRef<[f64]> for Run {
     fn as_ref(&self) -> &[f64] {
@@ -36,7 +69,8 @@ struct Curve {
 
 impl Scene<'_> {
     fn curve(&mut self, solver: usize) -> Built<Curve> {
-        let (view, run) = (&self.results.experiment.view, self.run(solver)?);
+        let view = &self.results.experiment.view;
+        let run = self.run(solver)?;
         let x: Arc<dyn Fn(usize) -> f64 + Send + Sync> = match (view.against, run.clone()) {
             (Abscissa::Iterations, _) => Arc::new(|k| k as f64),
             (Abscissa::Work, run) => Arc::new(move |k| run.last().work(k)),
@@ -68,11 +102,13 @@ impl Scene<'_> {
 
     /// The slope ρᵏ, or CG's bound, for the selected solver.
     fn theory(&mut self, curve: &Curve, figure: &mut Figure) -> Option<()> {
-        let (method, length) = (curve.run.plan().spec.method, curve.series.values().len());
+        let method = curve.run.plan().spec.method;
+        let length = curve.series.values().len();
         let has_theory =
             (method.has_iteration_matrix() || method == CG) && length > 1 && self.results.is_cheap(curve.solver);
         let spectrum = has_theory.then(|| self.results.spectrum(curve.solver, self.k()))?.current()?.clone();
-        let (ink, measure) = (self.ink(curve.solver), self.results.experiment.view.measure);
+        let ink = self.ink(curve.solver);
+        let measure = self.results.experiment.view.measure;
         let (name, rate, from, factor) = match spectrum.spread() {
             _ if method != CG => (
                 "slope ρᵏ",
@@ -95,7 +131,8 @@ impl Scene<'_> {
         if measure == Measure::Ratio {
             return (method != CG).then(|| figure.add_named("ρ", Shape::Rule { axis: 1, at: rate }, Pen::dashed(ink)));
         }
-        let (from, decades) = (from.min(length - 1), figure.axes[1].range[1] - figure.axes[1].range[0] + 6.0);
+        let from = from.min(length - 1);
+        let decades = figure.axes[1].range[1] - figure.axes[1].range[0] + 6.0;
         let steps = if self.results.experiment.view.against == Abscissa::Time {
             (length - 1 - from) as f64
         } else {
@@ -113,7 +150,8 @@ impl Scene<'_> {
     }
 
     fn convergence_axes(&self, curves: &[Curve]) -> Figure {
-        let (view, stop) = (&self.results.experiment.view, self.results.experiment.stop);
+        let view = &self.results.experiment.view;
+        let stop = self.results.experiment.stop;
         let end = |curve: &Curve, k: usize| (curve.series.x)(k.min(curve.run.iterations()));
         let longest = curves.iter().map(|curve| end(curve, usize::MAX)).fold(0.0, f64::max);
         // A far slower solver would squeeze the selected one against the axis.
@@ -136,9 +174,9 @@ impl Scene<'_> {
                 2.0
             }));
         let x = match view.against {
-            Abscissa::Iterations => Axis::new("iteration k", Scale::Count, [0.0, right]),
-            Abscissa::Work => Axis::new("work, in products with A", Scale::Count, [0.0, right]),
-            Abscissa::Time => Axis::new("time in ms", Scale::Linear, [0.0, right]),
+            Abscissa::Iterations => PlotAxis::new("iteration k", Scale::Count, [0.0, right]),
+            Abscissa::Work => PlotAxis::new("work, in products with A", Scale::Count, [0.0, right]),
+            Abscissa::Time => PlotAxis::new("time in ms", Scale::Linear, [0.0, right]),
         };
         let range_of = |curve: &Curve| {
             extent(curve.series.decimated([0.0, right], 64).iter().map(|point| point[1]).filter(|&y| y > 0.0))
@@ -162,18 +200,18 @@ impl Scene<'_> {
             }
         };
         let y = match (view.measure, stop.rule) {
-            (Measure::Ratio, _) => Axis::new("‖rₖ‖ / ‖rₖ₋₁‖", Scale::Linear, [0.0, 1.05 * high.clamp(1.0, 3.0)]),
-            (Measure::Error, _) => Axis::new("‖e‖", Scale::Log, decades(low)),
-            (_, Rule::InitialResidual) => Axis::new("‖r‖ / ‖r₀‖", Scale::Log, decades(reached)),
-            (_, Rule::AbsoluteResidual) => Axis::new("‖r‖", Scale::Log, decades(reached)),
-            (_, Rule::ScaledResidual) => Axis::new("‖Wr‖ / ‖Wb‖", Scale::Log, decades(reached)),
-            (_, Rule::RelativeResidual) => Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(reached)),
-            _ => Axis::new("‖r‖ / ‖b‖", Scale::Log, decades(low)),
+            (Measure::Ratio, _) => PlotAxis::new("‖rₖ‖ / ‖rₖ₋₁‖", Scale::Linear, [0.0, 1.05 * high.clamp(1.0, 3.0)]),
+            (Measure::Error, _) => PlotAxis::new("‖e‖", Scale::Log, decades(low)),
+            (_, Rule::InitialResidual) => PlotAxis::new("‖r‖ / ‖r₀‖", Scale::Log, decades(reached)),
+            (_, Rule::AbsoluteResidual) => PlotAxis::new("‖r‖", Scale::Log, decades(reached)),
+            (_, Rule::ScaledResidual) => PlotAxis::new("‖Wr‖ / ‖Wb‖", Scale::Log, decades(reached)),
+            (_, Rule::RelativeResidual) => PlotAxis::new("‖r‖ / ‖b‖", Scale::Log, decades(reached)),
+            _ => PlotAxis::new("‖r‖ / ‖b‖", Scale::Log, decades(low)),
         };
         Figure { legend_may_go: true, ..Figure::new(x, y) }
     }
 
-    pub(super) fn convergence(&mut self) -> Built {
+    fn convergence(&mut self) -> Built {
         let experiment = self.results.experiment;
         let (found, blocked): (Vec<_>, Vec<_>) =
             (0..experiment.solvers.len()).map(|solver| self.curve(solver)).partition(Result::is_ok);
@@ -184,7 +222,8 @@ impl Scene<'_> {
             return because("No reference solution was found, so the error is unknown.");
         }
         curves.retain(|curve| !curve.series.values().is_empty() && curve.run.status() != Some(Status::NotApplicable));
-        let (mut figure, k) = (self.convergence_axes(&curves), self.k());
+        let mut figure = self.convergence_axes(&curves);
+        let k = self.k();
         if experiment.view.measure == Measure::Residual
             && !experiment.stop.rule.watches_change()
             && experiment.stop.rule != Rule::BackwardError
@@ -192,7 +231,8 @@ impl Scene<'_> {
             figure.add(Shape::Rule { axis: 1, at: experiment.stop.tol }, Pen::dotted(Ink::Muted));
         }
         for curve in &curves {
-            let (ink, length) = (self.ink(curve.solver), curve.series.values().len());
+            let ink = self.ink(curve.solver);
+            let length = curve.series.values().len();
             figure.add_named(
                 curve.run.name(),
                 Shape::Series(curve.series.clone()),
@@ -207,7 +247,7 @@ impl Scene<'_> {
                 figure.mark(Marker::Handle, curve.series.point(steer.at), ink, 5.0);
                 figure.label(
                     curve.series.point(steer.at),
-                    format!("ω = {}", crate::linalg::readable::typeset(steer.omega, 4)),
+                    format!("ω = {}", crate::readable::typeset(steer.omega, 4)),
                     [8.0, -9.0],
                     ink,
                 );
@@ -227,20 +267,25 @@ impl Scene<'_> {
         Ok(figure.into())
     }
 
-    pub(super) fn iterate_table(&mut self) -> Built {
-        let (run, trace) = (self.run(self.selected)?, self.results.trace(self.selected));
+    fn iterate_table(&mut self) -> Built {
+        let run = self.run(self.selected)?;
+        let trace = self.results.trace(self.selected);
         let trace =
             self.need(trace).ok().filter(|trace| trace.errors.len().max(trace.iterates.len()) == run.residuals.len());
         let components = trace.as_ref().and_then(|trace| trace.iterates.first()).map_or(0, Vec::len);
         let names = "₁₂₃₄₅₆".chars().take(components).map(|index| format!("x{index}"));
         let heading =
             ["k".to_owned()].into_iter().chain(names).chain(["‖r‖", "‖e‖", "ratio"].map(String::from)).collect();
-        let (rows, highlight) = (run.residuals.len(), self.moment.k.map(|k| k.min(run.iterations())));
+        let rows = run.residuals.len();
+        let highlight = self.moment.k.map(|k| k.min(run.iterations()));
         let row = move |k: usize| {
             let x = trace.iter().filter_map(|trace| trace.iterates.get(k)).flatten().copied();
             let error = trace.as_ref().and_then(|trace| trace.errors.get(k).copied()).unwrap_or(f64::NAN);
             let ratio = if k == 0 { f64::NAN } else { run.residuals[k] / run.residuals[k - 1] };
-            [Cell::Count(k)].into_iter().chain(x.chain([run.residuals[k], error, ratio]).map(Cell::Number)).collect()
+            [TableCell::Count(k)]
+                .into_iter()
+                .chain(x.chain([run.residuals[k], error, ratio]).map(TableCell::Number))
+                .collect()
         };
         Ok(Table { heading, rows, row: Arc::new(row), highlight }.into())
     }

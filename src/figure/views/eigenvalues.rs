@@ -1,18 +1,43 @@
 //! The complex plane: eigenvalues, Ritz values, pseudospectra and Gershgorin's discs; and the powers of G.
 
+use super::info::{Click, Group, ViewInfo};
 use super::{Built, Scene, because};
 use crate::analysis::non_normal::NonNormality;
-use crate::analysis::{Disc, Source, Spectrum, Subject, discs};
+use crate::analysis::{Derivation, Disc, Spectrum, Subject, discs};
+use crate::experiment::Lane;
 use crate::experiment::View;
-use crate::figure::axis::{Axis, Scale, extent, round_up};
+use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
 use crate::figure::colour::ColourMap;
 use crate::figure::contour::contours;
 use crate::figure::plot::{ColourBar, Marker, Pen, Point, Shape};
 use crate::figure::{Bounds, Figure, Ink};
-use crate::linalg::readable::{grouped, radius, typeset};
-use crate::problem::Field;
+use crate::grid::Field;
+use crate::readable::{grouped, radius, typeset};
 use crate::solver::methods::{CG, MINRES, SYMMLQ};
 use std::sync::Arc;
+
+pub const EIGENVALUES: ViewInfo = ViewInfo {
+    click: Some(Click::Eigenvalue),
+    ..ViewInfo::new(
+        "Eigenvalues",
+        "The eigenvalues that set the rate. Click one for its eigenvector.",
+        Group::Spectra,
+        |scene| scene.eigenvalues(),
+    )
+};
+
+pub const PSEUDOSPECTRA: ViewInfo =
+    ViewInfo::new("Pseudospectra", "How far small changes can move the eigenvalues", Group::Spectra, |scene| {
+        scene.pseudospectra()
+    });
+
+pub const POWERS: ViewInfo =
+    ViewInfo::new("Powers", "‖Gᵏ‖: how much an error can grow before it falls", Group::Spectra, |scene| {
+        scene.powers()
+    });
+
+pub const GERSHGORIN: ViewInfo =
+    ViewInfo::new("Gershgorin", "The discs that hold A's eigenvalues", Group::Spectra, |scene| scene.gershgorin());
 
 /// The Ritz values at some of the steps, as (value, k).
 struct RitzValues(Vec<Point>);
@@ -22,14 +47,15 @@ struct Discs(Figure);
 fn plane([x, y]: Bounds) -> Figure {
     Figure {
         equal_units: true,
-        ..Figure::new(Axis::new("Re λ", Scale::Linear, x), Axis::new("Im λ", Scale::Linear, y))
+        ..Figure::new(PlotAxis::new("Re λ", Scale::Linear, x), PlotAxis::new("Im λ", Scale::Linear, y))
     }
 }
 
 /// Bounds around a real interval and a height, never much flatter than wide.
 fn around(real: [f64; 2], height: f64) -> Bounds {
-    let [low, high] = Axis::fitted("", Scale::Linear, real).range;
-    let (height, middle) = ((1.1 * height).max(0.35 * (high - low)), (low + high) / 2.0);
+    let [low, high] = PlotAxis::fitted("", Scale::Linear, real).range;
+    let height = (1.1 * height).max(0.35 * (high - low));
+    let middle = (low + high) / 2.0;
     let half = ((high - low) / 2.0).max(0.7 * height);
     [[middle - half, middle + half], [-height, height]]
 }
@@ -49,10 +75,10 @@ fn unit_circle(figure: &mut Figure, ink: Ink) {
 fn provenance(spectrum: &Spectrum) -> String {
     match (spectrum.source, spectrum.accuracy) {
         (_, Some(error)) if spectrum.is_doubtful() => format!("unreliable, ± {}", typeset(error, 1)),
-        (Source::Dense, Some(error)) => format!("computed, ± {}", typeset(error, 1)),
-        (Source::Estimate, Some(error)) => format!("estimate, ± {}", typeset(error, 1)),
-        (Source::ClosedForm, _) if spectrum.is_complete => "closed form".into(),
-        (Source::ClosedForm, _) => "closed form, a sample".into(),
+        (Derivation::Dense, Some(error)) => format!("computed, ± {}", typeset(error, 1)),
+        (Derivation::Estimate, Some(error)) => format!("estimate, ± {}", typeset(error, 1)),
+        (Derivation::ClosedForm, _) if spectrum.is_complete => "closed form".into(),
+        (Derivation::ClosedForm, _) => "closed form, a sample".into(),
         _ => "computed".into(),
     }
 }
@@ -72,7 +98,8 @@ impl Scene<'_> {
 
     /// Real eigenvalues along the bottom, and above them each step's Ritz values.
     fn krylov_spectrum(&mut self, spectrum: &Spectrum, shows_ritz: bool) -> Figure {
-        let (ink, spread) = (self.ink(self.selected), spectrum.spread());
+        let ink = self.ink(self.selected);
+        let spread = spectrum.spread();
         let scale = if spread.is_some_and(|kappa| kappa > 30.0) && spectrum.values[0].re > 0.0 {
             Scale::Log
         } else {
@@ -89,8 +116,8 @@ impl Scene<'_> {
         };
         let last = extent(ritz.0.iter().map(|point| point[1]).chain([1.0]))[1];
         let mut figure = Figure::new(
-            Axis::fitted("eigenvalue λ, and Ritz values", scale, reals),
-            Axis::new("iteration k", Scale::Count, [-0.06 * last, 1.05 * last]),
+            PlotAxis::fitted("eigenvalue λ, and Ritz values", scale, reals),
+            PlotAxis::new("iteration k", Scale::Count, [-0.06 * last, 1.05 * last]),
         );
         figure.add(Shape::Marks(Marker::Dot, points(spectrum)), Pen::solid(Ink::Text, 2.4));
         let reached = ritz.0.iter().copied().filter(|point| point[1] <= self.k() as f64);
@@ -98,10 +125,11 @@ impl Scene<'_> {
         figure
     }
 
-    pub(super) fn eigenvalues(&mut self) -> Built {
-        let (spec, answer) =
-            (self.results.spec(self.selected, self.k()), self.results.spectrum(self.selected, self.k()));
-        let (spectrum, ink) = (self.need(answer)?, self.ink(self.selected));
+    fn eigenvalues(&mut self) -> Built {
+        let spec = self.results.spec(self.selected, self.k());
+        let answer = self.results.spectrum(self.selected, self.k());
+        let spectrum = self.need(answer)?;
+        let ink = self.ink(self.selected);
         if spectrum.subject != Subject::Iteration {
             let kappa = spectrum.spread().map_or(String::new(), |kappa| format!("κ = {}, ", typeset(kappa, 4)));
             let is_reordered = self.results.stage.value.as_ref().is_some_and(|stage| stage.system().is_reordered());
@@ -121,10 +149,10 @@ impl Scene<'_> {
         let mut figure = plane([[-reach, reach]; 2]);
         unit_circle(&mut figure, Ink::Muted);
         figure.add(Shape::Marks(Marker::Dot, points(&spectrum)), dots(&spectrum, ink));
-        let outermost = spectrum.nearest(None);
+        let outermost = spectrum.outermost();
         figure.mark(Marker::Ring, [outermost.re, outermost.im], Ink::Text, 6.5);
         if self.results.experiment.view.show.contains(&View::Eigenvector) {
-            let chosen = spectrum.nearest(self.moment.eigenvalue);
+            let chosen = spectrum.picked(self.moment.eigenvalue);
             figure.mark(Marker::Handle, [chosen.re, chosen.im], Ink::Accent, 5.0);
         }
         let sign = if spectrum.accuracy.is_some() { '≈' } else { '=' };
@@ -133,9 +161,10 @@ impl Scene<'_> {
 
     fn non_normality(&mut self) -> Built<Arc<(NonNormality, Figure)>> {
         let spec = self.results.spec(self.selected, self.k());
-        let answer = self.results.analyse(0, spec, |analyst, spec, task, _| {
+        let answer = self.results.analyse(Lane::Only, spec, |analyst, spec, task, _| {
             let found = analyst.non_normality(&spec, task)?;
-            let (lattice, top) = (found.pseudospectra.lattice, extent(found.pseudospectra.values.iter().copied())[1]);
+            let lattice = found.pseudospectra.lattice;
+            let top = extent(found.pseudospectra.values.iter().copied())[1];
             let mut figure =
                 plane([0, 1].map(|axis| [lattice.origin[axis], lattice.origin[axis] + lattice.extent[axis]]));
             let bottom = extent(found.pseudospectra.values.iter().copied())[0].clamp(top - 8.0, top - 2.5);
@@ -158,18 +187,20 @@ impl Scene<'_> {
         self.need(answer)
     }
 
-    pub(super) fn pseudospectra(&mut self) -> Built {
+    fn pseudospectra(&mut self) -> Built {
         Ok(self.non_normality()?.1.clone().into())
     }
 
-    pub(super) fn powers(&mut self) -> Built {
+    fn powers(&mut self) -> Built {
         let found = self.non_normality()?;
-        let (powers, rho, ink) = (&found.0.powers, found.0.spectrum.radius, self.ink(self.selected));
+        let powers = &found.0.powers;
+        let rho = found.0.spectrum.radius;
+        let ink = self.ink(self.selected);
         let Some(&[last, _]) = powers.last() else {
             return because("Only stationary and multilevel methods have an iteration matrix to raise to powers.");
         };
-        let y = Axis::fitted("‖Gᵏ‖", Scale::Log, powers.iter().map(|point| point[1].max(1e-6)));
-        let mut figure = Figure::new(Axis::new("iteration k", Scale::Count, [0.0, last]), y);
+        let y = PlotAxis::fitted("‖Gᵏ‖", Scale::Log, powers.iter().map(|point| point[1].max(1e-6)));
+        let mut figure = Figure::new(PlotAxis::new("iteration k", Scale::Count, [0.0, last]), y);
         figure.add(Shape::Rule { axis: 1, at: 1.0 }, Pen::dotted(Ink::Muted));
         figure.add_named("‖Gᵏ‖", Shape::Curve(powers.clone()), Pen::solid(ink, 2.4));
         figure.add_named("ρᵏ", Shape::Curve(powers.iter().map(|&[k, _]| [k, rho.powf(k)]).collect()), Pen::dashed(ink));
@@ -183,9 +214,9 @@ impl Scene<'_> {
         Ok(figure.captioned(format!("ρ = {}{hump}", radius(rho))).into())
     }
 
-    pub(super) fn gershgorin(&mut self) -> Built {
+    fn gershgorin(&mut self) -> Built {
         const MOST: usize = 24;
-        let answer = self.results.analyse(0, (), |analyst, (), task, _| {
+        let answer = self.results.analyse(Lane::Only, (), |analyst, (), task, _| {
             let mut all: Vec<Disc> = Vec::new();
             discs(&analyst.system.eq.a).for_each(|disc| all.extend((all.last() != Some(&disc)).then_some(disc)));
             all.sort_by(|a, b| {

@@ -1,19 +1,49 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
+use super::info::{Drag, Group, ViewInfo};
 use super::{Built, Scene};
+use crate::experiment::Lane;
 use crate::experiment::workers::{Failure, Same, Urgency};
 use crate::experiment::{Run, View};
-use crate::figure::axis::{Axis, Scale, extent, round_up};
+use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
 use crate::figure::colour::ColourMap;
 use crate::figure::contour::contours;
 use crate::figure::plot::{ColourBar, Marker, Pen, Series, Shape};
 use crate::figure::{Figure, Ink};
-use crate::linalg::readable::{grouped, typeset};
-use crate::linalg::{Task, vector};
-use crate::problem::{Field, Held, Lattice, Mesh, System};
+use crate::grid::{Field, Lattice};
+use crate::linalg::vector;
+use crate::problem::{Held, Mesh, System};
+use crate::readable::{grouped, typeset};
 use crate::solver::{Driver, Status};
+use crate::task::Task;
 use num_complex::Complex64;
 use std::sync::{Arc, Weak};
+
+pub const ITERATE: ViewInfo = ViewInfo {
+    drags: &[Drag::Paint, Drag::ProfileEnd],
+    ..ViewInfo::new("Iterate", "The selected solver's iterate at the playhead", Group::Fields, |scene| scene.iterate())
+};
+
+pub const ERROR: ViewInfo = ViewInfo {
+    drags: &[Drag::Paint],
+    ..ViewInfo::new("Error", "The solution minus the iterate", Group::Fields, |scene| {
+        scene.field(Quantity::Error).map(Into::into)
+    })
+};
+
+pub const RESIDUAL: ViewInfo = ViewInfo {
+    drags: &[Drag::Paint],
+    ..ViewInfo::new("Residual", "b − Ax at the playhead", Group::Fields, |scene| {
+        scene.field(Quantity::Residual).map(Into::into)
+    })
+};
+
+pub const EIGENVECTOR: ViewInfo = ViewInfo {
+    earns_a_tab: false,
+    ..ViewInfo::new("Eigenvector", "The eigenvector of the eigenvalue that you click", Group::Fields, |scene| {
+        scene.eigenvector()
+    })
+};
 
 /// More nodes than a screen can show are not drawn.
 const MOST_NODES: usize = 640;
@@ -47,7 +77,11 @@ fn refined(field: Field) -> Field {
 
 pub(super) fn plate_figure(lattice: Lattice) -> Figure {
     let [x, y] = [0, 1].map(|axis| {
-        Axis::new(["x", "y"][axis], Scale::Linear, [lattice.origin[axis], lattice.origin[axis] + lattice.extent[axis]])
+        PlotAxis::new(
+            ["x", "y"][axis],
+            Scale::Linear,
+            [lattice.origin[axis], lattice.origin[axis] + lattice.extent[axis]],
+        )
     });
     Figure { equal_units: true, ..Figure::new(x, y) }
 }
@@ -79,9 +113,10 @@ fn heat_map(mesh: &Mesh, values: &[f64], held: Held, symbol: &str, target: Optio
         extent(field.values.iter().copied()),
         target.map(|target| extent(mesh.field(target, held, 160).values)),
     );
-    let (bar, mut figure) = (colour_bar(symbol, range, held == Held::AtZero), plate_figure(mesh.lattice));
-    let ([low, high], line) =
-        (bar.axis.range, if bar.map == ColourMap::Signed { [40, 40, 40, 90] } else { [255, 255, 255, 130] });
+    let bar = colour_bar(symbol, range, held == Held::AtZero);
+    let mut figure = plate_figure(mesh.grid.lattice());
+    let [low, high] = bar.axis.range;
+    let line = if bar.map == ColourMap::Signed { [40, 40, 40, 90] } else { [255, 255, 255, 130] };
     let step = round_up((high - low) / 12.0);
     let levels: Vec<f64> = (1..14)
         .map(|k| ((low / step).floor() + f64::from(k)) * step)
@@ -95,15 +130,18 @@ fn heat_map(mesh: &Mesh, values: &[f64], held: Held, symbol: &str, target: Optio
 
 fn flux_arrows(mesh: &Mesh, x: &[f64]) -> Shape {
     const ACROSS: f64 = 16.0;
-    let lattice = mesh.lattice;
+    let lattice = mesh.grid.lattice();
     let pitch = lattice.extent[0].max(lattice.extent[1]) / ACROSS;
     let [columns, rows] = [0, 1].map(|axis| {
         let step = ((pitch / lattice.spacing(axis)).round() as usize).max(1);
         (step.div_ceil(2)..lattice.nodes[axis] - 1).step_by(step).collect::<Vec<_>>()
     });
-    let nodes =
-        rows.iter().flat_map(|&j| columns.iter().map(move |&i| [i, j])).filter(|&node| mesh.unknown_at(node).is_some());
-    let fluxes: Vec<_> = nodes.map(|node| (lattice.point(node), mesh.flux(node, x))).collect();
+    let nodes = rows.iter().flat_map(|&j| columns.iter().map(move |&i| [i, j, 0]));
+    let in_plane = |[x, y, _]: [f64; 3]| [x, y];
+    let fluxes: Vec<_> = nodes
+        .filter(|&node| mesh.unknowns.at(node).is_some())
+        .map(|node| (in_plane(mesh.grid.position(node)), in_plane(mesh.flux(node, x))))
+        .collect();
     let strongest = extent(fluxes.iter().map(|(_, q)| q[0].hypot(q[1])))[1];
     // The root keeps weak fluxes visible beside the strong ones at corners.
     let arrow = |(at, q): ([f64; 2], [f64; 2])| {
@@ -114,7 +152,7 @@ fn flux_arrows(mesh: &Mesh, x: &[f64]) -> Shape {
 }
 
 pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
-    let lattice = mesh.lattice;
+    let lattice = mesh.grid.lattice();
     Series {
         values: Arc::new(mesh.field(values, held, usize::MAX).values),
         factor: 1.0,
@@ -123,14 +161,15 @@ pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
 }
 
 /// A curve through the values, with a dot on each while there are few.
-pub(super) fn line_figure(x: Axis, symbol: &str, own: Series, other: Option<(&str, Series)>, ink: Ink) -> Figure {
+pub(super) fn line_figure(x: PlotAxis, symbol: &str, own: Series, other: Option<(&str, Series)>, ink: Ink) -> Figure {
     let all = own.values().iter().chain(other.iter().flat_map(|other| other.1.values())).copied();
     let mut figure = Figure::new(
         x.clone(),
-        Axis::fitted(symbol, Scale::Linear, all.chain((x.scale == Scale::Count).then_some(0.0))),
+        PlotAxis::fitted(symbol, Scale::Linear, all.chain((x.scale == Scale::Count).then_some(0.0))),
     );
     let dots = |series: &Series| (0..series.values().len()).map(|index| series.point(index)).collect::<Vec<_>>();
-    let (is_few, is_list) = (own.values().len() <= 70, x.scale == Scale::Count);
+    let is_few = own.values().len() <= 70;
+    let is_list = x.scale == Scale::Count;
     match other {
         Some((name, other)) if is_few && is_list => {
             figure.add_named(name, Shape::Marks(Marker::Ring, dots(&other)), Pen::solid(Ink::Text, 6.0))
@@ -161,11 +200,12 @@ fn vector_figure(
 ) -> Figure {
     let name = if system.exact.is_some() { "exact" } else { "solution" };
     match &system.mesh {
-        Some(mesh) if mesh.dimensions == 2 => heat_map(mesh, &values, held, symbol, target.as_deref()),
+        Some(mesh) if mesh.grid.dimensions == 2 => heat_map(mesh, &values, held, symbol, target.as_deref()),
         Some(mesh) => {
             const FINE: usize = 800;
-            let lattice = Lattice { nodes: [FINE, 1], ..mesh.lattice };
-            let formula: Option<Vec<f64>> = lattice.all().map(|node| mesh.exact_at(lattice.point(node))).collect();
+            let lattice = Lattice { nodes: [FINE, 1], ..mesh.grid.lattice() };
+            let formula: Option<Vec<f64>> =
+                lattice.all().map(|node| mesh.exact_at([lattice.point(node)[0], 0.0, 0.0])).collect();
             let is_usable =
                 target.is_some() && system.exact.is_some() && system.eq.mean_weights.is_none() && mesh.size() < FINE;
             let exact = formula.filter(|_| is_usable).map(|values| Series {
@@ -175,7 +215,7 @@ fn vector_figure(
             });
             let other = exact.or_else(|| target.map(|target| along_line(mesh, &target, held)));
             line_figure(
-                plate_figure(mesh.lattice).axes[0].clone(),
+                plate_figure(mesh.grid.lattice()).axes[0].clone(),
                 symbol,
                 along_line(mesh, &values, held),
                 other.map(|other| (name, other)),
@@ -183,7 +223,7 @@ fn vector_figure(
             )
         }
         None => {
-            let x = Axis::new("component i", Scale::Count, [0.4, values.len() as f64 + 0.6]);
+            let x = PlotAxis::new("component i", Scale::Count, [0.4, values.len() as f64 + 0.6]);
             let series = |values: Vec<f64>| Series {
                 values: Arc::new(values),
                 factor: 1.0,
@@ -201,14 +241,15 @@ fn vector_figure(
 }
 
 fn picture(run: &Run, k: usize, quantity: Quantity, ink: Ink, task: &Task) -> Result<Figure, Failure> {
-    let (system, x) = (run.stage.system(), run.iterate(k, task)?);
+    let system = run.stage.system();
+    let x = run.iterate(k, task)?;
     let moment = format!("{} at k = {}", run.plan().spec.label(), grouped(k));
     Ok(match quantity {
         Quantity::Iterate { flux } => {
             let solved = (run.status() == Some(Status::Converged)).then(|| run.last().x());
             let target = system.exact.as_deref().cloned().or(solved).map(|target| system.in_user_order(target));
             let arrows =
-                system.mesh.as_ref().filter(|mesh| flux && mesh.dimensions == 2).map(|mesh| flux_arrows(mesh, &x));
+                system.mesh.as_ref().filter(|mesh| flux && mesh.grid.dimensions == 2).map(|mesh| flux_arrows(mesh, &x));
             let mut figure = vector_figure(system, system.in_user_order(x), Held::AtValues, "u", target, ink);
             let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
             arrows.into_iter().for_each(|arrows| {
@@ -251,7 +292,8 @@ impl Scene<'_> {
         key: K,
         job: impl FnOnce(&Run, usize, K, &Task) -> Result<V, Failure> + Send + 'static,
     ) -> Built<Arc<V>> {
-        let (playhead, present) = (self.k(), self.results.run(self.selected));
+        let playhead = self.k();
+        let present = self.results.run(self.selected);
         let answer = present.then(|run| {
             // A run that goes on is shown at its latest checkpoint: replaying beside it would halve its speed.
             let (run, k) = (
@@ -264,7 +306,7 @@ impl Scene<'_> {
             );
             self.results.workers.ask(
                 Urgency::Live,
-                lane as usize,
+                Lane::View(lane),
                 (Same(run.first().clone()), run.outcome.is_some(), k, key),
                 move |task, _| {
                     Ok(FromRun { start: Arc::downgrade(run.first()), value: Arc::new(job(&run, k, key, task)?) })
@@ -276,7 +318,7 @@ impl Scene<'_> {
         Ok(found.value.clone())
     }
 
-    pub(super) fn field(&mut self, quantity: Quantity) -> Built<Figure> {
+    fn field(&mut self, quantity: Quantity) -> Built<Figure> {
         let lane = match quantity {
             Quantity::Iterate { .. } => View::Iterate,
             Quantity::Error => View::Error,
@@ -289,7 +331,7 @@ impl Scene<'_> {
         Ok(picture.0.clone())
     }
 
-    pub(super) fn iterate(&mut self) -> Built {
+    fn iterate(&mut self) -> Built {
         let view = &self.results.experiment.view;
         let mut figure = self.field(Quantity::Iterate { flux: view.flux })?;
         if view.show.contains(&View::Profile) && figure.equal_units {
@@ -300,19 +342,26 @@ impl Scene<'_> {
         Ok(figure.into())
     }
 
-    pub(super) fn eigenvector(&mut self) -> Built {
+    fn eigenvector(&mut self) -> Built {
         let key = (self.results.spec(self.selected, self.k()), self.moment.eigenvalue, self.ink(self.selected));
-        let answer = self.results.analyse(View::Eigenvector as usize, key, |analyst, (spec, wanted, ink), task, _| {
-            let found = analyst.eigenvector(&spec, analyst.spectrum(&spec, task)?.nearest(wanted), task)?;
-            let part = if found.value.im.abs() > 1e-9 * found.value.norm() {
-                "Real part of the eigenvector"
-            } else {
-                "Eigenvector"
-            };
-            let figure =
-                vector_figure(&analyst.system, analyst.system.in_user_order(found.shape), Held::AtZero, "v", None, ink);
-            Ok(Picture(figure.captioned(format!("{part} for λ = {}", complex(found.value)))))
-        });
+        let answer =
+            self.results.analyse(Lane::View(View::Eigenvector), key, |analyst, (spec, wanted, ink), task, _| {
+                let found = analyst.eigenvector(&spec, analyst.spectrum(&spec, task)?.picked(wanted), task)?;
+                let part = if found.value.im.abs() > 1e-9 * found.value.norm() {
+                    "Real part of the eigenvector"
+                } else {
+                    "Eigenvector"
+                };
+                let figure = vector_figure(
+                    &analyst.system,
+                    analyst.system.in_user_order(found.shape),
+                    Held::AtZero,
+                    "v",
+                    None,
+                    ink,
+                );
+                Ok(Picture(figure.captioned(format!("{part} for λ = {}", complex(found.value)))))
+            });
         Ok(self.need(answer)?.0.clone().into())
     }
 }

@@ -1,16 +1,31 @@
 //! The matrix itself: its pattern at any zoom, and the inspector's facts.
 
+use super::info::{Group, ViewInfo};
 use super::{Built, Scene};
 use crate::analysis::Inspection;
+use crate::experiment::Lane;
 use crate::experiment::workers::Failure;
-use crate::figure::axis::{Axis, Scale};
+use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Pen, Shape};
 use crate::figure::{Bounds, Colour, Figure, Ink, Raster, Table};
-use crate::linalg::readable::{grouped, typeset};
-use crate::linalg::{Operator, Task, fill};
-use crate::problem::{Field, Lattice};
+use crate::grid::{Field, Lattice};
+use crate::linalg::{Operator, fill};
+use crate::readable::{grouped, typeset};
+use crate::task::Task;
 use std::ops::ControlFlow;
 use std::sync::Arc;
+
+pub const MATRIX: ViewInfo = ViewInfo {
+    controls: Some(|controls, settings| {
+        controls.toggle("LU fill", "Lay the entries that elimination creates over the pattern", &mut settings.fill)
+    }),
+    ..ViewInfo::new("Matrix", "Where A's entries are. Zoom in for their values.", Group::Fields, |scene| {
+        scene.sparsity()
+    })
+};
+
+pub const INSPECTOR: ViewInfo =
+    ViewInfo::new("Inspector", "Facts about the matrix and its storage", Group::Tuning, |scene| scene.inspector());
 
 const POSITIVE: Colour = [37, 99, 235, 255];
 const NEGATIVE: Colour = [204, 68, 96, 255];
@@ -71,7 +86,8 @@ fn pattern(a: &Operator, window: Option<Bounds>, shows_fill: bool, task: &Task) 
         Some(None) => "; LU's fill (amber) is too large to trace in full".into(),
         None => String::new(),
     };
-    let (rows, mut labels) = (bins.first[1]..bins.first[1] + bins.counts[1], Vec::new());
+    let rows = bins.first[1]..bins.first[1] + bins.counts[1];
+    let mut labels = Vec::new();
     for row in rows {
         task.check()?;
         a.visit_row(row, |col, value| {
@@ -84,7 +100,7 @@ fn pattern(a: &Operator, window: Option<Bounds>, shows_fill: bool, task: &Task) 
     let mut figure = Figure {
         equal_units: true,
         has_grid: false,
-        ..Figure::new(Axis::new("column", Scale::Count, whole), Axis::new("row", Scale::Rows, whole))
+        ..Figure::new(PlotAxis::new("column", Scale::Count, whole), PlotAxis::new("row", Scale::Rows, whole))
     };
     let lattice = Lattice {
         nodes: bins.counts,
@@ -110,9 +126,9 @@ fn storage_arrays(a: &Operator) -> Vec<[String; 2]> {
     if a.structure().nonzeros > MOST_ENTRIES || a.size() > MOST_ENTRIES {
         return Vec::new();
     }
-    let (a, list) = (a.csr(), |values: &mut dyn Iterator<Item = f64>| {
-        values.map(|value| typeset(value, 4)).collect::<Vec<_>>().join(" ")
-    });
+    let a = a.csr();
+    let list =
+        |values: &mut dyn Iterator<Item = f64>| values.map(|value| typeset(value, 4)).collect::<Vec<_>>().join(" ");
     vec![
         ["Values".into(), list(&mut a.values().iter().copied())],
         ["Columns".into(), list(&mut a.indices().iter().map(|&col| col.into()))],
@@ -122,9 +138,9 @@ fn storage_arrays(a: &Operator) -> Vec<[String; 2]> {
 }
 
 impl Scene<'_> {
-    pub(super) fn sparsity(&mut self) -> Built {
+    fn sparsity(&mut self) -> Built {
         let key = (self.moment.matrix_window, self.results.experiment.view.fill);
-        let answer = self.results.analyse(0, key, |analyst, (window, fill), task, _| {
+        let answer = self.results.analyse(Lane::Only, key, |analyst, (window, fill), task, _| {
             let mut figure = pattern(&analyst.system.eq.a, window, fill, task)?;
             if analyst.system.is_reordered() {
                 figure.caption.insert_str(0, "Reordered: ");
@@ -134,8 +150,8 @@ impl Scene<'_> {
         Ok(self.need(answer)?.0.clone().into())
     }
 
-    pub(super) fn inspector(&mut self) -> Built {
-        let answer = self.results.analyse(0, (), |analyst, (), task, publish| {
+    fn inspector(&mut self) -> Built {
+        let answer = self.results.analyse(Lane::Only, (), |analyst, (), task, publish| {
             let a = &analyst.system.eq.a;
             let table = |inspection: Inspection| {
                 Table::of_text([vec![["Fact".into(), "Value".into()]], inspection.rows(), storage_arrays(a)].concat())

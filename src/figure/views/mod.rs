@@ -4,6 +4,7 @@ mod convergence;
 mod eigenvalues;
 mod field;
 mod heat;
+mod info;
 mod matrix;
 mod modes;
 mod omega;
@@ -11,13 +12,53 @@ mod plane;
 mod studies;
 mod sweep;
 
+pub use info::{Click, Controls, Drag, ViewInfo};
+
 use super::{Bounds, Ink, Sheet};
 use crate::experiment::live::Results;
 use crate::experiment::workers::{Answer, Failure, Freshness};
 use crate::experiment::{Run, View};
-use field::Quantity;
 use num_complex::Complex64;
 use std::sync::Arc;
+
+/// Ties each view's name to what it says about itself.
+macro_rules! views {
+    ($($name:ident => $info:path),+ $(,)?) => {
+        impl View {
+            /// In the order of the tabs and the menus.
+            pub const ALL: &[Self] = &[$(Self::$name),+];
+
+            pub fn info(self) -> &'static ViewInfo {
+                match self { $(Self::$name => &$info),+ }
+            }
+        }
+    };
+}
+
+views! {
+    Iterate => field::ITERATE,
+    Error => field::ERROR,
+    Residual => field::RESIDUAL,
+    Plane => plane::PLANE,
+    Modes => modes::MODES,
+    Matrix => matrix::MATRIX,
+    Sweep => sweep::SWEEP,
+    Eigenvector => field::EIGENVECTOR,
+    Convergence => convergence::CONVERGENCE,
+    Table => convergence::TABLE,
+    GridStudy => studies::GRID_STUDY,
+    CostStudy => studies::COST_STUDY,
+    Eigenvalues => eigenvalues::EIGENVALUES,
+    Pseudospectra => eigenvalues::PSEUDOSPECTRA,
+    Powers => eigenvalues::POWERS,
+    Gershgorin => eigenvalues::GERSHGORIN,
+    Omega => omega::OMEGA,
+    Measured => omega::MEASURED,
+    Inspector => matrix::INSPECTOR,
+    Profile => heat::PROFILE,
+    Balance => heat::BALANCE,
+    Race => studies::RACE,
+}
 
 /// Where the user is looking, beyond what the experiment holds.
 #[derive(Debug, Clone, Copy, Default)]
@@ -95,35 +136,12 @@ impl<'a> Scene<'a> {
     }
 
     fn ink(&self, solver: usize) -> Ink {
-        Ink::Solver(self.results.colours[solver])
+        Ink::Solver(self.results.experiment.colours()[solver])
     }
 
     pub fn show(&mut self, view: View) -> Shown {
         (self.freshness, self.is_of_present_run) = Default::default();
-        let sheet = match view {
-            View::Iterate => self.iterate(),
-            View::Error => self.field(Quantity::Error).map(Into::into),
-            View::Residual => self.field(Quantity::Residual).map(Into::into),
-            View::Eigenvector => self.eigenvector(),
-            View::Plane => self.plane(),
-            View::Modes => self.modes(),
-            View::Matrix => self.sparsity(),
-            View::Sweep => self.sweep(),
-            View::Convergence => self.convergence(),
-            View::Table => self.iterate_table(),
-            View::GridStudy => self.grid_study(),
-            View::CostStudy => self.cost_study(),
-            View::Eigenvalues => self.eigenvalues(),
-            View::Pseudospectra => self.pseudospectra(),
-            View::Powers => self.powers(),
-            View::Gershgorin => self.gershgorin(),
-            View::Omega => self.best_omega(),
-            View::Measured => self.measured_omega(),
-            View::Inspector => self.inspector(),
-            View::Profile => self.profile(),
-            View::Balance => self.balance(),
-            View::Race => self.race_table(),
-        };
+        let sheet = (view.info().build)(self);
         Shown { sheet, freshness: self.freshness, is_of_present_run: self.is_of_present_run }
     }
 }

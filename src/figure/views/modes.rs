@@ -1,25 +1,37 @@
 //! The error's sine spectrum, beside each mode's damping factor.
 
+use super::info::{Group, ViewInfo, has_grid};
 use super::{Built, Scene};
 use crate::analysis::modes::{self, ModeMap};
+use crate::experiment::Lane;
 use crate::experiment::View;
-use crate::figure::axis::{Axis, Scale, extent};
+use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::colour::ColourMap;
 use crate::figure::plot::{ColourBar, Marker, Pen, Shape};
 use crate::figure::{Figure, Ink, Sheet};
-use crate::linalg::readable::{grouped, typeset};
+use crate::grid::{Field, Lattice};
 use crate::linalg::vector;
-use crate::problem::{Field, Lattice};
+use crate::readable::{grouped, typeset};
+
+pub const MODES: ViewInfo = ViewInfo {
+    applies: has_grid,
+    ..ViewInfo::new(
+        "Modes",
+        "The error as a sum of sines, beside what one iteration leaves of each",
+        Group::Fields,
+        |scene| scene.modes(),
+    )
+};
 
 struct Amplitudes(Figure);
 
 /// `range` is as plotted. The dotted line parts the smooth modes from those that a coarser grid cannot show.
 fn mode_figure(map: &ModeMap, symbol: &str, scale: Scale, range: [f64; 2], ink: Ink) -> Figure {
     let highest = map.wave_numbers.each_ref().map(|numbers| numbers[numbers.len() - 1] as f64);
-    let axis = |axis: usize, label: &str| Axis::new(label, Scale::Count, [0.5, highest[axis] + 0.5]);
+    let axis = |axis: usize, label: &str| PlotAxis::new(label, Scale::Count, [0.5, highest[axis] + 0.5]);
     let half = highest.map(|highest| (highest + 1.0) / 2.0);
     if highest[1] == 1.0 {
-        let mut figure = Figure::new(axis(0, "wave number"), Axis::new(symbol, scale, range));
+        let mut figure = Figure::new(axis(0, "wave number"), PlotAxis::new(symbol, scale, range));
         let points: Vec<_> =
             map.wave_numbers[0].iter().zip(&map.values).map(|(&number, &value)| [number as f64, value]).collect();
         figure.add(Shape::Rule { axis: 0, at: half[0] }, Pen::dotted(Ink::Muted));
@@ -50,20 +62,24 @@ fn mode_figure(map: &ModeMap, symbol: &str, scale: Scale, range: [f64; 2], ink: 
 }
 
 impl Scene<'_> {
-    pub(super) fn modes(&mut self) -> Built {
-        let (ink, spec) = (self.ink(self.selected), self.results.spec(self.selected, self.k()));
+    fn modes(&mut self) -> Built {
+        let ink = self.ink(self.selected);
+        let spec = self.results.spec(self.selected, self.k());
         let amplitudes = self.at_playhead(View::Modes, ink, |run, k, ink, task| {
-            let (mesh, reference) = (modes::suitable(run.stage.system().mesh.as_deref())?, run.reference(task)?);
+            let mesh = modes::suitable(run.stage.system().mesh.as_deref())?;
+            let reference = run.reference(task)?;
             let sizes =
                 |k: usize| run.iterate(k, task).map(|x| modes::amplitudes(mesh, &vector::difference(&reference, &x)));
-            let (first, now) = (sizes(0)?, sizes(k)?);
+            let first = sizes(0)?;
+            let now = sizes(k)?;
             let top = extent(first.values.iter().chain(&now.values).copied())[1].max(1e-300).log10().ceil();
             Ok(Amplitudes(
                 mode_figure(&now, "size", Scale::Log, [top - 7.0, top], ink)
                     .captioned(format!("Error at k = {}", grouped(k))),
             ))
         })?;
-        let damping = self.results.analyse(0, spec, |analyst, spec, task, _| Ok(analyst.damping(&spec, task)?));
+        let damping =
+            self.results.analyse(Lane::Only, spec, |analyst, spec, task, _| Ok(analyst.damping(&spec, task)?));
         let damping = damping.failure.is_none().then(|| self.need(damping).ok()).flatten().map(|damping| {
             let top = extent(damping.factors.values.iter().copied())[1].max(1.0);
             mode_figure(&damping.factors, "factor", Scale::Linear, [0.0, 1.02 * top], ink)

@@ -1,14 +1,30 @@
 //! The spectral radius and the measured iterations against ω.
 
+use super::info::{Drag, Group, ViewInfo};
 use super::{Built, Scene};
-use crate::analysis::{MeasuredCurve, OmegaCurve, Source};
+use crate::analysis::{Derivation, MeasuredCurve, OmegaCurve};
+use crate::experiment::Lane;
 use crate::experiment::workers::{Same, Urgency};
-use crate::figure::axis::{Axis, Scale, extent};
+use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink};
-use crate::linalg::readable::{counted, radius, typeset};
+use crate::readable::{counted, radius, typeset};
 use crate::solver::{Omega, SolverSpec};
 use std::sync::Arc;
+
+pub const OMEGA: ViewInfo = ViewInfo {
+    drags: &[Drag::Omega],
+    ..ViewInfo::new("Best ω", "The spectral radius against ω. Drag to set ω.", Group::Tuning, |scene| {
+        scene.best_omega()
+    })
+};
+
+pub const MEASURED: ViewInfo = ViewInfo {
+    drags: &[Drag::Omega],
+    ..ViewInfo::new("Measured", "Iterations against ω, from real runs. Drag to set ω.", Group::Tuning, |scene| {
+        scene.measured_omega()
+    })
+};
 
 /// The curve's height at `x`, between its points.
 fn height(points: &[Point], x: f64) -> Option<f64> {
@@ -25,13 +41,14 @@ impl Scene<'_> {
     }
 
     /// Over-relaxation alone where the optimum lies there, unless ω is elsewhere.
-    fn omega_figure(&mut self, curve: &OmegaCurve, y: impl FnOnce([f64; 2]) -> Axis, points: Vec<Point>) -> Figure {
-        let (ink, omega) = (self.ink(self.selected), self.omega_in_force(curve));
+    fn omega_figure(&mut self, curve: &OmegaCurve, y: impl FnOnce([f64; 2]) -> PlotAxis, points: Vec<Point>) -> Figure {
+        let ink = self.ink(self.selected);
+        let omega = self.omega_in_force(curve);
         let upper_half = curve.range == [0.0, 2.0]
             && curve.best.is_some_and(|best| best.omega > 1.3)
             && omega.is_none_or(|omega| omega >= 1.0);
         let range = if upper_half { [1.0, 2.0] } else { curve.range };
-        let mut figure = Figure::new(Axis::fitted("ω", Scale::Linear, range), y(range));
+        let mut figure = Figure::new(PlotAxis::fitted("ω", Scale::Linear, range), y(range));
         let handle = omega.and_then(|omega| Some([omega, height(&points, omega)?]));
         figure.add(Shape::Curve(points), Pen::solid(ink, 2.4));
         omega.into_iter().for_each(|at| figure.add(Shape::Rule { axis: 0, at }, Pen::solid(Ink::Text, 1.0)));
@@ -44,14 +61,14 @@ impl Scene<'_> {
         self.need(answer)
     }
 
-    pub(super) fn best_omega(&mut self) -> Built {
+    fn best_omega(&mut self) -> Built {
         let curve = self.curve_of_radii()?;
         let points: Vec<Point> = curve.points.iter().map(|point| [point.omega, point.radius]).collect();
         let y = |[low, high]: [f64; 2]| {
             let [least, most] =
                 extent(points.iter().filter(|point| (low..=high).contains(&point[0])).map(|point| point[1]));
             let top = if least < 1.0 { most.min(1.0 + 0.5 * (1.0 - least)).max(1.0) } else { most.min(2.0 * least) };
-            Axis::fitted(
+            PlotAxis::fitted(
                 if curve.is_measured { "mean factor a step" } else { "spectral radius ρ" },
                 Scale::Linear,
                 [least.min(1.0), top],
@@ -62,9 +79,9 @@ impl Scene<'_> {
         let how = match curve.source {
             _ if curve.is_measured => "measured",
             _ if curve.is_doubtful => "unreliable: far from normal",
-            Source::Estimate if curve.is_young => "Young's formula, estimated",
+            Derivation::Estimate if curve.is_young => "Young's formula, estimated",
             _ if curve.is_young => "Young's formula",
-            Source::Estimate => "search, estimated",
+            Derivation::Estimate => "search, estimated",
             _ => "search",
         };
         let caption = match curve.best {
@@ -79,14 +96,15 @@ impl Scene<'_> {
         Ok(figure.captioned(caption).into())
     }
 
-    pub(super) fn measured_omega(&mut self) -> Built {
-        let (curve, spec, stop) =
-            (self.curve_of_radii()?, self.results.spec(self.selected, 0).untuned(), self.results.experiment.stop);
+    fn measured_omega(&mut self) -> Built {
+        let curve = self.curve_of_radii()?;
+        let spec = self.results.spec(self.selected, 0).untuned();
+        let stop = self.results.experiment.stop;
         let answer = self.results.stage.then(|stage| {
             let stage = stage.clone();
             self.results.workers.ask(
                 Urgency::Analysis,
-                0,
+                Lane::Only,
                 (Same(stage.clone()), spec.clone(), stop),
                 move |task, publish| {
                     let plan =
@@ -102,7 +120,7 @@ impl Scene<'_> {
             .map(|&(omega, count)| [omega, count.map_or(f64::NAN, |count| count as f64)])
             .collect();
         let y = |[low, high]: [f64; 2]| {
-            Axis::fitted(
+            PlotAxis::fitted(
                 "iterations",
                 Scale::Log,
                 points.iter().filter(|point| (low..=high).contains(&point[0])).map(|point| point[1]),

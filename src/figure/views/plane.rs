@@ -1,31 +1,42 @@
 //! A 2 × 2 system in the plane: its two lines, the energy's contours and each method's path.
 
+use super::info::{Drag, Group, ViewInfo};
 use super::{Built, Scene, because};
-use crate::figure::axis::{Axis, Scale, extent, usable};
+use crate::figure::axis::{PlotAxis, Scale, extent, usable};
 use crate::figure::contour::contours;
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink};
-use crate::problem::{Field, Lattice};
+use crate::grid::{Field, Lattice};
+
+pub const PLANE: ViewInfo = ViewInfo {
+    applies: |experiment| experiment.problem.typed_size() == Some(2),
+    drags: &[Drag::Start],
+    ..ViewInfo::new("Plane", "A 2 × 2 system's lines and each method's path. Drag the start.", Group::Fields, |scene| {
+        scene.plane()
+    })
+};
 
 impl Scene<'_> {
-    pub(super) fn plane(&mut self) -> Built {
+    fn plane(&mut self) -> Built {
         const LONGEST_PATH: usize = 500;
         let stage = self.need(self.results.stage.clone())?;
         let system = stage.system();
-        if system.eq.size() != 2 || system.eq.source.is_some() {
+        if system.eq.size() != 2 || system.eq.is_nonlinear() {
             return because("The plane shows a linear system of two equations. Choose Matrix and make it 2 × 2.");
         }
         let in_plane = |x: Vec<f64>| Point::try_from(system.in_user_order(x)).unwrap_or_default();
         let rows = [0, 1].map(|i| in_plane(vec![system.eq.a.get(i, 0), system.eq.a.get(i, 1)]));
-        let (b, start) = (&system.eq.b, in_plane(stage.start.as_deref().cloned().unwrap_or(vec![0.0; 2])));
+        let b = &system.eq.b;
+        let start = in_plane(stage.start.as_deref().cloned().unwrap_or(vec![0.0; 2]));
         let determinant = rows[0][0] * rows[1][1] - rows[0][1] * rows[1][0];
         let solution = Some([
             (b[0] * rows[1][1] - b[1] * rows[0][1]) / determinant,
             (b[1] * rows[0][0] - b[0] * rows[1][0]) / determinant,
         ])
         .filter(|x| x.iter().all(|x| x.is_finite()));
-        let traces: Vec<_> = (0..self.results.colours.len()).map(|solver| self.results.trace(solver)).collect();
-        let (end, distance) = (solution.unwrap_or(start), |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]));
+        let traces: Vec<_> = (0..self.results.lanes.len()).map(|solver| self.results.trace(solver)).collect();
+        let end = solution.unwrap_or(start);
+        let distance = |a: Point, b: Point| (a[0] - b[0]).hypot(a[1] - b[1]);
         let early = traces[self.selected]
             .value
             .iter()
@@ -43,7 +54,7 @@ impl Scene<'_> {
             equal_units: true,
             has_grid: false,
             legend_may_go: true,
-            ..Figure::new(Axis::new("x₁", Scale::Linear, ranges[0]), Axis::new("x₂", Scale::Linear, ranges[1]))
+            ..Figure::new(PlotAxis::new("x₁", Scale::Linear, ranges[0]), PlotAxis::new("x₂", Scale::Linear, ranges[1]))
         };
         let is_symmetric = system.eq.a.is_symmetric();
         if is_symmetric {
@@ -57,7 +68,8 @@ impl Scene<'_> {
                 extent: [2.5 * half; 2],
             };
             let field = Field { lattice, values: lattice.all().map(|node| energy(lattice.point(node))).collect() };
-            let (centre, ends) = (energy(solution.unwrap_or(start)), extent(field.values.iter().copied()));
+            let centre = energy(solution.unwrap_or(start));
+            let ends = extent(field.values.iter().copied());
             let levels: Vec<f64> = ends
                 .iter()
                 .flat_map(|end| (1..14).map(move |k| centre + (end - centre) * (f64::from(k) / 14.0).powi(2)))
@@ -68,8 +80,10 @@ impl Scene<'_> {
             );
         }
         for (row, b) in rows.iter().zip(b.iter()) {
-            let (length, middle) = (row[0].hypot(row[1]), ranges.map(|[low, high]| (low + high) / 2.0));
-            let (normal, away) = (row.map(|a| a / length), (b - row[0] * middle[0] - row[1] * middle[1]) / length);
+            let length = row[0].hypot(row[1]);
+            let middle = ranges.map(|[low, high]| (low + high) / 2.0);
+            let normal = row.map(|a| a / length);
+            let away = (b - row[0] * middle[0] - row[1] * middle[1]) / length;
             let ends = [-50.0 * half, 50.0 * half].map(|along| {
                 [middle[0] + away * normal[0] - along * normal[1], middle[1] + away * normal[1] + along * normal[0]]
             });

@@ -1,17 +1,46 @@
 //! The grid study, the cost study and the race.
 
+use super::info::{Click, Group, ViewInfo, choose, has_grid};
 use super::{Built, Scene};
 use crate::analysis::cost_study::{self, Cost, CostStudy};
 use crate::analysis::grid_study::{self, GridStudy};
 use crate::analysis::race::Entrant;
 use crate::experiment::Experiment;
+use crate::experiment::Lane;
 use crate::experiment::workers::{Answer, Same, Urgency};
-use crate::figure::axis::{Axis, Scale};
+use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink, Sheet, Table};
-use crate::linalg::readable::{duration, grouped};
+use crate::readable::{duration, grouped};
 use crate::solver::{SolverSpec, Status};
 use std::time::Duration;
+
+pub const GRID_STUDY: ViewInfo = ViewInfo {
+    applies: has_grid,
+    controls: Some(|controls, settings| {
+        controls.count("Levels", "How many grids, each with half the spacing", &mut settings.levels, 2..=14)
+    }),
+    ..ViewInfo::new("Grid study", "The discretisation error as h is halved", Group::Progress, |scene| {
+        scene.grid_study()
+    })
+};
+
+pub const COST_STUDY: ViewInfo = ViewInfo {
+    applies: has_grid,
+    controls: Some(|controls, settings| choose(controls, "Cost", "What to count", &mut settings.cost)),
+    ..ViewInfo::new("Cost study", "How each solver's cost grows with the grid", Group::Progress, |scene| {
+        scene.cost_study()
+    })
+};
+
+pub const RACE: ViewInfo = ViewInfo {
+    earns_a_tab: false,
+    controls: Some(|controls, _| controls.words("Click a row to add that solver.")),
+    click: Some(Click::Entrant),
+    ..ViewInfo::new("Race", "The methods that fit this system, ranked by time", Group::Tuning, |scene| {
+        scene.race_table()
+    })
+};
 
 impl Scene<'_> {
     /// The experiment as far as a study on other grids depends on it.
@@ -20,14 +49,16 @@ impl Scene<'_> {
         Experiment { parameters, start, ..problem.into() }
     }
 
-    pub(super) fn grid_study(&mut self) -> Built {
-        let (subject, levels) = (self.subject(), self.results.experiment.view.levels.clamp(2, 24));
-        let answer = self.results.workers.ask(Urgency::Analysis, 0, (subject.clone(), levels), move |task, publish| {
-            Ok(grid_study::study(subject.scalable(), levels, task, &|study: &GridStudy| publish(study.clone()))?)
-        });
+    fn grid_study(&mut self) -> Built {
+        let subject = self.subject();
+        let levels = self.results.experiment.view.levels.clamp(2, 24);
+        let answer =
+            self.results.workers.ask(Urgency::Analysis, Lane::Only, (subject.clone(), levels), move |task, publish| {
+                Ok(grid_study::study(subject.scalable(), levels, task, &|study: &GridStudy| publish(study.clone()))?)
+            });
         let study = self.need(answer)?;
         let points: Vec<Point> = study.levels.iter().map(|level| [level.h, level.max_error]).collect();
-        let axis = |label, index: usize| Axis::fitted(label, Scale::Log, points.iter().map(|point| point[index]));
+        let axis = |label, index: usize| PlotAxis::fitted(label, Scale::Log, points.iter().map(|point| point[index]));
         let mut figure =
             Figure::new(axis("h", 0), axis(if study.estimated { "estimated error" } else { "max error" }, 1));
         if let [[coarsest, _], .., [finest, error]] = points[..] {
@@ -44,15 +75,19 @@ impl Scene<'_> {
         Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())) })
     }
 
-    pub(super) fn cost_study(&mut self) -> Built {
-        let (experiment, cost) = (self.results.experiment, self.results.experiment.view.cost);
+    fn cost_study(&mut self) -> Built {
+        let experiment = self.results.experiment;
+        let cost = self.results.experiment.view.cost;
         let solvers: Vec<SolverSpec> =
             experiment.solvers.iter().map(|spec| SolverSpec { omega: spec.omega, ..spec.untuned() }).collect();
         let subject = Experiment { solvers, stop: experiment.stop, ..self.subject() };
         let labels: Vec<(String, Ink)> =
             subject.solvers.iter().enumerate().map(|(solver, spec)| (spec.label(), self.ink(solver))).collect();
-        let answer =
-            self.results.workers.ask(Urgency::Analysis, 0, (subject.clone(), labels.clone()), move |task, publish| {
+        let answer = self.results.workers.ask(
+            Urgency::Analysis,
+            Lane::Only,
+            (subject.clone(), labels.clone()),
+            move |task, publish| {
                 let labelled = |study: &CostStudy| labels.iter().cloned().zip(study.clone()).collect::<Vec<_>>();
                 let study = cost_study::study(
                     subject.scalable(),
@@ -64,14 +99,19 @@ impl Scene<'_> {
                     &|study| publish(labelled(study)),
                 )?;
                 Ok(labelled(&study))
-            });
+            },
+        );
         let study = self.need(answer)?;
         let unit = if cost == Cost::Time { 1e3 } else { 1.0 };
-        let points = |samples: &[cost_study::Sample]| {
+        let points = |samples: &[cost_study::CostSample]| {
             samples.iter().map(|sample| [sample.n as f64, unit * sample.cost(cost)]).collect::<Vec<Point>>()
         };
         let axis = |label, index: usize| {
-            Axis::fitted(label, Scale::Log, study.iter().flat_map(|entry| points(&entry.1)).map(|point| point[index]))
+            PlotAxis::fitted(
+                label,
+                Scale::Log,
+                study.iter().flat_map(|entry| points(&entry.1)).map(|point| point[index]),
+            )
         };
         let label = match cost {
             Cost::Work => "multiply-adds",
@@ -94,13 +134,20 @@ impl Scene<'_> {
         self.results.stage.then(|stage| {
             let stage = stage.clone();
             let budget = Duration::from_secs_f64((stage.analyst.size() as f64 / 2e5).clamp(1.0, 10.0));
-            self.results.workers.ask(Urgency::Analysis, 0, (Same(stage.clone()), stop), move |task, publish| {
-                Ok(stage.analyst.race(stage.start.clone(), stop, budget, task, &|ranking| publish(ranking.into()))?)
-            })
+            self.results.workers.ask(
+                Urgency::Analysis,
+                Lane::Only,
+                (Same(stage.clone()), stop),
+                move |task, publish| {
+                    Ok(stage
+                        .analyst
+                        .race(stage.start.clone(), stop, budget, task, &|ranking| publish(ranking.into()))?)
+                },
+            )
         })
     }
 
-    pub(super) fn race_table(&mut self) -> Built {
+    fn race_table(&mut self) -> Built {
         let ranking = self.race();
         let row = |(entrant, place): (&Entrant, usize)| match entrant.status {
             _ if entrant.has_solved() => {

@@ -1,30 +1,37 @@
 //! One sweep in slow motion. Part-way through, the unknowns already visited have their next values.
 
 use super::field::{along_line, colour_bar, line_figure, plate_figure};
+use super::info::{Group, ViewInfo};
 use super::{Built, Scene, because};
 use crate::experiment::View;
 use crate::figure::Ink;
 use crate::figure::axis::extent;
 use crate::figure::colour::ColourMap;
 use crate::figure::plot::{Marker, Pen, Shape};
-use crate::linalg::readable::{grouped, typeset};
 use crate::problem::Held;
-use crate::solver::Model;
+use crate::readable::{grouped, typeset};
+use crate::solver::Theory;
+
+pub const SWEEP: ViewInfo = ViewInfo {
+    applies: |experiment| experiment.problem.points().is_some_and(|[nx, ny]| nx.saturating_mul(ny) <= MOST_UNKNOWNS),
+    ..ViewInfo::new("Sweep", "One sweep, node by node, on a small grid", Group::Fields, |scene| scene.sweep())
+};
 
 const MOST_UNKNOWNS: usize = 256;
 
 struct Iterates([Vec<f64>; 2]);
 
 impl Scene<'_> {
-    pub(super) fn sweep(&mut self) -> Built {
+    fn sweep(&mut self) -> Built {
         let run = self.run(self.selected)?;
-        let (system, model) = (run.stage.system(), run.plan().spec.method.model);
+        let system = run.stage.system();
+        let model = run.plan().spec.method.theory;
         let Some(mesh) = system.mesh.as_ref().filter(|mesh| mesh.size() <= MOST_UNKNOWNS) else {
             return because(
                 "Slow motion shows a grid of up to 256 unknowns, such as a 7 × 7 plate. Choose a smaller grid.",
             );
         };
-        if !matches!(model, Model::Jacobi | Model::GaussSeidel | Model::Sor) {
+        if !matches!(model, Theory::Jacobi | Theory::GaussSeidel | Theory::Sor) {
             return because("Slow motion follows Jacobi, Gauss–Seidel and SOR. Select one of them.");
         }
         let iterates = self.at_playhead(View::Sweep, (), |run, k, (), task| {
@@ -35,18 +42,16 @@ impl Scene<'_> {
         };
         let turn = ((self.moment.phase * old.len() as f64) as usize).min(old.len() - 1);
         // Jacobi keeps its new values aside until the sweep ends.
-        let x = if model == Model::Jacobi { old.clone() } else { [&new[..turn], &old[turn..]].concat() };
-        let (node, ink) = (mesh.node_of(turn), self.ink(self.selected));
+        let x = if model == Theory::Jacobi { old.clone() } else { [&new[..turn], &old[turn..]].concat() };
+        let node = mesh.unknowns.node_of(turn);
+        let ink = self.ink(self.selected);
         let place = |node| {
-            if mesh.dimensions == 1 {
-                [mesh.point(node)[0], mesh.value(node, &x, Held::AtValues)]
-            } else {
-                mesh.point(node)
-            }
+            let [along, up, _] = mesh.grid.position(node);
+            [along, if mesh.grid.dimensions == 1 { mesh.value(node, &x, Held::AtValues) } else { up }]
         };
-        let mut figure = plate_figure(mesh.lattice);
+        let mut figure = plate_figure(mesh.grid.lattice());
         let target = run.last().x();
-        if mesh.dimensions == 1 {
+        if mesh.grid.dimensions == 1 {
             figure = line_figure(
                 figure.axes[0].clone(),
                 "u",
@@ -68,32 +73,35 @@ impl Scene<'_> {
                 false,
             );
             (0..2).for_each(|axis| {
-                figure.axes[axis].range =
-                    [-0.5, mesh.lattice.nodes[axis] as f64 - 0.5].map(|index| mesh.lattice.coordinate(axis, index))
+                figure.axes[axis].range = [-0.5, mesh.grid.lattice().nodes[axis] as f64 - 0.5]
+                    .map(|index| mesh.grid.lattice().coordinate(axis, index))
             });
-            let ([low, high], is_signed) = (bar.axis.range, bar.map == ColourMap::Signed);
+            let [low, high] = bar.axis.range;
+            let is_signed = bar.map == ColourMap::Signed;
             figure.add_field(field.clone(), bar, false);
             for (node, value) in mesh
-                .lattice
+                .grid
+                .lattice()
                 .all()
                 .zip(field.values)
-                .filter(|(_, value)| mesh.lattice.nodes.iter().all(|&nodes| nodes <= 7) && value.is_finite())
+                .filter(|(_, value)| mesh.grid.lattice().nodes.iter().all(|&nodes| nodes <= 7) && value.is_finite())
             {
                 let share = (value - low) / (high - low);
                 let is_pale = if is_signed { (0.2..0.8).contains(&share) } else { share > 0.6 };
                 figure.label(
-                    mesh.point(node),
+                    mesh.grid.lattice().point(node),
                     typeset(value, 2),
                     [0.0, 12.0],
                     Ink::Fixed(if is_pale { [0, 0, 0, 255] } else { [255; 4] }),
                 );
             }
         }
-        let marker = if mesh.dimensions == 1 { Ink::Accent } else { Ink::Fixed([70, 200, 255, 255]) };
+        let marker = if mesh.grid.dimensions == 1 { Ink::Accent } else { Ink::Fixed([70, 200, 255, 255]) };
         let neighbours: Vec<_> = mesh
+            .grid
             .edges()
             .iter()
-            .filter_map(|&edge| mesh.lattice.neighbour(node, edge))
+            .filter_map(|&edge| mesh.grid.neighbour(node, edge))
             .filter(|&next| !mesh.value(next, &x, Held::AtValues).is_nan())
             .map(place)
             .collect();
@@ -105,7 +113,7 @@ impl Scene<'_> {
         figure.mark(Marker::Handle, place(node), marker, 6.0);
         let (sweep, held) = (
             grouped(self.k().min(run.iterations()) + 1),
-            if model == Model::Jacobi { ", kept until the sweep ends" } else { "" },
+            if model == Theory::Jacobi { ", kept until the sweep ends" } else { "" },
         );
         Ok(figure
             .captioned(format!(

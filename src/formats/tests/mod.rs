@@ -134,7 +134,8 @@ fn no_truncated_or_mutated_file_panics_or_gives_a_matrix_past_the_limits() {
     ];
     let files =
         containers(&a, &[1.0; 4]).into_iter().chain(texts).chain(foreign_samples().into_iter().map(|sample| sample.1));
-    let (mut refused, mut tried) = (0, 0);
+    let mut refused = 0;
+    let mut tried = 0;
     for (file, seed) in files.zip(0..) {
         let noise: Vec<usize> =
             crate::linalg::vector::random(1500, seed).iter().map(|value| (value.abs() * 1e9) as usize).collect();
@@ -148,7 +149,8 @@ fn no_truncated_or_mutated_file_panics_or_gives_a_matrix_past_the_limits() {
             let result = read(bytes);
             assert!(result.iter().all(|loaded| loaded.matrix.rows() <= crate::linalg::limits::MAX_UNKNOWNS
                 && loaded.matrix.values().iter().all(|value| value.is_finite())));
-            (refused, tried) = (refused + usize::from(result.is_err()), tried + 1);
+            refused += usize::from(result.is_err());
+            tried += 1;
         }
     }
     assert!(refused > tried / 4);

@@ -1,10 +1,11 @@
 //! Each way that a run can end, and its wording.
 
 use super::Driver;
-use crate::linalg::readable::{counted, grouped, radius, significant};
+use crate::readable::{counted, grouped, radius, significant};
 use crate::solver::method::Breakdown;
 use crate::solver::methods::GMRES;
 use crate::solver::{Doubt, Outcome, Rule, Status, advice};
+use crate::task::Cancelled;
 
 /// Uncertainties, as shares of x, from which x is worth a warning and from which it is worth nothing.
 const DOUBTFUL: f64 = 1e-5;
@@ -67,7 +68,7 @@ impl Driver {
             return None;
         }
         let residual = significant(residual, 2);
-        let outcome = if self.rule_holds(self.setup.measure(self.method.x()).norms) {
+        let outcome = if self.rule_holds(self.setup.measure(self.state.iterate()).norms) {
             Outcome::CONVERGED
         } else if self.setup.plan.stop.accepts_rounding_level() {
             let note = format!("The relative residual stays at {residual}, which is rounding level for this system.");
@@ -82,7 +83,7 @@ impl Driver {
     pub(super) fn stagnated(&mut self) -> Outcome {
         let cause = match self.at_rounding_level().then(|| self.rounding_limited()) {
             Some(Some(outcome)) => return outcome,
-            Some(None) if self.setup.eq.source.is_none() => {
+            Some(None) if !self.setup.eq.is_nonlinear() => {
                 "Rounding decides x, so A is singular or nearly so, and the system may have no solution.".into()
             }
             _ => self.advice(),
@@ -93,22 +94,20 @@ impl Driver {
         Outcome::new(Status::Stagnated, message)
     }
 
-    pub(super) fn broke_down(&mut self, breakdown: Breakdown) -> Outcome {
-        if self.at_rounding_level() {
+    pub(super) fn broke_down(&mut self, breakdown: Breakdown) -> Result<Outcome, Cancelled> {
+        let is_done = self.at_rounding_level();
+        Ok(match breakdown {
+            Breakdown::Cancelled => return Err(Cancelled),
             // x can no longer move, which is all that a change rule asks.
-            if self.setup.plan.stop.rule.watches_change() {
-                return self.converged();
-            }
-            return self.stagnated();
-        }
-        match breakdown {
+            _ if is_done && self.setup.plan.stop.rule.watches_change() => self.converged(),
+            _ if is_done => self.stagnated(),
             Breakdown::Exhausted => self.stagnated(),
             Breakdown::Other(outcome) => outcome,
             Breakdown::Vanished(name) => Outcome::new(
                 Status::Breakdown,
                 format!("In iteration {}, {name} vanished. {}", grouped(self.k + 1), self.advice()),
             ),
-        }
+        })
     }
 
     pub(super) fn at_limit(&self) -> Option<Outcome> {

@@ -6,11 +6,12 @@ mod setup;
 
 pub use setup::{Aim, Plan};
 
-use super::method::{Breakdown, Method, Prepared, Refusal, Residual, Step};
+use super::method::{Breakdown, Method, Prepared, Refusal, Residual, State, Step};
 use super::trend::{Drift, Trend};
 use super::{Outcome, Rule, Status};
-use crate::linalg::readable::grouped;
-use crate::linalg::{Cancelled, Equations, Norms, Task, vector};
+use crate::linalg::{Equations, Norms, vector};
+use crate::readable::grouped;
+use crate::task::{Cancelled, Task};
 use settling::Settling;
 use setup::{Measured, Setup};
 use std::sync::Arc;
@@ -20,7 +21,9 @@ use std::sync::Arc;
 pub struct Driver {
     setup: Arc<Setup>,
     prepared: Prepared,
-    method: Box<dyn Method>,
+    /// Why the method could not start.
+    refusal: Option<Outcome>,
+    state: Box<dyn State>,
     k: usize,
     residual: Measured,
     trend: Trend,
@@ -54,20 +57,28 @@ impl Method for Idle {
 impl Driver {
     /// Sets the method up and judges the initial guess.
     pub fn new(plan: Plan, task: &Task) -> Result<Self, Cancelled> {
-        Self::start(Arc::new(Setup::new(plan)), task)
+        let setup = Arc::new(Setup::new(plan, None));
+        match setup.prepare(0, task) {
+            Ok(prepared) => Ok(Self::start(setup, prepared, None)),
+            Err(Refusal::Outcome(refusal)) => {
+                Ok(Self::start(setup, Prepared::new(1, 0.0, |_, x| Idle(x)), Some(refusal)))
+            }
+            Err(Refusal::Cancelled) => Err(Cancelled),
+        }
     }
 
-    fn start(setup: Arc<Setup>, task: &Task) -> Result<Self, Cancelled> {
-        let (prepared, refusal) = match setup.prepare(0, task) {
-            Ok(prepared) => (prepared, None),
-            Err(Refusal::Outcome(outcome)) => (Prepared::new(1, 0.0, |_, x| Idle(x)), Some(outcome)),
-            Err(Refusal::Cancelled) => return Err(Cancelled),
-        };
+    /// A new run with this one's set-up. The plan may differ in b, the start and the stop, but not in A or the solver.
+    pub fn again(&self, plan: Plan) -> Self {
+        let setup = Setup::new(plan, Some(&self.setup.worked));
+        Self::start(Arc::new(setup), self.prepared.clone(), self.refusal.clone())
+    }
+
+    fn start(setup: Arc<Setup>, prepared: Prepared, refusal: Option<Outcome>) -> Self {
         let start = setup.start();
         let is_watched = setup.plan.seeks_solution() && !prepared.is_direct;
         let mut driver = Self {
             settling: is_watched.then(|| Settling::new(&start, setup.initial.watched)),
-            method: (prepared.launch)(&setup.worked, start),
+            state: (prepared.launch)(&setup.worked, start),
             k: 0,
             residual: setup.initial,
             trend: Trend::new(setup.eq.size(), setup.initial.watched),
@@ -75,10 +86,11 @@ impl Driver {
             previous: vector::Scratch::default(),
             outcome: None,
             prepared,
+            refusal: refusal.clone(),
             setup,
         };
         driver.outcome = refusal.or_else(|| driver.judge_start());
-        Ok(driver)
+        driver
     }
 
     fn judge_start(&mut self) -> Option<Outcome> {
@@ -110,7 +122,12 @@ impl Driver {
 
     /// Products with A, or their equivalent, after `k` iterations.
     pub fn work(&self, k: usize) -> f64 {
-        if k == 0 { 0.0 } else { self.prepared.setup_work + k as f64 * self.prepared.step_work }
+        let step_work = self.state.mean_step_work().unwrap_or(self.prepared.step_work);
+        if k == 0 { 0.0 } else { self.prepared.setup_work + k as f64 * step_work }
+    }
+
+    pub fn setup_work(&self) -> f64 {
+        self.prepared.setup_work
     }
 
     pub fn checkpoint_bytes(&self) -> usize {
@@ -134,12 +151,12 @@ impl Driver {
 
     /// ‖b − Ax‖₂ / ‖b‖₂, computed afresh.
     pub fn relative_residual(&self) -> f64 {
-        let residual = self.setup.eq.residual_norms(self.method.x()).two();
+        let residual = self.setup.eq.residual_norms(self.state.iterate()).two();
         if residual == 0.0 { 0.0 } else { residual / self.setup.plain_reference }
     }
 
     pub fn x(&self) -> Vec<f64> {
-        let mut x: Vec<f64> = self.method.x().iter().map(|x| x / self.setup.scale).collect();
+        let mut x: Vec<f64> = self.state.iterate().iter().map(|x| x / self.setup.scale).collect();
         self.setup.eq.remove_mean(&mut x);
         x
     }
@@ -150,7 +167,7 @@ impl Driver {
     }
 
     fn true_residual(&self) -> Measured {
-        self.setup.measure(self.method.x())
+        self.setup.measure(self.state.iterate())
     }
 
     pub fn finish(mut self, task: &Task) -> Result<Self, Cancelled> {
@@ -178,7 +195,7 @@ impl Driver {
     }
 
     fn x_is_finite(&self) -> bool {
-        self.method.x().iter().all(|x| (x / self.setup.scale).is_finite())
+        self.state.iterate().iter().all(|x| (x / self.setup.scale).is_finite())
     }
 
     fn step(&mut self, task: &Task) -> Result<(), Cancelled> {
@@ -197,30 +214,32 @@ impl Driver {
             self.relaunch();
         }
         if setup.plan.stop.rule.watches_change() {
-            self.previous.sized(setup.eq.size()).copy_from_slice(self.method.x());
+            self.previous.sized(setup.eq.size()).copy_from_slice(self.state.iterate());
         }
-        let mut step = self.method.step(&setup.worked);
+        let mut step = self.state.advance(&setup.worked, task);
         if let Err(breakdown) = &step
+            && !matches!(breakdown, Breakdown::Cancelled)
             && (matches!(breakdown, Breakdown::Exhausted) || self.at_rounding_level())
         {
             // Nothing is wrong with the method: it has used up what its recurrence knew.
             if self.drift.restart_may_help(self.true_residual().watched) {
                 self.relaunch();
-                step = self.method.step(&setup.worked);
+                step = self.state.advance(&setup.worked, task);
             }
         }
         match step {
             Ok(report) => self.conclude_step(report),
             Err(breakdown) => {
-                let outcome = self.broke_down(breakdown);
+                let outcome = self.broke_down(breakdown)?;
                 self.end(outcome);
             }
         }
-        Ok(())
+        // A verdict may rest on an inner solve that was cut short.
+        task.check().inspect_err(|_| self.outcome = None)
     }
 
     fn relaunch(&mut self) {
-        self.method = (self.prepared.launch)(&self.setup.worked, self.method.x().to_vec());
+        self.state = (self.prepared.launch)(&self.setup.worked, self.state.iterate().to_vec());
     }
 
     fn end(&mut self, outcome: Outcome) {
@@ -238,7 +257,7 @@ impl Driver {
         self.trend.observe(self.k, self.residual.watched);
         let has_stalled = match &mut self.settling {
             Some(settling) => {
-                settling.observe(&self.setup, self.k, self.method.x(), self.residual.watched);
+                settling.observe(&self.setup, self.k, self.state.iterate(), self.residual.watched);
                 settling.has_stalled
             }
             None => self.prepared.is_direct && self.residual.watched > 0.5 * before,
@@ -290,12 +309,12 @@ impl Driver {
     fn has_left_the_truth(&self, recurred: Norms) -> bool {
         const EVERY: usize = 10;
         self.k.is_multiple_of(EVERY)
-            && recurred.two() < 0.01 * vector::norm(&self.setup.worked.excess_residual(self.method.x()))
+            && recurred.two() < 0.01 * vector::norm(&self.setup.worked.excess_residual(self.state.iterate()))
     }
 
     /// Goes back to the last finite iterate by repeating the run, which spares every healthy step a copy of x.
     fn rewind_overflow(&mut self, task: &Task) -> Result<(), Cancelled> {
-        let mut scout = Self::start(self.setup.clone(), task)?;
+        let mut scout = Self::new(self.plan().clone(), task)?;
         let mut kept = scout.clone();
         while scout.outcome.is_none() && scout.k < self.k && scout.x_is_finite() {
             scout.step(task)?;
@@ -313,7 +332,8 @@ impl Driver {
 
     fn rule_holds(&self, residual: Norms) -> bool {
         let Setup { plan: Plan { stop, .. }, eq, scale, b, initial, .. } = &*self.setup;
-        let (r, x) = (stop.norm.of(residual), self.method.x());
+        let r = stop.norm.of(residual);
+        let x = self.state.iterate();
         let changes = || x.iter().zip(self.previous.iter());
         match stop.rule {
             _ if r == 0.0 => true,
@@ -330,7 +350,7 @@ impl Driver {
     }
 
     fn at_rounding_level(&self) -> bool {
-        self.setup.is_at_rounding_level(self.method.x())
+        self.setup.is_at_rounding_level(self.state.iterate())
     }
 
     fn verdict_of_trend(&mut self) -> Option<Outcome> {

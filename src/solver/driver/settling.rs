@@ -52,19 +52,19 @@ impl Driver {
         if let Some(weights) = &eq.row_weights {
             r = vector::product(weights, &r);
         }
-        let error = self.method.inverse_times(eq, r)?;
-        Some(self.setup.relative_error(error, self.method.x()))
+        let error = self.state.error_behind(eq, r)?;
+        Some(self.setup.relative_error(error, self.state.iterate()))
     }
 
     /// What one more exact step would change.
     pub(super) fn remaining_error(&mut self) -> Option<f64> {
-        self.error_behind(self.setup.eq.residual(self.method.x()))
+        self.error_behind(self.setup.eq.residual(self.state.iterate()))
     }
 
     /// How far rounding moves x: the response to random changes of that size in every row.
     pub(super) fn rounding_error(&mut self) -> Option<f64> {
         let size = self.setup.eq.size();
-        let rounding = self.setup.eq.rounding_of_rows(self.method.x());
+        let rounding = self.setup.eq.rounding_of_rows(self.state.iterate());
         // Among few rows, one sample may cancel by chance.
         let samples = if size <= 1000 { 3 } else { 1 };
         (0..samples).try_fold(0.0, |largest: f64, seed| {
@@ -77,7 +77,7 @@ impl Driver {
     /// well-conducting island shows only on that scale.
     pub fn weak_rows_hold(&self) -> bool {
         let Setup { eq, plan, least_size, .. } = &*self.setup;
-        let x = self.method.x();
+        let x = self.state.iterate();
         let structure = eq.a.structure();
         if self.k > 0 && !structure.has_uneven_rows() {
             return true;

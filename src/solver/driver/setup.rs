@@ -1,8 +1,9 @@
 //! What a run is made from, and the part of it that no step changes.
 
-use crate::linalg::{Equations, Norms, Task, vector};
-use crate::solver::method::{Prepared, Refusal, Request, Tuning};
+use crate::linalg::{Equations, Norms, vector};
+use crate::solver::method::{Brief, Prepared, Refusal, Tuning};
 use crate::solver::{Rule, SolverSpec, Stop};
+use crate::task::Task;
 use std::sync::Arc;
 
 /// What a run is for.
@@ -83,13 +84,14 @@ fn power_of_two_for_range(plan: &Plan, weights: Option<&[f64]>) -> f64 {
     // With uneven rows, b and x may lie at opposite ends of the range, so the middle between them is moved to 1.
     let x_size = weights.map(|weights| vector::norms(&vector::product(weights, &eq.b)).max.max(start_size));
     let size = x_size.map_or(b_size, |x_size| b_size.sqrt() * x_size.sqrt());
-    let is_extreme = size.is_normal() && !(1e-9..1e9).contains(&size) && eq.source.is_none();
+    let is_extreme = size.is_normal() && !(1e-9..1e9).contains(&size) && !eq.is_nonlinear();
     if is_extreme { (-size.log2().round()).exp2() } else { 1.0 }
 }
 
 impl Setup {
-    pub fn new(plan: Plan) -> Self {
-        let scales_rows = plan.spec.scale_rows && plan.eq.source.is_none();
+    /// `worked` is that of an earlier run on the same A, whose scaled rows serve again.
+    pub fn new(plan: Plan, worked: Option<&Equations>) -> Self {
+        let scales_rows = plan.spec.scale_rows && !plan.eq.is_nonlinear();
         let needs_weights = scales_rows
             || plan.stop.rule == Rule::ScaledResidual
             || (plan.seeks_solution() && plan.eq.a.structure().has_uneven_rows());
@@ -99,7 +101,13 @@ impl Setup {
         if scale != 1.0 {
             eq.b = Arc::new(eq.b.iter().map(|b| b * scale).collect());
         }
-        let worked = if scales_rows { eq.with_rows_scaled() } else { eq.clone() };
+        let worked = match worked {
+            Some(earlier @ Equations { row_weights: Some(weights), .. }) => {
+                Equations { b: Arc::new(vector::product(weights, &eq.b)), ..earlier.clone() }
+            }
+            _ if scales_rows => eq.with_rows_scaled(),
+            _ => eq.clone(),
+        };
         let (b, initial) = Default::default();
         let mut setup = Self { plan, eq, worked, scale, weights, b, initial, plain_reference: 0.0, least_size: 0.0 };
         let b = setup.eq.b_at_zero();
@@ -123,7 +131,7 @@ impl Setup {
 
     pub fn prepare(&self, k: usize, task: &Task) -> Result<Prepared, Refusal> {
         let spec = &self.plan.spec;
-        if self.eq.source.is_some() && !spec.method.takes_nonlinear {
+        if self.eq.is_nonlinear() && !spec.method.takes_nonlinear {
             let who = spec.method.title;
             return Err(Refusal::not_applicable(format!(
                 "{who} cannot take a nonlinear problem (the source depends on u). Use Newton, Jacobi, Gauss–Seidel or SOR."
@@ -131,7 +139,7 @@ impl Setup {
         }
         let tuning = self.plan.tuning.clone().map_err(Refusal::not_applicable)?;
         let tuning = Tuning { omega: spec.steered_omega(k).unwrap_or(tuning.omega), ..tuning };
-        (spec.method.prepare)(Request { eq: &self.worked, spec, tuning, task })
+        (spec.method.prepare)(Brief { eq: &self.worked, spec, tuning, task })
     }
 
     fn norms_of(&self, r: &[f64]) -> Measured {

@@ -1,4 +1,7 @@
-//! Conjugate gradients (Hestenes and Stiefel, 1952). The signs cancel for a negative definite A.
+//! Conjugate gradients. The signs cancel for a negative definite A.
+//!
+//! M. R. Hestenes and E. Stiefel, "Methods of conjugate gradients for solving linear systems", J. Res. Nat. Bur.
+//! Standards 49 (1952), 409–436.
 
 use super::prelude::*;
 
@@ -7,15 +10,17 @@ pub const CG: MethodId = MethodId(&Description {
     title: "Conjugate gradients",
     short: "CG",
     family: Family::Krylov,
-    model: Model::Krylov,
+    theory: Theory::Krylov(Guarantee::RootOfCondition),
+    knobs: &[Knob::Preconditioner],
     takes_nonlinear: false,
     update: "p ← r + βp, x ← x + αp, with α = rᵀr / pᵀAp and β the ratio of the new rᵀr to the old",
     converges: "When A is symmetric and definite, of either sign: by (√κ − 1)/(√κ + 1) a step or better in the A-norm of the error.",
     cost: "One product with A and two inner products.",
     peers: Peers { scipy: Peer::Routine("cg"), matlab: Peer::Routine("pcg"), petsc: Peer::Routine("cg") },
-    prepare: |request| {
-        let m = Preconditioner::symmetric(request)?;
-        request.require_definite("CG", "MINRES")?;
+    inverse: Preconditioner::chosen,
+    prepare: |brief| {
+        let m = Preconditioner::symmetric(brief)?;
+        brief.require_definite("CG", "MINRES")?;
         Ok(with(m))
     },
 });
@@ -51,12 +56,15 @@ struct Cg {
 
 impl Method for Cg {
     fn step(&mut self, eq: &Equations) -> Step {
-        let z = self.m.applied(&eq.a, &self.r, &mut self.z);
-        let rho = if self.m.is_identity() { self.r_squared } else { dot(&self.r, z) };
-        xpby(z, ratio(rho, self.rho, "rᵀM⁻¹r")?, &mut self.p);
-        let alpha = |curvature| ratio(rho, curvature, "pᵀAp (A is not definite)");
-        let residual = eq.a.descend(&self.p, &mut self.ap, [&mut self.x, &mut self.r], alpha)?;
-        (self.rho, self.r_squared) = (rho, residual.squares);
+        let z = self.m.applied(&eq.a, &self.r, &mut self.z); // z = M⁻¹r
+        let rho = if self.m.is_identity() { self.r_squared } else { dot(&self.r, z) }; // ρ = rᵀz
+        let beta = ratio(rho, self.rho, "rᵀM⁻¹r")?; // β = ρ / ρ_old
+        xpby(z, beta, &mut self.p); // p ← z + βp
+        let curvature = eq.a.curvature(&self.p, &mut self.ap);
+        let alpha = ratio(rho, curvature, "pᵀAp (A is not definite)")?; // α = ρ / pᵀAp
+        let residual = eq.a.descend(alpha, &self.p, &self.ap, &mut self.x, &mut self.r); // x ← x + αp, r ← r − αAp
+        self.rho = rho;
+        self.r_squared = residual.squares;
         Ok(Residual::Recurred(residual))
     }
 

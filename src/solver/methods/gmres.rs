@@ -1,22 +1,36 @@
-//! Restarted GMRES (Saad and Schultz, 1986), preconditioned on the right, with the iterate formed at every step.
+//! Restarted GMRES, preconditioned on the right, with the iterate formed at every step.
+//!
+//! Y. Saad and M. H. Schultz, "GMRES: a generalized minimal residual algorithm for solving nonsymmetric linear
+//! systems", SIAM J. Sci. Stat. Comput. 7 (1986), 856–869.
 
 use super::prelude::*;
 use crate::linalg::limits::check_solver_bytes;
 use nalgebra::Vector2;
 use nalgebra::linalg::givens::GivensRotation;
 
+pub const RESTART: Count = Count {
+    key: "restart",
+    label: "Restart",
+    tip: "Steps between restarts; each keeps one more vector",
+    usual: 30,
+    most: usize::MAX,
+    slot: |spec| &mut spec.restart,
+};
+
 pub const GMRES: MethodId = MethodId(&Description {
     name: "gmres",
     title: "GMRES",
     short: "GMRES",
     family: Family::Krylov,
-    model: Model::Krylov,
+    theory: Theory::Krylov(Guarantee::MinimalResidual),
+    knobs: &[Knob::Preconditioner, Knob::RowScaling, Knob::Count(&RESTART)],
     takes_nonlinear: false,
     update: "x minimises ‖b − Ax‖ over the Krylov space built since the last restart",
     converges: "For any nonsingular A without restarts. With them the residual never rises, but it can stall unless A + Aᵀ is definite.",
     cost: "One product with A, and one inner product for each step since the restart.",
     peers: Peers::all("gmres"),
-    prepare: |request| with(request.eq, Preconditioner::of(request)?, request.spec.restart()),
+    inverse: Preconditioner::chosen,
+    prepare: |brief| with(brief.eq, Preconditioner::of(brief)?, RESTART.of(brief.spec)),
 });
 
 pub(super) fn with(eq: &Equations, m: Preconditioner, restart: usize) -> Result<Prepared, Refusal> {
@@ -55,46 +69,72 @@ fn rotate(rotation: &GivensRotation<f64>, pair: &mut [f64]) {
     pair[..2].copy_from_slice(rotated.as_slice());
 }
 
-impl Method for Gmres {
-    fn step(&mut self, eq: &Equations) -> Step {
-        if self.cycle.basis.is_empty() {
-            let mut r = eq.residual(&self.x);
-            self.cycle =
-                Arnoldi { origin: self.x.clone(), g: vec![normalise(&mut r)], basis: vec![r], ..Arnoldi::default() };
-        }
-        let Arnoldi { origin, basis, directions, triangle, rotations, g } = &mut self.cycle;
-        let j = triangle.len();
-        if !self.m.is_identity() {
-            directions.push(vec![0.0; eq.size()]);
-            self.m.apply(&eq.a, &basis[j], &mut directions[j]);
-        }
-        let directions = if directions.is_empty() { &*basis } else { &*directions };
-        let mut w = eq.a.times(&directions[j]);
-        let mut column = orthogonalise(basis, &mut w);
-        column.push(normalise(&mut w));
+impl Arnoldi {
+    fn starting_at(x: &[f64], eq: &Equations) -> Self {
+        let mut r = eq.residual(x);
+        let beta = normalise(&mut r); // v₁ = r / β
+        Self { origin: x.into(), g: vec![beta], basis: vec![r], ..Self::default() }
+    }
+
+    /// Z = M⁻¹V
+    fn directions(&self) -> &[Vec<f64>] {
+        if self.directions.is_empty() { &self.basis } else { &self.directions }
+    }
+
+    /// Rotates the Hessenberg matrix's new column into the triangle R, and the right-hand side g with it.
+    fn absorb(&mut self, mut column: Vec<f64>) -> Result<(), Breakdown> {
+        const NEGLIGIBLE: f64 = 1e-15;
+        let j = self.triangle.len();
         let size = norm(&column);
-        let exhausted = column[j + 1] <= 1e-14 * size;
-        rotations.iter().enumerate().for_each(|(i, rotation)| rotate(rotation, &mut column[i..]));
+        for (i, rotation) in self.rotations.iter().enumerate() {
+            rotate(rotation, &mut column[i..]);
+        }
         let pivot = column[j].hypot(column[j + 1]);
-        if pivot <= 1e-15 * size || !pivot.is_normal() {
+        if pivot <= NEGLIGIBLE * size || !pivot.is_normal() {
             return Err(if j == 0 { Breakdown::Vanished("Ar (A is singular)") } else { Breakdown::Exhausted });
         }
         let rotation = GivensRotation::new_unchecked(column[j] / pivot, -column[j + 1] / pivot);
         column[j] = pivot;
-        g.push(0.0);
-        rotate(&rotation, &mut g[j..]);
-        rotations.push(rotation);
-        triangle.push(column);
+        self.g.push(0.0);
+        rotate(&rotation, &mut self.g[j..]);
+        self.rotations.push(rotation);
+        self.triangle.push(column);
+        Ok(())
+    }
 
-        let mut y = g[..=j].to_vec();
-        self.x.copy_from_slice(origin);
-        for i in (0..=j).rev() {
-            let weight = y[i] / triangle[i][i];
-            axpy(-weight, &triangle[i][..i], &mut y[..i]);
-            axpy(weight, &directions[i], &mut self.x);
+    /// x = x₀ + Zy, where Ry = g.
+    fn form_iterate(&self, x: &mut [f64]) {
+        let mut rest = self.g[..self.triangle.len()].to_vec();
+        x.copy_from_slice(&self.origin);
+        for (i, column) in self.triangle.iter().enumerate().rev() {
+            let y = rest[i] / column[i];
+            axpy(-y, &column[..i], &mut rest[..i]);
+            axpy(y, &self.directions()[i], x);
         }
-        basis.push(w);
-        if exhausted || j + 1 == self.restart {
+    }
+}
+
+impl Method for Gmres {
+    fn step(&mut self, eq: &Equations) -> Step {
+        const NOTHING_NEW: f64 = 1e-14;
+        if self.cycle.basis.is_empty() {
+            self.cycle = Arnoldi::starting_at(&self.x, eq);
+        }
+        let cycle = &mut self.cycle;
+        let j = cycle.triangle.len();
+        if !self.m.is_identity() {
+            let mut z = vec![0.0; eq.size()];
+            self.m.apply(&eq.a, &cycle.basis[j], &mut z); // zⱼ = M⁻¹vⱼ
+            cycle.directions.push(z);
+        }
+        let mut w = eq.a.times(&cycle.directions()[j]); // w = Azⱼ
+        let mut column = orthogonalise(&cycle.basis, &mut w); // hᵢⱼ = vᵢᵀw, w ← w − Σhᵢⱼvᵢ
+        column.push(normalise(&mut w)); // hⱼ₊₁,ⱼ = ‖w‖, vⱼ₊₁ = w / ‖w‖
+        let is_exhausted = column[j + 1] <= NOTHING_NEW * norm(&column);
+        cycle.absorb(column)?;
+        cycle.form_iterate(&mut self.x);
+        cycle.basis.push(w);
+        if is_exhausted || j + 1 == self.restart {
             self.cycle = Arnoldi::default();
         }
         Ok(Residual::Unknown)

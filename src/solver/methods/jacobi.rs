@@ -1,4 +1,6 @@
 //! Damped Jacobi: every unknown moves by the same old residual.
+//!
+//! Y. Saad, "Iterative Methods for Sparse Linear Systems", 2nd ed., SIAM, 2003, section 4.1.
 
 use super::prelude::*;
 
@@ -7,16 +9,18 @@ pub const JACOBI: MethodId = MethodId(&Description {
     title: "Jacobi",
     short: "Jacobi",
     family: Family::Stationary,
-    model: Model::Jacobi,
+    theory: Theory::Jacobi,
+    knobs: &[Knob::Omega, Knob::Block, Knob::OmegaRanges],
     takes_nonlinear: true,
     update: "x ← x + ωD⁻¹(b − Ax), with D the diagonal of A or its diagonal blocks",
     converges: "When A is strictly diagonally dominant and 0 < ω ≤ 1. That is sufficient, not necessary; definiteness is not sufficient.",
     cost: "One product with A, fully parallel.",
     peers: Peers::STATIONARY,
-    prepare: |request| {
-        let omega = request.tuning.omega;
-        if request.eq.source.is_some() || !Relaxation::new(request, omega)?.is_plain() {
-            return super::sor::sweeps(request, omega, Order::Together);
+    inverse: |brief| Preconditioner::sweep(brief, brief.tuning.omega, Order::Together),
+    prepare: |brief| {
+        let omega = brief.tuning.omega;
+        if brief.eq.is_nonlinear() || !Relaxation::new(brief, omega)?.is_plain() {
+            return super::sor::sweeps(brief, omega, Order::Together);
         }
         Ok(Prepared::new(1, 1.0, move |_, x| Jacobi { omega, x, next: Scratch::default() }))
     },
@@ -37,7 +41,8 @@ impl Method for Jacobi {
             eq.a.jacobi(&eq.b, &self.x, self.omega, self.next.sized(eq.size()));
         }
         std::mem::swap(&mut self.x, self.next.sized(eq.size()));
-        Ok(Residual::True(eq.a.jacobi(&eq.b, &self.x, self.omega, &mut self.next)))
+        let residual = eq.a.jacobi(&eq.b, &self.x, self.omega, &mut self.next); // next = x + ωD⁻¹(b − Ax)
+        Ok(Residual::True(residual))
     }
 
     fn x(&self) -> &[f64] {

@@ -1,4 +1,7 @@
-//! MINRES (Paige and Saunders, 1975): the smallest residual in the Krylov space, by a short recurrence.
+//! MINRES: the smallest residual in the Krylov space, by a short recurrence.
+//!
+//! C. C. Paige and M. A. Saunders, "Solution of sparse indefinite systems of linear equations", SIAM J. Numer. Anal. 12
+//! (1975), 617–629.
 
 use super::prelude::*;
 use crate::solver::lanczos::{Lanczos, Rotations};
@@ -8,14 +11,16 @@ pub const MINRES: MethodId = MethodId(&Description {
     title: "MINRES",
     short: "MINRES",
     family: Family::Krylov,
-    model: Model::Krylov,
+    theory: Theory::Krylov(Guarantee::Symmetric),
+    knobs: &[Knob::Preconditioner],
     takes_nonlinear: false,
     update: "x minimises ‖b − Ax‖ over the Krylov space, by Lanczos and Givens rotations",
     converges: "When A is symmetric and nonsingular, definite or not. A preconditioner must be definite.",
     cost: "One product with A and two inner products.",
     peers: Peers::all("minres"),
-    prepare: |request| {
-        Ok(Preconditioner::symmetric(request)?.drive(7, 1.0, |eq, x, m| {
+    inverse: Preconditioner::chosen,
+    prepare: |brief| {
+        Ok(Preconditioner::symmetric(brief)?.drive(7, 1.0, |eq, x, m| {
             let lanczos = Lanczos::new(&eq.a, m, eq.residual(&x));
             Minres {
                 phi: lanczos.beta,
@@ -43,14 +48,13 @@ struct Minres {
 
 impl Method for Minres {
     fn step(&mut self, eq: &Equations) -> Step {
-        let alpha = self.lanczos.step(&eq.a)?;
-        let column = self.rotations.absorb(alpha, self.lanczos.beta)?;
-        // w ← (v − δw − εw_old) / γ
+        let alpha = self.lanczos.step(&eq.a)?; // βv_new = Av − αv − β_old·v_old
+        let column = self.rotations.absorb(alpha, self.lanczos.beta)?; // (ε, δ, γ): a column of R in T = QR
         xpby(&self.lanczos.v, -column.epsilon, &mut self.w_old);
         update(&self.w, &mut self.w_old, |w, rest| (rest - column.delta * w) / column.gamma);
-        std::mem::swap(&mut self.w, &mut self.w_old);
-        axpy(self.rotations.cos * self.phi, &self.w, &mut self.x);
-        self.phi *= self.rotations.sin;
+        std::mem::swap(&mut self.w, &mut self.w_old); // w ← (v − δw − εw_old) / γ
+        axpy(self.rotations.cos * self.phi, &self.w, &mut self.x); // x ← x + cφw
+        self.phi *= self.rotations.sin; // φ ← sφ
         Ok(Residual::Gauge(self.phi))
     }
 

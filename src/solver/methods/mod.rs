@@ -1,4 +1,4 @@
-//! One file a method. To add one, write its file and put its constant in [`super::METHODS`].
+//! One file a method, or a few that differ only in a setting.
 
 mod auto;
 mod bicgstab;
@@ -12,7 +12,6 @@ mod idr;
 mod jacobi;
 mod minres;
 mod multilevel;
-mod newton;
 mod nonlinear;
 mod richardson;
 mod schur;
@@ -22,17 +21,56 @@ mod symmlq;
 mod tfqmr;
 mod thomas;
 
-pub use self::{
-    auto::AUTO, bicgstab::BICGSTAB, cg::CG, cgs::CGS, chebyshev::CHEBYSHEV_SOR, direct::*, extrapolated::EXTRAPOLATED,
-    gmres::GMRES, idr::IDR, jacobi::JACOBI, minres::MINRES, multilevel::*, newton::NEWTON, richardson::RICHARDSON,
-    schur::SCHUR, sor::*, steepest_descent::STEEPEST_DESCENT, symmlq::SYMMLQ, tfqmr::TFQMR, thomas::THOMAS,
-};
+use super::MethodId;
+
+/// Exports each method's constant, and lists them all.
+macro_rules! methods {
+    ($($($module:ident)::+ : $name:ident),+ $(,)?) => {
+        $(pub use $($module)::+::$name;)+
+
+        /// In the order of the menus.
+        pub const METHODS: &[MethodId] = &[$($name),+];
+    };
+}
+
+methods! {
+    richardson: RICHARDSON,
+    jacobi: JACOBI,
+    sor: GAUSS_SEIDEL,
+    sor: SOR,
+    sor: SSOR,
+    extrapolated: EXTRAPOLATED,
+    chebyshev: CHEBYSHEV_SOR,
+    steepest_descent: STEEPEST_DESCENT,
+    cg: CG,
+    minres: MINRES,
+    symmlq: SYMMLQ,
+    gmres: GMRES,
+    bicgstab: BICGSTAB,
+    cgs: CGS,
+    tfqmr: TFQMR,
+    idr: IDR,
+    multilevel: MULTIGRID,
+    multilevel: AMG,
+    thomas: THOMAS,
+    direct: BANDED_LU,
+    direct: DENSE_LU,
+    direct: SPARSE_DIRECT,
+    direct: REFINEMENT,
+    schur: SCHUR,
+    super::outer::newton: NEWTON,
+    auto: AUTO,
+}
+
+pub use gmres::RESTART;
+pub use idr::SHADOWS;
 
 /// What nearly every method's file needs.
-mod prelude {
+pub(super) mod prelude {
     pub use crate::linalg::Equations;
     pub use crate::linalg::vector::*;
-    pub use crate::solver::catalogue::{Description, Family, MethodId, Model};
+    pub use crate::solver::catalogue::{Description, Family, Guarantee, MethodId, Theory};
+    pub use crate::solver::knobs::{Count, Knob};
     pub use crate::solver::method::*;
     pub use crate::solver::peers::{Peer, Peers};
     pub use crate::solver::preconditioner::Preconditioner;

@@ -1,4 +1,7 @@
 //! Richardson's iteration: a fixed step along the residual.
+//!
+//! L. F. Richardson, "The approximate arithmetical solution by finite differences of physical problems involving
+//! differential equations", Phil. Trans. R. Soc. A 210 (1911), 307–357.
 
 use super::prelude::*;
 
@@ -7,14 +10,16 @@ pub const RICHARDSON: MethodId = MethodId(&Description {
     title: "Richardson",
     short: "Richardson",
     family: Family::Stationary,
-    model: Model::Richardson,
+    theory: Theory::Richardson,
+    knobs: &[Knob::Omega],
     takes_nonlinear: false,
     update: "x ← x + ω(b − Ax)",
     converges: "When |1 − ωλ| < 1 for every eigenvalue λ of A. For a positive definite A that is 0 < ω < 2/λmax.",
     cost: "One product with A.",
     peers: Peers::STATIONARY,
-    prepare: |request| {
-        let omega = request.tuning.omega;
+    inverse: |brief| Ok(Preconditioner::identity().times(brief.tuning.omega)),
+    prepare: |brief| {
+        let omega = brief.tuning.omega;
         Ok(Prepared::new(2, 1.0, move |eq, x| Richardson { omega, r: eq.residual(&x), x }))
     },
 });
@@ -28,8 +33,8 @@ struct Richardson {
 
 impl Method for Richardson {
     fn step(&mut self, eq: &Equations) -> Step {
-        axpy(self.omega, &self.r, &mut self.x);
-        eq.a.residual(&eq.b, &self.x, &mut self.r);
+        axpy(self.omega, &self.r, &mut self.x); // x ← x + ωr
+        eq.a.residual(&eq.b, &self.x, &mut self.r); // r = b − Ax
         Ok(Residual::True(norms(&self.r)))
     }
 

@@ -3,35 +3,52 @@
 //! Once the interior equations hold, the residual lives on the interface and equals that of the Schur complement
 //! S = A_ΓΓ − A_ΓI A_II⁻¹ A_IΓ. Directions that are extended into the interior by A_II⁻¹ keep it so. A Krylov method
 //! on A with that extension as its preconditioner is therefore the same method on S, which is never formed.
+//!
+//! Y. Saad, "Iterative Methods for Sparse Linear Systems", 2nd ed., SIAM, 2003, chapter 14.
 
 use super::direct::{describe, products};
 use super::prelude::*;
 use crate::linalg::Csr;
 use crate::linalg::factor::{Factor, FactorError};
-use crate::linalg::readable::counted;
 use crate::linalg::reorder::reverse_cuthill_mckee;
+use crate::readable::counted;
 use crate::solver::advice::{reordering, try_these};
+use crate::task::Task;
 use std::sync::Arc;
+
+const SUBDOMAINS: Count = Count {
+    key: "subdomains",
+    label: "Parts",
+    tip: "Subdomains that are factored on their own",
+    usual: 4,
+    most: usize::MAX,
+    slot: |spec| &mut spec.subdomains,
+};
 
 pub const SCHUR: MethodId = MethodId(&Description {
     name: "schur",
     title: "Schur complement",
     short: "Schur",
     family: Family::Hybrid,
-    model: Model::None,
+    theory: Theory::Interface,
+    knobs: &[Knob::Count(&SUBDOMAINS)],
     takes_nonlinear: false,
     update: "Solve inside each subdomain directly, then run CG or GMRES on the interface's S = A_ΓΓ − A_ΓI A_II⁻¹ A_IΓ",
     converges: "When the subdomains are nonsingular. On a plate κ(S) grows as n, where κ(A) grows as n².",
     cost: "A sparse factorisation of the subdomains, then two solves with it a step.",
     peers: Peers::DIRECT_STANDS_IN,
+    inverse: Preconditioner::none,
     prepare,
 });
 
 /// Cuts the unknowns, in an order that keeps neighbours close, into equal parts. An unknown coupled to an earlier part is on the interface.
 fn interface(eq: &Equations, parts: usize) -> Vec<bool> {
-    let (graph, n) = (eq.a.csr().graph(), eq.size());
-    let order = if eq.a.stencil().is_some() { (0..n as u32).collect() } else { reverse_cuthill_mckee(&graph) };
-    let (mut part, mut on_interface) = (vec![usize::MAX; n], vec![false; n]);
+    let graph = eq.a.csr().graph();
+    let n = eq.size();
+    let is_in_grid_order = eq.grid.as_ref().is_some_and(|grid| grid.numbering.is_none());
+    let order = if is_in_grid_order { (0..n as u32).collect() } else { reverse_cuthill_mckee(&graph) };
+    let mut part = vec![usize::MAX; n];
+    let mut on_interface = vec![false; n];
     for (place, i) in order.into_iter().map(|i| i as usize).enumerate() {
         part[i] = place * parts / n;
         on_interface[i] = graph.row(i).any(|(j, _)| part[j] < part[i] && !on_interface[j]);
@@ -74,13 +91,15 @@ fn interface_diagonal(a: &Csr, row: usize) -> f64 {
     Some(a.get(row, row)).filter(|&diagonal| diagonal != 0.0).unwrap_or(1.0)
 }
 
-fn prepare(request: Request) -> Result<Prepared, Refusal> {
-    let (eq, parts) = (request.eq, request.spec.subdomains().min(request.eq.size()));
-    let (a, on_interface) = (eq.anchored().into_owned(), interface(eq, parts));
+fn prepare(brief: Brief) -> Result<Prepared, Refusal> {
+    let eq = brief.eq;
+    let parts = SUBDOMAINS.of(brief.spec).min(brief.eq.size());
+    let a = eq.anchored().into_owned();
+    let on_interface = interface(eq, parts);
     let inside = a.mapped(|i, j, value| if on_interface[i] || on_interface[j] { 0.0 } else { value });
     let inside = inside.plus_diagonal(|i| if on_interface[i] { interface_diagonal(&a, i) } else { 0.0 });
     let factor =
-        Factor::sparse(&inside, eq.a.is_symmetric(), request.task).and_then(Factor::nonsingular).map_err(|error| {
+        Factor::sparse(&inside, eq.a.is_symmetric(), brief.task).and_then(Factor::nonsingular).map_err(|error| {
             match error {
                 FactorError::Singular { .. } => Refusal::breakdown(format!(
                     "A subdomain's matrix is singular. {}",
@@ -95,7 +114,8 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
         counted(parts, "subdomain"),
         describe(eq, factor.name, factor.cost)
     );
-    let (cost, definite) = (factor.cost, factor.is_cholesky);
+    let cost = factor.cost;
+    let definite = factor.is_cholesky;
     let subdomains = Arc::new(Subdomains { a, on_interface, factor });
     let shared = subdomains.clone();
     let m = Preconditioner::from_map(
@@ -118,26 +138,26 @@ fn prepare(request: Request) -> Result<Prepared, Refusal> {
 #[derive(Clone)]
 enum Schur {
     Start { subdomains: Arc<Subdomains>, krylov: Prepared, x: Vec<f64> },
-    OnInterface(Box<dyn Method>),
+    OnInterface(Box<dyn State>),
 }
 
-impl Method for Schur {
-    fn step(&mut self, eq: &Equations) -> Step {
+impl State for Schur {
+    fn advance(&mut self, eq: &Equations, task: &Task) -> Step {
         match self {
-            Self::OnInterface(krylov) => krylov.step(eq),
+            Self::OnInterface(krylov) => krylov.advance(eq, task),
             Self::Start { subdomains, krylov, x } => {
                 let r = eq.residual(x);
-                axpy(1.0, &subdomains.solve_inside(|i| r[i]), x);
+                axpy(1.0, &subdomains.solve_inside(|i| r[i]), x); // x_I ← x_I + A_II⁻¹r_I
                 *self = Self::OnInterface((krylov.launch)(eq, std::mem::take(x)));
                 Ok(Residual::Unknown)
             }
         }
     }
 
-    fn x(&self) -> &[f64] {
+    fn iterate(&self) -> &[f64] {
         match self {
             Self::Start { x, .. } => x,
-            Self::OnInterface(krylov) => krylov.x(),
+            Self::OnInterface(krylov) => krylov.iterate(),
         }
     }
 }

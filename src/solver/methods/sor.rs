@@ -1,4 +1,7 @@
 //! Gauss–Seidel, SOR and SSOR: each row is relaxed in turn, using the rows already done.
+//!
+//! D. M. Young, "Iterative methods for solving partial difference equations of elliptic type", Trans. Amer. Math. Soc.
+//! 76 (1954), 92–111.
 
 use super::prelude::*;
 
@@ -7,13 +10,15 @@ pub const GAUSS_SEIDEL: MethodId = MethodId(&Description {
     title: "Gauss–Seidel",
     short: "Gauss–Seidel",
     family: Family::Stationary,
-    model: Model::GaussSeidel,
+    theory: Theory::GaussSeidel,
+    knobs: &[Knob::Block],
     takes_nonlinear: true,
     update: "xᵢ ← xᵢ + (b − Ax)ᵢ / aᵢᵢ for i = 1, …, N in turn",
     converges: "When A is symmetric definite, or strictly diagonally dominant.",
     cost: "One product with A.",
     peers: Peers::STATIONARY,
-    prepare: |request| sweeps(request, 1.0, Order::FORWARD),
+    inverse: |brief| Preconditioner::sweep(brief, 1.0, Order::FORWARD),
+    prepare: |brief| sweeps(brief, 1.0, Order::FORWARD),
 });
 
 pub const SOR: MethodId = MethodId(&Description {
@@ -21,13 +26,15 @@ pub const SOR: MethodId = MethodId(&Description {
     title: "SOR",
     short: "SOR",
     family: Family::Stationary,
-    model: Model::Sor,
+    theory: Theory::Sor,
+    knobs: &[Knob::Omega, Knob::Block, Knob::OmegaRanges],
     takes_nonlinear: true,
     update: "xᵢ ← xᵢ + ω(b − Ax)ᵢ / aᵢᵢ for i = 1, …, N in turn",
     converges: "When A is symmetric definite and 0 < ω < 2; never outside that range. Diagonal dominance guarantees only 0 < ω ≤ 1.",
     cost: "One product with A.",
     peers: Peers::STATIONARY,
-    prepare: |request| sweeps(request, request.tuning.omega, Order::FORWARD),
+    inverse: |brief| Preconditioner::sweep(brief, brief.tuning.omega, Order::FORWARD),
+    prepare: |brief| sweeps(brief, brief.tuning.omega, Order::FORWARD),
 });
 
 pub const SSOR: MethodId = MethodId(&Description {
@@ -35,21 +42,23 @@ pub const SSOR: MethodId = MethodId(&Description {
     title: "SSOR",
     short: "SSOR",
     family: Family::Stationary,
-    model: Model::Ssor,
+    theory: Theory::Ssor,
+    knobs: &[Knob::Omega, Knob::Block, Knob::OmegaRanges],
     takes_nonlinear: true,
     update: "An SOR sweep from the first row to the last, then one back",
     converges: "When A is symmetric definite and 0 < ω < 2. Its eigenvalues are then real, so it suits CG as a preconditioner.",
     cost: "Two products with A.",
     peers: Peers::STATIONARY,
-    prepare: |request| sweeps(request, request.tuning.omega, Order::Symmetric),
+    inverse: |brief| Preconditioner::sweep(brief, brief.tuning.omega, Order::Symmetric),
+    prepare: |brief| sweeps(brief, brief.tuning.omega, Order::Symmetric),
 });
 
-pub(super) fn sweeps(request: Request, omega: f64, order: Order) -> Result<Prepared, Refusal> {
-    if request.eq.source.is_some() {
-        return super::nonlinear::prepare(request, omega, order);
+pub(super) fn sweeps(brief: Brief, omega: f64, order: Order) -> Result<Prepared, Refusal> {
+    if brief.eq.is_nonlinear() {
+        return super::nonlinear::prepare(brief, omega, order);
     }
-    let relaxation = Relaxation::new(request, omega)?;
-    let work = order.work() * relaxation.work(&request.eq.a);
+    let relaxation = Relaxation::new(brief, omega)?;
+    let work = order.work() * relaxation.work(&brief.eq.a);
     Ok(Prepared::new(1, work, move |_, x| Sweeps { relaxation: relaxation.clone(), order, x }))
 }
 
@@ -61,9 +70,10 @@ struct Sweeps {
 }
 
 impl Method for Sweeps {
+    /// xᵢ ← xᵢ + ω(b − Ax)ᵢ / aᵢᵢ for each row in turn, which is x ← x + (D/ω + L)⁻¹(b − Ax).
     fn step(&mut self, eq: &Equations) -> Step {
-        if let Some(stencil) = eq.a.stencil().filter(|_| self.order == Order::FORWARD && self.relaxation.is_plain()) {
-            return Ok(Residual::True(stencil.sor_with_norms(&eq.b, &mut self.x, self.relaxation.omega)));
+        if self.order == Order::FORWARD && self.relaxation.is_plain() {
+            return Ok(Residual::True(eq.a.sor_with_norms(&eq.b, &mut self.x, self.relaxation.omega)));
         }
         self.relaxation.sweep(&eq.a, &eq.b, &mut self.x, self.order);
         Ok(Residual::Unknown)

@@ -1,4 +1,7 @@
-//! Transpose-free QMR (Freund, 1993), preconditioned on the right. One iteration is both half steps.
+//! Transpose-free QMR, preconditioned on the right. One iteration is both half steps.
+//!
+//! R. W. Freund, "A transpose-free quasi-minimal residual algorithm for non-Hermitian linear systems", SIAM J. Sci.
+//! Comput. 14 (1993), 470–482.
 
 use super::prelude::*;
 
@@ -7,15 +10,18 @@ pub const TFQMR: MethodId = MethodId(&Description {
     title: "TFQMR",
     short: "TFQMR",
     family: Family::Krylov,
-    model: Model::Krylov,
+    theory: Theory::Krylov(Guarantee::None),
+    knobs: &[Knob::Preconditioner, Knob::RowScaling],
     takes_nonlinear: false,
     update: "The directions of CGS, with steps that minimise a quasi-residual",
     converges: "When CGS does, but smoothly. It can break down.",
     cost: "Two products with A and four inner products.",
     peers: Peers::all("tfqmr"),
-    prepare: |request| {
-        Ok(Preconditioner::of(request)?.drive(7, 2.0, |eq, x, m| {
-            let (w, zeros) = (eq.residual(&x), || vec![0.0; eq.size()]);
+    inverse: Preconditioner::chosen,
+    prepare: |brief| {
+        Ok(Preconditioner::of(brief)?.drive(7, 2.0, |eq, x, m| {
+            let w = eq.residual(&x);
+            let zeros = || vec![0.0; eq.size()];
             Tfqmr {
                 m,
                 x,
@@ -61,12 +67,12 @@ impl Tfqmr {
     }
 
     fn half_step(&mut self, alpha: f64) {
-        axpy(-alpha, &self.au, &mut self.w);
-        xpby(&self.z, self.carry / alpha, &mut self.d);
-        let theta = norm(&self.w) / self.tau;
-        let cos_squared = 1.0 / (1.0 + theta * theta);
-        axpy(cos_squared * alpha, &self.d, &mut self.x);
-        self.tau *= theta * cos_squared.sqrt();
+        axpy(-alpha, &self.au, &mut self.w); // w ← w − αAu
+        xpby(&self.z, self.carry / alpha, &mut self.d); // d ← z + (θ²η / α)d
+        let theta = norm(&self.w) / self.tau; // θ = ‖w‖ / τ
+        let cos_squared = 1.0 / (1.0 + theta * theta); // c² = 1 / (1 + θ²)
+        axpy(cos_squared * alpha, &self.d, &mut self.x); // x ← x + ηd, with η = c²α
+        self.tau *= theta * cos_squared.sqrt(); // τ ← τθc
         self.carry = theta * theta * cos_squared * alpha;
     }
 }
@@ -76,18 +82,19 @@ impl Method for Tfqmr {
         if self.tau == 0.0 {
             return Err(Breakdown::Exhausted);
         }
-        let rho = dot(&self.shadow, &self.w);
-        let beta = ratio(rho, std::mem::replace(&mut self.rho, rho), "r₀ᵀr")?;
-        // u ← w + βu and v ← Au + β(Au_old + βv)
-        xpby(&self.w, beta, &mut self.u);
+        let rho = dot(&self.shadow, &self.w); // ρ = r₀ᵀw
+        let beta = ratio(rho, self.rho, "r₀ᵀr")?; // β = ρ / ρ_old
+        self.rho = rho;
+        xpby(&self.w, beta, &mut self.u); // u ← w + βu
         xpby(&self.au, beta, &mut self.v);
         self.multiply(eq);
-        xpby(&self.au, beta, &mut self.v);
-        let alpha = ratio(rho, dot(&self.shadow, &self.v), "r₀ᵀAp")?;
+        xpby(&self.au, beta, &mut self.v); // v ← Au + β(Au_old + βv)
+        let alpha = ratio(rho, dot(&self.shadow, &self.v), "r₀ᵀAp")?; // α = ρ / r₀ᵀv
+        // A half step divides by α.
         ratio(1.0, alpha, "r₀ᵀr")?;
         self.half_step(alpha);
         if self.tau > 0.0 {
-            axpy(-alpha, &self.v, &mut self.u);
+            axpy(-alpha, &self.v, &mut self.u); // u ← u − αv
             self.multiply(eq);
             self.half_step(alpha);
         }

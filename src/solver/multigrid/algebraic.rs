@@ -24,7 +24,7 @@ impl Transfer for SparseTransfer {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Point {
+enum Standing {
     Undecided,
     Fine,
     Coarse,
@@ -72,10 +72,10 @@ pub fn coarsen(operator: &Operator) -> Option<Coarser> {
 }
 
 /// Repeatedly makes coarse the point that most others depend on, and makes those fine.
-fn split(strong: &Csr) -> Vec<Point> {
+fn split(strong: &Csr) -> Vec<Standing> {
     let dependants = strong.transposed();
     let mut measure: Vec<u32> = (0..strong.rows()).map(|i| dependants.span(i).len() as u32).collect();
-    let mut points = vec![Point::Undecided; strong.rows()];
+    let mut points = vec![Standing::Undecided; strong.rows()];
     // A point is queued anew when its measure changes; outdated entries are skipped.
     let mut queues = vec![VecDeque::new(); 2 * measure.iter().copied().max().unwrap_or(0) as usize + 1];
     measure.iter().enumerate().for_each(|(i, &m)| queues[m as usize].push_back(i as u32));
@@ -85,42 +85,43 @@ fn split(strong: &Csr) -> Vec<Point> {
             top -= 1;
             continue;
         };
-        if points[i] != Point::Undecided || measure[i] as usize != top {
+        if points[i] != Standing::Undecided || measure[i] as usize != top {
             continue;
         }
-        points[i] = Point::Coarse;
-        let mut change = |points: &[Point], k: usize, by: i32| {
-            if points[k] == Point::Undecided {
+        points[i] = Standing::Coarse;
+        let mut change = |points: &[Standing], k: usize, by: i32| {
+            if points[k] == Standing::Undecided {
                 measure[k] = measure[k].saturating_add_signed(by);
                 queues[measure[k] as usize].push_back(k as u32);
                 top = top.max(measure[k] as usize);
             }
         };
         for (j, _) in dependants.row(i) {
-            if points[j] == Point::Undecided {
-                points[j] = Point::Fine;
+            if points[j] == Standing::Undecided {
+                points[j] = Standing::Fine;
                 strong.row(j).for_each(|(k, _)| change(&points, k, 1));
             }
         }
         strong.row(i).for_each(|(k, _)| change(&points, k, -1));
     }
-    points.into_iter().map(|point| if point == Point::Undecided { Point::Fine } else { point }).collect()
+    points.into_iter().map(|point| if point == Standing::Undecided { Standing::Fine } else { point }).collect()
 }
 
 /// Interpolation needs strongly coupled fine points to share a coarse one. Where they do not, one becomes coarse.
-fn share_coarse_points(strong: &Csr, points: &mut [Point]) {
+fn share_coarse_points(strong: &Csr, points: &mut [Standing]) {
     let mut serves = vec![u32::MAX; points.len()];
     for i in 0..points.len() {
-        if points[i] != Point::Fine {
+        if points[i] != Standing::Fine {
             continue;
         }
-        strong.row(i).filter(|&(j, _)| points[j] == Point::Coarse).for_each(|(j, _)| serves[j] = i as u32);
+        strong.row(i).filter(|&(j, _)| points[j] == Standing::Coarse).for_each(|(j, _)| serves[j] = i as u32);
         for (j, _) in strong.row(i) {
-            if points[j] == Point::Fine
+            if points[j] == Standing::Fine
                 && !strong.span(j).is_empty()
                 && !strong.row(j).any(|(k, _)| serves[k] == i as u32)
             {
-                (points[j], serves[j]) = (Point::Coarse, i as u32);
+                points[j] = Standing::Coarse;
+                serves[j] = i as u32;
             }
         }
     }
@@ -128,23 +129,23 @@ fn share_coarse_points(strong: &Csr, points: &mut [Point]) {
 
 /// A fine point takes its value from its strong coarse neighbours. A strong fine neighbour's coupling is
 /// passed on to the coarse points that the two share, and a weak one goes to the diagonal.
-fn interpolation(a: &Csr, diagonal: &[f64], strong: &Csr, points: &[Point]) -> Csr {
+fn interpolation(a: &Csr, diagonal: &[f64], strong: &Csr, points: &[Standing]) -> Csr {
     let mut coarse_count = 0;
-    let mut number = |point: &Point| {
-        coarse_count += u32::from(*point == Point::Coarse);
+    let mut number = |point: &Standing| {
+        coarse_count += u32::from(*point == Standing::Coarse);
         coarse_count.wrapping_sub(1)
     };
     let coarse_index: Vec<u32> = points.iter().map(&mut number).collect();
     Csr::from_rows_with(a.rows(), coarse_count as usize, Vec::<(usize, f64)>::new, |i, weights, row| {
-        if points[i] == Point::Coarse {
+        if points[i] == Standing::Coarse {
             return row.push(coarse_index[i] as usize, 1.0);
         }
         weights.clear();
-        weights.extend(strong.row(i).filter(|&(j, _)| points[j] == Point::Coarse));
+        weights.extend(strong.row(i).filter(|&(j, _)| points[j] == Standing::Coarse));
         let mut lumped =
             a.row(i).map(|(_, value)| value).sum::<f64>() - strong.row(i).map(|(_, value)| value).sum::<f64>();
-        for (k, coupling) in strong.row(i).filter(|&(k, _)| points[k] == Point::Fine) {
-            let pulls = a.row(k).filter(|&(j, value)| points[j] == Point::Coarse && value * diagonal[k] < 0.0);
+        for (k, coupling) in strong.row(i).filter(|&(k, _)| points[k] == Standing::Fine) {
+            let pulls = a.row(k).filter(|&(j, value)| points[j] == Standing::Coarse && value * diagonal[k] < 0.0);
             let place = |weights: &[(usize, f64)], j: usize| weights.iter().position(|weight| weight.0 == j);
             let shared: f64 = pulls.clone().filter(|&(j, _)| place(weights, j).is_some()).map(|(_, value)| value).sum();
             if shared == 0.0 {

@@ -2,15 +2,27 @@
 
 mod algebraic;
 mod geometric;
+mod grid_transfer;
 
-use super::method::{Refusal, Request};
+use super::method::{Brief, Refusal};
 use super::relaxation::{Order, Relaxation};
-use super::{CycleKind, Smoother};
-use crate::linalg::equations::Grid;
-use crate::linalg::vector::Scratch;
+use super::{Count, CycleKind, Knob, Smoother};
+use crate::linalg::grid_matrix::Numbering;
+use crate::linalg::vector::{self, Scratch};
 use crate::linalg::{Direction, Operator};
 use nalgebra::{DMatrix, DVectorView, DVectorViewMut};
 use std::sync::Arc;
+
+const SWEEPS: Count = Count {
+    key: "sweeps",
+    label: "Sweeps",
+    tip: "Before and after each coarse correction",
+    usual: 2,
+    most: 100,
+    slot: |spec| &mut spec.sweeps,
+};
+
+pub const CYCLE_KNOBS: &[Knob] = &[Knob::Omega, Knob::Cycle, Knob::Count(&SWEEPS)];
 
 /// Coarsening goes on until a level is this small.
 const COARSEST: usize = 49;
@@ -58,8 +70,10 @@ pub struct Cycle {
     after: Order,
     smoothers: Vec<Relaxation>,
     work: Vec<LevelWork>,
-    /// Set when the unknowns are not the grid's nodes in order, with room for b and x on the whole grid.
-    embedding: Option<(Arc<Grid>, [Scratch; 2])>,
+    /// Set when the unknowns are not the grid's nodes in order.
+    numbering: Option<Arc<Numbering>>,
+    /// b and x on the whole grid.
+    whole: [Scratch; 2],
     /// What the system's rows were multiplied by, and the grid's were not.
     row_weights: Option<Arc<Vec<f64>>>,
 }
@@ -69,19 +83,23 @@ impl Hierarchy {
         if level == 0 { &self.finest } else { &self.coarser[level - 1].a }
     }
 
-    fn new(request: Request, coarsening: Coarsening) -> Result<Self, Refusal> {
-        let eq = request.eq;
+    fn new(brief: Brief, coarsening: Coarsening) -> Result<Self, Refusal> {
+        let eq = brief.eq;
         let finest = match (coarsening, &eq.grid) {
             (Coarsening::Algebraic, _) => eq.a.clone(),
-            (Coarsening::Geometric, Some(grid)) => Arc::new(grid.stencil.clone().into()),
+            (Coarsening::Geometric, Some(grid)) if grid.stencil.is_flat() => Arc::new(grid.stencil.clone().into()),
+            (Coarsening::Geometric, Some(_)) => {
+                return Err(Refusal::not_applicable("Geometric multigrid needs a plane that does not wrap. Use AMG."));
+            }
             (Coarsening::Geometric, None) => {
                 return Err(Refusal::not_applicable("Geometric multigrid needs a grid. For a matrix, use AMG."));
             }
         };
-        let (symmetric, floating) = (eq.a.is_symmetric(), eq.mean_weights.is_some());
+        let symmetric = eq.a.is_symmetric();
+        let floating = eq.mean_weights.is_some();
         let mut hierarchy = Self { finest, coarser: Vec::new(), inverse: None };
         loop {
-            request.task.check()?;
+            brief.task.check()?;
             let last = hierarchy.operator(hierarchy.coarser.len());
             // Even a small problem gets one coarse level, or there would be no cycle to watch.
             let wanted = last.size() > if hierarchy.coarser.is_empty() { 8 } else { COARSEST };
@@ -112,9 +130,10 @@ fn pseudo_inverse(a: &Operator, floating: bool) -> Option<DMatrix<f64>> {
 }
 
 impl Cycle {
-    pub fn new(request: Request, coarsening: Coarsening) -> Result<Self, Refusal> {
-        request.require_diagonal()?;
-        let (spec, hierarchy) = (request.spec, Hierarchy::new(request, coarsening)?);
+    pub fn new(brief: Brief, coarsening: Coarsening) -> Result<Self, Refusal> {
+        brief.require_diagonal()?;
+        let spec = brief.spec;
+        let hierarchy = Hierarchy::new(brief, coarsening)?;
         let before = match spec.smoother {
             Smoother::RedBlack => Order::RedBlack(Direction::Forward),
             Smoother::GaussSeidel => Order::FORWARD,
@@ -125,20 +144,18 @@ impl Cycle {
         let mirror =
             spec.has_preconditioner() || coarsening == Coarsening::Algebraic || !matches!(before, Order::RedBlack(_));
         let levels = hierarchy.coarser.len() + 1;
-        let row_weights = request.eq.row_weights.clone();
-        let differs_from_grid = |grid: &Arc<Grid>| grid.nodes.is_some() || row_weights.is_some();
-        let embedded =
-            request.eq.grid.clone().filter(differs_from_grid).filter(|_| coarsening == Coarsening::Geometric);
+        let grid = brief.eq.grid.as_ref().filter(|_| coarsening == Coarsening::Geometric);
         Ok(Self {
             hierarchy: Arc::new(hierarchy),
             kind: spec.cycle,
-            sweeps: spec.sweeps(),
+            sweeps: SWEEPS.of(spec),
             before,
             after: if mirror { before.mirrored() } else { before },
-            smoothers: vec![Relaxation::point(request.tuning.omega); levels],
+            smoothers: vec![Relaxation::point(brief.tuning.omega); levels],
             work: vec![LevelWork::default(); levels],
-            embedding: embedded.map(|grid| (grid, Default::default())),
-            row_weights,
+            numbering: grid.and_then(|grid| grid.numbering.clone()),
+            whole: Default::default(),
+            row_weights: grid.and(brief.eq.row_weights.clone()),
         })
     }
 
@@ -183,20 +200,22 @@ impl Cycle {
 
     /// One cycle on Ax = b.
     pub fn improve(&mut self, b: &[f64], x: &mut [f64]) {
-        let Some((grid, mut whole)) = self.embedding.take() else { return self.cycle(self.kind, 0, b, x) };
-        let [whole_b, whole_x] = whole.each_mut().map(|scratch| scratch.sized(grid.stencil.size()));
-        for i in 0..x.len() {
-            whole_b[grid.node(i)] = self.row_weights.as_ref().map_or(b[i], |weights| b[i] / weights[i]);
-            whole_x[grid.node(i)] = x[i];
-        }
+        let unscaled = self.row_weights.as_ref().map(|weights| vector::tabulate(b.len(), |i| b[i] / weights[i]));
+        let b = unscaled.as_deref().unwrap_or(b);
+        let Some(numbering) = self.numbering.clone() else { return self.cycle(self.kind, 0, b, x) };
+        let mut whole = std::mem::take(&mut self.whole);
+        let [whole_b, whole_x] = whole.each_mut().map(|scratch| scratch.sized(self.hierarchy.finest.size()));
+        numbering.spread_into(b, whole_b);
+        numbering.spread_into(x, whole_x);
         self.cycle(self.kind, 0, whole_b, whole_x);
-        (0..x.len()).for_each(|i| x[i] = whole_x[grid.node(i)]);
-        self.embedding = Some((grid, whole));
+        numbering.collect(whole_x, x);
+        self.whole = whole;
     }
 
     fn cycle(&mut self, kind: CycleKind, level: usize, b: &[f64], x: &mut [f64]) {
         let hierarchy = self.hierarchy.clone();
-        let (a, is_last) = (hierarchy.operator(level), level == hierarchy.coarser.len());
+        let a = hierarchy.operator(level);
+        let is_last = level == hierarchy.coarser.len();
         if let Some(inverse) = hierarchy.inverse.as_ref().filter(|_| is_last) {
             let n = x.len();
             return DVectorViewMut::from_slice(x, n).gemv(1.0, inverse, &DVectorView::from_slice(b, n), 0.0);

@@ -1,4 +1,6 @@
-//! A few neighbouring values that are worked on at once, in whatever vector registers the processor has.
+//! Vector registers: the one dispatch on the processor, and packs of values that are worked on at once.
+//!
+//! A sum is gathered in a fixed number of lanes, so every width of register gives the same bits.
 
 use super::vector::Norms;
 use pulp::Simd;
@@ -14,13 +16,13 @@ macro_rules! vectorised {
     (|$simd:ident| $body:expr) => {
         match pulp::Arch::new() {
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V4($simd) => $crate::linalg::pack::run_on(
+            pulp::Arch::V4($simd) => $crate::linalg::simd::run_on(
                 $simd,
                 #[inline(always)]
                 || $body,
             ),
             #[cfg(target_arch = "x86_64")]
-            pulp::Arch::V3($simd) => $crate::linalg::pack::run_on(
+            pulp::Arch::V3($simd) => $crate::linalg::simd::run_on(
                 $simd,
                 #[inline(always)]
                 || $body,
@@ -125,11 +127,15 @@ impl<S: Simd, const N: usize> Pack<S, N> {
     pub fn recur<const FORWARD: bool>(self, mut c: Self, carried: &mut f64) -> Self {
         let mut t = self;
         if N == WIDE {
-            (t, c) = (t + c * t.shifted::<FORWARD, 1>(0.0), c * c.shifted::<FORWARD, 1>(1.0));
-            (t, c) = (t + c * t.shifted::<FORWARD, 2>(0.0), c * c.shifted::<FORWARD, 2>(1.0));
-            (t, c) = (t + c * t.shifted::<FORWARD, 4>(0.0), c * c.shifted::<FORWARD, 4>(1.0));
+            t = t + c * t.shifted::<FORWARD, 1>(0.0);
+            c = c * c.shifted::<FORWARD, 1>(1.0);
+            t = t + c * t.shifted::<FORWARD, 2>(0.0);
+            c = c * c.shifted::<FORWARD, 2>(1.0);
+            t = t + c * t.shifted::<FORWARD, 4>(0.0);
+            c = c * c.shifted::<FORWARD, 4>(1.0);
         }
-        let (y, last) = (t + c * *carried, if FORWARD { N - 1 } else { 0 });
+        let y = t + c * *carried;
+        let last = if FORWARD { N - 1 } else { 0 };
         *carried = t.values[last] + c.values[last] * *carried;
         y
     }
@@ -178,7 +184,8 @@ impl<S: Simd> PackNorms<S> {
 
     #[inline(always)]
     pub fn add<const N: usize>(&mut self, pack: Pack<S, N>) {
-        let (simd, larger) = (pack.simd, |max: f64, value: f64| if value.abs() > max { value.abs() } else { max });
+        let simd = pack.simd;
+        let larger = |max: f64, value: f64| if value.abs() > max { value.abs() } else { max };
         self.squares.add(pack * pack);
         if let Some(pack) = pack.wide() {
             self.max = self.max.combined(
@@ -197,4 +204,85 @@ impl<S: Simd> PackNorms<S> {
         let max = black_box(self.max).values.iter().fold(self.max_of_singles, |a, &b| b.max(a));
         Norms { squares: self.squares.total(), max }
     }
+}
+
+/// Two packs at a time, so that neither addition waits for the other.
+type Stride = [[f64; WIDE]; 2];
+
+#[inline(always)]
+fn strides(values: &[f64]) -> (&[Stride], &[f64]) {
+    let (whole, rest) = values.split_at(values.len() / (2 * WIDE) * (2 * WIDE));
+    (whole.as_chunks::<WIDE>().0.as_chunks::<2>().0, rest)
+}
+
+#[inline(always)]
+fn total_of_lanes<S: Simd>(sums: [&PackSum<S>; 2]) -> f64 {
+    sums.map(|sum| black_box(sum.lanes).values).as_flattened().iter().sum()
+}
+
+/// xᵀy on one thread.
+#[inline(always)]
+pub fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
+    let (x_strides, x_rest) = strides(x);
+    let (y_strides, y_rest) = strides(y);
+    let mut sums = [PackSum::new(simd), PackSum::new(simd)];
+    for (x, y) in x_strides.iter().zip(y_strides) {
+        for half in 0..2 {
+            sums[half].add(Pack::<S, WIDE>::load(simd, &x[half], 0) * Pack::load(simd, &y[half], 0));
+        }
+    }
+    total_of_lanes(sums.each_ref()) + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
+}
+
+/// Norms that are being gathered from whole slices.
+pub struct SliceNorms<S> {
+    simd: S,
+    halves: [PackNorms<S>; 2],
+}
+
+impl<S: Simd> SliceNorms<S> {
+    #[inline(always)]
+    pub fn new(simd: S) -> Self {
+        Self { simd, halves: [PackNorms::new(simd), PackNorms::new(simd)] }
+    }
+
+    #[inline(always)]
+    pub fn add(&mut self, values: &[f64]) {
+        let (whole, rest) = strides(values);
+        for stride in whole {
+            self.add_stride(stride);
+        }
+        if !rest.is_empty() {
+            let mut padded = Stride::default();
+            padded.as_flattened_mut()[..rest.len()].copy_from_slice(rest);
+            self.add_stride(&padded);
+        }
+    }
+
+    #[inline(always)]
+    fn add_stride(&mut self, [first, second]: &Stride) {
+        self.halves[0].add(Pack::<S, WIDE>::load(self.simd, first, 0));
+        self.halves[1].add(Pack::<S, WIDE>::load(self.simd, second, 0));
+    }
+
+    #[inline(always)]
+    pub fn total(&self) -> Norms {
+        let [first, second] = &self.halves;
+        Norms {
+            squares: total_of_lanes([&first.squares, &second.squares]),
+            max: first.total().max.max(second.total().max),
+        }
+    }
+}
+
+/// Asks for the memory `ahead` places from the start of `values`, which may lie outside it. One core alone does not
+/// keep enough loads in flight to draw its share of the bandwidth.
+#[inline(always)]
+pub fn prefetch<T>(values: &[T], ahead: isize) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(sse) = pulp::core_arch::x86::Sse::try_new() {
+        sse._mm_prefetch::<{ std::arch::x86_64::_MM_HINT_T0 }>(values.as_ptr().wrapping_offset(ahead).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (values, ahead);
 }

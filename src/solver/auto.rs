@@ -1,11 +1,13 @@
-//! Which solvers fit a system, and trying them in turn: for `auto` and for reference solutions.
+//! Which solvers fit a system, and trying them in turn: for `auto`, outer methods and reference solutions.
 
-use crate::analysis::Dominance;
-use crate::linalg::{Cancelled, Equations};
-use crate::solver::PreconditionerKind::{self, Amg, Ic0, Ilu0, Multigrid};
-use crate::solver::methods::{BANDED_LU, BICGSTAB, CG, GMRES, MINRES, NEWTON, SPARSE_DIRECT, THOMAS};
-use crate::solver::{Doubt, Driver, MethodId, Outcome, SolverSpec, Status, Stop};
+use super::PreconditionerKind::{self, Amg, Ic0, Ilu0, Multigrid};
+use super::methods::{BANDED_LU, BICGSTAB, CG, GMRES, MINRES, NEWTON, SPARSE_DIRECT, THOMAS};
+use super::{Doubt, Driver, MethodId, Outcome, SolverSpec, Status, Stop};
+use crate::linalg::{Dominance, Equations};
+use crate::task::Cancelled;
 
+/// Up to this size a factorisation takes a moment, whatever the pattern.
+pub const QUICK_TO_FACTOR: usize = 5000;
 /// A solver that is not the last resort gives way after this many iterations.
 const PATIENCE: usize = 1000;
 
@@ -16,41 +18,56 @@ pub struct Choices {
     pub solvers: Vec<SolverSpec>,
 }
 
-pub(super) fn with(method: MethodId, preconditioner: PreconditionerKind) -> SolverSpec {
+pub fn with(method: MethodId, preconditioner: PreconditionerKind) -> SolverSpec {
     SolverSpec::from(method).preconditioned(preconditioner)
 }
 
-pub fn choices(eq: &Equations) -> Choices {
+fn first_choices(eq: &Equations) -> Choices {
     const SMALL: usize = 20_000;
-    let (a, direct) = (&eq.a, SolverSpec::from(SPARSE_DIRECT));
-    let (symmetric, may_be_definite) = (a.is_symmetric(), a.is_symmetric() && a.diagonal_sign().is_some());
-    let last_resort = if symmetric { MINRES.into() } else { SolverSpec { restart: Some(100), ..GMRES.into() } };
-    let (reason, solvers) = match () {
-        () if eq.source.is_some() => {
-            return Choices { reason: "the problem is nonlinear", solvers: vec![NEWTON.into()] };
-        }
-        () if a.structure().band.width() <= 1 && Dominance::of(a) != Dominance::None => {
-            ("A is tridiagonal and diagonally dominant", vec![THOMAS.into(), BANDED_LU.into()])
-        }
-        () if a.structure().band.width() <= 1 => ("A is tridiagonal", vec![BANDED_LU.into()]),
-        () if eq.grid.is_some() && may_be_definite => {
-            ("A is symmetric and comes from a grid", vec![with(CG, Multigrid), direct])
-        }
-        () if eq.size() <= SMALL => ("A is small enough to factor", vec![direct, with(GMRES, Ilu0)]),
-        () if eq.column_units().is_some() && !may_be_definite => {
-            ("the unknowns have very different units", vec![direct, with(GMRES, Ilu0)])
-        }
-        () if eq.grid.is_some() => {
-            ("A is large and comes from a grid", vec![with(GMRES, Multigrid), with(BICGSTAB, Ilu0), direct])
-        }
-        () if may_be_definite => {
-            ("A is large and symmetric, with a diagonal of one sign", vec![with(CG, Amg), direct, with(CG, Ic0)])
-        }
-        () => ("A is large and not symmetric definite", vec![with(BICGSTAB, Ilu0), direct, with(GMRES, Ilu0)]),
-    };
-    let scale_rows = a.structure().has_uneven_rows();
+    let a = &eq.a;
+    let direct = SolverSpec::from(SPARSE_DIRECT);
+    let may_be_definite = a.is_symmetric() && a.diagonal_sign().is_some();
+    let is_tridiagonal = a.structure().band.width() <= 1;
+    let because = |reason, solvers| Choices { reason, solvers };
+    if is_tridiagonal && Dominance::of(a) != Dominance::None {
+        because("A is tridiagonal and diagonally dominant", vec![THOMAS.into(), BANDED_LU.into()])
+    } else if is_tridiagonal {
+        because("A is tridiagonal", vec![BANDED_LU.into()])
+    } else if eq.grid.is_some() && may_be_definite {
+        because("A is symmetric and comes from a grid", vec![with(CG, Multigrid), direct])
+    } else if eq.size() <= SMALL {
+        because("A is small enough to factor", vec![direct, with(GMRES, Ilu0)])
+    } else if eq.column_units().is_some() && !may_be_definite {
+        because("the unknowns have very different units", vec![direct, with(GMRES, Ilu0)])
+    } else if eq.grid.is_some() {
+        because("A is large and comes from a grid", vec![with(GMRES, Multigrid), with(BICGSTAB, Ilu0), direct])
+    } else if may_be_definite {
+        because("A is large and symmetric, with a diagonal of one sign", vec![with(CG, Amg), direct, with(CG, Ic0)])
+    } else {
+        because("A is large and not symmetric definite", vec![with(BICGSTAB, Ilu0), direct, with(GMRES, Ilu0)])
+    }
+}
+
+pub fn choices(eq: &Equations) -> Choices {
+    if eq.is_nonlinear() {
+        return Choices { reason: "the problem is nonlinear", solvers: vec![NEWTON.into()] };
+    }
+    let Choices { reason, solvers } = first_choices(eq);
+    let last_resort =
+        if eq.a.is_symmetric() { MINRES.into() } else { SolverSpec { restart: Some(100), ..GMRES.into() } };
+    let scale_rows = eq.a.structure().has_uneven_rows();
     let scaled = |spec: SolverSpec| SolverSpec { scale_rows, ..spec }.trimmed();
     Choices { reason, solvers: solvers.into_iter().chain([last_resort]).map(scaled).collect() }
+}
+
+/// The same where every digit counts: a small system is factored first.
+pub fn accurate_choices(eq: &Equations) -> Vec<SolverSpec> {
+    let mut solvers = choices(eq).solvers;
+    if eq.size() <= QUICK_TO_FACTOR && solvers[0].has_cycle() {
+        solvers.retain(|spec| spec.method != SPARSE_DIRECT);
+        solvers.insert(0, SPARSE_DIRECT.into());
+    }
+    solvers
 }
 
 /// What came of trying solvers in turn.
@@ -64,7 +81,7 @@ pub struct Tried<T> {
 }
 
 /// An iteration may well find one of a singular system's many solutions, but rounding level proves nothing there.
-pub(super) fn on_singular_matrix(outcome: Outcome, relative_residual: f64) -> Outcome {
+pub fn on_singular_matrix(outcome: Outcome, relative_residual: f64) -> Outcome {
     match outcome.is_final() {
         true if outcome.is_rounding_limited && relative_residual > Stop::DEFAULT_TOLERANCE => Outcome::new(
             Status::Stagnated,

@@ -1,0 +1,94 @@
+//! What menus, keys and panels can ask the app to do.
+
+use super::timeline::Move;
+use crate::experiment::View;
+use crate::experiment::export::Content;
+use std::path::{Path, PathBuf};
+
+#[derive(Debug, Clone, PartialEq)]
+pub enum Command {
+    /// A file, or a lesson's name.
+    Open(PathBuf),
+    Preset(usize),
+    Pick(Pick),
+    TypePath,
+    Reload,
+    Save,
+    Quit,
+    Undo,
+    Redo,
+    RequestPaste,
+    EditNotes,
+    Show(View),
+    Timeline(Move),
+    NextSolver(isize),
+    LargeText,
+    ProblemPanel,
+    StopWork,
+    ResumeWork,
+    Shortcuts,
+    About,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Export {
+    pub content: Option<Content>,
+    /// The first is the usual one.
+    pub extensions: &'static [&'static str],
+}
+
+/// What a file is being chosen for.
+#[derive(Debug, Clone, PartialEq)]
+pub enum Pick {
+    Open,
+    /// In place of the problem's matrix.
+    Matrix,
+    Rhs,
+    Guess,
+    /// The new place of a file that has moved.
+    Locate(PathBuf),
+    SaveAs,
+    Export(Export),
+    Figure {
+        view: View,
+        is_animated: bool,
+    },
+}
+
+impl Pick {
+    pub fn title(&self) -> String {
+        match self {
+            Self::Open => "Open an experiment or a matrix".into(),
+            Self::Matrix => "Choose the matrix".into(),
+            Self::Rhs => "Choose the right-hand side".into(),
+            Self::Guess => "Choose the initial guess".into(),
+            Self::Locate(path) => format!("Locate {}", name_of(path)),
+            Self::SaveAs => "Save the experiment".into(),
+            Self::Export(_) | Self::Figure { .. } => format!("Export as .{}", self.extensions().join(", .")),
+        }
+    }
+
+    /// Empty for a file that is to be read.
+    pub fn extensions(&self) -> &'static [&'static str] {
+        match self {
+            Self::SaveAs => &["toml"],
+            Self::Export(export) => export.extensions,
+            Self::Figure { is_animated: true, .. } => &["gif"],
+            Self::Figure { .. } => &["svg", "png"],
+            _ => &[],
+        }
+    }
+
+    /// A name without an extension gets the usual one.
+    pub fn completed(&self, path: PathBuf) -> PathBuf {
+        self.extensions()
+            .first()
+            .filter(|_| path.extension().is_none())
+            .map(|usual| path.with_extension(usual))
+            .unwrap_or(path)
+    }
+}
+
+pub fn name_of(path: &Path) -> String {
+    path.file_name().unwrap_or_default().to_string_lossy().into()
+}

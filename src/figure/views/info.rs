@@ -1,0 +1,103 @@
+//! What a view says about itself: its name, where it applies, its controls and its gestures.
+
+use super::{Built, Scene};
+use crate::choice::Choice;
+use crate::experiment::{Experiment, ViewSettings};
+use crate::problem::Problem;
+use std::ops::RangeInclusive;
+
+/// Views of a kind share a pane's tabs.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Group {
+    Fields,
+    Progress,
+    Spectra,
+    Tuning,
+}
+
+/// What a drag on a plot sets.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Drag {
+    Omega,
+    Playhead,
+    Start,
+    Paint,
+    ProfileEnd,
+}
+
+impl Drag {
+    pub fn moves_the_axes(self) -> bool {
+        matches!(self, Self::Omega | Self::Playhead | Self::Start)
+    }
+}
+
+/// What a click on a plot or on a table's row picks.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Click {
+    Eigenvalue,
+    Iteration,
+    Entrant,
+}
+
+/// The controls that a view can put above itself. The window draws them.
+pub trait Controls {
+    /// Returns the index of the option that is chosen now.
+    fn pick(&mut self, name: &str, tip: &str, options: &[&str], current: usize) -> usize;
+
+    fn toggle(&mut self, name: &str, tip: &str, is_on: &mut bool);
+
+    fn count(&mut self, name: &str, tip: &str, count: &mut usize, range: RangeInclusive<usize>);
+
+    fn words(&mut self, text: &str);
+}
+
+pub(super) fn choose<T: Choice>(controls: &mut dyn Controls, name: &str, tip: &str, value: &mut T) {
+    let labels: Vec<&str> = T::ALL.iter().map(|option| option.label()).collect();
+    let current = T::ALL.iter().position(|option| option == value).unwrap_or(0);
+    *value = T::ALL[controls.pick(name, tip, &labels, current)];
+}
+
+pub struct ViewInfo {
+    pub title: &'static str,
+    pub purpose: &'static str,
+    pub group: Group,
+    /// Whether to offer it. Where that cannot be told before assembly, `build` says why not.
+    pub applies: fn(&Experiment) -> bool,
+    /// Otherwise it is only in the list of more views.
+    pub earns_a_tab: bool,
+    pub controls: Option<fn(&mut dyn Controls, &mut ViewSettings)>,
+    /// The first that is possible takes the drag.
+    pub drags: &'static [Drag],
+    pub click: Option<Click>,
+    pub(super) build: fn(&mut Scene) -> Built,
+}
+
+impl ViewInfo {
+    /// For any problem, with neither controls nor gestures.
+    pub(super) const fn new(
+        title: &'static str,
+        purpose: &'static str,
+        group: Group,
+        build: fn(&mut Scene) -> Built,
+    ) -> Self {
+        Self {
+            title,
+            purpose,
+            group,
+            applies: |_| true,
+            earns_a_tab: true,
+            controls: None,
+            drags: &[],
+            click: None,
+            build,
+        }
+    }
+}
+
+pub(super) fn has_grid(experiment: &Experiment) -> bool {
+    experiment.problem.points().is_some()
+}
+
+pub(super) fn is_plate(experiment: &Experiment) -> bool {
+    matches!(experiment.problem, Problem::Plate(_))
+}

@@ -1,0 +1,89 @@
+//! The positions of the nodes in one direction.
+
+use super::End;
+use std::sync::Arc;
+
+/// A bounded axis has a node at each end. A periodic one has none at its high end, which is its low one again.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Axis {
+    pub from: f64,
+    pub length: f64,
+    pub intervals: usize,
+    pub is_periodic: bool,
+    /// Where the intervals meet, as rising shares of the length from 0 to 1. `None` for equal intervals.
+    pub grading: Option<Arc<[f64]>>,
+}
+
+impl Axis {
+    /// A direction that the domain does not extend in.
+    pub const FLAT: Self = Self::even(0.0, 1.0, 0);
+
+    pub const fn even(from: f64, length: f64, intervals: usize) -> Self {
+        Self { from, length, intervals, is_periodic: false, grading: None }
+    }
+
+    #[inline]
+    pub fn nodes(&self) -> usize {
+        self.intervals + usize::from(!self.is_periodic)
+    }
+
+    /// The mean length of an interval.
+    #[inline]
+    pub fn spacing(&self) -> f64 {
+        self.length / self.intervals.max(1) as f64
+    }
+
+    /// Dividing last puts a node exactly on a fraction such as 0.3 where the grid has one.
+    #[inline]
+    fn evenly_at(&self, index: f64) -> f64 {
+        self.from + self.length * index / self.intervals.max(1) as f64
+    }
+
+    #[inline]
+    pub fn position(&self, index: usize) -> f64 {
+        match &self.grading {
+            Some(shares) => self.from + self.length * shares[index],
+            None => self.evenly_at(index as f64),
+        }
+    }
+
+    #[inline]
+    pub fn neighbour(&self, index: usize, end: End) -> Option<usize> {
+        let last = self.nodes() - 1;
+        match end {
+            End::Low if index > 0 => Some(index - 1),
+            End::High if index < last => Some(index + 1),
+            End::Low => self.is_periodic.then_some(last),
+            End::High => self.is_periodic.then_some(0),
+        }
+    }
+
+    /// The number of the interval on that side of a node.
+    #[inline]
+    pub fn interval(&self, index: usize, end: End) -> Option<usize> {
+        self.neighbour(index, end).map(|neighbour| if end == End::Low { neighbour } else { index })
+    }
+
+    /// An interval's length over the mean one.
+    #[inline]
+    pub fn stretch(&self, interval: usize) -> f64 {
+        self.grading.as_ref().map_or(1.0, |shares| (shares[interval + 1] - shares[interval]) * self.intervals as f64)
+    }
+
+    /// Where the cell around a node ends: midway to its neighbour, or at the end of the axis.
+    #[inline]
+    pub fn cell_end(&self, index: usize, end: End) -> f64 {
+        match self.interval(index, end) {
+            None => self.position(index),
+            Some(interval) if self.grading.is_none() => self.evenly_at(interval as f64 + 0.5),
+            Some(interval) => (self.position(interval) + self.position(interval + 1)) / 2.0,
+        }
+    }
+
+    /// The width of the cell around a node, over the mean spacing.
+    #[inline]
+    pub fn cell_width(&self, index: usize) -> f64 {
+        let half = |end| self.interval(index, end).map_or(0.0, |interval| self.stretch(interval) / 2.0);
+        if self.intervals == 0 { 1.0 } else { half(End::Low) + half(End::High) }
+    }
+}

@@ -1,0 +1,19 @@
+//! Structured grids in one to three dimensions: where the nodes lie, the cells around them, and their numbering.
+//! Nothing here knows of formulas, physics or solvers.
+
+mod axis;
+mod cells;
+mod coordinates;
+mod directions;
+mod field;
+mod unknowns;
+
+#[cfg(test)]
+pub mod tests;
+
+pub use axis::Axis;
+pub use cells::{Face, Grid, Node, Position};
+pub use coordinates::Coordinates;
+pub use directions::{Dimension, Edge, End};
+pub use field::{Field, Lattice};
+pub use unknowns::{Ordering, Unknowns};

@@ -1,0 +1,57 @@
+//! The `[parameters]` table, and the checks of hand-parsed tables that other keys share.
+
+use crate::choice::is_default;
+use crate::readable::nearest;
+use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
+
+pub type Parameters = BTreeMap<String, Parameter>;
+
+/// A named number, and the range of its slider.
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
+#[serde(try_from = "toml::Value")]
+pub struct Parameter {
+    pub value: f64,
+    pub min: Option<f64>,
+    pub max: Option<f64>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub log: bool,
+}
+
+pub(super) fn finite_number(value: &toml::Value) -> Result<f64, String> {
+    let number = value.as_float().or(value.as_integer().map(|whole| whole as f64));
+    number.filter(|number| number.is_finite()).ok_or_else(|| format!("expected a finite number, found {value}"))
+}
+
+pub(super) fn check_keys(table: &toml::Table, known: &[&str]) -> Result<(), String> {
+    match table.keys().find(|key| !known.contains(&key.as_str())) {
+        Some(key) => Err(format!(
+            "unknown key `{key}`; did you mean `{}`?",
+            nearest(key, known.iter().copied()).unwrap_or_default()
+        )),
+        None => Ok(()),
+    }
+}
+
+impl TryFrom<toml::Value> for Parameter {
+    type Error = String;
+
+    fn try_from(value: toml::Value) -> Result<Self, String> {
+        let Some(table) = value.as_table() else {
+            return Ok(Self { value: finite_number(&value)?, ..Self::default() });
+        };
+        check_keys(table, &["value", "min", "max", "log"])?;
+        let number = |key: &str| table.get(key).map(finite_number).transpose();
+        let log = table.get("log").map_or(Some(false), toml::Value::as_bool).ok_or("`log` is true or false")?;
+        let parameter = Self {
+            value: number("value")?.ok_or("a parameter needs a `value`")?,
+            min: number("min")?,
+            max: number("max")?,
+            log,
+        };
+        match (parameter.min, parameter.max) {
+            (Some(min), Some(max)) if min > max => Err(format!("min = {min} is above max = {max}")),
+            _ => Ok(parameter),
+        }
+    }
+}

@@ -1,0 +1,89 @@
+//! The one scheme on grids of every dimension and kind, built without a description.
+
+use super::model::{HeatForm, Model};
+use super::terms::Vocabulary;
+use super::{Mesh, Scheme, Side, assembly};
+use crate::formula::Formula;
+use crate::grid::tests::{graded, periodic};
+use crate::grid::{Axis, Coordinates, Grid, Ordering};
+use crate::linalg::factor::Factor;
+use crate::linalg::samples::assert_close;
+use crate::task::Task;
+use std::f64::consts::TAU;
+use std::sync::Arc;
+
+struct Manufactured {
+    coordinates: Coordinates,
+    axes: fn(usize) -> Vec<Axis>,
+    exact: &'static str,
+    /// −∇²u + u
+    source: &'static str,
+    /// On the left side, which is left open.
+    inflow: &'static str,
+}
+
+impl Manufactured {
+    fn error(&self, intervals: usize) -> f64 {
+        let grid = Grid::new(&(self.axes)(intervals), self.coordinates);
+        let [zero, one, exact, source] = ["0", "1", self.exact, self.source].map(Formula::from);
+        let held = Side::Dirichlet(exact.clone());
+        let open = Side::Flux(self.inflow.into());
+        let mut sides = vec![&held; 2 * grid.dimensions];
+        sides[0] = &open;
+        let form = HeatForm {
+            diffusion: &one,
+            convection: vec![&zero; grid.dimensions],
+            reaction: &one,
+            source: &source,
+            sides,
+        };
+        let vocabulary = Vocabulary { dimensions: grid.dimensions, parameters: &[] };
+        let model = Model::new(form, Scheme::Central, Some(&exact), vocabulary).unwrap();
+        let mesh = Arc::new(Mesh::new(grid, model, Vec::new(), Ordering::Column).unwrap());
+        let eq = assembly::equations(&mesh, &mut Vec::new(), &Task::default()).unwrap();
+        assert!(eq.a.is_symmetric());
+        let mut x = eq.b.to_vec();
+        Factor::sparse(eq.a.csr(), true, &Task::default()).unwrap().solve(&mut x);
+        assert!(eq.residual_norms(&x).max < 1e-9);
+        (0..x.len()).map(|row| (x[row] - mesh.exact_at(mesh.position_of(row)).unwrap()).abs()).fold(0.0, f64::max)
+    }
+}
+
+#[test]
+fn the_scheme_is_second_order_on_every_kind_of_grid() {
+    let cases = [
+        Manufactured {
+            coordinates: Coordinates::Cartesian,
+            axes: |n| {
+                vec![Axis::even(0.0, 1.0, n), periodic(Axis::even(0.0, TAU, n)), graded(Axis::even(-1.0, 1.0, n))]
+            },
+            exact: "exp(x + z)*cos(y)",
+            source: "0",
+            inflow: "-exp(z)*cos(y)",
+        },
+        Manufactured {
+            coordinates: Coordinates::Spherical,
+            axes: |n| vec![Axis::even(0.0, 1.0, n)],
+            exact: "x^4",
+            source: "x^4 - 20x^2",
+            inflow: "0",
+        },
+        Manufactured {
+            coordinates: Coordinates::Cylindrical,
+            axes: |n| vec![graded(Axis::even(1.0, 1.0, n)), Axis::even(0.0, 1.0, n)],
+            exact: "log(x)*exp(y)",
+            source: "0",
+            inflow: "-exp(y)",
+        },
+        Manufactured {
+            coordinates: Coordinates::Polar,
+            axes: |n| vec![Axis::even(1.0, 1.0, n), graded(periodic(Axis::even(0.0, TAU, 2 * n)))],
+            exact: "sin(y)/x",
+            source: "sin(y)/x",
+            inflow: "sin(y)",
+        },
+    ];
+    for case in cases {
+        assert_close(&[(case.error(10) / case.error(20)).log2()], &[2.0], 0.15);
+    }
+}

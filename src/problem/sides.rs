@@ -1,0 +1,124 @@
+//! The kinds of side: as files give them, and what each means to the scheme.
+
+use super::Place;
+use super::error::Result;
+use super::terms::{Term, Vocabulary};
+use crate::formula::Formula;
+use crate::grid::{Edge, Position};
+use serde::{Deserialize, Serialize};
+
+/// n points outward. ∂u is ∂u/∂n, but on a line it is u′ at either end.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+pub enum Side {
+    /// u = g
+    Dirichlet(Formula),
+    /// p ∂u/∂n = 0
+    Insulated,
+    /// p ∂u/∂n = q: heat flows in.
+    Flux(Formula),
+    /// −p ∂u/∂n = h(u − ambient)
+    Cooling { h: Formula, ambient: Formula },
+    /// ∂u = g
+    Neumann(Formula),
+    /// a·u + b·∂u = g
+    Robin { a: Formula, b: Formula, g: Formula },
+}
+
+impl Default for Side {
+    fn default() -> Self {
+        Self::Dirichlet(Formula::zero())
+    }
+}
+
+/// A side with its formulas compiled. Each kind is one of two forms.
+pub enum Condition {
+    /// a·u + b·`sign`·∂u/∂n = g
+    OnSlope { a: Term, b: Term, g: Term, sign: f64 },
+    /// p ∂u/∂n = flux − h(u − ambient)
+    OnHeat { flux: Term, h: Term, ambient: Term },
+}
+
+/// `given − centre·u`, at a point of a side.
+#[derive(Debug, Clone, Copy)]
+pub struct Affine {
+    pub centre: f64,
+    pub given: f64,
+}
+
+impl Affine {
+    pub fn times(self, factor: f64) -> Self {
+        Self { centre: factor * self.centre, given: factor * self.given }
+    }
+}
+
+impl Side {
+    pub(super) fn compile(&self, edge: Edge, vocabulary: Vocabulary) -> Result<Condition> {
+        let term = |formula: &Formula| vocabulary.term(formula, Place::Side(edge));
+        let sign = if vocabulary.dimensions == 1 { edge.sign() } else { 1.0 };
+        let on_slope = |a, b, g| Ok(Condition::OnSlope { a: term(a)?, b: term(b)?, g: term(g)?, sign });
+        let on_heat =
+            |flux, h, ambient| Ok(Condition::OnHeat { flux: term(flux)?, h: term(h)?, ambient: term(ambient)? });
+        let zero = &Formula::zero();
+        let one = &Formula::one();
+        match self {
+            Self::Dirichlet(g) => on_slope(one, zero, g),
+            Self::Insulated => on_heat(zero, zero, zero),
+            Self::Flux(q) => on_heat(q, zero, zero),
+            Self::Cooling { h, ambient } => on_heat(zero, h, ambient),
+            Self::Neumann(g) => on_slope(zero, one, g),
+            Self::Robin { a, b, g } => on_slope(a, b, g),
+        }
+    }
+}
+
+impl Condition {
+    /// Whether it gives u itself at all these points.
+    pub fn holds_u(&self, mut points: impl Iterator<Item = Position>) -> bool {
+        match self {
+            Self::OnSlope { b, .. } => b.is_zero() || points.all(|point| b.raw(point, 0.0) == 0.0),
+            Self::OnHeat { .. } => false,
+        }
+    }
+
+    /// u, on a side that [holds it](Self::holds_u).
+    pub fn held_value(&self, point: Position) -> Result<f64> {
+        let Self::OnSlope { a, g, .. } = self else { return Ok(f64::NAN) };
+        match a.at(point)? {
+            0.0 => Err(a.place.error("a Robin side with a = b = 0 sets no condition; make one of them nonzero")),
+            a => Ok(g.at(point)? / a),
+        }
+    }
+
+    /// ∂u/∂n, where the conductivity is `p`.
+    pub fn slope(&self, point: Position, p: f64) -> Result<Affine> {
+        match self {
+            Self::OnSlope { a, b, g, sign } => match b.at(point)? * sign {
+                0.0 => {
+                    Err(b.fault(point, "is a Robin b that must be zero along the whole side or nowhere, but vanishes"))
+                }
+                b => Ok(Affine { centre: a.at(point)? / b, given: g.at(point)? / b }),
+            },
+            Self::OnHeat { .. } => Ok(self.inflow(point, p)?.times(p.recip())),
+        }
+    }
+
+    /// p ∂u/∂n: the heat that comes in for each unit of area.
+    pub fn inflow(&self, point: Position, p: f64) -> Result<Affine> {
+        match self {
+            Self::OnSlope { .. } => Ok(self.slope(point, p)?.times(p)),
+            Self::OnHeat { flux, h, ambient } => {
+                let h = h.at(point)?;
+                Ok(Affine { centre: h, given: flux.at(point)? + h * ambient.at(point)? })
+            }
+        }
+    }
+
+    /// The terms that enter A, not only b.
+    pub fn coefficients(&self) -> Vec<&Term> {
+        match self {
+            Self::OnSlope { a, b, .. } => vec![a, b],
+            Self::OnHeat { h, .. } => vec![h],
+        }
+    }
+}

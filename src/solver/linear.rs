@@ -1,0 +1,68 @@
+//! A linear solver that is set up once for a matrix, and then solves for one right-hand side after another.
+
+use super::auto::{accurate_choices, try_in_turn};
+use super::methods::AUTO;
+use super::{Aim, Driver, Outcome, Plan, SolverSpec, Stop, Tuning};
+use crate::linalg::Equations;
+use crate::task::{Cancelled, Task};
+use std::sync::Arc;
+
+pub struct LinearSolver {
+    eq: Equations,
+    tuning: Tuning,
+    /// The solver, or those that `auto` tries in turn.
+    specs: Vec<SolverSpec>,
+    /// A run at its start for each that has been set up. One that is never needed never is.
+    ready: Vec<Driver>,
+}
+
+pub struct Solved {
+    pub x: Vec<f64>,
+    pub outcome: Outcome,
+    pub relative_residual: f64,
+    /// In products with A. Only the first solve pays for the set-up.
+    pub work: f64,
+}
+
+impl LinearSolver {
+    pub fn new(eq: Equations, spec: &SolverSpec, tuning: Tuning) -> Self {
+        // Steering counts the iterations of one run, and here there are many.
+        let named = SolverSpec { steer: Vec::new(), ..spec.trimmed() };
+        let specs = if spec.method == AUTO { accurate_choices(&eq) } else { vec![named] };
+        Self { eq, tuning, specs, ready: Vec::new() }
+    }
+
+    /// Solves Ax = b from `start`, or from zero.
+    pub fn solve(
+        &mut self,
+        b: Vec<f64>,
+        start: Option<Arc<Vec<f64>>>,
+        stop: Stop,
+        task: &Task,
+    ) -> Result<Solved, Cancelled> {
+        let eq = Equations { b: Arc::new(b), ..self.eq.clone() };
+        let mut work = 0.0;
+        let tried = try_in_turn(&self.specs, stop, |spec, stop| {
+            let usual = Plan::new(eq.clone(), spec.clone(), stop, Aim::Solution);
+            let plan = Plan { tuning: Ok(self.tuning), start: start.clone(), ..usual };
+            let run = match self.ready.iter().find(|ready| ready.plan().spec == *spec) {
+                Some(ready) => ready.again(plan),
+                None => {
+                    let run = Driver::new(plan, task)?;
+                    work += run.setup_work();
+                    self.ready.push(run.clone());
+                    run
+                }
+            };
+            let run = run.finish(task)?;
+            work += (run.work(run.k()) - run.setup_work()).max(0.0);
+            Ok(run)
+        })?;
+        Ok(Solved {
+            x: tried.best.x(),
+            outcome: tried.outcome,
+            relative_residual: tried.best.relative_residual(),
+            work,
+        })
+    }
+}
