@@ -61,7 +61,7 @@ impl Grid {
         (k * self.axes[Dimension::Y].nodes() + j) * self.axes[Dimension::X].nodes() + i
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn position(&self, node: Node) -> Position {
         let mut position = [0.0; 3];
         for &dimension in self.directions() {
@@ -99,7 +99,7 @@ impl Grid {
         self.directions().iter().map(|&dimension| self.axes[dimension].spacing()).product()
     }
 
-    #[inline]
+    #[inline(always)]
     fn radii(&self, node: Node) -> [f64; 2] {
         match self.coordinates {
             Coordinates::Cartesian => [1.0; 2],
@@ -107,7 +107,7 @@ impl Grid {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn widths_but(&self, node: Node, left_out: Option<Dimension>) -> f64 {
         let kept = self.directions().iter().filter(|&&dimension| Some(dimension) != left_out);
         kept.map(|&dimension| self.axes[dimension].cell_width(node[dimension])).product()
@@ -118,7 +118,7 @@ impl Grid {
         self.widths_but(node, None) * self.coordinates.mean_volume_element(self.radii(node))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn face(&self, node: Node, edge: Edge) -> Face {
         let dimension = edge.dimension();
         let axis = &self.axes[dimension];

@@ -120,10 +120,7 @@ impl GridMatrix {
     }
 
     pub fn get(&self, row: usize, col: usize) -> f64 {
-        let wanted = self.place(col);
-        let mut found = 0.0;
-        self.stencil.visit_row(self.place(row), |place, value| found += if place == wanted { value } else { 0.0 });
-        found
+        self.stencil.get(self.place(row), self.place(col))
     }
 
     pub fn to_csr(&self) -> Csr {

@@ -229,6 +229,21 @@ impl Stencil {
         visit_place([AFTER, HERE, HERE], taps.through[1]);
     }
 
+    pub fn get(&self, row: usize, col: usize) -> f64 {
+        if !self.is_flat() {
+            let mut found = 0.0;
+            self.visit_row(row, |place, value| found += if place == col { value } else { 0.0 });
+            return found;
+        }
+        let across = (col / self.len + HERE).wrapping_sub(row / self.len);
+        let along = (col % self.len + HERE).wrapping_sub(row % self.len);
+        if across <= AFTER && along <= AFTER {
+            self.lines[row / self.len].tap(across, along, row % self.len)
+        } else {
+            0.0
+        }
+    }
+
     pub fn to_csr(&self) -> Csr {
         Csr::from_rows(self.size(), self.size(), |i, row| self.visit_row(i, |j, value| row.push(j, value)))
     }
