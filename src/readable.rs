@@ -64,6 +64,17 @@ pub fn superscript(number: impl ToString) -> String {
     number.to_string().chars().map(|c| c.to_digit(10).map_or('⁻', |digit| DIGITS[digit as usize])).collect()
 }
 
+pub fn subscript(number: usize) -> String {
+    number.to_string().chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?)).collect()
+}
+
+/// `18.2538` for an error of 0.0004: the digits up to the first that the error changes.
+pub fn to_within(value: f64, error: f64) -> String {
+    const MOST: usize = 8;
+    let digits = (value.abs().log10().floor() - error.log10().floor() + 1.0).clamp(2.0, MOST as f64);
+    typeset(value, if digits.is_nan() { MOST } else { digits as usize })
+}
+
 /// A spectral radius, with enough digits to show its distance from 1.
 pub fn radius(rho: f64) -> String {
     let gap = (1.0 - rho).abs();

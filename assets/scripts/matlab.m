@@ -38,6 +38,9 @@ switch kind
         M = @(r) (W + U) \ ((2 * W - D) * ((W + L) \ r));
     case 'extrapolated-gauss-seidel'
         M = @(r) omega .* ((D + L) \ r);
+    case 'splitting'
+        T = SPLITTING(spdiags(diag(A), 0, n, n), tril(A, -1), triu(A, 1), speye(n), A);
+        M = @(r) T \ r;
     case {'ic0', 'ilu0'}
         [P, Q] = ilu(A + spdiags(shift, 0, n, n));  % On a symmetric matrix this is IC(0).
         M = @(r) Q \ (P \ r);

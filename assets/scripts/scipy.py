@@ -108,6 +108,16 @@ def extrapolated():
     return lambda r: omega * solve(r)
 
 
+def splitting():
+    parts = sp.diags(A.diagonal()), sp.tril(A, -1), sp.triu(A, 1), sp.identity(n), A
+    return sla.splu(sp.csc_matrix(SPLITTING(*map(sp.csc_matrix, parts), inverse_of))).solve
+
+
+def inverse_of(matrix):
+    is_diagonal = matrix.count_nonzero() == np.count_nonzero(matrix.diagonal())
+    return sp.diags(1 / matrix.diagonal()) if is_diagonal else sla.inv(sp.csc_matrix(matrix))
+
+
 def descent():
     precondition = CORRECTIONS[PRECONDITIONER]()
 
@@ -127,6 +137,7 @@ CORRECTIONS = {
     "ssor": ssor,
     "extrapolated-gauss-seidel": extrapolated,
     "chebyshev-sor": chebyshev,
+    "splitting": splitting,
     "steepest-descent": descent,
     "ic0": ilu0,
     "ilu0": ilu0,

@@ -1,11 +1,13 @@
 //! Halving h again and again, to see the order of the discretisation.
 
 use super::error::{AnalysisError, Result, not_applicable};
+use super::extrapolation::{Limit, Regularity};
 use super::study_verdict::{Evidence, Verdict};
 use super::tight::Tight;
+use crate::formula::Formula;
 use crate::linalg::limits::check_unknowns;
 use crate::linalg::vector::norms;
-use crate::problem::{Fault, FileCache, Guess, Held, Parameters, Problem, ProblemError, Start, System};
+use crate::problem::{Fault, FileCache, Guess, Held, Mesh, Parameters, Problem, ProblemError, Start, System, bindings};
 use crate::readable::significant;
 use crate::task::Task;
 use serde::Serialize;
@@ -19,10 +21,17 @@ pub struct Level {
     pub max_error: f64,
     /// Between this level and the one before.
     pub order: Option<f64>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub probes: Vec<f64>,
+    /// Estimated, once there are three levels.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub probe_errors: Vec<Option<f64>>,
 }
 
 #[derive(Debug, Clone, Serialize)]
 pub struct GridStudy {
+    #[serde(skip)]
+    probes: Vec<Formula>,
     pub levels: Vec<Level>,
     /// From the last two levels.
     pub order: Option<f64>,
@@ -66,6 +75,21 @@ impl GridStudy {
         }
     }
 
+    fn estimate_probe_errors(&mut self, finest: &GridSolution, is_erratic: bool) {
+        let limit = |probe: usize| {
+            let values: Vec<f64> = self.levels.iter().map(|level| level.probes[probe]).collect();
+            let rounding = finest.rounding_of_reading(norms(&values).max);
+            Limit::of(&values, Regularity { expected_order: self.expected_order, is_erratic, rounding })
+        };
+        let limits: Vec<Option<Limit>> = (0..self.probes.len()).map(limit).collect();
+        for level in &mut self.levels {
+            let error = |(&value, limit): (&f64, &Option<Limit>)| {
+                limit.filter(|limit| limit.is_settled).map(|limit| limit.error_of(value))
+            };
+            level.probe_errors = level.probes.iter().zip(&limits).map(error).collect();
+        }
+    }
+
     /// What the reader must know about the errors, in whole sentences.
     pub fn remark(&self) -> Option<String> {
         let note = if self.at_rounding_level {
@@ -76,24 +100,24 @@ impl GridStudy {
         self.warning.clone().or(note.map(Into::into))
     }
 
-    /// A heading, and then the levels.
-    pub fn rows(&self) -> Vec<[String; 7]> {
-        let number = |value: f64| if value.is_nan() { "–".into() } else { significant(value, 5) };
+    /// A heading, and then the levels. Readings take the place of the error's ratios to powers of h.
+    pub fn rows(&self) -> Vec<Vec<String>> {
+        let number = |value: f64, digits| if value.is_nan() { "–".into() } else { significant(value, digits) };
+        let ratios = if self.probes.is_empty() { &["error/h", "error/h²", "error/h³"][..] } else { &[] };
         let row = |level: &Level| {
-            let [error, first, second, third] = [0, 1, 2, 3].map(|power| number(level.max_error / level.h.powi(power)));
-            [
-                level.n.to_string(),
-                number(level.h),
-                error,
-                first,
-                second,
-                third,
-                level.order.map_or("–".into(), |order| format!("{order:.2}")),
-            ]
+            let mut row = vec![level.n.to_string(), number(level.h, 5)];
+            row.extend((0..=ratios.len() as i32).map(|power| number(level.max_error / level.h.powi(power), 5)));
+            row.push(level.order.map_or("–".into(), |order| format!("{order:.2}")));
+            for (&value, error) in level.probes.iter().zip(&level.probe_errors) {
+                row.extend([number(value, 7), number(error.unwrap_or(f64::NAN), 2)]);
+            }
+            row
         };
-        let heading =
-            ["n", "h", if self.estimated { "est. error" } else { "error" }, "error/h", "error/h²", "error/h³", "order"];
-        [heading.map(String::from)].into_iter().chain(self.levels.iter().map(row)).collect()
+        let mut heading = vec!["n", "h", if self.estimated { "est. error" } else { "error" }];
+        heading.extend(ratios);
+        heading.push("order");
+        heading.extend(self.probes.iter().flat_map(|probe| [&probe.0[..], "±"]));
+        [heading.into_iter().map(String::from).collect()].into_iter().chain(self.levels.iter().map(row)).collect()
     }
 }
 
@@ -113,6 +137,7 @@ pub struct Scalable<'a> {
     pub problem: &'a Problem,
     pub parameters: &'a Parameters,
     pub start: &'a Start,
+    pub probes: &'a [Formula],
 }
 
 impl Scalable<'_> {
@@ -131,18 +156,65 @@ impl Scalable<'_> {
         Ok((system, start))
     }
 
-    fn has_staircase(&self) -> bool {
+    /// On another grid. Starting from the solution `near` it keeps a nonlinear problem on one of its solutions.
+    pub(super) fn solve(
+        &self,
+        resize: impl Fn(usize) -> usize,
+        near: Option<&GridSolution>,
+        task: &Task,
+    ) -> Result<GridSolution> {
+        let (system, start) = self.assemble(resize, task)?;
+        let carried = || near.and_then(|near| interpolated(near, &system)).map(Arc::new);
+        let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
+        let tight = Tight::solve(&system.eq, start, task)?;
+        GridSolution::new(system, tight)
+    }
+
+    pub(super) fn require_formulas(&self) -> Result<()> {
+        match self.problem.rhs() {
+            Some(_) => not_applicable(
+                "`rhs` replaces b, so the grids would not solve the same equation. Remove it for a study.",
+            ),
+            None => Ok(()),
+        }
+    }
+
+    pub(super) fn has_staircase(&self) -> bool {
         matches!(self.problem, Problem::Plate(plate) if !plate.region.is_empty() || !plate.stroke.is_empty())
     }
 
-    fn expected_order(&self) -> i32 {
+    pub(super) fn expected_order(&self) -> i32 {
         if self.has_staircase() || self.problem.upwinds() { 1 } else { 2 }
     }
 }
 
-struct GridSolution {
-    system: System,
-    x: Arc<Vec<f64>>,
+pub struct GridSolution {
+    pub(super) system: System,
+    pub(super) x: Arc<Vec<f64>>,
+    /// What rounding may amount to in u.
+    rounding: f64,
+}
+
+impl GridSolution {
+    pub fn new(system: System, tight: Tight) -> Result<Self> {
+        let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
+        let x = tight.trusted()?;
+        let nodes = system.mesh.as_ref().and_then(|mesh| mesh.grid.shape().into_iter().max()).unwrap_or(1);
+        let usual_rounding = 4.0 * f64::EPSILON * (nodes as f64).powf(1.5);
+        let rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
+        Ok(Self { system, x, rounding })
+    }
+
+    pub(super) fn mesh(&self) -> Result<&Arc<Mesh>> {
+        self.system.mesh.as_ref().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
+    }
+
+    /// What rounding may amount to in a reading of this size. Derivatives magnify it.
+    pub(super) fn rounding_of_reading(&self, size: f64) -> f64 {
+        const MAGNIFICATION: f64 = 100.0;
+        let share = self.rounding / norms(&self.x).max.max(f64::MIN_POSITIVE);
+        self.rounding.max(MAGNIFICATION * share * size)
+    }
 }
 
 /// The largest difference between two solutions at the coarser one's nodes.
@@ -173,12 +245,9 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
             return not_applicable(format!("On level {levels}, {limit}. Ask for fewer levels."));
         }
     }
-    if subject.problem.rhs().is_some() {
-        return not_applicable(
-            "`rhs` replaces b, so the grids would not solve the same equation. Remove it for a study.",
-        );
-    }
+    subject.require_formulas()?;
     let mut study = GridStudy {
+        probes: subject.probes.into(),
         levels: Vec::new(),
         order: None,
         estimated: false,
@@ -190,24 +259,26 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
     let mut previous: Option<GridSolution> = None;
     for level in 0..levels {
         task.advance(level, levels)?;
-        let (system, start) = subject.assemble(|n| halved(n, level) as usize, &task.part())?;
-        // Starting from the level before keeps a nonlinear problem on one of its solutions.
-        let carried = || previous.as_ref().and_then(|coarse| interpolated(coarse, &system)).map(Arc::new);
-        let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
-        let tight = Tight::solve(&system.eq, start, &task.part())?;
-        let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
-        let x = tight.trusted()?;
-        let mesh = system.mesh.as_ref().expect("a regridded problem has a mesh");
-        let lattice = mesh.grid.lattice();
-        let usual_rounding = 4.0 * f64::EPSILON * (lattice.nodes[0].max(lattice.nodes[1]) as f64).powf(1.5);
-        evidence.rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
-        evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, &system, &x)));
-        evidence.errors.extend(system.max_error(&x));
+        let solution = subject.solve(|n| halved(n, level) as usize, previous.as_ref(), &task.part())?;
+        let GridSolution { system, x, rounding } = &solution;
+        let mesh = solution.mesh()?;
+        evidence.rounding = *rounding;
+        evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, system, x)));
+        evidence.errors.extend(system.max_error(x));
         evidence.unplaced_jump = mesh.unplaced_jump();
-        study
-            .add(Level { n: lattice.nodes[0] - 2, h: lattice.spacing(0), max_error: f64::NAN, order: None }, &evidence);
+        let along_x = &mesh.grid.axes[0];
+        let found = Level {
+            n: along_x.intervals - 1,
+            h: along_x.spacing(),
+            max_error: f64::NAN,
+            order: None,
+            probes: system.probe_all(subject.probes, &bindings(subject.parameters), x)?,
+            probe_errors: Vec::new(),
+        };
+        study.add(found, &evidence);
+        study.estimate_probe_errors(&solution, subject.has_staircase() || evidence.unplaced_jump.is_some());
         publish(&study);
-        previous = Some(GridSolution { system, x });
+        previous = Some(solution);
     }
     Ok(study)
 }

@@ -8,7 +8,7 @@ use super::{Analyst, Derivation, young};
 use crate::readable::radius;
 use crate::solver::advice::{reordering, try_these};
 use crate::solver::methods::SOR;
-use crate::solver::{Aim, Driver, Plan, PreconditionerKind, SolverSpec, Status, Stop, Theory, Tuning};
+use crate::solver::{Aim, Driver, Knob, Plan, PreconditionerKind, SolverSpec, Status, Stop, Theory, Tuning};
 use crate::task::{Cancelled, Task};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -30,6 +30,9 @@ fn tunable(spec: &SolverSpec) -> Result<SolverSpec> {
     match spec.untuned() {
         spec if spec.method.theory == Theory::GaussSeidel => Ok(SolverSpec { method: SOR, ..spec }),
         spec if spec.has_omega() => Ok(spec),
+        spec if spec.has(Knob::Splitting) => {
+            not_applicable("M has no parameter to tune. Put one in it, as in D/w + L.")
+        }
         spec if spec.has_preconditioner() => {
             not_applicable(format!("{} has no ω. Its SSOR and multigrid preconditioners do.", spec.label()))
         }
@@ -43,16 +46,19 @@ impl Analyst {
         let least = curve.points.get(curve.lowest()).map_or(f64::INFINITY, |point| point.radius);
         let other = if spec.has_preconditioner() { "another preconditioner" } else { "a Krylov method" };
         format!(
-            "No ω makes {} converge on this system: ρ is never below {}. {}",
+            "No {} makes {} converge on this system: ρ is never below {}. {}",
+            spec.omega_name(),
             spec.label(),
             radius(least.min(1.0)),
             try_these([reordering(&self.linear), Some(other), Some("a direct method")])
         )
     }
 
-    /// (0, 2), except that Richardson's ω has the units of 1/A.
+    /// (0, 2), except that Richardson's ω has the units of 1/A, and a user's parameter has its own range.
     pub fn omega_range(&self, spec: &SolverSpec, task: &Task) -> Result<[f64; 2]> {
-        if spec.method.theory != Theory::Richardson {
+        if let Some(dial) = &spec.dial {
+            return Ok(dial.range);
+        } else if spec.method.theory != Theory::Richardson {
             return Ok([0.0, 2.0]);
         }
         let matrix = self.matrix_spectrum(task)?;
@@ -127,6 +133,7 @@ impl Analyst {
         // One ω at which the routine fails, say by overflow, is a gap in the curve and no more.
         let tolerant = |omega: f64| match evaluate(omega) {
             Err(AnalysisError::Failed(_)) => Ok(f64::INFINITY),
+            Err(AnalysisError::NotApplicable(_)) if spec.dial.is_some() => Ok(f64::INFINITY),
             found => found.map(|found| if found.0.is_nan() { f64::INFINITY } else { found.0 }),
         };
         curve.source = evaluate(within(curve.range, 0.05))?.1;

@@ -1,7 +1,7 @@
 //! The solution that errors are measured against.
 
 use super::Analyst;
-use super::error::Result;
+use super::error::{AnalysisError, Result};
 use super::tight::Tight;
 use crate::task::{Cancelled, Task};
 use std::sync::Arc;
@@ -13,6 +13,18 @@ impl Analyst {
         match start {
             Some(_) => Tight::solve(eq, start, task),
             None => self.tight.get((), task, || Tight::solve(eq, None, task)),
+        }
+    }
+
+    /// The answer to the problem, whatever its solvers do. A nonlinear one's is that which `start` leads to.
+    pub fn solution(&self, start: Option<Arc<Vec<f64>>>, task: &Task) -> Result<Tight> {
+        let tight = self.tight(start.filter(|_| self.system.eq.is_nonlinear()), task)?;
+        match tight.outcome.is_final() {
+            true => Ok(tight),
+            false => Err(AnalysisError::Failed(format!(
+                "No solution was found. {}",
+                tight.outcome.message.unwrap_or_default()
+            ))),
         }
     }
 

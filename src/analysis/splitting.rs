@@ -56,15 +56,8 @@ impl Splitting {
         Ok(dense::from_map(self.size(), task, |x, y| self.apply(x, y))?)
     }
 
-    /// Whether A and M are both symmetric, as far as two random vectors can tell.
+    /// Whether A and M both are.
     pub fn is_symmetric(&mut self) -> bool {
-        let [x, y] = [1, 2].map(|seed| vector::random(self.size(), seed));
-        let mut form = |left: &[f64], right: &[f64]| {
-            self.m.apply(&self.eq.a, right, &mut self.product);
-            [vector::dot(left, &self.product), vector::norm(left) * vector::norm(&self.product)]
-        };
-        let [one, scale] = form(&x, &y);
-        let [other, _] = form(&y, &x);
-        self.eq.a.is_symmetric() && (one - other).abs() <= 1e-12 * scale
+        self.eq.a.is_symmetric() && self.m.looks_symmetric(&self.eq.a)
     }
 }

@@ -1,6 +1,6 @@
 //! A copy of unsaved work that outlives a crash.
 //!
-//! Each window holds a lock beside its copy. The system frees the lock when the process dies, so a copy whose lock
+//! Each tab holds a lock beside its copy. The system frees the lock when the process dies, so a copy whose lock
 //! can be taken belongs to no running window.
 
 use super::document::Document;
@@ -34,13 +34,14 @@ impl Autosave {
         Self { folder: state_folder.map(|folder| folder.join("recovery")), ..Self::default() }
     }
 
-    /// The latest copy that a dead window left. It becomes this window's own, so it is never without a file.
+    /// The first copy that a dead window left. It becomes this tab's own, so it is never without a file.
     pub fn recover(&mut self) -> Option<Document> {
         let mut copies: Vec<PathBuf> =
             self.folder.as_ref()?.read_dir().ok()?.flatten().map(|entry| entry.path()).collect();
         copies.retain(|copy| copy.extension().is_some_and(|extension| extension == "toml"));
-        copies.sort_by_key(|copy| copy.metadata().and_then(|found| found.modified()).ok());
-        copies.into_iter().rev().filter_map(locked).find_map(|(copy, lock)| {
+        // A name starts with the time at which its tab was first changed.
+        copies.sort();
+        copies.into_iter().filter_map(locked).find_map(|(copy, lock)| {
             let text = std::fs::read_to_string(&copy).ok()?;
             let origin = text.lines().next()?.strip_prefix(ORIGIN).and_then(|path| serde_json::from_str(path).ok());
             let mut document = Document::new(Experiment::parse(&text, Path::new("")).ok()?, origin);
@@ -81,21 +82,20 @@ impl Autosave {
     pub fn update(&mut self, document: &Document, ctx: &Context) {
         let is_ready = self.written_at.is_none_or(|at| at.elapsed() >= INTERVAL)
             && self.writer.as_ref().is_none_or(JoinHandle::is_finished);
-        if self.folder.is_none() {
-        } else if !document.is_unsaved() {
-            self.finish(None)
-        } else if self.written.as_ref() == Some(&document.experiment) {
-        } else if is_ready {
+        let is_written = self.written.as_ref() == Some(&document.experiment);
+        if !document.is_changed() {
+            self.finish(None);
+        } else if self.folder.is_some() && !is_written && is_ready {
             self.write(document);
-        } else {
-            ctx.request_repaint_after(INTERVAL / 2)
+        } else if self.folder.is_some() && !is_written {
+            ctx.request_repaint_after(INTERVAL / 2);
         }
     }
 
     /// Leaves a whole copy of an unsaved document behind, and otherwise nothing.
     pub fn finish(&mut self, document: Option<&Document>) {
         self.writer.take().map(JoinHandle::join);
-        if let Some(document) = document.filter(|document| document.is_unsaved()) {
+        if let Some(document) = document.filter(|document| document.is_changed()) {
             self.write(document);
             self.writer.take().map(JoinHandle::join);
         } else if let Some((copy, lock)) = self.copy.take() {

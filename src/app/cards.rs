@@ -32,3 +32,26 @@ pub fn split(ui: &mut Ui, name: &str, rect: Rect, axis: usize, at: f32) -> ([Rec
     let response = ui.interact(gap, ui.scope_id().with(name), Sense::DRAG).on_hover_and_drag_cursor(cursor);
     (parts, response.interact_pointer_pos().filter(|_| response.dragged()).map_or(0.0, |pointer| pointer[axis] - at))
 }
+
+/// A line of news that floats over the window, centred above `foot`.
+pub fn floating<R>(
+    ctx: &egui::Context,
+    name: &str,
+    foot: egui::Pos2,
+    has_controls: bool,
+    contents: impl FnOnce(&mut Ui) -> R,
+) -> R {
+    const WIDEST: f32 = 480.0;
+    let area = egui::Area::new(egui::Id::unique(name))
+        .pivot(egui::Align2::CENTER_BOTTOM)
+        .fixed_pos(foot)
+        .interactable(has_controls);
+    let framed = |ui: &mut Ui| {
+        ui.set_max_width(WIDEST);
+        egui::Frame::popup(ui.style())
+            .inner_margin(egui::Margin::symmetric(12, 6))
+            .show(ui, |ui| ui.horizontal(contents).inner)
+            .inner
+    };
+    area.show(ctx, framed).inner
+}

@@ -1,9 +1,11 @@
 //! The keys, and carrying out what has been asked for.
 
-use super::dialogs::Dialog;
-use super::requests::{Command, Pick};
+use super::App;
+use super::dialogs::{Dialog, Next};
+use super::document::{Beginning, Document};
+use super::requests::{Command, Pick, ProblemKind};
 use super::timeline::Move;
-use super::{App, panes};
+use crate::experiment::lessons;
 use crate::problem::Problem;
 use eframe::egui::{self, Context, Event, Key, KeyboardShortcut, Modifiers, ViewportCommand};
 
@@ -20,6 +22,11 @@ pub fn shortcuts() -> Vec<Shortcut> {
     let shifted = Modifiers::COMMAND | Modifiers::SHIFT;
     let all = [
         (shifted, Key::S, Command::Pick(Pick::SaveAs), "Save as"),
+        (shifted, Key::T, Command::ReopenTab, "Reopen the tab that was closed"),
+        (shifted, Key::Tab, Command::NextTab(-1), "The previous tab"),
+        (command, Key::Tab, Command::NextTab(1), "The next tab"),
+        (command, Key::N, Command::New(None), "A blank problem in a new tab"),
+        (command, Key::W, Command::CloseTab(None), "Close the tab"),
         (command, Key::S, Command::Save, "Save"),
         (command, Key::O, Command::Pick(Pick::Open), "Open"),
         (command, Key::L, Command::TypePath, "Open a typed path"),
@@ -49,9 +56,13 @@ pub fn shortcuts() -> Vec<Shortcut> {
         .collect()
 }
 
+fn cycled(index: usize, step: isize, count: usize) -> usize {
+    (index as isize + step).rem_euclid(count as isize) as usize
+}
+
 impl App {
     pub(super) fn take_input(&mut self, ctx: &Context) {
-        if ctx.input(|input| input.viewport().close_requested()) && !self.may_close && self.document.is_unsaved() {
+        if ctx.input(|input| input.viewport().close_requested()) && self.tabs.first_unsaved().is_some() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
             self.desk.commands.push(Command::Quit);
         }
@@ -76,9 +87,10 @@ impl App {
         }
         if !has_focus && ctx.input(|input| input.key_pressed(Key::Escape)) {
             self.desk.brush.tool = None;
-            self.panes.restore();
+            self.tabs.front.panes.restore();
         }
-        let wants_cells = matches!(self.document.experiment.problem, Problem::Matrix(_));
+        let takes_lists = std::mem::take(&mut self.desk.takes_lists);
+        let wants_cells = !takes_lists && matches!(self.tabs.front.document.experiment.problem, Problem::Matrix(_));
         let is_table = |event: &mut Event| matches!(event, Event::Paste(text) if !is_typing || (wants_cells && text.trim().contains(['\n', '\t', '['])));
         if let Some(Event::Paste(text)) = ctx.input_mut(|input| input.events.extract_if(.., is_table).last()) {
             ctx.memory_mut(|memory| memory.stop_text_input());
@@ -90,32 +102,53 @@ impl App {
         for command in std::mem::take(&mut self.desk.commands) {
             match command {
                 Command::Open(path) => self.open(path, Default::default()),
-                Command::Preset(index) => {
-                    self.offer(super::Document::new(crate::experiment::lessons::PRESETS[index].experiment(), None))
+                // The file that is being chosen is for the tab in front.
+                Command::Preset(_)
+                | Command::Example(_)
+                | Command::New(_)
+                | Command::SwitchTo(_)
+                | Command::NextTab(_)
+                | Command::CloseTab(_)
+                | Command::ReopenTab
+                    if self.errands.is_picking() =>
+                {
+                    self.errands.notify("Close the file dialog first.")
                 }
+                Command::Preset(index) => {
+                    self.open_tab(Document::begun_as(Beginning::Example, lessons::PRESETS[index].experiment()))
+                }
+                Command::Example(kind) => self.open_example(kind),
+                Command::New(kind) => {
+                    let kind = kind.unwrap_or(ProblemKind::of(&self.experiment().problem));
+                    self.open_tab(Document::new(kind.blank(), None));
+                }
+                Command::SwitchTo(place) => self.switch_to(place),
+                Command::NextTab(step) => self.switch_to(cycled(self.tabs.place, step, self.tabs.count())),
+                Command::CloseTab(place) => self.close_tab(place.unwrap_or(self.tabs.place)),
+                Command::ReopenTab => self.reopen_tab(),
+                Command::ExportFigure(view) => self.begin_figure(view, ctx),
                 Command::Pick(pick) => self.pick(pick),
                 Command::TypePath => {
                     self.dialog = Some(Dialog::Path { pick: Pick::Open, text: String::new(), is_fallback: false })
                 }
                 Command::Reload => self.live.reset(),
                 Command::Save => self.save(None),
-                Command::Quit if self.document.is_unsaved() && !self.may_close => {
-                    self.dialog = Some(Dialog::Unsaved(super::dialogs::Next::Quit))
+                Command::Quit if let Some(place) = self.tabs.first_unsaved() => {
+                    self.switch_to(place);
+                    self.dialog = Some(Dialog::Unsaved(Next::Quit));
                 }
                 Command::Quit => ctx.send_viewport_cmd(ViewportCommand::Close),
-                Command::Undo | Command::Redo => self.document.step(command == Command::Redo),
+                Command::Undo | Command::Redo => self.tabs.front.document.step(command == Command::Redo),
                 Command::RequestPaste => ctx.send_viewport_cmd(ViewportCommand::RequestPaste),
                 Command::EditNotes => self.dialog = Some(Dialog::Notes),
                 Command::Show(view) => {
-                    panes::select(&mut self.experiment().view, view);
-                    self.panes.reveal(view);
+                    let tab = &mut self.tabs.front;
+                    tab.panes.reveal(&mut tab.document.experiment.view, view);
                 }
                 Command::Timeline(action) => self.desk.timeline.apply(action),
                 Command::NextSolver(step) => {
                     let experiment = self.experiment();
-                    experiment.view.solver =
-                        (experiment.selected() as isize + step).rem_euclid(experiment.solvers.len() as isize) as usize
-                            + 1;
+                    experiment.view.solver = cycled(experiment.selected(), step, experiment.solvers.len()) + 1;
                 }
                 Command::LargeText => self.desk.settings.large_text ^= true,
                 Command::ProblemPanel => self.desk.settings.shows_problem ^= true,

@@ -1,19 +1,21 @@
 //! The questions and messages that hold the window until they are answered.
 
 use super::commands::shortcuts;
+use super::export_dialog::ExportDialog;
 use super::files::Origin;
+use super::lists::ways_to_read;
 use super::requests::Pick;
 use super::theme::Palette;
 use super::widgets::{self, About, button, primary_button};
-use super::{App, Command, Document};
+use super::{App, Command};
 use crate::experiment::export::{Companions, Content};
-use crate::formats::{Hints, Question};
+use crate::formats::Question;
 use eframe::egui::{self, Context, Key, Modal, RichText, ScrollArea, Ui};
 use std::path::PathBuf;
 
 /// What waits on the question about unsaved work.
 pub enum Next {
-    Open(Box<Document>),
+    CloseTab,
     Quit,
 }
 
@@ -35,26 +37,10 @@ pub enum Dialog {
     Failure(String),
     /// Something was done, but there is more to know.
     Caution(String),
+    Figure(Box<ExportDialog>),
     Notes,
     Shortcuts,
     About,
-}
-
-/// Previews each reading of a file. Returns the hints of the one that was chosen.
-pub fn readings(ui: &mut Ui, question: &Question) -> Option<Hints> {
-    let mut chosen = None;
-    for reading in &question.readings {
-        if ui
-            .add(egui::Button::new(widgets::sentence(&reading.description)).wrap())
-            .on_hover_text("Read the file this way")
-            .clicked()
-        {
-            chosen = Some(reading.hints.clone());
-        }
-        ui.add(egui::Label::new(RichText::new(&reading.preview).monospace().weak()).truncate())
-            .on_hover_text(RichText::new(&reading.preview).monospace());
-    }
-    chosen
 }
 
 /// A path as people paste it: in quotes, or from the home folder.
@@ -93,18 +79,14 @@ fn about(ui: &mut Ui) {
 }
 
 impl App {
+    /// Closes the tab in front, which has been saved or given up.
     fn proceed(&mut self, next: Next) {
-        match next {
-            Next::Open(document) => self.replace(*document),
-            Next::Quit => {
-                self.may_close = true;
-                self.desk.commands.push(Command::Quit);
-            }
-        }
+        self.discard_front();
+        self.desk.commands.extend(matches!(next, Next::Quit).then_some(Command::Quit));
     }
 
     fn ask_unsaved(&mut self, ui: &mut Ui, next: Next) -> Option<Dialog> {
-        ui.label(format!("“{}” has changes that are not saved.", self.document.name()));
+        ui.label(format!("“{}” has changes that are not saved.", self.tabs.front.document.name()));
         let [save, discard, cancel] = ui
             .horizontal(|ui| {
                 [
@@ -165,7 +147,7 @@ impl App {
         let experiment = self.experiment();
         widgets::text_field(
             ui,
-            About("Title", "Shown at the top of the window"),
+            About("Title", "Shown on the tab"),
             &mut experiment.title,
             ui.available_width(),
             "Title",
@@ -185,9 +167,10 @@ impl App {
         match dialog {
             Dialog::Unsaved(next) => return self.ask_unsaved(ui, next),
             Dialog::Path { pick, text, is_fallback } => return self.ask_path(ui, pick, text, is_fallback),
+            Dialog::Figure(dialog) => return self.ask_figure(ui, dialog).map(Dialog::Figure),
             Dialog::Question(ref origin, ref question) => {
                 ui.label(&question.prompt);
-                if let Some(hints) = scrolled.show(ui, |ui| readings(ui, question)).inner {
+                if let Some(hints) = scrolled.show(ui, |ui| ways_to_read(ui, question)).inner {
                     match origin.clone() {
                         Origin::Opened(path) => self.open(path, hints),
                         Origin::Pasted(text) => self.paste(text, hints),
@@ -225,7 +208,7 @@ impl App {
     pub(super) fn show_dialog(&mut self, ctx: &Context) {
         if self.dialog.is_none()
             && !self.errands.is_picking()
-            && let Some(next) = self.after_saving.take().filter(|_| !self.document.is_unsaved())
+            && let Some(next) = self.after_saving.take().filter(|_| !self.tabs.front.document.is_unsaved())
         {
             self.proceed(next);
             ctx.request_repaint();
@@ -238,6 +221,7 @@ impl App {
             Dialog::Replace { .. } => "Replace a file?".into(),
             Dialog::Caution(_) => "Done, with a warning".into(),
             Dialog::Failure(_) => "That did not work".into(),
+            Dialog::Figure(dialog) => format!("Export {}", dialog.order.view.info().title),
             Dialog::Notes => "Title and notes".into(),
             Dialog::Shortcuts => "Shortcuts".into(),
             Dialog::About => "relaxlab".into(),

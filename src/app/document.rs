@@ -4,7 +4,16 @@ use crate::experiment::Experiment;
 use eframe::egui::Id;
 use std::path::PathBuf;
 
+/// Where an experiment came from, which decides whether changes to it are work to be saved.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Beginning {
+    Own,
+    Example,
+    Lesson,
+}
+
 pub struct Document {
+    pub beginning: Beginning,
     pub experiment: Experiment,
     pub path: Option<PathBuf>,
     /// As it is on disk, or as it was opened. `None` for restored work.
@@ -19,9 +28,9 @@ pub struct Document {
 
 /// What is on show is no edit.
 fn differ(a: &Experiment, b: &Experiment) -> bool {
-    let Experiment { title, notes, parameters, problem, start, stop, solvers, view: _ } = a;
-    (title, notes, parameters, problem, start, stop, solvers)
-        != (&b.title, &b.notes, &b.parameters, &b.problem, &b.start, &b.stop, &b.solvers)
+    let Experiment { title, notes, probes, parameters, problem, start, stop, solvers, view: _ } = a;
+    (title, notes, probes, parameters, problem, start, stop, solvers)
+        != (&b.title, &b.notes, &b.probes, &b.parameters, &b.problem, &b.start, &b.stop, &b.solvers)
 }
 
 impl Document {
@@ -31,6 +40,7 @@ impl Document {
             settled: experiment.clone(),
             experiment,
             path,
+            beginning: Beginning::Own,
             undo: Vec::new(),
             redo: Vec::new(),
             typed_in: None,
@@ -45,8 +55,27 @@ impl Document {
             .unwrap_or_else(|| "Untitled".into())
     }
 
-    pub fn is_unsaved(&self) -> bool {
+    pub fn begun_as(beginning: Beginning, experiment: Experiment) -> Self {
+        Self { beginning, ..Self::new(experiment, None) }
+    }
+
+    pub fn differs_from(&self, other: &Experiment) -> bool {
+        differ(&self.experiment, other)
+    }
+
+    pub fn is_changed(&self) -> bool {
         self.saved.as_ref().is_none_or(|saved| differ(saved, &self.experiment))
+    }
+
+    /// A lesson is there to be played with, until its title or notes make it the user's own.
+    pub fn is_a_lesson(&self) -> bool {
+        let has_its_words =
+            |saved: &Experiment| saved.title == self.experiment.title && saved.notes == self.experiment.notes;
+        self.beginning == Beginning::Lesson && self.saved.as_ref().is_some_and(has_its_words)
+    }
+
+    pub fn is_unsaved(&self) -> bool {
+        self.is_changed() && !self.is_a_lesson()
     }
 
     /// Makes the changes so far a step of undo. A drag or a stroke counts once it ends, and typing in one field once.

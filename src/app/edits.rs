@@ -4,9 +4,43 @@ use super::settings::TuningMode;
 use super::timeline::Timeline;
 use crate::analysis::why::Fix;
 use crate::experiment::Experiment;
-use crate::problem::{Problem, Reorder};
+use crate::formula::Formula;
+use crate::problem::{Parameter, Parameters, Problem, Reorder};
 use crate::solver::methods::{GAUSS_SEIDEL, SOR};
-use crate::solver::{Omega, Rule, SolverSpec, Steer};
+use crate::solver::{Knob, Omega, Rule, SolverSpec, Steer};
+
+/// Sets the selected solver's ω, or the parameter that stands for it.
+pub fn tune(experiment: &mut Experiment, omega: f64, timeline: &mut Timeline) {
+    let selected = experiment.selected();
+    if !set_dial(experiment, omega) {
+        set_omega(&mut experiment.solvers[selected], omega, timeline);
+    }
+}
+
+/// Returns whether the selected solver has a parameter in place of ω.
+fn set_dial(experiment: &mut Experiment, value: f64) -> bool {
+    let selected = experiment.selected();
+    let dial = experiment.solver(selected).dial;
+    let Some(parameter) = dial.and_then(|dial| experiment.parameters.get_mut(&dial.name)) else { return false };
+    parameter.value = value;
+    experiment.solvers[selected].omega = None;
+    true
+}
+
+/// Gives a splitting that has just been chosen an M to start from, with a parameter of its own.
+pub fn complete_splitting(spec: &mut SolverSpec, parameters: &mut Parameters) {
+    if spec.has(Knob::Splitting) && spec.m.is_none() {
+        let mut names = ["w".into()].into_iter().chain((2..).map(|number| format!("w{number}")));
+        let w: String = names.find(|name| !parameters.contains_key(name)).unwrap_or_default();
+        let m =
+            if spec.has_preconditioner() { format!("(D/{w} + L)*inv(D)*(D/{w} + U)") } else { format!("D/{w} + L") };
+        spec.m = Some(Formula(m));
+        parameters.insert(w, TUNABLE);
+    }
+}
+
+/// A new parameter of a splitting.
+pub const TUNABLE: Parameter = Parameter { value: 1.0, min: Some(0.0), max: Some(2.0), log: false };
 
 /// Sets ω from the start, or when steering from the playhead on.
 pub fn set_omega(spec: &mut SolverSpec, omega: f64, timeline: &mut Timeline) {
@@ -41,6 +75,11 @@ pub fn remove(experiment: &mut Experiment, index: usize) {
 }
 
 pub fn apply(fix: &Fix, experiment: &mut Experiment) {
+    if let Fix::SetOmega(omega) = fix
+        && set_dial(experiment, *omega)
+    {
+        return;
+    }
     let selected = experiment.selected();
     let spec = &mut experiment.solvers[selected];
     match (fix, &mut experiment.problem) {
@@ -48,7 +87,11 @@ pub fn apply(fix: &Fix, experiment: &mut Experiment) {
         (Fix::Precondition(kind), _) => spec.preconditioner = *kind,
         (Fix::Switch(other), _) => *spec = SolverSpec { colour: spec.colour, ..other.clone() },
         (Fix::ScaleRows(scaled), _) => {
-            *spec = SolverSpec { colour: spec.colour, ..scaled.clone() };
+            spec.scale_rows = scaled.scale_rows;
+            spec.preconditioner = scaled.preconditioner;
+            if spec.method != scaled.method {
+                *spec = SolverSpec { colour: spec.colour, ..scaled.clone() };
+            }
             experiment.stop.rule = Rule::ScaledResidual;
         }
         (Fix::Tighten(tol), _) => experiment.stop.tol = *tol,

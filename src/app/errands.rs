@@ -1,9 +1,11 @@
 //! One-off background jobs, such as reading or writing a file, and the line of news about them.
 
+use super::cards::floating;
 use super::files::Done;
+use super::freshness::PATIENCE;
 use super::widgets::{self, About, Icon};
 use crate::task::Task;
-use eframe::egui::{Context, Label, RichText, Sense, Ui, vec2};
+use eframe::egui::{Context, Label, Pos2, Sense, Ui, vec2};
 
 use std::time::{Duration, Instant};
 
@@ -69,30 +71,29 @@ impl Errands {
         self.news = Some((news.into(), Instant::now()));
     }
 
-    /// Returns whether there was anything to show.
-    pub fn show_news(&mut self, ui: &mut Ui) -> bool {
-        const LINGER: Duration = Duration::from_secs(8);
-        let Some(index) = self.running.iter().position(|errand| errand.doing.is_some()) else {
-            self.news.take_if(|news| news.1.elapsed() >= LINGER);
-            return self.news.as_ref().is_some_and(|(news, since)| {
-                ui.add(Label::new(RichText::new(news).color(ui.visuals().hyperlink_color)).truncate());
-                ui.ctx().request_repaint_after(LINGER.saturating_sub(since.elapsed()));
-                true
-            });
-        };
-        ui.ctx().request_repaint_after(Duration::from_millis(100));
-        let errand = &self.running[index];
-        if errand.began.elapsed() < Duration::from_millis(200) {
-            return false;
-        }
-        let cancelled =
-            widgets::icon_button(ui, Icon::Close, About("Cancel", "Stop, and leave everything as it was")).clicked();
+    /// Returns whether the user cancelled it.
+    fn show_progress(ui: &mut Ui, errand: &Errand) -> bool {
+        ui.weak(errand.doing.clone().unwrap_or_default());
         let (bar, _) = ui.allocate_exact_size(vec2(120.0, 5.0), Sense::hover());
         widgets::progress_bar(ui, bar, errand.task.progress());
-        ui.add(Label::new(RichText::new(errand.doing.clone().unwrap_or_default()).weak()).truncate());
-        if cancelled {
-            self.running.remove(index).task.cancel();
+        widgets::icon_button(ui, Icon::Close, About("Cancel", "Stop, and leave everything as it was")).clicked()
+    }
+
+    /// Floats above `foot`, so that it moves nothing.
+    pub fn show_news(&mut self, foot: Pos2) {
+        const LINGER: Duration = Duration::from_secs(6);
+        self.news.take_if(|news| news.1.elapsed() >= LINGER);
+        if let Some(index) = self.running.iter().position(|errand| errand.doing.is_some()) {
+            self.ctx.request_repaint_after(PATIENCE / 2);
+            let errand = &self.running[index];
+            if errand.began.elapsed() >= PATIENCE
+                && floating(&self.ctx, "progress", foot, true, |ui| Self::show_progress(ui, errand))
+            {
+                self.running.remove(index).task.cancel();
+            }
+        } else if let Some((news, since)) = &self.news {
+            floating(&self.ctx, "news", foot, false, |ui| ui.add(Label::new(news.trim()).wrap()));
+            self.ctx.request_repaint_after(LINGER.saturating_sub(since.elapsed()));
         }
-        true
     }
 }

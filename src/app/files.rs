@@ -1,11 +1,11 @@
 //! Opening, pasting, saving and exporting. Nothing replaces the user's work until it has been read in full.
 
-use super::dialogs::{Dialog, Next};
-use super::requests::{Export, Pick, name_of};
-use super::{App, Document};
+use super::dialogs::Dialog;
+use super::requests::{Export, Pick, ProblemKind, name_of};
+use super::{App, Beginning, Document};
 use crate::experiment::export::{Companions, Content, ExportError, Exported, export};
-use crate::experiment::{Experiment, View, is_experiment};
-use crate::figure::{Theme, save};
+use crate::experiment::{Experiment, is_experiment};
+use crate::figure::save;
 use crate::formats::{self, Context, FormatError, Hints, Loaded, Purpose, Question};
 use crate::linalg::Operator;
 use crate::problem::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
@@ -73,13 +73,11 @@ fn read(path: &Path, hints: Hints, files: &FileCache, task: &Task) -> Done {
         experiment.view.solver = 2;
         experiment.stop.max_iterations = 10_000;
     }
-    Done::Opened(
-        Box::new(Document::new(
-            experiment,
-            is_own_file.then(|| std::path::absolute(path).unwrap_or_else(|_| path.into())),
-        )),
-        path.into(),
-    )
+    let file = is_own_file.then(|| std::path::absolute(path).unwrap_or_else(|_| path.into()));
+    let beginning = if path.is_file() { Beginning::Own } else { Beginning::Lesson };
+    let mut document = Document::new(experiment, file);
+    document.beginning = beginning;
+    Done::Opened(Box::new(document), path.into())
 }
 
 impl App {
@@ -107,45 +105,35 @@ impl App {
     }
 
     fn take_paste(&mut self, Loaded { matrix, rhs, notes }: Loaded) {
-        let experiment = self.experiment();
-        let news = match matrix.to_vector().filter(|values| values.len() > 1) {
-            Some(values) => {
-                *experiment.problem.rhs_mut() = Some(Rhs::Values(values.into()));
-                "Pasted as the right-hand side.".into()
-            }
-            None => {
-                experiment.problem = Problem::Matrix(MatrixProblem::embedding(&matrix, rhs));
-                experiment.start.guess = Guess::Zero;
-                format!("Pasted a {0} × {0} matrix. {1}", matrix.rows(), notes.join(" "))
-            }
-        };
-        self.errands.notify(&news);
-    }
-
-    /// Replaces the open experiment, after asking if that has unsaved work.
-    pub(super) fn offer(&mut self, document: Document) {
-        match self.document.is_unsaved() {
-            true => self.dialog = Some(Dialog::Unsaved(Next::Open(Box::new(document)))),
-            false => self.replace(document),
+        if let Some(values) = matrix.to_vector().filter(|values| values.len() > 1) {
+            *self.experiment().problem.rhs_mut() = Some(Rhs::Values(values.into()));
+            return self.errands.notify("Pasted as the right-hand side.");
         }
+        if ProblemKind::of(&self.experiment().problem) != ProblemKind::Matrix {
+            let mut blank = ProblemKind::Matrix.blank();
+            blank.view = Default::default();
+            self.open_tab(Document::new(blank, None));
+        }
+        let experiment = self.experiment();
+        experiment.problem = Problem::Matrix(MatrixProblem::embedding(&matrix, rhs));
+        experiment.start.guess = Guess::Zero;
+        self.errands.notify(&format!("Pasted a {0} × {0} matrix. {1}", matrix.rows(), notes.join(" ")));
     }
 
     pub(super) fn save(&mut self, to: Option<PathBuf>) {
-        // Another kind of problem is other work, which must not replace the file unasked.
-        let Document { experiment, saved, path, .. } = &self.document;
-        let kind = |experiment: &Experiment| std::mem::discriminant(&experiment.problem);
-        let is_same_work = saved.as_ref().is_none_or(|saved| kind(saved) == kind(experiment));
-        let Some(path) = to.or(path.clone().filter(|_| is_same_work)) else { return self.pick(Pick::SaveAs) };
+        let Some(path) = to.or(self.tabs.front.document.path.clone()) else { return self.pick(Pick::SaveAs) };
         let timeline = &self.desk.timeline;
-        self.document.experiment.view.k = (!timeline.is_playing && timeline.shown_k() > 0).then(|| timeline.shown_k());
-        if let Err(error) = self.document.experiment.save(&path) {
+        self.tabs.front.document.experiment.view.k =
+            (!timeline.is_playing && timeline.shown_k() > 0).then(|| timeline.shown_k());
+        if let Err(error) = self.tabs.front.document.experiment.save(&path) {
             self.dialog = Some(Dialog::Failure(error.to_string()));
             return;
         }
         self.errands.notify(&format!("Saved {}.", name_of(&path)));
         self.desk.settings.remember(&path);
-        self.document.saved = Some(self.document.experiment.clone());
-        self.document.path = Some(path);
+        self.tabs.front.document.beginning = Beginning::Own;
+        self.tabs.front.document.saved = Some(self.tabs.front.document.experiment.clone());
+        self.tabs.front.document.path = Some(path);
     }
 
     pub(super) fn pick(&mut self, pick: Pick) {
@@ -158,10 +146,10 @@ impl App {
         if let Some(folder) = self.desk.settings.last_folder() {
             dialog = dialog.set_directory(folder);
         }
-        let subject = if let Pick::Figure { view, .. } = &pick {
-            format!("{} {}", self.document.name(), view.info().title)
+        let subject = if let (Pick::Figure(_), Some(order)) = (&pick, &self.figure) {
+            format!("{} {}", self.tabs.front.document.name(), order.view.info().title)
         } else {
-            self.document.name()
+            self.tabs.front.document.name()
         };
         // The future is made on this thread, as some systems require, and awaited on another.
         let chosen: std::pin::Pin<Box<dyn Future<Output = Option<rfd::FileHandle>> + Send>> = match pick.extensions() {
@@ -179,7 +167,7 @@ impl App {
 
     pub(super) fn export(&mut self, content: Option<Content>, to: PathBuf, companions: Companions) {
         let files = self.live.files.clone();
-        let snapshot = self.document.experiment.clone();
+        let snapshot = self.tabs.front.document.experiment.clone();
         self.errands.start(Some(format!("Writing {}", name_of(&to))), move |task| {
             match export(&snapshot, content, &to, companions, &files, task) {
                 Ok(Exported { files, warning, notes }) => {
@@ -200,7 +188,7 @@ impl App {
 
     pub(super) fn use_path(&mut self, pick: Pick, path: PathBuf) {
         let files = self.live.files.clone();
-        let snapshot = self.document.experiment.clone();
+        let snapshot = self.tabs.front.document.experiment.clone();
         let doing = Some(format!("Writing {}", name_of(&path)));
         let absolute = std::path::absolute(&path).unwrap_or_else(|_| path.clone());
         match pick {
@@ -222,16 +210,9 @@ impl App {
                 .for_each(|path| path.clone_from(&absolute)),
             Pick::SaveAs => self.save(Some(absolute)),
             Pick::Export(Export { content, .. }) => self.export(content, path, Companions::Keep),
-            Pick::Figure { view, is_animated } => {
-                let k = Some(self.desk.timeline.shown_k()).filter(|_| !is_animated && view != View::Convergence);
-                let request = save::FigureOrder {
-                    view,
-                    size: [560.0, 420.0],
-                    theme: Theme::LIGHT,
-                    moment: crate::figure::views::Moment { k, ..self.panes.moment(&self.desk) },
-                    window: self.panes.zoom(view),
-                };
-                self.errands.start(doing, move |task| match save::save(&snapshot, request, &path, &files, task) {
+            Pick::Figure(_) => {
+                let Some(order) = self.figure.take() else { return };
+                self.errands.start(doing, move |task| match save::save(&snapshot, &order, &path, &files, task) {
                     Ok(()) => Done::Written(format!("Wrote {}.", name_of(&path))),
                     Err(error) => Done::Failed(error.to_string()),
                 });
@@ -257,7 +238,7 @@ impl App {
             }
             Done::Opened(document, path) => {
                 self.desk.settings.remember(&path);
-                self.offer(*document);
+                self.open_tab(*document);
             }
             Done::Pasted(loaded) => self.take_paste(loaded),
             Done::Unsure(origin, question) => self.dialog = Some(Dialog::Question(origin, question)),

@@ -64,7 +64,7 @@ impl Window {
     /// The run that the window would show as current.
     pub fn run(&mut self, solver: usize) -> Option<Arc<Run>> {
         let app = self.0.state_mut();
-        app.live.of(&app.document.experiment).run(solver).current().cloned()
+        app.live.of(&app.tabs.front.document.experiment).run(solver).current().cloned()
     }
 
     /// Runs frames until each view shows complete results of the present experiment.
@@ -72,7 +72,8 @@ impl Window {
         loop {
             self.frame_time();
             let app = self.0.state_mut();
-            let mut scene = Scene::new(app.live.of(&app.document.experiment), app.panes.moment(&app.desk));
+            let mut scene =
+                Scene::new(app.live.of(&app.tabs.front.document.experiment), app.tabs.front.panes.moment(&app.desk));
             if views.iter().all(|&view| scene.show(view).freshness == Freshness::default()) {
                 return;
             }

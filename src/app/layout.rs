@@ -3,7 +3,7 @@
 use super::cards::{GAP, card, split};
 use super::theme::{Palette, bold};
 use super::widgets::{self, About, Icon};
-use super::{App, Command, Desk, solvers};
+use super::{App, Command, Desk, readings, solvers};
 use crate::experiment::{Experiment, lessons};
 use eframe::egui::{self, Align, Layout, Rect, ScrollArea, Ui, vec2};
 
@@ -53,37 +53,50 @@ impl App {
         let (top, body) = whole.split_top_bottom_at_y(whole.min.y + MENU_HEIGHT);
         card(ui, "menu", top.expand2(vec2(8.0, 8.0)).with_max_y(top.max.y), vec2(14.0, 0.0), |ui| {
             ui.add_space(13.0);
-            self.menu_bar(ui, top);
+            self.menu_bar(ui);
         });
         let (mut middle, bottom) = body.shrink(GAP).split_top_bottom_at_y(body.max.y - GAP - TIMELINE_HEIGHT);
         middle.max.y -= GAP;
+        let foot = middle.center_bottom() - vec2(0.0, 10.0);
+        self.errands.show_news(foot);
+        let id = self.tabs.front.id;
+        ui.push_id(id, |ui| self.lay_out_tab(ui, middle, bottom));
+    }
+
+    fn lay_out_tab(&mut self, ui: &mut Ui, mut middle: Rect, bottom: Rect) {
+        const NARROWEST_PANEL: f32 = 236.0;
+        let tab = &mut self.tabs.front;
         // The panels read the results of the state that the frame began with, while they edit the next one.
-        let shown = self.document.experiment.clone();
-        let experiment = &mut self.document.experiment;
+        let shown = tab.document.experiment.clone();
+        let experiment = &mut tab.document.experiment;
         let desk = &mut self.desk;
         let mut results = self.live.of(&shown);
-        let width = |wanted: f32| wanted.clamp(236.0, (0.24 * whole.width()).max(236.0));
-        if !self.panes.is_maximised() && desk.settings.shows_problem {
+        let widest = (0.24 * middle.width()).max(NARROWEST_PANEL);
+        let width = |wanted: f32| wanted.clamp(NARROWEST_PANEL, widest);
+        let resize = |wanted: &mut f32, by: f32| *wanted = if by == 0.0 { *wanted } else { width(width(*wanted) + by) };
+        if !tab.panes.is_maximised() && desk.settings.shows_problem {
             let ([left, rest], moved) =
                 split(ui, "problem gap", middle, 0, middle.min.x + width(desk.settings.panels[0]));
-            desk.settings.panels[0] =
-                if moved == 0.0 { desk.settings.panels[0] } else { width(width(desk.settings.panels[0]) + moved) };
+            resize(&mut desk.settings.panels[0], moved);
             card(ui, "problem", left, vec2(12.0, 10.0), |ui| {
-                self.problem_panel.show(ui, experiment, &mut results, desk)
+                tab.problem_panel.show(ui, experiment, &mut results, desk)
             });
             middle = rest;
         }
         let ([rest, right], moved) = split(ui, "solver gap", middle, 0, middle.max.x - width(desk.settings.panels[1]));
-        desk.settings.panels[1] =
-            if moved == 0.0 { desk.settings.panels[1] } else { width(width(desk.settings.panels[1]) - moved) };
-        card(ui, "solvers", right, vec2(10.0, 10.0), |ui| solvers::show(ui, experiment, &mut results, desk));
+        resize(&mut desk.settings.panels[1], -moved);
+        card(ui, "solvers", right, vec2(10.0, 10.0), |ui| {
+            readings::show(ui, experiment, &mut results);
+            solvers::show(ui, experiment, &mut results, desk);
+        });
         middle = rest;
         card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
+        tab.slow_notice.show(ui.ctx(), middle.center_bottom() - vec2(0.0, 56.0), experiment, &mut results);
         if !experiment.notes.trim().is_empty() {
             middle.min.y += notes(ui, middle, experiment, desk);
         }
         // Asking again lets the views show this frame's edits at once.
         let edited = experiment.clone();
-        self.panes.show(ui, middle, experiment, self.live.of(&edited), desk);
+        tab.panes.show(ui, middle, experiment, self.live.of(&edited), desk);
     }
 }

@@ -1,14 +1,18 @@
-//! The menu bar, with the title and news of background work.
+//! The menu bar, with the tabs.
 
 use super::commands::shortcuts;
-use super::requests::{Export, Pick};
+use super::requests::{Export, Pick, ProblemKind};
 use super::settings::{Appearance, Settings};
 use super::theme::Palette;
-use super::{App, Command, panes};
+use super::widgets::About;
+use super::{App, Command, panes, tab_strip};
 use crate::choice::Choice;
 use crate::experiment::export::Content;
-use crate::experiment::{View, lessons};
-use eframe::egui::{self, Align, Align2, Button, FontId, Layout, Rect, Ui};
+use crate::experiment::{Experiment, View, lessons};
+use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Ui};
+
+/// For the new-tab button and the choice of panes.
+const ROOM_AT_THE_RIGHT: f32 = 200.0;
 
 struct Menu<'a> {
     commands: &'a mut Vec<Command>,
@@ -38,6 +42,11 @@ impl Menu<'_> {
                 "The selected solver's last iterate",
                 data(Content::Solution, &["csv", "mtx", "npy", "npz", "mat"]),
             ),
+            (
+                "Table of values…",
+                "Coordinates, solution, exact value and error, as CSV",
+                data(Content::Table, &["csv"]),
+            ),
             ("Field for ParaView…", "The solution on its grid, as VTK", data(Content::Solution, &["vtk"])),
             ("Residual histories…", "Every solver's residuals, as CSV", data(Content::History, &["csv"])),
             (
@@ -61,12 +70,19 @@ impl Menu<'_> {
             .for_each(|(label, tip, export)| self.item(ui, label, tip, Command::Pick(Pick::Export(export))));
     }
 
-    fn file(&mut self, ui: &mut Ui, settings: &Settings, views: [View; 4]) {
-        ui.menu_button("New", |ui| {
-            lessons::PRESETS.iter().enumerate().for_each(|(index, preset)| {
-                self.item(ui, preset.title(), "Start from this example", Command::Preset(index))
-            });
-        });
+    fn new_tab(&mut self, ui: &mut Ui) {
+        for &kind in ProblemKind::ALL {
+            let label = ["Blank 1D problem", "Blank plate", "Blank matrix"][kind as usize];
+            self.item(ui, label, "Start from nothing, in a new tab", Command::New(Some(kind)));
+        }
+        ui.separator();
+        for (index, preset) in lessons::PRESETS.iter().enumerate() {
+            self.item(ui, preset.title(), "Start from this example, in a new tab", Command::Preset(index));
+        }
+    }
+
+    fn file(&mut self, ui: &mut Ui, settings: &Settings, views: &[View], can_reopen: bool) {
+        ui.menu_button("New", |ui| self.new_tab(ui));
         self.item(
             ui,
             "Open…",
@@ -98,33 +114,26 @@ impl Menu<'_> {
         ui.separator();
         ui.menu_button("Export", |ui| self.export(ui));
         ui.menu_button("Export a figure", |ui| {
-            views.into_iter().for_each(|view| {
+            for &view in views {
                 self.item(
                     ui,
                     &format!("{}…", view.info().title),
-                    "As SVG or PNG",
-                    Command::Pick(Pick::Figure { view, is_animated: false }),
-                )
-            });
-            ui.separator();
-            self.item(
-                ui,
-                "Animation…",
-                "The first view from k = 0 to the end, as a GIF",
-                Command::Pick(Pick::Figure { view: views[0], is_animated: true }),
-            );
+                    "As SVG, PNG, PDF or an animated GIF",
+                    Command::ExportFigure(view),
+                );
+            }
         });
         ui.separator();
+        self.item(ui, "Close the tab", "Close this experiment", Command::CloseTab(None));
+        ui.add_enabled_ui(can_reopen, |ui| {
+            self.item(ui, "Reopen a closed tab", "With its changes and its undo", Command::ReopenTab)
+        });
         self.item(ui, "Quit", "Close the window", Command::Quit);
     }
 
-    fn view(&mut self, ui: &mut Ui, settings: &mut Settings, flux: &mut bool) {
-        ui.menu_button("Show", |ui| {
-            View::ALL
-                .iter()
-                .for_each(|&view| self.item(ui, view.info().title, view.info().purpose, Command::Show(view)))
-        });
-        ui.checkbox(flux, "Heat-flux arrows").on_hover_text("Draw −p∇u on a plate's iterate");
+    fn view(&mut self, ui: &mut Ui, settings: &mut Settings, experiment: &mut Experiment) {
+        ui.menu_button("Show", |ui| self.commands.extend(panes::view_list(ui, experiment).map(Command::Show)));
+        ui.checkbox(&mut experiment.view.flux, "Heat-flux arrows").on_hover_text("Draw −p∇u on a plate");
         ui.separator();
         for &appearance in Appearance::ALL {
             ui.radio_value(&mut settings.appearance, appearance, appearance.label())
@@ -153,12 +162,15 @@ impl Menu<'_> {
 }
 
 impl App {
-    pub(super) fn menu_bar(&mut self, ui: &mut Ui, bar: Rect) {
+    pub(super) fn menu_bar(&mut self, ui: &mut Ui) {
         let mut menu = Menu { commands: &mut self.desk.commands };
-        let document = &mut self.document;
-        let has_news = egui::MenuBar::new().ui(ui, |ui| {
+        egui::MenuBar::new().ui(ui, |ui| {
+            let can_reopen = self.tabs.can_reopen();
+            let document = &mut self.tabs.front.document;
             ui.spacing_mut().button_padding.x = 8.0;
-            ui.menu_button("File", |ui| menu.file(ui, &self.desk.settings, panes::on_show(&document.experiment.view)));
+            ui.menu_button("File", |ui| {
+                menu.file(ui, &self.desk.settings, &panes::on_show(&document.experiment.view), can_reopen)
+            });
             ui.menu_button("Edit", |ui| {
                 ui.add_enabled_ui(document.can_undo(), |ui| {
                     menu.item(ui, "Undo", "Take back the last edit, drag or stroke", Command::Undo)
@@ -194,23 +206,21 @@ impl App {
                         }
                     });
             });
-            ui.menu_button("View", |ui| menu.view(ui, &mut self.desk.settings, &mut document.experiment.view.flux));
+            ui.menu_button("View", |ui| menu.view(ui, &mut self.desk.settings, &mut document.experiment));
             ui.menu_button("Help", |ui| {
                 menu.item(ui, "Shortcuts", "Keys and gestures", Command::Shortcuts);
                 menu.item(ui, "About relaxlab", "Version and licences", Command::About);
             });
-            ui.with_layout(Layout::right_to_left(Align::Center), |ui| self.errands.show_news(ui)).inner
+            ui.add_space(10.0);
+            tab_strip::show(ui, &self.tabs, ui.available_width() - ROOM_AT_THE_RIGHT, menu.commands);
+            let plus =
+                Button::new(RichText::new("+").size(16.0).color(Palette::of(ui).accent())).frame_when_inactive(false);
+            Popup::menu(&About("New tab", "A blank problem or an example").on(ui.add(plus)))
+                .show(|ui| menu.new_tab(ui));
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let tab = &mut self.tabs.front;
+                tab.panes.choose_count(ui, &mut tab.document.experiment.view);
+            });
         });
-        if !has_news.inner {
-            let name: String = document.name().chars().take((bar.width() / 22.0) as usize).collect();
-            let title = if document.is_unsaved() { format!("{name} (edited)") } else { name };
-            ui.painter().text(
-                bar.center(),
-                Align2::CENTER_CENTER,
-                title,
-                FontId::proportional(13.0),
-                Palette::of(ui).muted(),
-            );
-        }
     }
 }

@@ -7,15 +7,22 @@ mod dialogs;
 mod document;
 mod edits;
 mod errands;
+mod export_dialog;
 mod files;
 mod freshness;
 mod layout;
+mod lists;
 mod menu;
 mod panes;
+mod parameter;
 mod problem;
+mod readings;
 mod requests;
 mod settings;
+mod slow;
 mod solvers;
+mod tab_strip;
+mod tabs;
 mod theme;
 mod timeline;
 mod widgets;
@@ -28,15 +35,16 @@ mod tests;
 use crate::experiment::live::Live;
 use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, lessons};
+use crate::figure::save::FigureOrder;
 use crate::problem::FileCache;
-use autosave::Autosave;
 use dialogs::Dialog;
-use document::Document;
+use document::{Beginning, Document};
 use eframe::egui::{self, Context, Ui};
 use errands::Errands;
 use requests::Command;
 use settings::Settings;
 use std::path::PathBuf;
+use tabs::Tabs;
 use timeline::Timeline;
 
 /// What the panels share beside the experiment: where the user is and what they are doing, never the model.
@@ -50,20 +58,20 @@ struct Desk {
     /// Set during a drag that would otherwise make the axes move under the hand.
     holds_axes: bool,
     hides_notes: bool,
+    /// Set while a field has the focus that takes pasted rows itself.
+    takes_lists: bool,
 }
 
 pub struct App {
-    document: Document,
+    tabs: Tabs,
     live: Live,
     desk: Desk,
-    panes: panes::Panes,
-    problem_panel: problem::ProblemPanel,
     dialog: Option<Dialog>,
     errands: Errands,
-    autosave: Autosave,
+    /// The figure that a file is being chosen for.
+    figure: Option<FigureOrder>,
     /// What goes ahead once the save that the user asked for is done.
     after_saving: Option<dialogs::Next>,
-    may_close: bool,
     working_folder: PathBuf,
 }
 
@@ -82,42 +90,28 @@ impl App {
         theme::install(ctx);
         let waker = ctx.clone();
         let folder = environment.state_folder;
+        let mut desk = Desk { settings: Settings::load(folder.as_deref()), ..Desk::default() };
+        let mut first = lessons::PRESETS[0].experiment();
+        first.view.show = desk.settings.views.iter().copied().filter(|view| (view.info().applies)(&first)).collect();
         let mut app = Self {
-            document: Document::new(lessons::PRESETS[0].experiment(), None),
+            tabs: Tabs::new(Document::begun_as(Beginning::Example, first), folder, &mut desk),
             live: Live::new(Workers::threaded(move || waker.request_repaint()), FileCache::default()),
-            desk: Desk { settings: Settings::load(folder.as_deref()), ..Desk::default() },
-            panes: panes::Panes::default(),
-            problem_panel: problem::ProblemPanel::default(),
+            desk,
             dialog: None,
             errands: Errands::new(ctx.clone(), environment.has_file_dialogs),
-            autosave: Autosave::new(folder.as_deref()),
+            figure: None,
             after_saving: None,
-            may_close: false,
             working_folder: environment.working_folder,
         };
-        let mut first = app.document.experiment.clone();
-        first.view.show = app.desk.settings.views.clone();
-        app.replace(Document::new(first, None));
-        if let Some(recovered) = app.autosave.recover() {
-            app.replace(recovered);
-            app.errands.notify("Unsaved work from last time has been restored.");
+        if app.recover_tabs() > 0 {
+            app.errands.notify("Unsaved work has been restored.");
         }
         app.desk.commands.extend(file.map(Command::Open));
         app
     }
 
     fn experiment(&mut self) -> &mut Experiment {
-        &mut self.document.experiment
-    }
-
-    fn replace(&mut self, document: Document) {
-        self.desk.timeline = Timeline::starting_at(document.experiment.view.k);
-        self.desk.brush.tool = None;
-        self.desk.hides_notes = false;
-        self.document = document;
-        self.panes = Default::default();
-        self.problem_panel = Default::default();
-        self.live.reset();
+        &mut self.tabs.front.document.experiment
     }
 
     fn frame(&mut self, ui: &mut Ui) {
@@ -126,20 +120,27 @@ impl App {
         self.live.workers.begin_frame(ctx.input(|input| !input.events.is_empty() || input.pointer.any_down()));
         self.take_errands();
         self.take_input(&ctx);
-        let before = self.document.experiment.clone();
+        let before = self.tabs.front.document.experiment.clone();
         self.run_commands(&ctx);
         self.lay_out(ui);
         self.show_dialog(&ctx);
         let is_pressed = ctx.input(|input| input.pointer.any_down());
         self.desk.holds_axes &= is_pressed;
-        self.document.settle(is_pressed, ctx.memory(|memory| memory.focused()).filter(|_| ctx.text_edit_focused()));
-        self.autosave.update(&self.document, &ctx);
+        self.tabs
+            .front
+            .document
+            .settle(is_pressed, ctx.memory(|memory| memory.focused()).filter(|_| ctx.text_edit_focused()));
+        self.tabs.all_mut().for_each(|tab| tab.autosave.update(&tab.document, &ctx));
         if !is_pressed {
-            self.desk.settings.views.clone_from(&self.document.experiment.view.show);
+            // The opening example comes back with the views that it was left on.
+            let Document { experiment, beginning, .. } = &self.tabs.front.document;
+            if *beginning == Beginning::Example && experiment.title == lessons::PRESETS[0].title() {
+                self.desk.settings.views = panes::on_show(&experiment.view);
+            }
             self.desk.settings.store();
         }
         self.live.workers.end_frame();
-        if !self.desk.commands.is_empty() || self.document.experiment != before {
+        if !self.desk.commands.is_empty() || self.tabs.front.document.experiment != before {
             ctx.request_repaint();
         }
     }
@@ -155,7 +156,9 @@ impl eframe::App for App {
     }
 
     fn on_exit(&mut self, _: Option<&eframe::glow::Context>) {
-        self.autosave.finish((!self.may_close).then_some(&self.document));
+        for tab in self.tabs.all_mut() {
+            tab.autosave.finish(Some(&tab.document).filter(|document| document.is_unsaved()));
+        }
     }
 }
 

@@ -1,8 +1,11 @@
 //! What menus, keys and panels can ask the app to do.
 
 use super::timeline::Move;
-use crate::experiment::View;
+use crate::choice::choice;
 use crate::experiment::export::Content;
+use crate::experiment::{Experiment, View};
+use crate::figure::save::PictureFormat;
+use crate::problem::Problem;
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, Clone, PartialEq)]
@@ -10,6 +13,16 @@ pub enum Command {
     /// A file, or a lesson's name.
     Open(PathBuf),
     Preset(usize),
+    /// The first example of a kind.
+    Example(ProblemKind),
+    /// A blank problem, by default of the kind in front.
+    New(Option<ProblemKind>),
+    SwitchTo(usize),
+    NextTab(isize),
+    /// By default the one in front.
+    CloseTab(Option<usize>),
+    ReopenTab,
+    ExportFigure(View),
     Pick(Pick),
     TypePath,
     Reload,
@@ -49,10 +62,7 @@ pub enum Pick {
     Locate(PathBuf),
     SaveAs,
     Export(Export),
-    Figure {
-        view: View,
-        is_animated: bool,
-    },
+    Figure(PictureFormat),
 }
 
 impl Pick {
@@ -64,7 +74,7 @@ impl Pick {
             Self::Guess => "Choose the initial guess".into(),
             Self::Locate(path) => format!("Locate {}", name_of(path)),
             Self::SaveAs => "Save the experiment".into(),
-            Self::Export(_) | Self::Figure { .. } => format!("Export as .{}", self.extensions().join(", .")),
+            Self::Export(_) | Self::Figure(_) => format!("Export as .{}", self.extensions().join(", .")),
         }
     }
 
@@ -73,8 +83,7 @@ impl Pick {
         match self {
             Self::SaveAs => &["toml"],
             Self::Export(export) => export.extensions,
-            Self::Figure { is_animated: true, .. } => &["gif"],
-            Self::Figure { .. } => &["svg", "png"],
+            Self::Figure(format) => format.extensions(),
             _ => &[],
         }
     }
@@ -91,4 +100,31 @@ impl Pick {
 
 pub fn name_of(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
+}
+
+choice! {
+    ProblemKind {
+        Bvp = "1D BVP",
+        Plate = "Plate",
+        Matrix = "Matrix",
+    }
+}
+
+impl ProblemKind {
+    pub fn of(problem: &Problem) -> Self {
+        match problem {
+            Problem::Bvp(_) => Self::Bvp,
+            Problem::Plate(_) => Self::Plate,
+            Problem::Matrix(_) => Self::Matrix,
+        }
+    }
+
+    pub fn blank(self) -> Experiment {
+        let text = match self {
+            Self::Bvp => include_str!("../../assets/blank/bvp.toml"),
+            Self::Plate => include_str!("../../assets/blank/plate.toml"),
+            Self::Matrix => include_str!("../../assets/blank/matrix.toml"),
+        };
+        Experiment::parse(text, Path::new("")).expect("the tests open every blank problem")
+    }
 }

@@ -109,8 +109,7 @@ impl Timeline {
         self.longest = (0..runs.len()).map(length).max().unwrap_or(0);
         self.selected_length = length(selected);
         let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
-        self.steps_an_iteration =
-            if results.experiment.view.show.contains(&View::Sweep) && size <= 256 { size } else { 1 };
+        self.steps_an_iteration = if results.experiment.view.names(View::Sweep) && size <= 256 { size } else { 1 };
         let is_growing = |solver: usize| runs[solver].freshness.working.is_some();
         self.advance(ui, is_growing(selected) || (self.k() >= self.selected_length && (0..runs.len()).any(is_growing)));
         ui.horizontal_centered(|ui| {

@@ -80,6 +80,15 @@ pub fn text_field(ui: &mut Ui, about: About, text: &mut String, width: f32, plac
     ))
 }
 
+/// So that typing replaces what a field holds.
+pub fn focus_and_select(ui: &Ui, field: &Response) {
+    use egui::text::{CCursor, CCursorRange};
+    field.request_focus();
+    let mut state = TextEdit::load_state(ui.ctx(), field.id).unwrap_or_default();
+    state.cursor.set_char_range(Some(CCursorRange::two(CCursor::new(0), CCursor::new(crate::formula::MAX_LENGTH))));
+    state.store(ui.ctx(), field.id);
+}
+
 /// Scrolls sideways, with a bar that shows whenever something is hidden and not only under the pointer.
 pub fn sideways(ui: &mut Ui, name: &str) -> egui::ScrollArea {
     ui.spacing_mut().scroll.dormant_handle_opacity = 0.6;

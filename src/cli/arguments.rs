@@ -4,9 +4,10 @@ use super::{BadInput, Result};
 use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::formats::{Decimal, Layout};
+use crate::formula::Formula;
 use crate::problem::{Problem, Reorder, Rhs};
-use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, JACOBI, SOR};
-use crate::solver::{MethodId, Omega, PreconditionerKind, SolverSpec};
+use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, JACOBI, SOR, SPLITTING};
+use crate::solver::{Knob, MethodId, Omega, PreconditionerKind, SolverSpec};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
 
@@ -40,6 +41,9 @@ pub enum Subcommands {
     Spectrum {
         #[command(flatten)]
         input: Input,
+        /// Print each iteration matrix too, for up to 50 unknowns
+        #[arg(long)]
+        matrix: bool,
     },
     /// The best ω for each solver
     Omega {
@@ -72,10 +76,10 @@ pub enum Subcommands {
     Plot {
         #[command(flatten)]
         input: Input,
-        /// iterate, error, residual, convergence, eigenvalues, omega, matrix, and every other view of the window
+        /// answer, iterate, error, residual, convergence, eigenvalues, omega, matrix, and every other view of the window
         #[arg(long, value_parser = by_name::<View>, default_value = "convergence")]
         view: View,
-        /// .svg, .png or .gif
+        /// .svg, .png, .pdf or .gif
         #[arg(long, value_name = "OUT")]
         to: PathBuf,
         /// The iteration to show, or at which a GIF ends; by default the last
@@ -105,9 +109,18 @@ pub struct Input {
     /// A number or "optimal", for every solver that has an ω
     #[arg(long, allow_hyphen_values = true)]
     omega: Option<Omega>,
-    /// none, jacobi, ssor, ic0, ilu0, multigrid or amg, for every Krylov solver
+    /// none, jacobi, ssor, ic0, ilu0, multigrid, amg or splitting, for every Krylov solver
     #[arg(long, value_parser = by_name::<PreconditionerKind>)]
     preconditioner: Option<PreconditionerKind>,
+    /// A reading such as "u(0.5)" or "max(u)", in place of the file's; repeat it for several
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    probe: Vec<String>,
+    /// The matrix M of every splitting, such as "D + L"
+    #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+    m: Option<String>,
+    /// The spacing of a table of values; by default the grid's
+    #[arg(long, value_name = "STEP")]
+    every: Option<f64>,
     /// The stop rule's tolerance
     #[arg(long, allow_hyphen_values = true)]
     tol: Option<f64>,
@@ -148,12 +161,18 @@ fn size(text: &str) -> std::result::Result<[f32; 2], String> {
         .ok_or_else(|| "give a width and a height from 160 to 2000, as in 560x420".into())
 }
 
+/// A splitting's tuned parameter counts as its ω.
+fn takes_omega(spec: &SolverSpec) -> bool {
+    spec.has_omega() || spec.has(Knob::Splitting)
+}
+
 impl Subcommands {
     pub fn input(&self) -> Option<&Input> {
         match self {
-            Self::Solve { input, .. } | Self::Inspect { input } | Self::Spectrum { input } | Self::Omega { input } => {
-                Some(input)
-            }
+            Self::Solve { input, .. }
+            | Self::Inspect { input }
+            | Self::Spectrum { input, .. }
+            | Self::Omega { input } => Some(input),
             Self::Study { input, .. } | Self::Export { input, .. } | Self::Plot { input, .. } => Some(input),
             Self::Lessons => None,
         }
@@ -169,6 +188,8 @@ impl Input {
             &[CG]
         } else if is_unchosen && self.preconditioner.is_some() {
             &[GMRES]
+        } else if is_unchosen && self.m.is_some() {
+            &[SPLITTING]
         } else if is_unchosen && wants_stationary {
             &[JACOBI, GAUSS_SEIDEL, SOR]
         } else if is_unchosen && self.omega.is_some() {
@@ -189,12 +210,18 @@ impl Input {
         for spec in &mut experiment.solvers {
             spec.preconditioner =
                 self.preconditioner.filter(|_| spec.has_preconditioner()).unwrap_or(spec.preconditioner);
-            spec.omega = self.omega.filter(|_| spec.has_omega()).or(spec.omega);
+            spec.omega = self.omega.filter(|_| takes_omega(spec)).or(spec.omega);
+            spec.m = self.m.clone().map(Formula).filter(|_| spec.has(Knob::Splitting)).or(spec.m.take());
         }
+        if !self.probe.is_empty() {
+            experiment.probes = self.probe.iter().cloned().map(Formula).collect();
+        }
+        experiment.view.every = self.every.or(experiment.view.every);
         let unused = |flag: &str, given: bool, has: fn(&SolverSpec) -> bool| {
             (given && !experiment.solvers.iter().any(has)).then(|| eprintln!("warning: no solver here uses --{flag}"))
         };
-        unused("omega", self.omega.is_some(), SolverSpec::has_omega);
+        unused("omega", self.omega.is_some(), takes_omega);
+        unused("m", self.m.is_some(), |spec| spec.has(Knob::Splitting));
         unused("preconditioner", self.preconditioner.is_some(), SolverSpec::has_preconditioner);
         experiment.stop.tol = self.tol.unwrap_or(experiment.stop.tol);
         experiment.stop.max_iterations = self.max_iterations.unwrap_or(experiment.stop.max_iterations);
@@ -223,6 +250,6 @@ impl Input {
             _ => {}
         }
         experiment.check().map_err(BadInput)?;
-        Ok(experiment)
+        experiment.splitting_fault().map_or(Ok(experiment), |fault| Err(BadInput(fault)))
     }
 }

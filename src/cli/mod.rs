@@ -48,7 +48,7 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
     match command {
         Subcommands::Solve { solution, .. } => reports::solve(experiment, *solution, task),
         Subcommands::Inspect { .. } => inspect::inspect(experiment, task),
-        Subcommands::Spectrum { .. } => reports::spectrum(experiment, task),
+        Subcommands::Spectrum { matrix, .. } => reports::spectrum(experiment, *matrix, task),
         Subcommands::Omega { .. } => reports::omega(experiment, task),
         Subcommands::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
         Subcommands::Export { to, what, force, .. } => {
@@ -63,11 +63,11 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
             let request = figure::save::FigureOrder {
                 view: *view,
                 moment: figure::views::Moment { k: *k, ..Default::default() },
-                window: None,
+                seen: None,
                 size: *size,
                 theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
             };
-            figure::save::save(experiment, request, to, &files, task)
+            figure::save::save(experiment, &request, to, &files, task)
                 .map(|()| written(Exported { files: vec![to.clone()], ..Exported::default() }))
                 .map_err(Into::into)
         }

@@ -46,19 +46,14 @@ impl Output {
     }
 }
 
-/// Columns padded to their widest cell.
-pub fn table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
-    let rows: Vec<[String; N]> = rows.into_iter().collect();
-    let widths: [usize; N] =
-        std::array::from_fn(|column| rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0));
-    let line = |row: &[String; N]| {
-        row.iter()
-            .zip(widths)
-            .map(|(cell, width)| format!("{cell:<width$}  "))
-            .collect::<String>()
-            .trim_end()
-            .to_owned()
-            + "\n"
+pub fn table<R: AsRef<[String]>>(rows: impl IntoIterator<Item = R>) -> String {
+    let rows: Vec<R> = rows.into_iter().collect();
+    let width = |column: usize| rows.iter().map(|row| row.as_ref()[column].chars().count()).max().unwrap_or(0);
+    let widths: Vec<usize> = (0..rows.first().map_or(0, |row| row.as_ref().len())).map(width).collect();
+    let line = |row: &R| {
+        let cells: String =
+            row.as_ref().iter().zip(&widths).map(|(cell, &width)| format!("{cell:<width$}  ")).collect();
+        format!("{}\n", cells.trim_end())
     };
     rows.iter().map(line).collect()
 }

@@ -1,11 +1,12 @@
 //! `solve`, `spectrum`, `omega` and `study`.
 
 use super::output::{Output, table};
-use super::{Result, analysis_failure};
+use super::{BadInput, Result, analysis_failure};
 use crate::analysis::{AnalysisError, Derivation, Subject, grid_study};
 use crate::experiment::Experiment;
-use crate::experiment::report::Report;
+use crate::experiment::report::{Report, RunReport};
 use crate::formats::number::exact;
+use crate::formula::Formula;
 use crate::problem::FileCache;
 use crate::readable::{counted, duration, grouped, significant};
 use crate::solver::{SolverSpec, Status};
@@ -18,6 +19,18 @@ fn or_dash(value: Option<f64>, digits: usize) -> String {
 
 fn messages<'a>(runs: impl Iterator<Item = (&'a String, &'a Option<String>)>) -> String {
     runs.filter_map(|(label, message)| Some(format!("\n{label}: {}\n", message.as_ref()?))).collect()
+}
+
+fn readings(experiment: &Experiment, report: &Report) -> String {
+    let heading = ["reading".into()].into_iter().chain(report.runs.iter().map(|run| run.label.clone())).collect();
+    let row = |(index, probe): (usize, &Formula)| {
+        let cell = |run: &RunReport| match or_dash(Some(run.probes[index]), 8) {
+            value if run.status == Status::Converged => value,
+            value => format!("{value} (not converged)"),
+        };
+        [probe.0.clone()].into_iter().chain(report.runs.iter().map(cell)).collect::<Vec<_>>()
+    };
+    table([heading].into_iter().chain(experiment.probes.iter().enumerate().map(row)))
 }
 
 pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Output> {
@@ -37,6 +50,9 @@ pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Out
         ]
     });
     let mut text = format!("{}\n\n{}", counted(report.unknowns, "unknown"), table([heading].into_iter().chain(rows)));
+    if !experiment.probes.is_empty() {
+        text += &format!("\n{}", readings(experiment, &report));
+    }
     text += &messages(report.runs.iter().map(|run| (&run.label, &run.message)));
     for run in report.runs.iter().filter(|_| solution) {
         text += &format!("\nx from {}:\n", run.label);
@@ -72,7 +88,7 @@ fn analyse_each<T: Default>(
     analyse: impl Fn(&SolverSpec) -> std::result::Result<Analysed<T>, AnalysisError>,
 ) -> Vec<Analysed<T>> {
     let failed = |spec, error: AnalysisError| Analysed { message: Some(error.to_string()), ..Analysed::empty(spec) };
-    experiment.solvers.iter().map(|spec| analyse(spec).unwrap_or_else(|error| failed(spec, error))).collect()
+    experiment.bound_solvers().iter().map(|spec| analyse(spec).unwrap_or_else(|error| failed(spec, error))).collect()
 }
 
 impl<T: Default> Analysed<T> {
@@ -101,11 +117,31 @@ struct SpectrumDetail {
     of: Option<Subject>,
     accuracy: Option<f64>,
     eigenvalues: Vec<[f64; 2]>,
+    /// G and c in x ← Gx + c.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    iteration_matrix: Option<Vec<Vec<f64>>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    constant_vector: Option<Vec<f64>>,
 }
 
-pub fn spectrum(experiment: &Experiment, task: &Task) -> Result<Output> {
+fn printed_matrix(run: &Analysed<SpectrumDetail>) -> Option<String> {
+    let rows = run.detail.iteration_matrix.as_ref()?.iter().zip(run.detail.constant_vector.as_ref()?);
+    let line = |(row, &constant): (&Vec<f64>, &f64)| -> Vec<String> {
+        row.iter().map(|&entry| significant(entry, 8)).chain(["|".into(), significant(constant, 8)]).collect()
+    };
+    Some(format!("\n{}: G | c in x ← Gx + c\n{}", run.label, table(rows.map(line))))
+}
+
+pub fn spectrum(experiment: &Experiment, wants_matrix: bool, task: &Task) -> Result<Output> {
     const OUTERMOST: usize = 10;
+    const LARGEST_PRINTED: usize = 50;
     let analyst = experiment.stage(&FileCache::default(), task)?.analyst;
+    if wants_matrix && analyst.size() > LARGEST_PRINTED {
+        return Err(BadInput(format!(
+            "--matrix is for up to {LARGEST_PRINTED} unknowns, and there are {}",
+            grouped(analyst.size())
+        )));
+    }
     let analyse = |spec: &SolverSpec| {
         let spectrum = analyst.spectrum(spec, task)?;
         let mut values = spectrum.values.clone();
@@ -116,7 +152,16 @@ pub fn spectrum(experiment: &Experiment, task: &Task) -> Result<Output> {
             .map(|value| [value.re, value.im])
             .collect();
         let omega = Some(analyst.tune(spec, task)?.omega).filter(|_| spec.has_omega());
-        let detail = SpectrumDetail { omega, of: Some(spectrum.subject), accuracy: spectrum.accuracy, eigenvalues };
+        let matrix = wants_matrix.then(|| analyst.iteration_matrix(spec, task).ok()).flatten();
+        let (iteration_matrix, constant_vector) = matrix.map(|matrix| (matrix.rows, matrix.constant)).unzip();
+        let detail = SpectrumDetail {
+            omega,
+            of: Some(spectrum.subject),
+            accuracy: spectrum.accuracy,
+            eigenvalues,
+            iteration_matrix,
+            constant_vector,
+        };
         Ok(Analysed {
             spectral_radius: Some(spectrum.radius),
             source: Some(spectrum.source),
@@ -139,6 +184,7 @@ pub fn spectrum(experiment: &Experiment, task: &Task) -> Result<Output> {
     });
     let heading = ["solver", "ω", "matrix", "spectral radius", "source", "accuracy"].map(String::from);
     let text = table([heading].into_iter().chain(rows)) + &messages(runs.iter().map(|run| (&run.label, &run.message)));
+    let text = text + &runs.iter().filter_map(printed_matrix).collect::<String>();
     let succeeded = runs.iter().all(|run| run.spectral_radius.is_some());
     Ok(Output::new(&Runs { unknowns: analyst.size(), runs }, text, succeeded))
 }
@@ -180,8 +226,10 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
     });
     let heading = ["solver", "best ω", "spectral radius", "source"].map(String::from);
     let text = table([heading].into_iter().chain(rows)) + &messages(runs.iter().map(|run| (&run.label, &run.message)));
-    let succeeded =
-        runs.iter().zip(&experiment.solvers).all(|(run, spec)| run.spectral_radius.is_some() || !spec.has_omega());
+    let succeeded = runs
+        .iter()
+        .zip(experiment.bound_solvers())
+        .all(|(run, spec)| run.spectral_radius.is_some() || !spec.has_omega());
     Ok(Output::new(&Runs { unknowns: analyst.size(), runs }, text, succeeded))
 }
 

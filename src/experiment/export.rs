@@ -6,7 +6,7 @@ use crate::formats::atomic::{Staged, stage};
 use crate::formats::number::exact;
 use crate::formats::write::{self, Arrays, GridData, NamedVector};
 use crate::formats::{matlab, matrix_market, numpy, petsc};
-use crate::problem::{FileCache, Held, Problem, ProblemError, Reorder};
+use crate::problem::{FileCache, Held, Problem, ProblemError, Reorder, Values};
 use crate::solver::Status;
 use crate::task::{Cancelled, Task};
 use std::io::{self, Write};
@@ -20,6 +20,8 @@ pub enum Content {
     Solution,
     /// Every solver's residual at each iteration (.csv)
     History,
+    /// Coordinates, the solution, and where known the exact value and the error (.csv)
+    Table,
 }
 
 /// What to do about a file such as `_b.mtx` that already stands beside the one that was named.
@@ -119,7 +121,7 @@ impl Exporter<'_> {
     }
 
     fn solve(&mut self, solver: usize) -> Result<Run> {
-        let run = self.stage.solve(&self.experiment.solvers[solver], self.experiment.stop, self.task)?;
+        let run = self.stage.solve(&self.experiment.solver(solver), self.experiment.stop, self.task)?;
         let label = run.plan().spec.label();
         let message = run.message().unwrap_or_default();
         if run.status() != Some(Status::Converged) {
@@ -206,6 +208,19 @@ impl Exporter<'_> {
         }
     }
 
+    fn table(&mut self) -> Result<()> {
+        let x = self.solve(self.experiment.selected())?.last().x();
+        let values = Values::new(self.stage.system(), x, self.experiment.view.every)?;
+        self.write(self.to.into(), |out| {
+            let mut csv = csv::Writer::from_writer(out);
+            csv.write_record(values.heading())?;
+            for row in (0..values.rows()).map(|row| values.row(row)).filter(|row| !values.is_in_a_hole(row)) {
+                csv.write_record(row.into_iter().map(exact))?;
+            }
+            csv.flush()
+        })
+    }
+
     fn history(&mut self) -> Result<()> {
         let runs: Vec<Run> =
             (0..self.experiment.solvers.len()).map(|solver| self.solve(solver)).collect::<Result<_>>()?;
@@ -269,7 +284,8 @@ pub fn export(
         Content::System => job.system(format)?,
         Content::Solution => job.solution(format)?,
         Content::History if format == Format::Csv => job.history()?,
-        Content::History => refused("a history is written as .csv")?,
+        Content::Table if format == Format::Csv => job.table()?,
+        Content::History | Content::Table => refused("a history or a table is written as .csv")?,
     }
     task.check()?;
     job.staged

@@ -2,6 +2,7 @@
 
 use super::{Experiment, ViewSettings, lessons};
 use crate::formats::{self, FormatError, Hints, atomic, text};
+use crate::formula::Formula;
 use crate::problem::{MatrixProblem, Parameters, Problem, Start};
 use crate::readable::nearest;
 use crate::solver::{SolverSpec, Stop};
@@ -32,6 +33,7 @@ struct Sections {
     _version: IgnoredAny,
     title: String,
     notes: String,
+    probes: Vec<Formula>,
     parameters: Parameters,
     #[serde(rename = "problem")]
     _problem: IgnoredAny,
@@ -149,7 +151,7 @@ impl Experiment {
             }
         }
         let problem = root.get_ref().get("problem").cloned();
-        let Sections { title, notes, parameters, start, stop, solver, view, .. } =
+        let Sections { title, notes, probes, parameters, start, stop, solver, view, .. } =
             Sections::deserialize(Deserializer::from(root)).map_err(fault)?;
         let mut problem = problem.ok_or("there is no [problem] table")?;
         let span = problem.span();
@@ -172,7 +174,7 @@ impl Experiment {
         };
         let solvers = if solver.is_empty() { vec![SolverSpec::default()] } else { solver };
         let mut experiment =
-            Self { title, notes, parameters, problem: problem.map_err(fault)?, start, stop, solvers, view };
+            Self { title, notes, probes, parameters, problem: problem.map_err(fault)?, start, stop, solvers, view };
         experiment.paths_mut().into_iter().for_each(|path| *path = resolved(&folder.join(&*path)));
         experiment.check().map(|()| experiment)
     }
@@ -181,6 +183,9 @@ impl Experiment {
     pub fn check(&self) -> Result<(), String> {
         if let Some(key) = self.problem.missing_key() {
             return Err(format!("[problem]: missing key `{key}`; give it, or the step `h`"));
+        }
+        if ![0, 1, 2, 4].contains(&self.view.panes.len()) {
+            return Err(format!("[view]: `panes` names one, two or four views, not {}", self.view.panes.len()));
         }
         let solvers = self
             .solvers
@@ -232,6 +237,11 @@ impl Experiment {
             "",
             &texts.map(|(key, text)| (key.into(), text.as_str().into())).collect::<toml::Table>(),
         )?;
+        let probes: Vec<&str> =
+            self.probes.iter().map(|probe| &probe.0[..]).filter(|text| !text.trim().is_empty()).collect();
+        if !probes.is_empty() {
+            out += &format!("probes = {}\n", Value::from(probes));
+        }
         write_table(&mut out, "[parameters]", &saved.parameters)?;
         write_table(&mut out, "[problem]", &saved.problem)?;
         write_table(&mut out, "[start]", &saved.start)?;

@@ -59,7 +59,7 @@ impl Live {
     pub fn of<'a>(&'a mut self, experiment: &'a Experiment) -> Results<'a> {
         let files = self.files.clone();
         let systems = self.systems.clone();
-        let key = (experiment.problem.clone(), experiment.parameters.clone(), experiment.start.clone());
+        let key = (experiment.problem.clone(), experiment.parameters_of_problem(), experiment.start.clone());
         let (problem, parameters, start) = key.clone();
         let stage = self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
             let assemble = || {
@@ -115,7 +115,7 @@ impl Results<'_> {
     }
 
     pub fn run(&mut self, solver: usize) -> Answer<Run> {
-        let spec = SolverSpec { colour: None, ..self.experiment.solvers[solver].clone() };
+        let spec = SolverSpec { colour: None, ..self.experiment.solver(solver) };
         let stop = self.experiment.stop;
         let room = CHECKPOINT_BYTES / self.lanes.len().max(2);
         self.stage.then(|stage| {
@@ -131,7 +131,7 @@ impl Results<'_> {
 
     /// The solver as it is analysed: what `auto` chose, and with the ω that steering has put in force at `k`.
     pub fn spec(&mut self, solver: usize, k: usize) -> SolverSpec {
-        let given = &self.experiment.solvers[solver];
+        let given = self.experiment.solver(solver);
         let chosen =
             (given.method == AUTO).then(|| self.run(solver).value).flatten().map(|run| run.plan().spec.clone());
         let spec = chosen.unwrap_or_else(|| given.trimmed());

@@ -1,11 +1,13 @@
 //! The document, its file, and running it.
 
+mod binding;
 mod checkpoints;
 pub mod export;
 mod file;
 mod lanes;
 pub mod lessons;
 pub mod live;
+pub mod readings;
 pub mod report;
 mod run;
 mod script;
@@ -24,6 +26,7 @@ pub use view::{Abscissa, Measure, View, ViewSettings};
 
 use crate::analysis::Analyst;
 use crate::analysis::grid_study::Scalable;
+use crate::formula::Formula;
 use crate::problem::{FileCache, Guess, Parameters, Problem, ProblemError, Rhs, Start, System};
 use crate::solver::{SolverSpec, Stop};
 use crate::task::{Cancelled, Task};
@@ -35,6 +38,8 @@ use std::sync::Arc;
 pub struct Experiment {
     pub title: String,
     pub notes: String,
+    /// The readings to take from the solution.
+    pub probes: Vec<Formula>,
     pub parameters: Parameters,
     pub problem: Problem,
     pub start: Start,
@@ -45,8 +50,17 @@ pub struct Experiment {
 
 impl From<Problem> for Experiment {
     fn from(problem: Problem) -> Self {
-        let (title, notes, parameters, start, stop, view) = Default::default();
-        Self { title, notes, parameters, problem, start, stop, solvers: vec![SolverSpec::default()], view }
+        Self {
+            title: String::new(),
+            notes: String::new(),
+            probes: Vec::new(),
+            parameters: Parameters::new(),
+            problem,
+            start: Start::default(),
+            stop: Stop::default(),
+            solvers: vec![SolverSpec::default()],
+            view: ViewSettings::default(),
+        }
     }
 }
 
@@ -64,7 +78,7 @@ impl Experiment {
     }
 
     pub fn scalable(&self) -> Scalable<'_> {
-        Scalable { problem: &self.problem, parameters: &self.parameters, start: &self.start }
+        Scalable { problem: &self.problem, parameters: &self.parameters, start: &self.start, probes: &self.probes }
     }
 
     /// Whether the title only repeats the matrix file's name, so that it should go when the file does.

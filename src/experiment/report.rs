@@ -1,9 +1,10 @@
 //! Results as plain data. The field names are those of the command line's JSON.
 
 use super::{Experiment, Run, Stage};
+use crate::problem::{ProblemError, bindings};
 use crate::solver::methods::AUTO;
 use crate::solver::{SolverSpec, Status};
-use crate::task::{Cancelled, Task};
+use crate::task::Task;
 use serde::Serialize;
 
 /// What every solver of an experiment did.
@@ -43,6 +44,9 @@ pub struct RunReport {
     pub residuals: Vec<f64>,
     /// The largest difference from the exact solution, where that is known.
     pub max_error: Option<f64>,
+    /// The experiment's `probes`, read from the last iterate.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub probes: Vec<f64>,
     /// Set-up and iterations, also of abandoned attempts, without assembly or the search for an optimal ω.
     pub seconds: f64,
     /// The last iterate, in the order of the problem's unknowns.
@@ -51,14 +55,21 @@ pub struct RunReport {
 }
 
 impl RunReport {
-    fn new(stage: &Stage, spec: &SolverSpec, run: Run, keep_solution: bool) -> Self {
-        let x = if keep_solution || stage.system().exact.is_some() { run.last().x() } else { Vec::new() };
-        Self {
+    fn new(experiment: &Experiment, spec: &SolverSpec, run: Run, keep_solution: bool) -> Result<Self, ProblemError> {
+        let stage = &run.stage;
+        let needs_x = keep_solution || stage.system().exact.is_some() || !experiment.probes.is_empty();
+        let x = if needs_x { run.last().x() } else { Vec::new() };
+        let probes = stage.system().probe_all(&experiment.probes, &bindings(&experiment.parameters), &x)?;
+        let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
+        let warnings = lost.map(|(probe, _)| format!("Warning: the reading `{}` is not a finite number.", probe.0));
+        let remarks: Vec<String> = run.message().into_iter().chain(warnings).collect();
+        Ok(Self {
             method: spec.method.name.into(),
             chosen: (spec.method == AUTO).then(|| run.plan().spec.method.name.into()),
             label: run.plan().spec.label(),
             status: run.status().unwrap_or(Status::MaxIterations),
-            message: run.message(),
+            message: (!remarks.is_empty()).then(|| remarks.join(" ")),
+            probes,
             iterations: run.iterations(),
             omega: run.omega(),
             relative_residual: run.last().relative_residual(),
@@ -66,7 +77,7 @@ impl RunReport {
             seconds: run.seconds[run.iterations()].into(),
             x: if keep_solution { stage.system().in_user_order(x) } else { Vec::new() },
             residuals: run.residuals,
-        }
+        })
     }
 }
 
@@ -76,12 +87,18 @@ impl Report {
         stage: &Stage,
         keep_solutions: bool,
         task: &Task,
-    ) -> Result<Self, Cancelled> {
-        let run = |spec| Ok(RunReport::new(stage, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions));
+    ) -> Result<Self, ProblemError> {
+        // A reading that cannot be taken is known before anything is solved.
+        if !experiment.probes.is_empty() {
+            let zero = vec![0.0; stage.analyst.size()];
+            stage.system().probe_all(&experiment.probes, &bindings(&experiment.parameters), &zero)?;
+        }
+        let run = |spec| RunReport::new(experiment, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions);
+        let solvers = experiment.bound_solvers();
         Ok(Self {
             unknowns: stage.analyst.size(),
             notes: stage.system().notes.clone(),
-            runs: experiment.solvers.iter().map(run).collect::<Result<_, Cancelled>>()?,
+            runs: solvers.iter().map(run).collect::<Result<_, _>>()?,
         })
     }
 }

@@ -43,7 +43,7 @@ pub struct Trace {
 }
 
 impl Trace {
-    pub const MOST_COMPONENTS: usize = 6;
+    pub const MOST_COMPONENTS: usize = 10;
 }
 
 impl AsRef<Driver> for Run {
@@ -143,6 +143,22 @@ impl Run {
         self.stage.analyst.reference(near, task)
     }
 
+    /// How long a run that goes on will still take, if its residual keeps falling as in its second half so far.
+    pub fn seconds_left(&self) -> Option<f64> {
+        let now = self.iterations();
+        let then = now / 2;
+        if self.outcome.is_some() || now < 4 {
+            return None;
+        }
+        let stop = self.plan().stop;
+        let steps = (now - then) as f64;
+        let fall_a_step = (self.residuals[then] / self.residuals[now]).ln() / steps;
+        let fall_to_come = (self.residuals[now] / (stop.tol * self.last().yardstick())).ln();
+        let to_tolerance = if fall_a_step > 0.0 { fall_to_come / fall_a_step } else { f64::INFINITY };
+        let seconds_a_step = f64::from(self.seconds[now] - self.seconds[then]) / steps;
+        Some(to_tolerance.min(stop.max_iterations.saturating_sub(now) as f64) * seconds_a_step)
+    }
+
     pub fn doubt(&self) -> Option<Doubt> {
         self.outcome.as_ref().and_then(|outcome| outcome.doubt)
     }
@@ -182,7 +198,9 @@ impl Run {
         match self.omega() {
             _ if self.is_automatic => format!("Auto: {label}"),
             _ if !self.plan().spec.steer.is_empty() => format!("{label}, steered"),
-            Some(omega) if omega != 1.0 => format!("{label}, ω = {}", significant(omega, 4)),
+            Some(omega) if omega != 1.0 => {
+                format!("{label}, {} = {}", self.plan().spec.omega_name(), significant(omega, 4))
+            }
             _ => label,
         }
     }

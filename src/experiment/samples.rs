@@ -30,6 +30,6 @@ impl Experiment {
 
     #[cfg(test)]
     pub fn solved(&self, solver: usize) -> super::Run {
-        self.staged().solve(&self.solvers[solver], self.stop, &Task::default()).unwrap()
+        self.staged().solve(&self.solver(solver), self.stop, &Task::default()).unwrap()
     }
 }

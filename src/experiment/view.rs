@@ -8,6 +8,9 @@ use serde::{Deserialize, Serialize};
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case")]
 pub enum View {
+    /// The solution. In files, `solution` is an old name of the iterate.
+    #[serde(rename = "answer")]
+    Solution,
     #[serde(alias = "field", alias = "solution")]
     Iterate,
     Error,
@@ -17,14 +20,18 @@ pub enum View {
     #[serde(alias = "sparsity")]
     Matrix,
     Sweep,
+    WorkedSweep,
     Eigenvector,
     Convergence,
+    Values,
+    Iterates,
     Table,
     #[serde(alias = "study")]
     GridStudy,
     CostStudy,
     #[serde(alias = "spectrum")]
     Eigenvalues,
+    IterationMatrix,
     Pseudospectra,
     Powers,
     Gershgorin,
@@ -56,7 +63,11 @@ choice! {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct ViewSettings {
-    /// Each view goes to its own quarter of the window.
+    /// The views of one, two or four panes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub panes: Vec<View>,
+    /// Without `panes` there are four, and each of these views goes to that of its kind.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     pub show: Vec<View>,
     /// The selected solver, from 1.
     pub solver: usize,
@@ -69,17 +80,52 @@ pub struct ViewSettings {
     #[serde(skip_serializing_if = "is_default")]
     pub cost: Cost,
     pub levels: usize,
+    /// The spacing of the table of values, if not the grid's.
+    pub every: Option<f64>,
+    /// How many iterations the table of all solvers' iterates shows.
+    #[serde(skip_serializing_if = "is_usual_count")]
+    pub iterations: usize,
     #[serde(skip_serializing_if = "is_default")]
     pub flux: bool,
     #[serde(skip_serializing_if = "is_default")]
     pub fill: bool,
+    /// Leaves out the button under "Why", for a lesson whose point it would undo.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hide_fix: bool,
     /// The ends of the profile's line, as shares of the plate's width and height.
     pub profile: [[f64; 2]; 2],
 }
 
+const USUAL_ITERATIONS: usize = 10;
+
+fn is_usual_count(iterations: &usize) -> bool {
+    *iterations == USUAL_ITERATIONS
+}
+
 impl Default for ViewSettings {
     fn default() -> Self {
-        let (show, k, against, measure, cost, flux, fill) = Default::default();
-        Self { show, solver: 1, k, against, measure, cost, levels: 5, flux, fill, profile: [[0.5, 0.0], [0.5, 1.0]] }
+        Self {
+            panes: Vec::new(),
+            show: Vec::new(),
+            solver: 1,
+            k: None,
+            against: Abscissa::default(),
+            measure: Measure::default(),
+            cost: Cost::default(),
+            levels: 5,
+            every: None,
+            iterations: USUAL_ITERATIONS,
+            flux: false,
+            fill: false,
+            hide_fix: false,
+            profile: [[0.5, 0.0], [0.5, 1.0]],
+        }
+    }
+}
+
+impl ViewSettings {
+    /// Whether it asks for this view by name.
+    pub fn names(&self, view: View) -> bool {
+        if self.panes.is_empty() { &self.show } else { &self.panes }.contains(&view)
     }
 }

@@ -1,10 +1,12 @@
-//! Plots as plain data, and their output to a screen, SVG, PNG or GIF.
+//! Plots as plain data, and their output to a screen, SVG, PNG, PDF or GIF.
 
 mod axis;
+mod board;
 mod canvas;
 mod colour;
 mod contour;
 mod draw;
+mod pdf;
 mod plot;
 mod probe;
 pub mod save;
@@ -16,6 +18,7 @@ pub mod views;
 mod tests;
 
 pub use axis::Bounds;
+pub use board::Board;
 pub use canvas::{Anchor, Canvas, Outline, Pixel, Raster, Rect, TextStyle};
 pub use colour::{Colour, Ink, Theme};
 pub use draw::Frame;

@@ -2,7 +2,7 @@
 
 use super::axis::{PlotAxis, Scale, usable};
 use super::colour::ColourMap;
-use super::{Bounds, Ink, Raster, Rect, Table};
+use super::{Board, Bounds, Ink, Raster, Rect, Table};
 use crate::grid::Field;
 use crate::linalg::vector;
 use std::sync::Arc;
@@ -186,6 +186,10 @@ pub struct Figure {
     pub legend_may_go: bool,
     pub layers: Vec<Layer>,
     pub colour_bar: Option<ColourBar>,
+    /// Goes beside each number that is read from it.
+    pub caveat: Option<String>,
+    /// The bounds that the screen has in place of the axes' own, for an export.
+    pub zoom: Option<Bounds>,
 }
 
 impl Figure {
@@ -198,6 +202,8 @@ impl Figure {
             legend_may_go: false,
             layers: Vec::new(),
             colour_bar: None,
+            caveat: None,
+            zoom: None,
         }
     }
 
@@ -239,29 +245,36 @@ impl Figure {
     }
 }
 
-/// What a view shows: figures side by side, above a table.
+/// What a view shows: figures side by side, above a table or a board.
 #[derive(Clone, Default)]
 pub struct Sheet {
     pub figures: Vec<Figure>,
     pub table: Option<Table>,
+    pub board: Option<Arc<Board>>,
 }
 
 impl From<Figure> for Sheet {
     fn from(figure: Figure) -> Self {
-        Self { figures: vec![figure], table: None }
+        Self { figures: vec![figure], ..Self::default() }
     }
 }
 
 impl From<Table> for Sheet {
     fn from(table: Table) -> Self {
-        Self { figures: Vec::new(), table: Some(table) }
+        Self { table: Some(table), ..Self::default() }
+    }
+}
+
+impl From<Arc<Board>> for Sheet {
+    fn from(board: Arc<Board>) -> Self {
+        Self { board: Some(board), ..Self::default() }
     }
 }
 
 impl Sheet {
     /// A place for each figure, and what is left for the table.
     pub fn arrange(&self, rect: Rect) -> (Vec<Rect>, Rect) {
-        let split = if self.table.is_none() {
+        let split = if self.table.is_none() && self.board.is_none() {
             1.0
         } else if self.figures.is_empty() {
             0.0

@@ -24,6 +24,12 @@ impl Frame<'_> {
     }
 
     pub fn probe(&self, pointer: Pixel) -> Hovered {
+        let mut hovered = self.under(pointer);
+        hovered.text.extend(self.figure.caveat.iter().map(|caveat| format!("\n{caveat}")));
+        hovered
+    }
+
+    fn under(&self, pointer: Pixel) -> Hovered {
         const REACH: f32 = 24.0;
         let at = self.point(pointer);
         let layers = &self.figure.layers;

@@ -3,6 +3,7 @@
 use super::canvas::text_width;
 use super::draw::style;
 use super::{Anchor, Canvas, Colour, Frame, Outline, Pixel, Raster, Rect, Sheet, Table, TextStyle, Theme};
+use crate::readable::counted;
 use base64::Engine;
 use resvg::tiny_skia::{ColorU8, Pixmap};
 use std::sync::Arc;
@@ -49,14 +50,16 @@ impl Svg {
             &format!("<path d=\"{path}\" fill=\"none\" {} stroke-width=\"{width}\"{dash}/>\n", paint("stroke", colour));
     }
 
-    /// As many rows as fit, around the highlighted one.
+    /// As many rows as fit, and then how many do not.
     fn table(&mut self, table: &Table, rect: Rect, theme: &Theme) {
         const ROW: f32 = 18.0;
         let (widths, room): (Vec<f32>, _) =
             (table.widest().iter().map(|text| text_width(text, 12.0) + 16.0).collect(), (rect.size(1) / ROW) as usize);
         let shrink = (rect.size(0) / widths.iter().sum::<f32>()).min(1.0);
-        let rows = (0..table.rows).map(|k| (table.row)(k).iter().map(|cell| cell.shown()).collect());
-        for (line, row) in std::iter::once(table.heading.clone()).chain(rows).take(room).enumerate() {
+        let rows = (0..table.rows).map(|k| table.shown_row(k));
+        let shown = if table.rows < room { table.rows } else { room.saturating_sub(2) };
+        let rest = (shown < table.rows).then(|| vec![format!("… and {} more", counted(table.rows - shown, "row"))]);
+        for (line, row) in std::iter::once(table.heading.clone()).chain(rows.take(shown)).chain(rest).enumerate() {
             let mut x = rect.min[0];
             let y = rect.min[1] + ROW * (line as f32 + 0.5);
             for (text, width) in row.iter().zip(&widths) {
@@ -138,11 +141,12 @@ pub fn svg(sheet: &Sheet, title: &str, [width, height]: [f32; 2], theme: &Theme)
     let page = Rect { min: [0.0; 2], max: [width, height] };
     svg.rect(page, theme.paper);
     let (places, below) = sheet.arrange(page.grown(-6.0));
-    sheet
-        .figures
-        .iter()
-        .zip(places)
-        .for_each(|(figure, place)| Frame::new(figure, figure.bounds(), place).draw(&mut svg, theme));
+    sheet.figures.iter().zip(places).for_each(|(figure, place)| {
+        Frame::new(figure, figure.zoom.unwrap_or(figure.bounds()), place).draw(&mut svg, theme)
+    });
+    if let Some(board) = &sheet.board {
+        board.fitted(below).draw(&mut svg, below.min, theme);
+    }
     sheet.table.iter().for_each(|table| svg.table(table, below, theme));
     format!(
         "<svg xmlns=\"http://www.w3.org/2000/svg\" xmlns:xlink=\"http://www.w3.org/1999/xlink\" width=\"{width}\" height=\"{height}\" viewBox=\"0 0 {width} {height}\" \

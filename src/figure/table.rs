@@ -5,20 +5,25 @@ use crate::formats::number::exact;
 use crate::readable::{grouped, significant};
 use std::sync::Arc;
 
+const SIZE_DIGITS: usize = 4;
+
 pub enum TableCell {
     Text(String),
     Count(usize),
     /// NaN where there is none.
     Number(f64),
+    /// An error or a residual, whose first few digits say it all.
+    Size(f64),
 }
 
 impl TableCell {
-    pub fn shown(&self) -> String {
+    pub fn shown(&self, digits: usize) -> String {
         match self {
             Self::Text(text) => text.clone(),
             Self::Count(count) => grouped(count),
+            Self::Size(value) => Self::Number(*value).shown(SIZE_DIGITS),
             Self::Number(value) if value.is_nan() => "–".into(),
-            Self::Number(value) => significant(*value, 5).replace('-', "−"),
+            Self::Number(value) => significant(*value, digits).replace('-', "−"),
         }
     }
 }
@@ -29,14 +34,40 @@ pub struct Table {
     pub rows: usize,
     pub row: Arc<dyn Fn(usize) -> Vec<TableCell> + Send + Sync>,
     pub highlight: Option<usize>,
+    /// Significant digits on the screen and in LaTeX.
+    pub digits: usize,
 }
 
-fn latex(text: &str) -> String {
+fn unraised(raised: char) -> char {
+    "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == raised).map_or('-', |pair| pair.1)
+}
+
+/// For math mode.
+pub(super) fn latex_number(value: f64, digits: usize) -> String {
+    let plain = significant(value, digits);
+    plain.split_once('e').map_or(plain.clone(), |(mantissa, power)| format!("{mantissa} \\times 10^{{{power}}}"))
+}
+
+/// A spreadsheet would run text that starts like a formula.
+fn csv_text(text: &str) -> String {
+    let looks_like_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    let text = if looks_like_formula { format!("'{text}") } else { text.into() };
+    if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
+}
+
+pub(super) fn latex(text: &str) -> String {
     let escape = |c: char| match c {
         '‖' => "$\\|$".into(),
-        '₀'..='₉' => format!("$_{}$", c as u32 - '₀' as u32),
-        '²' | '³' => format!("$^{}$", if c == '²' { 2 } else { 3 }),
+        '₀'..='₉' => format!("${{}}_{}$", c as u32 - '₀' as u32),
+        '²' | '³' => format!("${{}}^{}$", if c == '²' { 2 } else { 3 }),
         'ω' => "$\\omega$".into(),
+        'π' => "$\\pi$".into(),
+        '±' => "$\\pm$".into(),
+        '′' => "$'$".into(),
+        '″' => "$''$".into(),
+        '<' | '>' | '|' | '[' | '*' => format!("${c}$"),
+        '·' => "$\\cdot$".into(),
+        '⁰'..='⁹' | '¹' | '⁻' => format!("${{}}^{{{}}}$", unraised(c)),
         '∞' => "$\\infty$".into(),
         '×' => "$\\times$".into(),
         '−' => "$-$".into(),
@@ -49,59 +80,63 @@ fn latex(text: &str) -> String {
 }
 
 impl Table {
+    pub fn new(
+        heading: Vec<String>,
+        rows: usize,
+        row: impl Fn(usize) -> Vec<TableCell> + Send + Sync + 'static,
+    ) -> Self {
+        Self { heading, rows, row: Arc::new(row), highlight: None, digits: 5 }
+    }
+
     /// The first row is the heading.
-    pub fn of_text<const N: usize>(mut rows: Vec<[String; N]>) -> Self {
-        let heading = rows.remove(0).into();
-        Self {
-            heading,
-            rows: rows.len(),
-            row: Arc::new(move |k| rows[k].iter().cloned().map(TableCell::Text).collect()),
-            highlight: None,
-        }
+    pub fn of_text(rows: Vec<impl Into<Vec<String>>>) -> Self {
+        let mut rows: Vec<Vec<String>> = rows.into_iter().map(Into::into).collect();
+        let heading = rows.remove(0);
+        Self::new(heading, rows.len(), move |k| rows[k].iter().cloned().map(TableCell::Text).collect())
+    }
+
+    pub fn shown_row(&self, row: usize) -> Vec<String> {
+        (self.row)(row).iter().map(|cell| cell.shown(self.digits)).collect()
     }
 
     /// The longest text of each column, judged by a sample of the rows.
     pub fn widest(&self) -> Vec<String> {
-        let sample = (0..self.rows.min(40)).chain(self.rows.saturating_sub(3)..self.rows);
-        sample.map(|k| (self.row)(k)).fold(self.heading.clone(), |widest, row| {
-            widest
-                .into_iter()
-                .zip(row)
-                .map(|(widest, cell)| {
-                    std::cmp::max_by(widest, cell.shown(), |a, b| text_width(a, 1.0).total_cmp(&text_width(b, 1.0)))
-                })
-                .collect()
-        })
+        let spread = (0..self.rows).step_by(self.rows / 20 + 1);
+        let sample = (0..self.rows.min(40)).chain(spread).chain(self.rows.saturating_sub(3)..self.rows);
+        let mut widest = self.heading.clone();
+        for row in sample {
+            for (widest, text) in widest.iter_mut().zip(self.shown_row(row)) {
+                if text_width(&text, 1.0) > text_width(widest, 1.0) {
+                    *widest = text;
+                }
+            }
+        }
+        widest
     }
 
     fn lines(
         &self,
         text: impl Fn(&str) -> String,
-        number: impl Fn(f64) -> String,
+        number: impl Fn(f64, usize) -> String,
     ) -> impl Iterator<Item = Vec<String>> {
         let heading = self.heading.iter().map(|name| text(name)).collect();
         let cell = move |cell: TableCell| match cell {
             TableCell::Text(words) => text(&words),
             TableCell::Count(count) => count.to_string(),
-            TableCell::Number(value) if value.is_nan() => String::new(),
-            TableCell::Number(value) => number(value),
+            TableCell::Number(value) | TableCell::Size(value) if value.is_nan() => String::new(),
+            TableCell::Number(value) => number(value, self.digits),
+            TableCell::Size(value) => number(value, SIZE_DIGITS),
         };
         std::iter::once(heading).chain((0..self.rows).map(move |k| (self.row)(k).into_iter().map(&cell).collect()))
     }
 
     /// Numbers keep every digit.
     pub fn to_csv(&self) -> String {
-        let quoted = |text: &str| {
-            if text.contains([',', '"', '\n']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text.into() }
-        };
-        self.lines(quoted, exact).map(|line| line.join(",") + "\n").collect()
+        self.lines(csv_text, |value, _| exact(value)).map(|line| line.join(",") + "\n").collect()
     }
 
     pub fn to_latex(&self) -> String {
-        let number = |value: f64| match significant(value, 5).split_once('e') {
-            Some((mantissa, power)) => format!("${mantissa} \\times 10^{{{power}}}$"),
-            None => format!("${}$", significant(value, 5)),
-        };
+        let number = |value, digits| format!("${}$", latex_number(value, digits));
         let lines = self
             .lines(latex, number)
             .enumerate()

@@ -118,7 +118,26 @@ fn the_table_copies_as_csv_and_latex() {
         .unwrap();
     assert!(table.to_csv().starts_with("k,x₁,x₂,‖r‖,‖e‖,ratio\n0,0,0,1.4142135623730951,"));
     assert!(
-        table.to_latex().contains("k & x$_1$ & x$_2$ & $\\|$r$\\|$")
+        table.to_latex().contains("k & x${}_1$ & x${}_2$ & $\\|$r$\\|$")
             && table.to_latex().contains("2 & $0.875$ & $0.9375$")
     );
+}
+
+#[test]
+fn a_heading_stays_text_in_csv_and_latex() {
+    let table = Table::of_text(vec![["=u(1, 2)", "-1.5", "\\input{a}_%"].map(String::from)]);
+    assert_eq!(table.to_csv(), "\"'=u(1, 2)\",-1.5,\\input{a}_%\n");
+    assert!(table.to_latex().contains("\\textbackslash{}input\\{{}a\\}{}\\_{}\\%{}"));
+}
+
+#[test]
+fn a_number_from_an_unconverged_iterate_says_so_and_the_solution_ignores_the_playhead() {
+    let slow = plate(15, "top = { dirichlet = 1 }\n[[solver]]\nmethod = 'jacobi'");
+    let [iterate, solution] = [View::Iterate, View::Solution].map(|view| {
+        let sheet = show(&slow, view).unwrap();
+        let frame = Frame::new(&sheet.figures[0], sheet.figures[0].bounds(), Rect { min: [0.0; 2], max: [400.0; 2] });
+        frame.probe(frame.pixel([0.5, 0.5])).text
+    });
+    assert!(iterate.starts_with("u = 0\n") && iterate.ends_with("Iterate 2, not converged"), "{iterate}");
+    assert!(solution.starts_with("u = 0.25\n") && !solution.contains("converged"), "{solution}");
 }

@@ -1,5 +1,6 @@
 //! A parsed formula and its evaluation.
 
+use super::Derivative;
 use super::functions::{Binary, POWER, Unary};
 use super::lexer::Infix;
 
@@ -23,6 +24,8 @@ pub struct Arguments {
 pub enum Expression {
     Constant(f64),
     Variable(Variable),
+    /// Of u; only in a reading.
+    Derivative(Derivative),
     Unary(Unary, Box<Expression>),
     /// A first value and the operations applied to it in turn. A list keeps long sums from making deep trees.
     Chain(Box<Expression>, Vec<Link>),
@@ -93,25 +96,46 @@ impl Expression {
 
     #[inline]
     pub fn at(&self, point: Arguments) -> f64 {
+        self.with_derivatives(point, &|_| f64::NAN)
+    }
+
+    #[inline]
+    pub fn with_derivatives(&self, point: Arguments, derivative: &impl Fn(Derivative) -> f64) -> f64 {
+        let value_of = |part: &Self| part.with_derivatives(point, derivative);
         match self {
             Self::Constant(value) => *value,
             Self::Variable(Variable::X) => point.x,
             Self::Variable(Variable::Y) => point.y,
             Self::Variable(Variable::Z) => point.z,
             Self::Variable(Variable::U) => point.u,
-            Self::Unary(function, argument) => (function.value)(argument.at(point)),
+            Self::Derivative(which) => derivative(*which),
+            Self::Unary(function, argument) => (function.value)(value_of(argument)),
             Self::Chain(first, links) => {
-                links.iter().fold(first.at(point), |value, link| (link.function.value)(value, link.operand.at(point)))
+                links.iter().fold(value_of(first), |value, link| (link.function.value)(value, value_of(&link.operand)))
             }
-            Self::If(parts) => Self::branch(parts, point).map_or(f64::NAN, |branch| branch.at(point)),
+            Self::If(parts) => Self::branch(parts, value_of(&parts[0])).map_or(f64::NAN, value_of),
         }
     }
 
     /// The branch of an `if` that holds, unless its condition is NaN.
     #[inline]
-    fn branch([condition, then, otherwise]: &[Self; 3], point: Arguments) -> Option<&Self> {
-        let condition = condition.at(point);
+    fn branch([_, then, otherwise]: &[Self; 3], condition: f64) -> Option<&Self> {
         (!condition.is_nan()).then_some(if condition != 0.0 { then } else { otherwise })
+    }
+
+    /// Its value, if that is the same everywhere.
+    pub(super) fn as_number(&self) -> Option<f64> {
+        match self {
+            Self::Constant(value) => Some(*value),
+            _ => None,
+        }
+    }
+
+    pub(super) fn choice(parts: [Self; 3]) -> Self {
+        match parts[0].as_number() {
+            Some(condition) => Self::branch(&parts, condition).cloned().unwrap_or(Self::Constant(f64::NAN)),
+            None => Self::If(Box::new(parts)),
+        }
     }
 
     /// The exact derivative by one variable. Unlike a difference, it needs no step to suit the variable's units.
@@ -122,6 +146,7 @@ impl Expression {
     fn dual(&self, by: Variable, point: Arguments) -> Dual {
         match self {
             Self::Constant(value) => Dual { value: *value, slope: 0.0 },
+            Self::Derivative(_) => Dual { value: f64::NAN, slope: f64::NAN },
             Self::Variable(variable) => Dual { value: self.at(point), slope: f64::from(*variable == by) },
             Self::Unary(function, argument) => {
                 let inner = argument.dual(by, point);
@@ -136,7 +161,7 @@ impl Expression {
                     slope: chained(by_left, left.slope) + chained(by_right, right.slope),
                 }
             }),
-            Self::If(parts) => Self::branch(parts, point)
+            Self::If(parts) => Self::branch(parts, parts[0].at(point))
                 .map_or(Dual { value: f64::NAN, slope: f64::NAN }, |branch| branch.dual(by, point)),
         }
     }
@@ -144,7 +169,7 @@ impl Expression {
     /// False when the formula is built from continuous parts alone.
     pub fn may_jump(&self) -> bool {
         match self {
-            Self::Constant(_) | Self::Variable(_) => false,
+            Self::Constant(_) | Self::Variable(_) | Self::Derivative(_) => false,
             Self::Unary(function, argument) => function.slope.is_none() || argument.may_jump(),
             Self::Chain(first, links) => {
                 first.may_jump() || links.iter().any(|link| link.function.jumps || link.operand.may_jump())

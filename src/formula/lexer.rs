@@ -54,6 +54,7 @@ const SIGNS: &[(&[&str], Infix)] = &[
     (&["||", "|"], Infix::Or),
 ];
 
+const PRIMES: &str = "'′’″";
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
 pub fn tokens(text: &str) -> Result<Vec<Token>, FormulaError> {
@@ -100,7 +101,10 @@ fn token(text: &str, first: char) -> Result<(Kind, usize), String> {
         }
         _ if first.is_alphabetic() || first == '_' => {
             let length = run(|c| (c.is_alphabetic() && c != 'π') || c.is_ascii_digit() || c == '_');
-            Ok((Kind::Name(text[..length].into()), length))
+            let (name, rest) = text.split_at(length);
+            let primes = &rest[..rest.find(|c| !PRIMES.contains(c)).unwrap_or(rest.len())];
+            let plain = primes.replace('″', "''").replace(['′', '’'], "'");
+            Ok((Kind::Name(format!("{name}{plain}")), length + primes.len()))
         }
         _ => Err(format!("unexpected character `{first}`")),
     }

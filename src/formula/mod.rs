@@ -3,11 +3,15 @@
 mod expression;
 mod functions;
 mod lexer;
+mod matrix;
 mod parser;
+mod readings;
 #[cfg(test)]
 mod tests;
 
 pub use expression::{Arguments, Expression, Variable};
+pub use matrix::{MatrixFormula, Part};
+pub use readings::{Aggregate, Derivative, Readings};
 
 use serde::{Deserialize, Serialize};
 
@@ -64,10 +68,16 @@ impl Formula {
         self.0.trim().parse() == Ok(1.0)
     }
 
-    /// Whether the text uses `name`, even if it has other faults.
+    /// The names in the text, in order, even if it has other faults.
+    pub fn names(&self) -> impl Iterator<Item = String> + use<> {
+        lexer::tokens(&self.0).unwrap_or_default().into_iter().filter_map(|token| match token.kind {
+            lexer::Kind::Name(name) => Some(name),
+            _ => None,
+        })
+    }
+
     pub fn mentions(&self, name: &str) -> bool {
-        lexer::tokens(&self.0)
-            .is_ok_and(|tokens| tokens.iter().any(|token| matches!(&token.kind, lexer::Kind::Name(n) if n == name)))
+        self.names().any(|used| used == name)
     }
 
     /// The value of a formula that uses neither variables nor parameters.
@@ -76,7 +86,19 @@ impl Formula {
     }
 
     pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {
-        parser::parse(&lexer::tokens(&self.0)?, scope)
+        parser::parse(&lexer::tokens(&self.0)?, scope, None)
+    }
+
+    /// The number that a formula such as `u(0.5) - mean(u)` reads from a solution.
+    pub fn read(&self, scope: Scope, readings: &dyn Readings) -> Result<f64, FormulaError> {
+        let expression = parser::parse(&lexer::tokens(&self.0)?, scope, Some(readings))?;
+        let cause = "a reading is one number: give a point, as in u(0.5), or use max, min, mean or integral";
+        expression.as_number().ok_or_else(|| FormulaError::new(1, cause))
+    }
+
+    /// A formula in the parts of a matrix, such as `D/w + L`.
+    pub fn as_matrix(&self, parameters: &[Binding]) -> Result<MatrixFormula, FormulaError> {
+        matrix::parse(&lexer::tokens(&self.0)?, parameters)
     }
 }
 
@@ -108,7 +130,9 @@ impl TryFrom<toml::Value> for Formula {
 /// Why `name` cannot name a parameter, if it cannot.
 pub fn parameter_name_fault(name: &str) -> Option<&'static str> {
     let tokens = lexer::tokens(name).unwrap_or_default();
-    if !matches!(tokens.first().map(|token| &token.kind), Some(lexer::Kind::Name(whole)) if whole == name) {
+    if !matches!(tokens.first().map(|token| &token.kind), Some(lexer::Kind::Name(whole)) if whole == name)
+        || name.contains('\'')
+    {
         return Some("a name is a letter followed by letters, digits or _");
     }
     let reserved =

@@ -3,7 +3,7 @@
 use super::expression::{Expression, Variable};
 use super::functions::{self, FUNCTIONS, Function};
 use super::lexer::{Infix, Kind, Token};
-use super::{FormulaError, MAX_DEPTH, Scope};
+use super::{Aggregate, Derivative, FormulaError, MAX_DEPTH, Readings, Scope};
 
 type Parsed = Result<Expression, FormulaError>;
 
@@ -33,11 +33,12 @@ struct Parser<'a> {
     /// Always ends with [`Kind::End`], which is never consumed.
     tokens: &'a [Token],
     scope: Scope<'a>,
+    readings: Option<&'a dyn Readings>,
     depth: usize,
 }
 
-pub fn parse(tokens: &[Token], scope: Scope) -> Parsed {
-    let mut parser = Parser { tokens, scope, depth: 0 };
+pub fn parse(tokens: &[Token], scope: Scope, readings: Option<&dyn Readings>) -> Parsed {
+    let mut parser = Parser { tokens, scope, readings, depth: 0 };
     let expression = parser.expression(Precedence::Lowest)?;
     match parser.peek() {
         Kind::End => Ok(expression),
@@ -157,6 +158,11 @@ impl<'a> Parser<'a> {
         if let Some(value) = parameter.map(|binding| binding.value).or(functions::constant(name)) {
             return Ok(Expression::Constant(value));
         }
+        if let Some(readings) = self.readings
+            && let Some(reading) = self.reading(readings, name, column)?
+        {
+            return Ok(reading);
+        }
         // Where there is no third dimension, z is a name like any other.
         if name == "z" && self.scope.variables.contains(&Variable::Z) {
             return Ok(Expression::Variable(Variable::Z));
@@ -178,7 +184,7 @@ impl<'a> Parser<'a> {
         }
         let mut arguments = self.bracketed()?;
         match (function, arguments.len()) {
-            (None, 3) => Ok(Expression::If(Box::new(std::array::from_fn(|_| arguments.remove(0))))),
+            (None, 3) => Ok(Expression::choice(std::array::from_fn(|_| arguments.remove(0)))),
             (Some(Function::Unary(apply)), 1) => Ok(arguments.remove(0).then(apply)),
             (Some(Function::Binary(apply)), 2) | (Some(Function::Fold(apply)), 2..) => {
                 let first = arguments.remove(0);
@@ -187,6 +193,64 @@ impl<'a> Parser<'a> {
             (None, given) => fault(format!("`if` takes 3 arguments, not {given}")),
             (Some(Function::Unary(_)), given) => fault(format!("`{name}` takes 1 argument, not {given}")),
             (Some(_), given) => fault(format!("`{name}` takes 2 arguments, not {given}")),
+        }
+    }
+
+    /// A value of the solution, or `None` if `name` does not start one here.
+    fn reading(
+        &mut self,
+        readings: &dyn Readings,
+        name: &str,
+        column: usize,
+    ) -> Result<Option<Expression>, FormulaError> {
+        let fault = |cause: String| FormulaError::new(column, cause);
+        if let Some(derivative) = Derivative::named(name) {
+            readings.check(derivative).map_err(fault)?;
+            return self.value_of(derivative, readings, column).map(Some);
+        } else if name == "flow" {
+            let [Kind::Open, Kind::Name(side), Kind::Close] =
+                self.tokens.iter().take(3).map(|token| &token.kind).collect::<Vec<_>>()[..]
+            else {
+                return Err(fault("`flow` takes a side, as in flow(right)".into()));
+            };
+            self.tokens = &self.tokens[3..];
+            return readings.flow(side).map(|flow| Some(Expression::Constant(flow))).map_err(fault);
+        }
+        let Some(aggregate) = Aggregate::named(name) else { return Ok(None) };
+        if *self.peek() != Kind::Open {
+            return Err(fault(format!("`{name}` needs its argument in brackets, as in {name}(u)")));
+        }
+        let mut arguments = self.bracketed()?;
+        match (arguments.len(), functions::find(name)) {
+            (1, _) => Ok(Some(Expression::Constant(readings.over_domain(aggregate, &arguments[0]).map_err(fault)?))),
+            (_, Some(Function::Fold(apply))) => {
+                let first = arguments.remove(0);
+                Ok(Some(arguments.into_iter().fold(first, |value, next| value.with(apply, next))))
+            }
+            (given, _) => Err(fault(format!("`{name}` takes 1 argument, not {given}"))),
+        }
+    }
+
+    /// `u(0.5)` is a number, while `u` and `u(x)` vary over the domain.
+    fn value_of(&mut self, derivative: Derivative, readings: &dyn Readings, column: usize) -> Parsed {
+        let everywhere = if derivative.order() == 0 {
+            Expression::Variable(Variable::U)
+        } else {
+            Expression::Derivative(derivative)
+        };
+        if *self.peek() != Kind::Open {
+            return Ok(everywhere);
+        }
+        let arguments = self.bracketed()?;
+        let is_own_coordinate = |(argument, variable): (&Expression, &Variable)| matches!(argument, Expression::Variable(own) if own == variable);
+        if let Some(point) = arguments.iter().map(Expression::as_number).collect::<Option<Vec<f64>>>() {
+            readings.at(derivative, &point).map(Expression::Constant).map_err(|cause| FormulaError::new(column, cause))
+        } else if arguments.len() == self.scope.variables.len()
+            && arguments.iter().zip(self.scope.variables).all(is_own_coordinate)
+        {
+            Ok(everywhere)
+        } else {
+            Err(FormulaError::new(column, "the brackets after u must hold a point; for a product, write *"))
         }
     }
 

@@ -6,6 +6,7 @@ mod cells;
 mod coordinates;
 mod directions;
 mod field;
+mod sampling;
 mod unknowns;
 
 #[cfg(test)]

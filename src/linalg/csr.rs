@@ -313,6 +313,12 @@ impl Csr {
         })
     }
 
+    pub fn times(&self, other: &Self) -> Self {
+        Self::from_rows(self.rows(), other.cols(), |i, row| {
+            self.row(i).for_each(|(k, a)| other.row(k).for_each(|(j, b)| row.push(j, a * b)))
+        })
+    }
+
     /// A + diag(shift)
     pub fn plus_diagonal(&self, shift: impl Fn(usize) -> f64 + Sync + Send) -> Self {
         Self::from_rows(self.rows(), self.cols(), |i, row| {

@@ -5,6 +5,7 @@ pub mod banded;
 pub mod csr;
 pub mod dense;
 pub mod equations;
+pub mod exact;
 pub mod factor;
 pub mod fill;
 pub mod grid_matrix;

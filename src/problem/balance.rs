@@ -22,6 +22,11 @@ impl HeatBalance {
     }
 }
 
+/// A formula need not have a value on a held side, where no equation uses it.
+fn finite(rate: f64) -> f64 {
+    if rate.is_finite() { rate } else { 0.0 }
+}
+
 impl Mesh {
     /// −p∇u at a node, by differences with the neighbours that exist.
     pub fn flux(&self, node: Node, x: &[f64]) -> [f64; 3] {
@@ -45,11 +50,42 @@ impl Mesh {
         self.grid.volume(node) * (self.model.source.raw(self.grid.position(node), u) + self.marks_at(node).source)
     }
 
+    /// The conductivity in the middle of the domain, as a measure of it everywhere.
+    pub fn typical_conductivity(&self) -> f64 {
+        let middle = self.grid.shape().map(|nodes| nodes / 2);
+        self.diffusion_at(middle).ok().map(f64::abs).filter(|p| p.is_normal()).unwrap_or(1.0)
+    }
+
+    /// What a held node's half cell conducts along its side. At a corner, heat goes on in the direction it came in.
+    fn add_conduction_along(&self, node: Node, side: Edge, x: &[f64], balance: &mut HeatBalance) {
+        let u = |node: Node| self.value(node, x, Held::AtValues);
+        for &edge in self.grid.edges() {
+            let face = self.grid.face(node, edge);
+            let is_held_too = |&next: &Node| self.marks_at(next).role == Role::Free && self.held_side(next).is_some();
+            let Some(next) = face.beyond.filter(is_held_too) else { continue };
+            let Ok(p) = self.diffusion_between([node, next], &face) else { continue };
+            let is_exit = |&exit: &Edge| self.is_held(exit) && self.grid.is_on(node, exit);
+            let exit = edge.dimension().edges().into_iter().find(is_exit).unwrap_or(side);
+            let conductance = face.area * p / (self.grid.axes[edge.dimension()].spacing() * face.distance);
+balance.sides[exit as usize] += finite(conductance * (u(next) - u(node)));
+        }
+    }
+
     /// A node on a held side has no equation. What its half cell gains leaves straight through that side.
-    fn add_held_node(&self, node: Node, side: Edge, u: f64, balance: &mut HeatBalance) {
-        let made = Some(self.heat_made(node, u)).filter(|made| made.is_finite()).unwrap_or(0.0);
+    fn add_held_node(&self, node: Node, side: Edge, x: &[f64], balance: &mut HeatBalance) {
+        let u = self.value(node, x, Held::AtValues);
+        let position = self.grid.position(node);
+        let volume = self.grid.volume(node);
+        let made = finite(self.heat_made(node, u));
+        let absorbed = finite(volume * self.model.reaction.raw(position, 0.0) * u);
+        let flux_along_flow: f64 =
+            self.model.convection.iter().zip(self.flux(node, x)).map(|(c, flux)| c.raw(position, 0.0) * flux).sum();
+        let carried = finite(-volume * flux_along_flow / self.diffusion_at(node).unwrap_or(f64::NAN)); // c·∇u
         balance.sources += made;
-        balance.sides[side as usize] += made;
+        balance.absorbed += absorbed;
+        balance.carried_by_flow += carried;
+        balance.sides[side as usize] += made - absorbed - carried;
+        self.add_conduction_along(node, side, x, balance);
         for &open in self.grid.edges().iter().filter(|&&edge| !self.is_held(edge) && self.grid.is_on(node, edge)) {
             let outflow = self.side_inflow(node, open).map_or(0.0, |inflow| inflow.centre * u - inflow.given);
             balance.sides[open as usize] += outflow;
@@ -83,7 +119,7 @@ impl Mesh {
         let mut balance = HeatBalance::default();
         for node in self.grid.nodes().filter(|&node| self.marks_at(node).role == Role::Free) {
             match self.held_side(node) {
-                Some(side) => self.add_held_node(node, side, self.value(node, x, Held::AtValues), &mut balance),
+                Some(side) => self.add_held_node(node, side, x, &mut balance),
                 None => self.add_unknown(node, x, &mut balance),
             }
         }

@@ -281,6 +281,19 @@ impl Problem {
         }
     }
 
+    /// Whether any of its formulas uses `name`.
+    pub fn mentions(&self, name: &str) -> bool {
+        let (form, exact, regions) = match self {
+            Self::Bvp(bvp) => (bvp.form(), &bvp.exact, &[][..]),
+            Self::Plate(plate) => (plate.form(), &plate.exact, &plate.region[..]),
+            Self::Matrix(_) => return false,
+        };
+        let terms = [form.diffusion, form.reaction, form.source].into_iter().chain(form.convection).chain(exact);
+        let of_sides = form.sides.into_iter().flat_map(Side::formulas);
+        let of_regions = regions.iter().flat_map(|region| region.fixed.iter().chain([&region.shape]));
+        terms.chain(of_sides).chain(of_regions).any(|formula| formula.mentions(name))
+    }
+
     /// Whether a flow is differenced upwind, which is first order.
     pub fn upwinds(&self) -> bool {
         let (scheme, form) = match self {
@@ -317,6 +330,17 @@ impl Problem {
                 Some(Self::Plate(Plate { nx: resized(across), ny: resized(up), h: None, ..plate.clone() }))
             }
             Self::Matrix(_) => None,
+        }
+    }
+
+    /// With half the spacing, given in the same way.
+    pub fn refined(&self) -> Option<Self> {
+        match self {
+            Self::Bvp(bvp @ Bvp { h: Some(h), .. }) => Some(Self::Bvp(Bvp { h: Some(h / 2.0), ..bvp.clone() })),
+            Self::Plate(plate @ Plate { h: Some(h), .. }) => {
+                Some(Self::Plate(Plate { h: Some(h / 2.0), ..plate.clone() }))
+            }
+            _ => self.regridded(|n| n.saturating_mul(2).saturating_add(1)),
         }
     }
 

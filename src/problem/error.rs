@@ -22,6 +22,7 @@ pub enum Place {
     Rhs,
     Start,
     Parameters,
+    Probe,
     /// No single key is at fault.
     Whole,
 }

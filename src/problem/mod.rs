@@ -13,12 +13,16 @@ mod mesh;
 mod model;
 mod paint;
 mod parameters;
+mod probes;
 mod scheme;
 mod sides;
 mod system;
 mod terms;
+mod values;
 mod vectors;
 
+#[cfg(test)]
+mod probe_tests;
 #[cfg(test)]
 mod scheme_tests;
 #[cfg(test)]
@@ -29,7 +33,9 @@ pub use error::{Fault, Place, ProblemError};
 pub use files::FileCache;
 pub use mesh::{Held, Mesh};
 pub use paint::{Stroke, Tool};
-pub use parameters::{Parameter, Parameters};
+pub use parameters::{Parameter, Parameters, bindings};
+pub use probes::Probed;
 pub use sides::Side;
 pub use system::System;
+pub use values::Values;
 pub use vectors::{Guess, Rhs, Shared, Start};

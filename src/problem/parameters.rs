@@ -1,6 +1,7 @@
 //! The `[parameters]` table, and the checks of hand-parsed tables that other keys share.
 
 use crate::choice::is_default;
+use crate::formula::Binding;
 use crate::readable::nearest;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -16,6 +17,10 @@ pub struct Parameter {
     pub max: Option<f64>,
     #[serde(skip_serializing_if = "is_default")]
     pub log: bool,
+}
+
+pub fn bindings(parameters: &Parameters) -> Vec<Binding> {
+    parameters.iter().map(|(name, parameter)| Binding { name: name.clone(), value: parameter.value }).collect()
 }
 
 pub(super) fn finite_number(value: &toml::Value) -> Result<f64, String> {

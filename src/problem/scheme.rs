@@ -90,7 +90,7 @@ impl Mesh {
     }
 
     /// p on the face between two nodes. Painted materials meet in series.
-    fn diffusion_between(&self, nodes: [Node; 2], face: &Face) -> Result<f64> {
+    pub(super) fn diffusion_between(&self, nodes: [Node; 2], face: &Face) -> Result<f64> {
         let unpainted = self.model.diffusion.at(face.middle)?;
         let p = match nodes.map(|node| self.marks_at(node).diffusion) {
             [None, None] => unpainted,

@@ -53,6 +53,15 @@ impl Affine {
 }
 
 impl Side {
+    pub(super) fn formulas(&self) -> Vec<&Formula> {
+        match self {
+            Self::Insulated => Vec::new(),
+            Self::Dirichlet(g) | Self::Flux(g) | Self::Neumann(g) => vec![g],
+            Self::Cooling { h, ambient } => vec![h, ambient],
+            Self::Robin { a, b, g } => vec![a, b, g],
+        }
+    }
+
     pub(super) fn compile(&self, edge: Edge, vocabulary: Vocabulary) -> Result<Condition> {
         let term = |formula: &Formula| vocabulary.term(formula, Place::Side(edge));
         let sign = if vocabulary.dimensions == 1 { edge.sign() } else { 1.0 };

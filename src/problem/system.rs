@@ -14,6 +14,7 @@ use crate::linalg::{Equations, Operator, vector};
 use crate::task::Task;
 use std::sync::Arc;
 
+#[derive(Clone)]
 pub struct System {
     /// In the solver's order, as is every vector that is not said to be in the user's.
     pub eq: Equations,

@@ -78,6 +78,9 @@ fn for_iteration(spec: &SolverSpec, omega: f64, eq: &Equations) -> String {
 pub fn after_failure(spec: &SolverSpec, omega: f64, eq: &Equations) -> String {
     match spec.method.family {
         _ if eq.is_nonlinear() => "The problem may have no solution, or need a closer initial guess.".into(),
+        _ if spec.method.theory == Theory::Typed => {
+            try_these([Some("an M nearer to A"), Some("this M as GMRES's preconditioner")])
+        }
         Family::Stationary | Family::Multilevel => for_iteration(spec, omega, eq),
         Family::Krylov => for_krylov(spec, eq),
         _ if spec.method == REFINEMENT => "Try a direct method in double precision.".into(),

@@ -113,7 +113,7 @@ pub fn try_in_turn<T: AsRef<Driver>>(
             return Ok(Tried { best: run, outcome, failures });
         }
         is_singular |= [BANDED_LU, SPARSE_DIRECT].contains(&spec.method) && outcome.status == Status::Breakdown;
-        failures.push(format!("{} ({})", spec.label(), outcome.status));
+        failures.push(format!("{} ({})", spec.label(), outcome.status.words()));
         if nearest.as_ref().is_none_or(|(best, _)| residual < 0.1 * best.as_ref().relative_residual()) {
             nearest = Some((run, outcome));
         }

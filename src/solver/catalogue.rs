@@ -29,6 +29,8 @@ pub enum Theory {
     Ssor,
     Extrapolated,
     Chebyshev,
+    /// Any M that the user types.
+    Typed,
     Cycle,
     Krylov(Guarantee),
     Elimination,
@@ -56,6 +58,19 @@ impl Theory {
     /// Whether the eigenvalues of some matrix govern the rate.
     pub fn has_spectrum(self) -> bool {
         !matches!(self, Self::Elimination | Self::Refinement | Self::Interface | Self::Newton | Self::Undecided)
+    }
+
+    /// The M of its iteration x ← x + M⁻¹(b − Ax), in the parts of A and ω, where one formula gives it.
+    pub fn splitting(self) -> Option<&'static str> {
+        match self {
+            Self::Richardson => Some("I/ω"),
+            Self::Jacobi => Some("D/ω"),
+            Self::GaussSeidel => Some("D + L"),
+            Self::Sor => Some("D/ω + L"),
+            Self::Ssor => Some("ω/(2 − ω)·(D/ω + L)·D⁻¹·(D/ω + U)"),
+            Self::Extrapolated => Some("(D + L)/ω"),
+            _ => None,
+        }
     }
 
     pub fn needs_symmetry(self) -> bool {

@@ -13,6 +13,8 @@ pub enum Knob {
     Cycle,
     /// Only for Krylov methods that need no symmetry: scaling the rows destroys that, and changes nothing for a sweep.
     RowScaling,
+    /// The formula for M.
+    Splitting,
     /// The linear solver of an outer method.
     Inner,
     Count(&'static Count),

@@ -19,6 +19,7 @@ mod relaxation;
 mod spec;
 mod stop;
 mod trend;
+mod typed;
 
 #[cfg(test)]
 mod tests;
@@ -34,5 +35,5 @@ pub use outcome::{Doubt, Outcome, Status};
 pub use peers::Peer;
 pub use preconditioner::{Preconditioner, PreconditionerKind};
 pub use relaxation::{block_starts, row_omegas};
-pub use spec::{Block, CycleKind, Omega, OmegaRange, Smoother, SolverSpec, Steer};
+pub use spec::{Block, CycleKind, Dial, Omega, OmegaRange, Smoother, SolverSpec, Steer};
 pub use stop::{Norm, Rule, Stop};

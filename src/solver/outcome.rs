@@ -21,6 +21,20 @@ pub enum Status {
     NotApplicable,
 }
 
+impl Status {
+    /// For a sentence; files and JSON have the name that `Display` gives.
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::Converged => "converged",
+            Self::MaxIterations => "reached the limit",
+            Self::Diverged => "diverged",
+            Self::Stagnated => "stalled",
+            Self::Breakdown => "broke down",
+            Self::NotApplicable => "does not apply",
+        }
+    }
+}
+
 impl std::fmt::Display for Status {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         self.serialize(f)

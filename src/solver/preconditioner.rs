@@ -4,6 +4,7 @@ use super::incomplete::Incomplete;
 use super::method::{Brief, Method, Prepared, Refusal};
 use super::multigrid::{CYCLE_KNOBS, Coarsening, Cycle};
 use super::relaxation::{Order, Relaxation};
+use super::typed::TypedInverse;
 use super::{CycleKind, Knob};
 use crate::choice::choice;
 use crate::linalg::{Equations, Operator, vector};
@@ -18,6 +19,7 @@ choice! {
         Ilu0 = "ILU(0)",
         Multigrid = "Multigrid",
         Amg = "AMG",
+        Splitting = "Own splitting",
     }
 }
 
@@ -27,6 +29,7 @@ impl PreconditionerKind {
             Self::None | Self::Ic0 | Self::Ilu0 => &[],
             Self::Jacobi | Self::Ssor => &[Knob::Omega, Knob::Block],
             Self::Multigrid | Self::Amg => CYCLE_KNOBS,
+            Self::Splitting => &[Knob::Splitting],
         }
     }
 }
@@ -96,7 +99,30 @@ impl Preconditioner {
             }
             PreconditionerKind::Multigrid => Self::cycle(brief, Coarsening::Geometric),
             PreconditionerKind::Amg => Self::cycle(brief, Coarsening::Algebraic),
+            PreconditionerKind::Splitting => Self::typed(brief),
         }
+    }
+
+    pub(super) fn typed(brief: Brief) -> Result<Self, Refusal> {
+        let inverse = TypedInverse::new(brief)?;
+        let nonzeros = brief.eq.a.structure().nonzeros.max(1) as f64;
+        let work = inverse.entries() as f64 / nonzeros;
+        Ok(Self::from_map(work, inverse.factoring_flops() / (2.0 * nonzeros), move |r, z| {
+            z.copy_from_slice(r);
+            inverse.apply(z);
+        }))
+    }
+
+    /// Whether M is symmetric, as far as two random vectors can tell.
+    pub fn looks_symmetric(&mut self, a: &Operator) -> bool {
+        const ROUNDING: f64 = 1e-12;
+        let [x, y] = [1, 2].map(|seed| vector::random(a.size(), seed));
+        let [of_x, of_y] = [&x, &y].map(|r| {
+            let mut z = vec![0.0; r.len()];
+            self.apply(a, r, &mut z);
+            z
+        });
+        (vector::dot(&x, &of_y) - vector::dot(&y, &of_x)).abs() <= ROUNDING * vector::norm(&x) * vector::norm(&of_y)
     }
 
     pub(super) fn times(self, weight: f64) -> Self {
@@ -114,7 +140,11 @@ impl Preconditioner {
         brief.require(!spec.has_cycle() || spec.cycle != CycleKind::Full, || {
             format!("{who} needs a symmetric preconditioner, and a full cycle is not. Use a V- or W-cycle.")
         })?;
-        Self::of(brief)
+        let mut m = Self::of(brief)?;
+        brief.require(!spec.has(Knob::Splitting) || m.looks_symmetric(&brief.eq.a), || {
+            format!("{who} needs a symmetric M, and this one is not. Try (D + L)*inv(D)*(D + U), or GMRES.")
+        })?;
+        Ok(m)
     }
 
     pub(super) fn sweep(brief: Brief, omega: f64, order: Order) -> Result<Self, Refusal> {

@@ -3,6 +3,7 @@
 use super::methods::{METHODS, NEWTON, RESTART};
 use super::{Count, Knob, MethodId, PreconditionerKind};
 use crate::choice::{Choice, choice, is_default};
+use crate::formula::{Binding, Formula, MatrixFormula};
 use serde::{Deserialize, Serialize, Serializer};
 
 choice! {
@@ -114,6 +115,13 @@ pub struct Steer {
     pub omega: f64,
 }
 
+/// The parameter of a typed splitting that takes the place of ω.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Dial {
+    pub name: String,
+    pub range: [f64; 2],
+}
+
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct SolverSpec {
@@ -132,6 +140,15 @@ pub struct SolverSpec {
     pub smoother: Smoother,
     pub sweeps: Option<usize>,
     pub inner: Option<Box<SolverSpec>>,
+    /// A splitting's M.
+    pub m: Option<Formula>,
+    /// Which of the parameters in `m` the best value is sought for; by default the first.
+    pub tune: Option<String>,
+    /// The values of the others. The experiment fills this in, and `dial`.
+    #[serde(skip)]
+    pub bindings: Vec<Binding>,
+    #[serde(skip)]
+    pub dial: Option<Dial>,
     #[serde(skip_serializing_if = "is_default")]
     pub scale_rows: bool,
     #[serde(skip_serializing_if = "is_default")]
@@ -171,6 +188,18 @@ impl SolverSpec {
         self.inner.as_deref().map(Self::trimmed).unwrap_or_default()
     }
 
+    /// What the user calls the number that is tuned.
+    pub fn omega_name(&self) -> &str {
+        self.dial.as_ref().map_or("ω", |dial| &dial.name)
+    }
+
+    /// M, with the tuned parameter at `omega`. An error is a whole sentence.
+    pub fn splitting(&self, omega: f64) -> Result<MatrixFormula, String> {
+        let m = self.m.as_ref().ok_or("A splitting needs its matrix `m`, such as \"D + L\".")?;
+        let dial = self.dial.iter().map(|dial| Binding { name: dial.name.clone(), value: omega });
+        m.as_matrix(&dial.chain(self.bindings.clone()).collect::<Vec<_>>()).map_err(|error| format!("In M, {error}."))
+    }
+
     /// Undamped Jacobi does not smooth at all, so as a smoother it starts from 4/5.
     pub fn omega(&self) -> Omega {
         let damped = self.has_cycle() && self.smoother == Smoother::Jacobi;
@@ -181,7 +210,8 @@ impl SolverSpec {
     pub fn knobs(&self) -> impl Iterator<Item = Knob> + use<> {
         let of_preconditioner = if self.has_preconditioner() { self.preconditioner.knobs() } else { &[] };
         let needs_symmetry = self.preconditioner == PreconditionerKind::Ic0;
-        let all = self.method.0.knobs.iter().chain(of_preconditioner).copied();
+        let dial = self.dial.as_ref().map(|_| Knob::Omega);
+        let all = self.method.0.knobs.iter().chain(of_preconditioner).copied().chain(dial);
         all.filter(move |&knob| !(needs_symmetry && knob == Knob::RowScaling))
     }
 
@@ -218,6 +248,12 @@ impl SolverSpec {
                     kept.smoother = self.smoother;
                 }
                 Knob::RowScaling => kept.scale_rows = self.scale_rows,
+                Knob::Splitting => {
+                    kept.m.clone_from(&self.m);
+                    kept.tune.clone_from(&self.tune);
+                    kept.bindings.clone_from(&self.bindings);
+                    kept.dial.clone_from(&self.dial);
+                }
                 Knob::Inner => kept.inner.clone_from(&self.inner),
                 Knob::Count(count) => *(count.slot)(&mut kept) = count.given(self),
             }

@@ -15,7 +15,8 @@ use proptest::prelude::*;
 fn all_solvers() -> Vec<SolverSpec> {
     let variants = |&method: &MethodId| {
         let kinds = if method.family == Family::Krylov { PreconditionerKind::ALL } else { &[PreconditionerKind::None] };
-        kinds.iter().map(move |&kind| SolverSpec::from(method).preconditioned(kind))
+        let with_m = SolverSpec { m: Some("(D + L)*inv(D)*(D + U)".into()), ..method.into() };
+        kinds.iter().map(move |&kind| with_m.clone().preconditioned(kind).trimmed())
     };
     METHODS.iter().flat_map(variants).collect()
 }

@@ -29,7 +29,8 @@ fn may_use(folder: &str, other: &str) -> bool {
     match folder {
         _ if other == folder || LEAVES.contains(&other) => true,
         "linalg" | "formula" => false,
-        "grid" | "formats" | "solver" => other == "linalg",
+        "grid" | "formats" => other == "linalg",
+        "solver" => ["linalg", "formula"].contains(&other),
         _ => place(other).is_some_and(|below| Some(below) < place(folder)),
     }
 }

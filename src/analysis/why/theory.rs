@@ -71,14 +71,14 @@ impl Case<'_> {
 
     /// Where ω stands beside the best one.
     fn tuning(&self) -> Option<Finding> {
-        /// Of the distance from the best ω to the nearer end of (0, 2).
+        /// Of the distance from the best ω to the nearer end of its range.
         const NEAR: f64 = 1e-3;
         /// Of the best rate of convergence.
         const AS_GOOD: f64 = 0.98;
         let rho = self.rho()?;
         let curve = self.curve.filter(|_| self.spec.has_omega())?;
         let Some(best) = curve.best else { return Some(Finding::NoOmegaConverges) };
-        let room = best.omega.abs().min(2.0 - best.omega);
+        let room = best.omega.abs().min(curve.range[1] - best.omega);
         let is_near = (self.omega - best.omega).abs() <= NEAR * room || rho <= best.radius;
         Some(if curve.is_young && is_near {
             Finding::AtYoungOptimum

@@ -1,5 +1,6 @@
 //! A view's own controls, as widgets.
 
+use crate::app::lists;
 use crate::app::widgets::{self, About};
 use crate::figure::views::Controls;
 use eframe::egui::Ui;
@@ -20,6 +21,21 @@ impl Controls for Ui {
     fn count(&mut self, name: &str, tip: &str, count: &mut usize, range: RangeInclusive<usize>) {
         self.weak(name);
         widgets::number(self, About(name, tip), count, range, 36.0);
+    }
+
+    fn length(&mut self, name: &str, tip: &str, length: &mut Option<f64>, usual: &str) {
+        let parse = |text: &str| match text.trim() {
+            text if text.is_empty() || text == usual => Ok(None),
+            text => match lists::vector_in(&text.replace(',', "."))?[..] {
+                [length] if length > 0.0 => Ok(Some(length)),
+                _ => Err("a length is one number above 0".to_owned()),
+            },
+        };
+        let current = length.map_or(usual.into(), |length| lists::spelled_row(&[length]));
+        self.weak(name);
+        let typed =
+            self.allocate_ui([52.0, 19.0].into(), |ui| lists::field(ui, About(name, tip), current, 1, parse)).inner;
+        *length = typed.value.unwrap_or(*length);
     }
 
     fn words(&mut self, text: &str) {

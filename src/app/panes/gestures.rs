@@ -1,12 +1,13 @@
 //! What dragging and clicking on a view change.
 
 use super::canvas::to_egui;
-use super::{Panes, Reach, select};
+use super::{Panes, Reach};
 use crate::app::edits;
 use crate::app::theme::Palette;
 use crate::experiment::{Abscissa, View};
 use crate::figure::Frame;
 use crate::figure::views::{Click, Drag};
+use crate::formula::Formula;
 use crate::problem::{Guess, Problem, Stroke, Tool};
 use crate::readable::significant;
 use crate::solver::Theory;
@@ -31,13 +32,13 @@ fn rounded(value: f64, digits: usize) -> f64 {
 pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
     let experiment = &*reach.experiment;
     let pointer = ui.input(|input| input.pointer.press_origin().or(input.pointer.latest_pos()))?;
-    let spec = &experiment.solvers[experiment.selected()];
+    let spec = experiment.solver(experiment.selected());
     let possible = |drag: &Drag| match (drag, &experiment.problem) {
         (Drag::Omega, _) => (spec.has_omega() || spec.method.theory == Theory::GaussSeidel).then_some(Grip::Omega),
         (Drag::Playhead, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
         (Drag::Start, _) => Some(Grip::Start),
         (Drag::Paint, Problem::Plate(_)) => reach.desk.brush.tool.map(|_| Grip::Brush),
-        (Drag::ProfileEnd, Problem::Plate(plate)) if experiment.view.show.contains(&View::Profile) => {
+        (Drag::ProfileEnd, Problem::Plate(plate)) if experiment.view.names(View::Profile) => {
             let distance = |[x, y]: [f64; 2]| pointer.distance(frame.pixel([x * plate.width, y * plate.height]).into());
             let [first, second] = experiment.view.profile.map(distance);
             Some(Grip::ProfileEnd(usize::from(second < first)))
@@ -83,7 +84,55 @@ fn outline_strokes(ui: &Ui, frame: &Frame, strokes: &[Stroke], next: &Stroke, po
     }
 }
 
+/// u at a clicked point, with its coordinates as round as the picture's scale allows.
+fn reading_at(frame: &Frame, pointer: Pos2, problem: &Problem) -> Formula {
+    const STEPS_ACROSS: f64 = 40.0;
+    let at = frame.point(pointer.into());
+    let coordinate = |axis: usize, [from, to]: [f64; 2]| {
+        let [low, high] = frame.bounds[axis];
+        let step = 10f64.powf(((high - low) / STEPS_ACROSS).log10().floor());
+        significant(((at[axis] / step).round() * step).min(to).max(from), 12)
+    };
+    Formula(match problem {
+        Problem::Bvp(bvp) => format!("u({})", coordinate(0, bvp.interval)),
+        Problem::Plate(plate) => {
+            format!("u({}, {})", coordinate(0, [0.0, plate.width]), coordinate(1, [0.0, plate.height]))
+        }
+        Problem::Matrix(_) => format!("u({})", at[0].round().min(frame.figure.axes[0].range[1].floor()).max(1.0)),
+    })
+}
+
 impl Panes {
+    /// `is_taken` says that a gesture other than a click has the pointer.
+    pub(super) fn click(
+        &mut self,
+        pane: usize,
+        view: View,
+        frame: &Frame,
+        response: &Response,
+        is_taken: bool,
+        reach: &mut Reach,
+    ) {
+        let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked() && !is_taken) else { return };
+        let probes = &mut reach.experiment.probes;
+        match view.info().click {
+            Some(Click::Eigenvalue) if let Some([re, im]) = frame.probe(pointer.into()).point => {
+                self.eigenvalue = Some(Complex64::new(re, if frame.figure.equal_units { im } else { 0.0 }));
+                self.show_beside(pane, View::Eigenvector, &mut reach.experiment.view);
+            }
+            // A double click only resets the zoom.
+            Some(Click::Point) if response.double_clicked() => {
+                probes.pop_if(|last| self.clicked_reading.take().as_ref() == Some(last));
+            }
+            Some(Click::Point) => {
+                self.clicked_reading =
+                    Some(reading_at(frame, pointer, &reach.experiment.problem)).filter(|new| !probes.contains(new));
+                probes.extend(self.clicked_reading.clone());
+            }
+            _ => {}
+        }
+    }
+
     pub(super) fn gesture(&mut self, ui: &Ui, view: View, frame: &Frame, response: &Response, reach: &mut Reach) {
         let offered = grip(ui, view, frame, reach);
         if let (Some(Grip::Brush), Problem::Plate(plate)) = (offered, &reach.experiment.problem)
@@ -99,13 +148,6 @@ impl Panes {
         }
         let Some(pointer) = response.interact_pointer_pos() else { return };
         let at = frame.point(pointer.clamp(to_egui(frame.plot).min, to_egui(frame.plot).max).into());
-        if view.info().click == Some(Click::Eigenvalue)
-            && response.clicked()
-            && let Some([re, im]) = frame.probe(pointer.into()).point
-        {
-            self.eigenvalue = Some(Complex64::new(re, if frame.figure.equal_units { im } else { 0.0 }));
-            select(&mut reach.experiment.view, View::Eigenvector);
-        }
         let is_pressed = (response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()))
             || response.clicked();
         let begins = self.grip.is_none();
@@ -118,10 +160,9 @@ impl Panes {
         };
         self.grip = Some(grip);
         reach.desk.holds_axes = true;
-        let selected = reach.experiment.selected();
         let timeline = &mut reach.desk.timeline;
         match (grip, &mut reach.experiment.problem) {
-            (Grip::Omega, _) => edits::set_omega(&mut reach.experiment.solvers[selected], rounded(at[0], 5), timeline),
+            (Grip::Omega, _) => edits::tune(reach.experiment, rounded(at[0], 5), timeline),
             (Grip::Playhead, _) => timeline.seek(at[0].round()),
             (Grip::Start, _) => reach.experiment.start.guess = Guess::Values(at.map(|x| rounded(x, 4)).to_vec().into()),
             (Grip::ProfileEnd(end), Problem::Plate(plate)) => {

@@ -1,5 +1,6 @@
-//! The four linked views in the middle of the window.
+//! The one, two or four linked views in the middle of the window.
 
+mod arrangement;
 mod canvas;
 mod controls;
 mod gestures;
@@ -7,43 +8,52 @@ mod header;
 mod table;
 mod viewport;
 
+pub use arrangement::on_show;
+pub use header::view_list;
+
 use super::cards::{card, split};
 use super::freshness::{PATIENCE, is_dimmed, opacity};
 use super::theme::Palette;
 use super::widgets::{self, About, Icon};
 use super::{Command, Desk};
+use crate::choice::{Choice, choice};
 use crate::experiment::live::Results;
 use crate::experiment::workers::Freshness;
 use crate::experiment::{Experiment, View, ViewSettings};
+use crate::figure::views::Group;
 use crate::figure::views::{Blocked, Moment, Scene, Shown};
 use crate::figure::{Bounds, Sheet};
+use crate::formula::Formula;
+use crate::problem::Problem;
 use eframe::egui::{self, Align, Layout, Rect, RichText, Ui, UiBuilder, vec2};
 use num_complex::Complex64;
 use std::collections::HashMap;
+use std::sync::Arc;
 
-const FIRST_OF_PANE: [View; 4] = [View::Iterate, View::Convergence, View::Eigenvalues, View::Omega];
-
-/// The quarter of the window that a view belongs to.
-fn home(view: View) -> usize {
-    view.info().group as usize
+choice! {
+    PaneCount {
+        One = "1",
+        Two = "2",
+        Four = "4",
+    }
 }
 
-fn latest_among(settings: &ViewSettings, homes: &[usize]) -> View {
-    settings.show.iter().rev().copied().find(|&view| homes.contains(&home(view))).unwrap_or(FIRST_OF_PANE[homes[0]])
-}
-
-pub fn on_show(settings: &ViewSettings) -> [View; 4] {
-    [0, 1, 2, 3].map(|pane| latest_among(settings, &[pane]))
-}
-
-pub fn select(settings: &mut ViewSettings, view: View) {
-    settings.show.retain(|&other| home(other) != home(view));
-    settings.show.push(view);
+/// What a pane showed in the last frame, with its zoom.
+pub struct Seen {
+    pub sheet: Arc<Sheet>,
+    pub size: [f32; 2],
 }
 
 #[derive(Default)]
 pub struct Panes {
     maximised: Option<usize>,
+    /// How many panes there was room for in the last frame.
+    visible: usize,
+    /// The views that went when the panes became fewer.
+    hidden: Vec<View>,
+    seen: HashMap<View, Seen>,
+    /// The reading that the last click made, which a second click takes back.
+    clicked_reading: Option<Formula>,
     viewports: HashMap<(View, usize), viewport::Viewport>,
     textures: canvas::Textures,
     eigenvalue: Option<Complex64>,
@@ -123,11 +133,43 @@ impl Panes {
         self.maximised = None;
     }
 
-    pub fn reveal(&mut self, view: View) {
-        self.maximised = self.maximised.map(|_| home(view));
+    /// Puts a view in sight, unless it is already.
+    pub fn reveal(&mut self, settings: &mut ViewSettings, view: View) {
+        let panes = on_show(settings);
+        let visible = self.visible.clamp(1, panes.len());
+        let pane = panes[..visible].iter().position(|&shown| shown == view).unwrap_or(arrangement::home(view, visible));
+        arrangement::put(settings, pane, view);
+        self.maximised = self.maximised.map(|_| pane);
     }
 
-    pub fn zoom(&self, view: View) -> Option<Bounds> {
+    /// In another pane than this one, which is added if there is none.
+    fn show_beside(&mut self, pane: usize, view: View, settings: &mut ViewSettings) {
+        let panes = on_show(settings);
+        if panes.len() == 1 {
+            arrangement::set(settings, vec![view, panes[0]]);
+        } else if !panes.contains(&view) {
+            arrangement::put(settings, usize::from(pane == 0), view);
+        }
+    }
+
+    pub fn choose_count(&mut self, ui: &mut Ui, settings: &mut ViewSettings) {
+        let panes = on_show(settings);
+        let mut count = PaneCount::ALL[panes.len().ilog2() as usize];
+        if widgets::segmented(ui, &mut count, 96.0, |_| "How many views are on show") {
+            let all = arrangement::resized(&panes, &self.hidden, 4);
+            let (shown, hidden) = all.split_at(1 << count as usize);
+            arrangement::set(settings, shown.into());
+            self.hidden = hidden.into();
+            self.maximised = None;
+        }
+        ui.weak("Panes");
+    }
+
+    pub fn seen(&self, view: View) -> Option<&Seen> {
+        self.seen.get(&view)
+    }
+
+    fn zoom(&self, view: View) -> Option<Bounds> {
         self.viewports.get(&(view, 0))?.zoom
     }
 
@@ -140,7 +182,8 @@ impl Panes {
         }
     }
 
-    fn sheet(&mut self, ui: &mut Ui, view: View, sheet: &Sheet, area: Rect, reach: &mut Reach) {
+    fn sheet(&mut self, ui: &mut Ui, pane: usize, view: View, sheet: &Sheet, area: Rect, reach: &mut Reach) {
+        let mut seen = sheet.clone();
         let (places, below) = sheet.arrange(canvas::from_egui(area));
         for (index, (figure, place)) in sheet.figures.iter().zip(places).enumerate() {
             let mut viewport = self.viewports.remove(&(view, index)).unwrap_or_default();
@@ -153,8 +196,27 @@ impl Panes {
             let takes_drags = self.grip.is_some() || gestures::grip(ui, view, &frame, reach).is_some();
             let response =
                 viewport.interact(ui, &frame, &format!("{} plot {}", view.info().title, index + 1), takes_drags);
+            self.click(pane, view, &frame, &response, takes_drags, reach);
             self.gesture(ui, view, &frame, &response, reach);
+            seen.figures[index].zoom = Some(frame.bounds);
             self.viewports.insert((view, index), viewport);
+        }
+        self.seen.insert(view, Seen { sheet: Arc::new(seen), size: (area.size() + vec2(12.0, 12.0)).into() });
+        if let Some(board) = &sheet.board {
+            let inside = canvas::to_egui(below).shrink2(vec2(6.0, 4.0));
+            let arranged = board.fitted(canvas::from_egui(inside));
+            egui::ScrollArea::both().auto_shrink(false).show(
+                &mut ui.new_child(UiBuilder::new().id_salt(view).max_rect(inside)),
+                |ui| {
+                    let (place, response) = ui.allocate_exact_size(arranged.size.into(), egui::Sense::hover());
+                    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Label, true, board.to_plain()));
+                    arranged.draw(
+                        &mut canvas::Screen::new(ui, &mut self.textures),
+                        place.min.into(),
+                        &Palette::of(ui).figure,
+                    );
+                },
+            );
         }
         if let Some(table) = &sheet.table {
             let mut inside = ui.new_child(UiBuilder::new().id_salt(view).max_rect(canvas::to_egui(below)));
@@ -163,18 +225,17 @@ impl Panes {
         }
     }
 
-    fn pane(&mut self, ui: &mut Ui, homes: &[usize], rect: Rect, reach: &mut Reach) {
-        card(ui, ("pane", homes[0]), rect, vec2(8.0, 6.0), |ui| {
-            let view = latest_among(&reach.experiment.view, homes);
+    fn pane(&mut self, ui: &mut Ui, pane: usize, view: View, rect: Rect, reach: &mut Reach) {
+        card(ui, ("pane", pane), rect, vec2(8.0, 6.0), |ui| {
             let Shown { sheet, freshness, is_of_present_run } = reach.scene.show(view);
             // A slow animation would flicker if it were dimmed between its pictures, each of which names its own k.
             let is_animating = is_of_present_run && reach.desk.timeline.is_playing;
-            self.header(ui, homes, view, sheet.as_ref().ok(), reach);
+            self.header(ui, pane, view, sheet.as_ref().ok(), reach);
             let area = ui.available_rect_before_wrap();
             match &sheet {
                 Ok(sheet) => drop(ui.scope(|ui| {
                     ui.multiply_opacity(if is_animating { 1.0 } else { opacity(freshness) });
-                    self.sheet(ui, view, sheet, area, reach);
+                    self.sheet(ui, pane, view, sheet, area, reach);
                 })),
                 Err(Blocked::Because(reason)) => explain(ui, area, &widgets::sentence(reason)),
                 Err(Blocked::Waiting) => {}
@@ -182,14 +243,20 @@ impl Panes {
             if !matches!(sheet, Err(Blocked::Because(_))) {
                 status(ui, area, freshness, reach.desk);
             }
-            reach.desk.timeline.is_held |= home(view) == 0
+            reach.desk.timeline.is_held |= view.info().group == Group::Fields
+                && view != View::Solution
                 && freshness.working.is_some()
                 && freshness.stale_for.is_some_and(|age| age > PATIENCE / 2);
         });
     }
 
     pub fn show(&mut self, ui: &mut Ui, area: Rect, experiment: &mut Experiment, results: Results, desk: &mut Desk) {
-        const NARROWEST_PAIR: f32 = 500.0;
+        const NARROWEST_PAIR: f32 = 470.0;
+        let views = on_show(&experiment.view);
+        self.visible = if area.width() < NARROWEST_PAIR { views.len().min(2) } else { views.len() };
+        self.seen.clear();
+        // Two square pictures are larger side by side in a wide area, while curves and tables want the width.
+        let is_side_by_side = area.width() > 1.15 * area.height() && !matches!(experiment.problem, Problem::Bvp(_));
         self.grip.take_if(|_| !ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released()));
         let mut reach = Reach { scene: Scene::new(results, self.moment(desk)), experiment, desk };
         let cut = |ui: &mut Ui, name: &str, rect: Rect, axis: usize, reach: &mut Reach| {
@@ -199,21 +266,20 @@ impl Panes {
             *share = (*share + moved / rect.size()[axis]).clamp(0.3, 0.7);
             parts
         };
-        match self.maximised {
-            Some(pane) => self.pane(ui, &[pane], area, &mut reach),
-            None if area.width() < NARROWEST_PAIR => {
-                let [top, bottom] = cut(ui, "rows", area, 1, &mut reach);
-                self.pane(ui, &[0, 2], top, &mut reach);
-                self.pane(ui, &[1, 3], bottom, &mut reach);
+        let places = match self.visible {
+            _ if self.is_maximised() => vec![area; views.len()],
+            1 => vec![area],
+            2 if is_side_by_side => cut(ui, "columns", area, 0, &mut reach).into(),
+            2 => cut(ui, "rows", area, 1, &mut reach).into(),
+            _ => {
+                let [upper, lower] = cut(ui, "rows", area, 1, &mut reach);
+                [cut(ui, "upper columns", upper, 0, &mut reach), cut(ui, "lower columns", lower, 0, &mut reach)]
+                    .concat()
             }
-            None => {
-                for (row, rect) in cut(ui, "rows", area, 1, &mut reach).into_iter().enumerate() {
-                    let columns = cut(ui, ["upper columns", "lower columns"][row], rect, 0, &mut reach);
-                    columns
-                        .into_iter()
-                        .enumerate()
-                        .for_each(|(column, rect)| self.pane(ui, &[2 * row + column], rect, &mut reach));
-                }
+        };
+        for (pane, (view, place)) in views.into_iter().zip(places).enumerate() {
+            if self.maximised.is_none_or(|maximised| maximised == pane) {
+                self.pane(ui, pane, view, place, &mut reach);
             }
         }
         self.textures.drop_unused();

@@ -78,7 +78,7 @@ pub fn show(ui: &mut Ui, table: &Table, followed: &mut Option<usize>, is_clickab
                 } else {
                     palette.paper()
                 };
-                let cells = (table.row)(row).iter().map(|cell| cell.shown()).collect();
+                let cells = table.shown_row(row);
                 clicked =
                     line(ui, cells, fill, palette.text(), if is_clickable { Sense::click() } else { Sense::hover() })
                         .then_some(row)

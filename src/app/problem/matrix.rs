@@ -1,14 +1,15 @@
 //! The controls of a matrix problem: a file, or a grid of cells.
 
 use super::Form;
-use super::run_options::right_side;
+use super::run_options::{right_side, start_vector};
 use crate::app::Command;
+use crate::app::lists;
 use crate::app::requests::Pick;
 use crate::app::widgets::{self, ANY, About};
-use crate::problem::{MatrixProblem, Place, Rhs};
+use crate::problem::{Guess, MatrixProblem, Place, Rhs};
 use eframe::egui::{self, RichText, Ui};
 
-const MOST_TYPED: usize = 10;
+pub const MOST_TYPED: usize = 10;
 
 /// New rows are those of the identity, so that the system stays solvable.
 fn resized(rows: &[Vec<f64>], size: usize) -> Vec<Vec<f64>> {
@@ -64,7 +65,48 @@ fn cells(ui: &mut Ui, problem: &mut MatrixProblem, mut rows: Vec<Vec<f64>>) {
     problem.rhs = b.map(|b| Rhs::Values(b.into())).or(problem.rhs.take());
 }
 
-pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, form: &mut Form) {
+struct TypedSystem {
+    rows: Vec<Vec<f64>>,
+    b: Option<Vec<f64>>,
+}
+
+/// A square matrix, with b as one more column if there is one.
+fn system_in(text: &str) -> Result<TypedSystem, String> {
+    let mut rows = lists::rows_in(text)?;
+    let size = rows.len();
+    let width = rows.first().ok_or("there are no numbers")?.len();
+    if let Some(odd) = rows.iter().position(|row| row.len() != width) {
+        return Err(format!("row 1 has {width} numbers, but row {} has {}", odd + 1, rows[odd].len()));
+    } else if size > MOST_TYPED {
+        return Err(format!("up to {MOST_TYPED} rows can be typed; paste a larger matrix outside this field"));
+    } else if width != size && width != size + 1 {
+        return Err(format!("rows of {width} numbers need {width} rows, or {} with b as the last column", width - 1));
+    }
+    let b = (width > size).then(|| rows.iter_mut().filter_map(Vec::pop).collect());
+    Ok(TypedSystem { rows, b })
+}
+
+fn as_text(ui: &mut Ui, problem: &mut MatrixProblem, form: &mut Form) {
+    let rows = problem.rows.as_deref().cloned().unwrap_or_default();
+    let b = if let Some(Rhs::Values(values)) = &problem.rhs { &values[..] } else { &[] };
+    let line = |(i, row): (usize, &Vec<f64>)| match b.get(i) {
+        Some(&b) => format!("{} | {}", lists::spelled_row(row), lists::spelled_row(&[b])),
+        None => lists::spelled_row(row),
+    };
+    let current = rows.iter().enumerate().map(line).collect::<Vec<_>>().join("\n");
+    let about = About(
+        "System as text",
+        "Type the whole system: a row a line, or with ; between rows, and b as the last column",
+    );
+    let typed = widgets::row(ui, "As text", |ui| lists::field(ui, about, current, 3, system_in));
+    if let Some(TypedSystem { rows, b }) = form.take(typed) {
+        let fits = |rhs: &Rhs| !matches!(rhs, Rhs::Values(values) if values.len() != rows.len());
+        problem.rhs = b.map(|b| Rhs::Values(b.into())).or(problem.rhs.take().filter(fits));
+        problem.rows = Some(rows.into());
+    }
+}
+
+pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, guess: &mut Guess, form: &mut Form) {
     ui.add_sized([ui.available_width(), 36.0], egui::Label::new(RichText::new("A x = b").size(20.0)));
     let typed = problem
         .rows
@@ -76,7 +118,18 @@ pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, form: &mut Form) {
         .map(|rows| rows.to_vec());
     let size = typed.as_ref().map(Vec::len);
     match (typed, &problem.file) {
-        (Some(rows), None) => cells(ui, problem, rows),
+        (Some(rows), None) => {
+            let was = rows.len();
+            as_text(ui, problem, form);
+            cells(ui, problem, problem.rows.as_deref().cloned().unwrap_or(rows));
+            let size = problem.rows.as_ref().map_or(was, |rows| rows.len());
+            if let Guess::Values(values) = guess
+                && size != was
+            {
+                *values = values.iter().copied().chain(std::iter::repeat(0.0)).take(size).collect::<Vec<_>>().into();
+            }
+            start_vector(ui, guess, size, form);
+        }
         (_, Some(path)) => drop(
             widgets::row(ui, "File", |ui| {
                 ui.add(egui::Label::new(path.file_name().unwrap_or_default().to_string_lossy()).truncate())
@@ -85,11 +138,7 @@ pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, form: &mut Form) {
         ),
         (None, None) => widgets::hint(ui, "This matrix is kept inside the experiment. It is too large to edit here."),
     }
-    if let Some(hints) = form.fault(ui, Place::Matrix) {
-        problem.layout = hints.layout;
-        problem.decimal = hints.decimal;
-        problem.variable = hints.variable;
-    }
+    form.fault(ui, Place::Matrix);
     ui.horizontal_wrapped(|ui| {
         form.desk.commands.extend(
             widgets::button(ui, "From a file…", "Take A from a file in any format, and keep the solvers")

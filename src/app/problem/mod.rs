@@ -3,53 +3,39 @@
 mod grid;
 mod matrix;
 mod regions;
+mod resolution;
 mod run_options;
+mod sides;
 
 pub use regions::Brush;
 
-use super::requests::Pick;
+use super::requests::{Pick, ProblemKind};
 use super::theme::Palette;
 use super::widgets::{self, About};
-use super::{Command, Desk, dialogs, freshness};
+use super::{Command, Desk, freshness, lists};
 use crate::analysis::{Definiteness, Derivation};
-use crate::choice::choice;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
-use crate::experiment::{Experiment, View, lessons};
+use crate::experiment::{Experiment, View};
 use crate::formats::Hints;
 use crate::formula::Formula;
-use crate::problem::{Fault, Guess, Place, Problem, ProblemError};
+use crate::problem::{Fault, Place, Problem, ProblemError};
 use crate::readable::{counted, typeset};
 use eframe::egui::{self, Panel, ScrollArea, Ui};
 
-choice! {
-    ProblemKind {
-        Bvp = "1D BVP",
-        Plate = "Plate",
-        Matrix = "Matrix",
-    }
-}
-
-impl ProblemKind {
-    fn of(problem: &Problem) -> Self {
-        match problem {
-            Problem::Bvp(_) => Self::Bvp,
-            Problem::Plate(_) => Self::Plate,
-            Problem::Matrix(_) => Self::Matrix,
-        }
-    }
-}
-
 #[derive(Default)]
 pub struct ProblemPanel {
-    /// The experiments of other kinds that the user has left, so that switching back finds them.
-    set_aside: Vec<Experiment>,
     new_parameter: String,
+    terms: grid::TermsInSight,
+    /// From the last frame, as the summary is laid out before the fields.
+    complaint: Option<String>,
 }
 
-/// What the parts of the panel share.
+/// What the parts of the panel share. A fault is marked where it lies and explained in the summary, so nothing moves.
 struct Form<'a> {
     error: Option<ProblemError>,
+    /// About text that has not reached the experiment.
+    complaint: Option<String>,
     desk: &'a mut Desk,
 }
 
@@ -58,32 +44,60 @@ impl Form<'_> {
         self.error.as_ref().is_some_and(|error| test(error.place))
     }
 
-    /// Shows the error, if it belongs here. Returns the user's answer to a question about a file.
-    fn fault(&mut self, ui: &mut Ui, place: Place) -> Option<Hints> {
-        match &self.error.as_ref().filter(|error| error.place == place)?.fault {
-            Fault::Ambiguous(_, question) if place == Place::Matrix => {
-                widgets::notice(ui, &question.prompt, Palette::of(ui).warning);
-                return dialogs::readings(ui, question);
-            }
-            Fault::MissingFile(path) => {
-                widgets::notice(ui, &format!("{} is no longer there.", path.display()), Palette::of(ui).error);
-                self.desk.commands.extend(
-                    widgets::primary_button(ui, "Locate it…", "Show where the file has moved to")
-                        .then(|| Command::Pick(Pick::Locate(path.clone()))),
-                );
-            }
-            fault => widgets::notice(ui, &fault.to_string(), Palette::of(ui).error),
+    /// Underlines the controls above, if the error belongs to them.
+    fn fault(&self, ui: &Ui, place: Place) {
+        if self.fails_at(|at| at == place) {
+            let y = ui.cursor().min.y - ui.spacing().item_spacing.y / 2.0;
+            ui.painter().hline(ui.max_rect().x_range(), y, (2.0, Palette::of(ui).error));
         }
-        None
     }
 
-    fn formula(&mut self, ui: &mut Ui, about: About, formula: &mut Formula, place: Place) {
-        widgets::row(ui, about.0, |ui| widgets::text_field(ui, about, &mut formula.0, ui.available_width(), ""));
+    fn formula(&self, ui: &mut Ui, about: About, formula: &mut Formula, place: Place) {
+        const LABEL_WIDTH: f32 = 98.0;
+        ui.horizontal(|ui| {
+            widgets::caption(ui, about.0, LABEL_WIDTH);
+            widgets::text_field(
+                ui,
+                about,
+                &mut formula.0,
+                ui.available_width(),
+                if place == Place::Exact { "if known" } else { "" },
+            );
+        });
         self.fault(ui, place);
+    }
+
+    fn take<T>(&mut self, typed: lists::Typed<T>) -> Option<T> {
+        self.desk.takes_lists |= typed.response.has_focus();
+        self.complaint = typed.fault.or(self.complaint.take());
+        typed.value
     }
 }
 
-fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
+/// Returns the user's answer to a question about a file.
+fn explain_fault(ui: &mut Ui, error: &ProblemError, desk: &mut Desk) -> Option<Hints> {
+    let palette = Palette::of(ui);
+    match &error.fault {
+        Fault::Ambiguous(_, question) if error.place == Place::Matrix => {
+            widgets::notice(ui, &question.prompt, palette.warning);
+            return lists::ways_to_read(ui, question);
+        }
+        Fault::MissingFile(path) => {
+            widgets::notice(ui, &format!("{} is no longer there.", path.display()), palette.error);
+            let locates = widgets::primary_button(ui, "Locate it…", "Show where the file has moved to");
+            desk.commands.extend(locates.then(|| Command::Pick(Pick::Locate(path.clone()))));
+        }
+        fault if error.place == Place::Whole => widgets::notice(ui, &fault.to_string(), palette.error),
+        fault if error.place == Place::Diffusion => {
+            widgets::notice(ui, &format!("Conductivity: {fault}"), palette.error)
+        }
+        fault if error.place == Place::Rhs => widgets::notice(ui, &format!("Right side: {fault}"), palette.error),
+        _ => widgets::notice(ui, &error.to_string(), palette.error),
+    }
+    None
+}
+
+fn summary(ui: &mut Ui, problem: &mut Problem, results: &mut Results, form: &mut Form) {
     let palette = Palette::of(ui);
     egui::Frame::new().fill(palette.well).corner_radius(6.0).inner_margin(9.0).show(ui, |ui| {
         ui.set_width(ui.available_width());
@@ -91,7 +105,15 @@ fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
         if let Some(Failure::Message(cause)) = &results.stage.failure {
             widgets::notice(ui, cause, palette.error);
         }
-        form.fault(ui, Place::Whole);
+        if let Some(complaint) = form.complaint.take() {
+            widgets::notice(ui, &format!("Not used yet: {complaint}"), palette.error);
+        }
+        let hints = form.error.as_ref().and_then(|error| explain_fault(ui, error, form.desk));
+        if let (Some(hints), Problem::Matrix(matrix)) = (hints, problem) {
+            matrix.layout = hints.layout;
+            matrix.decimal = hints.decimal;
+            matrix.variable = hints.variable;
+        }
         let Some(stage) = results.stage.value.clone().filter(|_| form.error.is_none()) else {
             return widgets::hint(
                 ui,
@@ -130,46 +152,27 @@ fn summary(ui: &mut Ui, results: &mut Results, form: &mut Form) {
 }
 
 impl ProblemPanel {
-    fn switch(&mut self, experiment: &mut Experiment, kind: ProblemKind) {
-        let presets = lessons::PRESETS.iter().map(lessons::Lesson::experiment);
-        let Experiment { title, notes, parameters, problem, .. } = (self.set_aside.iter().cloned().chain(presets))
-            .find(|other| ProblemKind::of(&other.problem) == kind)
-            .expect("every kind has a preset");
-        self.set_aside
-            .retain(|other| ![kind, ProblemKind::of(&experiment.problem)].contains(&ProblemKind::of(&other.problem)));
-        self.set_aside.push(experiment.clone());
-        experiment.title = title;
-        experiment.notes = notes;
-        experiment.problem = problem;
-        for (name, parameter) in parameters {
-            experiment.parameters.entry(name).or_insert(parameter);
-        }
-        if !matches!(experiment.start.guess, Guess::Ones | Guess::Random) {
-            experiment.start.guess = Guess::Zero;
-        }
-    }
-
     pub fn show(&mut self, ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
         let mut form = Form {
             error: if let Some(Failure::Problem(error)) = &results.stage.failure { Some(error.clone()) } else { None },
+            complaint: self.complaint.clone(),
             desk,
         };
         Panel::bottom("summary")
             .frame(egui::Frame::new().inner_margin(egui::Margin { top: 6, ..Default::default() }))
             .resizable(false)
             .show_separator_line(false)
-            .show(ui, |ui| summary(ui, results, &mut form));
+            .show(ui, |ui| summary(ui, &mut experiment.problem, results, &mut form));
         ui.heading("Problem");
         let mut kind = ProblemKind::of(&experiment.problem);
         let tip = |kind| match kind {
-            ProblemKind::Bvp => "A two-point boundary value problem on an interval",
-            ProblemKind::Plate => "Steady heat flow on a rectangle",
-            ProblemKind::Matrix => "A system that you type, paste or open",
+            ProblemKind::Bvp => "A two-point boundary value problem on an interval. Another kind opens in its own tab.",
+            ProblemKind::Plate => "Steady heat flow on a rectangle. Another kind opens in its own tab.",
+            ProblemKind::Matrix => "A system that you type, paste or open. Another kind opens in its own tab.",
         };
         if widgets::segmented(ui, &mut kind, ui.available_width(), tip) {
-            self.switch(experiment, kind);
+            form.desk.commands.push(Command::Example(kind));
         }
-        form.desk.brush.tool.take_if(|_| kind != ProblemKind::Plate);
         // The scroll bar floats in the card's margin.
         let width = ui.available_width();
         let area = ui.available_rect_before_wrap();
@@ -179,15 +182,19 @@ impl ProblemPanel {
             let was_named_after_file = experiment.is_named_after_its_matrix();
             match &mut experiment.problem {
                 Problem::Matrix(problem) => {
-                    matrix::show(ui, problem, &mut form);
+                    matrix::show(ui, problem, &mut experiment.start.guess, &mut form);
                     if was_named_after_file && problem.file.is_none() {
                         experiment.title.clear();
                     }
                 }
-                problem => grid::show(ui, problem, &mut form),
+                problem => grid::show(ui, problem, &mut self.terms, results, &mut form),
             }
-            run_options::parameters(ui, &mut experiment.parameters, &mut self.new_parameter, &mut form);
+            run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
             run_options::start_and_stop(ui, experiment, results, &mut form);
         });
+        if self.complaint != form.complaint {
+            self.complaint = form.complaint;
+            ui.ctx().request_repaint();
+        }
     }
 }

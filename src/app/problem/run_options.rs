@@ -3,68 +3,28 @@
 use super::Form;
 use crate::app::Command;
 use crate::app::requests::Pick;
-use crate::app::theme::Palette;
-use crate::app::widgets::{self, ANY, About, Icon, Track};
+use crate::app::widgets::{self, About, Track};
+use crate::app::{lists, parameter};
 use crate::experiment::Experiment;
 use crate::experiment::live::Results;
 use crate::formula::parameter_name_fault;
-use crate::problem::{Guess, Parameter, Parameters, Place, Problem, Rhs};
+use crate::problem::{Guess, Parameter, Place, Problem, Rhs};
 use crate::solver::Stop;
-use eframe::egui::{self, Popup, PopupCloseBehavior, Ui};
+use eframe::egui::{self, Ui};
 use std::path::Path;
 
-/// The slider's ends, where the file gives none: around the value.
-fn ends(parameter: &Parameter) -> [f64; 2] {
-    let size = if parameter.value == 0.0 { 1.0 } else { parameter.value.abs() };
-    let [low, high] = if parameter.log {
-        [size / 100.0, size * 100.0]
-    } else {
-        [-2.0 * size * f64::from(parameter.value <= 0.0), 2.0 * size]
-    };
-    let low = parameter.min.unwrap_or(low.min(parameter.max.unwrap_or(low)));
-    [low, parameter.max.unwrap_or(high).max(low)]
-}
-
-/// Returns whether to keep it.
-fn parameter(ui: &mut Ui, name: &str, parameter: &mut Parameter) -> bool {
-    let [mut low, mut high] = ends(parameter);
-    let mut keep = true;
-    let before = *parameter;
-    ui.horizontal(|ui| {
-        widgets::caption(ui, name, 52.0);
-        let track = Track { is_log: parameter.log && low > 0.0, ..Track::new(low..=high, ui.available_width() - 96.0) };
-        let slid = track.show(ui, About(name, "Drag, and everything follows"), &mut parameter.value).changed();
-        widgets::number(ui, About(&format!("{name} value"), "The parameter's value"), &mut parameter.value, ANY, 62.0);
-        let options = widgets::icon_button(
-            ui,
-            Icon::Menu,
-            About(&format!("{name} options"), "The slider's range, or remove the parameter"),
-        );
-        Popup::menu(&options).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
-            widgets::row(ui, "From", |ui| {
-                widgets::number(ui, About("Lowest", "The slider's left end"), &mut low, -1e300..=high, 80.0)
-            });
-            widgets::row(ui, "To", |ui| {
-                widgets::number(ui, About("Highest", "The slider's right end"), &mut high, low..=1e300, 80.0)
-            });
-            ui.checkbox(&mut parameter.log, "Logarithmic").on_hover_text("Needs a range above 0");
-            keep = !widgets::button(ui, "Remove", "Remove this parameter");
-        });
-        // Fixed from here on, or the ends would run away from the handle.
-        if slid || [low, high] != ends(&before) {
-            parameter.min = Some(low);
-            parameter.max = Some(high);
-        }
-    });
-    keep
-}
-
-pub fn parameters(ui: &mut Ui, parameters: &mut Parameters, new_name: &mut String, form: &mut Form) {
-    let title = if parameters.is_empty() { "Parameters" } else { "Add a parameter" };
-    if !parameters.is_empty() {
+/// Those that only a solver uses are on its card.
+pub fn parameters(ui: &mut Ui, experiment: &mut Experiment, new_name: &mut String, form: &mut Form) {
+    let of_problem = experiment.parameters_of_problem();
+    let is_listed =
+        |name: &String| of_problem.contains_key(name) || experiment.probes.iter().any(|probe| probe.mentions(name));
+    let listed: Vec<String> = experiment.parameters.keys().filter(|name| is_listed(name)).cloned().collect();
+    let title = if listed.is_empty() { "Parameters" } else { "Add a parameter" };
+    if !listed.is_empty() {
         widgets::heading(ui, "Parameters");
     }
-    parameters.retain(|name, value| parameter(ui, name, value));
+    let parameters = &mut experiment.parameters;
+    parameters.retain(|name, value| !listed.contains(name) || parameter::slider(ui, name, value, None));
     form.fault(ui, Place::Parameters);
     widgets::fold(ui, About(title, "Named numbers for formulas, each with a slider"), false, |ui| {
         let name = new_name.trim().to_owned();
@@ -87,10 +47,7 @@ pub fn parameters(ui: &mut Ui, parameters: &mut Parameters, new_name: &mut Strin
                 new_name.clear();
             }
         });
-        fault
-            .filter(|_| !name.is_empty())
-            .into_iter()
-            .for_each(|fault| widgets::notice(ui, fault, Palette::of(ui).error));
+        form.complaint = fault.filter(|_| !name.is_empty()).map(Into::into).or(form.complaint.take());
     });
 }
 
@@ -128,18 +85,43 @@ enum GuessKind {
     Zero,
     Ones,
     Random,
+    Typed,
     Formula,
     File,
     LastSolution,
 }
 
+/// More values than this are not typed by hand.
+const MOST_LISTED: usize = 1000;
+
+pub fn start_vector(ui: &mut Ui, guess: &mut Guess, size: usize, form: &mut Form) {
+    let current = match &*guess {
+        Guess::Zero => lists::spelled_row(&vec![0.0; size]),
+        Guess::Ones => lists::spelled_row(&vec![1.0; size]),
+        Guess::Values(values) => lists::spelled_row(values),
+        Guess::Random | Guess::Formula(_) | Guess::File(_) => String::new(),
+    };
+    let parse = |text: &str| match lists::vector_in(text)? {
+        values if values.len() == size => Ok(values),
+        values => Err(format!("the start has {} of {size} values", values.len())),
+    };
+    let about = About("Start vector", "Where every solver starts, such as 1 1 1");
+    let typed = widgets::row(ui, "Start x", |ui| lists::field(ui, about, current, 1, parse));
+    if let Some(values) = form.take(typed) {
+        *guess = Guess::Values(values.into());
+    }
+}
+
 fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: &mut Form) {
     use GuessKind::*;
+    let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
+    let is_in_plain_sight = experiment.problem.typed_size().is_some_and(|size| size <= super::matrix::MOST_TYPED);
     let start = &mut experiment.start;
     let options = [
         (Zero, "Zero"),
         (Ones, "Ones"),
         (Random, "Random"),
+        (Typed, "Typed values"),
         (Formula, "Formula"),
         (File, "From a file…"),
         (LastSolution, "The last solution"),
@@ -149,7 +131,7 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
         Guess::Ones => "Ones".into(),
         Guess::Random => "Random".into(),
         Guess::Formula(_) => "Formula".into(),
-        Guess::Values(_) => "Given values".into(),
+        Guess::Values(_) => "Typed values".into(),
         Guess::File(path) => file_name(path),
     };
     match widgets::row(ui, "Start from", |ui| {
@@ -159,6 +141,7 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
         Some(Ones) => start.guess = Guess::Ones,
         Some(Random) => start.guess = Guess::Random,
         Some(Formula) if !matches!(start.guess, Guess::Formula(_)) => start.guess = Guess::Formula("sin(pi*x)".into()),
+        Some(Typed) if !matches!(start.guess, Guess::Values(_)) => start.guess = Guess::Values(vec![0.0; size].into()),
         Some(File) => form.desk.commands.push(Command::Pick(Pick::Guess)),
         Some(LastSolution) if let Some(run) = results.run(results.experiment.selected()).value => {
             start.guess = Guess::Values(run.stage.system().in_user_order(run.last().x()).into())
@@ -184,20 +167,9 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
                 "",
             )
         })),
-        Guess::Values(values) if values.len() <= 3 => widgets::row(ui, "Guess", |ui| {
-            let mut edited = values.to_vec();
-            let width = ui.available_width() / values.len() as f32 - 6.0;
-            edited.iter_mut().zip(1..).for_each(|(value, i)| {
-                drop(widgets::number(
-                    ui,
-                    About(&format!("Guess {i}"), "A component of the initial guess"),
-                    value,
-                    ANY,
-                    width,
-                ))
-            });
-            *values = edited.into();
-        }),
+        Guess::Values(values) if values.len() <= MOST_LISTED && !is_in_plain_sight => {
+            start_vector(ui, &mut start.guess, size, form)
+        }
         _ => {}
     }
     form.fault(ui, Place::Start);

@@ -7,8 +7,8 @@ use crate::app::widgets::{self, About, Icon};
 use crate::app::{Desk, freshness};
 use crate::experiment::Run;
 use crate::experiment::live::Results;
-use crate::experiment::workers::Failure;
 use crate::figure::Ink;
+use crate::problem::Parameters;
 use crate::readable::{grouped, radius};
 use crate::solver::{Block, Doubt, PreconditionerKind, SolverSpec, Status};
 use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
@@ -26,15 +26,16 @@ fn ending(run: &Run, is_stopped: bool) -> String {
         Some(Status::Converged) if run.doubt().is_some_and(Doubt::blames_the_run) => {
             format!("far\u{a0}off\u{a0}after\u{a0}{count}")
         }
-        Some(Status::Converged) if run.doubt().is_some() => format!("converged\u{a0}in\u{a0}{count}, with a warning"),
+        Some(Status::Converged) if run.doubt().is_some() => format!("doubtful\u{a0}after\u{a0}{count}"),
         Some(Status::Converged) => format!("converged\u{a0}in\u{a0}{count}"),
-        Some(Status::MaxIterations) => format!("limit of {count} reached"),
+        Some(Status::MaxIterations) => "reached the limit".into(),
         Some(Status::NotApplicable) => "does not apply".into(),
-        Some(status) => format!("{status} at {count}"),
+        Some(status) => format!("{} at {count}", status.words()),
     }
 }
 
-fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k: usize) {
+/// One line, whatever it says, so that the controls below stay put.
+fn status(ui: &mut Ui, index: usize, results: &mut Results, k: usize) {
     let answer = results.run(index);
     let palette = Palette::of(ui);
     let shows_radius = results.experiment.solvers[index].method.has_iteration_matrix() && results.is_cheap(index);
@@ -42,7 +43,7 @@ fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k
         answer.value.filter(|found| found.subject == Subject::Iteration && !freshness::is_dimmed(answer.freshness))
     });
     let rho = spectrum.map_or(String::new(), |found| {
-        format!("ρ {} {}   ", if found.accuracy.is_some() { '≈' } else { '=' }, radius(found.radius))
+        format!("ρ {} {}  ", if found.accuracy.is_some() { '≈' } else { '=' }, radius(found.radius))
     });
     ui.scope(|ui| {
         ui.multiply_opacity(freshness::opacity(answer.freshness));
@@ -57,12 +58,9 @@ fn status(ui: &mut Ui, index: usize, is_selected: bool, results: &mut Results, k
         let is_doubted = answer.value.as_ref().is_some_and(|run| run.doubt().is_some());
         let calm = if is_doubted { palette.warning } else { palette.muted() };
         let ink = if has_failed { palette.error } else { calm };
-        let line = ui.add(egui::Label::new(RichText::new(text).small().color(ink)).wrap());
-        match (&answer.failure, message) {
-            (Some(Failure::Message(cause)), _) => widgets::notice(ui, cause, palette.error),
-            (_, Some(message)) if is_selected => widgets::notice(ui, &message, calm),
-            (_, Some(message)) => drop(line.on_hover_text(message)),
-            _ => {}
+        let line = ui.add(egui::Label::new(RichText::new(text).small().color(ink)).truncate());
+        if let Some(message) = message {
+            line.on_hover_text(message);
         }
     });
     if let Some((_, share)) = answer.freshness.working.filter(|working| working.0 > freshness::PATIENCE) {
@@ -78,6 +76,7 @@ pub fn show(
     ui: &mut Ui,
     index: usize,
     spec: &mut SolverSpec,
+    parameters: &mut Parameters,
     results: &mut Results,
     desk: &mut Desk,
 ) -> Option<Action> {
@@ -131,10 +130,10 @@ pub fn show(
             });
         });
         ui.add_space(-4.0);
-        status(ui, index, is_selected, results, desk.timeline.k());
+        status(ui, index, results, desk.timeline.k());
         if is_selected {
             ui.add_space(2.0);
-            options::show(ui, index, spec, ink, results, desk);
+            options::show(ui, index, spec, parameters, ink, results, desk);
         }
     };
     let card = ui.scope_builder(UiBuilder::new().sense(Sense::CLICK), |ui| frame.show(ui, contents));

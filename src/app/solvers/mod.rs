@@ -2,13 +2,15 @@
 
 mod card;
 mod options;
+mod splitting;
+mod why;
 
 use super::theme::Palette;
 use super::widgets;
-use super::{Command, Desk, edits, freshness};
+use super::{Desk, edits};
 use crate::choice::Choice;
+use crate::experiment::Experiment;
 use crate::experiment::live::Results;
-use crate::experiment::{Experiment, View};
 use crate::solver::{Family, METHODS, MethodId};
 use eframe::egui::{self, Align, Layout, RichText, ScrollArea, Ui};
 
@@ -54,37 +56,6 @@ fn method_menu(ui: &mut Ui, current: Option<MethodId>) -> Option<MethodId> {
     picked
 }
 
-fn why(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
-    let answer = results.explanation(results.experiment.selected());
-    ui.add_space(4.0);
-    ui.heading("Why");
-    let Some(explanation) = answer.value.clone() else {
-        return widgets::hint(
-            ui,
-            if answer.freshness.working.is_some() { "Working it out…" } else { "There is nothing to explain yet." },
-        );
-    };
-    ui.scope(|ui| {
-        ui.multiply_opacity(freshness::opacity(answer.freshness));
-        ui.spacing_mut().extra_text_line_spacing = 2.0;
-        ui.spacing_mut().item_spacing.y = 8.0;
-        explanation.findings.iter().for_each(|finding| {
-            drop(ui.add(
-                egui::Label::new(RichText::new(crate::readable::unbroken(&finding.to_string())).size(12.5)).wrap(),
-            ))
-        });
-        if explanation.findings.is_empty() {
-            widgets::hint(ui, "The solver's card says how it ended.");
-        }
-        if let Some(fix) = &explanation.fix
-            && widgets::primary_button(ui, &fix.to_string(), "Apply the most promising change; Undo takes it back")
-            && answer.current().is_some()
-        {
-            edits::apply(fix, experiment);
-        }
-    });
-}
-
 pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
     ui.horizontal(|ui| {
         ui.add_space(2.0);
@@ -113,7 +84,7 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
         for index in 0..results.lanes.len() {
             match ui
                 .push_id(results.lanes[index], |ui| {
-                    card::show(ui, index, &mut experiment.solvers[index], results, desk)
+                    card::show(ui, index, &mut experiment.solvers[index], &mut experiment.parameters, results, desk)
                 })
                 .inner
             {
@@ -123,17 +94,9 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
             }
         }
         removed.into_iter().for_each(|index| edits::remove(experiment, index));
-        egui::Frame::new().inner_margin(egui::Margin::symmetric(3, 0)).show(ui, |ui| {
-            why(ui, experiment, results);
-            ui.add_space(2.0);
-            desk.commands.extend(
-                widgets::button(
-                    ui,
-                    "Find the best solver",
-                    "Race the methods that fit this system, and rank them by time",
-                )
-                .then_some(Command::Show(View::Race)),
-            );
-        });
+        experiment.solvers.iter_mut().for_each(|spec| edits::complete_splitting(spec, &mut experiment.parameters));
+        egui::Frame::new()
+            .inner_margin(egui::Margin::symmetric(3, 0))
+            .show(ui, |ui| why::show(ui, experiment, results, desk));
     });
 }

@@ -1,10 +1,11 @@
 //! The options that a solver's method has, and no others.
 
-use super::describe;
+use super::{describe, splitting};
 use crate::app::Desk;
 use crate::app::edits::set_omega;
 use crate::app::widgets::{self, ANY, About, Icon, Track};
 use crate::experiment::live::Results;
+use crate::problem::Parameters;
 use crate::readable::{counted, significant};
 use crate::solver::methods::NEWTON;
 use crate::solver::{Block, Count, Family, Knob, METHODS, Omega, OmegaRange, SolverSpec, Theory};
@@ -88,9 +89,16 @@ fn inner(ui: &mut Ui, spec: &mut SolverSpec) {
     let linear: Vec<_> =
         METHODS.iter().filter(|&&method| method != NEWTON).map(|&method| (method, method.title)).collect();
     let about = About("Inner solver", "The linear solver that finds each step");
-    let picked =
-        widgets::row(ui, "Steps by", |ui| widgets::pick(ui, about, inner.method.title, &linear, ui.available_width()));
+    let picked = ui
+        .horizontal(|ui| {
+            ui.weak("Each step by");
+            widgets::pick(ui, about, inner.method.title, &linear, ui.available_width())
+        })
+        .inner;
     inner.method = picked.unwrap_or(inner.method);
+    if inner.has(Knob::Splitting) && inner.m.is_none() {
+        inner.m = Some("D + L".into());
+    }
     for knob in inner.knobs() {
         control(ui, knob, &mut inner);
     }
@@ -115,6 +123,7 @@ fn control(ui: &mut Ui, knob: Knob, spec: &mut SolverSpec) {
             ui.checkbox(&mut spec.scale_rows, "Scale the rows")
                 .on_hover_text("Bring every equation to size 1 first, so that the small ones count too");
         }
+        Knob::Splitting => splitting::formula(ui, spec),
         Knob::Inner => inner(ui, spec),
         Knob::Count(option) => count(ui, option, spec),
         // It is among the rarer options.
@@ -179,13 +188,24 @@ fn ranges(ui: &mut Ui, ranges: &mut Vec<OmegaRange>, size: usize) {
     }
 }
 
-pub fn show(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results: &mut Results, desk: &mut Desk) {
+pub fn show(
+    ui: &mut Ui,
+    index: usize,
+    spec: &mut SolverSpec,
+    parameters: &mut Parameters,
+    ink: Color32,
+    results: &mut Results,
+    desk: &mut Desk,
+) {
     let before = spec.clone();
     for knob in before.knobs() {
         match knob {
             Knob::Omega => omega(ui, index, spec, ink, results, desk),
             other => control(ui, other, spec),
         }
+    }
+    if before.has(Knob::Splitting) {
+        splitting::sliders(ui, index, spec, parameters, results);
     }
     widgets::fold(
         ui,

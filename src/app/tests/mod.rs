@@ -1,4 +1,6 @@
+mod answers;
 mod random_actions;
+mod tabs;
 
 use super::harness::Window;
 use super::settings::{Appearance, Settings};
@@ -28,14 +30,28 @@ impl Window {
     }
 
     fn type_into(&mut self, label: &str, text: &str) -> &mut Self {
-        self.0
-            .get_all_by_label(label)
-            .find(|node| node.value().is_some() && node.accesskit_node().role() != egui::Role::Label)
-            .unwrap()
-            .focus();
+        let is_a_field =
+            |node: &egui_kittest::Node| node.value().is_some() && node.accesskit_node().role() != egui::Role::Label;
+        self.0.get_all_by_label(label).find(is_a_field).unwrap().focus();
         self.keys(Modifiers::COMMAND, Key::A);
         text.chars().for_each(|letter| self.0.event(Event::Text(letter.into())));
         self.keys(Modifiers::NONE, Key::Enter)
+    }
+
+    fn choose(&mut self, list: &str, option: &str) -> &mut Self {
+        self.click(list).click(option)
+    }
+
+    /// What a click on this button puts on the clipboard.
+    fn copied_by(&mut self, label: &str, nth: usize) -> String {
+        self.0.get_all_by_label(label).nth(nth).unwrap().click_accesskit();
+        self.0.step();
+        let mut commands = self.0.output().platform_output.commands.iter();
+        commands
+            .find_map(
+                |command| if let egui::OutputCommand::CopyText(text) = command { Some(text.clone()) } else { None },
+            )
+            .unwrap()
     }
 
     fn open(&mut self, path: &Path) -> &mut Self {
@@ -80,7 +96,7 @@ fn dragging_omega_reruns_keeps_the_playhead_and_is_one_step_of_undo() {
     assert!((run.omega().unwrap() - 1.83).abs() < 0.005 && run.iterations() < 100 && window.k() == 9);
     assert!(window.shows(&format!("ρ = {}", crate::readable::radius(run.omega().unwrap() - 1.0))));
     assert_eq!(window.keys(Modifiers::COMMAND, Key::Z).experiment().solvers[2].omega, Some(Omega::Value(1.7)));
-    assert!(!window.0.state().document.can_undo());
+    assert!(!window.0.state().tabs.front.document.can_undo());
     assert_eq!(window.keys(Modifiers::COMMAND, Key::Y).run(2).unwrap().omega(), run.omega());
 }
 
@@ -119,12 +135,12 @@ fn a_matrix_file_opens_and_a_broken_one_leaves_the_work_alone() {
         window.open(&file("bad.mtx", "%%MatrixMarket matrix coordinate real general\n2 2 1\n3 1 1\n")).shows("line 3")
     );
     let good = file("good.csv", "0,2\n3,1\n");
-    assert!(window.click("Close").open(&good).shows("not saved"));
-    assert_eq!(*window.click("Cancel").experiment(), work);
-    assert!(window.open(&good).click("Discard changes").shows("zero in row 1"));
+    assert_eq!(*window.click("Close").experiment(), work);
+    assert!(window.open(&good).shows("zero in row 1"));
     assert_eq!(window.click("Reorder the equations").run(0).unwrap().status(), Some(Status::Converged));
-    window.open(&file("two.csv", "1,5,2\n2,1,4\n")).click("The last column is b, 2 × 2.").click("Discard changes");
+    window.open(&file("two.csv", "1,5,2\n2,1,4\n")).click("The last column is b, 2 × 2.");
     assert_eq!(*window.run(0).unwrap().plan().eq.b, [2.0, 4.0]);
+    assert_eq!(*window.click("Tab 1: Hot edge").experiment(), work);
 }
 
 #[test]
@@ -134,22 +150,10 @@ fn a_moved_matrix_can_be_located_and_a_saved_experiment_reopens() {
     std::fs::write(&moved, "2,1\n1,2\n").unwrap();
     let mut window = Window::showing(Experiment::of_matrix_file(&folder.path().join("gone.csv")));
     window.settle().click("Locate it…").type_into("Path", &moved.to_string_lossy());
-    assert!(window.run(0).is_some() && window.0.state().document.is_unsaved());
+    assert!(window.run(0).is_some() && window.0.state().tabs.front.document.is_unsaved());
     window.keys(Modifiers::COMMAND, Key::S).type_into("Path", &saved.to_string_lossy());
-    assert!(!window.0.state().document.is_unsaved());
+    assert!(!window.0.state().tabs.front.document.is_unsaved());
     assert_eq!(Experiment::open(&saved).unwrap().solved(0).last().x(), window.run(0).unwrap().last().x());
-}
-
-#[test]
-fn another_kind_of_problem_is_not_saved_over_the_file_unasked() {
-    let folder = tempfile::tempdir().unwrap();
-    let mut window = Window::hot_edge();
-    let file = folder.path().join("plate.toml");
-    window.0.state_mut().save(Some(file.clone()));
-    window.click("1D BVP").keys(Modifiers::COMMAND, Key::S);
-    assert!(matches!(window.0.state().dialog, Some(Dialog::Path { .. })));
-    assert!(matches!(Experiment::open(&file).unwrap().problem, Problem::Plate(_)));
-    assert_eq!(window.keys(Modifiers::NONE, Key::Escape).click("Plate").experiment().title, "Hot edge");
 }
 
 #[test]
@@ -193,27 +197,11 @@ fn every_method_can_be_picked_and_every_view_shown() {
         assert!(window.settle().shows(&format!("Enlarge {}", view.info().title)) && !window.shows("internal error"));
     }
     for method in crate::solver::METHODS {
-        window.click("+ Add").click(method.title);
+        window.click("+ Add").click(method.title).settle();
         assert!(window.experiment().solvers[1].method == *method && window.run(1).is_some());
         let label = window.experiment().solvers[1].label();
         window.click(&format!("Remove {label}"));
     }
-}
-
-#[test]
-fn unsaved_work_and_the_layout_come_back_after_a_crash() {
-    let folder = tempfile::tempdir().unwrap();
-    let launch = || Window::new([1024.0, 700.0], Some(folder.path()));
-    let mut first = launch();
-    first.settle().type_into("Top value", "7").click("View").click("Dark");
-    let work = first.experiment().problem.clone();
-    let app = first.0.state_mut();
-    app.autosave.finish(Some(&app.document));
-    assert_ne!(launch().experiment().problem, work, "a running window's work is not taken");
-    drop(first);
-    let mut second = launch();
-    assert!(second.experiment().problem == work && second.0.state().document.is_unsaved());
-    assert_eq!(second.0.state().desk.settings.appearance, Appearance::Dark);
 }
 
 #[test]

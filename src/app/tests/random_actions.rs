@@ -4,8 +4,28 @@ use super::*;
 use crate::linalg::vector::random;
 use eframe::egui::{Pos2, Role, pos2};
 
-const TYPED: [&str; 14] =
-    ["0", "1", "3", "7", "-1", "1.5", "1e-12", "x*y", "exp(u)", "1/(x - 0.5)", "sin(", "", "k", "x > 0.4"];
+const TYPED: [&str; 20] = [
+    "0",
+    "1",
+    "3",
+    "7",
+    "-1",
+    "1.5",
+    "1e-12",
+    "x*y",
+    "exp(u)",
+    "1/(x - 0.5)",
+    "sin(",
+    "",
+    "k",
+    "x > 0.4",
+    "u(0.5)",
+    "max(u_x)",
+    "flow(left)",
+    "D + k*L",
+    "1 2 3",
+    "2 1 3; 1 2 3",
+];
 const PASTED: [&str; 5] = ["[2 -1; -1 2]", "1\t2\t3\n4\t5\t6\n7\t8\t9", "1,2", "nonsense", "1,5,2\n2,1,4"];
 const KEYS: [Key; 9] = [
     Key::Space,
@@ -58,14 +78,18 @@ fn act(window: &mut Window, dice: &mut Dice) {
             window.drag(from, to);
         }
         11..=13 => {
-            let [at, _] = somewhere_on(window, dice, |role, _| matches!(role, Role::TextInput | Role::SpinButton));
+            let [at, _] = somewhere_on(window, dice, |role, _| {
+                matches!(role, Role::TextInput | Role::MultilineTextInput | Role::SpinButton)
+            });
             window.drag(at, at);
             window.0.key_press_modifiers(Modifiers::COMMAND, Key::A);
             window.0.event(Event::Text(TYPED[dice.below(TYPED.len())].into()));
             window.0.key_press(Key::Enter);
         }
         14 => window.0.key_press(KEYS[dice.below(KEYS.len())]),
-        15 => window.0.key_press_modifiers(Modifiers::COMMAND, [Key::Z, Key::Z, Key::Y, Key::T][dice.below(4)]),
+        15 => window
+            .0
+            .key_press_modifiers(Modifiers::COMMAND, [Key::Z, Key::Z, Key::Y, Key::T, Key::W, Key::Tab][dice.below(6)]),
         16 => window.0.event(Event::Paste(PASTED[dice.below(PASTED.len())].into())),
         17 => command = Some(Command::Show(View::ALL[dice.below(View::ALL.len())])),
         18 => command = Some(Command::Open(lessons::ALL[dice.below(lessons::ALL.len())].name.into())),
@@ -109,7 +133,7 @@ fn random_actions_cause_no_panic_and_show_nothing_stale() {
         *problem = problem.regridded(|n| if n > 40 { n % 13 + 1 } else { n }).unwrap_or_else(|| problem.clone());
         let app = window.0.state_mut();
         match app.dialog.take() {
-            Some(Dialog::Unsaved(dialogs::Next::Open(document))) => app.replace(*document),
+            Some(Dialog::Unsaved(dialogs::Next::CloseTab)) => app.discard_front(),
             other => {
                 app.dialog = other
                     .filter(|dialog| !matches!(dialog, Dialog::Path { .. } | Dialog::Unsaved(_)) && dice.below(2) == 0)

@@ -53,7 +53,7 @@ pub struct Script {
 
 impl Script {
     pub fn new(language: Language, stage: &Stage, experiment: &Experiment, task: &Task) -> Result<Self, Cancelled> {
-        let spec = &experiment.solvers[experiment.selected()];
+        let spec = &experiment.solver(experiment.selected());
         let mut plan = match spec.method == AUTO {
             true => Plan { stop: experiment.stop, ..stage.solve(spec, experiment.stop, task)?.plan().clone() },
             false => stage.analyst.plan(spec, stage.start.clone(), experiment.stop, task)?,
@@ -121,6 +121,9 @@ impl Script {
         let mut all = Vec::new();
         if let Peer::StandIn { title, .. } = self.peer() {
             all.push(format!("{program} has no {}; {title} stands in.", spec.method.title));
+        }
+        if self.language == Language::Petsc && spec.preconditioner == PreconditionerKind::Splitting {
+            all.push("PETSc has no typed splitting; a direct solve stands in for M.".into());
         }
         if !spec.steer.is_empty() {
             all.push("Steering is not repeated: the first omega holds throughout.".into());

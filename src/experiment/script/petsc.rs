@@ -3,7 +3,7 @@
 use crate::linalg::Equations;
 use crate::solver::methods::RESTART;
 use crate::solver::methods::{GMRES, MINRES, SYMMLQ};
-use crate::solver::{Block, Norm, Plan, PreconditionerKind, Rule, Theory};
+use crate::solver::{Block, Knob, Norm, Plan, PreconditionerKind, Rule, Theory};
 
 /// PETSc's nearest to a solver's M⁻¹.
 #[derive(Clone, Copy, PartialEq)]
@@ -31,7 +31,7 @@ impl Pc {
             _ if plan.spec.has_cycle() => Self::Gamg,
             (Theory::Krylov(_), PreconditionerKind::Ic0) => Self::Incomplete { kind: "icc" },
             (Theory::Krylov(_), PreconditionerKind::Ilu0) => Self::Incomplete { kind: "ilu" },
-            (theory, _) if !theory.has_spectrum() => Self::Lu,
+            (theory, _) if !theory.has_spectrum() || plan.spec.has(Knob::Splitting) => Self::Lu,
             _ => Self::None,
         }
     }
@@ -84,7 +84,7 @@ pub fn options(plan: &Plan) -> String {
     if matches!(spec.method.theory, Theory::Richardson | Theory::Jacobi | Theory::Extrapolated) {
         options.push(format!("-ksp_richardson_scale {:?}", plan.omega()));
     }
-    if spec.method.theory.has_spectrum() && !has_only_preconditioned_norm(plan) {
+    if plan.spec.method.peers.petsc.routine() != "preonly" && !has_only_preconditioned_norm(plan) {
         options.push("-ksp_norm_type unpreconditioned".into());
     }
     options.push(Pc::of(plan).options(eq));

@@ -1,6 +1,7 @@
 //! A script's head. The user's title and file name reach it only as a one-line comment and as a string literal.
 
 use super::{Language, Script, petsc};
+use crate::formula::MatrixFormula;
 use crate::solver::methods::RESTART;
 use crate::solver::{Plan, Rule};
 
@@ -9,6 +10,8 @@ enum Setting {
     Number(f64),
     Count(usize),
     Flag(bool),
+    /// Written from the parsed formula, so none of the user's text gets into it.
+    Splitting(MatrixFormula),
 }
 
 impl Setting {
@@ -24,6 +27,8 @@ impl Setting {
             Self::Text(text) => serde_json::Value::from(&text[..]).to_string(),
             Self::Number(number) => format!("{number:?}"),
             Self::Count(count) => count.to_string(),
+            Self::Splitting(m) if language == Language::Matlab => format!("@(D, L, U, I, A) {}", m.spelled("*")),
+            Self::Splitting(m) => format!("lambda D, L, U, I, A, inv: {}", m.spelled("@")),
             Self::Flag(flag) => u8::from(*flag).to_string(),
         }
     }
@@ -80,6 +85,7 @@ impl Script {
             ("TOL", Setting::Number(stop.tol)),
             ("MAX_ITERATIONS", Setting::Count(stop.max_iterations)),
         ]);
+        settings.extend(spec.splitting(self.plan.omega()).map(|m| ("SPLITTING", Setting::Splitting(m))));
         settings
     }
 

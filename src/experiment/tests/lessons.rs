@@ -73,10 +73,10 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
             vec![lesson.rho(0), lesson.rho(1), cured.rho(0), cured.count(0)]
         }
         "boundary-layer" => vec![
+            lesson.study()[0].n as f64,
             lesson.study()[0].max_error,
-            lesson.study()[2].max_error,
-            lesson.study()[7].max_error,
-            lesson.study()[7].n as f64,
+            lesson.study()[4].max_error,
+            lesson.study()[4].n as f64,
         ],
         "mixed-ends" => {
             let finest = lesson.study().pop().unwrap();
@@ -84,7 +84,7 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
                 lesson.staged().analyst.size() as f64,
                 finest.max_error / finest.h.powi(2),
                 lesson.omega(1),
-                lesson.with("neumann", "dirichlet").omega(1),
+                lesson.with("\"insulated\"", "{ dirichlet = 0 }").omega(1),
             ]
         }
         "hot-edge" => [
@@ -223,8 +223,10 @@ fn every_lesson_opens_on_views_that_apply() {
             crate::experiment::workers::Workers::blocking(Task::default()),
             Default::default(),
         );
+        let is_a_lesson = !experiment.notes.is_empty();
+        assert!(!is_a_lesson || [1, 2].contains(&experiment.view.panes.len()), "{}", experiment.title);
         let mut scene = Scene::new(live.of(&experiment), Moment::default());
-        for &view in experiment.view.show.iter().filter(|&&view| view != crate::experiment::View::CostStudy) {
+        for &view in experiment.view.panes.iter().filter(|&&view| view != crate::experiment::View::CostStudy) {
             assert_eq!(scene.show(view).sheet.err(), None, "{} in {}", format_args!("{view:?}"), experiment.title);
         }
     }

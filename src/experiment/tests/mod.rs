@@ -1,3 +1,4 @@
+mod homework;
 mod lessons;
 mod verdicts;
 

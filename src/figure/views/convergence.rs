@@ -1,12 +1,11 @@
-//! The race of the residuals, and the table of iterates.
+//! The race of the residuals.
 
-use super::info::{Click, Drag, Group, ViewInfo, choose};
+use super::info::{Drag, Group, ViewInfo, choose};
 use super::{Blocked, Built, Scene, because};
 use crate::experiment::{Abscissa, Measure, Run, Trace};
 use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
 use crate::figure::plot::{Marker, Pen, Series, Shape};
-use crate::figure::table::TableCell;
-use crate::figure::{Figure, Ink, Table};
+use crate::figure::{Figure, Ink};
 use crate::solver::methods::CG;
 use crate::solver::{Rule, Status};
 use std::sync::Arc;
@@ -34,13 +33,6 @@ pub const CONVERGENCE: ViewInfo = ViewInfo {
         Group::Progress,
         |scene| scene.convergence(),
     )
-};
-
-pub const TABLE: ViewInfo = ViewInfo {
-    click: Some(Click::Iteration),
-    ..ViewInfo::new("Table", "The selected solver's iterations as numbers", Group::Progress, |scene| {
-        scene.iterate_table()
-    })
 };
 
 impl AsRef<[f64]> for Run {
@@ -265,28 +257,5 @@ impl Scene<'_> {
             });
         }
         Ok(figure.into())
-    }
-
-    fn iterate_table(&mut self) -> Built {
-        let run = self.run(self.selected)?;
-        let trace = self.results.trace(self.selected);
-        let trace =
-            self.need(trace).ok().filter(|trace| trace.errors.len().max(trace.iterates.len()) == run.residuals.len());
-        let components = trace.as_ref().and_then(|trace| trace.iterates.first()).map_or(0, Vec::len);
-        let names = "₁₂₃₄₅₆".chars().take(components).map(|index| format!("x{index}"));
-        let heading =
-            ["k".to_owned()].into_iter().chain(names).chain(["‖r‖", "‖e‖", "ratio"].map(String::from)).collect();
-        let rows = run.residuals.len();
-        let highlight = self.moment.k.map(|k| k.min(run.iterations()));
-        let row = move |k: usize| {
-            let x = trace.iter().filter_map(|trace| trace.iterates.get(k)).flatten().copied();
-            let error = trace.as_ref().and_then(|trace| trace.errors.get(k).copied()).unwrap_or(f64::NAN);
-            let ratio = if k == 0 { f64::NAN } else { run.residuals[k] / run.residuals[k - 1] };
-            [TableCell::Count(k)]
-                .into_iter()
-                .chain(x.chain([run.residuals[k], error, ratio]).map(TableCell::Number))
-                .collect()
-        };
-        Ok(Table { heading, rows, row: Arc::new(row), highlight }.into())
     }
 }

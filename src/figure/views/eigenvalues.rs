@@ -151,7 +151,7 @@ impl Scene<'_> {
         figure.add(Shape::Marks(Marker::Dot, points(&spectrum)), dots(&spectrum, ink));
         let outermost = spectrum.outermost();
         figure.mark(Marker::Ring, [outermost.re, outermost.im], Ink::Text, 6.5);
-        if self.results.experiment.view.show.contains(&View::Eigenvector) {
+        if self.results.experiment.view.names(View::Eigenvector) {
             let chosen = spectrum.picked(self.moment.eigenvalue);
             figure.mark(Marker::Handle, [chosen.re, chosen.im], Ink::Accent, 5.0);
         }

@@ -1,6 +1,6 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
-use super::info::{Drag, Group, ViewInfo};
+use super::info::{Click, Drag, Group, ViewInfo};
 use super::{Built, Scene};
 use crate::experiment::Lane;
 use crate::experiment::workers::{Failure, Same, Urgency};
@@ -21,6 +21,7 @@ use std::sync::{Arc, Weak};
 
 pub const ITERATE: ViewInfo = ViewInfo {
     drags: &[Drag::Paint, Drag::ProfileEnd],
+    click: Some(Click::Point),
     ..ViewInfo::new("Iterate", "The selected solver's iterate at the playhead", Group::Fields, |scene| scene.iterate())
 };
 
@@ -151,6 +152,14 @@ fn flux_arrows(mesh: &Mesh, x: &[f64]) -> Shape {
     Shape::Arrows(fluxes.into_iter().map(arrow).collect())
 }
 
+/// On a plate.
+pub(super) fn add_flux_arrows(figure: &mut Figure, system: &System, x: &[f64]) {
+    let Some(mesh) = system.mesh.as_ref().filter(|mesh| mesh.grid.dimensions == 2) else { return };
+    let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
+    let ink = Ink::Fixed(if is_pale { [30, 30, 30, 230] } else { [120, 220, 255, 255] });
+    figure.add(flux_arrows(mesh, x), Pen::solid(ink, 1.2));
+}
+
 pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
     let lattice = mesh.grid.lattice();
     Series {
@@ -190,7 +199,7 @@ pub(super) fn line_figure(x: PlotAxis, symbol: &str, own: Series, other: Option<
 }
 
 /// `values` are in the user's order, which on a grid is also the solver's. `target` is what they should become.
-fn vector_figure(
+pub(super) fn vector_figure(
     system: &System,
     values: Vec<f64>,
     held: Held,
@@ -248,17 +257,16 @@ fn picture(run: &Run, k: usize, quantity: Quantity, ink: Ink, task: &Task) -> Re
         Quantity::Iterate { flux } => {
             let solved = (run.status() == Some(Status::Converged)).then(|| run.last().x());
             let target = system.exact.as_deref().cloned().or(solved).map(|target| system.in_user_order(target));
-            let arrows =
-                system.mesh.as_ref().filter(|mesh| flux && mesh.grid.dimensions == 2).map(|mesh| flux_arrows(mesh, &x));
-            let mut figure = vector_figure(system, system.in_user_order(x), Held::AtValues, "u", target, ink);
-            let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
-            arrows.into_iter().for_each(|arrows| {
-                figure.add(
-                    arrows,
-                    Pen::solid(Ink::Fixed(if is_pale { [30, 30, 30, 230] } else { [120, 220, 255, 255] }), 1.2),
-                )
-            });
-            figure.captioned(moment)
+            let mut figure = vector_figure(system, system.in_user_order(x.clone()), Held::AtValues, "u", target, ink);
+            if flux {
+                add_flux_arrows(&mut figure, system, &x);
+            }
+            let caveat = match run.status() {
+                Some(Status::Converged) if k == run.iterations() => run.doubt().map(|_| "doubtful"),
+                _ => Some("not converged"),
+            };
+            figure.caveat = caveat.map(|caveat| format!("Iterate {}, {caveat}", grouped(k)));
+            figure.captioned(caveat.map_or(moment.clone(), |caveat| format!("{moment}, {caveat}")))
         }
         Quantity::Error => {
             let error = system.in_user_order(vector::difference(&run.reference(task)?, &x));
@@ -332,12 +340,10 @@ impl Scene<'_> {
     }
 
     fn iterate(&mut self) -> Built {
-        let view = &self.results.experiment.view;
-        let mut figure = self.field(Quantity::Iterate { flux: view.flux })?;
-        if view.show.contains(&View::Profile) && figure.equal_units {
-            let ends = view.profile.map(|end| [0, 1].map(|axis| end[axis] * figure.axes[axis].range[1]));
-            figure.add(Shape::Segments(vec![ends]), Pen::solid(Ink::Accent, 2.0));
-            figure.add(Shape::Marks(Marker::Handle, ends.into()), Pen::solid(Ink::Accent, 6.5));
+        let mut figure = self.field(Quantity::Iterate { flux: self.results.experiment.view.flux })?;
+        self.mark_profile(&mut figure);
+        if figure.equal_units {
+            self.mark_readings(&mut figure);
         }
         Ok(figure.into())
     }

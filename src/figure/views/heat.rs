@@ -1,82 +1,81 @@
 //! Reading the answer: a profile along a line, and the heat balance.
 
+use super::Scene;
 use super::info::{Group, ViewInfo, has_grid, is_plate};
-use super::{Built, Scene};
 use crate::choice::Choice;
 use crate::experiment::workers::Failure;
-use crate::experiment::{Run, View};
+use crate::experiment::{View, readings::Solution};
 use crate::figure::axis::{PlotAxis, Scale};
-use crate::figure::plot::{Pen, Point, Shape};
-use crate::figure::{Figure, Sheet, Table};
-use crate::problem::{Held, Mesh};
-use crate::readable::{grouped, typeset};
+use crate::figure::plot::{Marker, Pen, Point, Shape};
+use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::problem::Mesh;
+use crate::readable::typeset;
 
 pub const PROFILE: ViewInfo = ViewInfo {
     applies: is_plate,
-    ..ViewInfo::new("Profile", "u along a line that you drag on the plate", Group::Tuning, |scene| scene.profile())
+    ..ViewInfo::new("Profile", "u along a line that you drag on the plate", Group::Tuning, |scene| {
+        scene.of_solution(View::Profile, scene.results.experiment.view.profile, profile)
+    })
 };
 
 pub const BALANCE: ViewInfo = ViewInfo {
     applies: has_grid,
-    ..ViewInfo::new("Balance", "Where the heat comes from and goes", Group::Tuning, |scene| scene.balance())
+    ..ViewInfo::new("Balance", "Where the heat comes from and goes", Group::Tuning, |scene| {
+        scene.of_solution(View::Balance, (), |solution, ()| balance(solution))
+    })
 };
 
-fn mesh_of<'a>(run: &'a Run, least_dimensions: usize, otherwise: &str) -> Result<&'a Mesh, Failure> {
-    run.stage
-        .system()
-        .mesh
-        .as_deref()
-        .filter(|mesh| mesh.grid.dimensions >= least_dimensions)
-        .ok_or_else(|| Failure::Message(otherwise.into()))
+fn mesh_of<'a>(solution: &'a Solution, least_dimensions: usize, otherwise: &str) -> Result<&'a Mesh, Failure> {
+    let mesh = solution.stage.system().mesh.as_deref();
+    mesh.filter(|mesh| mesh.grid.dimensions >= least_dimensions).ok_or_else(|| Failure::Message(otherwise.into()))
+}
+
+fn profile(solution: &Solution, ends: [[f64; 2]; 2]) -> Result<Sheet, Failure> {
+    const SAMPLES: usize = 400;
+    let mesh = mesh_of(solution, 2, "A profile cuts through a plate. Choose Plate.")?;
+    let extent = mesh.grid.lattice().extent;
+    let [from, to] = ends.map(|end| [0, 1].map(|axis| end[axis].clamp(0.0, 1.0) * extent[axis]));
+    let length = (to[0] - from[0]).hypot(to[1] - from[1]);
+    let sample = |share: f64| {
+        let [x, y] = [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
+        [share * length, mesh.sample(&solution.tight.x, [x, y, 0.0], Default::default())]
+    };
+    let points: Vec<Point> = (0..=SAMPLES).map(|k| sample(k as f64 / SAMPLES as f64)).collect();
+    let mut figure = Figure::new(
+        PlotAxis::new("distance along the line", Scale::Linear, [0.0, length]),
+        PlotAxis::fitted("u", Scale::Linear, points.iter().map(|point| point[1])),
+    );
+    figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.4));
+    let [from, to] = [from, to].map(|end| format!("({}, {})", typeset(end[0], 3), typeset(end[1], 3)));
+    Ok(figure.captioned(format!("The solution from {from} to {to}")).into())
+}
+
+fn balance(solution: &Solution) -> Result<Sheet, Failure> {
+    let mesh = mesh_of(solution, 1, "A heat balance needs a grid. Choose a 1D problem or a plate.")?;
+    let balance = mesh.heat_balance(&solution.tight.x);
+    let row = |name: &str, heat: f64| [name.to_owned(), typeset(heat, 5)];
+    let mut rows = vec![["Heat in the solution", "Rate"].map(String::from), row("Made by sources", balance.sources)];
+    for &edge in mesh.grid.edges() {
+        rows.push(row(&format!("Out through the {}", edge.label().to_lowercase()), balance.sides[edge as usize]));
+    }
+    let others = [
+        ("Into fixed regions", balance.into_fixed_regions),
+        ("Absorbed by reaction", balance.absorbed),
+        ("Carried off by the flow", balance.carried_by_flow),
+    ];
+    rows.extend(others.into_iter().filter(|&(_, heat)| heat != 0.0).map(|(name, heat)| row(name, heat)));
+    rows.push(row("Left over", balance.imbalance()));
+    Ok(Table::of_text(rows).into())
 }
 
 impl Scene<'_> {
-    fn profile(&mut self) -> Built {
-        const SAMPLES: usize = 400;
-        let key = (self.results.experiment.view.profile, self.ink(self.selected));
-        let sheet = self.at_playhead(View::Profile, key, |run, k, (ends, ink), task| {
-            let mesh = mesh_of(run, 2, "A profile cuts through a plate. Choose Plate.")?;
-            let field = mesh.field(&run.iterate(k, task)?, Held::AtValues, 1025);
-            let [from, to] = ends.map(|end| [0, 1].map(|axis| end[axis] * mesh.grid.lattice().extent[axis]));
-            let length = (to[0] - from[0]).hypot(to[1] - from[1]);
-            let sample = |share: f64| {
-                [share * length, field.at([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])))]
-            };
-            let points: Vec<Point> = (0..=SAMPLES).map(|k| sample(k as f64 / SAMPLES as f64)).collect();
-            let mut figure = Figure::new(
-                PlotAxis::new("distance along the line", Scale::Linear, [0.0, length]),
-                PlotAxis::fitted("u", Scale::Linear, points.iter().map(|point| point[1])),
-            );
-            figure.add(Shape::Curve(points), Pen::solid(ink, 2.4));
-            let [from, to] = [from, to].map(|end| format!("({}, {})", typeset(end[0], 3), typeset(end[1], 3)));
-            Ok(Sheet::from(figure.captioned(format!("From {from} to {to}, at k = {}", grouped(k)))))
-        })?;
-        Ok(Sheet::clone(&sheet))
-    }
-
-    fn balance(&mut self) -> Built {
-        let sheet = self.at_playhead(View::Balance, (), |run, k, (), task| {
-            let mesh = mesh_of(run, 1, "A heat balance needs a grid. Choose a 1D problem or a plate.")?;
-            let balance = mesh.heat_balance(&run.iterate(k, task)?);
-            let sides = mesh.grid.edges().iter().map(|&edge| {
-                (format!("Out through the {}", edge.label().to_lowercase()), balance.sides[edge as usize])
-            });
-            let others = [
-                ("Into fixed regions", balance.into_fixed_regions),
-                ("Absorbed by reaction", balance.absorbed),
-                ("Carried off by the flow", balance.carried_by_flow),
-            ];
-            let others = others.into_iter().filter(|other| other.1 != 0.0).map(|(name, heat)| (name.into(), heat));
-            let terms = [("Made by sources".into(), balance.sources)]
-                .into_iter()
-                .chain(sides)
-                .chain(others)
-                .chain([("Left over".into(), balance.imbalance())]);
-            let rows = terms.map(|(name, heat): (String, f64)| [name, typeset(heat, 5)]);
-            Ok(Sheet::from(Table::of_text(
-                [[format!("Heat at k = {}", grouped(k)), "Rate".into()]].into_iter().chain(rows).collect(),
-            )))
-        })?;
-        Ok(Sheet::clone(&sheet))
+    /// Draws the profile's line on a picture of the plate, while the profile is on show.
+    pub(super) fn mark_profile(&self, figure: &mut Figure) {
+        let view = &self.results.experiment.view;
+        if view.names(View::Profile) && figure.equal_units {
+            let ends = view.profile.map(|end| [0, 1].map(|axis| end[axis] * figure.axes[axis].range[1]));
+            figure.add(Shape::Segments(vec![ends]), Pen::solid(Ink::Accent, 2.0));
+            figure.add(Shape::Marks(Marker::Handle, ends.into()), Pen::solid(Ink::Accent, 6.5));
+        }
     }
 }

@@ -15,6 +15,17 @@ pub enum Group {
     Tuning,
 }
 
+impl Group {
+    pub fn title(self) -> &'static str {
+        match self {
+            Self::Fields => "Pictures",
+            Self::Progress => "Curves and tables",
+            Self::Spectra => "Theory",
+            Self::Tuning => "Tuning and facts",
+        }
+    }
+}
+
 /// What a drag on a plot sets.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Drag {
@@ -37,6 +48,8 @@ pub enum Click {
     Eigenvalue,
     Iteration,
     Entrant,
+    /// A point to take a reading at.
+    Point,
 }
 
 /// The controls that a view can put above itself. The window draws them.
@@ -47,6 +60,9 @@ pub trait Controls {
     fn toggle(&mut self, name: &str, tip: &str, is_on: &mut bool);
 
     fn count(&mut self, name: &str, tip: &str, count: &mut usize, range: RangeInclusive<usize>);
+
+    /// A length above 0, or else none, which means `usual`.
+    fn length(&mut self, name: &str, tip: &str, length: &mut Option<f64>, usual: &str);
 
     fn words(&mut self, text: &str);
 }
@@ -100,4 +116,10 @@ pub(super) fn has_grid(experiment: &Experiment) -> bool {
 
 pub(super) fn is_plate(experiment: &Experiment) -> bool {
     matches!(experiment.problem, Problem::Plate(_))
+}
+
+/// Whether it has at most so many unknowns, as far as that can be told without reading a file.
+pub(super) fn is_within(experiment: &Experiment, most: usize) -> bool {
+    let problem = &experiment.problem;
+    problem.points().map(|[nx, ny]| nx.saturating_mul(ny)).or(problem.typed_size()).is_none_or(|size| size <= most)
 }

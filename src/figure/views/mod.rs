@@ -1,10 +1,13 @@
 //! Each view, built from an experiment's results. The window and `relaxlab plot` show the same sheets.
 
+mod answer;
 mod convergence;
 mod eigenvalues;
 mod field;
 mod heat;
+mod homework;
 mod info;
+mod iterates;
 mod matrix;
 mod modes;
 mod omega;
@@ -12,7 +15,7 @@ mod plane;
 mod studies;
 mod sweep;
 
-pub use info::{Click, Controls, Drag, ViewInfo};
+pub use info::{Click, Controls, Drag, Group, ViewInfo};
 
 use super::{Bounds, Ink, Sheet};
 use crate::experiment::live::Results;
@@ -36,6 +39,7 @@ macro_rules! views {
 }
 
 views! {
+    Solution => answer::SOLUTION,
     Iterate => field::ITERATE,
     Error => field::ERROR,
     Residual => field::RESIDUAL,
@@ -43,12 +47,16 @@ views! {
     Modes => modes::MODES,
     Matrix => matrix::MATRIX,
     Sweep => sweep::SWEEP,
+    WorkedSweep => homework::WORKED_SWEEP,
     Eigenvector => field::EIGENVECTOR,
     Convergence => convergence::CONVERGENCE,
-    Table => convergence::TABLE,
+    Values => answer::VALUES,
+    Iterates => iterates::ITERATES,
+    Table => iterates::TABLE,
     GridStudy => studies::GRID_STUDY,
     CostStudy => studies::COST_STUDY,
     Eigenvalues => eigenvalues::EIGENVALUES,
+    IterationMatrix => homework::ITERATION_MATRIX,
     Pseudospectra => eigenvalues::PSEUDOSPECTRA,
     Powers => eigenvalues::POWERS,
     Gershgorin => eigenvalues::GERSHGORIN,

@@ -85,6 +85,6 @@ impl Scene<'_> {
             mode_figure(&damping.factors, "factor", Scale::Linear, [0.0, 1.02 * top], ink)
                 .captioned(format!("Damping; rough modes ≤ {}", typeset(damping.smoothing, 3)))
         });
-        Ok(Sheet { figures: [amplitudes.0.clone()].into_iter().chain(damping).collect(), table: None })
+        Ok(Sheet { figures: [amplitudes.0.clone()].into_iter().chain(damping).collect(), ..Sheet::default() })
     }
 }

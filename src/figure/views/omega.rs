@@ -48,7 +48,8 @@ impl Scene<'_> {
             && curve.best.is_some_and(|best| best.omega > 1.3)
             && omega.is_none_or(|omega| omega >= 1.0);
         let range = if upper_half { [1.0, 2.0] } else { curve.range };
-        let mut figure = Figure::new(PlotAxis::fitted("ω", Scale::Linear, range), y(range));
+        let spec = self.results.spec(self.selected, self.k());
+        let mut figure = Figure::new(PlotAxis::fitted(spec.omega_name(), Scale::Linear, range), y(range));
         let handle = omega.and_then(|omega| Some([omega, height(&points, omega)?]));
         figure.add(Shape::Curve(points), Pen::solid(ink, 2.4));
         omega.into_iter().for_each(|at| figure.add(Shape::Rule { axis: 0, at }, Pen::solid(Ink::Text, 1.0)));
@@ -91,7 +92,7 @@ impl Scene<'_> {
                 format!("Least ρ = {} ({how})", radius(best.radius))
             }
             None if self.freshness.working.is_some() || self.freshness.stopped => "Searching".into(),
-            None => "No ω brings ρ below 1".into(),
+            None => format!("No {} brings ρ below 1", figure.axes[0].label),
         };
         Ok(figure.captioned(caption).into())
     }
@@ -129,14 +130,14 @@ impl Scene<'_> {
         let mut figure = self.omega_figure(&curve, y, points.clone());
         if let Some(best) = curve.best.filter(|_| !curve.is_measured) {
             figure.add_named(
-                format!("least ρ, ω = {}", typeset(best.omega, 4)),
+                format!("least ρ, {} = {}", figure.axes[0].label, typeset(best.omega, 4)),
                 Shape::Rule { axis: 0, at: best.omega },
                 Pen::dashed(Ink::Muted),
             );
         }
         let caption = measured.fewest().map_or("No run has converged".into(), |(omega, count)| {
             figure.mark(Marker::Triangle, [omega, count as f64], Ink::Text, 4.5);
-            format!("Fewest: {} at ω = {}", counted(count, "iteration"), typeset(omega, 4))
+            format!("Fewest: {} at {} = {}", counted(count, "iteration"), figure.axes[0].label, typeset(omega, 4))
         });
         Ok(figure.captioned(caption).into())
     }

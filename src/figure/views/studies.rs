@@ -43,14 +43,16 @@ pub const RACE: ViewInfo = ViewInfo {
 };
 
 impl Scene<'_> {
-    /// The experiment as far as a study on other grids depends on it.
-    fn subject(&self) -> Experiment {
-        let Experiment { problem, parameters, start, .. } = self.results.experiment.clone();
-        Experiment { parameters, start, ..problem.into() }
-    }
-
     fn grid_study(&mut self) -> Built {
-        let subject = self.subject();
+        let mut subject = self.results.subject_with_probes();
+        // A reading that is still being typed must not take the study away.
+        if !subject.probes.is_empty() {
+            let taken = self.results.readings();
+            let taken = self.need(taken)?;
+            subject
+                .probes
+                .retain(|probe| taken.iter().any(|reading| reading.probe == *probe && reading.probed.is_ok()));
+        }
         let levels = self.results.experiment.view.levels.clamp(2, 24);
         let answer =
             self.results.workers.ask(Urgency::Analysis, Lane::Only, (subject.clone(), levels), move |task, publish| {
@@ -72,15 +74,15 @@ impl Scene<'_> {
         figure.add(Shape::Marks(Marker::Dot, points.clone()), Pen::solid(Ink::Accent, 3.5));
         figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.0));
         let caption = study.remark().unwrap_or_default();
-        Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())) })
+        Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())), board: None })
     }
 
     fn cost_study(&mut self) -> Built {
         let experiment = self.results.experiment;
         let cost = self.results.experiment.view.cost;
         let solvers: Vec<SolverSpec> =
-            experiment.solvers.iter().map(|spec| SolverSpec { omega: spec.omega, ..spec.untuned() }).collect();
-        let subject = Experiment { solvers, stop: experiment.stop, ..self.subject() };
+            experiment.bound_solvers().iter().map(|spec| SolverSpec { omega: spec.omega, ..spec.untuned() }).collect();
+        let subject = Experiment { solvers, stop: experiment.stop, ..self.results.subject() };
         let labels: Vec<(String, Ink)> =
             subject.solvers.iter().enumerate().map(|(solver, spec)| (spec.label(), self.ink(solver))).collect();
         let answer = self.results.workers.ask(
@@ -158,7 +160,7 @@ impl Scene<'_> {
                 entrant.spec.label(),
                 match status {
                     Some(Status::Converged) => "far off".into(),
-                    Some(status) => status.to_string(),
+                    Some(status) => status.words().into(),
                     None => "out of time".into(),
                 },
                 grouped(entrant.iterations),

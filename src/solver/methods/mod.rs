@@ -16,6 +16,7 @@ mod nonlinear;
 mod richardson;
 mod schur;
 mod sor;
+mod splitting;
 mod steepest_descent;
 mod symmlq;
 mod tfqmr;
@@ -41,6 +42,7 @@ methods! {
     sor: SSOR,
     extrapolated: EXTRAPOLATED,
     chebyshev: CHEBYSHEV_SOR,
+    splitting: SPLITTING,
     steepest_descent: STEEPEST_DESCENT,
     cg: CG,
     minres: MINRES,

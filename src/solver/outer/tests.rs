@@ -40,8 +40,9 @@ impl Nonlinearity for Advection {
     }
 }
 
+/// Small enough to be the only one nearby.
 fn solution() -> Vec<f64> {
-    vector::tabulate(SIZE, |i| (std::f64::consts::PI * (i + 1) as f64 / (SIZE + 1) as f64).sin())
+    vector::tabulate(SIZE, |i| 0.1 * (std::f64::consts::PI * (i + 1) as f64 / (SIZE + 1) as f64).sin())
 }
 
 fn burgers(spec: SolverSpec, cancelled_by_a_step: &Task) -> Driver {
@@ -63,7 +64,7 @@ fn finished(spec: SolverSpec) -> Driver {
 #[test]
 fn newton_takes_the_same_steps_on_any_inner_solver_when_the_nonlinearity_couples_unknowns() {
     let steps = finished(NEWTON.into()).k();
-    assert!((3..30).contains(&steps), "{steps}");
+    assert!((3..12).contains(&steps), "{steps}");
     let gmres = SolverSpec::from(GMRES).preconditioned(PreconditionerKind::Ilu0);
     for inner in [THOMAS.into(), SPARSE_DIRECT.into(), SOR.into(), gmres] {
         let run = finished(newton_on(inner));

@@ -1,0 +1,137 @@
+//! The condition on one side, in the user's words.
+
+use crate::app::widgets::{self, About};
+use crate::choice::{Choice, choice};
+use crate::formula::Formula;
+use crate::grid::Edge;
+use crate::problem::Side;
+use eframe::egui::Ui;
+
+choice! {
+    SideKind {
+        Temperature = "Temperature",
+        Insulated = "Insulated",
+        Flux = "Flux",
+        Cooling = "Cooling",
+        Slope = "Slope",
+        Robin = "Robin",
+    }
+}
+
+impl SideKind {
+    fn of(side: &Side) -> Self {
+        match side {
+            Side::Dirichlet(_) => Self::Temperature,
+            Side::Insulated => Self::Insulated,
+            Side::Flux(_) => Self::Flux,
+            Side::Cooling { .. } => Self::Cooling,
+            Side::Neumann(_) => Self::Slope,
+            Side::Robin { .. } => Self::Robin,
+        }
+    }
+}
+
+pub fn is_cooled(side: &Side) -> bool {
+    SideKind::of(side) == SideKind::Cooling
+}
+
+pub struct SideRow<'a> {
+    pub edge: Edge,
+    pub is_line: bool,
+    /// Another side that is cooled already, most likely in the same way.
+    pub cooled: Option<&'a Side>,
+}
+
+const NAME_WIDTH: f32 = 48.0;
+const PICKER_WIDTH: f32 = 116.0;
+
+impl SideRow<'_> {
+    fn slope(&self) -> &'static str {
+        if self.is_line { "u′" } else { "∂u/∂n" }
+    }
+
+    fn fresh(&self, kind: SideKind) -> Side {
+        let inward = if self.is_line && self.edge == Edge::Left { "-1" } else { "1" };
+        match kind {
+            SideKind::Temperature => Side::default(),
+            SideKind::Insulated => Side::Insulated,
+            SideKind::Flux => Side::Flux(Formula::zero()),
+            SideKind::Cooling => {
+                self.cooled.cloned().unwrap_or(Side::Cooling { h: "10".into(), ambient: Formula::zero() })
+            }
+            SideKind::Slope => Side::Neumann(Formula::zero()),
+            SideKind::Robin => Side::Robin { a: Formula::one(), b: inward.into(), g: Formula::zero() },
+        }
+    }
+
+    fn field(&self, ui: &mut Ui, name: &str, tip: &str, formula: &mut Formula, width: f32) {
+        let about = About(&format!("{} {name}", self.edge.label()), tip);
+        widgets::text_field(ui, about, &mut formula.0, width, "");
+    }
+
+    /// For the kinds that have one formula.
+    fn value(&self, ui: &mut Ui, side: &mut Side) {
+        let (formula, tip) = match side {
+            Side::Dirichlet(g) => (g, "u on this side".into()),
+            Side::Flux(q) => (q, "The heat that flows in for each unit of area, whatever the conductivity".into()),
+            Side::Neumann(g) => (g, format!("{} on this side", self.slope())),
+            Side::Insulated | Side::Cooling { .. } | Side::Robin { .. } => return,
+        };
+        self.field(ui, "value", &tip, formula, ui.available_width());
+    }
+
+    fn second_row(&self, ui: &mut Ui, side: &mut Side) {
+        ui.spacing_mut().item_spacing.x = 4.0;
+        match side {
+            Side::Cooling { h, ambient } => {
+                ui.add_space(10.0);
+                ui.weak("h");
+                self.field(ui, "h", "The heat transfer coefficient", h, (ui.available_width() - 70.0) / 2.0);
+                ui.weak(" ambient");
+                self.field(ui, "ambient", "The temperature of the surroundings", ambient, ui.available_width());
+            }
+            Side::Robin { a, b, g } => {
+                let width = (ui.available_width() - if self.is_line { 76.0 } else { 100.0 }) / 3.0;
+                let tip = format!("a·u + b·{} = g", self.slope());
+                self.field(ui, "a", &tip, a, width);
+                ui.weak("u +");
+                self.field(ui, "b", &tip, b, width);
+                ui.weak(format!("{} =", self.slope()));
+                self.field(ui, "g", &tip, g, ui.available_width());
+            }
+            other => {
+                ui.add_space(NAME_WIDTH + 6.0);
+                self.value(ui, other);
+            }
+        }
+    }
+
+    pub fn show(&self, ui: &mut Ui, side: &mut Side) {
+        let name = self.edge.label();
+        let kind = SideKind::of(side);
+        let room = ui.available_width() - NAME_WIDTH - PICKER_WIDTH - 24.0;
+        // A short formula fits beside the picker; anything else gets a row of its own.
+        let is_one_row = match &*side {
+            Side::Dirichlet(g) | Side::Flux(g) | Side::Neumann(g) => 8.0 * g.0.chars().count() as f32 <= room,
+            other => *other == Side::Insulated,
+        };
+        let slope = self.slope();
+        let tip = format!(
+            "Temperature: u is given (Dirichlet)\nInsulated: no heat crosses\nFlux: heat flows in at a given rate\n\
+             Cooling: heat leaves at h·(u − ambient)\nSlope: {slope} is given (Neumann)\nRobin: a·u + b·{slope} = g"
+        );
+        ui.horizontal(|ui| {
+            widgets::caption(ui, name, NAME_WIDTH);
+            let mut picked = kind;
+            widgets::choose(ui, About(&format!("{name} condition"), &tip), &mut picked, PICKER_WIDTH);
+            if picked != kind {
+                *side = self.fresh(picked);
+            } else if is_one_row {
+                self.value(ui, side);
+            }
+        });
+        if !is_one_row {
+            ui.horizontal(|ui| self.second_row(ui, side));
+        }
+    }
+}

@@ -1,0 +1,107 @@
+//! The answer to an experiment that is being edited, and the numbers that are read from it.
+
+use super::live::Results;
+use super::workers::{Answer, Same, Urgency};
+use super::{Experiment, Lane, Stage};
+use crate::analysis::grid_study::GridSolution;
+use crate::analysis::{Ladder, Limit, Tight};
+use crate::formula::Formula;
+use crate::problem::{Probed, bindings};
+use std::sync::Arc;
+
+/// The converged answer, whatever the experiment's own solvers do.
+pub struct Solution {
+    pub stage: Arc<Stage>,
+    pub tight: Tight,
+}
+
+impl Solution {
+    pub fn warning(&self) -> Option<&str> {
+        self.tight.outcome.message.as_deref().filter(|_| self.tight.outcome.doubt.is_some())
+    }
+}
+
+pub struct TakenReading {
+    pub probe: Formula,
+    /// An error is the cause.
+    pub probed: Result<Probed, String>,
+}
+
+pub struct GridError {
+    pub probe: Formula,
+    pub limit: Option<Limit>,
+}
+
+impl Results<'_> {
+    /// The experiment as far as a solution on another grid depends on it.
+    pub fn subject(&self) -> Experiment {
+        let Experiment { problem, start, .. } = self.experiment.clone();
+        Experiment { parameters: self.experiment.parameters_of_problem(), start, ..problem.into() }
+    }
+
+    /// The same with its readings.
+    pub fn subject_with_probes(&self) -> Experiment {
+        Experiment {
+            probes: self.experiment.probes.clone(),
+            parameters: self.experiment.parameters.clone(),
+            ..self.subject()
+        }
+    }
+
+    pub fn solution(&mut self) -> Answer<Solution> {
+        self.stage.then(|stage| {
+            let stage = stage.clone();
+            self.workers.ask(Urgency::Live, Lane::Only, Same(stage.clone()), move |task, _| {
+                Ok(Solution { tight: stage.analyst.solution(stage.start.clone(), task)?, stage })
+            })
+        })
+    }
+
+    pub fn readings(&mut self) -> Answer<Vec<TakenReading>> {
+        let probes = self.experiment.probes.clone();
+        let parameters = bindings(&self.experiment.parameters);
+        self.solution().then(|solution| {
+            let solution = solution.clone();
+            let key = (Same(solution.clone()), probes.clone(), parameters.clone());
+            self.workers.ask(Urgency::Live, Lane::Only, key, move |_, _| {
+                let take = |probe: Formula| {
+                    let probed = solution.stage.system().probe(&probe, &parameters, &solution.tight.x);
+                    TakenReading { probed: probed.map_err(|error| error.fault.to_string()), probe }
+                };
+                Ok(probes.into_iter().map(take).collect())
+            })
+        })
+    }
+
+    fn ladder(&mut self) -> Answer<Ladder> {
+        let subject = self.subject();
+        self.solution().then(|solution| {
+            let solution = solution.clone();
+            self.workers.ask(
+                Urgency::Analysis,
+                Lane::Only,
+                (Same(solution.clone()), subject.clone()),
+                move |task, _| {
+                    let own = GridSolution::new(solution.stage.system().clone(), solution.tight.clone())?;
+                    Ok(Ladder::around(own, subject.scalable(), task)?)
+                },
+            )
+        })
+    }
+
+    /// Where each reading tends to on finer grids.
+    pub fn grid_errors(&mut self) -> Answer<Vec<GridError>> {
+        let subject = self.subject_with_probes();
+        let ladder = self.ladder();
+        if ladder.failure.is_some() {
+            return Answer { value: None, failure: ladder.failure, freshness: ladder.freshness };
+        }
+        ladder.then(|ladder| {
+            let ladder = ladder.clone();
+            self.workers.ask(Urgency::Analysis, Lane::Only, (Same(ladder.clone()), subject.clone()), move |_, _| {
+                let limits = ladder.limits(subject.scalable());
+                Ok(subject.probes.into_iter().zip(limits).map(|(probe, limit)| GridError { probe, limit }).collect())
+            })
+        })
+    }
+}

@@ -1,0 +1,117 @@
+//! The converged answer, whatever the solvers and the playhead do: as a picture and as a table.
+
+use super::field::{add_flux_arrows, vector_figure};
+use super::info::{Click, Drag, Group, ViewInfo};
+use super::{Built, Scene};
+use crate::experiment::readings::Solution;
+use crate::experiment::workers::{Failure, Same, Urgency};
+use crate::experiment::{Lane, View};
+use crate::figure::plot::Marker;
+use crate::figure::table::TableCell;
+use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::problem::{Held, Values};
+
+pub const SOLUTION: ViewInfo = ViewInfo {
+    drags: &[Drag::Paint, Drag::ProfileEnd],
+    click: Some(Click::Point),
+    ..ViewInfo::new("Solution", "The converged answer. Click a point to read it.", Group::Fields, |scene| {
+        scene.solution()
+    })
+};
+
+pub const VALUES: ViewInfo = ViewInfo {
+    controls: Some(|controls, settings| {
+        controls.length(
+            "Every",
+            "The distance between rows. Leave it empty for the grid's own nodes.",
+            &mut settings.every,
+            "node",
+        )
+    }),
+    ..ViewInfo::new("Values", "The converged answer as a table", Group::Progress, |scene| scene.values())
+};
+
+fn picture(solution: &Solution, shows_flux: bool) -> Figure {
+    let system = solution.stage.system();
+    let x = &solution.tight.x;
+    let exact = system.exact.as_ref().filter(|_| system.mesh.as_ref().is_none_or(|mesh| mesh.grid.dimensions == 1));
+    let exact = exact.map(|exact| system.in_user_order(exact.to_vec()));
+    let mut figure = vector_figure(system, system.in_user_order(x.to_vec()), Held::AtValues, "u", exact, Ink::Accent);
+    if shows_flux {
+        add_flux_arrows(&mut figure, system, x);
+    }
+    figure.captioned(solution.warning().unwrap_or_default())
+}
+
+impl Scene<'_> {
+    /// Asks for a view that is made from the solution.
+    pub(super) fn of_solution<K: PartialEq + Copy + Send + 'static>(
+        &mut self,
+        view: View,
+        key: K,
+        job: impl FnOnce(&Solution, K) -> Result<Sheet, Failure> + Send + 'static,
+    ) -> Built {
+        let solution = self.results.solution();
+        // An earlier problem's solution must not stand in for one that does not exist.
+        if let Some(Failure::Message(cause)) = &solution.failure {
+            return super::because(cause);
+        }
+        let answer = solution.then(|solution| {
+            let solution = solution.clone();
+            self.results
+                .workers
+                .ask(Urgency::Live, Lane::View(view), (Same(solution.clone()), key), move |_, _| job(&solution, key))
+        });
+        self.need(answer).map(|sheet| Sheet::clone(&sheet))
+    }
+
+    /// Marks the points that readings are taken at.
+    pub(super) fn mark_readings(&mut self, figure: &mut Figure) {
+        if self.results.experiment.probes.is_empty() {
+            return;
+        }
+        let Some((solution, readings)) = self.results.solution().value.zip(self.results.readings().value) else {
+            return;
+        };
+        let Some(mesh) = &solution.stage.system().mesh else { return };
+        for point in
+            readings.iter().filter_map(|reading| reading.probed.as_ref().ok()).flat_map(|probed| &probed.points)
+        {
+            if mesh.grid.dimensions > 1 {
+                figure.mark(Marker::Handle, [point[0], point[1]], Ink::Accent, 4.5);
+            } else if mesh.grid.axes[0].contains(point[0]) {
+                let u = mesh.sample(&solution.tight.x, *point, Default::default());
+                figure.mark(Marker::Handle, [point[0], u], Ink::Accent, 4.5);
+            }
+        }
+    }
+
+    fn solution(&mut self) -> Built {
+        let shows_flux = self.results.experiment.view.flux;
+        let mut sheet =
+            self.of_solution(View::Solution, shows_flux, |solution, flux| Ok(picture(solution, flux).into()))?;
+        self.mark_profile(&mut sheet.figures[0]);
+        self.mark_readings(&mut sheet.figures[0]);
+        Ok(sheet)
+    }
+
+    fn values(&mut self) -> Built {
+        self.of_solution(View::Values, self.results.experiment.view.every, |solution, every| {
+            let values = Values::new(solution.stage.system(), solution.tight.x.to_vec(), every);
+            let values = values.map_err(|error| Failure::Message(error.fault.to_string()))?;
+            let mut heading = values.heading();
+            let error_column = heading.iter().position(|name| name == "error");
+            if solution.warning().is_some() {
+                let answer_column = error_column.map_or(heading.len() - 1, |error| error - 2);
+                heading[answer_column] += " (doubtful: see Solution)";
+            }
+            let cell = move |(column, value)| {
+                if Some(column) == error_column { TableCell::Size(value) } else { TableCell::Number(value) }
+            };
+            let rows = values.rows();
+            let table =
+                Table::new(heading, rows, move |row| values.row(row).into_iter().enumerate().map(cell).collect());
+            Ok(Table { digits: 8, ..table }.into())
+        })
+    }
+}

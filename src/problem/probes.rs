@@ -1,0 +1,184 @@
+//! Reading numbers from a solution: point values, extremes, means, integrals and heat flows.
+
+use super::error::Result;
+use super::terms::{quoted, spelled};
+use super::{Held, Mesh, Place, System};
+use crate::choice::Choice;
+use crate::formula::{Aggregate, Arguments, Binding, Derivative, Expression, Formula, Readings, Scope, Variable};
+use crate::grid::{Dimension, Node, Position};
+use crate::readable::{counted, significant};
+use rayon::prelude::*;
+use std::cell::RefCell;
+
+type Read<T = f64> = std::result::Result<T, String>;
+
+#[derive(Debug, Clone, PartialEq)]
+pub struct Probed {
+    pub value: f64,
+    /// The points that it looks at, to be marked on a picture.
+    pub points: Vec<Position>,
+}
+
+struct OnGrid<'a> {
+    mesh: &'a Mesh,
+    x: &'a [f64],
+    visited: &'a RefCell<Vec<Position>>,
+}
+
+impl Mesh {
+    /// u or a derivative of it at any point of the domain. NaN in a hole.
+    pub fn sample(&self, x: &[f64], at: Position, derivative: Derivative) -> f64 {
+        self.grid.sample(at, derivative.0, &|node| self.value(node, x, Held::AtValues))
+    }
+
+    /// What a parabola through a top node and its two neighbours adds to it, where the function is smooth there.
+    fn rise_between_nodes(&self, top: Node, dimension: Dimension, value: impl Fn(Node) -> Option<f64>) -> Option<f64> {
+        const SMOOTH: f64 = 0.25;
+        let mut values = [0.0; 5];
+        for (place, slot) in values.iter_mut().enumerate() {
+            let mut node = top;
+            node[dimension] =
+                (top[dimension] + place).checked_sub(2).filter(|&index| index < self.grid.axes[dimension].nodes())?;
+            *slot = value(node)?;
+        }
+        let [before, here, after] = [1, 2, 3].map(|k| values[k - 1] - 2.0 * values[k] + values[k + 1]);
+        let is_smooth = here < 0.0 && (before + after - 2.0 * here).abs() <= -2.0 * SMOOTH * here;
+        let is_even = self.grid.axes[dimension].grading.is_none();
+        (is_smooth && is_even).then(|| (values[3] - values[1]).powi(2) / (-8.0 * here))
+    }
+}
+
+impl OnGrid<'_> {
+    /// At each node, and `None` in holes.
+    fn tabulate(&self, integrand: &Expression) -> Vec<Option<f64>> {
+        let Self { mesh, x, .. } = *self;
+        let at_node = |&node: &Node| {
+            let u = Some(mesh.value(node, x, Held::AtValues)).filter(|u| !u.is_nan())?;
+            let position = mesh.grid.position(node);
+            let arguments = Arguments { x: position[0], y: position[1], z: position[2], u };
+            Some(integrand.with_derivatives(arguments, &|derivative| mesh.sample(x, position, derivative)))
+        };
+        mesh.grid.nodes().collect::<Vec<_>>().par_iter().map(at_node).collect()
+    }
+
+    /// The largest of `sign`·value.
+    fn peak(&self, values: &[Option<f64>], sign: f64) -> f64 {
+        let grid = &self.mesh.grid;
+        let signed = |node: Node| values[grid.index(node)].map(|value| sign * value);
+        let top = grid.nodes().filter_map(|node| Some((node, signed(node)?))).max_by(|a, b| a.1.total_cmp(&b.1));
+        top.map_or(f64::NAN, |(node, value)| {
+            value
+                + grid
+                    .directions()
+                    .iter()
+                    .filter_map(|&way| self.mesh.rise_between_nodes(node, way, signed))
+                    .sum::<f64>()
+        })
+    }
+}
+
+impl Readings for OnGrid<'_> {
+    fn check(&self, derivative: Derivative) -> Read<()> {
+        match (self.mesh.grid.dimensions..3).find(|&index| derivative.0[index] > 0) {
+            Some(index) => Err(format!("this problem has no `{}`", Dimension::ALL[index].label())),
+            None if derivative.order() > 2 => Err("derivatives can be read up to the second".into()),
+            None => Ok(()),
+        }
+    }
+
+    fn at(&self, derivative: Derivative, point: &[f64]) -> Read {
+        let grid = &self.mesh.grid;
+        if point.len() != grid.dimensions {
+            return Err(format!("a point here has {}, not {}", counted(grid.dimensions, "coordinate"), point.len()));
+        }
+        let position: Position = std::array::from_fn(|index| point.get(index).copied().unwrap_or(0.0));
+        let place = spelled(position, grid.dimensions);
+        if let Some(&way) = grid.directions().iter().find(|&&way| !grid.axes[way].contains(position[way])) {
+            let axis = &grid.axes[way];
+            let [from, to] = [axis.from, axis.from + axis.length].map(|end| significant(end, 6));
+            return Err(format!("{place} is outside the domain, where {} runs from {from} to {to}", way.label()));
+        } else if self.mesh.sample(self.x, position, Derivative::default()).is_nan() {
+            return Err(format!("{place} is in a hole, outside the domain"));
+        }
+        self.visited.borrow_mut().push(position);
+        Ok(self.mesh.sample(self.x, position, derivative))
+    }
+
+    fn over_domain(&self, aggregate: Aggregate, integrand: &Expression) -> Read {
+        let grid = &self.mesh.grid;
+        let values = self.tabulate(integrand);
+        // The cells' volumes make this the trapezium rule.
+        let sum = |term: fn(f64) -> f64| -> f64 {
+            grid.nodes().zip(&values).filter_map(|(node, &value)| Some(grid.volume(node) * term(value?))).sum()
+        };
+        Ok(match aggregate {
+            _ if values.iter().flatten().any(|value| value.is_nan()) => f64::NAN,
+            Aggregate::Max => self.peak(&values, 1.0),
+            Aggregate::Min => -self.peak(&values, -1.0),
+            Aggregate::Mean => sum(|value| value) / sum(|_| 1.0),
+            Aggregate::Integral => sum(|value| value) * grid.standard_volume(),
+        })
+    }
+
+    fn flow(&self, side: &str) -> Read {
+        let names: Vec<String> = self.mesh.grid.edges().iter().map(|edge| edge.label().to_lowercase()).collect();
+        let edge = names.iter().position(|name| name == side);
+        let edge = edge.ok_or_else(|| format!("there is no side `{side}`; the sides are {}", names.join(", ")))?;
+        Ok(self.mesh.heat_balance(self.x).sides[edge])
+    }
+}
+
+/// The components of a matrix problem's solution, in the user's order. x counts them from 1.
+struct Components(Vec<f64>);
+
+const NEEDS_A_GRID: &str = "that needs a grid; of a matrix, read u(1), u(2), …, max(u), min(u) or mean(u)";
+
+impl Readings for Components {
+    fn check(&self, derivative: Derivative) -> Read<()> {
+        if derivative.order() == 0 { Ok(()) } else { Err(NEEDS_A_GRID.into()) }
+    }
+
+    fn at(&self, _: Derivative, point: &[f64]) -> Read {
+        match *point {
+            [number] if number.fract() == 0.0 && (1.0..=self.0.len() as f64).contains(&number) => {
+                Ok(self.0[number as usize - 1])
+            }
+            _ => Err(format!("that is outside the components, which run from 1 to {}", self.0.len())),
+        }
+    }
+
+    fn over_domain(&self, aggregate: Aggregate, integrand: &Expression) -> Read {
+        let value = |(&u, number): (&f64, u32)| integrand.at(Arguments { x: number.into(), u, ..Arguments::default() });
+        let values = self.0.iter().zip(1..).map(value);
+        match aggregate {
+            Aggregate::Integral => Err(NEEDS_A_GRID.into()),
+            _ if values.clone().any(f64::is_nan) => Ok(f64::NAN),
+            Aggregate::Max => Ok(values.fold(f64::NEG_INFINITY, f64::max)),
+            Aggregate::Min => Ok(values.fold(f64::INFINITY, f64::min)),
+            Aggregate::Mean => Ok(values.sum::<f64>() / self.0.len() as f64),
+        }
+    }
+
+    fn flow(&self, _: &str) -> Read {
+        Err(NEEDS_A_GRID.into())
+    }
+}
+
+impl System {
+    /// What `probe` reads from `x`. The value may be infinite or NaN; an error is in the formula or its points.
+    pub fn probe(&self, probe: &Formula, parameters: &[Binding], x: &[f64]) -> Result<Probed> {
+        let dimensions = self.mesh.as_ref().map_or(1, |mesh| mesh.grid.dimensions);
+        let scope = Scope { variables: &[Variable::X, Variable::Y, Variable::Z][..dimensions], parameters };
+        let visited = RefCell::default();
+        let value = match &self.mesh {
+            Some(mesh) => probe.read(scope, &OnGrid { mesh, x, visited: &visited }),
+            None => probe.read(scope, &Components(self.in_user_order(x.into()))),
+        };
+        let value = value.map_err(|error| Place::Probe.error(format!("{}, {error}", quoted(probe))))?;
+        Ok(Probed { value, points: visited.take() })
+    }
+
+    pub fn probe_all(&self, probes: &[Formula], parameters: &[Binding], x: &[f64]) -> Result<Vec<f64>> {
+        probes.iter().map(|probe| Ok(self.probe(probe, parameters, x)?.value)).collect()
+    }
+}
