@@ -292,7 +292,7 @@ fn auto_falls_back_and_a_race_ranks_the_converged_first() {
     let singular = matrix("[[2, -1, -1], [-1, 2, -1], [-1, -1, 2]]", "rhs = [1, 0, -1]").solved(0);
     assert!(
         singular.status() == Some(Status::Converged)
-            && singular.message().unwrap().contains("after trying Sparse direct (breakdown)")
+            && singular.message().unwrap().contains("after trying Sparse direct (broke down)")
     );
     let stop = Stop { max_iterations: 10, ..Stop::default() };
     let ranking = analyst(&plate(20, "source = 1"))

@@ -151,7 +151,10 @@ impl App {
                     experiment.view.solver = cycled(experiment.selected(), step, experiment.solvers.len()) + 1;
                 }
                 Command::LargeText => self.desk.settings.large_text ^= true,
-                Command::ProblemPanel => self.desk.settings.shows_problem ^= true,
+                Command::ProblemPanel => {
+                    let was_folded = std::mem::take(&mut self.experiment().view.hide_problem);
+                    self.desk.settings.shows_problem = was_folded || !self.desk.settings.shows_problem;
+                }
                 Command::StopWork => self.live.workers.stop(),
                 Command::ResumeWork => self.live.workers.resume(),
                 Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),

@@ -244,7 +244,10 @@ impl App {
             Done::Unsure(origin, question) => self.dialog = Some(Dialog::Question(origin, question)),
             Done::Ask(dialog) => self.dialog = Some(dialog),
             Done::Written(news) => self.errands.notify(&news),
-            Done::Failed(cause) => self.dialog = Some(Dialog::Failure(cause)),
+            Done::Failed(cause) => {
+                self.is_opening_its_argument = false;
+                self.dialog = Some(Dialog::Failure(cause));
+            }
         }
     }
 }

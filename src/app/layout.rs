@@ -44,6 +44,26 @@ fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f
     height + GAP
 }
 
+/// A strip that opens the problem panel again. Returns the width that it took.
+fn folded_problem(ui: &mut Ui, area: Rect, desk: &mut Desk) -> f32 {
+    const WIDTH: f32 = 26.0;
+    let strip = area.with_max_x(area.min.x + WIDTH);
+    let palette = Palette::of(ui);
+    let response = ui.interact(strip, ui.scope_id().with("folded problem"), egui::Sense::click());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, "Show the problem"));
+    ui.painter().rect_filled(
+        strip,
+        7.0,
+        if response.hovered() || response.has_focus() { palette.selected_well } else { palette.paper() },
+    );
+    let words = ui.painter().layout_no_wrap("Problem  ▾".into(), egui::FontId::proportional(13.0), palette.text());
+    let corner = strip.min + vec2((WIDTH - words.size().y) / 2.0, words.size().x + 12.0);
+    ui.painter()
+        .add(egui::epaint::TextShape::new(corner, words, palette.text()).with_angle(-std::f32::consts::FRAC_PI_2));
+    desk.commands.extend(response.on_hover_text("Show the problem panel").clicked().then_some(Command::ProblemPanel));
+    WIDTH + GAP
+}
+
 impl App {
     pub(super) fn lay_out(&mut self, ui: &mut Ui) {
         const MENU_HEIGHT: f32 = 34.0;
@@ -74,7 +94,9 @@ impl App {
         let widest = (0.24 * middle.width()).max(NARROWEST_PANEL);
         let width = |wanted: f32| wanted.clamp(NARROWEST_PANEL, widest);
         let resize = |wanted: &mut f32, by: f32| *wanted = if by == 0.0 { *wanted } else { width(width(*wanted) + by) };
-        if !tab.panes.is_maximised() && desk.settings.shows_problem {
+        if !desk.settings.shows_problem || experiment.view.hide_problem {
+            middle.min.x += folded_problem(ui, middle, desk);
+        } else if !tab.panes.is_maximised() {
             let ([left, rest], moved) =
                 split(ui, "problem gap", middle, 0, middle.min.x + width(desk.settings.panels[0]));
             resize(&mut desk.settings.panels[0], moved);

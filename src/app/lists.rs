@@ -79,7 +79,9 @@ pub fn field<T>(
         ui.painter().rect_stroke(response.rect, 4.0, (1.5, Palette::of(ui).error), egui::StrokeKind::Outside);
     }
     match parsed.is_some() {
-        true => ui.data_mut(|data| { data.insert_temp(id, Draft { text, current }); }),
+        true => ui.data_mut(|data| {
+            data.insert_temp(id, Draft { text, current });
+        }),
         false => ui.data_mut(|data| data.remove::<Draft>(id)),
     }
     Typed { value: parsed.and_then(Result::ok).filter(|_| response.changed()), fault, response }

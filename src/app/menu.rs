@@ -24,7 +24,8 @@ impl Menu<'_> {
             .into_iter()
             .find(|shortcut| shortcut.command == command)
             .map(|shortcut| ui.ctx().format_shortcut(&shortcut.keys));
-        if ui.add(Button::new(label).shortcut_text(keys.unwrap_or_default())).on_hover_text(tip).clicked() {
+        let button = keys.into_iter().fold(Button::new(label), Button::shortcut_text);
+        if ui.add(button).on_hover_text(tip).clicked() {
             self.commands.push(command);
         }
     }
@@ -148,7 +149,11 @@ impl Menu<'_> {
         );
         self.item(
             ui,
-            if settings.shows_problem { "Hide the problem panel" } else { "Show the problem panel" },
+            if settings.shows_problem && !experiment.view.hide_problem {
+                "Hide the problem panel"
+            } else {
+                "Show the problem panel"
+            },
             "Hiding it gives the views more room",
             Command::ProblemPanel,
         );

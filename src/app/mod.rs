@@ -73,6 +73,8 @@ pub struct App {
     /// What goes ahead once the save that the user asked for is done.
     after_saving: Option<dialogs::Next>,
     working_folder: PathBuf,
+    /// A file that is named at launch takes the opening example's place.
+    is_opening_its_argument: bool,
 }
 
 /// Where the app stands in its surroundings.
@@ -100,6 +102,7 @@ impl App {
             dialog: None,
             errands: Errands::new(ctx.clone(), environment.has_file_dialogs),
             figure: None,
+            is_opening_its_argument: file.is_some(),
             after_saving: None,
             working_folder: environment.working_folder,
         };

@@ -22,7 +22,7 @@ pub fn slider(ui: &mut Ui, name: &str, parameter: &mut Parameter, mark: Option<f
     let mut keep = true;
     let before = *parameter;
     ui.horizontal(|ui| {
-        widgets::caption(ui, name, (9.0 * name.chars().count() as f32).clamp(18.0, 52.0));
+        widgets::caption(ui, name, (11.0 * name.chars().count() as f32).clamp(18.0, 56.0));
         let track =
             Track { mark, is_log: parameter.log && low > 0.0, ..Track::new(low..=high, ui.available_width() - 96.0) };
         let slid = track.show(ui, About(name, "Drag, and everything follows"), &mut parameter.value).changed();

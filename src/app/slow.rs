@@ -66,7 +66,7 @@ impl SlowNotice {
             if widgets::icon_button(ui, Icon::Close, About("Let it run", "Let it run")).clicked() {
                 self.dismissed_at = size;
             }
-            ui.label(format!("{name} would need {} more or so.", roughly(seconds)));
+            ui.label(format!("{name} may need {} more.", roughly(seconds)));
         });
     }
 }

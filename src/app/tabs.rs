@@ -157,9 +157,10 @@ impl App {
             _ => open.beginning == document.beginning && !document.differs_from(&open.experiment),
         };
         let open_at = self.tabs.documents().position(is_the_same);
+        let is_at_launch = std::mem::take(&mut self.is_opening_its_argument) && !self.tabs.front.document.is_changed();
         if let Some(place) = open_at {
             self.switch_to(place);
-        } else if document.beginning == Beginning::Lesson && self.tabs.front.document.is_a_lesson() {
+        } else if is_at_launch || (document.beginning == Beginning::Lesson && self.tabs.front.document.is_a_lesson()) {
             self.replace(document);
         } else {
             let tab = self.new_tab(document, None);

@@ -152,9 +152,16 @@ impl Run {
         }
         let stop = self.plan().stop;
         let steps = (now - then) as f64;
-        let fall_a_step = (self.residuals[then] / self.residuals[now]).ln() / steps;
+        let fall = |from: usize, to: usize| (self.residuals[from] / self.residuals[to]).ln();
         let fall_to_come = (self.residuals[now] / (stop.tol * self.last().yardstick())).ln();
-        let to_tolerance = if fall_a_step > 0.0 { fall_to_come / fall_a_step } else { f64::INFINITY };
+        let mut to_tolerance =
+            if fall(then, now) > 0.0 { steps * fall_to_come / fall(then, now) } else { f64::INFINITY };
+        // Sweeps on a grid first gain the same from each doubling of k, until k is of the order of N.
+        let is_slowing = fall(then, now) < 1.5 * fall(then / 2, then) && self.plan().spec.method.has_iteration_matrix();
+        if is_slowing && fall(then, now) > 0.0 {
+            let by_doublings = now as f64 * ((fall_to_come / fall(then, now)).exp2() - 1.0);
+            to_tolerance = to_tolerance.max(by_doublings.min(self.stage.analyst.size() as f64 / 4.0));
+        }
         let seconds_a_step = f64::from(self.seconds[now] - self.seconds[then]) / steps;
         Some(to_tolerance.min(stop.max_iterations.saturating_sub(now) as f64) * seconds_a_step)
     }

@@ -92,6 +92,9 @@ pub struct ViewSettings {
     /// Leaves out the button under "Why", for a lesson whose point it would undo.
     #[serde(skip_serializing_if = "is_default")]
     pub hide_fix: bool,
+    /// Folds the problem panel away, for larger pictures.
+    #[serde(skip_serializing_if = "is_default")]
+    pub hide_problem: bool,
     /// The ends of the profile's line, as shares of the plate's width and height.
     pub profile: [[f64; 2]; 2],
 }
@@ -118,6 +121,7 @@ impl Default for ViewSettings {
             flux: false,
             fill: false,
             hide_fix: false,
+            hide_problem: false,
             profile: [[0.5, 0.0], [0.5, 1.0]],
         }
     }

@@ -69,8 +69,8 @@ pub struct TextStyle {
 /// An estimate for DejaVu Sans, so that every output has the same layout.
 pub fn text_width(text: &str, size: f32) -> f32 {
     let width = |c: char| match c {
-        ' ' | '\u{a0}' | '.' | ',' | 'i' | 'l' | 'j' | ':' | ';' | '(' | ')' | '/' => 0.33,
-        'r' | 't' | 'f' | '⁰'..='⁻' | '¹' | '²' | '³' | 'ᵏ' => 0.42,
+        ' ' | '\u{a0}' | '.' | ',' | 'i' | 'l' | 'j' | ':' | ';' | '(' | ')' | '/' | '·' => 0.33,
+        'r' | 't' | 'f' | '⁰'..='⁻' | '₀'..='₉' | '¹' | '²' | '³' | 'ᵏ' => 0.42,
         '−' | '×' | '=' | '+' | 'm' | 'w' | 'ω' | 'M' | 'W' | '≈' => 0.86,
         'A'..='Z' => 0.7,
         _ => 0.63,

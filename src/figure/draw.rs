@@ -61,7 +61,11 @@ impl<'a> Frame<'a> {
         let mut caption = wrapped(&figure.caption, whole.size(0) - 8.0);
         let rows = whole.size(1) / 55.0;
         caption.truncate(3);
-        let tick_room = widest(&figure.axes[1].ticks(bounds[1], rows));
+        // The plot's own height, which decides the ticks, is not known yet.
+        let tick_room = [0.7, 1.0, 1.4]
+            .map(|share| widest(&figure.axes[1].ticks(bounds[1], share * rows)))
+            .into_iter()
+            .fold(0.0, f32::max);
         let right = figure
             .colour_bar
             .as_ref()

@@ -281,6 +281,10 @@ impl Sheet {
         } else {
             0.58
         };
+        // In a flat pane, the table goes beside the figures.
+        if split > 0.0 && split < 1.0 && rect.size(0) > 2.2 * rect.size(1) {
+            return (vec![rect.slice(0, 0.0, 0.45); self.figures.len()], rect.slice(0, 0.45, 1.0));
+        }
         let above = rect.slice(1, 0.0, split);
         let count = self.figures.len() as f32;
         let stacked = above.size(0) < 1.6 * above.size(1)

@@ -57,9 +57,11 @@ impl Svg {
             (table.widest().iter().map(|text| text_width(text, 12.0) + 16.0).collect(), (rect.size(1) / ROW) as usize);
         let shrink = (rect.size(0) / widths.iter().sum::<f32>()).min(1.0);
         let rows = (0..table.rows).map(|k| table.shown_row(k));
-        let shown = if table.rows < room { table.rows } else { room.saturating_sub(2) };
+        let headings = table.shown_headings();
+        let shown =
+            if table.rows + headings.len() <= room { table.rows } else { room.saturating_sub(headings.len() + 1) };
         let rest = (shown < table.rows).then(|| vec![format!("… and {} more", counted(table.rows - shown, "row"))]);
-        for (line, row) in std::iter::once(table.heading.clone()).chain(rows.take(shown)).chain(rest).enumerate() {
+        for (line, row) in headings.iter().cloned().chain(rows.take(shown)).chain(rest).enumerate() {
             let mut x = rect.min[0];
             let y = rect.min[1] + ROW * (line as f32 + 0.5);
             for (text, width) in row.iter().zip(&widths) {
@@ -68,7 +70,7 @@ impl Svg {
                     text,
                     TextStyle {
                         size: 12.0 * shrink,
-                        ..style(if line == 0 { theme.muted } else { theme.text }, Anchor::Start)
+                        ..style(if line < headings.len() { theme.muted } else { theme.text }, Anchor::Start)
                     },
                 );
                 x += shrink * width;

@@ -29,8 +29,16 @@ impl TableCell {
 }
 
 #[derive(Clone)]
+pub struct ColumnGroup {
+    pub name: String,
+    pub columns: usize,
+}
+
+#[derive(Clone)]
 pub struct Table {
     pub heading: Vec<String>,
+    /// Names above the heading, each over some of the last columns. They fill the row from the right.
+    pub groups: Vec<ColumnGroup>,
     pub rows: usize,
     pub row: Arc<dyn Fn(usize) -> Vec<TableCell> + Send + Sync>,
     pub highlight: Option<usize>,
@@ -85,7 +93,7 @@ impl Table {
         rows: usize,
         row: impl Fn(usize) -> Vec<TableCell> + Send + Sync + 'static,
     ) -> Self {
-        Self { heading, rows, row: Arc::new(row), highlight: None, digits: 5 }
+        Self { heading, groups: Vec::new(), rows, row: Arc::new(row), highlight: None, digits: 5 }
     }
 
     /// The first row is the heading.
@@ -93,6 +101,18 @@ impl Table {
         let mut rows: Vec<Vec<String>> = rows.into_iter().map(Into::into).collect();
         let heading = rows.remove(0);
         Self::new(heading, rows.len(), move |k| rows[k].iter().cloned().map(TableCell::Text).collect())
+    }
+
+    fn ungrouped(&self) -> usize {
+        self.heading.len() - self.groups.iter().map(|group| group.columns).sum::<usize>()
+    }
+
+    /// The groups' names, each at its first column, and then the heading.
+    pub fn shown_headings(&self) -> Vec<Vec<String>> {
+        let blanks = |count| std::iter::repeat_n(String::new(), count);
+        let spread = |group: &ColumnGroup| [group.name.clone()].into_iter().chain(blanks(group.columns - 1));
+        let above = blanks(self.ungrouped()).chain(self.groups.iter().flat_map(spread)).collect();
+        (!self.groups.is_empty()).then_some(above).into_iter().chain([self.heading.clone()]).collect()
     }
 
     pub fn shown_row(&self, row: usize) -> Vec<String> {
@@ -104,6 +124,16 @@ impl Table {
         let spread = (0..self.rows).step_by(self.rows / 20 + 1);
         let sample = (0..self.rows.min(40)).chain(spread).chain(self.rows.saturating_sub(3)..self.rows);
         let mut widest = self.heading.clone();
+        let mut column = self.ungrouped();
+        for group in &self.groups {
+            // Each column takes its share of a long name.
+            let share = "x".repeat(group.name.chars().count().div_ceil(group.columns));
+            widest[column..column + group.columns]
+                .iter_mut()
+                .filter(|text| text.chars().count() < share.len())
+                .for_each(|text| text.clone_from(&share));
+            column += group.columns;
+        }
         for row in sample {
             for (widest, text) in widest.iter_mut().zip(self.shown_row(row)) {
                 if text_width(&text, 1.0) > text_width(widest, 1.0) {
@@ -116,10 +146,11 @@ impl Table {
 
     fn lines(
         &self,
+        heading: Vec<String>,
         text: impl Fn(&str) -> String,
         number: impl Fn(f64, usize) -> String,
     ) -> impl Iterator<Item = Vec<String>> {
-        let heading = self.heading.iter().map(|name| text(name)).collect();
+        let heading = heading.iter().map(|name| text(name)).collect();
         let cell = move |cell: TableCell| match cell {
             TableCell::Text(words) => text(&words),
             TableCell::Count(count) => count.to_string(),
@@ -132,19 +163,28 @@ impl Table {
 
     /// Numbers keep every digit.
     pub fn to_csv(&self) -> String {
-        self.lines(csv_text, |value, _| exact(value)).map(|line| line.join(",") + "\n").collect()
+        let mut heading = self.heading.clone();
+        let of_columns = self.groups.iter().flat_map(|group| std::iter::repeat_n(&group.name, group.columns));
+        heading[self.ungrouped()..]
+            .iter_mut()
+            .zip(of_columns)
+            .for_each(|(name, group)| *name = format!("{group} {name}"));
+        self.lines(heading, csv_text, |value, _| exact(value)).map(|line| line.join(",") + "\n").collect()
     }
 
     pub fn to_latex(&self) -> String {
+        let mut text = format!("\\begin{{tabular}}{{{}}}\n", "r".repeat(self.heading.len()));
+        if !self.groups.is_empty() {
+            let spanning =
+                |group: &ColumnGroup| format!("\\multicolumn{{{}}}{{c}}{{{}}}", group.columns, latex(&group.name));
+            text += &"& ".repeat(self.ungrouped());
+            text += &format!("{} \\\\\n", self.groups.iter().map(spanning).collect::<Vec<_>>().join(" & "));
+        }
         let number = |value, digits| format!("${}$", latex_number(value, digits));
-        let lines = self
-            .lines(latex, number)
-            .enumerate()
-            .map(|(k, line)| line.join(" & ") + if k == 0 { " \\\\ \\hline\n" } else { " \\\\\n" });
-        format!(
-            "\\begin{{tabular}}{{{}}}\n{}\\end{{tabular}}\n",
-            "r".repeat(self.heading.len()),
-            lines.collect::<String>()
-        )
+        for (index, line) in self.lines(self.heading.clone(), latex, number).enumerate() {
+            text += &line.join(" & ");
+            text += if index == 0 { " \\\\ \\hline\n" } else { " \\\\\n" };
+        }
+        text + "\\end{tabular}\n"
     }
 }

@@ -67,7 +67,7 @@ impl Mesh {
             let is_exit = |&exit: &Edge| self.is_held(exit) && self.grid.is_on(node, exit);
             let exit = edge.dimension().edges().into_iter().find(is_exit).unwrap_or(side);
             let conductance = face.area * p / (self.grid.axes[edge.dimension()].spacing() * face.distance);
-balance.sides[exit as usize] += finite(conductance * (u(next) - u(node)));
+            balance.sides[exit as usize] += finite(conductance * (u(next) - u(node)));
         }
     }
 

@@ -56,6 +56,7 @@ pub fn tabs(pane: usize, count: usize, experiment: &Experiment) -> Vec<View> {
     let of_group = |group: Group| View::ALL.iter().copied().filter(move |view| view.info().group == group);
     let leaders: &[View] = match (count, pane) {
         (1, _) => &[View::Solution, View::Iterate, View::Values, View::Convergence, View::Eigenvalues, View::Omega],
+        (2, 0) => &[View::Solution, View::Iterate, View::WorkedSweep, View::Error],
         (2, 1) => &[View::Values, View::Convergence, View::Eigenvalues, View::IterationMatrix, View::Omega],
         _ => &[],
     };

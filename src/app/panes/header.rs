@@ -160,7 +160,7 @@ impl Panes {
             }
         }
         if view.info().controls.is_some() || sheet.is_some_and(|sheet| sheet.table.is_some() || sheet.board.is_some()) {
-            ui.horizontal(|ui| options(ui, view, sheet, reach.experiment));
+            ui.horizontal_wrapped(|ui| options(ui, view, sheet, reach.experiment));
         }
         ui.add_space(-4.0);
     }

@@ -155,13 +155,20 @@ impl Panes {
     pub fn choose_count(&mut self, ui: &mut Ui, settings: &mut ViewSettings) {
         let panes = on_show(settings);
         let mut count = PaneCount::ALL[panes.len().ilog2() as usize];
-        if widgets::segmented(ui, &mut count, 96.0, |_| "How many views are on show") {
+        ui.add_space(2.0);
+        if ui
+            .allocate_ui(vec2(96.0, 27.0), |ui| {
+                widgets::segmented(ui, &mut count, 96.0, |_| "How many views are on show")
+            })
+            .inner
+        {
             let all = arrangement::resized(&panes, &self.hidden, 4);
             let (shown, hidden) = all.split_at(1 << count as usize);
             arrangement::set(settings, shown.into());
             self.hidden = hidden.into();
             self.maximised = None;
         }
+        ui.add_space(6.0);
         ui.weak("Panes");
     }
 
@@ -256,7 +263,9 @@ impl Panes {
         self.visible = if area.width() < NARROWEST_PAIR { views.len().min(2) } else { views.len() };
         self.seen.clear();
         // Two square pictures are larger side by side in a wide area, while curves and tables want the width.
-        let is_side_by_side = area.width() > 1.15 * area.height() && !matches!(experiment.problem, Problem::Bvp(_));
+        let is_side_by_side = area.width() > 1.15 * area.height()
+            && !matches!(experiment.problem, Problem::Bvp(_))
+            && !views.iter().any(|view| view.info().is_wide);
         self.grip.take_if(|_| !ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released()));
         let mut reach = Reach { scene: Scene::new(results, self.moment(desk)), experiment, desk };
         let cut = |ui: &mut Ui, name: &str, rect: Rect, axis: usize, reach: &mut Reach| {

@@ -60,7 +60,9 @@ pub fn show(ui: &mut Ui, table: &Table, followed: &mut Option<usize>, is_clickab
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.add_space(4.0);
     crate::app::widgets::sideways(ui, "columns").show(ui, |ui| {
-        line(ui, table.heading.clone(), palette.paper(), palette.muted(), Sense::hover());
+        for heading in table.shown_headings() {
+            line(ui, heading, palette.paper(), palette.muted(), Sense::hover());
+        }
         let mut rows = ScrollArea::vertical().auto_shrink([true, false]).min_scrolled_height(ROW);
         if let Some(row) = table.highlight.filter(|&row| followed.replace(row) != Some(row)) {
             rows = rows.vertical_scroll_offset(

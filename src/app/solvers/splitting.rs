@@ -40,7 +40,7 @@ pub fn sliders(ui: &mut Ui, index: usize, spec: &mut SolverSpec, parameters: &mu
     }
     ui.horizontal(|ui| {
         if let Some(name) = unknown_name(spec, parameters) {
-            if widgets::button(ui, &format!("Add a slider for {name}"), "Make it a parameter") {
+            if widgets::button(ui, &format!("Add a slider for {name:.10}"), "Make it a parameter") {
                 parameters.insert(name, edits::TUNABLE);
             }
         } else if let Some(tuned) = &tuned {
@@ -51,14 +51,16 @@ pub fn sliders(ui: &mut Ui, index: usize, spec: &mut SolverSpec, parameters: &mu
                     About("Tuned parameter", "The one whose best value is sought"),
                     tuned,
                     &options,
-                    72.0,
+                    92.0,
                 );
                 spec.tune = picked.cloned().or(spec.tune.take().filter(|name| names.contains(name)));
             }
-            let label =
-                best.map_or(format!("Use the best {tuned}"), |best| format!("Use the best, {}", significant(best, 4)));
-            let is_clicked =
-                ui.add_enabled_ui(best.is_some(), |ui| widgets::button(ui, &label, "The value with the least ρ")).inner;
+            let label = best.map_or("Use the best".into(), |best| format!("Use {}", significant(best, 4)));
+            let is_clicked = ui
+                .add_enabled_ui(best.is_some(), |ui| {
+                    widgets::button(ui, &label, "The best value: that with the least ρ")
+                })
+                .inner;
             if let (true, Some(best), Some(value)) = (is_clicked, best, parameters.get_mut(tuned)) {
                 value.value = best;
                 spec.omega = None;

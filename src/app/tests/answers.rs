@@ -27,12 +27,12 @@ fn five_iterations_of_a_typed_system_go_into_one_table() {
     window.0.state_mut().desk.commands.push(Command::Example(requests::ProblemKind::Matrix));
     window.settle().type_into("System as text", "8 6 0 48; 3 4 -1 30; 0 -1 4 -24").type_into("Start vector", "1 1 1");
     window.type_into("ω value", "1.25").type_into("Iterations", "5");
-    let table = window.copied_by("Copy LaTeX", 1);
-    assert!(table.contains("Jacobi x${}_1$") && table.contains("SOR x${}_3$") && table.lines().count() == 9, "{table}");
+    let table = window.copied_by("Copy LaTeX", 0);
+    assert!(table.contains("\\multicolumn{3}{c}{Jacobi}") && table.lines().count() == 10, "{table}");
     // Burden and Faires, Numerical Analysis, tables 7.3 and 7.4.
     assert!(table.contains("$5.25$ & $3.8125$ & $-5.046875$ & $6.3125$ & $3.519531$ & $-6.650146$"), "{table}");
     assert!(window.settle().shows("G = [−1/4 −15/16 0; 15/64 161/256 5/16; 75/1024 805/4096 −39/256]"));
-    assert!(window.shows("x₁ = (−1/4)·1 + (5/4)·(48 − 6·1)/8 = 101/16 = 6.3125"));
+    assert!(window.click("By hand").shows("x₁ = (−1/4)·1 + (5/4)·(48 − 6·1)/8 = 101/16 = 6.3125"));
 }
 
 #[test]
@@ -99,7 +99,7 @@ fn a_users_splitting_gets_a_slider_and_a_best_value() {
     let mut window = Window::showing(plate(7, "source = 1"));
     window.settle().click("+ Add").click("Your own splitting").settle();
     let young = 2.0 / (1.0 + (std::f64::consts::PI / 8.0).sin());
-    window.click("Use the best, 1.447");
+    window.click("Use 1.447");
     assert!((window.experiment().parameters["w"].value - young).abs() < 2e-3);
     assert!(window.type_into("M", "(D + g*L)/w").shows("unknown name `g`"));
     assert_eq!(window.click("Add a slider for g").run(1).unwrap().plan().spec.bindings.len(), 1);

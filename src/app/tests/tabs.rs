@@ -38,7 +38,8 @@ fn quitting_asks_about_unsaved_work_in_every_tab() {
 #[test]
 fn a_lesson_closes_without_a_question_and_can_be_brought_back() {
     let mut window = Window::hot_edge();
-    let played = window.open(Path::new("young")).type_into("Source f", "5").experiment().clone();
+    window.0.state_mut().desk.commands.push(Command::Open("young".into()));
+    let played = window.settle().type_into("ω value", "1.5").experiment().clone();
     assert_eq!(window.click("Next lesson").tab_names().len(), 2);
     assert_eq!(window.keys(Modifiers::COMMAND, Key::W).tab_names(), ["Hot edge"]);
     let shifted = Modifiers::COMMAND | Modifiers::SHIFT;

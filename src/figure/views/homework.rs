@@ -22,6 +22,7 @@ pub const ITERATION_MATRIX: ViewInfo = ViewInfo {
 };
 
 pub const WORKED_SWEEP: ViewInfo = ViewInfo {
+    is_wide: true,
     applies: |experiment| is_within(experiment, MOST_UNKNOWNS),
     ..ViewInfo::new("By hand", "The next sweep from the playhead, worked out in numbers", Group::Fields, |scene| {
         scene.worked_sweep()

@@ -81,6 +81,8 @@ pub struct ViewInfo {
     pub applies: fn(&Experiment) -> bool,
     /// Otherwise it is only in the list of more views.
     pub earns_a_tab: bool,
+    /// Whether it needs the whole width, beside one other view.
+    pub is_wide: bool,
     pub controls: Option<fn(&mut dyn Controls, &mut ViewSettings)>,
     /// The first that is possible takes the drag.
     pub drags: &'static [Drag],
@@ -102,6 +104,7 @@ impl ViewInfo {
             group,
             applies: |_| true,
             earns_a_tab: true,
+            is_wide: false,
             controls: None,
             drags: &[],
             click: None,

@@ -5,13 +5,14 @@ use super::{Built, Scene, because};
 use crate::experiment::workers::{Same, Urgency};
 use crate::experiment::{Lane, Run, Trace, View, distinct_names};
 use crate::figure::Table;
-use crate::figure::table::TableCell;
+use crate::figure::table::{ColumnGroup, TableCell};
 use crate::readable::subscript;
 use crate::solver::Status;
 use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 
 pub const ITERATES: ViewInfo = ViewInfo {
+    is_wide: true,
     controls: Some(|controls, settings| {
         controls.count("Iterations", "How many to list", &mut settings.iterations, 1..=MOST_LISTED)
     }),
@@ -43,24 +44,26 @@ struct Columns {
     rows: Vec<Vec<f64>>,
 }
 
-fn columns(run: &Run, name: &str, iterations: usize, task: &Task) -> Result<Columns, Cancelled> {
+fn columns(run: &Run, iterations: usize, task: &Task) -> Result<Columns, Cancelled> {
     let size = run.stage.analyst.size();
     let steps = 0..=iterations.min(run.iterations());
     if size > Trace::MOST_COMPONENTS {
-        return Ok(Columns {
-            names: vec![format!("{name} ‖r‖")],
-            rows: steps.map(|k| vec![run.residuals[k]]).collect(),
-        });
+        return Ok(Columns { names: vec!["‖r‖".into()], rows: steps.map(|k| vec![run.residuals[k]]).collect() });
     }
     Ok(Columns {
-        names: component_names(size).map(|component| format!("{name} {component}")).collect(),
+        names: component_names(size).collect(),
         rows: steps.map(|k| Ok(run.stage.system().in_user_order(run.iterate(k, task)?))).collect::<Result<_, _>>()?,
     })
 }
 
 fn side_by_side(runs: &[Arc<Run>], iterations: usize, task: &Task) -> Result<Table, Cancelled> {
-    let named = runs.iter().zip(distinct_names(runs));
-    let all: Vec<Columns> = named.map(|(run, name)| columns(run, &name, iterations, task)).collect::<Result<_, _>>()?;
+    let all: Vec<Columns> = runs.iter().map(|run| columns(run, iterations, task)).collect::<Result<_, _>>()?;
+    let group = |((run, distinct), columns): ((&Arc<Run>, String), &Columns)| {
+        // A name that tells it from the others stays; otherwise it gets its ω.
+        let name = if distinct == run.plan().spec.label() { run.name() } else { distinct };
+        ColumnGroup { name, columns: columns.names.len() }
+    };
+    let groups = runs.iter().zip(distinct_names(runs)).zip(&all).map(group).collect();
     let heading = ["k".to_owned()].into_iter().chain(all.iter().flat_map(|columns| columns.names.clone())).collect();
     let rows = all.iter().map(|columns| columns.rows.len()).max().unwrap_or(0);
     let row = move |k: usize| {
@@ -68,7 +71,7 @@ fn side_by_side(runs: &[Arc<Run>], iterations: usize, task: &Task) -> Result<Tab
             |columns: &Columns| columns.rows.get(k).cloned().unwrap_or_else(|| vec![f64::NAN; columns.names.len()]);
         [TableCell::Count(k)].into_iter().chain(all.iter().flat_map(values).map(TableCell::Number)).collect()
     };
-    Ok(Table { digits: 7, ..Table::new(heading, rows, row) })
+    Ok(Table { groups, digits: 7, ..Table::new(heading, rows, row) })
 }
 
 impl Scene<'_> {
