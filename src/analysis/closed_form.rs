@@ -1,6 +1,7 @@
 //! Eigenvalues of a stencil with constant coefficients between Dirichlet sides. Its eigenvectors are scaled sines.
 
 use crate::linalg::Equations;
+use crate::linalg::stencil::{HERE, NodeTaps};
 use crate::solver::Block;
 use num_complex::Complex64;
 use std::f64::consts::PI;
@@ -8,9 +9,9 @@ use std::sync::Arc;
 
 pub struct Uniform {
     diagonal: f64,
-    /// Twice the geometric mean of the two opposite taps: along the lines, then across.
-    reach: [Complex64; 2],
-    counts: [usize; 2],
+    /// Twice the geometric mean of the two opposite taps: along the lines, across them, and through the planes.
+    reach: [Complex64; 3],
+    counts: [usize; 3],
     lines_are_consecutive: bool,
 }
 
@@ -22,33 +23,31 @@ pub struct ModeSample {
 
 impl Uniform {
     pub fn of(eq: &Equations) -> Option<Self> {
-        let stencil = Some(&eq.grid.as_ref()?.stencil).filter(|stencil| stencil.is_flat())?;
-        let len = stencil.len;
-        let count = stencil.lines.len();
-        let first = stencil.lines[0].at(0);
-        let last = stencil.lines[count - 1].at(len - 1);
-        let expected = |i: usize, j: usize| {
+        let grid = eq.grid.as_ref()?;
+        let stencil = &grid.stencil;
+        let periods = stencil.shape.periods();
+        let counts @ [len, across, _] = periods.map(|period| period.count);
+        let first = stencil.lines[0].row(0);
+        let last = stencil.lines.last()?.row(len - 1);
+        let diagonal = first.plane[HERE][HERE];
+        let arms = [0, 1, 2].map(|way| [last.arms()[way][0], first.arms()[way][1]]);
+        let expected = |line: usize, node: usize| {
+            let site = [node, line % across, line / across];
             let inside = |is_inside: bool, tap: f64| if is_inside { tap } else { 0.0 };
-            [
-                [0.0, inside(i > 0, last[0][1]), 0.0],
-                [inside(j > 0, last[1][0]), first[1][1], inside(j + 1 < len, first[1][2])],
-                [0.0, inside(i + 1 < count, first[2][1]), 0.0],
-            ]
+            let cut =
+                |way: usize| [inside(site[way] > 0, arms[way][0]), inside(site[way] + 1 < counts[way], arms[way][1])];
+            NodeTaps::star(diagonal, [0, 1, 2].map(cut))
         };
-        let repeats = |i: usize| i >= 2 && i + 1 < count && Arc::ptr_eq(&stencil.lines[i], &stencil.lines[i - 1]);
-        let is_uniform = (0..count).all(|i| repeats(i) || (0..len).all(|j| stencil.lines[i].at(j) == expected(i, j)));
-        let reach =
-            [last[1][0] * first[1][2], last[0][1] * first[2][1]].map(|product| 2.0 * Complex64::from(product).sqrt());
-        let usable = is_uniform
-            && first[1][1] != 0.0
+        let repeats =
+            |i: usize| (2..across - 1).contains(&(i % across)) && Arc::ptr_eq(&stencil.lines[i], &stencil.lines[i - 1]);
+        let is_uniform = |i: usize| repeats(i) || (0..len).all(|j| stencil.lines[i].row(j) == expected(i, j));
+        let reach = arms.map(|[before, after]| 2.0 * Complex64::from(before * after).sqrt());
+        let usable = periods.iter().all(|period| !period.wraps)
+            && (0..stencil.lines.len()).all(is_uniform)
+            && diagonal != 0.0
             && eq.mean_weights.is_none()
             && reach.iter().all(|reach| reach.is_finite());
-        usable.then_some(Self {
-            diagonal: first[1][1],
-            reach,
-            counts: [len, count],
-            lines_are_consecutive: eq.a.stencil().is_some(),
-        })
+        usable.then_some(Self { diagonal, reach, counts, lines_are_consecutive: eq.a.whole_stencil().is_some() })
     }
 
     /// cos(kπ/(n + 1)) for every k, or for `most` of them with both ends dense. Exactly odd about the middle.
@@ -67,29 +66,41 @@ impl Uniform {
         positive.flat_map(|cosine| [cosine, -cosine]).chain((n % 2 == 1).then_some(0.0)).collect()
     }
 
-    fn sample(&self, value: impl Fn(Complex64, Complex64) -> Complex64) -> ModeSample {
+    fn sample(&self, value: impl Fn([Complex64; 3]) -> Complex64) -> ModeSample {
         const MOST: usize = 4096;
-        let most = |axis: usize| MOST / self.counts[1 - axis].min(MOST.isqrt());
-        let [along, across] = [0, 1].map(|axis| Self::cosines(self.counts[axis], most(axis)));
-        let values: Vec<Complex64> = along
-            .iter()
-            .flat_map(|s| across.iter().map(move |t| [s, t]))
-            .map(|[s, t]| value(self.reach[0] * s, self.reach[1] * t))
-            .collect();
-        ModeSample { is_complete: values.len() == self.counts[0] * self.counts[1], values }
+        const MOST_IN_A_BOX: usize = 22;
+        let most = |way: usize| match self.counts {
+            [_, _, 1] if way < 2 => MOST / self.counts[1 - way].min(MOST.isqrt()),
+            _ => MOST_IN_A_BOX,
+        };
+        let [along, across, through] = [0, 1, 2].map(|way| Self::cosines(self.counts[way], most(way)));
+        let mut values = Vec::new();
+        for (s, t) in along.iter().flat_map(|s| across.iter().map(move |t| (s, t))) {
+            values.extend(through.iter().map(|v| value([self.reach[0] * s, self.reach[1] * t, self.reach[2] * v])));
+        }
+        ModeSample { is_complete: values.len() == self.counts.iter().product::<usize>(), values }
     }
 
     pub fn matrix(&self) -> ModeSample {
-        self.sample(|along, across| self.diagonal + along + across)
+        self.sample(|[along, across, through]| self.diagonal + along + across + through)
     }
 
     pub fn jacobi(&self, block: Block) -> Option<ModeSample> {
-        let is_line = self.lines_are_consecutive && (block == Block::Line || block == Block::Size(self.counts[0]));
-        // A dominant line block puts the extremes at the ends of the sample.
-        let is_tame = self.reach[0].im == 0.0 && self.reach[0].re <= self.diagonal.abs();
-        match block {
-            Block::Point => Some(self.sample(|along, across| (along + across) / self.diagonal)),
-            _ => (is_line && is_tame).then(|| self.sample(|along, across| across / (self.diagonal + along))),
-        }
+        let directions_in_block = match block {
+            Block::Point => 0,
+            _ if !self.lines_are_consecutive => return None,
+            Block::Line => 1,
+            Block::Size(size) if size == self.counts[0] => 1,
+            Block::Plane => 2,
+            Block::Size(_) => return None,
+        };
+        // A dominant block puts the extremes at the ends of the sample.
+        let within: Complex64 = self.reach[..directions_in_block].iter().sum();
+        let is_tame = within.im == 0.0 && within.re <= self.diagonal.abs();
+        let value = |parts: [Complex64; 3]| {
+            let (within, between) = parts.split_at(directions_in_block);
+            between.iter().sum::<Complex64>() / (self.diagonal + within.iter().sum::<Complex64>())
+        };
+        is_tame.then(|| self.sample(value))
     }
 }

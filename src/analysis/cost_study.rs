@@ -89,8 +89,12 @@ pub fn study(
     task: &Task,
     publish: &dyn Fn(&CostStudy),
 ) -> Result<CostStudy> {
-    let longest = subject.problem.points().map_or(1, |[nx, ny]| nx.max(ny)).max(1) + 1;
-    let largest = if matches!(subject.problem, Problem::Plate(_)) { largest } else { 16 * largest };
+    let longest = subject.problem.points().into_iter().flatten().fold(1, usize::max) + 1;
+    let largest = match subject.problem {
+        Problem::Box(_) => (largest / 8).max(16),
+        Problem::Plate(_) => largest,
+        _ => 16 * largest,
+    };
     let (mut study, levels): (CostStudy, _) = (vec![Vec::new(); solvers.len()], largest.ilog2() as usize - 2);
     for level in 0..levels {
         if study.iter().all(|samples| samples.len() < level) {

@@ -39,7 +39,7 @@ pub struct GridStudy {
     pub estimated: bool,
     /// Whether the last error is only rounding, which has no order.
     pub at_rounding_level: bool,
-    /// 1 with upwinding or a staircase boundary, and otherwise 2.
+    /// 1 with upwinding or a staircase boundary, 4 for the compact scheme, and otherwise 2.
     pub expected_order: i32,
     /// Why the order or the estimates cannot be trusted.
     pub warning: Option<String>,
@@ -180,11 +180,11 @@ impl Scalable<'_> {
     }
 
     pub(super) fn has_staircase(&self) -> bool {
-        matches!(self.problem, Problem::Plate(plate) if !plate.region.is_empty() || !plate.stroke.is_empty())
+        self.problem.has_staircase()
     }
 
     pub(super) fn expected_order(&self) -> i32 {
-        if self.has_staircase() || self.problem.upwinds() { 1 } else { 2 }
+        self.problem.order()
     }
 }
 
@@ -228,22 +228,19 @@ fn change(coarse: &GridSolution, fine: &System, x: &[f64]) -> f64 {
 
 /// A solution carried over to another grid.
 fn interpolated(coarse: &GridSolution, fine: &System) -> Option<Vec<f64>> {
-    let field = coarse.system.mesh.as_ref()?.field(&coarse.x, Held::AtValues, usize::MAX);
+    let from = coarse.system.mesh.as_ref()?;
     let mesh = fine.mesh.as_ref()?;
     let value = |unknown| {
-        let [x, y, _] = mesh.position_of(unknown);
-        Some(field.at([x, y])).filter(|u| u.is_finite()).unwrap_or(0.0)
+        Some(from.glance(&coarse.x, Held::AtValues, mesh.position_of(unknown))).filter(|u| u.is_finite()).unwrap_or(0.0)
     };
     Some((0..mesh.size()).map(value).collect())
 }
 
 pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&GridStudy)) -> Result<GridStudy> {
     let halved = |n: usize, level: usize| ((n as u128 + 1) << level.min(30)) - 1;
-    if let Some([nx, ny]) = subject.problem.points() {
-        let rows = if matches!(subject.problem, Problem::Plate(_)) { halved(ny, levels - 1) } else { 1 };
-        if let Err(limit) = check_unknowns(halved(nx, levels - 1).saturating_mul(rows)) {
-            return not_applicable(format!("On level {levels}, {limit}. Ask for fewer levels."));
-        }
+    let finest = subject.problem.points().into_iter().flatten().map(|n| halved(n, levels - 1));
+    if let Err(limit) = check_unknowns(finest.fold(1, u128::saturating_mul)) {
+        return not_applicable(format!("On level {levels}, {limit}. Ask for fewer levels."));
     }
     subject.require_formulas()?;
     let mut study = GridStudy {
@@ -265,10 +262,10 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
         evidence.rounding = *rounding;
         evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, system, x)));
         evidence.errors.extend(system.max_error(x));
-        evidence.unplaced_jump = mesh.unplaced_jump();
+        evidence.jump_off_nodes = mesh.jump_off_nodes();
         let along_x = &mesh.grid.axes[0];
         let found = Level {
-            n: along_x.intervals - 1,
+            n: along_x.intervals - usize::from(!along_x.is_periodic),
             h: along_x.spacing(),
             max_error: f64::NAN,
             order: None,
@@ -276,7 +273,7 @@ pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&Gr
             probe_errors: Vec::new(),
         };
         study.add(found, &evidence);
-        study.estimate_probe_errors(&solution, subject.has_staircase() || evidence.unplaced_jump.is_some());
+        study.estimate_probe_errors(&solution, subject.has_staircase() || evidence.jump_off_nodes.is_some());
         publish(&study);
         previous = Some(solution);
     }

@@ -32,6 +32,9 @@ fn interior(mesh: &Mesh) -> [usize; 2] {
 pub fn suitable(mesh: Option<&Mesh>) -> Result<&Mesh> {
     match mesh {
         None => not_applicable("Sine modes need a grid: choose a 1D problem or a plate."),
+        Some(mesh) if !mesh.grid.is_a_lattice() => {
+            not_applicable("Sine modes need evenly spaced nodes between two ends, on a line or a rectangular plate.")
+        }
         Some(mesh) if interior(mesh).iter().any(|&n| n > [2047, 511][mesh.grid.dimensions - 1]) => {
             not_applicable("Modes are shown for up to 2,047 points on a line, and 511 × 511 on a plate.")
         }

@@ -33,7 +33,7 @@ impl Ladder {
             let coarser = subject.solve(|n| ((n + 1) >> level).max(2) - 1, grids.first(), &task.part())?;
             grids.insert(0, coarser);
         }
-        let is_erratic = subject.has_staircase() || mesh.unplaced_jump().is_some();
+        let is_erratic = subject.has_staircase() || mesh.jump_off_nodes().is_some();
         Ok(Self { grids, expected_order: subject.expected_order(), is_erratic })
     }
 

@@ -16,7 +16,7 @@ pub struct Evidence {
     /// What rounding may amount to on the finest grid.
     pub rounding: f64,
     /// A jump in the problem's data between the finest grid's nodes.
-    pub unplaced_jump: Option<String>,
+    pub jump_off_nodes: Option<String>,
 }
 
 pub struct Verdict {
@@ -42,7 +42,7 @@ impl Evidence {
             errors: Vec::new(),
             changes: Vec::new(),
             rounding: 0.0,
-            unplaced_jump: None,
+            jump_off_nodes: None,
         }
     }
 
@@ -70,13 +70,10 @@ impl Evidence {
     fn doubt_about_flat_error(&self) -> String {
         let last = |sizes: &[f64]| sizes.last().copied().unwrap_or(f64::NAN);
         let grids_agree = last(&self.changes) < 0.1 * last(&self.errors);
-        match &self.unplaced_jump {
-            Some(jump) => format!("the error does not fall: {jump}, between the nodes, and these grids misplace it."),
-            None if grids_agree => {
+        match grids_agree { true => {
                 "the grids agree with each other but not with `exact`. Either it is not this problem's solution, or every grid misses the same feature.".into()
             }
-            None => {
-                let what = if self.is_estimated() { "the change from grid to grid" } else { "the error" };
+            false => { let what = if self.is_estimated() { "the change from grid to grid" } else { "the error" };
                 format!("{what} does not fall. The solution has a singularity, such as a corner between two temperatures, or a layer that these grids do not resolve.")
             }
         }
@@ -101,9 +98,9 @@ impl Evidence {
     }
 
     fn doubt(&self) -> Option<String> {
-        match &self.unplaced_jump {
+        match &self.jump_off_nodes {
             Some(jump) if self.is_estimated() => Some(format!(
-                "{jump}, between the nodes. Grids that misplace a jump can still agree, so the error may be larger than shown."
+                "{jump}, between the nodes. The error then depends on where each grid meets the jump, so it may be larger than shown."
             )),
             _ if self.last_is_rounding() => self.doubt_about_agreement(),
             _ => self.doubt_about_order(),

@@ -45,7 +45,7 @@ impl Analyst {
         let eq = &self.linear;
         let pattern_shows_it = eq.grid.as_ref().is_some_and(|grid| match block {
             Block::Point => grid.has_consistent_points(),
-            Block::Line => grid.has_consistent_lines(),
+            Block::Line | Block::Plane => grid.has_consistent_lines(),
             Block::Size(_) => false,
         });
         if pattern_shows_it {

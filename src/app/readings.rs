@@ -143,12 +143,9 @@ fn row(ui: &mut Ui, number: usize, probe: &mut Formula, display: Readout, opacit
 
 /// u in the middle of the domain.
 fn first_reading(problem: &Problem) -> Formula {
-    let middle = |from: f64, to: f64| significant((from + to) / 2.0, 6);
-    Formula(match problem {
-        Problem::Bvp(bvp) => format!("u({})", middle(bvp.interval[0], bvp.interval[1])),
-        Problem::Plate(plate) => format!("u({}, {})", middle(0.0, plate.width), middle(0.0, plate.height)),
-        Problem::Matrix(_) => "u(1)".into(),
-    })
+    let Some(domain) = problem.domain() else { return "u(1)".into() };
+    let middle: Vec<String> = domain.spans.iter().map(|span| significant(span.from + span.length / 2.0, 6)).collect();
+    Formula(format!("u({})", middle.join(", ")))
 }
 
 /// Returns whether a reading was added.
@@ -163,8 +160,7 @@ fn heading(ui: &mut Ui, experiment: &mut Experiment) -> bool {
             .on(ui.add(link("+ Add")))
             .clicked();
         let finer = experiment.problem.refined().filter(|_| !experiment.probes.is_empty());
-        let is_affordable =
-            |finer: &Problem| finer.points().is_some_and(|[nx, ny]| check_unknowns(nx as u128 * ny as u128).is_ok());
+        let is_affordable = |finer: &Problem| finer.interior_nodes().is_some_and(|nodes| check_unknowns(nodes).is_ok());
         if let Some(finer) = finer.filter(is_affordable)
             && About("Refine", "Halve the grid's step, for a smaller error").on(ui.add(link("Refine"))).clicked()
         {

@@ -106,6 +106,7 @@ choice! {
     ProblemKind {
         Bvp = "1D BVP",
         Plate = "Plate",
+        Box = "Box",
         Matrix = "Matrix",
     }
 }
@@ -115,6 +116,7 @@ impl ProblemKind {
         match problem {
             Problem::Bvp(_) => Self::Bvp,
             Problem::Plate(_) => Self::Plate,
+            Problem::Box(_) => Self::Box,
             Problem::Matrix(_) => Self::Matrix,
         }
     }
@@ -123,6 +125,7 @@ impl ProblemKind {
         let text = match self {
             Self::Bvp => include_str!("../../assets/blank/bvp.toml"),
             Self::Plate => include_str!("../../assets/blank/plate.toml"),
+            Self::Box => include_str!("../../assets/blank/box.toml"),
             Self::Matrix => include_str!("../../assets/blank/matrix.toml"),
         };
         Experiment::parse(text, Path::new("")).expect("the tests open every blank problem")

@@ -109,7 +109,13 @@ pub fn run() {
         let x = 0.08 + 0.04 * trial as f64;
         window.seek(f64::INFINITY);
         if let Problem::Plate(plate) = &mut window.experiment().problem {
-            plate.stroke.push(Stroke { tool, value: 20.0, radius: 0.015, points: vec![[x, 0.3], [x + 0.02, 0.6]] });
+            plate.stroke.push(Stroke {
+                slice: None,
+                tool,
+                value: 20.0,
+                radius: 0.015,
+                points: vec![[x, 0.3], [x + 0.02, 0.6]],
+            });
         }
     };
     report(

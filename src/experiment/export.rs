@@ -1,12 +1,13 @@
 //! Handing a system, a solution, a history or a script on to other programs.
 
 use super::script::{self, Language, Script};
+use super::vtk::write_field;
 use super::{Experiment, Run, Stage, distinct_names};
 use crate::formats::atomic::{Staged, stage};
 use crate::formats::number::exact;
-use crate::formats::write::{self, Arrays, GridData, NamedVector};
+use crate::formats::write::{self, Arrays, NamedVector};
 use crate::formats::{matlab, matrix_market, numpy, petsc};
-use crate::problem::{FileCache, Held, Problem, ProblemError, Reorder, Values};
+use crate::problem::{FileCache, Problem, ProblemError, Reorder, Values};
 use crate::solver::Status;
 use crate::task::{Cancelled, Task};
 use std::io::{self, Write};
@@ -190,17 +191,7 @@ impl Exporter<'_> {
             (Format::Npz, _) => self.write(to, |out| numpy::write_npz(&arrays, out)),
             (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
             (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
-            (Format::Vtk, Some(mesh)) => {
-                let field = mesh.field(&x, Held::AtValues, usize::MAX);
-                let lattice = mesh.grid.lattice();
-                let grid = GridData {
-                    nodes: lattice.nodes,
-                    origin: lattice.origin,
-                    spacing: [0, 1].map(|axis| lattice.spacing(axis)),
-                    values: &field.values,
-                };
-                self.write(to, |out| write::vtk(&grid, out))
-            }
+            (Format::Vtk, Some(mesh)) => self.write(to, |out| write_field(mesh, &x, out)),
             (Format::Vtk, None) => {
                 refused("VTK holds a field on a grid, and a matrix has none; export .mtx, .csv or .npy")
             }

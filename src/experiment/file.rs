@@ -3,6 +3,7 @@
 use super::{Experiment, ViewSettings, lessons};
 use crate::formats::{self, FormatError, Hints, atomic, text};
 use crate::formula::Formula;
+use crate::problem::Boundary;
 use crate::problem::{MatrixProblem, Parameters, Problem, Start};
 use crate::readable::nearest;
 use crate::solver::{SolverSpec, Stop};
@@ -15,8 +16,8 @@ use std::path::{Path, PathBuf};
 use toml::Value;
 use toml::de::{DeTable, DeValue, Deserializer, ValueDeserializer};
 
-const VERSION: i64 = 1;
-const KINDS: [&str; 3] = ["bvp", "plate", "matrix"];
+const VERSION: i64 = 2;
+const KINDS: [&str; 4] = ["bvp", "plate", "box", "matrix"];
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("{}: {cause}", path.display())]
@@ -134,21 +135,30 @@ fn write_table(out: &mut String, header: &str, table: &impl Serialize) -> Result
     Ok(())
 }
 
+/// In version 1 every shape is a staircase, and it must go on giving the same matrix.
+fn keep_staircase(problem: &mut Problem) {
+    if let Problem::Plate(plate) = problem
+        && !(plate.region.is_empty() && plate.stroke.is_empty())
+    {
+        plate.boundary = Boundary::Staircase;
+    }
+}
+
 impl Experiment {
     /// Paths in `text` are taken from `folder`.
     pub fn parse(text: &str, folder: &Path) -> Result<Self, String> {
         let fault = |error: toml::de::Error| located(text, error.span(), &with_suggestion(error.message()));
         let root = DeTable::parse(text).map_err(fault)?;
-        if let Some(version) = root.get_ref().get("version") {
-            match i64::deserialize(ValueDeserializer::from(version.clone())).map_err(fault)? {
-                VERSION => {}
-                newer if newer > VERSION => {
-                    return Err(format!(
-                        "this file has version {newer}, so it was made by a newer relaxlab; this one reads version {VERSION}"
-                    ));
-                }
-                _ => return Err(located(text, Some(version.span()), &format!("the version must be {VERSION}"))),
-            }
+        let given = root.get_ref().get("version");
+        let version = given.map(|version| i64::deserialize(ValueDeserializer::from(version.clone())));
+        let version = version.transpose().map_err(fault)?.unwrap_or(1);
+        if version > VERSION {
+            return Err(format!(
+                "this file has version {version}, so it was made by a newer relaxlab; this one reads up to version {VERSION}"
+            ));
+        } else if version < 1 {
+            let cause = format!("the version must be 1 or {VERSION}");
+            return Err(located(text, given.map(|version| version.span()), &cause));
         }
         let problem = root.get_ref().get("problem").cloned();
         let Sections { title, notes, probes, parameters, start, stop, solver, view, .. } =
@@ -157,12 +167,14 @@ impl Experiment {
         let span = problem.span();
         let kind = if let DeValue::Table(table) = problem.get_mut() { table.remove("kind") } else { None };
         let kind = kind.ok_or_else(|| {
-            located(text, Some(span), "[problem] needs the key `kind`: \"bvp\", \"plate\" or \"matrix\"")
+            located(text, Some(span), "[problem] needs the key `kind`: \"bvp\", \"plate\", \"box\" or \"matrix\"")
         })?;
+        let names_its_boundary = problem.get_ref().get("boundary").is_some();
         let keys = ValueDeserializer::from(problem);
         let problem = match kind.get_ref().as_str().unwrap_or("") {
             "bvp" => Deserialize::deserialize(keys).map(Problem::Bvp),
             "plate" => Deserialize::deserialize(keys).map(Problem::Plate),
+            "box" => Deserialize::deserialize(keys).map(Problem::Box),
             "matrix" => Deserialize::deserialize(keys).map(Problem::Matrix),
             other => {
                 return Err(located(
@@ -172,9 +184,13 @@ impl Experiment {
                 ));
             }
         };
+        let mut problem = problem.map_err(fault)?;
+        problem.terms().iter_mut().for_each(|terms| terms.axes.number_axes());
+        if version == 1 && !names_its_boundary {
+            keep_staircase(&mut problem);
+        }
         let solvers = if solver.is_empty() { vec![SolverSpec::default()] } else { solver };
-        let mut experiment =
-            Self { title, notes, probes, parameters, problem: problem.map_err(fault)?, start, stop, solvers, view };
+        let mut experiment = Self { title, notes, probes, parameters, problem, start, stop, solvers, view };
         experiment.paths_mut().into_iter().for_each(|path| *path = resolved(&folder.join(&*path)));
         experiment.check().map(|()| experiment)
     }

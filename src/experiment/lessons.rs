@@ -19,12 +19,13 @@ macro_rules! embedded {
 pub const ALL: &[Lesson] = embedded!["lessons":
     "two-by-two", "reordering", "boundary-layer", "mixed-ends", "hot-edge", "young", "long-strip", "under-relaxation",
     "line-methods", "chebyshev", "smoothing", "non-normality", "zigzag", "sor-against-cg", "preconditioning", "convection",
-    "stop-rules", "fill-in", "refinement", "capacitor", "two-solutions",
+    "stop-rules", "fill-in", "refinement", "capacitor", "two-solutions", "composite-wall", "staircase", "anisotropy",
+    "cube",
 ];
 
 /// The first is what the window opens on.
 pub const PRESETS: &[Lesson] =
-    embedded!["presets": "hot-edge", "boundary-layer", "bratu", "l-shape", "pipe", "small-system"];
+    embedded!["presets": "hot-edge", "boundary-layer", "bratu", "l-shape", "pipe", "cube", "small-system"];
 
 /// By name, or by number from 1.
 pub fn find(name: &str) -> Option<&'static Lesson> {

@@ -12,6 +12,7 @@ pub mod report;
 mod run;
 mod script;
 mod view;
+mod vtk;
 pub mod workers;
 
 #[cfg(any(test, feature = "benchmarks"))]
@@ -22,7 +23,7 @@ mod tests;
 pub use file::is_experiment;
 pub use lanes::Lane;
 pub use run::{Run, Trace, distinct_names};
-pub use view::{Abscissa, Measure, View, ViewSettings};
+pub use view::{Abscissa, Measure, Section, View, ViewSettings};
 
 use crate::analysis::Analyst;
 use crate::analysis::grid_study::Scalable;

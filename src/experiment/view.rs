@@ -2,6 +2,8 @@
 
 use crate::analysis::cost_study::Cost;
 use crate::choice::{choice, is_default};
+use crate::grid::Dimension;
+use crate::problem::Slice;
 use serde::{Deserialize, Serialize};
 
 /// A view's name in files. All else about it lives with it in `figure/views`.
@@ -87,6 +89,11 @@ pub struct ViewSettings {
     pub iterations: usize,
     #[serde(skip_serializing_if = "is_default")]
     pub flux: bool,
+    /// Draws the grid over the field.
+    #[serde(skip_serializing_if = "is_default")]
+    pub grid: bool,
+    #[serde(skip_serializing_if = "is_default")]
+    pub section: Section,
     #[serde(skip_serializing_if = "is_default")]
     pub fill: bool,
     /// Leaves out the button under "Why", for a lesson whose point it would undo.
@@ -97,6 +104,31 @@ pub struct ViewSettings {
     pub hide_problem: bool,
     /// The ends of the profile's line, as shares of the plate's width and height.
     pub profile: [[f64; 2]; 2],
+}
+
+/// How a box is cut open.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Section {
+    /// One flat slice across this direction. Without it, all three are seen in the box.
+    pub across: Option<Dimension>,
+    /// Where the slices lie, as shares of the box's sides.
+    pub at: [f64; 3],
+    /// In degrees: about the upright, and then forwards.
+    pub turn: [f64; 2],
+}
+
+impl Default for Section {
+    fn default() -> Self {
+        Self { across: None, at: [0.5; 3], turn: [35.0, 25.0] }
+    }
+}
+
+impl Section {
+    /// `ends` are those of the box in that direction.
+    pub fn slice(&self, across: Dimension, [from, to]: [f64; 2]) -> Slice {
+        Slice { across, at: from + self.at[across].clamp(0.0, 1.0) * (to - from) }
+    }
 }
 
 const USUAL_ITERATIONS: usize = 10;
@@ -119,6 +151,8 @@ impl Default for ViewSettings {
             every: None,
             iterations: USUAL_ITERATIONS,
             flux: false,
+            grid: false,
+            section: Section::default(),
             fill: false,
             hide_fix: false,
             hide_problem: false,

@@ -345,8 +345,7 @@ impl<'a> Frame<'a> {
                 style(theme.muted, Anchor::Middle),
             );
         }
-        let rows = (self.plot.size(1) / 34.0).min(self.whole.size(1) / 42.0);
-        for tick in axes[1].ticks(self.bounds[1], rows) {
+        for tick in axes[1].ticks(self.bounds[1], self.tick_rows()) {
             let y = self.position(1, tick.at) as f32;
             canvas.line(&[[min[0], y], [if self.figure.has_grid { max[0] } else { min[0] }, y]], hairline(theme.grid));
             canvas.line(&[[min[0] - 4.0, y], [min[0], y]], edge);
@@ -359,6 +358,15 @@ impl<'a> Frame<'a> {
             &axes[1].label,
             TextStyle { upright: true, ..style(theme.muted, Anchor::Middle) },
         );
+    }
+
+    fn tick_rows(&self) -> f32 {
+        (self.plot.size(1) / 34.0).min(self.whole.size(1) / 42.0)
+    }
+
+    fn colour_bar(&self, canvas: &mut dyn Canvas, theme: &Theme) {
+        let Rect { min, max } = self.plot;
+        let edge = hairline(faded(theme.muted, 0.55));
         if let Some(bar) = &self.figure.colour_bar {
             const BANDS: usize = 64;
             let strip = Rect { min: [max[0] + 10.0, min[1]], max: [max[0] + 10.0 + BAR, max[1]] };
@@ -367,7 +375,7 @@ impl<'a> Frame<'a> {
                 let below = strip.slice(1, band as f32 / BANDS as f32, ((band as f32 + 2.0) / BANDS as f32).min(1.0));
                 canvas.rect(below, bar.map.table()[255 - band * 255 / (BANDS - 1)]);
             }
-            for tick in bar.axis.ticks(bar.axis.range, rows) {
+            for tick in bar.axis.ticks(bar.axis.range, self.tick_rows()) {
                 let y = max[1] - self.plot.size(1) * ((tick.at - low) / (high - low)) as f32;
                 canvas.line(&[[strip.max[0], y], [strip.max[0] + 3.0, y]], edge);
                 canvas.text([strip.max[0] + 6.0, y], &tick.label, style(theme.muted, Anchor::Start));
@@ -386,7 +394,10 @@ impl<'a> Frame<'a> {
                 style(theme.muted, Anchor::Middle),
             );
         }
-        self.axes(canvas, theme);
+        if self.figure.has_axes {
+            self.axes(canvas, theme);
+        }
+        self.colour_bar(canvas, theme);
         canvas.clip(Some(self.plot));
         let drawn: Vec<Pixel> = self.figure.layers.iter().flat_map(|layer| self.layer(canvas, layer, theme)).collect();
         self.legend(canvas, &drawn, theme);

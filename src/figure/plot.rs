@@ -182,6 +182,8 @@ pub struct Figure {
     /// Whether a unit is as long in y as in x.
     pub equal_units: bool,
     pub has_grid: bool,
+    /// False for a picture of a solid, whose two directions are no coordinates.
+    pub has_axes: bool,
     /// Set where the solvers' cards also name the curves, so that a legend which would crowd a small plot can go.
     pub legend_may_go: bool,
     pub layers: Vec<Layer>,
@@ -193,11 +195,20 @@ pub struct Figure {
 }
 
 impl Figure {
+    /// The point that lies at these shares of the axes' own ranges.
+    pub fn at_shares(&self, shares: [f64; 2]) -> Point {
+        [0, 1].map(|index| {
+            let [from, to] = self.axes[index].range;
+            from + shares[index] * (to - from)
+        })
+    }
+
     pub fn new(x: PlotAxis, y: PlotAxis) -> Self {
         Self {
             axes: [x, y],
             caption: String::new(),
             equal_units: false,
+            has_axes: true,
             has_grid: true,
             legend_may_go: false,
             layers: Vec::new(),
@@ -208,7 +219,8 @@ impl Figure {
     }
 
     pub fn captioned(self, caption: impl Into<String>) -> Self {
-        Self { caption: caption.into(), ..self }
+        let parts = [self.caption.clone(), caption.into()];
+        Self { caption: parts.into_iter().filter(|part| !part.is_empty()).collect::<Vec<_>>().join(": "), ..self }
     }
 
     pub fn bounds(&self) -> Bounds {

@@ -20,7 +20,7 @@ impl Frame<'_> {
             };
             format!("{} = {value}", self.figure.axes[axis].label)
         };
-        format!("{}\n{}", line(0), line(1))
+        if self.figure.has_axes { format!("{}\n{}", line(0), line(1)) } else { "Drag to turn".into() }
     }
 
     pub fn probe(&self, pointer: Pixel) -> Hovered {

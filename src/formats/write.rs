@@ -34,21 +34,34 @@ pub fn csv_vector(x: &[f64], out: &mut dyn Write) -> io::Result<()> {
     x.iter().try_for_each(|&value| writeln!(out, "{}", exact(value)))
 }
 
-/// Values at the nodes of a regular grid, x running fastest.
+pub enum GridPoints<'a> {
+    Even { origin: [f64; 3], spacing: [f64; 3] },
+    Listed(&'a [[f64; 3]]),
+}
+
+/// Values at the nodes of a structured grid, x running fastest.
 pub struct GridData<'a> {
-    pub nodes: [usize; 2],
-    pub origin: [f64; 2],
-    pub spacing: [f64; 2],
+    pub nodes: [usize; 3],
+    pub points: GridPoints<'a>,
     pub values: &'a [f64],
 }
 
 /// Legacy VTK. Its text form has no NaN, so holes are 0 in `u` and marked in `inside`.
 pub fn vtk(grid: &GridData, out: &mut dyn Write) -> io::Result<()> {
-    let [nx, ny] = grid.nodes;
-    let [x0, y0] = grid.origin.map(exact);
-    let [hx, hy] = grid.spacing.map(exact);
-    writeln!(out, "# vtk DataFile Version 3.0\nrelaxlab field\nASCII\nDATASET STRUCTURED_POINTS")?;
-    writeln!(out, "DIMENSIONS {nx} {ny} 1\nORIGIN {x0} {y0} 0\nSPACING {hx} {hy} 1\nPOINT_DATA {}", nx * ny)?;
+    let [nx, ny, nz] = grid.nodes;
+    let triple = |values: &[f64; 3]| values.map(|value| exact(value).to_string()).join(" ");
+    writeln!(out, "# vtk DataFile Version 3.0\nrelaxlab field\nASCII")?;
+    match &grid.points {
+        GridPoints::Even { origin, spacing } => {
+            writeln!(out, "DATASET STRUCTURED_POINTS\nDIMENSIONS {nx} {ny} {nz}")?;
+            writeln!(out, "ORIGIN {}\nSPACING {}", triple(origin), triple(spacing))?;
+        }
+        GridPoints::Listed(points) => {
+            writeln!(out, "DATASET STRUCTURED_GRID\nDIMENSIONS {nx} {ny} {nz}\nPOINTS {} double", points.len())?;
+            points.iter().try_for_each(|point| writeln!(out, "{}", triple(point)))?;
+        }
+    }
+    writeln!(out, "POINT_DATA {}", grid.values.len())?;
     writeln!(out, "SCALARS u double 1\nLOOKUP_TABLE default")?;
     grid.values.iter().try_for_each(|&value| writeln!(out, "{}", exact(if value.is_nan() { 0.0 } else { value })))?;
     writeln!(out, "SCALARS inside int 1\nLOOKUP_TABLE default")?;

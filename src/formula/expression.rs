@@ -166,13 +166,69 @@ impl Expression {
         }
     }
 
+    pub fn uses(&self, variable: Variable) -> bool {
+        match self {
+            Self::Constant(_) | Self::Derivative(_) => false,
+            Self::Variable(own) => *own == variable,
+            Self::Unary(_, argument) => argument.uses(variable),
+            Self::Chain(first, links) => first.uses(variable) || links.iter().any(|link| link.operand.uses(variable)),
+            Self::If(parts) => parts.iter().any(|part| part.uses(variable)),
+        }
+    }
+
+    /// A fingerprint of the smooth piece that a point lies in: the outcome of every comparison and step.
+    ///
+    /// Turning points inside a comparison count too. That tells the two sides of `abs(x - 0.5) < 1e-6` apart, so a
+    /// layer is found however thin it is.
+    pub fn piece(&self, point: Arguments) -> u64 {
+        let mut print = 0u64;
+        self.trace(point, false, &mut |outcome| {
+            print = (print.rotate_left(23) ^ (outcome + 0.0).to_bits()).wrapping_mul(0x9e37_79b9_7f4a_7c15) ^ 1;
+        });
+        print
+    }
+
+    fn trace(&self, point: Arguments, feeds_a_step: bool, note: &mut impl FnMut(f64)) -> f64 {
+        match self {
+            Self::Constant(_) | Self::Variable(_) | Self::Derivative(_) => self.at(point),
+            Self::Unary(function, argument) => {
+                let inner = argument.trace(point, feeds_a_step || function.slope.is_none(), note);
+                let value = (function.value)(inner);
+                match function.slope {
+                    None => note(value),
+                    Some(slope) if feeds_a_step => note(f64::from(slope(inner) > 0.0)),
+                    Some(_) => {}
+                }
+                value
+            }
+            Self::Chain(first, links) => {
+                let feeds_a_step = feeds_a_step || links.iter().any(|link| link.function.step.is_some());
+                links.iter().fold(first.trace(point, feeds_a_step, note), |left, Link { function, operand }| {
+                    let right = operand.trace(point, feeds_a_step, note);
+                    match function.step {
+                        Some(step) => note(step(left, right)),
+                        None if feeds_a_step => {
+                            let [by_left, by_right] = (function.partials)(left, right);
+                            note(f64::from(by_left > 0.0));
+                            note(f64::from(by_right > 0.0 && operand.as_number().is_none()));
+                        }
+                        None => {}
+                    }
+                    (function.value)(left, right)
+                })
+            }
+            Self::If(parts) => Self::branch(parts, parts[0].trace(point, true, note))
+                .map_or(f64::NAN, |branch| branch.trace(point, feeds_a_step, note)),
+        }
+    }
+
     /// False when the formula is built from continuous parts alone.
     pub fn may_jump(&self) -> bool {
         match self {
             Self::Constant(_) | Self::Variable(_) | Self::Derivative(_) => false,
             Self::Unary(function, argument) => function.slope.is_none() || argument.may_jump(),
             Self::Chain(first, links) => {
-                first.may_jump() || links.iter().any(|link| link.function.jumps || link.operand.may_jump())
+                first.may_jump() || links.iter().any(|link| link.function.step.is_some() || link.operand.may_jump())
             }
             Self::If(parts) => parts.iter().any(Self::may_jump),
         }

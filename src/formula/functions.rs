@@ -14,7 +14,8 @@ pub struct Binary {
     pub value: fn(f64, f64) -> f64,
     /// The derivatives by the first and by the second argument.
     pub partials: fn(f64, f64) -> [f64; 2],
-    pub jumps: bool,
+    /// For a function that jumps: a number that changes wherever it does.
+    pub step: Option<fn(f64, f64) -> f64>,
 }
 
 #[derive(Debug, Clone, Copy)]
@@ -27,12 +28,12 @@ pub enum Function {
 
 impl Binary {
     pub const fn continuous(value: fn(f64, f64) -> f64, partials: fn(f64, f64) -> [f64; 2]) -> Self {
-        Self { value, partials, jumps: false }
+        Self { value, partials, step: None }
     }
 
     /// Constant between its jumps, as a comparison is.
     pub const fn stepped(value: fn(f64, f64) -> f64) -> Self {
-        Self { value, partials: |_, _| [0.0; 2], jumps: true }
+        Self { value, partials: |_, _| [0.0; 2], step: Some(value) }
     }
 }
 
@@ -51,11 +52,17 @@ pub const POWER: Binary = Binary::continuous(
     |base, exponent| [exponent * base.powf(exponent - 1.0), base.powf(exponent) * base.ln()],
 );
 
-const ANGLE: Binary =
-    Binary { value: f64::atan2, partials: |y, x| [x / (x * x + y * y), -y / (x * x + y * y)], jumps: true };
+const ANGLE: Binary = Binary {
+    value: f64::atan2,
+    partials: |y, x| [x / (x * x + y * y), -y / (x * x + y * y)],
+    step: Some(|y, _| y.signum()),
+};
 const LENGTH: Binary = Binary::continuous(f64::hypot, |x, y| [x / x.hypot(y), y / x.hypot(y)]);
-const REMAINDER: Binary =
-    Binary { value: |x, y| x - y * (x / y).floor(), partials: |x, y| [1.0, -(x / y).floor()], jumps: true };
+const REMAINDER: Binary = Binary {
+    value: |x, y| x - y * (x / y).floor(),
+    partials: |x, y| [1.0, -(x / y).floor()],
+    step: Some(|x, y| (x / y).floor()),
+};
 
 // The standard library's versions would hide a NaN.
 const LESSER: Binary =

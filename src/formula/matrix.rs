@@ -213,7 +213,7 @@ impl<'a> MatrixParser<'a> {
             tokens.push(token.clone());
         }
         tokens.push(Token { kind: Kind::End, column: self.tokens[0].column });
-        let number = parser::parse(&tokens, Scope { variables: &[], parameters: self.parameters }, None)?;
+        let number = parser::parse(&tokens, Scope { variables: &[], aliases: &[], parameters: self.parameters }, None)?;
         Ok(Operand::Number(number.as_number().unwrap_or(f64::NAN)))
     }
 }

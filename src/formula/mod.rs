@@ -39,10 +39,18 @@ pub struct Binding {
     pub value: f64,
 }
 
+/// Another name for a variable, such as r for x. A parameter of that name comes first.
+#[derive(Debug, Clone, Copy)]
+pub struct Alias {
+    pub name: &'static str,
+    pub variable: Variable,
+}
+
 /// The names that a formula may use, beside constants and functions.
 #[derive(Clone, Copy)]
 pub struct Scope<'a> {
     pub variables: &'a [Variable],
+    pub aliases: &'a [Alias],
     pub parameters: &'a [Binding],
 }
 
@@ -82,7 +90,8 @@ impl Formula {
 
     /// The value of a formula that uses neither variables nor parameters.
     pub fn constant(&self) -> Result<f64, FormulaError> {
-        self.compile(Scope { variables: &[], parameters: &[] }).map(|formula| formula.at(Arguments::default()))
+        self.compile(Scope { variables: &[], aliases: &[], parameters: &[] })
+            .map(|formula| formula.at(Arguments::default()))
     }
 
     pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {

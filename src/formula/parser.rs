@@ -163,6 +163,9 @@ impl<'a> Parser<'a> {
         {
             return Ok(reading);
         }
+        if let Some(alias) = self.scope.aliases.iter().find(|alias| alias.name == name) {
+            return Ok(Expression::Variable(alias.variable));
+        }
         // Where there is no third dimension, z is a name like any other.
         if name == "z" && self.scope.variables.contains(&Variable::Z) {
             return Ok(Expression::Variable(Variable::Z));
@@ -204,7 +207,7 @@ impl<'a> Parser<'a> {
         column: usize,
     ) -> Result<Option<Expression>, FormulaError> {
         let fault = |cause: String| FormulaError::new(column, cause);
-        if let Some(derivative) = Derivative::named(name) {
+        if let Some(derivative) = Derivative::named(name, self.scope.aliases) {
             readings.check(derivative).map_err(fault)?;
             return self.value_of(derivative, readings, column).map(Some);
         } else if name == "flow" {

@@ -1,6 +1,6 @@
 //! The words with which a formula reads a solution: u and its derivatives, at a point or over the domain.
 
-use super::Expression;
+use super::{Alias, Expression};
 
 /// How often u is differentiated by x, y and z. All zero is u itself.
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -8,8 +8,10 @@ pub struct Derivative(pub [usize; 3]);
 
 impl Derivative {
     /// Of a name such as `u`, `u''` or `u_xy`.
-    pub(super) fn named(name: &str) -> Option<Self> {
-        let marks = name.strip_prefix('u')?;
+    pub(super) fn named(name: &str, aliases: &[Alias]) -> Option<Self> {
+        let plain =
+            |marks: String, alias: &Alias| marks.replace(alias.name, ["x", "y", "z", "u"][alias.variable as usize]);
+        let marks = aliases.iter().fold(name.strip_prefix('u')?.to_owned(), plain);
         let count = |letter| marks.chars().filter(|&mark| mark == letter).count();
         match marks.strip_prefix('_') {
             Some(letters) if !letters.is_empty() && letters.chars().all(|letter| "xyz".contains(letter)) => {

@@ -4,7 +4,7 @@ use proptest::prelude::*;
 
 fn value(text: &str) -> Result<f64, FormulaError> {
     let parameters = [Binding { name: "eps".into(), value: 0.25 }];
-    let scope = Scope { variables: &[Variable::X], parameters: &parameters };
+    let scope = Scope { variables: &[Variable::X], aliases: &[], parameters: &parameters };
     Ok(Formula::from(text).compile(scope)?.at(Arguments { x: 3.0, ..Arguments::default() }))
 }
 
@@ -94,7 +94,8 @@ fn every_functions_slope_matches_a_difference() {
         _ => format!("{name}(1 + x, x^2/3) + {name}(x, 2 - x)"),
     });
     for text in calls.chain(["-x^x/(1 - x)".into(), "if(x > 0.3, 2x, sqrt(-1)) + x*sqrt(0)".into()]) {
-        let formula = Formula(text.clone()).compile(Scope { variables: &[Variable::X], parameters: &[] }).unwrap();
+        let formula =
+            Formula(text.clone()).compile(Scope { variables: &[Variable::X], aliases: &[], parameters: &[] }).unwrap();
         let at = |x: f64| Arguments { x, ..Arguments::default() };
         let difference = (formula.at(at(0.6 + 1e-7)) - formula.at(at(0.6 - 1e-7))) / 2e-7;
         assert!((formula.slope(Variable::X, at(0.6)) - difference).abs() < 1e-6, "{text}");

@@ -27,6 +27,10 @@ impl Axis {
         self.intervals + usize::from(!self.is_periodic)
     }
 
+    pub fn ends(&self) -> [f64; 2] {
+        [self.from, self.from + self.length]
+    }
+
     /// The mean length of an interval.
     #[inline]
     pub fn spacing(&self) -> f64 {
@@ -78,6 +82,27 @@ impl Axis {
             Some(interval) if self.grading.is_none() => self.evenly_at(interval as f64 + 0.5),
             Some(interval) => (self.position(interval) + self.position(interval + 1)) / 2.0,
         }
+    }
+
+    /// Both ends of the cell around a node. The first cell of a periodic axis starts below the axis.
+    pub fn cell(&self, index: usize) -> [f64; 2] {
+        let seam = if self.is_periodic && index == 0 { self.length } else { 0.0 };
+        [self.cell_end(index, End::Low) - seam, self.cell_end(index, End::High)]
+    }
+
+    /// The interval that holds a point of the axis.
+    pub fn interval_at(&self, at: f64) -> usize {
+        let share = (at - self.from) / self.length;
+        let index = match &self.grading {
+            Some(shares) => shares.partition_point(|&start| start <= share).saturating_sub(1),
+            None => (share * self.intervals as f64) as usize,
+        };
+        index.min(self.intervals.saturating_sub(1))
+    }
+
+    pub fn longest_interval(&self) -> f64 {
+        let most = self.grading.as_ref().map(|_| (0..self.intervals).map(|k| self.stretch(k)).fold(0.0, f64::max));
+        self.spacing() * most.unwrap_or(1.0)
     }
 
     /// The width of the cell around a node, over the mean spacing.

@@ -3,7 +3,7 @@
 //! Volumes and areas are shares of a standard cell's, whose sides are the axes' mean spacings. On an even Cartesian grid
 //! they are exactly 1, ½ or ¼, so a scheme built on them has the textbook's entries to the last bit.
 
-use super::{Axis, Coordinates, Dimension, Edge, End, Lattice};
+use super::{Axis, Coordinates, Dimension, Edge, End, Extent, Lattice};
 use crate::choice::Choice;
 
 /// Indices along each axis, counted from the boundary.
@@ -96,7 +96,8 @@ impl Grid {
 
     /// The true volume of the standard cell.
     pub fn standard_volume(&self) -> f64 {
-        self.directions().iter().map(|&dimension| self.axes[dimension].spacing()).product()
+        self.directions().iter().map(|&dimension| self.axes[dimension].spacing()).product::<f64>()
+            * self.coordinates.whole_turn()
     }
 
     #[inline(always)]
@@ -132,13 +133,92 @@ impl Grid {
             area: self.widths_but(node, Some(dimension)) * self.coordinates.mean_area_element(dimension, radii),
             middle,
             beyond: self.neighbour(node, edge),
-            distance: if self.coordinates.is_angle(dimension) { radius * step } else { step },
+            distance: self.metric(dimension, radius) * step,
         }
+    }
+
+    /// The distance that a unit of a coordinate stands for, at this radius.
+    ///
+    /// The centre of a disc has a node for each angle. They sit on a ring so much smaller than a cell that they act as
+    /// one, to second order.
+    #[inline(always)]
+    pub fn metric(&self, dimension: Dimension, radius: f64) -> f64 {
+        if !self.coordinates.is_angle(dimension) {
+            return 1.0;
+        }
+        let radial = &self.axes[Dimension::X];
+        if radius > 0.0 { radius } else { radial.position(1) / (8.0 * radial.intervals as f64) }
+    }
+
+    pub fn cell(&self, node: Node) -> Extent {
+        std::array::from_fn(|index| self.axes[index].cell(node[index]))
+    }
+
+    pub fn face_extent(&self, node: Node, edge: Edge) -> Extent {
+        let dimension = edge.dimension();
+        let mut extent = self.cell(node);
+        extent[dimension] = [self.axes[dimension].cell_end(node[dimension], edge.end()); 2];
+        extent
+    }
+
+    /// From a node to its neighbour, and as wide as the face between them.
+    pub fn link_extent(&self, node: Node, edge: Edge) -> Extent {
+        let dimension = edge.dimension();
+        let axis = &self.axes[dimension];
+        let mut extent = self.face_extent(node, edge);
+        if let Some(interval) = axis.interval(node[dimension], edge.end()) {
+            extent[dimension] = [axis.position(interval), axis.position(interval + 1)];
+        }
+        extent
+    }
+
+    /// The same point, within the first period of each periodic axis.
+    pub fn wrapped(&self, mut position: Position) -> Position {
+        for (at, axis) in position.iter_mut().zip(&self.axes).filter(|(_, axis)| axis.is_periodic) {
+            *at = axis.from + (*at - axis.from).rem_euclid(axis.length);
+        }
+        position
+    }
+
+    /// A node with all its neighbours, the diagonal ones included.
+    pub fn around(&self, node: Node) -> impl Iterator<Item = Node> + use<> {
+        let [xs, ys, zs] = std::array::from_fn(|index| {
+            let next = |end| self.axes[index].neighbour(node[index], end);
+            [next(End::Low), Some(node[index]), next(End::High)].into_iter().flatten()
+        });
+        zs.flat_map(move |k| {
+            let xs = xs.clone();
+            ys.clone().flat_map(move |j| xs.clone().map(move |i| [i, j, k]))
+        })
+    }
+
+    /// The inverse of [`Self::index`].
+    pub fn node(&self, index: usize) -> Node {
+        let [nx, ny, _] = self.shape();
+        [index % nx, index / nx % ny, index / (nx * ny)]
+    }
+
+    /// Of the largest cell.
+    pub fn longest_diagonal(&self) -> f64 {
+        let outermost = self.axes[0].from + self.axes[0].length;
+        let side = |&way: &Dimension| self.metric(way, outermost) * self.axes[way].longest_interval();
+        self.directions().iter().map(side).fold(0.0, f64::hypot)
+    }
+
+    /// Whether the nodes are the points of [`Self::lattice`].
+    pub fn is_a_lattice(&self) -> bool {
+        let is_plain = |axis: &Axis| axis.grading.is_none() && !axis.is_periodic;
+        self.dimensions < 3 && self.coordinates != Coordinates::Polar && self.axes.iter().all(is_plain)
     }
 
     /// Evenly spaced points over the same x and y, one for each node, for drawing.
     pub fn lattice(&self) -> Lattice {
         let [x, y, _] = &self.axes;
         Lattice { nodes: [x.nodes(), y.nodes()], origin: [x.from, y.from], extent: [x.length, y.length] }
+    }
+
+    /// `x = 0.5, y = 1`
+    pub fn spelled(&self, position: Position) -> String {
+        self.coordinates.spelled(position, self.dimensions)
     }
 }

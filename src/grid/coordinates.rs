@@ -1,9 +1,11 @@
 //! What a coordinate system does to volumes, areas and distances. The first coordinate is the radius.
 
-use super::Dimension;
+use super::{Dimension, Position};
+use crate::choice::Choice;
+use crate::readable::significant;
+use std::f64::consts::TAU;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-#[cfg_attr(not(test), expect(dead_code, reason = "no description is lowered to curved coordinates"))]
 pub enum Coordinates {
     Cartesian,
     /// r, and perhaps the height.
@@ -15,6 +17,45 @@ pub enum Coordinates {
 }
 
 impl Coordinates {
+    /// The angle, or solid angle, that the axes leave out.
+    pub(super) fn whole_turn(self) -> f64 {
+        match self {
+            Self::Cartesian | Self::Polar => 1.0,
+            Self::Cylindrical => TAU,
+            Self::Spherical => 2.0 * TAU,
+        }
+    }
+
+    pub fn name(self, dimension: Dimension) -> &'static str {
+        match (self, dimension) {
+            (Self::Cartesian, _) | (_, Dimension::Z) => dimension.label(),
+            (_, Dimension::X) => "r",
+            (Self::Polar, _) => "theta",
+            _ => "z",
+        }
+    }
+
+    pub fn spelled(self, position: Position, dimensions: usize) -> String {
+        let part = |&way: &Dimension| format!("{} = {}", self.name(way), significant(position[way], 6));
+        Dimension::ALL[..dimensions].iter().map(part).collect::<Vec<_>>().join(", ")
+    }
+
+    /// Where a position lies in a picture of the true shape.
+    #[inline]
+    pub fn drawn(self, position: Position) -> Position {
+        let [radius, angle, _] = position;
+        if self == Self::Polar { [radius * angle.cos(), radius * angle.sin(), 0.0] } else { position }
+    }
+
+    /// The inverse of [`Self::drawn`], with the angle in the turn that starts at `first_angle`.
+    pub fn undrawn(self, point: Position, first_angle: f64) -> Position {
+        let [x, y, _] = point;
+        match self {
+            Self::Polar => [x.hypot(y), first_angle + (y.atan2(x) - first_angle).rem_euclid(TAU), 0.0],
+            _ => point,
+        }
+    }
+
     /// The mean of the volume element between two radii, without constants such as 2π.
     #[inline]
     pub(super) fn mean_volume_element(self, [inner, outer]: [f64; 2]) -> f64 {

@@ -5,7 +5,9 @@ use std::ops::{Index, IndexMut};
 
 choice! {
     Dimension {
+        #[serde(alias = "r")]
         X = "x",
+        #[serde(alias = "theta")]
         Y = "y",
         Z = "z",
     }
@@ -28,6 +30,15 @@ impl<T> IndexMut<Dimension> for [T; 3] {
 }
 
 impl Dimension {
+    /// The two that span a plane across this one.
+    pub fn others(self) -> [Self; 2] {
+        match self {
+            Self::X => [Self::Y, Self::Z],
+            Self::Y => [Self::X, Self::Z],
+            Self::Z => [Self::X, Self::Y],
+        }
+    }
+
     /// The low edge and the high one.
     pub fn edges(self) -> [Edge; 2] {
         [0, 1].map(|end| Edge::ALL[2 * self as usize + end])

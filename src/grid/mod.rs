@@ -1,6 +1,7 @@
 //! Structured grids in one to three dimensions: where the nodes lie, the cells around them, and their numbering.
 //! Nothing here knows of formulas, physics or solvers.
 
+mod averaging;
 mod axis;
 mod cells;
 mod coordinates;
@@ -12,6 +13,7 @@ mod unknowns;
 #[cfg(test)]
 pub mod tests;
 
+pub use averaging::{Extent, Piecewise, middle};
 pub use axis::Axis;
 pub use cells::{Face, Grid, Node, Position};
 pub use coordinates::Coordinates;

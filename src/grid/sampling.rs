@@ -48,15 +48,18 @@ impl Axis {
         (self.from - slack..=self.from + self.length + slack).contains(&at)
     }
 
+    /// On a periodic axis this may be the first node of the next period.
     fn nearest_node(&self, at: f64) -> usize {
-        let share = (at - self.from) / self.length;
-        let index = match &self.grading {
-            Some(shares) => {
-                (0..self.intervals).take_while(|&index| shares[index] + shares[index + 1] < 2.0 * share).count()
-            }
-            None => (share * self.intervals as f64).round() as usize,
-        };
-        index.min(self.nodes() - 1)
+        let interval = self.interval_at(at);
+        interval + usize::from(2.0 * at >= self.position(interval) + self.position(interval + 1))
+    }
+
+    /// The node and the place of an index that may run on past the ends of a periodic axis.
+    fn unrolled(&self, index: isize) -> Option<(usize, f64)> {
+        let nodes = self.nodes() as isize;
+        let period = index.div_euclid(nodes);
+        let node = index.rem_euclid(nodes) as usize;
+        (period == 0 || self.is_periodic).then(|| (node, self.position(node) + period as f64 * self.length))
     }
 
     /// A derivative of `order` up to 2 at `at`. NaN where the nearest node has no value.
@@ -65,21 +68,21 @@ impl Axis {
         const BIAS: f64 = 2.0;
         let nearest = self.nearest_node(at);
         let is_on_node = (at - self.position(nearest)).abs() <= ON_NODE * self.spacing();
-        let first = value(nearest);
+        let first = value(nearest % self.nodes());
         if first.is_nan() || (is_on_node && order == 0) {
             return first;
         }
         let mut polynomial =
             Newtonian { places: [self.position(nearest); POINTS], coefficients: [first; POINTS], count: 1 };
-        let [mut low, mut high] = [nearest; 2];
+        let [mut low, mut high] = [nearest as isize; 2];
+        let place = |index| self.unrolled(index).map_or(f64::NAN, |(_, place)| place);
         while polynomial.count < POINTS {
-            let through = |index: usize| {
-                let inside = Some(index).filter(|&index| index < self.nodes())?;
-                Some((index, polynomial.with(self.position(inside), value(inside))?))
+            let through = |index: isize| {
+                let (node, place) = self.unrolled(index)?;
+                Some((index, polynomial.with(place, value(node))?))
             };
-            let leans_high = 2.0 * at < self.position(low) + self.position(high);
-            let [centred, other] =
-                if leans_high { [low.wrapping_sub(1), high + 1] } else { [high + 1, low.wrapping_sub(1)] };
+            let leans_high = 2.0 * at < place(low) + place(high);
+            let [centred, other] = if leans_high { [low - 1, high + 1] } else { [high + 1, low - 1] };
             let must_bracket = polynomial.count == 1 && !is_on_node;
             let chosen = match (through(centred), through(other)) {
                 (Some(centred), Some(other))
@@ -99,6 +102,36 @@ impl Axis {
 }
 
 impl Grid {
+    pub fn nearest_node(&self, at: Position) -> Node {
+        std::array::from_fn(|index| self.axes[index].nearest_node(at[index]) % self.axes[index].nodes())
+    }
+
+    /// Multilinear interpolation among those nodes around a point that have a value. It is cheap, for pictures.
+    pub fn blend(&self, at: Position, value: impl Fn(Node) -> f64) -> f64 {
+        let mut nodes = [[0; 2]; 3];
+        let mut weights = [[1.0, 0.0]; 3];
+        for &way in self.directions() {
+            let axis = &self.axes[way];
+            let interval = axis.interval_at(at[way]);
+            let [from, to] = [interval, interval + 1].map(|index| axis.position(index));
+            let share = ((at[way] - from) / (to - from)).clamp(0.0, 1.0);
+            nodes[way] = [interval, (interval + 1) % axis.nodes()];
+            weights[way] = [1.0 - share, share];
+        }
+        let mut sum = 0.0;
+        let mut total = 0.0;
+        for corner in 0..1 << self.dimensions {
+            let end = |index: usize| corner >> index & 1;
+            let weight: f64 = (0..3).map(|index| weights[index][end(index)]).product();
+            let here = value(std::array::from_fn(|index| nodes[index][end(index)]));
+            if !here.is_nan() {
+                sum += weight * here;
+                total += weight;
+            }
+        }
+        sum / total
+    }
+
     /// The derivative of these `orders` at a point inside. `value` is NaN at nodes that have none, and so is the result
     /// near them.
     pub fn sample(&self, at: Position, orders: [usize; 3], value: &impl Fn(Node) -> f64) -> f64 {

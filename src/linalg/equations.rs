@@ -22,6 +22,8 @@ pub struct Equations {
     pub b: Arc<Vec<f64>>,
     /// The grid behind a discretised problem. It shares its coefficients with A.
     pub grid: Option<Arc<GridMatrix>>,
+    /// Whether the grid's strongest coupling runs the same way everywhere, so that whole directions can be coarsened.
+    pub is_evenly_coupled: bool,
     pub nonlinearity: Option<Arc<dyn Nonlinearity>>,
     /// Set when A·1 = 0, so that x is known only up to a constant: the weights of the mean that is made zero.
     pub mean_weights: Option<Arc<Vec<f64>>>,
@@ -36,6 +38,7 @@ impl Equations {
             a: Arc::new(a.into()),
             b: Arc::new(b),
             grid: None,
+            is_evenly_coupled: true,
             nonlinearity: None,
             mean_weights: None,
             row_order: RowOrder::AsGiven,
@@ -58,7 +61,10 @@ impl Equations {
         let Some(nonlinearity) = &self.nonlinearity else { return Self { b: Arc::new(residual), ..self.clone() } };
         let change = nonlinearity.derivative(x).mapped(|_, _, value| -value);
         match &self.grid {
-            Some(grid) if change.band().width() == 0 => Self::on_grid(grid.plus_diagonal(&change.diagonal()), residual),
+            Some(grid) if change.band().width() == 0 => Self {
+                is_evenly_coupled: self.is_evenly_coupled,
+                ..Self::on_grid(grid.plus_diagonal(&change.diagonal()), residual)
+            },
             _ => Self { row_order: self.row_order, ..Self::linear(self.a.csr().plus(&change), residual) },
         }
     }

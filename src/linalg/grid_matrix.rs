@@ -3,6 +3,7 @@
 //! The stencil is the one copy of the coefficients. A vector is spread over all nodes for a kernel, and collected again.
 
 use super::parallel::over_values;
+use super::star_kernels::Star;
 use super::stencil::Stencil;
 use super::{Csr, Direction, Norms};
 use std::sync::Arc;
@@ -63,6 +64,16 @@ impl Numbering {
     }
 }
 
+/// Calls the kernel of this name that suits the stencil.
+macro_rules! kernel {
+    ($grid:ident.$name:ident($($argument:expr),*)) => {
+        match $grid.stencil.is_flat() {
+            true => $grid.stencil.$name($($argument),*),
+            false => Star(&$grid.stencil).$name($($argument),*),
+        }
+    };
+}
+
 #[derive(Debug, Clone)]
 pub struct GridMatrix {
     /// With empty rows at the places that are not unknowns.
@@ -107,7 +118,8 @@ impl GridMatrix {
 
     /// Whether the stencil's kernels do this matrix's products, and its sweeps in the unknowns' order.
     pub fn has_kernels(&self) -> bool {
-        self.stencil.is_flat() && (!self.is_red_black() || self.stencil.is_chessboard())
+        (self.stencil.is_flat() || !self.stencil.has_corners())
+            && (!self.is_red_black() || self.stencil.is_chessboard())
     }
 
     #[inline]
@@ -159,48 +171,49 @@ impl GridMatrix {
 
     /// y ← Ax. Returns xᵀy.
     pub fn apply(&self, x: &[f64], y: &mut [f64]) -> f64 {
-        self.produce([x], y, |[x], y| self.stencil.apply(x, y))
+        self.produce([x], y, |[x], y| kernel!(self.apply(x, y)))
     }
 
     pub fn residual(&self, b: &[f64], x: &[f64], r: &mut [f64]) {
-        self.produce([b, x], r, |[b, x], r| self.stencil.residual(b, x, r))
+        self.produce([b, x], r, |[b, x], r| kernel!(self.residual(b, x, r)))
     }
 
     pub fn residual_norms(&self, b: &[f64], x: &[f64]) -> Norms {
         match &self.numbering {
-            Some(numbering) => self.stencil.residual_norms(&numbering.spread(b), &numbering.spread(x)),
-            None => self.stencil.residual_norms(b, x),
+            Some(numbering) => kernel!(self.residual_norms(&numbering.spread(b), &numbering.spread(x))),
+            None => kernel!(self.residual_norms(b, x)),
         }
     }
 
     pub fn jacobi(&self, b: &[f64], x: &[f64], omega: f64, next: &mut [f64]) -> Norms {
-        self.produce([b, x], next, |[b, x], next| self.stencil.jacobi(b, x, omega, next))
+        self.produce([b, x], next, |[b, x], next| kernel!(self.jacobi(b, x, omega, next)))
     }
 
     /// One SOR sweep in the unknowns' order.
     pub fn sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
         self.sweep(b, x, |b, x| match self.is_red_black() {
-            true => self.stencil.red_black(b, x, [omega; 2], direction),
-            false => self.stencil.sor(b, x, omega, direction),
+            true => kernel!(self.red_black(b, x, [omega; 2], direction)),
+            false => kernel!(self.sor(b, x, omega, direction)),
         })
     }
 
     /// A forward sweep, and the norms of the residual that it leaves.
     pub fn sor_with_norms(&self, b: &[f64], x: &mut [f64], omega: f64) -> Norms {
         self.sweep(b, x, |b, x| {
-            if !self.is_red_black() {
-                return self.stencil.sor_with_norms(b, x, omega);
+            match self.is_red_black() {
+                false if self.stencil.is_flat() => return self.stencil.sor_with_norms(b, x, omega),
+                false => Star(&self.stencil).sor(b, x, omega, Direction::Forward),
+                true => kernel!(self.red_black(b, x, [omega; 2], Direction::Forward)),
             }
-            self.stencil.red_black(b, x, [omega; 2], Direction::Forward);
-            self.stencil.residual_norms(b, x)
+            kernel!(self.residual_norms(b, x))
         })
     }
 
     /// Relaxes the first unknown's colour with the first ω, and then the other colour with the second.
     pub fn colour_by_colour(&self, b: &[f64], x: &mut [f64], [first, second]: [f64; 2]) {
         self.sweep(b, x, |b, x| match self.stencil.shape.is_black(self.place(0)) {
-            true => self.stencil.red_black(b, x, [second, first], Direction::Backward),
-            false => self.stencil.red_black(b, x, [first, second], Direction::Forward),
+            true => kernel!(self.red_black(b, x, [second, first], Direction::Backward)),
+            false => kernel!(self.red_black(b, x, [first, second], Direction::Forward)),
         })
     }
 }

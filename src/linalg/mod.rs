@@ -19,6 +19,7 @@ pub mod scaling;
 mod simd;
 mod sliced;
 mod sparse_sweep;
+pub mod star_kernels;
 pub mod stencil;
 mod stencil_facts;
 mod stencil_kernels;

@@ -8,6 +8,7 @@ use super::scaling::Scaling;
 use super::simd::{self, SliceNorms, vectorised};
 use super::sliced::Sliced;
 use super::sparse_sweep::{Parts, Sweep};
+use super::star_kernels::Star;
 use super::stencil::Stencil;
 use super::structure::Structure;
 use super::vector::{self, Norms, Scratch};
@@ -101,6 +102,11 @@ impl Operator {
 
     /// The flat stencil whose nodes are the unknowns themselves, if A is one.
     pub fn stencil(&self) -> Option<&Stencil> {
+        self.whole_stencil().filter(|stencil| stencil.is_flat())
+    }
+
+    /// The same, flat or not.
+    pub fn whole_stencil(&self) -> Option<&Stencil> {
         self.kernels().filter(|grid| grid.numbering.is_none()).map(|grid| &grid.stencil)
     }
 
@@ -328,8 +334,9 @@ impl Operator {
 
     /// SOR in an order that threads can share: by colours on a stencil, and by parts on sparse rows.
     pub fn parallel_sor(&self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
-        match self.stencil() {
-            Some(stencil) => stencil.red_black(b, x, [omega; 2], direction),
+        match self.whole_stencil() {
+            Some(stencil) if stencil.is_flat() => stencil.red_black(b, x, [omega; 2], direction),
+            Some(stencil) => Star(stencil).red_black(b, x, [omega; 2], direction),
             None => self.sweep(b, omega).by_parts(self.parts(), x, direction),
         }
     }

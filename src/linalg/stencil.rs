@@ -24,6 +24,19 @@ pub struct NodeTaps {
     pub through: [f64; 2],
 }
 
+impl NodeTaps {
+    /// The taps before and after the node: along the lines, across them, and through the planes.
+    #[inline]
+    pub fn arms(&self) -> [[f64; 2]; 3] {
+        let [before, here, after] = self.plane;
+        [[here[BEFORE], here[AFTER]], [before[HERE], after[HERE]], self.through]
+    }
+
+    pub fn star(centre: f64, [along, across, through]: [[f64; 2]; 3]) -> Self {
+        Self { plane: [[0.0, across[0], 0.0], [along[0], centre, along[1]], [0.0, across[1], 0.0]], through }
+    }
+}
+
 impl From<Taps> for NodeTaps {
     fn from(plane: Taps) -> Self {
         Self { plane, through: [0.0; 2] }
@@ -45,8 +58,12 @@ impl Period {
 
     /// The index at `place` from `index`. Without wrapping it means nothing past an end, where the tap is zero.
     #[inline]
-    fn step(self, index: usize, place: usize) -> usize {
-        (index + place + self.count - HERE) % self.count
+    pub fn step(self, index: usize, place: usize) -> usize {
+        match place {
+            BEFORE => index.checked_sub(1).unwrap_or(self.count - 1),
+            AFTER if index + 1 == self.count => 0,
+            _ => index + place - HERE,
+        }
     }
 }
 
@@ -84,7 +101,7 @@ pub struct Line {
     /// As [`Taps`], with one value a node. The four corners are empty in a 5-point stencil.
     pub taps: [[Vec<f64>; 3]; 3],
     /// Empty where there is only one plane.
-    through: Vec<[f64; 2]>,
+    pub through: Vec<[f64; 2]>,
     /// Zero at nodes that are not unknowns, which sweeps then leave alone.
     pub inverse_diagonal: Vec<f64>,
     /// Whether all nodes but the two ends have the same taps, so that kernels can keep those in registers.
@@ -128,7 +145,8 @@ impl Line {
         from_fn(|across| from_fn(|along| self.tap(across, along, node)))
     }
 
-    fn row(&self, node: usize) -> NodeTaps {
+    #[inline]
+    pub fn row(&self, node: usize) -> NodeTaps {
         NodeTaps { plane: self.at(node), through: self.through.get(node).copied().unwrap_or_default() }
     }
 }
@@ -212,14 +230,16 @@ impl Stencil {
         }
     }
 
+    #[inline]
     fn visit_any_row(&self, line: usize, node: usize, mut visit: impl FnMut(usize, f64)) {
         let StencilShape { along, across, through } = self.shape;
         let taps = self.lines[line].row(node);
+        let own_plane = line / across.count;
+        let own_line = line % across.count;
         let mut visit_place = |places: [usize; 3], value: f64| {
-            let plane = through.step(line / across.count, places[0]);
-            let line_in_plane = across.step(line % across.count, places[1]);
             if value != 0.0 {
-                visit((plane * across.count + line_in_plane) * along.count + along.step(node, places[2]), value);
+                let line = through.step(own_plane, places[0]) * across.count + across.step(own_line, places[1]);
+                visit(line * along.count + along.step(node, places[2]), value);
             }
         };
         visit_place([BEFORE, HERE, HERE], taps.through[0]);
@@ -230,18 +250,22 @@ impl Stencil {
     }
 
     pub fn get(&self, row: usize, col: usize) -> f64 {
-        if !self.is_flat() {
-            let mut found = 0.0;
-            self.visit_row(row, |place, value| found += if place == col { value } else { 0.0 });
-            return found;
-        }
+        let line = &self.lines[row / self.len];
+        let node = row % self.len;
         let across = (col / self.len + HERE).wrapping_sub(row / self.len);
-        let along = (col % self.len + HERE).wrapping_sub(row % self.len);
-        if across <= AFTER && along <= AFTER {
-            self.lines[row / self.len].tap(across, along, row % self.len)
-        } else {
-            0.0
+        let along = (col % self.len + HERE).wrapping_sub(node);
+        if self.is_flat() {
+            return if across <= AFTER && along <= AFTER { line.tap(across, along, node) } else { 0.0 };
         }
+        let mut found = 0.0;
+        if self.shape.periods().iter().any(|period| period.wraps || period.count < 3) || line.has_corners() {
+            self.visit_row(row, |place, value| found += if place == col { value } else { 0.0 });
+        } else if row.abs_diff(col) == self.len * self.shape.across.count {
+            found = line.through.get(node).map_or(0.0, |through| through[usize::from(col > row)]);
+        } else if across <= AFTER && along <= AFTER {
+            found = line.tap(across, along, node);
+        }
+        found
     }
 
     pub fn to_csr(&self) -> Csr {

@@ -5,7 +5,7 @@
 use super::stencil::Stencil;
 
 impl Stencil {
-    fn has_corners(&self) -> bool {
+    pub fn has_corners(&self) -> bool {
         self.lines.iter().any(|line| line.has_corners())
     }
 

@@ -1,10 +1,12 @@
 //! From a mesh to its equations.
 
+use super::corners::CORNERS;
 use super::error::Result;
 use super::mesh::Mesh;
 use super::scheme::NodeEquation;
-use super::{ProblemError, Scheme};
-use crate::grid::{Coordinates, Dimension, Node};
+use super::terms::Term;
+use super::{Diffusion, ProblemError, Scheme};
+use crate::grid::{Coordinates, Dimension, End, Node};
 use crate::linalg::Equations;
 use crate::linalg::grid_matrix::GridMatrix;
 use crate::linalg::nonlinear::PointSource;
@@ -48,11 +50,15 @@ impl Findings {
 }
 
 fn taps(equation: &NodeEquation, [along, across, through]: [Dimension; 3]) -> NodeTaps {
-    let couplings = |dimension: Dimension| dimension.edges().map(|edge| equation.coupling(edge));
+    let couplings = |dimension: Dimension| dimension.edges().map(|edge| equation.faces[edge as usize].coupling());
     let mut taps = NodeTaps { through: couplings(through), ..NodeTaps::default() };
     taps.plane[HERE][HERE] = equation.diagonal();
     [taps.plane[HERE][BEFORE], taps.plane[HERE][AFTER]] = couplings(along);
     [taps.plane[BEFORE][HERE], taps.plane[AFTER][HERE]] = couplings(across);
+    for (corner, edges) in equation.corners.iter().zip(CORNERS).filter(|(corner, _)| corner.beyond.is_some()) {
+        let place = |way: Dimension| if edges[way as usize].end() == End::Low { BEFORE } else { AFTER };
+        taps.plane[place(across)][place(along)] = corner.coupling();
+    }
     taps
 }
 
@@ -89,8 +95,10 @@ fn stencil(mesh: &Mesh, findings: &Mutex<Findings>, task: &Task) -> Stencil {
 
 pub fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
     sample(mesh, task, |node| {
-        let known = if mesh.unknowns.surround(&mesh.grid, node) { 0.0 } else { mesh.equation(node)?.known() };
-        Ok(mesh.grid.volume(node) * mesh.source(node)? + known)
+        let is_inland =
+            !mesh.model.has_corners() && mesh.cut(node).is_none() && mesh.unknowns.surround(&mesh.grid, node);
+        let known = if is_inland { 0.0 } else { mesh.equation(node)?.known() };
+        Ok(mesh.volume(node) * mesh.weighted_source(node)? + known)
     })
 }
 
@@ -99,16 +107,27 @@ struct NonlinearSource(Arc<Mesh>);
 
 impl PointSource for NonlinearSource {
     fn value(&self, row: usize, u: f64) -> f64 {
-        let Mesh { grid, unknowns, model, .. } = &*self.0;
-        let node = unknowns.node_of(row);
-        grid.volume(node) * model.source.raw(grid.position(node), u)
+        let mesh = &self.0;
+        let source = &mesh.model.source;
+        let node = mesh.unknowns.node_of(row);
+        mesh.volume(node) * mesh.over_cell(source, node, |position| source.raw(position, u))
     }
 
     fn exact_slope(&self, row: usize, u: f64) -> f64 {
-        let Mesh { grid, unknowns, model, .. } = &*self.0;
-        let node = unknowns.node_of(row);
-        grid.volume(node) * model.source.slope_in_u(grid.position(node), u)
+        let mesh = &self.0;
+        let source = &mesh.model.source;
+        let node = mesh.unknowns.node_of(row);
+        mesh.volume(node) * mesh.over_cell(source, node, |position| source.slope_in_u(position, u))
     }
+}
+
+/// Whether the direction of strong coupling is the same everywhere.
+fn is_evenly_coupled(mesh: &Mesh) -> bool {
+    let diffusion = &mesh.model.diffusion;
+    let is_graded = mesh.grid.axes.iter().any(|axis| axis.grading.is_some());
+    let is_alike =
+        diffusion.is_scalar() || (matches!(diffusion, Diffusion::PerAxis(all) if all.iter().all(Term::is_constant)));
+    mesh.grid.dimensions == 1 || (is_alike && !is_graded && mesh.grid.coordinates != Coordinates::Polar)
 }
 
 pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Result<Equations> {
@@ -125,6 +144,7 @@ pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Resu
     }
     let matrix = GridMatrix { stencil, numbering: mesh.unknowns.numbering.clone() };
     let mut eq = Equations::on_grid(matrix, right_side(mesh, task)?);
+    eq.is_evenly_coupled = is_evenly_coupled(mesh);
     if mesh.model.is_nonlinear {
         eq.nonlinearity = Some(Arc::new(NonlinearSource(mesh.clone())));
     }

@@ -1,22 +1,25 @@
 //! Problems as the user describes them: the `[problem]` table.
 
-use super::lowering::steps_in;
+use super::Tool;
+use super::geometry::{AxisKeys, CoordinateSystem, Domain, Gradings, Span};
+use super::keys::{ends, is_one, is_unit_interval, length, one, range, short_velocity, step, unit_interval, velocity};
 use super::model::HeatForm;
-use super::{Rhs, Shared, Side, Stroke};
-use crate::choice::{choice, is_default};
+use super::{Boundary, Diffusion, Region, Rhs, Shared, Side, Stroke};
+use crate::choice::{Choice, choice, is_default};
 use crate::formats::{Decimal, Hints, Layout};
 use crate::formula::Formula;
-use crate::grid::Ordering;
+use crate::grid::{Dimension, Ordering};
 use crate::linalg::Csr;
 use serde::{Deserialize, Serialize};
 use std::path::PathBuf;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
 #[serde(tag = "kind", rename_all = "kebab-case")]
-#[expect(clippy::large_enum_variant, reason = "an experiment holds one problem")]
 pub enum Problem {
     Bvp(Bvp),
     Plate(Plate),
+    /// A plate with the keys of a third direction.
+    Box(Plate),
     Matrix(MatrixProblem),
 }
 
@@ -24,6 +27,7 @@ choice! {
     Scheme {
         Central = "Central",
         Upwind = "Upwind",
+        Compact = "Compact",
     }
 }
 
@@ -40,16 +44,6 @@ choice! {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Region {
-    #[serde(rename = "where")]
-    pub shape: Formula,
-    pub fixed: Option<Formula>,
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub insulated: bool,
-}
-
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
 pub struct Bvp {
     /// Interior points, unless the step `h` is given.
     pub n: Option<usize>,
@@ -57,6 +51,13 @@ pub struct Bvp {
     pub h: Option<f64>,
     #[serde(default = "unit_interval", skip_serializing_if = "is_unit_interval", deserialize_with = "ends")]
     pub interval: [f64; 2],
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub coordinates: CoordinateSystem,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub periodic: Vec<Dimension>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub grading: Gradings,
+
     #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
     pub diffusion: Formula,
     #[serde(default, skip_serializing_if = "Formula::is_zero")]
@@ -81,16 +82,38 @@ pub struct Plate {
     /// Interior points, unless the step `h` is given.
     pub nx: Option<usize>,
     pub ny: Option<usize>,
+    pub nz: Option<usize>,
     #[serde(default, deserialize_with = "step")]
     pub h: Option<f64>,
     #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
     pub width: f64,
     #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
     pub height: f64,
-    #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
-    pub diffusion: Formula,
-    #[serde(default, skip_serializing_if = "is_default", deserialize_with = "pair_or_zero")]
-    pub convection: [Formula; 2],
+    #[serde(default = "one", skip_serializing_if = "is_one", deserialize_with = "length")]
+    pub depth: f64,
+    /// From and to, in place of the width, height and depth.
+    #[serde(default, deserialize_with = "range")]
+    pub x: Option<[f64; 2]>,
+    #[serde(default, deserialize_with = "range")]
+    pub y: Option<[f64; 2]>,
+    #[serde(default, deserialize_with = "range")]
+    pub z: Option<[f64; 2]>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub coordinates: CoordinateSystem,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub periodic: Vec<Dimension>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub grading: Gradings,
+
+    #[serde(default, skip_serializing_if = "Diffusion::is_one")]
+    pub diffusion: Diffusion,
+    #[serde(
+        default,
+        skip_serializing_if = "is_default",
+        deserialize_with = "velocity",
+        serialize_with = "short_velocity"
+    )]
+    pub convection: [Formula; 3],
     #[serde(default, skip_serializing_if = "Formula::is_zero")]
     pub reaction: Formula,
     #[serde(default, skip_serializing_if = "Formula::is_zero")]
@@ -106,6 +129,12 @@ pub struct Plate {
     pub bottom: Side,
     #[serde(default, skip_serializing_if = "is_default")]
     pub top: Side,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub back: Side,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub front: Side,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub boundary: Boundary,
     #[serde(default, skip_serializing_if = "is_default")]
     pub ordering: Ordering,
     pub rhs: Option<Rhs>,
@@ -130,93 +159,77 @@ pub struct MatrixProblem {
     pub rhs: Option<Rhs>,
 }
 
-fn one() -> f64 {
-    1.0
-}
-
-fn is_one(value: &f64) -> bool {
-    *value == 1.0
-}
-
-fn unit_interval() -> [f64; 2] {
-    [0.0, 1.0]
-}
-
-fn is_unit_interval(interval: &[f64; 2]) -> bool {
-    *interval == unit_interval()
-}
-
-/// A number, or a formula that has no variables, such as `"2pi"`.
-#[derive(Deserialize)]
-#[serde(try_from = "toml::Value")]
-struct Constant(f64);
-
-impl TryFrom<toml::Value> for Constant {
-    type Error = String;
-
-    fn try_from(value: toml::Value) -> Result<Self, String> {
-        match value {
-            toml::Value::Float(number) => Ok(Self(number)),
-            other => Formula::try_from(other)?.constant().map(Self).map_err(|error| error.to_string()),
-        }
-    }
-}
-
-fn length<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<f64, D::Error> {
-    Constant::deserialize(deserializer).map(|length| length.0)
-}
-
-fn step<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Option<f64>, D::Error> {
-    length(deserializer).map(Some)
-}
-
-fn ends<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[f64; 2], D::Error> {
-    <[Constant; 2]>::deserialize(deserializer).map(|ends| ends.map(|end| end.0))
-}
-
-fn pair_or_zero<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[Formula; 2], D::Error> {
-    let value = toml::Value::deserialize(deserializer)?;
-    match value.as_array().map(Vec::as_slice) {
-        Some([x, y]) => Formula::try_from(x.clone())
-            .and_then(|x| Ok([x, Formula::try_from(y.clone())?]))
-            .map_err(serde::de::Error::custom),
-        _ if Formula::try_from(value.clone()).is_ok_and(|formula| formula.is_zero()) => Ok(Default::default()),
-        _ => Err(serde::de::Error::custom("on a plate, convection is a pair such as [\"1\", \"0\"]")),
-    }
-}
-
 /// The keys that every kind of grid has, for editing.
 pub struct Terms<'a> {
     pub form: HeatForm<&'a mut Formula, &'a mut Side>,
     pub scheme: &'a mut Scheme,
     pub exact: &'a mut Option<Formula>,
+    pub axes: AxisKeys<'a>,
 }
 
 impl Bvp {
     pub(super) fn form(&self) -> HeatForm<&Formula, &Side> {
         let Self { diffusion, convection, reaction, source, left, right, .. } = self;
+        let diffusion = Diffusion::Scalar(diffusion);
         HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] }
     }
 
     fn terms(&mut self) -> Terms<'_> {
-        let Self { diffusion, convection, reaction, source, left, right, scheme, exact, .. } = self;
+        let Self { diffusion, convection, reaction, source, left, right, .. } = self;
+        let diffusion = Diffusion::Scalar(diffusion);
         let form = HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] };
-        Terms { form, scheme, exact }
+        let Self { scheme, exact, coordinates, periodic, grading, .. } = self;
+        Terms { form, scheme, exact, axes: AxisKeys { coordinates, periodic, grading } }
+    }
+
+    fn domain(&self) -> Domain<'_> {
+        let [from, to] = self.interval;
+        let is_periodic = self.periodic.contains(&Dimension::X);
+        let span =
+            Span { key: "n", points: self.n, from, length: to - from, is_periodic, grading: self.grading.all()[0] };
+        Domain { spans: vec![span], h: self.h, coordinates: self.coordinates }
     }
 }
 
 impl Plate {
-    pub(super) fn form(&self) -> HeatForm<&Formula, &Side> {
-        let Self { diffusion, convection, reaction, source, left, right, bottom, top, .. } = self;
-        let sides = vec![left, right, bottom, top];
-        HeatForm { diffusion, convection: convection.iter().collect(), reaction, source, sides }
+    pub(super) fn form(&self, dimensions: usize) -> HeatForm<&Formula, &Side> {
+        let Self { diffusion, convection, reaction, source, left, right, bottom, top, back, front, .. } = self;
+        let sides = [left, right, bottom, top, back, front].into_iter().take(2 * dimensions).collect();
+        let convection = convection.iter().take(dimensions).collect();
+        HeatForm { diffusion: diffusion.by_ref(), convection, reaction, source, sides }
     }
 
-    fn terms(&mut self) -> Terms<'_> {
-        let Self { diffusion, convection, reaction, source, left, right, bottom, top, scheme, exact, .. } = self;
-        let sides = vec![left, right, bottom, top];
-        let form = HeatForm { diffusion, convection: convection.iter_mut().collect(), reaction, source, sides };
-        Terms { form, scheme, exact }
+    fn terms(&mut self, dimensions: usize) -> Terms<'_> {
+        let Self { diffusion, convection, reaction, source, left, right, bottom, top, back, front, .. } = self;
+        let sides = [left, right, bottom, top, back, front].into_iter().take(2 * dimensions).collect();
+        let convection = convection.iter_mut().take(dimensions).collect();
+        let form = HeatForm { diffusion: diffusion.by_mut(), convection, reaction, source, sides };
+        let Self { scheme, exact, coordinates, periodic, grading, .. } = self;
+        Terms { form, scheme, exact, axes: AxisKeys { coordinates, periodic, grading } }
+    }
+
+    pub fn span(&self, way: Dimension) -> Span<'_> {
+        let size = [self.width, self.height, self.depth][way];
+        let range = [self.x, self.y, self.z][way];
+        Span {
+            key: ["nx", "ny", "nz"][way],
+            points: [self.nx, self.ny, self.nz][way],
+            from: range.map_or(0.0, |[from, _]| from),
+            length: range.map_or(size, |[from, to]| to - from),
+            is_periodic: self.periodic.contains(&way),
+            grading: self.grading.all()[way],
+        }
+    }
+
+    /// A range that starts at 0 is kept as a size.
+    pub fn set_ends(&mut self, way: Dimension, [from, to]: [f64; 2]) {
+        *[&mut self.width, &mut self.height, &mut self.depth][way] = if from == 0.0 { to } else { 1.0 };
+        *[&mut self.x, &mut self.y, &mut self.z][way] = (from != 0.0).then_some([from, to]);
+    }
+
+    fn domain(&self, dimensions: usize) -> Domain<'_> {
+        let spans = Dimension::ALL[..dimensions].iter().map(|&way| self.span(way)).collect();
+        Domain { spans, h: self.h, coordinates: self.coordinates }
     }
 }
 
@@ -259,49 +272,114 @@ impl MatrixProblem {
 impl Problem {
     pub fn rhs_mut(&mut self) -> &mut Option<Rhs> {
         match self {
-            Self::Bvp(Bvp { rhs, .. }) | Self::Plate(Plate { rhs, .. }) | Self::Matrix(MatrixProblem { rhs, .. }) => {
-                rhs
-            }
+            Self::Bvp(Bvp { rhs, .. })
+            | Self::Plate(Plate { rhs, .. })
+            | Self::Box(Plate { rhs, .. })
+            | Self::Matrix(MatrixProblem { rhs, .. }) => rhs,
         }
     }
 
     pub fn rhs(&self) -> Option<&Rhs> {
         match self {
-            Self::Bvp(Bvp { rhs, .. }) | Self::Plate(Plate { rhs, .. }) | Self::Matrix(MatrixProblem { rhs, .. }) => {
-                rhs.as_ref()
-            }
+            Self::Bvp(Bvp { rhs, .. })
+            | Self::Plate(Plate { rhs, .. })
+            | Self::Box(Plate { rhs, .. })
+            | Self::Matrix(MatrixProblem { rhs, .. }) => rhs.as_ref(),
         }
     }
 
     pub fn terms(&mut self) -> Option<Terms<'_>> {
         match self {
             Self::Bvp(bvp) => Some(bvp.terms()),
-            Self::Plate(plate) => Some(plate.terms()),
+            Self::Plate(plate) => Some(plate.terms(2)),
+            Self::Box(solid) => Some(solid.terms(3)),
+            Self::Matrix(_) => None,
+        }
+    }
+
+    pub(super) fn form(&self) -> Option<HeatForm<&Formula, &Side>> {
+        match self {
+            Self::Bvp(bvp) => Some(bvp.form()),
+            Self::Plate(plate) | Self::Box(plate) => Some(plate.form(self.dimensions())),
+            Self::Matrix(_) => None,
+        }
+    }
+
+    pub fn domain(&self) -> Option<Domain<'_>> {
+        match self {
+            Self::Bvp(bvp) => Some(bvp.domain()),
+            Self::Plate(plate) | Self::Box(plate) => Some(plate.domain(self.dimensions())),
+            Self::Matrix(_) => None,
+        }
+    }
+
+    /// A matrix has none.
+    pub fn dimensions(&self) -> usize {
+        match self {
+            Self::Matrix(_) => 0,
+            Self::Bvp(_) => 1,
+            Self::Plate(_) => 2,
+            Self::Box(_) => 3,
+        }
+    }
+
+    /// The keys of a plate or a box.
+    pub fn body(&self) -> Option<&Plate> {
+        let (Self::Plate(plate) | Self::Box(plate)) = self else { return None };
+        Some(plate)
+    }
+
+    pub fn body_mut(&mut self) -> Option<&mut Plate> {
+        let (Self::Plate(plate) | Self::Box(plate)) = self else { return None };
+        Some(plate)
+    }
+
+    pub(super) fn scheme(&self) -> Scheme {
+        match self {
+            Self::Bvp(Bvp { scheme, .. }) | Self::Plate(Plate { scheme, .. }) | Self::Box(Plate { scheme, .. }) => {
+                *scheme
+            }
+            Self::Matrix(_) => Scheme::default(),
+        }
+    }
+
+    pub(super) fn exact(&self) -> Option<&Formula> {
+        match self {
+            Self::Bvp(Bvp { exact, .. }) | Self::Plate(Plate { exact, .. }) | Self::Box(Plate { exact, .. }) => {
+                exact.as_ref()
+            }
             Self::Matrix(_) => None,
         }
     }
 
     /// Whether any of its formulas uses `name`.
     pub fn mentions(&self, name: &str) -> bool {
-        let (form, exact, regions) = match self {
-            Self::Bvp(bvp) => (bvp.form(), &bvp.exact, &[][..]),
-            Self::Plate(plate) => (plate.form(), &plate.exact, &plate.region[..]),
-            Self::Matrix(_) => return false,
-        };
-        let terms = [form.diffusion, form.reaction, form.source].into_iter().chain(form.convection).chain(exact);
+        let (Some(form), Some(domain)) = (self.form(), self.domain()) else { return false };
+        let terms = form.diffusion.entries().iter().copied().chain([form.reaction, form.source]);
+        let terms = terms.chain(form.convection).chain(self.exact());
         let of_sides = form.sides.into_iter().flat_map(Side::formulas);
-        let of_regions = regions.iter().flat_map(|region| region.fixed.iter().chain([&region.shape]));
-        terms.chain(of_sides).chain(of_regions).any(|formula| formula.mentions(name))
+        let of_regions = self.body().into_iter().flat_map(|body| &body.region).flat_map(Region::formulas);
+        let gradings = domain.spans.iter().filter_map(|span| span.grading);
+        terms.chain(of_sides).chain(of_regions).chain(gradings).any(|formula| formula.mentions(name))
     }
 
-    /// Whether a flow is differenced upwind, which is first order.
-    pub fn upwinds(&self) -> bool {
-        let (scheme, form) = match self {
-            Self::Bvp(bvp) => (bvp.scheme, bvp.form()),
-            Self::Plate(plate) => (plate.scheme, plate.form()),
-            Self::Matrix(_) => return false,
-        };
-        scheme == Scheme::Upwind && form.convection.iter().any(|velocity| !velocity.is_zero())
+    /// Whether some shape is known to the grid only by the nodes that it covers.
+    pub fn has_staircase(&self) -> bool {
+        self.body().is_some_and(|body| match body.boundary {
+            Boundary::Staircase => !body.region.is_empty() || !body.stroke.is_empty(),
+            Boundary::Fitted => body.stroke.iter().any(|stroke| matches!(stroke.tool, Tool::Source | Tool::Material)),
+        })
+    }
+
+    /// The order of accuracy, where the solution is smooth.
+    pub fn order(&self) -> i32 {
+        let has_flow = self.form().is_some_and(|form| form.convection.iter().any(|velocity| !velocity.is_zero()));
+        match self.scheme() {
+            _ if self.has_staircase() => 1,
+            Scheme::Upwind if has_flow => 1,
+            Scheme::Upwind | Scheme::Central => 2,
+            Scheme::Compact => 4,
+        }
     }
 
     /// The equations of a matrix that is given row by row.
@@ -312,49 +390,44 @@ impl Problem {
 
     /// The key that is needed for want of a step `h`.
     pub fn missing_key(&self) -> Option<&'static str> {
+        let domain = self.domain().filter(|domain| domain.h.is_none())?;
+        domain.spans.iter().find(|span| span.points.is_none()).map(|span| span.key)
+    }
+
+    /// Gives the grid by its step, or by the points of each direction.
+    pub fn set_grid(&mut self, h: Option<f64>, points: &[usize]) {
+        let [nx, ny, nz] = [0, 1, 2].map(|index| points.get(index).copied());
         match self {
-            Self::Bvp(Bvp { n: None, h: None, .. }) => Some("n"),
-            Self::Plate(Plate { nx: None, h: None, .. }) => Some("nx"),
-            Self::Plate(Plate { ny: None, h: None, .. }) => Some("ny"),
-            _ => None,
+            Self::Bvp(bvp) => *bvp = Bvp { n: nx, h, ..bvp.clone() },
+            Self::Plate(plate) | Self::Box(plate) => *plate = Plate { nx, ny, nz, h, ..plate.clone() },
+            Self::Matrix(_) => {}
         }
     }
 
     /// The same problem with `resize` applied to the interior points of each direction.
     pub fn regridded(&self, resize: impl Fn(usize) -> usize) -> Option<Self> {
-        let [across, up] = self.points()?;
-        let resized = |points: usize| Some(resize(points));
-        match self {
-            Self::Bvp(bvp) => Some(Self::Bvp(Bvp { n: resized(across), h: None, ..bvp.clone() })),
-            Self::Plate(plate) => {
-                Some(Self::Plate(Plate { nx: resized(across), ny: resized(up), h: None, ..plate.clone() }))
-            }
-            Self::Matrix(_) => None,
-        }
+        let Domain { spans, h, .. } = self.domain()?;
+        let points: Vec<usize> = spans.iter().map(|span| span.points_for(resize(span.interior_points(h)))).collect();
+        let mut resized = self.clone();
+        resized.set_grid(None, &points);
+        Some(resized)
     }
 
     /// With half the spacing, given in the same way.
     pub fn refined(&self) -> Option<Self> {
-        match self {
-            Self::Bvp(bvp @ Bvp { h: Some(h), .. }) => Some(Self::Bvp(Bvp { h: Some(h / 2.0), ..bvp.clone() })),
-            Self::Plate(plate @ Plate { h: Some(h), .. }) => {
-                Some(Self::Plate(Plate { h: Some(h / 2.0), ..plate.clone() }))
-            }
-            _ => self.regridded(|n| n.saturating_mul(2).saturating_add(1)),
-        }
+        let Some(h) = self.domain()?.h else { return self.regridded(|n| n.saturating_mul(2).saturating_add(1)) };
+        let mut refined = self.clone();
+        refined.set_grid(Some(h / 2.0), &[]);
+        Some(refined)
     }
 
-    /// Interior points in each direction; 1 for the missing one.
-    pub fn points(&self) -> Option<[usize; 2]> {
-        let given = |points: Option<usize>, length: f64, h: Option<f64>| {
-            points.or(h.map(|h| steps_in(length, h).max(2) - 1)).unwrap_or(1)
-        };
-        match self {
-            Self::Bvp(Bvp { n, h, interval: [from, to], .. }) => Some([given(*n, to - from, *h), 1]),
-            Self::Plate(Plate { nx, ny, h, width, height, .. }) => {
-                Some([given(*nx, *width, *h), given(*ny, *height, *h)])
-            }
-            Self::Matrix(_) => None,
-        }
+    /// Interior points in each direction.
+    pub fn points(&self) -> Option<Vec<usize>> {
+        let Domain { spans, h, .. } = self.domain()?;
+        Some(spans.iter().map(|span| span.interior_points(h)).collect())
+    }
+
+    pub fn interior_nodes(&self) -> Option<u128> {
+        Some(self.points()?.into_iter().fold(1, |all, points| all.saturating_mul(points as u128)))
     }
 }

@@ -4,7 +4,6 @@ use super::assembly::{right_side, sample};
 use super::error::Result;
 use super::mesh::Mesh;
 use super::paint::Role;
-use super::terms::spelled;
 use super::{Place, Scheme};
 use crate::grid::Node;
 use crate::linalg::Equations;
@@ -31,7 +30,8 @@ pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
         while let Some(node) = waiting.pop() {
             size += 1;
             tied = tied || mesh.equation(node)?.fixes_level();
-            let neighbours = mesh.grid.edges().iter().filter_map(|&edge| mesh.grid.neighbour(node, edge));
+            let open = mesh.grid.edges().iter().filter(|&&edge| mesh.open(node, edge) > 0.0);
+            let neighbours = open.filter_map(|&edge| mesh.grid.neighbour(node, edge));
             waiting.extend(neighbours.filter(|&next| {
                 mesh.unknowns.at(next).is_some_and(|unknown| !std::mem::replace(&mut seen[unknown], true))
             }));
@@ -41,7 +41,7 @@ pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
             false if size == mesh.size() && size > 1 => return Ok(true),
             false => {
                 let size = counted(size, "node");
-                let place = spelled(mesh.position_of(seed), mesh.grid.dimensions);
+                let place = mesh.grid.spelled(mesh.position_of(seed));
                 return Err(Place::Whole.error(format!(
                     "a part of {size} at {place} is cut off from any fixed temperature, so its level is undetermined. Open a path to it, hold some of it fixed, or cut it out"
                 )));
@@ -86,7 +86,9 @@ fn quadrature_error(mesh: &Mesh, node: Node) -> Result<f64> {
             }
         }
     }
-    Ok(mesh.grid.volume(node) * error)
+    // A cut cell's volume and edge are right to about h of their size.
+    let of_cut = if mesh.cut(node).is_some() { mesh.rim_inflow(node)?.given.abs() } else { 0.0 };
+    Ok(mesh.volume(node) * error + of_cut / mesh.grid.axes[0].intervals as f64)
 }
 
 /// The heat that goes in less what comes out, and the two together, in the units of b.
@@ -111,7 +113,7 @@ impl Inflow {
             mesh.grid.directions().iter().map(|&way| 1.0 / mesh.grid.axes[way].intervals as f64).fold(0.0, f64::max);
         let scheme_error = match mesh.model.scheme {
             _ if !mesh.model.has_convection() => 0.0,
-            Scheme::Central => 10.0 * h * h,
+            Scheme::Central | Scheme::Compact => 10.0 * h * h,
             Scheme::Upwind => 3.0 * h,
         };
         let quadrature = dot(y, &sample(mesh, task, |node| quadrature_error(mesh, node))?).abs();
@@ -154,7 +156,7 @@ pub fn balance(
     notes: &mut Vec<String>,
     task: &Task,
 ) -> Result<()> {
-    let weights = sample(mesh, task, |node| Ok(mesh.grid.volume(node)))?;
+    let weights = sample(mesh, task, |node| Ok(mesh.volume(node)))?;
     let total: f64 = weights.iter().sum();
     eq.mean_weights = Some(Arc::new(weights.iter().map(|weight| weight / total).collect()));
     let y = left_null_vector(mesh, eq, task)?;

@@ -1,7 +1,7 @@
-//! Finding jumps in a problem's formulas that fall between the nodes, where the grid cannot place them.
+//! Finding jumps in a problem's formulas that fall between the nodes, where they make the error vary from grid to grid.
 
 use super::Mesh;
-use super::terms::{Term, spelled};
+use super::terms::Term;
 use crate::grid::{Dimension, Position};
 
 const SAMPLES: usize = 1 << 14;
@@ -48,12 +48,10 @@ impl Mesh {
     }
 
     /// The first jump in a coefficient or the source that lies between nodes, as "the source jumps at x = 0.3".
-    pub fn unplaced_jump(&self) -> Option<String> {
-        let model = &self.model;
-        let all = [&model.diffusion, &model.reaction, &model.source].into_iter().chain(&model.convection);
-        all.filter(|term| term.expression.may_jump()).find_map(|term| {
+    pub fn jump_off_nodes(&self) -> Option<String> {
+        self.model.materials().filter(|term| term.may_jump).find_map(|term| {
             let position = self.grid.directions().iter().find_map(|&way| self.jump_between_nodes(term, way))?;
-            Some(format!("the {} jumps at {}", term.place, spelled(position, self.grid.dimensions)))
+            Some(format!("the {} jumps at {}", term.place, self.grid.spelled(position)))
         })
     }
 }

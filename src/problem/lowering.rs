@@ -1,37 +1,38 @@
 //! From a description to a model on a grid.
 
 use super::error::Result;
+use super::geometry::{CoordinateSystem, Domain, Span, steps_in};
 use super::model::Model;
-use super::terms::Vocabulary;
-use super::{Bvp, Mesh, Place, Plate, Problem, paint};
-use crate::formula::Binding;
-use crate::grid::{Axis, Coordinates, Grid, Ordering};
+use super::paint::Shapes;
+use super::terms::{Vocabulary, quoted};
+use super::{Bvp, Mesh, Place, Plate, Problem, Side};
+use crate::choice::{Choice, is_default};
+use crate::formula::{Alias, Arguments, Binding, Formula, Scope, Variable};
+use crate::grid::{Axis, Coordinates, Dimension, Edge, Grid, Ordering};
 use crate::linalg::limits::check_unknowns;
 use crate::readable::significant;
+use std::f64::consts::TAU;
+use std::sync::Arc;
 
-/// One direction, as a description gives it.
-struct Span {
-    /// The key that gives its interior points.
-    key: &'static str,
-    points: Option<usize>,
-    from: f64,
-    length: f64,
+fn fault<T>(cause: impl ToString) -> Result<T> {
+    Err(Place::Grid.error(cause))
 }
 
-/// How many steps `h` there are in `length`, to the nearest whole number.
-pub(super) fn steps_in(length: f64, h: f64) -> usize {
-    (length / h).round() as usize
-}
-
-impl Span {
-    fn interior_points(&self, h: Option<f64>) -> Result<usize> {
-        let fault = |cause: String| Err(Place::Grid.error(cause));
-        let h = match (self.points, h) {
+impl Span<'_> {
+    fn intervals(&self, h: Option<f64>) -> Result<usize> {
+        let intervals = match (self.points, h) {
             (Some(0), None) => return fault(format!("`{}` must be at least 1", self.key)),
-            (Some(points), None) => return Ok(points),
-            (None, Some(h)) => h,
+            (Some(points), None) => points.saturating_add(usize::from(!self.is_periodic)),
+            (None, Some(_)) if self.grading.is_some() => {
+                return fault(format!("a graded axis has no one step `h`; give `{}`", self.key));
+            }
+            (None, Some(h)) => self.steps(h)?,
             _ => return fault(format!("give either `{}` or `h`", self.key)),
         };
+        if self.is_periodic && intervals < 3 { fault("a periodic axis needs at least 3 points") } else { Ok(intervals) }
+    }
+
+    fn steps(&self, h: f64) -> Result<usize> {
         let steps = steps_in(self.length, h);
         let [length, step] = [self.length, h].map(|number| significant(number, 10));
         if !(h > 0.0 && steps >= 2) {
@@ -40,60 +41,148 @@ impl Span {
             let near = significant(self.length / steps as f64, 10);
             fault(format!("h = {step} does not divide the length {length}; the nearest step that does is {near}"))
         } else {
-            Ok(steps - 1)
+            Ok(steps)
         }
     }
+
+    fn axis(&self, intervals: usize, parameters: &[Binding]) -> Result<Axis> {
+        let grading = self.grading.map(|formula| graded_shares(formula, intervals, parameters)).transpose()?;
+        let axis = Axis { from: self.from, length: self.length, intervals, is_periodic: self.is_periodic, grading };
+        if axis.grading.is_some() && (0..intervals).any(|k| axis.position(k + 1) <= axis.position(k)) {
+            return fault("the grading puts two nodes closer together than rounding can tell; make it gentler");
+        }
+        Ok(axis)
+    }
 }
 
-fn even_grid(spans: &[Span], h: Option<f64>) -> Result<Grid> {
-    if !spans.iter().all(|span| (1e-100..1e100).contains(&span.length)) {
-        return Err(Place::Grid.error(match spans {
-            [_] => "`interval` must run from a lower finite number to a higher one",
-            _ => "`width` and `height` must be finite and above 0",
-        }));
+fn graded_shares(formula: &Formula, intervals: usize, parameters: &[Binding]) -> Result<Arc<[f64]>> {
+    let wrong = |what: String| Place::Grid.error(format!("the grading {}{what}", quoted(formula)));
+    let others: Vec<Binding> = parameters.iter().filter(|binding| binding.name != "s").cloned().collect();
+    let scope = Scope { variables: &[], aliases: &[Alias { name: "s", variable: Variable::X }], parameters: &others };
+    let map = formula.compile(scope).map_err(|error| wrong(format!(", a formula in s, {error}")))?;
+    let s = |node: usize| node as f64 / intervals as f64;
+    let mut shares: Vec<f64> =
+        (0..=intervals).map(|node| map.at(Arguments { x: s(node), ..Arguments::default() })).collect();
+    if let Some(node) = shares.windows(2).position(|pair| !(pair[1] - pair[0]).is_normal() || pair[1] < pair[0]) {
+        return Err(wrong(format!(" must rise from 0 to 1, but stops rising at s = {}", significant(s(node), 4))));
     }
-    let points: Vec<usize> = spans.iter().map(|span| span.interior_points(h)).collect::<Result<_>>()?;
-    check_unknowns(points.iter().map(|&count| count as u128).product()).map_err(|limit| Place::Grid.error(limit))?;
-    let axis = |(span, points): (&Span, usize)| Axis::even(span.from, span.length, points + 1);
-    Ok(Grid::new(&spans.iter().zip(points).map(axis).collect::<Vec<_>>(), Coordinates::Cartesian))
+    if shares[0].abs() > 1e-9 || (shares[intervals] - 1.0).abs() > 1e-9 {
+        let [first, last] = [shares[0], shares[intervals]].map(|share| significant(share, 6));
+        return Err(wrong(format!(" must rise from 0 to 1, but runs from {first} to {last}")));
+    }
+    shares[0] = 0.0;
+    shares[intervals] = 1.0;
+    Ok(shares.into())
 }
 
-impl Bvp {
-    fn mesh(&self, parameters: &[Binding]) -> Result<Mesh> {
-        let [from, to] = self.interval;
-        let grid = even_grid(&[Span { key: "n", points: self.n, from, length: to - from }], self.h)?;
-        // A given `rhs` makes it another problem, which `exact` does not solve.
-        let exact = self.exact.as_ref().filter(|_| self.rhs.is_none());
-        let model = Model::new(self.form(), self.scheme, exact, Vocabulary { dimensions: 1, parameters })?;
-        Mesh::new(grid, model, Vec::new(), Ordering::Row)
+impl Domain<'_> {
+    fn check(&self) -> Result<()> {
+        if !self.spans.iter().all(|span| (1e-100..1e100).contains(&span.length)) {
+            return fault(match self.spans[..] {
+                [_] => "`interval` must run from a lower finite number to a higher one",
+                _ => "`width` and `height` must be finite and above 0, and `x`, `y` and `z` must run from low to high",
+            });
+        }
+        let offered = CoordinateSystem::offered(self.spans.len());
+        if !offered.contains(&self.coordinates) {
+            let names: Vec<String> = offered.iter().map(|system| system.label().to_lowercase()).collect();
+            return fault(format!("the coordinates of this kind of problem are: {}", names.join(", ")));
+        }
+        let radius = &self.spans[0];
+        match self.coordinates {
+            CoordinateSystem::Cartesian => Ok(()),
+            _ if radius.from < 0.0 => {
+                fault(format!("a radius cannot be negative, and r starts at {}", significant(radius.from, 6)))
+            }
+            _ if radius.is_periodic => fault("a radius cannot be periodic"),
+            CoordinateSystem::Polar if self.spans[1].length > 1.0001 * TAU => {
+                fault("theta is in radians, and spans at most one turn, 2pi")
+            }
+            _ => Ok(()),
+        }
     }
+
+    fn grid(&self, parameters: &[Binding]) -> Result<Grid> {
+        self.check()?;
+        let intervals: Vec<usize> = self.spans.iter().map(|span| span.intervals(self.h)).collect::<Result<_>>()?;
+        let interior = intervals.iter().fold(1u128, |all, &count| all.saturating_mul(count as u128 - 1));
+        check_unknowns(interior).or_else(fault)?;
+        let axes = self.spans.iter().zip(intervals).map(|(span, intervals)| span.axis(intervals, parameters));
+        Ok(Grid::new(&axes.collect::<Result<Vec<_>>>()?, self.coordinates.of_grid()))
+    }
+}
+
+/// The ends of a periodic axis are no sides, and neither is r = 0. No heat crosses there, whatever the default is.
+fn close_missing_sides(sides: &mut [&Side], grid: &Grid) -> Result<()> {
+    for (side, &edge) in sides.iter_mut().zip(grid.edges()) {
+        let axis = &grid.axes[edge.dimension()];
+        let is_centre = edge == Edge::Left && grid.coordinates != Coordinates::Cartesian && axis.from == 0.0;
+        let says_nothing = match *side {
+            Side::Insulated => is_centre,
+            Side::Neumann(zero) | Side::Flux(zero) => is_centre && zero.is_zero(),
+            other => is_default(other),
+        };
+        if axis.is_periodic && !says_nothing {
+            let name = grid.coordinates.name(edge.dimension());
+            return Err(Place::Side(edge).error(format!("{name} is periodic, so it has no sides; remove this one")));
+        } else if is_centre && !says_nothing {
+            return Err(Place::Side(edge).error("r = 0 is the centre, which takes no condition; remove this one"));
+        } else if axis.is_periodic || is_centre {
+            *side = &Side::Insulated;
+        }
+    }
+    Ok(())
 }
 
 impl Plate {
-    fn mesh(&self, parameters: &[Binding]) -> Result<Mesh> {
-        let across = Span { key: "nx", points: self.nx, from: 0.0, length: self.width };
-        let up = Span { key: "ny", points: self.ny, from: 0.0, length: self.height };
-        let grid = even_grid(&[across, up], self.h)?;
-        let vocabulary = Vocabulary { dimensions: 2, parameters };
-        let exact = self.exact.as_ref().filter(|_| self.rhs.is_none());
-        let model = Model::new(self.form(), self.scheme, exact, vocabulary)?;
-        let marks = paint::marks(&self.region, &self.stroke, &grid, vocabulary)?;
-        let mesh = Mesh::new(grid, model, marks, self.ordering)?;
-        if mesh.size() == 0 {
-            let place = if self.stroke.is_empty() { Place::Region(self.region.len() - 1) } else { Place::Brush };
-            return Err(place.error("fixed and insulated regions cover every node, so no unknowns are left"));
+    fn check_keys(&self, dimensions: usize) -> Result<()> {
+        let sizes = [self.width, self.height, self.depth];
+        let ranges = [self.x, self.y, self.z];
+        if let Some(index) = (0..3).find(|&index| ranges[index].is_some() && sizes[index] != 1.0) {
+            let size = ["width", "height", "depth"][index];
+            return fault(format!("give either `{size}` or `{}`", Dimension::ALL[index].label()));
         }
-        Ok(mesh)
+        let has_depth = self.nz.is_some() || self.z.is_some() || self.depth != 1.0 || !self.convection[2].is_zero();
+        if dimensions == 2 && (has_depth || !is_default(&self.back) || !is_default(&self.front)) {
+            return fault("`nz`, `z`, `depth`, `back`, `front` and a third velocity belong to kind = \"box\"");
+        }
+        Ok(())
     }
 }
 
 impl Problem {
-    /// `None` for a matrix.
-    pub(super) fn mesh(&self, parameters: &[Binding]) -> Option<Result<Mesh>> {
-        match self {
-            Self::Bvp(bvp) => Some(bvp.mesh(parameters)),
-            Self::Plate(plate) => Some(plate.mesh(parameters)),
-            Self::Matrix(_) => None,
+    fn check_keys(&self) -> Result<()> {
+        let dimensions = self.dimensions();
+        let (Self::Bvp(Bvp { periodic, grading, .. })
+        | Self::Plate(Plate { periodic, grading, .. })
+        | Self::Box(Plate { periodic, grading, .. })) = self
+        else {
+            return Ok(());
+        };
+        let is_named = |way: &&Dimension| periodic.contains(way) || grading.all()[**way].is_some();
+        if let Some(way) = Dimension::ALL[dimensions..].iter().find(is_named) {
+            return fault(format!("this problem has no axis `{}` to be periodic or graded", way.label()));
         }
+        self.body().map_or(Ok(()), |body| body.check_keys(dimensions))
+    }
+
+    /// `None` for a matrix.
+    pub(super) fn mesh(&self, parameters: &[Binding]) -> Result<Option<Mesh>> {
+        let (Some(domain), Some(mut form)) = (self.domain(), self.form()) else { return Ok(None) };
+        self.check_keys()?;
+        let grid = domain.grid(parameters)?;
+        close_missing_sides(&mut form.sides, &grid)?;
+        let vocabulary = Vocabulary::of(&grid, parameters);
+        // A given `rhs` makes it another problem, which `exact` does not solve.
+        let exact = self.exact().filter(|_| self.rhs().is_none());
+        let model = Model::new(form, self.scheme(), exact, vocabulary)?;
+        let Some(body) = self.body() else { return Mesh::new(grid, model, Shapes::default(), Ordering::Row).map(Some) };
+        let shapes = Shapes::new(body, &grid, vocabulary)?;
+        let mesh = Mesh::new(grid, model, shapes, body.ordering)?;
+        if mesh.size() == 0 {
+            let place = if body.stroke.is_empty() { Place::Region(body.region.len() - 1) } else { Place::Brush };
+            return Err(place.error("fixed and insulated regions cover every node, so no unknowns are left"));
+        }
+        Ok(Some(mesh))
     }
 }

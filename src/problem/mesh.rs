@@ -2,9 +2,11 @@
 
 use super::Place;
 use super::error::Result;
+use super::fitted::{Cuts, cut_cells};
+use super::materials::rough_nodes;
 use super::model::Model;
-use super::paint::{Marks, Role};
-use crate::grid::{Edge, Field, Grid, Lattice, Node, Ordering, Position, Unknowns};
+use super::paint::{Marks, Role, Shapes};
+use crate::grid::{Edge, Grid, Node, Ordering, Position, Unknowns};
 use crate::linalg::limits::check_unknowns;
 
 /// What a vector is at the nodes that are held fixed.
@@ -22,12 +24,21 @@ pub struct Mesh {
     pub(super) model: Model,
     /// For each node, or empty where nothing is marked.
     pub(super) marks: Vec<Marks>,
+    pub(super) shapes: Shapes,
+    pub(super) cuts: Cuts,
+    /// See [`rough_nodes`].
+    pub(super) rough: Vec<bool>,
+    /// What the user should know of how the shapes met the grid.
+    pub(super) notes: Vec<String>,
     /// Whether each side gives u itself, in the order of [`Edge`].
     held: [bool; Edge::COUNT],
 }
 
 impl Mesh {
-    pub(super) fn new(grid: Grid, model: Model, marks: Vec<Marks>, ordering: Ordering) -> Result<Self> {
+    pub(super) fn new(grid: Grid, model: Model, shapes: Shapes, ordering: Ordering) -> Result<Self> {
+        let mut notes = Vec::new();
+        let mut marks = shapes.marks(&grid, &mut notes)?;
+        let cuts = cut_cells(&grid, &shapes, &mut marks, &mut notes);
         let mut held = [false; Edge::COUNT];
         for &edge in grid.edges().iter().filter(|edge| !grid.axes[edge.dimension()].is_periodic) {
             held[edge as usize] = model.side(edge).holds_u(grid.nodes_on(edge).map(|node| grid.position(node)));
@@ -38,7 +49,9 @@ impl Mesh {
             let is_free = |node| marks.get(grid.index(node)).is_none_or(|marks: &Marks| marks.role == Role::Free);
             unknowns = unknowns.renumbered(is_free, ordering == Ordering::RedBlack);
         }
-        Ok(Self { grid, unknowns, model, marks, held })
+        let rough = rough_nodes(&grid, &model);
+        let mesh = Self { grid, unknowns, model, marks, shapes, cuts, rough, notes, held };
+        mesh.check_operator().map(|()| mesh)
     }
 
     pub fn size(&self) -> usize {
@@ -73,7 +86,7 @@ impl Mesh {
     #[inline]
     pub(super) fn role(&self, node: Node) -> Result<Role> {
         match (self.marks_at(node).role, self.held_side(node)) {
-            (Role::Free, Some(edge)) => self.model.side(edge).held_value(self.grid.position(node)).map(Role::Fixed),
+            (Role::Free, Some(edge)) => self.held_value(node, edge).map(Role::Fixed),
             (role, _) => Ok(role),
         }
     }
@@ -88,18 +101,5 @@ impl Mesh {
             Ok(Role::Fixed(_)) => 0.0,
             _ => f64::NAN,
         }
-    }
-
-    /// `x` on at most `most` nodes in each direction.
-    pub fn field(&self, x: &[f64], held: Held, most: usize) -> Field {
-        let whole = self.grid.lattice();
-        let lattice = Lattice { nodes: whole.nodes.map(|nodes| nodes.min(most)), ..whole };
-        let nearest_nodes = |axis: usize| -> Vec<usize> {
-            let few = (lattice.nodes[axis] - 1).max(1);
-            let many = whole.nodes[axis] - 1;
-            (0..lattice.nodes[axis]).map(|k| (k * many + few / 2) / few).collect()
-        };
-        let [columns, rows] = [0, 1].map(nearest_nodes);
-        Field { lattice, values: lattice.all().map(|[i, j]| self.value([columns[i], rows[j], 0], x, held)).collect() }
     }
 }

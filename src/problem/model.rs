@@ -3,24 +3,24 @@
 use super::error::Result;
 use super::sides::Condition;
 use super::terms::{Term, Vocabulary};
-use super::{Place, Scheme, Side};
+use super::{Diffusion, Place, Scheme, Side};
 use crate::choice::Choice;
 use crate::formula::Formula;
 use crate::grid::{Dimension, Edge};
 
 /// The formulas of a description, whatever its dimension. `F` and `S` are references to them.
 pub struct HeatForm<F, S> {
-    pub diffusion: F,
+    pub diffusion: Diffusion<F>,
     /// One for each dimension.
     pub convection: Vec<F>,
     pub reaction: F,
     pub source: F,
-    /// In the order of [`Edge`]. Those of a periodic axis are never looked at.
+    /// In the order of [`Edge`].
     pub sides: Vec<S>,
 }
 
 pub struct Model {
-    pub diffusion: Term,
+    pub diffusion: Diffusion<Term>,
     pub convection: Vec<Term>,
     pub reaction: Term,
     pub source: Term,
@@ -37,11 +37,23 @@ impl Model {
         exact: Option<&Formula>,
         vocabulary: Vocabulary,
     ) -> Result<Self> {
-        let sides = form.sides.iter().zip(Edge::ALL).map(|(side, &edge)| side.compile(edge, vocabulary));
+        let dimensions = vocabulary.dimensions;
+        match &form.diffusion {
+            Diffusion::PerAxis(all) if all.len() != dimensions => {
+                return Err(
+                    Place::Diffusion.error(format!("give one formula, or one for each of the {dimensions} axes"))
+                );
+            }
+            Diffusion::Tensor(_) if dimensions != 2 => {
+                return Err(Place::Diffusion.error("a tensor needs a plate; a box takes one formula for each axis"));
+            }
+            _ => {}
+        }
+        let sides = form.sides.iter().zip(Edge::ALL).map(|(side, &edge)| side.compile(Place::Side(edge), vocabulary));
         let convection = form.convection.iter().map(|formula| vocabulary.term(formula, Place::Convection));
         Ok(Self {
             sides: sides.collect::<Result<_>>()?,
-            diffusion: vocabulary.term(form.diffusion, Place::Diffusion)?,
+            diffusion: form.diffusion.try_map(|formula| vocabulary.term(formula, Place::Diffusion))?,
             convection: convection.collect::<Result<_>>()?,
             reaction: vocabulary.term(form.reaction, Place::Reaction)?,
             source: vocabulary.term_in_u(form.source, Place::Source)?,
@@ -55,6 +67,17 @@ impl Model {
         &self.sides[edge as usize]
     }
 
+    /// Those that are averaged over a cell where they jump.
+    pub fn materials(&self) -> impl Iterator<Item = &Term> {
+        self.diffusion.entries().iter().chain([&self.reaction, &self.source]).chain(&self.convection)
+    }
+
+    /// Whether nodes are coupled along the diagonals too.
+    pub fn has_corners(&self) -> bool {
+        let is_plate = self.convection.len() == 2;
+        matches!(self.diffusion, Diffusion::Tensor(_)) || (self.scheme == Scheme::Compact && is_plate)
+    }
+
     pub fn has_convection(&self) -> bool {
         self.convection.iter().any(|term| !term.is_zero())
     }
@@ -62,7 +85,7 @@ impl Model {
     /// Whether A's coefficients change along a dimension, away from its two ends.
     pub fn varies_along(&self, dimension: Dimension) -> bool {
         let of_sides = self.sides.iter().flat_map(Condition::coefficients);
-        let mut all = [&self.diffusion, &self.reaction].into_iter().chain(&self.convection).chain(of_sides);
+        let mut all = self.diffusion.entries().iter().chain([&self.reaction]).chain(&self.convection).chain(of_sides);
         all.any(|term| term.varies_along(dimension))
     }
 }

@@ -1,10 +1,11 @@
 //! Regions and brush strokes, laid onto the nodes.
 
 use super::error::Result;
-use super::terms::Vocabulary;
-use super::{Place, Region};
+use super::sides::Condition;
+use super::terms::{Term, Vocabulary};
+use super::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
 use crate::choice::{choice, is_default};
-use crate::grid::{Grid, Lattice};
+use crate::grid::{Coordinates, Dimension, Grid, Node, Position};
 use serde::{Deserialize, Serialize};
 
 choice! {
@@ -17,7 +18,26 @@ choice! {
     }
 }
 
-/// In plate coordinates, so that it survives a change of grid.
+/// A plane through a box.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Slice {
+    pub across: Dimension,
+    pub at: f64,
+}
+
+impl Slice {
+    /// The plane of a plate.
+    pub const FLAT: Self = Self { across: Dimension::Z, at: 0.0 };
+
+    pub fn position(self, point: [f64; 2]) -> Position {
+        let mut position = [self.at; 3];
+        self.across.others().into_iter().zip(point).for_each(|(way, at)| position[way] = at);
+        position
+    }
+}
+
+/// In the picture's coordinates, so that it survives a change of grid.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Stroke {
@@ -27,6 +47,8 @@ pub struct Stroke {
     pub value: f64,
     pub radius: f64,
     pub points: Vec<[f64; 2]>,
+    /// In a box, the plane that it was painted on.
+    pub slice: Option<Slice>,
 }
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
@@ -58,68 +80,188 @@ impl Stroke {
         }
     }
 
-    /// Calls `mark` on the nodes that the stroke covers. It is never thinner than a cell, or it could leak or vanish.
-    fn cover(&self, lattice: &Lattice, mut mark: impl FnMut([usize; 2])) {
-        let radius = self.radius.max(0.5 * lattice.spacing(0).hypot(lattice.spacing(1)));
-        for (k, &from) in self.points.iter().enumerate() {
-            let to = *self.points.get(k + 1).unwrap_or(&from);
-            let span = |axis: usize| {
-                let index =
-                    |position: f64| (position / lattice.spacing(axis)).clamp(0.0, lattice.nodes[axis] as f64) as usize;
-                index(from[axis].min(to[axis]) - radius)
-                    ..(index(from[axis].max(to[axis]) + radius) + 1).min(lattice.nodes[axis])
-            };
-            let step = [to[0] - from[0], to[1] - from[1]];
-            for node in span(0).flat_map(|i| span(1).map(move |j| [i, j])) {
-                let [x, y] = lattice.point(node);
-                let along = ((x - from[0]) * step[0] + (y - from[1]) * step[1])
-                    / (step[0].powi(2) + step[1].powi(2)).max(f64::MIN_POSITIVE);
-                let along = along.clamp(0.0, 1.0);
-                if (x - from[0] - along * step[0]).powi(2) + (y - from[1] - along * step[1]).powi(2) <= radius * radius
-                {
-                    mark(node);
-                }
+    fn segments(&self) -> impl Iterator<Item = [Position; 2]> {
+        let position = |point: &[f64; 2]| self.slice.unwrap_or(Slice::FLAT).position(*point);
+        let next = self.points.iter().skip(1).chain(self.points.last());
+        self.points.iter().zip(next).map(move |(from, to)| [position(from), position(to)])
+    }
+
+    fn reaches(&self, [from, to]: [Position; 2], point: Position) -> bool {
+        let dot = |a: Position, b: Position| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
+        let step = [0, 1, 2].map(|axis| to[axis] - from[axis]);
+        let offset = [0, 1, 2].map(|axis| point[axis] - from[axis]);
+        let along = (dot(offset, step) / dot(step, step).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
+        let gap = [0, 1, 2].map(|axis| offset[axis] - along * step[axis]);
+        dot(gap, gap) <= self.radius * self.radius
+    }
+
+    /// Calls `mark` on the nodes that the stroke covers.
+    fn cover(&self, grid: &Grid, mut mark: impl FnMut(Node)) {
+        for segment @ [from, to] in self.segments() {
+            let [xs, ys, zs] = [0, 1, 2].map(|index| {
+                let axis = &grid.axes[index];
+                let first = axis.interval_at(from[index].min(to[index]) - self.radius);
+                let last = axis.interval_at(from[index].max(to[index]) + self.radius) + 1;
+                if grid.coordinates == Coordinates::Polar { 0..axis.nodes() } else { first..axis.nodes().min(last + 1) }
+            });
+            for k in zs {
+                let nodes = xs.clone().flat_map(|i| ys.clone().map(move |j| [i, j, k]));
+                nodes
+                    .filter(|&node| self.reaches(segment, grid.coordinates.drawn(grid.position(node))))
+                    .for_each(&mut mark);
             }
         }
     }
 }
 
-/// The marks of every node, or nothing on a plain plate. Later regions win over earlier ones, and strokes over regions.
-pub fn marks(regions: &[Region], strokes: &[Stroke], grid: &Grid, vocabulary: Vocabulary) -> Result<Vec<Marks>> {
-    if regions.is_empty() && strokes.is_empty() {
-        return Ok(Vec::new());
-    }
-    let mut marks = vec![Marks::default(); grid.shape().iter().product()];
-    for (index, region) in regions.iter().enumerate() {
-        let place = Place::Region(index);
-        if region.fixed.is_some() == region.insulated {
-            return Err(place.error("give either `fixed = ..` or `insulated = true`"));
+enum Membership {
+    Formula(Term),
+    Placed(PlacedShape),
+}
+
+/// A region with its formulas compiled.
+struct Laid {
+    shape: Membership,
+    outside: bool,
+    edge: Condition,
+}
+
+impl Laid {
+    fn new(region: &Region, place: Place, boundary: Boundary, vocabulary: Vocabulary) -> Result<Self> {
+        let edge = region.edge();
+        let edge =
+            edge.ok_or_else(|| place.error("give either `fixed = ..`, `insulated = true`, `flux` or `cooling`"))?;
+        if boundary == Boundary::Staircase && matches!(edge, Side::Flux(_) | Side::Cooling { .. }) {
+            return Err(
+                place.error("a flux or cooling needs a fitted boundary: a staircase is longer than the true edge")
+            );
         }
-        let shape = vocabulary.term(&region.shape, place)?;
-        let fixed = region.fixed.as_ref().map(|fixed| vocabulary.term(fixed, place)).transpose()?;
-        for (node, marks) in grid.nodes().zip(&mut marks) {
-            let position = grid.position(node);
-            if shape.at(position)? != 0.0 {
-                marks.role = fixed.as_ref().map_or(Ok(Role::Hole), |fixed| fixed.at(position).map(Role::Fixed))?;
+        let shape = match &region.shape {
+            Whereabouts::Formula(formula) => Membership::Formula(vocabulary.term(formula, place)?),
+            Whereabouts::Placed(shape) => Membership::Placed(shape.clone()),
+        };
+        Ok(Self { shape, outside: region.outside, edge: edge.compile(place, vocabulary)? })
+    }
+
+    fn contains(&self, position: Position, coordinates: Coordinates) -> Result<bool> {
+        let is_inside = match &self.shape {
+            Membership::Formula(term) => term.at(position)? != 0.0,
+            Membership::Placed(shape) => {
+                let [x, y, _] = coordinates.drawn(position);
+                shape.contains([x, y])
+            }
+        };
+        Ok(is_inside != self.outside)
+    }
+
+    fn role(&self, position: Position) -> Result<Role> {
+        match self.edge {
+            Condition::OnSlope { .. } => self.edge.held_value(position).map(Role::Fixed),
+            Condition::OnHeat { .. } => Ok(Role::Hole),
+        }
+    }
+}
+
+/// Later regions win over earlier ones, and strokes over regions.
+#[derive(Default)]
+pub struct Shapes {
+    regions: Vec<Laid>,
+    strokes: Vec<Stroke>,
+    boundary: Boundary,
+}
+
+impl Shapes {
+    pub fn new(body: &Plate, grid: &Grid, vocabulary: Vocabulary) -> Result<Self> {
+        let lay = |(index, region)| Laid::new(region, Place::Region(index), body.boundary, vocabulary);
+        let widened = |(stroke, number): (&Stroke, usize)| match stroke.fault() {
+            Some(fault) => Err(Place::Brush.error(format!("stroke {number} {fault}"))),
+            None if stroke.slice.is_some() != (grid.dimensions == 3) => {
+                Err(Place::Brush.error(format!("stroke {number} needs a `slice` in a box, and none on a plate")))
+            }
+            // One that is thinner than a cell could leak or vanish.
+            None => Ok(Stroke { radius: stroke.radius.max(0.5 * grid.longest_diagonal()), ..stroke.clone() }),
+        };
+        Ok(Self {
+            regions: body.region.iter().enumerate().map(lay).collect::<Result<_>>()?,
+            strokes: body.stroke.iter().zip(1..).map(widened).collect::<Result<_>>()?,
+            boundary: body.boundary,
+        })
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.regions.is_empty() && self.strokes.is_empty()
+    }
+
+    pub fn are_fitted(&self) -> bool {
+        self.boundary == Boundary::Fitted && !self.is_empty()
+    }
+
+    /// What paint makes of a point, if anything.
+    fn painted_at(&self, position: Position, grid: &Grid) -> Option<Role> {
+        let point = grid.coordinates.drawn(position);
+        let mut shaping =
+            self.strokes.iter().rev().filter(|stroke| !matches!(stroke.tool, Tool::Source | Tool::Material));
+        let top = shaping.find(|stroke| stroke.segments().any(|segment| stroke.reaches(segment, point)))?;
+        match top.tool {
+            Tool::Fixed => Some(Role::Fixed(top.value)),
+            Tool::Hole => Some(Role::Hole),
+            Tool::Source | Tool::Material | Tool::Erase => None,
+        }
+    }
+
+    fn region_at(&self, position: Position, grid: &Grid) -> Option<&Laid> {
+        self.regions.iter().rev().find(|region| region.contains(position, grid.coordinates).unwrap_or(false))
+    }
+
+    /// At any point, also between nodes. A held value that is not finite is NaN.
+    pub fn role_at(&self, position: Position, grid: &Grid) -> Role {
+        let position = grid.wrapped(position);
+        let of_region = || Some(self.region_at(position, grid)?.role(position).unwrap_or(Role::Fixed(f64::NAN)));
+        self.painted_at(position, grid).or_else(of_region).unwrap_or_default()
+    }
+
+    /// The condition on the edge of the hole that a point lies in. A painted one has none: it is insulated.
+    pub fn edge_at(&self, position: Position, grid: &Grid) -> Option<&Condition> {
+        let position = grid.wrapped(position);
+        self.region_at(position, grid).filter(|_| self.painted_at(position, grid).is_none()).map(|region| &region.edge)
+    }
+
+    /// The marks of every node, or nothing on a plain plate.
+    pub fn marks(&self, grid: &Grid, notes: &mut Vec<String>) -> Result<Vec<Marks>> {
+        const UNSEEN: &str = "covers no node, so it is too small for the grid to see, or lies outside the domain";
+        if self.is_empty() {
+            return Ok(Vec::new());
+        }
+        let mut marks = vec![Marks::default(); grid.shape().iter().product()];
+        for (index, region) in self.regions.iter().enumerate() {
+            let mut is_seen = false;
+            for (node, marks) in grid.nodes().zip(&mut marks) {
+                let position = grid.position(node);
+                if region.contains(position, grid.coordinates)? {
+                    marks.role = region.role(position)?;
+                    is_seen = true;
+                }
+            }
+            match self.boundary {
+                _ if is_seen => {}
+                Boundary::Fitted => return Err(Place::Region(index).error(format!("it {UNSEEN}"))),
+                Boundary::Staircase => notes.push(format!("Warning: {} {UNSEEN}.", Place::Region(index))),
             }
         }
-    }
-    let unpainted = if strokes.iter().any(|stroke| stroke.tool == Tool::Erase) { marks.clone() } else { Vec::new() };
-    let lattice = &grid.lattice();
-    for (stroke, number) in strokes.iter().zip(1..) {
-        if let Some(fault) = stroke.fault() {
-            return Err(Place::Brush.error(format!("stroke {number} {fault}")));
+        let erases = self.strokes.iter().any(|stroke| stroke.tool == Tool::Erase);
+        let unpainted = if erases { marks.clone() } else { Vec::new() };
+        for stroke in &self.strokes {
+            stroke.cover(grid, |node| {
+                let here = &mut marks[grid.index(node)];
+                match stroke.tool {
+                    Tool::Source => here.source = stroke.value,
+                    Tool::Fixed => here.role = Role::Fixed(stroke.value),
+                    Tool::Hole => here.role = Role::Hole,
+                    Tool::Material => here.diffusion = Some(stroke.value),
+                    Tool::Erase => *here = unpainted[grid.index(node)],
+                }
+            });
         }
-        stroke.cover(lattice, |node| {
-            let here = &mut marks[lattice.index(node)];
-            match stroke.tool {
-                Tool::Source => here.source = stroke.value,
-                Tool::Fixed => here.role = Role::Fixed(stroke.value),
-                Tool::Hole => here.role = Role::Hole,
-                Tool::Material => here.diffusion = Some(stroke.value),
-                Tool::Erase => *here = unpainted[lattice.index(node)],
-            }
-        });
+        Ok(marks)
     }
-    Ok(marks)
 }

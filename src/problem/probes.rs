@@ -1,7 +1,7 @@
 //! Reading numbers from a solution: point values, extremes, means, integrals and heat flows.
 
 use super::error::Result;
-use super::terms::{quoted, spelled};
+use super::terms::{Vocabulary, quoted};
 use super::{Held, Mesh, Place, System};
 use crate::choice::Choice;
 use crate::formula::{Aggregate, Arguments, Binding, Derivative, Expression, Formula, Readings, Scope, Variable};
@@ -26,11 +26,6 @@ struct OnGrid<'a> {
 }
 
 impl Mesh {
-    /// u or a derivative of it at any point of the domain. NaN in a hole.
-    pub fn sample(&self, x: &[f64], at: Position, derivative: Derivative) -> f64 {
-        self.grid.sample(at, derivative.0, &|node| self.value(node, x, Held::AtValues))
-    }
-
     /// What a parabola through a top node and its two neighbours adds to it, where the function is smooth there.
     fn rise_between_nodes(&self, top: Node, dimension: Dimension, value: impl Fn(Node) -> Option<f64>) -> Option<f64> {
         const SMOOTH: f64 = 0.25;
@@ -54,7 +49,11 @@ impl OnGrid<'_> {
         let Self { mesh, x, .. } = *self;
         let at_node = |&node: &Node| {
             let u = Some(mesh.value(node, x, Held::AtValues)).filter(|u| !u.is_nan())?;
-            let position = mesh.grid.position(node);
+            // A node in a hole stands for the sliver of material at the edge.
+            let rim = mesh.cut(node).filter(|cut| cut.is_outside).and_then(|_| mesh.rim(node));
+            let position = rim.as_ref().map_or_else(|| mesh.grid.position(node), |rim| rim.point);
+            let on_rim = rim.map(|_| mesh.sample(x, position, Derivative::default()));
+            let u = on_rim.filter(|u| !u.is_nan()).unwrap_or(u);
             let arguments = Arguments { x: position[0], y: position[1], z: position[2], u };
             Some(integrand.with_derivatives(arguments, &|derivative| mesh.sample(x, position, derivative)))
         };
@@ -92,11 +91,14 @@ impl Readings for OnGrid<'_> {
             return Err(format!("a point here has {}, not {}", counted(grid.dimensions, "coordinate"), point.len()));
         }
         let position: Position = std::array::from_fn(|index| point.get(index).copied().unwrap_or(0.0));
-        let place = spelled(position, grid.dimensions);
+        let place = grid.spelled(position);
         if let Some(&way) = grid.directions().iter().find(|&&way| !grid.axes[way].contains(position[way])) {
             let axis = &grid.axes[way];
             let [from, to] = [axis.from, axis.from + axis.length].map(|end| significant(end, 6));
-            return Err(format!("{place} is outside the domain, where {} runs from {from} to {to}", way.label()));
+            return Err(format!(
+                "{place} is outside the domain, where {} runs from {from} to {to}",
+                grid.coordinates.name(way)
+            ));
         } else if self.mesh.sample(self.x, position, Derivative::default()).is_nan() {
             return Err(format!("{place} is in a hole, outside the domain"));
         }
@@ -109,7 +111,7 @@ impl Readings for OnGrid<'_> {
         let values = self.tabulate(integrand);
         // The cells' volumes make this the trapezium rule.
         let sum = |term: fn(f64) -> f64| -> f64 {
-            grid.nodes().zip(&values).filter_map(|(node, &value)| Some(grid.volume(node) * term(value?))).sum()
+            grid.nodes().zip(&values).filter_map(|(node, &value)| Some(self.mesh.volume(node) * term(value?))).sum()
         };
         Ok(match aggregate {
             _ if values.iter().flatten().any(|value| value.is_nan()) => f64::NAN,
@@ -167,8 +169,8 @@ impl Readings for Components {
 impl System {
     /// What `probe` reads from `x`. The value may be infinite or NaN; an error is in the formula or its points.
     pub fn probe(&self, probe: &Formula, parameters: &[Binding], x: &[f64]) -> Result<Probed> {
-        let dimensions = self.mesh.as_ref().map_or(1, |mesh| mesh.grid.dimensions);
-        let scope = Scope { variables: &[Variable::X, Variable::Y, Variable::Z][..dimensions], parameters };
+        let of_matrix = Scope { variables: &[Variable::X], aliases: &[], parameters };
+        let scope = self.mesh.as_ref().map_or(of_matrix, |mesh| Vocabulary::of(&mesh.grid, parameters).scope());
         let visited = RefCell::default();
         let value = match &self.mesh {
             Some(mesh) => probe.read(scope, &OnGrid { mesh, x, visited: &visited }),

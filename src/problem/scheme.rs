@@ -7,7 +7,6 @@ use super::error::Result;
 use super::mesh::Mesh;
 use super::paint::Role;
 use super::sides::Affine;
-use super::terms::spelled;
 use super::{Place, Scheme};
 use crate::grid::{Dimension, Edge, Face, Node};
 
@@ -20,7 +19,7 @@ pub struct Exchange {
 }
 
 impl Exchange {
-    fn link(strength: f64) -> Self {
+    pub fn link(strength: f64) -> Self {
         Self { centre: strength, across: strength, given: 0.0 }
     }
 }
@@ -39,10 +38,21 @@ pub struct FaceFlow {
     pub beyond: Option<Role>,
 }
 
+impl FaceFlow {
+    /// A's entry for the neighbour, which is zero unless that is an unknown.
+    pub fn coupling(&self) -> f64 {
+        if self.beyond == Some(Role::Free) { -(self.conducted.across + self.carried.across) } else { 0.0 }
+    }
+}
+
 #[derive(Debug, Default)]
 pub struct NodeEquation {
     /// In the order of [`Edge`].
     pub faces: [FaceFlow; Edge::COUNT],
+    /// In the order of [`CORNERS`](super::corners::CORNERS).
+    pub corners: [FaceFlow; 4],
+    /// What the edge of a hole lets in.
+    pub rim: Affine,
     pub reaction: f64,
     pub peclet: f64,
 }
@@ -50,13 +60,8 @@ pub struct NodeEquation {
 impl NodeEquation {
     pub fn diagonal(&self) -> f64 {
         let centre = |face: &FaceFlow| face.conducted.centre + face.carried.centre;
-        self.faces.as_chunks().0.iter().map(|[low, high]| centre(low) + centre(high)).sum::<f64>() + self.reaction
-    }
-
-    /// A's entry for the neighbour, which is zero unless that is an unknown.
-    pub fn coupling(&self, edge: Edge) -> f64 {
-        let face = &self.faces[edge as usize];
-        if face.beyond == Some(Role::Free) { -(face.conducted.across + face.carried.across) } else { 0.0 }
+        let sides: f64 = self.faces.as_chunks().0.iter().map(|[low, high]| centre(low) + centre(high)).sum();
+        sides + self.reaction + self.corners.iter().map(centre).sum::<f64>() + self.rim.centre
     }
 
     /// What boundary data and fixed neighbours add to b.
@@ -65,12 +70,13 @@ impl NodeEquation {
             Some(Role::Fixed(value)) => (face.conducted.across + face.carried.across) * value,
             _ => face.conducted.given + face.carried.given,
         };
-        self.faces.iter().map(known).sum()
+        self.faces.iter().chain(&self.corners).map(known).sum::<f64>() + self.rim.given
     }
 
     /// Whether adding a constant to u would change this equation.
     pub fn fixes_level(&self) -> bool {
         self.reaction != 0.0
+            || self.rim.centre != 0.0
             || self.faces.iter().any(|face| {
                 matches!(face.beyond, Some(Role::Fixed(_))) || (face.beyond.is_none() && face.conducted.centre != 0.0)
             })
@@ -78,45 +84,13 @@ impl NodeEquation {
 }
 
 impl Mesh {
-    /// f with the painted sources. A nonlinear f is left out: it is not part of b.
-    #[inline]
-    pub(super) fn source(&self, node: Node) -> Result<f64> {
-        let formula = if self.model.is_nonlinear { 0.0 } else { self.model.source.at(self.grid.position(node))? };
-        Ok(formula + self.marks_at(node).source)
-    }
-
-    pub(super) fn diffusion_at(&self, node: Node) -> Result<f64> {
-        self.marks_at(node).diffusion.map_or_else(|| self.model.diffusion.at(self.grid.position(node)), Ok)
-    }
-
-    /// p on the face between two nodes. Painted materials meet in series.
-    pub(super) fn diffusion_between(&self, nodes: [Node; 2], face: &Face) -> Result<f64> {
-        let unpainted = self.model.diffusion.at(face.middle)?;
-        let p = match nodes.map(|node| self.marks_at(node).diffusion) {
-            [None, None] => unpainted,
-            painted => 2.0 / painted.iter().map(|half| half.unwrap_or(unpainted).recip()).sum::<f64>(),
-        };
-        if p == 0.0 {
-            return Err(self
-                .model
-                .diffusion
-                .fault(face.middle, "gives zero diffusion, which leaves no equation to solve,"));
-        }
-        Ok(p)
-    }
-
-    /// The heat that a side which does not hold u lets into the cell of a node on it.
-    pub(super) fn side_inflow(&self, node: Node, edge: Edge) -> Result<Affine> {
-        let area = self.grid.face(node, edge).area / self.grid.axes[edge.dimension()].spacing();
-        Ok(self.model.side(edge).inflow(self.grid.position(node), self.diffusion_at(node)?)?.times(area))
-    }
-
     /// On a side, the condition gives the whole derivative along its dimension, for the flow as well.
     fn boundary_flow(&self, node: Node, edge: Edge, outflow: f64) -> Result<FaceFlow> {
         let mut flow = FaceFlow { conducted: self.side_inflow(node, edge)?.into(), ..FaceFlow::default() };
         if outflow != 0.0 {
-            let slope = self.model.side(edge).slope(self.grid.position(node), self.diffusion_at(node)?)?;
-            flow.carried = slope.times(-self.grid.volume(node) * outflow).into();
+            let slope =
+                self.model.side(edge).slope(self.grid.position(node), self.diffusion_at(node, edge.dimension())?)?;
+            flow.carried = slope.times(-self.volume(node) * outflow).into();
         }
         Ok(flow)
     }
@@ -126,15 +100,19 @@ impl Mesh {
         match self.model.scheme {
             _ if faces.iter().any(|face| face.beyond.is_none()) => 0.0,
             // c·(u₊ − u₋)/(h₋ + h₊)
-            Scheme::Central => -volume * outflow / (faces[0].distance + faces[1].distance),
+            Scheme::Central | Scheme::Compact => -volume * outflow / (faces[0].distance + faces[1].distance),
             // c·(u − u_upstream)/h
             Scheme::Upwind => volume * (-outflow).max(0.0) / faces[side].distance,
         }
     }
 
     fn add_faces(&self, node: Node, dimension: Dimension, volume: f64, equation: &mut NodeEquation) -> Result<()> {
-        let velocity = self.model.convection[dimension as usize].at(self.grid.position(node))?;
-        let faces = dimension.edges().map(|edge| self.grid.face(node, edge));
+        let velocity = self.in_cell(&self.model.convection[dimension as usize], node)?;
+        let mut faces = dimension.edges().map(|edge| self.grid.face(node, edge));
+        let crossings = dimension.edges().map(|edge| self.crossing(node, edge));
+        for (face, crossing) in faces.iter_mut().zip(crossings) {
+            face.distance *= crossing.map_or(1.0, |crossing| crossing.share);
+        }
         for (side, edge) in dimension.edges().into_iter().enumerate() {
             let face = &faces[side];
             let flow = &mut equation.faces[edge as usize];
@@ -143,12 +121,18 @@ impl Mesh {
                 *flow = self.boundary_flow(node, edge, outflow)?;
                 continue;
             };
-            flow.beyond = Some(self.role(neighbour)?);
+            let open = self.open(node, edge);
+            flow.beyond = Some(match crossings[side] {
+                _ if open == 0.0 => Role::Hole,
+                Some(crossing) => Role::Fixed(crossing.value),
+                None => self.role(neighbour)?,
+            });
             if flow.beyond == Some(Role::Hole) {
                 continue;
             }
-            let p = self.diffusion_between([node, neighbour], face)?;
-            flow.conducted = Exchange::link(face.area * p / (self.grid.axes[dimension].spacing() * face.distance));
+            let p = self.diffusion_between([node, neighbour], edge, face)?;
+            flow.conducted =
+                Exchange::link(open * face.area * p / (self.grid.axes[dimension].spacing() * face.distance));
             flow.carried = Exchange::link(self.carried(volume, outflow, &faces, side));
             equation.peclet = equation.peclet.max((outflow * face.distance / (2.0 * p)).abs());
         }
@@ -157,15 +141,23 @@ impl Mesh {
 
     /// The balance of a node's cell, over the volume of a standard one.
     pub(super) fn equation(&self, node: Node) -> Result<NodeEquation> {
-        let position = self.grid.position(node);
-        let volume = self.grid.volume(node);
+        let volume = self.volume(node);
         let mut equation =
-            NodeEquation { reaction: volume * self.model.reaction.at(position)?, ..NodeEquation::default() };
+            NodeEquation { reaction: volume * self.in_cell(&self.model.reaction, node)?, ..NodeEquation::default() };
         for &dimension in self.grid.directions() {
             self.add_faces(node, dimension, volume, &mut equation)?;
         }
+        if self.cut(node).is_some() {
+            equation.rim = self.rim_inflow(node)?;
+        }
+        if self.model.has_corners() {
+            self.add_corners(node, &mut equation)?;
+        }
+        if self.model.scheme == Scheme::Compact {
+            self.spread_reaction(node, &mut equation)?;
+        }
         if !(equation.diagonal().is_finite() && equation.known().is_finite()) {
-            let place = spelled(position, self.grid.dimensions);
+            let place = self.grid.spelled(self.grid.position(node));
             return Err(Place::Whole.error(format!("the coefficients overflow at {place}")));
         }
         Ok(equation)

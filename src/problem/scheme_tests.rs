@@ -2,7 +2,7 @@
 
 use super::model::{HeatForm, Model};
 use super::terms::Vocabulary;
-use super::{Mesh, Scheme, Side, assembly};
+use super::{Diffusion, Mesh, Scheme, Side, assembly};
 use crate::formula::Formula;
 use crate::grid::tests::{graded, periodic};
 use crate::grid::{Axis, Coordinates, Grid, Ordering};
@@ -31,15 +31,15 @@ impl Manufactured {
         let mut sides = vec![&held; 2 * grid.dimensions];
         sides[0] = &open;
         let form = HeatForm {
-            diffusion: &one,
+            diffusion: Diffusion::Scalar(&one),
             convection: vec![&zero; grid.dimensions],
             reaction: &one,
             source: &source,
             sides,
         };
-        let vocabulary = Vocabulary { dimensions: grid.dimensions, parameters: &[] };
+        let vocabulary = Vocabulary::of(&grid, &[]);
         let model = Model::new(form, Scheme::Central, Some(&exact), vocabulary).unwrap();
-        let mesh = Arc::new(Mesh::new(grid, model, Vec::new(), Ordering::Column).unwrap());
+        let mesh = Arc::new(Mesh::new(grid, model, Default::default(), Ordering::Column).unwrap());
         let eq = assembly::equations(&mesh, &mut Vec::new(), &Task::default()).unwrap();
         assert!(eq.a.is_symmetric());
         let mut x = eq.b.to_vec();

@@ -40,7 +40,7 @@ pub enum Condition {
 }
 
 /// `given − centre·u`, at a point of a side.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub struct Affine {
     pub centre: f64,
     pub given: f64,
@@ -62,9 +62,9 @@ impl Side {
         }
     }
 
-    pub(super) fn compile(&self, edge: Edge, vocabulary: Vocabulary) -> Result<Condition> {
-        let term = |formula: &Formula| vocabulary.term(formula, Place::Side(edge));
-        let sign = if vocabulary.dimensions == 1 { edge.sign() } else { 1.0 };
+    pub(super) fn compile(&self, place: Place, vocabulary: Vocabulary) -> Result<Condition> {
+        let term = |formula: &Formula| vocabulary.term(formula, place);
+        let sign = if vocabulary.dimensions == 1 && place == Place::Side(Edge::Left) { -1.0 } else { 1.0 };
         let on_slope = |a, b, g| Ok(Condition::OnSlope { a: term(a)?, b: term(b)?, g: term(g)?, sign });
         let on_heat =
             |flux, h, ambient| Ok(Condition::OnHeat { flux: term(flux)?, h: term(h)?, ambient: term(ambient)? });
@@ -120,6 +120,13 @@ impl Condition {
                 let h = h.at(point)?;
                 Ok(Affine { centre: h, given: flux.at(point)? + h * ambient.at(point)? })
             }
+        }
+    }
+
+    pub fn terms(&self) -> [&Term; 3] {
+        match self {
+            Self::OnSlope { a, b, g, .. } => [a, b, g],
+            Self::OnHeat { flux, h, ambient } => [flux, h, ambient],
         }
     }
 

@@ -43,7 +43,7 @@ impl System {
             None => Ok(Binding { name: name.clone(), value: parameter.value }),
         };
         let parameters: Vec<Binding> = parameters.iter().map(bind).collect::<Result<_>>()?;
-        match (problem, problem.mesh(&parameters).transpose()?) {
+        match (problem, problem.mesh(&parameters)?) {
             (Problem::Matrix(matrix), _) => Self::of_matrix(matrix, parameters, files, task),
             (_, mesh) => {
                 Self::of_grid(problem, Arc::new(mesh.expect("only a matrix has no mesh")), parameters, files, task)
@@ -58,7 +58,7 @@ impl System {
         files: &FileCache,
         task: &Task,
     ) -> Result<Self> {
-        let mut notes = Vec::new();
+        let mut notes = mesh.notes.clone();
         let mut eq = assembly::equations(&mesh, &mut notes, task)?;
         let sampled = |exact: &Term| assembly::sample(&mesh, task, |node| exact.at(mesh.grid.position(node)));
         let mut exact = mesh.model.exact.as_ref().map(sampled).transpose()?;
@@ -70,7 +70,7 @@ impl System {
             exact = solution.filter(|_| !eq.is_nonlinear());
         }
         if floating::floats(&mesh, task)? {
-            let refined = |factor: usize| problem.regridded(|n| (n + 1) * factor - 1)?.mesh(&parameters)?.ok();
+            let refined = |factor: usize| problem.regridded(|n| (n + 1) * factor - 1)?.mesh(&parameters).ok()?;
             let provenance = if problem.rhs().is_none() { Provenance::Formulas(refined) } else { Provenance::Given };
             floating::balance(&mesh, &mut eq, provenance, &mut notes, task)?;
             exact.iter_mut().for_each(|exact| eq.remove_mean(exact));

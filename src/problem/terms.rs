@@ -2,25 +2,50 @@
 
 use super::error::Result;
 use super::{Place, ProblemError};
-use crate::choice::Choice;
-use crate::formula::{Arguments, Binding, Expression, Formula, Scope, Variable};
-use crate::grid::{Dimension, Position};
-use crate::readable::significant;
+
+use crate::formula::{Alias, Arguments, Binding, Expression, Formula, Scope, Variable};
+use crate::grid::{Coordinates, Dimension, Grid, Position};
+
+const SPACE: [Variable; 3] = [Variable::X, Variable::Y, Variable::Z];
 
 /// What a problem's formulas are compiled in.
 #[derive(Clone, Copy)]
 pub struct Vocabulary<'a> {
     pub dimensions: usize,
+    pub coordinates: Coordinates,
     pub parameters: &'a [Binding],
 }
 
-impl Vocabulary<'_> {
+impl<'a> Vocabulary<'a> {
+    pub fn of(grid: &Grid, parameters: &'a [Binding]) -> Self {
+        Self { dimensions: grid.dimensions, coordinates: grid.coordinates, parameters }
+    }
+
+    pub fn scope(self) -> Scope<'a> {
+        const R: Alias = Alias { name: "r", variable: Variable::X };
+        let aliases: &[Alias] = match self.coordinates {
+            Coordinates::Cartesian => &[],
+            _ if self.dimensions == 1 => &[R],
+            Coordinates::Polar => &[R, Alias { name: "theta", variable: Variable::Y }],
+            _ => &[R, Alias { name: "z", variable: Variable::Y }],
+        };
+        Scope { variables: &SPACE[..self.dimensions], aliases, parameters: self.parameters }
+    }
+
     fn compile(self, formula: &Formula, place: Place, more: &[Variable]) -> Result<Term> {
-        let variables = &[&[Variable::X, Variable::Y, Variable::Z][..self.dimensions], more].concat();
+        let variables = &[self.scope().variables, more].concat();
         let expression = formula
-            .compile(Scope { variables, parameters: self.parameters })
+            .compile(Scope { variables, ..self.scope() })
             .map_err(|error| place.error(format!("{}, {error}", quoted(formula))))?;
-        Ok(Term { formula: formula.clone(), expression, place, dimensions: self.dimensions })
+        let Self { dimensions, coordinates, .. } = self;
+        Ok(Term {
+            formula: formula.clone(),
+            may_jump: expression.may_jump(),
+            expression,
+            place,
+            dimensions,
+            coordinates,
+        })
     }
 
     pub fn term(self, formula: &Formula, place: Place) -> Result<Term> {
@@ -37,8 +62,10 @@ impl Vocabulary<'_> {
 pub struct Term {
     formula: Formula,
     pub expression: Expression,
+    pub may_jump: bool,
     pub place: Place,
     dimensions: usize,
+    coordinates: Coordinates,
 }
 
 impl Term {
@@ -65,7 +92,11 @@ impl Term {
 
     #[cold]
     pub fn fault(&self, position: Position, what: &str) -> ProblemError {
-        self.place.error(format!("{} {what} at {}", quoted(&self.formula), spelled(position, self.dimensions)))
+        self.place.error(format!(
+            "{} {what} at {}",
+            quoted(&self.formula),
+            self.coordinates.spelled(position, self.dimensions)
+        ))
     }
 
     pub fn is_zero(&self) -> bool {
@@ -73,7 +104,16 @@ impl Term {
     }
 
     pub fn varies_along(&self, dimension: Dimension) -> bool {
-        self.formula.mentions(dimension.label())
+        self.expression.uses(SPACE[dimension])
+    }
+
+    pub fn is_constant(&self) -> bool {
+        !SPACE.iter().any(|&variable| self.expression.uses(variable))
+    }
+
+    /// Changes wherever the term jumps.
+    pub fn piece(&self, [x, y, z]: Position) -> u64 {
+        if self.may_jump { self.expression.piece(Arguments { x, y, z, u: 0.0 }) } else { 0 }
     }
 }
 
@@ -81,10 +121,4 @@ pub fn quoted(formula: &Formula) -> String {
     const LONGEST: usize = 60;
     let rest = if formula.0.chars().nth(LONGEST).is_some() { "…" } else { "" };
     format!("`{}{rest}`", formula.0.chars().take(LONGEST).collect::<String>())
-}
-
-/// `x = 0.5, y = 1`
-pub fn spelled(position: Position, dimensions: usize) -> String {
-    let part = |&dimension: &Dimension| format!("{} = {}", dimension.label(), significant(position[dimension], 6));
-    Dimension::ALL[..dimensions].iter().map(part).collect::<Vec<_>>().join(", ")
 }

@@ -79,7 +79,7 @@ fn a_self_adjoint_problem_is_symmetric_and_the_same_in_every_ordering() {
     let field = |ordering: &str| {
         let run = plate(9, &format!("{keys}\nordering = '{ordering}'\n[stop]\ntol = 1e-13")).solved(0);
         assert!(run.stage.system().eq.a.is_symmetric());
-        let values = run.stage.system().mesh.as_ref().unwrap().field(&run.last().x(), Held::AtValues, 100).values;
+        let values = run.stage.system().mesh.as_ref().unwrap().node_field(&run.last().x(), Held::AtValues, 100).values;
         values.into_iter().map(|value| if value.is_nan() { -9.0 } else { value }).collect::<Vec<_>>()
     };
     assert_close(&field("row"), &field("column"), 1e-10);
@@ -177,7 +177,7 @@ fn strokes_survive_a_change_of_grid_and_can_be_erased() {
     };
     let probe = |n: usize, strokes: &str| {
         let run = plate(n, &format!("source = 1\nstroke = [{strokes}]")).solved(0);
-        run.stage.system().mesh.as_ref().unwrap().field(&run.last().x(), Held::AtValues, 999).at([0.5, 0.375])
+        run.stage.system().mesh.as_ref().unwrap().node_field(&run.last().x(), Held::AtValues, 999).at([0.5, 0.375])
     };
     for &tool in &Tool::ALL[..4] {
         let coarse = probe(63, &stroke(tool, 0.08));

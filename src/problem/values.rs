@@ -3,7 +3,7 @@
 use super::System;
 use super::error::Result;
 use super::{Mesh, Place};
-use crate::choice::Choice;
+
 use crate::formula::Derivative;
 use crate::grid::{Axis, Position};
 use crate::readable::{grouped, significant};
@@ -61,7 +61,9 @@ impl Values {
 
     pub fn heading(&self) -> Vec<String> {
         let own = match &self.mesh {
-            Some(mesh) => mesh.grid.directions().iter().map(|way| way.label()).chain(["u"]).collect(),
+            Some(mesh) => {
+                mesh.grid.directions().iter().map(|&way| mesh.grid.coordinates.name(way)).chain(["u"]).collect()
+            }
             None => vec!["i", "x"],
         };
         own.into_iter().chain(self.exact.iter().flat_map(|_| ["exact", "error"])).map(Into::into).collect()

@@ -6,6 +6,7 @@ use super::terms::Vocabulary;
 use super::{FileCache, Place, System};
 use crate::choice::is_default;
 use crate::formula::Formula;
+use crate::grid::Coordinates;
 use crate::linalg::factor::Factor;
 use crate::linalg::null_space::annihilates_constants;
 use crate::linalg::{Equations, Operator, vector};
@@ -223,7 +224,9 @@ impl Start {
             Guess::Formula(formula) => {
                 let mesh = system.mesh.as_deref();
                 let dimensions = mesh.map_or(1, |mesh| mesh.grid.dimensions);
-                let term = Vocabulary { dimensions, parameters: &system.parameters }.term(formula, Place::Start)?;
+                let coordinates = mesh.map_or(Coordinates::Cartesian, |mesh| mesh.grid.coordinates);
+                let term = Vocabulary { dimensions, coordinates, parameters: &system.parameters }
+                    .term(formula, Place::Start)?;
                 let position = |row: usize| mesh.map_or([(row + 1) as f64, 0.0, 0.0], |mesh| mesh.position_of(row));
                 (0..n).map(|row| term.at(position(row))).collect::<Result<_>>()?
             }

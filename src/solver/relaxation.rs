@@ -64,6 +64,13 @@ pub fn block_starts(eq: &Equations, block: Block) -> Result<Vec<usize>, Refusal>
             let line = |unknown| grid.place(unknown) / grid.stencil.len;
             (0..n).filter(|&i| i == 0 || line(i) != line(i - 1)).collect()
         }
+        (Block::Plane, Some(grid)) if grid.stencil.shape.through.count > 1 => {
+            let plane = |unknown| grid.place(unknown) / (grid.stencil.len * grid.stencil.shape.across.count);
+            (0..n).filter(|&i| i == 0 || plane(i) != plane(i - 1)).collect()
+        }
+        (Block::Plane, _) => {
+            return Err(Refusal::not_applicable("Plane blocks need a box. Use lines, or a block size."));
+        }
         (Block::Line, None) => {
             return Err(Refusal::not_applicable("Line blocks need a grid. For a matrix, give a block size."));
         }

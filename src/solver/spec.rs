@@ -73,6 +73,7 @@ pub enum Block {
     #[default]
     Point,
     Line,
+    Plane,
     Size(usize),
 }
 
@@ -84,7 +85,8 @@ impl TryFrom<toml::Value> for Block {
             toml::Value::Integer(1) => Ok(Self::Point),
             toml::Value::Integer(size @ 2..) => Ok(Self::Size(size as usize)),
             toml::Value::String(text) if text == "line" => Ok(Self::Line),
-            other => Err(format!("block is a size of 1 or more, or \"line\", not {other}")),
+            toml::Value::String(text) if text == "plane" => Ok(Self::Plane),
+            other => Err(format!("block is a size of 1 or more, \"line\" or \"plane\", not {other}")),
         }
     }
 }
@@ -94,6 +96,7 @@ impl Serialize for Block {
         match self {
             Self::Point => serializer.serialize_u64(1),
             Self::Line => serializer.serialize_str("line"),
+            Self::Plane => serializer.serialize_str("plane"),
             Self::Size(size) => serializer.serialize_u64(*size as u64),
         }
     }
@@ -314,6 +317,7 @@ impl SolverSpec {
         let blocks = match used.block {
             Block::Point => None,
             Block::Line => Some("line"),
+            Block::Plane => Some("plane"),
             Block::Size(_) => Some("block"),
         };
         name += &match (used.preconditioner, blocks) {

@@ -17,7 +17,7 @@ fn bad_input_gives_exit_code_2_with_its_place_and_cause() {
         .with("key.toml", &plate(3, "sorce = 1"))
         .with("formula.toml", &plate(3, "source = '2 +* x'"))
         .with("large.toml", &plate(5001, ""))
-        .with("newer.toml", "version = 2")
+        .with("newer.toml", "version = 3")
         .with("complex.mtx", &format!("{banner} complex general\n1 1 1\n1 1 1 1\n"))
         .with("index.mtx", &format!("{banner} real general\n2 2 1\n3 1 1\n"))
         .with("wide.mtx", &format!("{banner} real general\n2 3 1\n1 1 1\n"));

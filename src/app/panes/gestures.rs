@@ -1,14 +1,17 @@
 //! What dragging and clicking on a view change.
 
 use super::canvas::to_egui;
+use super::handles::{self, ShapeHandle};
 use super::{Panes, Reach};
 use crate::app::edits;
 use crate::app::theme::Palette;
-use crate::experiment::{Abscissa, View};
+use crate::choice::Choice;
+use crate::experiment::{Abscissa, Experiment, View};
 use crate::figure::Frame;
 use crate::figure::views::{Click, Drag};
 use crate::formula::Formula;
-use crate::problem::{Guess, Problem, Stroke, Tool};
+use crate::grid::Dimension;
+use crate::problem::{Guess, Problem, Slice, Span, Stroke, Tool};
 use crate::readable::significant;
 use crate::solver::Theory;
 use eframe::egui::{self, Color32, CursorIcon, Pos2, Response, Ui};
@@ -21,10 +24,13 @@ pub enum Grip {
     Start,
     Brush,
     ProfileEnd(usize),
+    Shape(ShapeHandle),
+    Turn,
+    Slice(Dimension),
 }
 
 /// Finer than a pixel, and still short in a file.
-fn rounded(value: f64, digits: usize) -> f64 {
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
     significant(value, digits).parse().unwrap_or(value)
 }
 
@@ -37,9 +43,14 @@ pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
         (Drag::Omega, _) => (spec.has_omega() || spec.method.theory == Theory::GaussSeidel).then_some(Grip::Omega),
         (Drag::Playhead, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
         (Drag::Start, _) => Some(Grip::Start),
-        (Drag::Paint, Problem::Plate(_)) => reach.desk.brush.tool.map(|_| Grip::Brush),
-        (Drag::ProfileEnd, Problem::Plate(plate)) if experiment.view.names(View::Profile) => {
-            let distance = |[x, y]: [f64; 2]| pointer.distance(frame.pixel([x * plate.width, y * plate.height]).into());
+        (Drag::Paint, problem) if problem.dimensions() == 2 || handles::slice(experiment).is_some() => {
+            reach.desk.brush.tool.map(|_| Grip::Brush)
+        }
+        (Drag::Shape, _) => handles::shape_under(experiment, frame, pointer).map(Grip::Shape),
+        (Drag::Section, _) => handles::camera(experiment)
+            .map(|camera| handles::slice_under(&camera, frame, pointer).map_or(Grip::Turn, Grip::Slice)),
+        (Drag::ProfileEnd, Problem::Plate(_)) if experiment.view.names(View::Profile) => {
+            let distance = |end| pointer.distance(frame.pixel(frame.figure.at_shares(end)).into());
             let [first, second] = experiment.view.profile.map(distance);
             Some(Grip::ProfileEnd(usize::from(second < first)))
         }
@@ -68,7 +79,9 @@ pub fn row_clicked(view: View, row: usize, reach: &mut Reach) {
 fn outline_strokes(ui: &Ui, frame: &Frame, strokes: &[Stroke], next: &Stroke, pointer: Option<Pos2>) {
     let painter = ui.painter().with_clip_rect(to_egui(frame.plot));
     let unerased = strokes.iter().rev().take_while(|stroke| stroke.tool != Tool::Erase);
-    for stroke in unerased.filter(|stroke| matches!(stroke.tool, Tool::Source | Tool::Material)) {
+    for stroke in
+        unerased.filter(|stroke| matches!(stroke.tool, Tool::Source | Tool::Material) && stroke.slice == next.slice)
+    {
         let points: Vec<Pos2> = stroke
             .points
             .iter()
@@ -84,22 +97,23 @@ fn outline_strokes(ui: &Ui, frame: &Frame, strokes: &[Stroke], next: &Stroke, po
     }
 }
 
-/// u at a clicked point, with its coordinates as round as the picture's scale allows.
-fn reading_at(frame: &Frame, pointer: Pos2, problem: &Problem) -> Formula {
+fn reading_at(frame: &Frame, pointer: Pos2, experiment: &Experiment) -> Formula {
     const STEPS_ACROSS: f64 = 40.0;
     let at = frame.point(pointer.into());
-    let coordinate = |axis: usize, [from, to]: [f64; 2]| {
-        let [low, high] = frame.bounds[axis];
-        let step = 10f64.powf(((high - low) / STEPS_ACROSS).log10().floor());
-        significant(((at[axis] / step).round() * step).min(to).max(from), 12)
+    let Some(domain) = experiment.problem.domain() else {
+        return Formula(format!("u({})", at[0].round().min(frame.figure.axes[0].range[1].floor()).max(1.0)));
     };
-    Formula(match problem {
-        Problem::Bvp(bvp) => format!("u({})", coordinate(0, bvp.interval)),
-        Problem::Plate(plate) => {
-            format!("u({}, {})", coordinate(0, [0.0, plate.width]), coordinate(1, [0.0, plate.height]))
-        }
-        Problem::Matrix(_) => format!("u({})", at[0].round().min(frame.figure.axes[0].range[1].floor()).max(1.0)),
-    })
+    let slice = handles::slice(experiment).unwrap_or(Slice::FLAT);
+    let first_angle = domain.spans.get(1).map_or(0.0, |span| span.from);
+    let position = domain.coordinates.of_grid().undrawn(slice.position(at), first_angle);
+    let coordinate = |(span, &way): (_, &Dimension)| {
+        let [from, to] = Span::ends(span);
+        let [low, high] = frame.bounds[usize::from(way == slice.across.others()[1])];
+        let step = 10f64.powf(((high - low).min(to - from) / STEPS_ACROSS).log10().floor());
+        let value = if way == slice.across { slice.at } else { (position[way] / step).round() * step };
+        significant(value.min(to).max(from), 12)
+    };
+    Formula(format!("u({})", domain.spans.iter().zip(Dimension::ALL).map(coordinate).collect::<Vec<_>>().join(", ")))
 }
 
 impl Panes {
@@ -114,6 +128,7 @@ impl Panes {
         reach: &mut Reach,
     ) {
         let Some(pointer) = response.interact_pointer_pos().filter(|_| response.clicked() && !is_taken) else { return };
+        let reading = reading_at(frame, pointer, reach.experiment);
         let probes = &mut reach.experiment.probes;
         match view.info().click {
             Some(Click::Eigenvalue) if let Some([re, im]) = frame.probe(pointer.into()).point => {
@@ -125,8 +140,7 @@ impl Panes {
                 probes.pop_if(|last| self.clicked_reading.take().as_ref() == Some(last));
             }
             Some(Click::Point) => {
-                self.clicked_reading =
-                    Some(reading_at(frame, pointer, &reach.experiment.problem)).filter(|new| !probes.contains(new));
+                self.clicked_reading = Some(reading).filter(|new| !probes.contains(new));
                 probes.extend(self.clicked_reading.clone());
             }
             _ => {}
@@ -135,8 +149,15 @@ impl Panes {
 
     pub(super) fn gesture(&mut self, ui: &Ui, view: View, frame: &Frame, response: &Response, reach: &mut Reach) {
         let offered = grip(ui, view, frame, reach);
-        if let (Some(Grip::Brush), Problem::Plate(plate)) = (offered, &reach.experiment.problem)
-            && let Some(next) = reach.desk.brush.stroke(plate)
+        let slice = handles::slice(reach.experiment);
+        if view.info().drags.contains(&Drag::Shape) {
+            handles::draw_shapes(ui, reach.experiment, frame, Palette::of(ui).accent());
+        }
+        if response.hovered() && matches!(offered, Some(Grip::Shape(_) | Grip::Slice(_))) {
+            ui.ctx().set_cursor_icon(CursorIcon::Grab);
+        }
+        if let (Some(Grip::Brush), Some(plate)) = (offered, reach.experiment.problem.body())
+            && let Some(next) = reach.desk.brush.stroke(plate, slice)
         {
             outline_strokes(ui, frame, &plate.stroke, &next, response.hover_pos());
         }
@@ -151,11 +172,11 @@ impl Panes {
         let is_pressed = (response.is_pointer_button_down_on() && ui.input(|input| input.pointer.primary_down()))
             || response.clicked();
         let begins = self.grip.is_none();
-        let Some(grip) = self
-            .grip
-            .or(offered)
-            .filter(|_| is_pressed && offered.is_some() && at.iter().all(|value| value.is_finite()))
-        else {
+        let Some(grip) = self.grip.or(offered).filter(|grip| {
+            is_pressed
+                && (offered.is_some() || matches!(grip, Grip::Shape(_)))
+                && at.iter().all(|value| value.is_finite())
+        }) else {
             return;
         };
         self.grip = Some(grip);
@@ -165,12 +186,17 @@ impl Panes {
             (Grip::Omega, _) => edits::tune(reach.experiment, rounded(at[0], 5), timeline),
             (Grip::Playhead, _) => timeline.seek(at[0].round()),
             (Grip::Start, _) => reach.experiment.start.guess = Guess::Values(at.map(|x| rounded(x, 4)).to_vec().into()),
-            (Grip::ProfileEnd(end), Problem::Plate(plate)) => {
-                reach.experiment.view.profile[end] =
-                    [at[0] / plate.width, at[1] / plate.height].map(|share| rounded(share.clamp(0.0, 1.0), 3))
+            (Grip::ProfileEnd(end), _) => {
+                reach.experiment.view.profile[end] = [0, 1].map(|axis| {
+                    let [from, to] = frame.figure.axes[axis].range;
+                    rounded(((at[axis] - from) / (to - from)).clamp(0.0, 1.0), 3)
+                })
             }
-            (Grip::Brush, Problem::Plate(plate)) => {
-                let fresh = reach.desk.brush.stroke(plate).filter(|_| begins);
+            (Grip::Shape(handle), problem) => handle.drag_to(problem, at),
+            (Grip::Turn, _) => handles::turn(&mut reach.experiment.view.section, response.drag_delta()),
+            (Grip::Slice(way), _) => handles::slide(reach.experiment, way, at),
+            (Grip::Brush, Problem::Plate(plate) | Problem::Box(plate)) => {
+                let fresh = reach.desk.brush.stroke(plate, slice).filter(|_| begins);
                 plate.stroke.extend(fresh);
                 let Some(stroke) = plate.stroke.last_mut() else { return };
                 if stroke

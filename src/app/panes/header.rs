@@ -116,6 +116,9 @@ impl Panes {
         if view.info().click == Some(Click::Point) && matches!(reach.experiment.problem, Problem::Plate(_)) {
             ui.checkbox(&mut reach.experiment.view.flux, "Heat-flux arrows").on_hover_text("Draw −p∇u");
         }
+        if view.info().click == Some(Click::Point) && reach.experiment.problem.body().is_some() {
+            ui.checkbox(&mut reach.experiment.view.grid, "Grid lines").on_hover_text("Draw the grid over the field");
+        }
         let exports = widgets::button(ui, "Export…", "As SVG, PNG, PDF or an animated GIF");
         reach.desk.commands.extend(exports.then_some(Command::ExportFigure(view)));
     }

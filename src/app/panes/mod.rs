@@ -4,6 +4,7 @@ mod arrangement;
 mod canvas;
 mod controls;
 mod gestures;
+mod handles;
 mod header;
 mod table;
 mod viewport;

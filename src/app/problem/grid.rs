@@ -1,11 +1,13 @@
-//! The controls of a 1D problem or a plate.
+//! The controls of a 1D problem, a plate or a box.
 
-use super::{Form, regions, resolution, sides};
+use super::{Form, axes, regions, resolution, sides};
 use crate::app::widgets::{self, About};
+use crate::choice::{Choice, choice};
+use crate::experiment::ViewSettings;
 use crate::experiment::live::Results;
 use crate::formula::Formula;
-use crate::grid::Edge;
-use crate::problem::{Place, Problem, Terms};
+use crate::grid::{Dimension, Edge};
+use crate::problem::{CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
 use eframe::egui::{self, RichText, Ui};
 
 /// A term stays once it has been seen, so that its row does not go while a 0 is typed into it.
@@ -13,21 +15,56 @@ use eframe::egui::{self, RichText, Ui};
 pub struct TermsInSight {
     flow: bool,
     reaction: bool,
+    origin: bool,
 }
 
 fn equation(terms: &Terms) -> String {
     let form = &terms.form;
     let [plain, varying, carried] = match form.sides.len() {
-        2 => ["−u″", "−(p u′)′", " + c u′"],
+        2 if *terms.axes.coordinates == CoordinateSystem::Cartesian => ["−u″", "−(p u′)′", " + c u′"],
         _ => ["−∇²u", "−∇·(p∇u)", " + c·∇u"],
     };
     let parts = [
-        if form.diffusion.is_one() { plain } else { varying },
+        if form.diffusion.entries().iter().all(|p| p.is_one()) { plain } else { varying },
         if form.convection.iter().all(|velocity| velocity.is_zero()) { "" } else { carried },
         if form.reaction.is_zero() { "" } else { " + q u" },
         if form.source.mentions("u") { " = f(u)" } else { " = f" },
     ];
     parts.concat()
+}
+
+/// Returns whether it was changed.
+fn plain_formula(ui: &mut Ui, about: About, formula: &mut Formula) -> bool {
+    widgets::row(ui, about.0, |ui| widgets::text_field(ui, about, &mut formula.0, ui.available_width(), "")).changed()
+}
+
+choice! {
+    Conduction {
+        Isotropic = "The same all ways",
+        PerAxis = "One for each axis",
+        Tensor = "A tensor",
+    }
+}
+
+fn conduction(ui: &mut Ui, diffusion: &mut Diffusion, dimensions: usize) {
+    let current = match diffusion {
+        Diffusion::Scalar(_) => Conduction::Isotropic,
+        Diffusion::PerAxis(_) => Conduction::PerAxis,
+        Diffusion::Tensor(_) => Conduction::Tensor,
+    };
+    let offered = Conduction::ALL.iter().filter(|&&kind| dimensions == 2 || kind != Conduction::Tensor);
+    let options: Vec<_> = offered.map(|&kind| (kind, kind.label())).collect();
+    let about = About("Conduction", "Whether the conductivity depends on the direction");
+    let picked =
+        widgets::row(ui, about.0, |ui| widgets::pick(ui, about, current.label(), &options, ui.available_width()));
+    let [first, last] =
+        [diffusion.entries().first(), diffusion.entries().last()].map(|p| p.cloned().unwrap_or_else(Formula::one));
+    *diffusion = match picked.filter(|&picked| picked != current) {
+        Some(Conduction::Isotropic) => Diffusion::Scalar(first),
+        Some(Conduction::PerAxis) => Diffusion::PerAxis([first, last.clone(), last][..dimensions].into()),
+        Some(Conduction::Tensor) => Diffusion::Tensor([[first, Formula::zero()], [Formula::zero(), last]]),
+        None => return,
+    };
 }
 
 fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &mut Form) {
@@ -36,8 +73,28 @@ fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &m
     in_sight.flow |= is_line || terms.form.convection.iter().any(|velocity| !velocity.is_zero());
     in_sight.reaction |= is_line || !terms.form.reaction.is_zero();
     let about = About("Conductivity p", "Often called k, or ε. It may vary and jump.");
-    form.formula(ui, about, terms.form.diffusion, Place::Diffusion);
-    let names = if is_line { &["Flow c"][..] } else { &["Flow c in x", "Flow c in y"] };
+    let coordinates = terms.axes.coordinates.of_grid();
+    let named = |what: &str, &way: &Dimension| {
+        if is_line { what.into() } else { format!("{what} in {}", coordinates.name(way)) }
+    };
+    match terms.form.diffusion {
+        Diffusion::Scalar(p) => form.formula(ui, about, p, Place::Diffusion),
+        Diffusion::PerAxis(all) => {
+            for (way, p) in Dimension::ALL.iter().zip(all) {
+                plain_formula(ui, About(&named("p", way), "The conductivity along this axis"), p);
+            }
+            form.fault(ui, Place::Diffusion);
+        }
+        Diffusion::Tensor([[xx, xy], [yx, yy]]) => {
+            plain_formula(ui, About("pxx", "The conductivity along the first axis"), xx);
+            if plain_formula(ui, About("pxy", "The mixed part. It needs pxy² < pxx·pyy."), xy) {
+                *yx = xy.clone();
+            }
+            plain_formula(ui, About("pyy", "The conductivity along the second axis"), yy);
+            form.fault(ui, Place::Diffusion);
+        }
+    }
+    let names: Vec<String> = Dimension::ALL.iter().map(|way| named("Flow c", way)).collect();
     for (name, formula) in names.iter().zip(terms.form.convection).filter(|_| in_sight.flow) {
         form.formula(ui, About(name, "The velocity that carries u along"), formula, Place::Convection);
     }
@@ -58,7 +115,8 @@ fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &m
 }
 
 fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight) {
-    if let Problem::Plate(plate) = problem {
+    let dimensions = problem.dimensions();
+    if let Some(plate) = problem.body_mut() {
         ui.horizontal(|ui| {
             let mut offer = |shown: &mut bool, label, tip| {
                 *shown |= ui.add_enabled_ui(!*shown, |ui| widgets::button(ui, label, tip)).inner
@@ -66,40 +124,72 @@ fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight
             offer(&mut in_sight.flow, "Add a flow", "Add c·∇u to the equation");
             offer(&mut in_sight.reaction, "Add a reaction", "Add q·u to the equation");
         });
+        conduction(ui, &mut plate.diffusion, dimensions);
         let about = About("Ordering", "How the unknowns are numbered, which is the order of a sweep");
         widgets::choice_row(ui, about, &mut plate.ordering);
     }
     if let Some(terms) = problem.terms() {
-        let about = About("Scheme", "For a flow: central is second order; upwind is first order and never oscillates");
+        let about = About(
+            "Scheme",
+            "Central is second order. Upwind is first order for a flow, and never oscillates. Compact is fourth order.",
+        );
         widgets::choice_row(ui, about, terms.scheme);
     }
 }
 
-pub fn show(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight, results: &mut Results, form: &mut Form) {
+pub fn show(
+    ui: &mut Ui,
+    problem: &mut Problem,
+    view: &mut ViewSettings,
+    in_sight: &mut TermsInSight,
+    results: &mut Results,
+    form: &mut Form,
+) {
     let Some(terms) = problem.terms() else { return };
     let is_line = terms.form.sides.len() == 2;
     let equation = equation(&terms);
     let size = (1.75 * ui.available_width() / equation.chars().count() as f32).min(20.0);
     ui.add_sized([ui.available_width(), 32.0], egui::Label::new(RichText::new(equation).size(size)).truncate());
     coefficients(ui, terms, in_sight, form);
-    resolution::show(ui, problem, form);
-    widgets::heading(ui, if is_line { "Ends" } else { "Edges" });
+    let Some(domain) = problem.domain() else { return };
+    let is_round = domain.coordinates != CoordinateSystem::Cartesian;
+    let has_centre = is_round && domain.spans[0].from == 0.0;
+    let is_periodic: Vec<bool> = domain.spans.iter().map(|span| span.is_periodic).collect();
+    let has_ranges = problem.body().is_some_and(|body| [body.x, body.y, body.z].iter().any(Option::is_some));
+    in_sight.origin |= has_ranges || is_round;
+    let dimensions = problem.dimensions();
+    resolution::show(ui, problem, in_sight.origin, form);
+    if dimensions == 3 {
+        axes::section(ui, &mut view.section);
+    }
+    widgets::heading(ui, ["Ends", "Edges", "Faces"][dimensions - 1]);
     let mut all = problem.terms().map(|terms| terms.form.sides).unwrap_or_default();
     let cooled = all.iter().find(|side| sides::is_cooled(side)).map(|side| (**side).clone());
-    for edge in [Edge::Top, Edge::Left, Edge::Right, Edge::Bottom] {
-        if let Some(side) = all.get_mut(edge as usize) {
-            sides::SideRow { edge, is_line, cooled: cooled.as_ref() }.show(ui, side);
-            form.fault(ui, Place::Side(edge));
+    for edge in [Edge::Top, Edge::Left, Edge::Right, Edge::Bottom, Edge::Back, Edge::Front] {
+        let Some(side) = all.get_mut(edge as usize) else { continue };
+        let is_no_side = is_periodic[edge.dimension() as usize] || (has_centre && edge == Edge::Left);
+        if is_no_side && **side == Side::default() {
+            continue;
         }
+        sides::SideRow::of_edge(edge, is_line, cooled.as_ref()).show(ui, side);
+        form.fault(ui, Place::Side(edge));
     }
     ui.add_space(4.0);
     let title = if is_line { "Scheme" } else { "Flow, reaction, scheme" };
     widgets::fold(ui, About(title, "More of the equation, and how it is differenced"), false, |ui| {
         rarer_options(ui, problem, in_sight)
     });
-    if let Problem::Plate(plate) = problem {
+    widgets::fold(ui, About("Coordinates and grading", "Round, periodic and graded grids"), false, |ui| {
+        axes::show(ui, problem);
+        if !is_line && !in_sight.origin {
+            in_sight.origin = widgets::button(ui, "Move the origin", "Give each axis a start and an end");
+        }
+    });
+    if let Some(plate) = problem.body_mut() {
         let is_wrong = form.fails_at(|place| matches!(place, Place::Region(_) | Place::Brush));
         let about = About("Regions and brush", "Hold parts of the plate at a temperature, cut holes, or paint");
-        widgets::fold(ui, about, is_wrong, |ui| regions::show(ui, plate, results, form));
+        widgets::fold(ui, about, is_wrong, |ui| {
+            regions::show(ui, plate, (dimensions == 3).then_some(&mut view.section), results, form)
+        });
     }
 }

@@ -1,5 +1,7 @@
 //! The problem panel.
 
+mod axes;
+mod brush;
 mod grid;
 mod matrix;
 mod regions;
@@ -7,7 +9,7 @@ mod resolution;
 mod run_options;
 mod sides;
 
-pub use regions::Brush;
+pub use brush::Brush;
 
 use super::requests::{Pick, ProblemKind};
 use super::theme::Palette;
@@ -168,6 +170,7 @@ impl ProblemPanel {
         let tip = |kind| match kind {
             ProblemKind::Bvp => "A two-point boundary value problem on an interval. Another kind opens in its own tab.",
             ProblemKind::Plate => "Steady heat flow on a rectangle. Another kind opens in its own tab.",
+            ProblemKind::Box => "Steady heat flow in three dimensions. Another kind opens in its own tab.",
             ProblemKind::Matrix => "A system that you type, paste or open. Another kind opens in its own tab.",
         };
         if widgets::segmented(ui, &mut kind, ui.available_width(), tip) {
@@ -187,7 +190,7 @@ impl ProblemPanel {
                         experiment.title.clear();
                     }
                 }
-                problem => grid::show(ui, problem, &mut self.terms, results, &mut form),
+                problem => grid::show(ui, problem, &mut experiment.view, &mut self.terms, results, &mut form),
             }
             run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
             run_options::start_and_stop(ui, experiment, results, &mut form);

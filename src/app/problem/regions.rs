@@ -1,185 +1,149 @@
-//! Regions by formula, and the brush.
+//! Regions: placed shapes and formulas, and what holds on their edges.
 
-use super::Form;
-use crate::app::Command;
-use crate::app::widgets::{self, ANY, About, Icon, Track};
-use crate::choice::Choice;
-use crate::experiment::View;
+use super::brush::{self, picture_bounds, shorter_side};
+use super::{Form, sides};
+use crate::app::widgets::{self, About, Icon};
+use crate::choice::{Choice, choice};
+use crate::experiment::Section;
 use crate::experiment::live::Results;
-use crate::experiment::readings::Solution;
 use crate::formula::Formula;
-use crate::linalg::vector;
-use crate::problem::{Held, Place, Plate, Region, Stroke, Tool};
+use crate::grid::Dimension;
+use crate::problem::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
 use crate::readable::significant;
-use eframe::egui::{Button, Ui};
+use eframe::egui::Ui;
 
-#[derive(Clone, Copy)]
-struct ProblemScale {
-    hottest: f64,
-    /// From the coldest to the hottest.
-    span: f64,
-    conductivity: f64,
-}
-
-impl Default for ProblemScale {
-    fn default() -> Self {
-        Self { hottest: 1.0, span: 1.0, conductivity: 1.0 }
+choice! {
+    NewRegion {
+        Circle = "Circle",
+        Rectangle = "Rectangle",
+        Polygon = "Polygon",
+        Formula = "Formula",
     }
 }
 
-impl ProblemScale {
-    fn of(solution: &Solution) -> Option<Self> {
-        let mesh = solution.stage.system().mesh.as_ref()?;
-        let field = mesh.field(&solution.tight.x, Held::AtValues, 65);
-        let values: Vec<f64> = field.values.into_iter().filter(|value| value.is_finite()).collect();
-        let [low, high] = vector::extremes(&values);
-        let is_flat = !(high - low).is_normal() || high - low <= 1e-9 * high.abs();
-        let span = if is_flat { (0.1 * high.abs()).max(1.0) } else { high - low };
-        Some(Self {
-            hottest: if is_flat { high + span } else { high },
-            span,
-            conductivity: mesh.typical_conductivity(),
-        })
-    }
-}
-
-pub struct Brush {
-    /// `None` leaves dragging to pan the view.
-    pub tool: Option<Tool>,
-    /// For each tool, once the user has set it.
-    chosen: [Option<f64>; 5],
-    /// The scale of the problem when the tool was picked up.
-    scale: ProblemScale,
-    /// A share of the plate's shorter side.
-    radius: f64,
-}
-
-impl Default for Brush {
-    fn default() -> Self {
-        Self { tool: None, chosen: [None; 5], scale: ProblemScale::default(), radius: 0.04 }
-    }
-}
-
-impl Brush {
-    /// By default, enough to be seen beside what the plate has already, and not to drown it.
-    fn value(&self, tool: Tool, plate: &Plate) -> f64 {
-        let ProblemScale { hottest, span, conductivity } = self.scale;
-        let radius = self.radius * plate.width.min(plate.height);
-        let fitting = match tool {
-            // A line of width 2r in a plate of width w lifts u by about f·r·w / 4p.
-            Tool::Source => 2.0 * conductivity * span * self.radius / (radius * radius),
-            Tool::Fixed => hottest,
-            Tool::Material => 10.0 * conductivity,
-            Tool::Hole | Tool::Erase => 0.0,
+impl NewRegion {
+    /// In the middle of the picture.
+    fn on(self, plate: &Plate) -> Region {
+        let tidy = |number: f64| significant(number, 4).parse().unwrap_or(number);
+        let [x, y] = picture_bounds(plate).map(|[from, to]| (from + to) / 2.0);
+        let radius = shorter_side(plate) / 5.0;
+        let at = |[across, up]: [f64; 2]| [x + across * radius, y + up * radius].map(tidy);
+        let shape = match self {
+            Self::Circle => Whereabouts::Placed(PlacedShape::Circle { centre: at([0.0; 2]), radius: tidy(radius) }),
+            Self::Rectangle => Whereabouts::Placed(PlacedShape::Rectangle([[-1.0, -0.6], [1.0, 0.6]].map(at))),
+            Self::Polygon => {
+                Whereabouts::Placed(PlacedShape::Polygon([[-1.0, -0.8], [1.0, -0.8], [0.0, 1.0]].map(at).into()))
+            }
+            Self::Formula => {
+                let [across, up] = [Dimension::X, Dimension::Y].map(|way| plate.span(way));
+                let square = (across.length.min(up.length) / 5.0).powi(2);
+                let [x, y, square] = [across.from + across.length / 2.0, up.from + up.length / 2.0, square].map(tidy);
+                Whereabouts::Formula(Formula(format!("(x - {x})^2 + (y - {y})^2 < {square}").replace("- -", "+ ")))
+            }
         };
-        let digits = if tool == Tool::Fixed { 4 } else { 2 };
-        self.chosen[tool as usize].unwrap_or_else(|| significant(fitting, digits).parse().unwrap_or(1.0))
-    }
-
-    /// A stroke that has no points yet.
-    pub fn stroke(&self, plate: &Plate) -> Option<Stroke> {
-        let radius = self.radius * plate.width.min(plate.height);
-        self.tool.map(|tool| Stroke { tool, value: self.value(tool, plate), radius, points: Vec::new() })
+        Region::new(shape, Side::Dirichlet(Formula::one()))
     }
 }
 
-fn brush(ui: &mut Ui, plate: &mut Plate, results: &mut Results, form: &mut Form) {
-    let solution = results.solution();
-    let brush = &mut form.desk.brush;
-    ui.horizontal_wrapped(|ui| {
-        for &tool in Tool::ALL {
-            let tip = match tool {
-                Tool::Source => "Paint heat that is added to f",
-                Tool::Fixed => "Paint nodes that are held at a temperature",
-                Tool::Hole => "Cut out an insulated hole",
-                Tool::Material => "Paint another conductivity p",
-                Tool::Erase => "Rub out paint",
-            };
-            if ui.add(Button::new(tool.label()).selected(brush.tool == Some(tool))).on_hover_text(tip).clicked() {
-                brush.tool = (brush.tool != Some(tool)).then_some(tool);
-                brush.scale = solution.value.as_deref().and_then(ProblemScale::of).unwrap_or_default();
-                let has_canvas =
-                    [View::Solution, View::Iterate].into_iter().any(|view| results.experiment.view.names(view));
-                form.desk.commands.extend((!has_canvas).then_some(Command::Show(View::Iterate)));
-            }
-        }
-    });
-    if let Some(tool) = brush.tool {
-        if matches!(tool, Tool::Source | Tool::Fixed | Tool::Material) {
-            let range = if tool == Tool::Material { 1e-12..=1e12 } else { ANY };
-            let mut value = brush.value(tool, plate);
-            let about = About("Brush value", "What the brush paints");
-            if widgets::row(ui, "Value", |ui| widgets::number(ui, about, &mut value, range, ui.available_width()))
-                .changed()
-            {
-                brush.chosen[tool as usize] = Some(value);
-            }
-        }
-        widgets::row(ui, "Radius", |ui| {
-            Track::new(0.005..=0.25, ui.available_width()).log().show(
-                ui,
-                About("Brush radius", "The size of the brush"),
-                &mut brush.radius,
-            )
-        });
-        widgets::hint(ui, "Drag on the plate. Escape puts the brush down.");
-    }
-    if !plate.stroke.is_empty() && widgets::button(ui, "Clear all paint", "Remove every stroke") {
-        plate.stroke.clear();
-    }
-    form.fault(ui, Place::Brush);
+/// In the middle of the longest side.
+fn add_corner(corners: &mut Vec<[f64; 2]>) {
+    let side = |index: usize| [corners[index], corners[(index + 1) % corners.len()]];
+    let length = |&index: &usize| {
+        let [from, to] = side(index);
+        (to[0] - from[0]).hypot(to[1] - from[1])
+    };
+    let Some(longest) = (0..corners.len()).max_by(|a, b| length(a).total_cmp(&length(b))) else { return };
+    let [from, to] = side(longest);
+    corners.insert(longest + 1, [0, 1].map(|axis| (from[axis] + to[axis]) / 2.0));
 }
 
-pub fn show(ui: &mut Ui, plate: &mut Plate, results: &mut Results, form: &mut Form) {
-    brush(ui, plate, results, form);
-    let mut removed = None;
-    for (index, region) in plate.region.iter_mut().enumerate() {
-        let name = format!("Region {}", index + 1);
-        widgets::row(ui, &name, |ui| {
-            widgets::text_field(
-                ui,
-                About(&name, "The nodes where this formula is not 0, such as x^2 + y^2 < 0.25"),
-                &mut region.shape.0,
-                ui.available_width() - 28.0,
-                "where",
-            );
-            removed = widgets::icon_button(ui, Icon::Close, About(&format!("Remove {name}"), "Remove this region"))
-                .clicked()
-                .then_some(index)
-                .or(removed);
-        });
-        widgets::row(ui, "", |ui| {
-            let options = [(false, "Held at"), (true, "Hole")];
-            if let Some(is_hole) = widgets::pick(
-                ui,
-                About(&format!("{name} kind"), "Held at a temperature, or cut out and insulated"),
-                options[usize::from(region.insulated)].1,
-                &options,
-                80.0,
-            ) {
-                region.insulated = is_hole;
-                region.fixed = (!is_hole).then(|| region.fixed.take().unwrap_or_else(Formula::one));
-            }
-            region.fixed.iter_mut().for_each(|fixed| {
-                drop(widgets::text_field(
+/// The figures of a placed shape, for when dragging is not exact enough.
+fn figures(ui: &mut Ui, name: &str, shape: &mut PlacedShape) {
+    let mut numbers = |label: &str, values: &mut [f64]| {
+        widgets::row(ui, label, |ui| {
+            let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
+            for (value, axis) in values.iter_mut().zip(["x", "y"]) {
+                widgets::number(
                     ui,
-                    About(&format!("{name} value"), "u in this region"),
-                    &mut fixed.0,
-                    ui.available_width(),
-                    "",
-                ))
-            });
+                    About(&format!("{name} {label} {axis}"), "Or drag it on the picture"),
+                    value,
+                    widgets::ANY,
+                    width,
+                );
+            }
         });
-        form.fault(ui, Place::Region(index));
+    };
+    match shape {
+        PlacedShape::Circle { centre, radius } => {
+            numbers("Centre", centre);
+            numbers("Radius", std::slice::from_mut(radius));
+        }
+        PlacedShape::Rectangle(_) | PlacedShape::Polygon(_) => shape
+            .anchors()
+            .iter_mut()
+            .zip(1..)
+            .for_each(|(corner, number)| numbers(&format!("Corner {number}"), corner)),
     }
-    removed.map(|index| plate.region.remove(index));
-    if widgets::button(ui, "Add a region", "A part of the plate, given by a formula") {
-        let [x, y, square] = [plate.width / 2.0, plate.height / 2.0, (plate.width.min(plate.height) / 5.0).powi(2)]
-            .map(|number| significant(number, 3));
-        plate.region.push(Region {
-            shape: Formula(format!("(x - {x})^2 + (y - {y})^2 < {square}")),
-            fixed: Some(Formula::one()),
-            insulated: false,
+    if let PlacedShape::Polygon(corners) = shape {
+        ui.horizontal(|ui| {
+            if widgets::button(ui, "Add a corner", "In the middle of the longest side") {
+                add_corner(corners);
+            }
+            if corners.len() > 3 && widgets::button(ui, "Drop one", "Remove the last corner") {
+                corners.pop();
+            }
         });
+    }
+}
+
+/// Returns whether the region stays.
+fn edit(ui: &mut Ui, name: &str, region: &mut Region) -> bool {
+    let stays = widgets::row(ui, name, |ui| {
+        ui.checkbox(&mut region.outside, "Outside").on_hover_text("Take all that lies outside the shape");
+        !widgets::icon_button(ui, Icon::Close, About(&format!("Remove {name}"), "Remove this region")).clicked()
+    });
+    match &mut region.shape {
+        Whereabouts::Placed(shape) => figures(ui, name, shape),
+        Whereabouts::Formula(formula) => {
+            let about = About(name, "Wherever this formula is not 0, such as x^2 + y^2 < 0.25");
+            widgets::text_field(ui, about, &mut formula.0, ui.available_width(), "where");
+        }
+    }
+    let before = region.edge().unwrap_or(Side::Insulated);
+    let mut edge = before.clone();
+    sides::SideRow::of_region(name).show(ui, &mut edge);
+    if edge != before {
+        let outside = region.outside;
+        *region = Region::new(region.shape.clone(), edge);
+        region.outside = outside;
+    }
+    stays
+}
+
+/// `section` is that of a box.
+pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, results: &mut Results, form: &mut Form) {
+    let had_brush = form.desk.brush.tool.is_some();
+    brush::show(ui, plate, results, form);
+    if let Some(section) = section.filter(|_| !had_brush && form.desk.brush.tool.is_some()) {
+        section.across.get_or_insert(Dimension::Z);
+    }
+    let mut index = 0;
+    plate.region.retain_mut(|region| {
+        let stays = edit(ui, &format!("Region {}", index + 1), region);
+        form.fault(ui, Place::Region(index));
+        index += 1;
+        stays
+    });
+    let options: Vec<_> = NewRegion::ALL.iter().map(|&kind| (kind, kind.label())).collect();
+    let about = About("Add a region", "A part that is held at a temperature, or a hole");
+    if let Some(kind) = widgets::pick(ui, about, about.0, &options, ui.available_width()) {
+        plate.region.push(kind.on(plate));
+    }
+    if !(plate.region.is_empty() && plate.stroke.is_empty()) {
+        let tip = |boundary| match boundary {
+            Boundary::Fitted => "Follow the true edge between the nodes: second order",
+            Boundary::Staircase => "Take whole nodes: first order",
+        };
+        widgets::segmented(ui, &mut plate.boundary, ui.available_width(), tip);
     }
 }

@@ -2,11 +2,12 @@
 
 use super::Form;
 use crate::app::widgets::{self, ANY, About, Track};
-use crate::choice::choice;
+use crate::choice::{Choice, choice};
+use crate::grid::Dimension;
 use crate::linalg::limits::MAX_UNKNOWNS;
-use crate::problem::{Bvp, Place, Plate, Problem};
+use crate::problem::{Bvp, Domain, Place, Plate, Problem};
 use crate::readable::significant;
-use eframe::egui::{Ui, emath::Numeric};
+use eframe::egui::Ui;
 use std::ops::RangeInclusive;
 
 choice! {
@@ -18,36 +19,12 @@ choice! {
 
 const POINTS: RangeInclusive<usize> = 1..=4 * MAX_UNKNOWNS;
 
-fn pair<N: Numeric>(ui: &mut Ui, label: &str, fields: [(About, &mut N); 2], range: RangeInclusive<N>) {
-    widgets::row(ui, label, |ui| {
-        let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
-        for (about, value) in fields {
-            widgets::number(ui, about, value, range.clone(), width);
-        }
-    });
-}
-
 fn lengths(problem: &Problem) -> Vec<f64> {
-    match problem {
-        Problem::Bvp(bvp) => vec![bvp.interval[1] - bvp.interval[0]],
-        Problem::Plate(plate) => vec![plate.width, plate.height],
-        Problem::Matrix(_) => Vec::new(),
-    }
+    problem.domain().iter().flat_map(|domain| &domain.spans).map(|span| span.length).collect()
 }
 
 fn step(problem: &Problem) -> Option<f64> {
-    match problem {
-        Problem::Bvp(Bvp { h, .. }) | Problem::Plate(Plate { h, .. }) => *h,
-        Problem::Matrix(_) => None,
-    }
-}
-
-fn set_step(problem: &mut Problem, h: f64) {
-    match problem {
-        Problem::Bvp(bvp) => *bvp = Bvp { n: None, h: Some(h), ..bvp.clone() },
-        Problem::Plate(plate) => *plate = Plate { nx: None, ny: None, h: Some(h), ..plate.clone() },
-        Problem::Matrix(_) => {}
-    }
+    problem.domain()?.h
 }
 
 /// The step nearest to `wanted` that divides every length, and is a round number if one does.
@@ -68,7 +45,11 @@ fn fitting_step(lengths: &[f64], wanted: f64) -> f64 {
 
 /// The slider moves in steps that suit multigrid, or that are round. The fields take any size.
 fn slider(ui: &mut Ui, problem: &mut Problem, longer: usize, width: f32) {
-    let finest = if matches!(problem, Problem::Plate(_)) { 11.0 } else { 14.0 };
+    let finest = match problem {
+        Problem::Box(_) => 7.0,
+        Problem::Plate(_) => 11.0,
+        _ => 14.0,
+    };
     let mut level = (longer as f64 + 1.0).log2();
     if !Track::new(1.0..=finest, width).show(ui, About("Grid size", "Finer to the right"), &mut level).changed() {
         return;
@@ -76,26 +57,61 @@ fn slider(ui: &mut Ui, problem: &mut Problem, longer: usize, width: f32) {
     let cells = (1usize << (level as u32)) * if level.fract() < 0.5 { 2 } else { 3 } / 2;
     let lengths = lengths(problem);
     if step(problem).is_some() {
-        set_step(problem, fitting_step(&lengths, lengths.iter().copied().fold(0.0, f64::max) / cells as f64));
+        problem.set_grid(Some(fitting_step(&lengths, lengths.iter().copied().fold(0.0, f64::max) / cells as f64)), &[]);
     } else if let Some(resized) = problem.regridded(|n| (((n + 1) * cells + longer / 2) / (longer + 1)).max(2) - 1) {
         *problem = resized;
     }
 }
 
-fn extent(ui: &mut Ui, problem: &mut Problem) {
-    if let Problem::Plate(Plate { width, height, .. }) = problem {
-        let fields = [(About("Width", "The plate's width"), width), (About("Height", "The plate's height"), height)];
-        pair(ui, "Size", fields, 1e-9..=1e9);
-    } else if let Problem::Bvp(Bvp { interval: [left, right], .. }) = problem {
+fn number_row(ui: &mut Ui, label: &str, fields: Vec<(About, &mut f64)>, range: RangeInclusive<f64>) -> bool {
+    widgets::row(ui, label, |ui| {
+        let gap = ui.spacing().item_spacing.x;
+        let width = (ui.available_width() + gap) / fields.len() as f32 - gap;
+        let edit = |(about, value)| widgets::number(ui, about, value, range.clone(), width).changed();
+        fields.into_iter().map(edit).fold(false, |any, changed| any | changed)
+    })
+}
+
+/// From and to in each direction, for a domain that need not start at 0.
+fn ranges(ui: &mut Ui, body: &mut Plate, dimensions: usize) {
+    for &way in &Dimension::ALL[..dimensions] {
+        let name = body.coordinates.of_grid().name(way);
+        let [mut from, mut to] = body.span(way).ends();
+        let names = [format!("{name} from"), format!("{name} to")];
         let fields =
-            [(About("Left end", "Where the interval starts"), left), (About("Right end", "Where it ends"), right)];
-        pair(ui, "Interval", fields, ANY);
+            vec![(About(&names[0], "Where it starts"), &mut from), (About(&names[1], "Where it ends"), &mut to)];
+        if number_row(ui, &format!("{name} from, to"), fields, ANY) {
+            body.set_ends(way, [from, to]);
+        }
     }
 }
 
-pub fn show(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
-    extent(ui, problem);
-    let Some([nx, ny]) = problem.points() else { return };
+fn extent(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool) {
+    let dimensions = problem.dimensions();
+    match problem {
+        Problem::Plate(body) | Problem::Box(body) if shows_ranges => ranges(ui, body, dimensions),
+        Problem::Plate(Plate { width, height, depth, .. }) | Problem::Box(Plate { width, height, depth, .. }) => {
+            let sizes = [
+                (About("Width", "Along x"), width),
+                (About("Height", "Along y"), height),
+                (About("Depth", "Along z"), depth),
+            ];
+            number_row(ui, "Size", sizes.into_iter().take(dimensions).collect(), 1e-9..=1e9);
+        }
+        Problem::Bvp(Bvp { interval: [left, right], .. }) => {
+            let ends = vec![
+                (About("Left end", "Where the interval starts"), left),
+                (About("Right end", "Where it ends"), right),
+            ];
+            number_row(ui, "Interval", ends, ANY);
+        }
+        Problem::Matrix(_) => {}
+    }
+}
+
+pub fn show(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool, form: &mut Form) {
+    extent(ui, problem, shows_ranges);
+    let Some(points) = problem.points() else { return };
     let mut given_by = if step(problem).is_some() { GivenBy::Step } else { GivenBy::Points };
     let tip = |by| {
         if by == GivenBy::Points { "Give the number of interior points" } else { "Give the distance between nodes" }
@@ -104,38 +120,32 @@ pub fn show(ui: &mut Ui, problem: &mut Problem, form: &mut Form) {
         let lengths = lengths(problem);
         match given_by {
             GivenBy::Step if lengths[0] > 0.0 => {
-                set_step(problem, fitting_step(&lengths, lengths[0] / (nx as f64 + 1.0)))
+                problem.set_grid(Some(fitting_step(&lengths, lengths[0] / (points[0] as f64 + 1.0))), &[])
             }
             _ => *problem = problem.regridded(|n| n.min(*POINTS.end())).unwrap_or_else(|| problem.clone()),
         }
     }
     ui.horizontal(|ui| {
-        let fields = if matches!(problem, Problem::Plate(Plate { h: None, .. })) { 2.0 } else { 1.0 };
-        let field = if fields > 1.0 { 50.0 } else { 76.0 };
-        slider(
-            ui,
-            problem,
-            nx.max(ny).min(*POINTS.end()),
-            ui.available_width() - fields * (field + ui.spacing().item_spacing.x),
-        );
-        match problem {
-            Problem::Bvp(Bvp { h: Some(h), .. }) | Problem::Plate(Plate { h: Some(h), .. }) => {
-                widgets::number(
-                    ui,
-                    About("h", "The distance between nodes. It must divide the length."),
-                    h,
-                    1e-100..=1e100,
-                    field,
-                );
+        let fields = if step(problem).is_some() { 1 } else { points.len() };
+        let field = [76.0, 50.0, 42.0][fields - 1];
+        let longest = points.iter().copied().fold(1, usize::max).min(*POINTS.end());
+        slider(ui, problem, longest, ui.available_width() - fields as f32 * (field + ui.spacing().item_spacing.x));
+        let Some(Domain { spans, h, .. }) = problem.domain() else { return };
+        if let Some(mut h) = h {
+            let about = About("h", "The distance between nodes. It must divide the length.");
+            if widgets::number(ui, about, &mut h, 1e-100..=1e100, field).changed() {
+                problem.set_grid(Some(h), &[]);
             }
-            Problem::Bvp(Bvp { n: Some(n), .. }) => {
-                widgets::number(ui, About("n", "Interior points"), n, POINTS, field);
-            }
-            Problem::Plate(Plate { nx: Some(nx), ny: Some(ny), .. }) => {
-                widgets::number(ui, About("nx", "Interior points across"), nx, POINTS, field);
-                widgets::number(ui, About("ny", "Interior points up"), ny, POINTS, field);
-            }
-            _ => {}
+            return;
+        }
+        let mut counts: Vec<usize> = spans.iter().filter_map(|span| span.points).collect();
+        let mut has_changed = false;
+        for (span, count) in spans.iter().zip(&mut counts) {
+            let tip = if span.is_periodic { "Points in one period" } else { "Interior points in this direction" };
+            has_changed |= widgets::number(ui, About(span.key, tip), count, POINTS, field).changed();
+        }
+        if has_changed {
+            problem.set_grid(None, &counts);
         }
     });
     form.fault(ui, Place::Grid);

@@ -36,22 +36,33 @@ pub fn is_cooled(side: &Side) -> bool {
 }
 
 pub struct SideRow<'a> {
-    pub edge: Edge,
-    pub is_line: bool,
+    /// What its fields are called.
+    name: &'a str,
+    /// `None` for the edge of a region.
+    edge: Option<Edge>,
+    is_line: bool,
     /// Another side that is cooled already, most likely in the same way.
-    pub cooled: Option<&'a Side>,
+    cooled: Option<&'a Side>,
 }
 
 const NAME_WIDTH: f32 = 48.0;
 const PICKER_WIDTH: f32 = 116.0;
 
-impl SideRow<'_> {
+impl<'a> SideRow<'a> {
+    pub fn of_edge(edge: Edge, is_line: bool, cooled: Option<&'a Side>) -> Self {
+        Self { name: edge.label(), edge: Some(edge), is_line, cooled }
+    }
+
+    pub fn of_region(name: &'a str) -> Self {
+        Self { name, edge: None, is_line: false, cooled: None }
+    }
+
     fn slope(&self) -> &'static str {
         if self.is_line { "u′" } else { "∂u/∂n" }
     }
 
     fn fresh(&self, kind: SideKind) -> Side {
-        let inward = if self.is_line && self.edge == Edge::Left { "-1" } else { "1" };
+        let inward = if self.is_line && self.edge == Some(Edge::Left) { "-1" } else { "1" };
         match kind {
             SideKind::Temperature => Side::default(),
             SideKind::Insulated => Side::Insulated,
@@ -65,7 +76,7 @@ impl SideRow<'_> {
     }
 
     fn field(&self, ui: &mut Ui, name: &str, tip: &str, formula: &mut Formula, width: f32) {
-        let about = About(&format!("{} {name}", self.edge.label()), tip);
+        let about = About(&format!("{} {name}", self.name), tip);
         widgets::text_field(ui, about, &mut formula.0, width, "");
     }
 
@@ -107,7 +118,7 @@ impl SideRow<'_> {
     }
 
     pub fn show(&self, ui: &mut Ui, side: &mut Side) {
-        let name = self.edge.label();
+        let name = self.name;
         let kind = SideKind::of(side);
         let room = ui.available_width() - NAME_WIDTH - PICKER_WIDTH - 24.0;
         // A short formula fits beside the picker; anything else gets a row of its own.
@@ -121,9 +132,12 @@ impl SideRow<'_> {
              Cooling: heat leaves at h·(u − ambient)\nSlope: {slope} is given (Neumann)\nRobin: a·u + b·{slope} = g"
         );
         ui.horizontal(|ui| {
-            widgets::caption(ui, name, NAME_WIDTH);
-            let mut picked = kind;
-            widgets::choose(ui, About(&format!("{name} condition"), &tip), &mut picked, PICKER_WIDTH);
+            widgets::caption(ui, self.edge.map_or("Edge", Edge::label), NAME_WIDTH);
+            let is_offered =
+                |kind: &&SideKind| self.edge.is_some() || !matches!(kind, SideKind::Slope | SideKind::Robin);
+            let options: Vec<_> = SideKind::ALL.iter().filter(is_offered).map(|&kind| (kind, kind.label())).collect();
+            let about = About(&format!("{name} condition"), &tip);
+            let picked = widgets::pick(ui, about, kind.label(), &options, PICKER_WIDTH).unwrap_or(kind);
             if picked != kind {
                 *side = self.fresh(picked);
             } else if is_one_row {

@@ -136,6 +136,7 @@ fn blocks(ui: &mut Ui, block: &mut Block) {
         let options = [
             (Block::Point, "Points"),
             (Block::Line, "Lines"),
+            (Block::Plane, "Planes"),
             (if let Block::Size(_) = block { *block } else { Block::Size(2) }, "Of size"),
         ];
         let current = options.iter().find(|option| option.0 == *block).map_or("", |option| option.1);

@@ -1,5 +1,6 @@
 mod answers;
 mod random_actions;
+mod shapes;
 mod tabs;
 
 use super::harness::Window;

@@ -185,6 +185,29 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
             });
             [&[lesson.height(), lesson.count(0), upper.height()][..], &solvable].concat()
         }
+        "composite-wall" => {
+            assert!(lesson.study().iter().all(|level| level.max_error < 1e-8));
+            assert!(lesson.study().iter().all(|level| (level.probes[0] - level.probes[1]).abs() < 1e-7));
+            Vec::new()
+        }
+        "staircase" => {
+            let order = |levels: Vec<grid_study::Level>| (levels[0].max_error / levels[4].max_error).log2() / 4.0;
+            assert_close(
+                &[order(lesson.study()), order(lesson.with("\"staircase\"", "\"fitted\"").study())],
+                &[1.0, 2.0],
+                0.2,
+            );
+            Vec::new()
+        }
+        "anisotropy" => lesson.counts(),
+        "cube" => {
+            assert_close(
+                &[lesson.staged().system().probe(&lesson.probes[0], &[], &lesson.solved(0).last().x()).unwrap().value],
+                &[1.0 / 6.0],
+                1e-12,
+            );
+            Vec::new()
+        }
         _ => panic!("{name} has no check"),
     }
 }

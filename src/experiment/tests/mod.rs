@@ -27,15 +27,28 @@ fn every_embedded_and_stored_experiment_survives_saving() {
 #[test]
 fn the_stored_sample_of_version_1_opens_whole() {
     let experiment = Experiment::parse(STORED, Path::new("")).unwrap();
-    let [stored, saved] = [STORED, &experiment.to_toml(None).unwrap()].map(|text| text.parse::<toml::Table>().unwrap());
-    assert_eq!(stored, saved);
+    let migrated =
+        STORED.replace("version = 1", "version = 2").replace("[problem]", "[problem]\nboundary = 'staircase'");
+    let [migrated, saved] =
+        [migrated, experiment.to_toml(None).unwrap()].map(|text| text.parse::<toml::Table>().unwrap());
+    assert_eq!(migrated, saved);
     assert!((0..experiment.solvers.len()).all(|solver| experiment.solved(solver).iterations() > 0));
+}
+
+#[test]
+fn the_stored_sample_of_version_2_opens_whole() {
+    let stored = include_str!("../../../tests/samples/experiment-v2.toml");
+    let experiment = Experiment::parse(stored, Path::new("")).unwrap();
+    let [stored, saved] = [stored, &experiment.to_toml(None).unwrap()].map(|text| text.parse::<toml::Table>().unwrap());
+    assert_eq!(stored["problem"], saved["problem"]);
+    assert_eq!(Experiment::parse(&saved.to_string(), Path::new("")).unwrap(), experiment);
+    assert!(experiment.solved(0).iterations() > 0);
 }
 
 #[test]
 fn a_bad_file_names_the_line_and_the_nearest_key() {
     let cases = [
-        ("version = 2\nnovelty = 1", "made by a newer relaxlab"),
+        ("version = 3\nnovelty = 1", "made by a newer relaxlab"),
         (
             "[problem]\nkind = 'plate'\nnx = 3\nny = 3\nsorce = 1",
             "line 5 (`sorce = 1`): unknown key `sorce`; did you mean `source`?",

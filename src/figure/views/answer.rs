@@ -1,6 +1,7 @@
 //! The converged answer, whatever the solvers and the playhead do: as a picture and as a table.
 
-use super::field::{add_flux_arrows, vector_figure};
+use super::field::vector_figure;
+use super::heat_map::{Look, add_flux_arrows};
 use super::info::{Click, Drag, Group, ViewInfo};
 use super::{Built, Scene};
 use crate::experiment::readings::Solution;
@@ -9,10 +10,10 @@ use crate::experiment::{Lane, View};
 use crate::figure::plot::Marker;
 use crate::figure::table::TableCell;
 use crate::figure::{Figure, Ink, Sheet, Table};
-use crate::problem::{Held, Values};
+use crate::problem::{Held, Slice, Values};
 
 pub const SOLUTION: ViewInfo = ViewInfo {
-    drags: &[Drag::Paint, Drag::ProfileEnd],
+    drags: &[Drag::Paint, Drag::Shape, Drag::Section, Drag::ProfileEnd],
     click: Some(Click::Point),
     ..ViewInfo::new("Solution", "The converged answer. Click a point to read it.", Group::Fields, |scene| {
         scene.solution()
@@ -31,12 +32,12 @@ pub const VALUES: ViewInfo = ViewInfo {
     ..ViewInfo::new("Values", "The converged answer as a table", Group::Progress, |scene| scene.values())
 };
 
-fn picture(solution: &Solution, shows_flux: bool) -> Figure {
+fn picture(solution: &Solution, shows_flux: bool, look: Look) -> Figure {
     let system = solution.stage.system();
     let x = &solution.tight.x;
     let exact = system.exact.as_ref().filter(|_| system.mesh.as_ref().is_none_or(|mesh| mesh.grid.dimensions == 1));
     let exact = exact.map(|exact| system.in_user_order(exact.to_vec()));
-    let mut figure = vector_figure(system, system.in_user_order(x.to_vec()), Held::AtValues, "u", exact, Ink::Accent);
+    let mut figure = vector_figure(system, system.in_user_order(x.to_vec()), Held::AtValues, "u", exact, look);
     if shows_flux {
         add_flux_arrows(&mut figure, system, x);
     }
@@ -78,7 +79,13 @@ impl Scene<'_> {
             readings.iter().filter_map(|reading| reading.probed.as_ref().ok()).flat_map(|probed| &probed.points)
         {
             if mesh.grid.dimensions > 1 {
-                figure.mark(Marker::Handle, [point[0], point[1]], Ink::Accent, 4.5);
+                let drawn = mesh.grid.coordinates.drawn(*point);
+                let is_on = |slice: &Slice| {
+                    (drawn[slice.across] - slice.at).abs() <= mesh.grid.axes[slice.across].spacing() / 2.0
+                };
+                if let Some(slice) = self.look().slice(mesh).filter(is_on) {
+                    figure.mark(Marker::Handle, slice.across.others().map(|way| drawn[way]), Ink::Accent, 4.5);
+                }
             } else if mesh.grid.axes[0].contains(point[0]) {
                 let u = mesh.sample(&solution.tight.x, *point, Default::default());
                 figure.mark(Marker::Handle, [point[0], u], Ink::Accent, 4.5);
@@ -87,9 +94,10 @@ impl Scene<'_> {
     }
 
     fn solution(&mut self) -> Built {
-        let shows_flux = self.results.experiment.view.flux;
+        let view = &self.results.experiment.view;
+        let key = (view.flux, Look::new(view, Ink::Accent));
         let mut sheet =
-            self.of_solution(View::Solution, shows_flux, |solution, flux| Ok(picture(solution, flux).into()))?;
+            self.of_solution(View::Solution, key, |solution, (flux, look)| Ok(picture(solution, flux, look).into()))?;
         self.mark_profile(&mut sheet.figures[0]);
         self.mark_readings(&mut sheet.figures[0]);
         Ok(sheet)

@@ -1,16 +1,16 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
+use super::heat_map::{Look, add_flux_arrows, heat_map};
 use super::info::{Click, Drag, Group, ViewInfo};
 use super::{Built, Scene};
 use crate::experiment::Lane;
 use crate::experiment::workers::{Failure, Same, Urgency};
 use crate::experiment::{Run, View};
-use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
-use crate::figure::colour::ColourMap;
-use crate::figure::contour::contours;
-use crate::figure::plot::{ColourBar, Marker, Pen, Series, Shape};
+use crate::figure::axis::{PlotAxis, Scale};
+
+use crate::figure::plot::{Marker, Pen, Series, Shape};
 use crate::figure::{Figure, Ink};
-use crate::grid::{Field, Lattice};
+use crate::grid::{Dimension, Lattice};
 use crate::linalg::vector;
 use crate::problem::{Held, Mesh, System};
 use crate::readable::{grouped, typeset};
@@ -20,20 +20,20 @@ use num_complex::Complex64;
 use std::sync::{Arc, Weak};
 
 pub const ITERATE: ViewInfo = ViewInfo {
-    drags: &[Drag::Paint, Drag::ProfileEnd],
+    drags: &[Drag::Paint, Drag::Shape, Drag::Section, Drag::ProfileEnd],
     click: Some(Click::Point),
     ..ViewInfo::new("Iterate", "The selected solver's iterate at the playhead", Group::Fields, |scene| scene.iterate())
 };
 
 pub const ERROR: ViewInfo = ViewInfo {
-    drags: &[Drag::Paint],
+    drags: &[Drag::Paint, Drag::Section],
     ..ViewInfo::new("Error", "The solution minus the iterate", Group::Fields, |scene| {
         scene.field(Quantity::Error).map(Into::into)
     })
 };
 
 pub const RESIDUAL: ViewInfo = ViewInfo {
-    drags: &[Drag::Paint],
+    drags: &[Drag::Paint, Drag::Section],
     ..ViewInfo::new("Residual", "b − Ax at the playhead", Group::Fields, |scene| {
         scene.field(Quantity::Residual).map(Into::into)
     })
@@ -45,9 +45,6 @@ pub const EIGENVECTOR: ViewInfo = ViewInfo {
         scene.eigenvector()
     })
 };
-
-/// More nodes than a screen can show are not drawn.
-const MOST_NODES: usize = 640;
 
 #[derive(Clone, Copy, PartialEq)]
 pub enum Quantity {
@@ -65,107 +62,14 @@ struct FromRun<V> {
     value: Arc<V>,
 }
 
-/// Blending colours between far-apart nodes would leave the colour map, so coarse fields are interpolated first.
-fn refined(field: Field) -> Field {
-    let nodes = field.lattice.nodes.map(|nodes| (nodes - 1) * (160 / nodes).max(1) + 1);
-    if nodes == field.lattice.nodes {
-        return field;
-    }
-    let lattice = Lattice { nodes, ..field.lattice };
-    let value = |point| Some(field.at(point)).filter(|value| !value.is_nan()).unwrap_or_else(|| field.nearest(point));
-    Field { lattice, values: lattice.all().map(|node| value(lattice.point(node))).collect() }
-}
-
-pub(super) fn plate_figure(lattice: Lattice) -> Figure {
-    let [x, y] = [0, 1].map(|axis| {
-        PlotAxis::new(
-            ["x", "y"][axis],
-            Scale::Linear,
-            [lattice.origin[axis], lattice.origin[axis] + lattice.extent[axis]],
-        )
-    });
-    Figure { equal_units: true, ..Figure::new(x, y) }
-}
-
-/// A field that is clearly of both signs gets the diverging map, centred on 0.
-pub(super) fn colour_bar(symbol: &str, [low, high]: [f64; 2], is_signed: bool) -> ColourBar {
-    let size = low.abs().max(high.abs());
-    match is_signed || (low < -0.05 * size && high > 0.05 * size) {
-        true => ColourBar::new(ColourMap::Signed, symbol, Scale::Linear, [-size, size]),
-        false => {
-            ColourBar::new(ColourMap::Heat, symbol, Scale::Linear, if size == 0.0 { [0.0, 1.0] } else { [low, high] })
-        }
-    }
-}
-
-/// The range of the `target` that the iterate tends to, so that colours keep their meaning during play, unless the
-/// iterate lies far outside it.
-fn steady_range(own: [f64; 2], target: Option<[f64; 2]>) -> [f64; 2] {
-    match target {
-        Some([low, high]) if own[0] >= low - 0.5 * (high - low) && own[1] <= high + 0.5 * (high - low) => [low, high],
-        Some(target) => extent(own.into_iter().chain(target)),
-        None => own,
-    }
-}
-
-fn heat_map(mesh: &Mesh, values: &[f64], held: Held, symbol: &str, target: Option<&[f64]>) -> Figure {
-    let field = mesh.field(values, held, MOST_NODES);
-    let range = steady_range(
-        extent(field.values.iter().copied()),
-        target.map(|target| extent(mesh.field(target, held, 160).values)),
-    );
-    let bar = colour_bar(symbol, range, held == Held::AtZero);
-    let mut figure = plate_figure(mesh.grid.lattice());
-    let [low, high] = bar.axis.range;
-    let line = if bar.map == ColourMap::Signed { [40, 40, 40, 90] } else { [255, 255, 255, 130] };
-    let step = round_up((high - low) / 12.0);
-    let levels: Vec<f64> = (1..14)
-        .map(|k| ((low / step).floor() + f64::from(k)) * step)
-        .filter(|&level| level < high - 0.01 * step && level.abs() > 0.5 * step)
-        .collect();
-    let lines = contours(&field, &levels, (field.values.len() * 3 / 4).clamp(600, 9000));
-    figure.add_field(refined(field), bar, true);
-    figure.add(Shape::Segments(lines.unwrap_or_default()), Pen::solid(Ink::Fixed(line), 0.8));
-    figure
-}
-
-fn flux_arrows(mesh: &Mesh, x: &[f64]) -> Shape {
-    const ACROSS: f64 = 16.0;
-    let lattice = mesh.grid.lattice();
-    let pitch = lattice.extent[0].max(lattice.extent[1]) / ACROSS;
-    let [columns, rows] = [0, 1].map(|axis| {
-        let step = ((pitch / lattice.spacing(axis)).round() as usize).max(1);
-        (step.div_ceil(2)..lattice.nodes[axis] - 1).step_by(step).collect::<Vec<_>>()
-    });
-    let nodes = rows.iter().flat_map(|&j| columns.iter().map(move |&i| [i, j, 0]));
-    let in_plane = |[x, y, _]: [f64; 3]| [x, y];
-    let fluxes: Vec<_> = nodes
-        .filter(|&node| mesh.unknowns.at(node).is_some())
-        .map(|node| (in_plane(mesh.grid.position(node)), in_plane(mesh.flux(node, x))))
-        .collect();
-    let strongest = extent(fluxes.iter().map(|(_, q)| q[0].hypot(q[1])))[1];
-    // The root keeps weak fluxes visible beside the strong ones at corners.
-    let arrow = |(at, q): ([f64; 2], [f64; 2])| {
-        let half = 0.5 * pitch / (q[0].hypot(q[1]) * strongest).sqrt();
-        [-half, half].map(|half| [at[0] + half * q[0], at[1] + half * q[1]])
-    };
-    Shape::Arrows(fluxes.into_iter().map(arrow).collect())
-}
-
-/// On a plate.
-pub(super) fn add_flux_arrows(figure: &mut Figure, system: &System, x: &[f64]) {
-    let Some(mesh) = system.mesh.as_ref().filter(|mesh| mesh.grid.dimensions == 2) else { return };
-    let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
-    let ink = Ink::Fixed(if is_pale { [30, 30, 30, 230] } else { [120, 220, 255, 255] });
-    figure.add(flux_arrows(mesh, x), Pen::solid(ink, 1.2));
-}
-
-pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
-    let lattice = mesh.grid.lattice();
+fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
+    let axis = mesh.grid.axes[0].clone();
     Series {
-        values: Arc::new(mesh.field(values, held, usize::MAX).values),
+        values: Arc::new(
+            (0..=axis.intervals).map(|node| mesh.value([node % axis.nodes(), 0, 0], values, held)).collect::<Vec<_>>(),
+        ),
         factor: 1.0,
-        x: Arc::new(move |node| lattice.coordinate(0, node as f64)),
+        x: Arc::new(move |node| axis.position(node)),
     }
 }
 
@@ -205,18 +109,22 @@ pub(super) fn vector_figure(
     held: Held,
     symbol: &str,
     target: Option<Vec<f64>>,
-    ink: Ink,
+    look: Look,
 ) -> Figure {
+    let ink = look.ink;
     let name = if system.exact.is_some() { "exact" } else { "solution" };
     match &system.mesh {
-        Some(mesh) if mesh.grid.dimensions == 2 => heat_map(mesh, &values, held, symbol, target.as_deref()),
+        Some(mesh) if mesh.grid.dimensions > 1 => heat_map(mesh, &values, held, symbol, target.as_deref(), look),
         Some(mesh) => {
             const FINE: usize = 800;
             let lattice = Lattice { nodes: [FINE, 1], ..mesh.grid.lattice() };
             let formula: Option<Vec<f64>> =
                 lattice.all().map(|node| mesh.exact_at([lattice.point(node)[0], 0.0, 0.0])).collect();
-            let is_usable =
-                target.is_some() && system.exact.is_some() && system.eq.mean_weights.is_none() && mesh.size() < FINE;
+            let is_usable = target.is_some()
+                && system.exact.is_some()
+                && system.eq.mean_weights.is_none()
+                && mesh.size() < FINE
+                && mesh.grid.axes[0].grading.is_none();
             let exact = formula.filter(|_| is_usable).map(|values| Series {
                 values: Arc::new(values),
                 factor: 1.0,
@@ -224,7 +132,7 @@ pub(super) fn vector_figure(
             });
             let other = exact.or_else(|| target.map(|target| along_line(mesh, &target, held)));
             line_figure(
-                plate_figure(mesh.grid.lattice()).axes[0].clone(),
+                PlotAxis::new(mesh.grid.coordinates.name(Dimension::X), Scale::Linear, mesh.grid.axes[0].ends()),
                 symbol,
                 along_line(mesh, &values, held),
                 other.map(|other| (name, other)),
@@ -249,7 +157,7 @@ pub(super) fn vector_figure(
     }
 }
 
-fn picture(run: &Run, k: usize, quantity: Quantity, ink: Ink, task: &Task) -> Result<Figure, Failure> {
+fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> Result<Figure, Failure> {
     let system = run.stage.system();
     let x = run.iterate(k, task)?;
     let moment = format!("{} at k = {}", run.plan().spec.label(), grouped(k));
@@ -257,7 +165,7 @@ fn picture(run: &Run, k: usize, quantity: Quantity, ink: Ink, task: &Task) -> Re
         Quantity::Iterate { flux } => {
             let solved = (run.status() == Some(Status::Converged)).then(|| run.last().x());
             let target = system.exact.as_deref().cloned().or(solved).map(|target| system.in_user_order(target));
-            let mut figure = vector_figure(system, system.in_user_order(x.clone()), Held::AtValues, "u", target, ink);
+            let mut figure = vector_figure(system, system.in_user_order(x.clone()), Held::AtValues, "u", target, look);
             if flux {
                 add_flux_arrows(&mut figure, system, &x);
             }
@@ -271,11 +179,11 @@ fn picture(run: &Run, k: usize, quantity: Quantity, ink: Ink, task: &Task) -> Re
         Quantity::Error => {
             let error = system.in_user_order(vector::difference(&run.reference(task)?, &x));
             let against = if system.exact.is_some() { "exact" } else { "direct" };
-            vector_figure(system, error, Held::AtZero, "e", None, ink)
+            vector_figure(system, error, Held::AtZero, "e", None, look)
                 .captioned(format!("{moment}, against the {against} solution"))
         }
         Quantity::Residual => {
-            vector_figure(system, system.residual_in_user_order(&x), Held::AtZero, "r", None, ink).captioned(moment)
+            vector_figure(system, system.residual_in_user_order(&x), Held::AtZero, "r", None, look).captioned(moment)
         }
     })
 }
@@ -293,6 +201,10 @@ pub(super) fn complex(value: Complex64) -> String {
 }
 
 impl Scene<'_> {
+    pub(super) fn look(&self) -> Look {
+        Look::new(&self.results.experiment.view, self.ink(self.selected))
+    }
+
     /// Asks for something made from the selected solver's iterate at the playhead.
     pub(super) fn at_playhead<K: PartialEq + Copy + Send + 'static, V: Send + Sync + 'static>(
         &mut self,
@@ -332,10 +244,9 @@ impl Scene<'_> {
             Quantity::Error => View::Error,
             Quantity::Residual => View::Residual,
         };
-        let picture =
-            self.at_playhead(lane, (quantity, self.ink(self.selected)), |run, k, (quantity, ink), task| {
-                picture(run, k, quantity, ink, task).map(Picture)
-            })?;
+        let picture = self.at_playhead(lane, (quantity, self.look()), |run, k, (quantity, look), task| {
+            picture(run, k, quantity, look, task).map(Picture)
+        })?;
         Ok(picture.0.clone())
     }
 
@@ -349,9 +260,9 @@ impl Scene<'_> {
     }
 
     fn eigenvector(&mut self) -> Built {
-        let key = (self.results.spec(self.selected, self.k()), self.moment.eigenvalue, self.ink(self.selected));
+        let key = (self.results.spec(self.selected, self.k()), self.moment.eigenvalue, self.look());
         let answer =
-            self.results.analyse(Lane::View(View::Eigenvector), key, |analyst, (spec, wanted, ink), task, _| {
+            self.results.analyse(Lane::View(View::Eigenvector), key, |analyst, (spec, wanted, look), task, _| {
                 let found = analyst.eigenvector(&spec, analyst.spectrum(&spec, task)?.picked(wanted), task)?;
                 let part = if found.value.im.abs() > 1e-9 * found.value.norm() {
                     "Real part of the eigenvector"
@@ -364,7 +275,7 @@ impl Scene<'_> {
                     Held::AtZero,
                     "v",
                     None,
-                    ink,
+                    look,
                 );
                 Ok(Picture(figure.captioned(format!("{part} for λ = {}", complex(found.value)))))
             });

@@ -8,8 +8,10 @@ use crate::experiment::{View, readings::Solution};
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::grid::{Dimension, Lattice};
 use crate::problem::Mesh;
 use crate::readable::typeset;
+use std::ops::RangeInclusive;
 
 pub const PROFILE: ViewInfo = ViewInfo {
     applies: is_plate,
@@ -25,20 +27,25 @@ pub const BALANCE: ViewInfo = ViewInfo {
     })
 };
 
-fn mesh_of<'a>(solution: &'a Solution, least_dimensions: usize, otherwise: &str) -> Result<&'a Mesh, Failure> {
+fn mesh_of<'a>(
+    solution: &'a Solution,
+    dimensions: RangeInclusive<usize>,
+    otherwise: &str,
+) -> Result<&'a Mesh, Failure> {
     let mesh = solution.stage.system().mesh.as_deref();
-    mesh.filter(|mesh| mesh.grid.dimensions >= least_dimensions).ok_or_else(|| Failure::Message(otherwise.into()))
+    mesh.filter(|mesh| dimensions.contains(&mesh.grid.dimensions)).ok_or_else(|| Failure::Message(otherwise.into()))
 }
 
 fn profile(solution: &Solution, ends: [[f64; 2]; 2]) -> Result<Sheet, Failure> {
     const SAMPLES: usize = 400;
-    let mesh = mesh_of(solution, 2, "A profile cuts through a plate. Choose Plate.")?;
-    let extent = mesh.grid.lattice().extent;
-    let [from, to] = ends.map(|end| [0, 1].map(|axis| end[axis].clamp(0.0, 1.0) * extent[axis]));
+    let mesh = mesh_of(solution, 2..=2, "A profile cuts through a plate. Choose Plate.")?;
+    let Lattice { origin, extent, .. } = mesh.canvas(Dimension::Z, 2);
+    let [from, to] = ends.map(|end| [0, 1].map(|axis| origin[axis] + end[axis].clamp(0.0, 1.0) * extent[axis]));
     let length = (to[0] - from[0]).hypot(to[1] - from[1]);
     let sample = |share: f64| {
-        let [x, y] = [0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis]));
-        [share * length, mesh.sample(&solution.tight.x, [x, y, 0.0], Default::default())]
+        let at = mesh.position_under([0, 1].map(|axis| from[axis] + share * (to[axis] - from[axis])));
+        let is_inside = (0..2).all(|axis| mesh.grid.axes[axis].contains(at[axis]));
+        [share * length, if is_inside { mesh.sample(&solution.tight.x, at, Default::default()) } else { f64::NAN }]
     };
     let points: Vec<Point> = (0..=SAMPLES).map(|k| sample(k as f64 / SAMPLES as f64)).collect();
     let mut figure = Figure::new(
@@ -51,7 +58,7 @@ fn profile(solution: &Solution, ends: [[f64; 2]; 2]) -> Result<Sheet, Failure> {
 }
 
 fn balance(solution: &Solution) -> Result<Sheet, Failure> {
-    let mesh = mesh_of(solution, 1, "A heat balance needs a grid. Choose a 1D problem or a plate.")?;
+    let mesh = mesh_of(solution, 1..=3, "A heat balance needs a grid. Choose a 1D problem or a plate.")?;
     let balance = mesh.heat_balance(&solution.tight.x);
     let row = |name: &str, heat: f64| [name.to_owned(), typeset(heat, 5)];
     let mut rows = vec![["Heat in the solution", "Rate"].map(String::from), row("Made by sources", balance.sources)];
@@ -60,6 +67,7 @@ fn balance(solution: &Solution) -> Result<Sheet, Failure> {
     }
     let others = [
         ("Into fixed regions", balance.into_fixed_regions),
+        ("Out through the edges of holes", balance.into_holes),
         ("Absorbed by reaction", balance.absorbed),
         ("Carried off by the flow", balance.carried_by_flow),
     ];
@@ -72,8 +80,8 @@ impl Scene<'_> {
     /// Draws the profile's line on a picture of the plate, while the profile is on show.
     pub(super) fn mark_profile(&self, figure: &mut Figure) {
         let view = &self.results.experiment.view;
-        if view.names(View::Profile) && figure.equal_units {
-            let ends = view.profile.map(|end| [0, 1].map(|axis| end[axis] * figure.axes[axis].range[1]));
+        if view.names(View::Profile) && is_plate(self.results.experiment) && figure.equal_units {
+            let ends = view.profile.map(|end| figure.at_shares(end));
             figure.add(Shape::Segments(vec![ends]), Pen::solid(Ink::Accent, 2.0));
             figure.add(Shape::Marks(Marker::Handle, ends.into()), Pen::solid(Ink::Accent, 6.5));
         }

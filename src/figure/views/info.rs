@@ -34,6 +34,10 @@ pub enum Drag {
     Start,
     Paint,
     ProfileEnd,
+    /// Moves or reshapes a placed region.
+    Shape,
+    /// Turns a box, or moves a slice of it.
+    Section,
 }
 
 impl Drag {
@@ -124,5 +128,5 @@ pub(super) fn is_plate(experiment: &Experiment) -> bool {
 /// Whether it has at most so many unknowns, as far as that can be told without reading a file.
 pub(super) fn is_within(experiment: &Experiment, most: usize) -> bool {
     let problem = &experiment.problem;
-    problem.points().map(|[nx, ny]| nx.saturating_mul(ny)).or(problem.typed_size()).is_none_or(|size| size <= most)
+    problem.interior_nodes().or(problem.typed_size().map(|size| size as u128)).is_none_or(|size| size <= most as u128)
 }

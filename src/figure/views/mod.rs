@@ -5,6 +5,7 @@ mod convergence;
 mod eigenvalues;
 mod field;
 mod heat;
+mod heat_map;
 mod homework;
 mod info;
 mod iterates;
@@ -12,10 +13,12 @@ mod matrix;
 mod modes;
 mod omega;
 mod plane;
+mod solid;
 mod studies;
 mod sweep;
 
 pub use info::{Click, Controls, Drag, Group, ViewInfo};
+pub use solid::Camera;
 
 use super::{Bounds, Ink, Sheet};
 use crate::experiment::live::Results;

@@ -1,13 +1,16 @@
 //! One sweep in slow motion. Part-way through, the unknowns already visited have their next values.
 
-use super::field::{colour_bar, plate_figure, vector_figure};
+use super::field::vector_figure;
+use super::heat_map::{Look, colour_bar, plate_figure};
 use super::info::{Group, ViewInfo, is_within};
+use super::solid::Camera;
 use super::{Blocked, Built, Scene, because};
 use crate::experiment::{Run, View};
 use crate::figure::axis::extent;
 use crate::figure::colour::ColourMap;
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink};
+use crate::grid::Dimension;
 use crate::problem::{Held, Mesh};
 use crate::readable::{grouped, typeset};
 use crate::solver::{Block, Theory};
@@ -24,10 +27,10 @@ struct BeforeAndAfter([Vec<f64>; 2]);
 /// A cell for each node, with its value where there is room. `target` keeps the colours steady.
 fn cells(mesh: &Mesh, x: &[f64], target: &[f64]) -> Figure {
     const MOST_LABELLED: usize = 7;
-    let field = mesh.field(x, Held::AtValues, usize::MAX);
+    let field = mesh.node_field(x, Held::AtValues, usize::MAX);
     let lattice = field.lattice;
     let bar = colour_bar("u", extent(field.values.iter().chain(target).copied()), false);
-    let mut figure = plate_figure(lattice);
+    let mut figure = plate_figure(mesh, Dimension::Z);
     for (index, axis) in figure.axes.iter_mut().enumerate() {
         axis.range = [-0.5, lattice.nodes[index] as f64 - 0.5].map(|node| lattice.coordinate(index, node));
     }
@@ -51,11 +54,15 @@ struct Spider {
     legs: Vec<Point>,
 }
 
-fn on_grid(mesh: &Mesh, x: &[f64], unknown: usize) -> Spider {
+fn on_grid(mesh: &Mesh, x: &[f64], unknown: usize, look: Look) -> Spider {
     let value = |node| mesh.value(node, x, Held::AtValues);
     let place = |node| {
-        let [along, up, _] = mesh.grid.position(node);
-        [along, if mesh.grid.dimensions == 1 { value(node) } else { up }]
+        let drawn = mesh.grid.coordinates.drawn(mesh.grid.position(node));
+        match look.slice(mesh) {
+            _ if mesh.grid.dimensions == 1 => [drawn[0], value(node)],
+            Some(slice) => slice.across.others().map(|way| drawn[way]),
+            None => Camera::of(mesh, look.section).project(drawn),
+        }
     };
     let node = mesh.unknowns.node_of(unknown);
     let neighbours = mesh.grid.edges().iter().filter_map(|&edge| mesh.grid.neighbour(node, edge));
@@ -71,21 +78,21 @@ fn in_matrix(run: &Run, x: &[f64], unknown: usize) -> Spider {
     Spider { centre: place(unknown), legs }
 }
 
-fn picture(run: &Run, x: &[f64], turn: usize, ink: Ink) -> Figure {
+fn picture(run: &Run, x: &[f64], turn: usize, look: Look) -> Figure {
     let system = run.stage.system();
     let has_come_nearer = run.last().relative_residual() < 1.0;
     let target = has_come_nearer.then(|| system.in_user_order(run.last().x()));
-    let plate = system.mesh.as_ref().filter(|mesh| mesh.grid.dimensions == 2);
+    let plate = system.mesh.as_ref().filter(|mesh| mesh.grid.dimensions == 2 && mesh.grid.is_a_lattice());
     let mut figure = match plate {
         Some(mesh) => cells(mesh, x, &target.unwrap_or_default()),
         None => {
             let solved = target.filter(|_| run.outcome.as_ref().is_some_and(|outcome| outcome.is_final()));
             let known = system.exact.as_ref().map(|exact| system.in_user_order(exact.to_vec())).or(solved);
-            vector_figure(system, system.in_user_order(x.into()), Held::AtValues, "u", known, ink)
+            vector_figure(system, system.in_user_order(x.into()), Held::AtValues, "u", known, look)
         }
     };
     let Spider { centre, legs } =
-        system.mesh.as_ref().map_or_else(|| in_matrix(run, x, turn), |mesh| on_grid(mesh, x, turn));
+        system.mesh.as_ref().map_or_else(|| in_matrix(run, x, turn), |mesh| on_grid(mesh, x, turn, look));
     let marker = if plate.is_some() { Ink::Fixed([70, 200, 255, 255]) } else { Ink::Accent };
     figure.add(Shape::Segments(legs.iter().map(|&leg| [centre, leg]).collect()), Pen::solid(marker, 2.5));
     figure.add(Shape::Marks(Marker::Dot, legs), Pen::solid(marker, 4.0));
@@ -114,7 +121,7 @@ impl Scene<'_> {
         let held = if theory == Theory::Jacobi { ", kept until the sweep ends" } else { "" };
         let sweep = grouped(self.k().min(run.iterations()) + 1);
         let [from, to] = [old[turn], new[turn]].map(|value| typeset(value, 4));
-        let mut figure = picture(&run, &x, turn, self.ink(self.selected));
+        let mut figure = picture(&run, &x, turn, self.look());
         figure.caveat = Some(format!("During sweep {sweep}"));
         Ok(figure.captioned(format!("Sweep {sweep}, unknown {}: {from} → {to}{held}", turn + 1)).into())
     }

@@ -3,13 +3,14 @@
 mod algebraic;
 mod geometric;
 mod grid_transfer;
+mod semicoarsening;
 
 use super::method::{Brief, Refusal};
 use super::relaxation::{Order, Relaxation};
 use super::{Count, CycleKind, Knob, Smoother};
 use crate::linalg::grid_matrix::Numbering;
 use crate::linalg::vector::{self, Scratch};
-use crate::linalg::{Direction, Operator};
+use crate::linalg::{Direction, Equations, Operator};
 use nalgebra::{DMatrix, DVectorView, DVectorViewMut};
 use std::sync::Arc;
 
@@ -31,6 +32,16 @@ const COARSEST: usize = 49;
 pub enum Coarsening {
     Geometric,
     Algebraic,
+}
+
+impl Coarsening {
+    /// Where dropping whole grid lines would not converge well, the matrix chooses the coarse points.
+    fn suited_to(self, eq: &Equations) -> Self {
+        let Some(grid) = &eq.grid else { return self };
+        let has_holes = grid.size() < grid.stencil.size();
+        let is_plain = || !has_holes && !grid.stencil.has_corners() && eq.a.is_symmetric();
+        if eq.is_evenly_coupled && (grid.stencil.is_flat() || is_plain()) { self } else { Self::Algebraic }
+    }
 }
 
 /// Moves vectors between a level and the next coarser one.
@@ -87,10 +98,7 @@ impl Hierarchy {
         let eq = brief.eq;
         let finest = match (coarsening, &eq.grid) {
             (Coarsening::Algebraic, _) => eq.a.clone(),
-            (Coarsening::Geometric, Some(grid)) if grid.stencil.is_flat() => Arc::new(grid.stencil.clone().into()),
-            (Coarsening::Geometric, Some(_)) => {
-                return Err(Refusal::not_applicable("Geometric multigrid needs a plane that does not wrap. Use AMG."));
-            }
+            (Coarsening::Geometric, Some(grid)) => Arc::new(grid.stencil.clone().into()),
             (Coarsening::Geometric, None) => {
                 return Err(Refusal::not_applicable("Geometric multigrid needs a grid. For a matrix, use AMG."));
             }
@@ -103,8 +111,9 @@ impl Hierarchy {
             let last = hierarchy.operator(hierarchy.coarser.len());
             // Even a small problem gets one coarse level, or there would be no cycle to watch.
             let wanted = last.size() > if hierarchy.coarser.is_empty() { 8 } else { COARSEST };
-            let next = wanted.then(|| match last.stencil().filter(|_| coarsening == Coarsening::Geometric) {
-                Some(stencil) => Some(geometric::coarsen(stencil, symmetric)),
+            let next = wanted.then(|| match last.whole_stencil().filter(|_| coarsening == Coarsening::Geometric) {
+                Some(stencil) if stencil.is_flat() => Some(geometric::coarsen(stencil, symmetric)),
+                Some(stencil) => semicoarsening::coarsen(stencil).or_else(|| algebraic::coarsen(last)),
                 None => algebraic::coarsen(last),
             });
             match next.flatten() {
@@ -133,6 +142,7 @@ impl Cycle {
     pub fn new(brief: Brief, coarsening: Coarsening) -> Result<Self, Refusal> {
         brief.require_diagonal()?;
         let spec = brief.spec;
+        let coarsening = coarsening.suited_to(brief.eq);
         let hierarchy = Hierarchy::new(brief, coarsening)?;
         let before = match spec.smoother {
             Smoother::RedBlack => Order::RedBlack(Direction::Forward),
@@ -163,9 +173,18 @@ impl Cycle {
     fn complexity(&self, kind: CycleKind) -> f64 {
         let entries = |level: usize| {
             let a = self.hierarchy.operator(level);
-            a.stencil().map_or_else(
+            a.whole_stencil().map_or_else(
                 || a.csr().nonzeros(),
-                |stencil| stencil.size() * if stencil.lines[0].has_corners() { 9 } else { 5 },
+                |stencil| {
+                    stencil.size()
+                        * if stencil.lines[0].has_corners() {
+                            9
+                        } else if stencil.shape.through.count > 1 {
+                            7
+                        } else {
+                            5
+                        }
+                },
             ) as f64
         };
         let mut visits = 1.0;
