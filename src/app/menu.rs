@@ -73,7 +73,12 @@ impl Menu<'_> {
 
     fn new_tab(&mut self, ui: &mut Ui) {
         for &kind in ProblemKind::ALL {
-            let label = ["Blank 1D problem", "Blank plate", "Blank matrix"][kind as usize];
+            let label = match kind {
+                ProblemKind::Bvp => "Blank 1D problem",
+                ProblemKind::Plate => "Blank plate",
+                ProblemKind::Box => "Blank box",
+                ProblemKind::Matrix => "Blank matrix",
+            };
             self.item(ui, label, "Start from nothing, in a new tab", Command::New(Some(kind)));
         }
         ui.separator();

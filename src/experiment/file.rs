@@ -1,8 +1,10 @@
 //! The experiment file: TOML, `version = 1`.
 
 use super::{Experiment, ViewSettings, lessons};
+use crate::choice::Choice;
 use crate::formats::{self, FormatError, Hints, atomic, text};
 use crate::formula::Formula;
+use crate::grid::Dimension;
 use crate::problem::Boundary;
 use crate::problem::{MatrixProblem, Parameters, Problem, Start};
 use crate::readable::nearest;
@@ -135,6 +137,18 @@ fn write_table(out: &mut String, header: &str, table: &impl Serialize) -> Result
     Ok(())
 }
 
+/// Once read, a side that is held at 0 cannot be told from one that was left out, so this looks at the `keys` as given.
+fn refuse_periodic_sides(problem: &Problem, keys: &DeValue, text: &str) -> Result<(), String> {
+    for (span, way) in problem.domain().iter().flat_map(|domain| &domain.spans).zip(Dimension::ALL) {
+        let side = way.edges().into_iter().find_map(|edge| keys.get(&*edge.label().to_lowercase()));
+        if let Some(side) = side.filter(|_| span.is_periodic) {
+            let cause = format!("{} is periodic, so it has no sides; remove this one", way.label());
+            return Err(located(text, Some(side.span()), &cause));
+        }
+    }
+    Ok(())
+}
+
 /// In version 1 every shape is a staircase, and it must go on giving the same matrix.
 fn keep_staircase(problem: &mut Problem) {
     if let Problem::Plate(plate) = problem
@@ -169,7 +183,7 @@ impl Experiment {
         let kind = kind.ok_or_else(|| {
             located(text, Some(span), "[problem] needs the key `kind`: \"bvp\", \"plate\", \"box\" or \"matrix\"")
         })?;
-        let names_its_boundary = problem.get_ref().get("boundary").is_some();
+        let given = problem.get_ref().clone();
         let keys = ValueDeserializer::from(problem);
         let problem = match kind.get_ref().as_str().unwrap_or("") {
             "bvp" => Deserialize::deserialize(keys).map(Problem::Bvp),
@@ -186,7 +200,8 @@ impl Experiment {
         };
         let mut problem = problem.map_err(fault)?;
         problem.terms().iter_mut().for_each(|terms| terms.axes.number_axes());
-        if version == 1 && !names_its_boundary {
+        refuse_periodic_sides(&problem, &given, text)?;
+        if version == 1 && given.get("boundary").is_none() {
             keep_staircase(&mut problem);
         }
         let solvers = if solver.is_empty() { vec![SolverSpec::default()] } else { solver };

@@ -44,8 +44,9 @@ fn moved(mut point: Position, way: Dimension, to: f64) -> Position {
 }
 
 impl Averaging<'_> {
-    /// The ends of the smooth stretches of the line through `point`, in rising order.
-    fn stretches(&self, point: Position, way: Dimension) -> Vec<f64> {
+    /// The ends of the smooth stretches of the line through `point`, in rising order. A line that `stands_for_others`
+    /// beside it is cut wherever the piece changes, because they may jump there though it does not.
+    fn stretches(&self, point: Position, way: Dimension, stands_for_others: bool) -> Vec<f64> {
         let [from, to] = self.extent[way];
         let sample = |at: f64| Sample { at, piece: (self.function.piece)(moved(point, way, at)) };
         let value = |at: f64| (self.function.value)(moved(point, way, at));
@@ -67,8 +68,9 @@ impl Averaging<'_> {
             // A kink changes the piece too, but not the value.
             let [before, after] = [low.at, high.at].map(value);
             let size = [before, after, value(from), value(to)].into_iter().fold(0.0, |size, v| v.abs().max(size));
-            if (after - before).abs() > 1e-9 * size {
-                self.has_jumped.set(true);
+            let jumps = (after - before).abs() > 1e-9 * size;
+            self.has_jumped.set(self.has_jumped.get() || jumps);
+            if jumps || stands_for_others {
                 ends.push(between);
             }
         }
@@ -81,7 +83,9 @@ impl Averaging<'_> {
         let reciprocal = |value: f64| if self.in_series == Some(way) { value.recip() } else { value };
         let lines = if inner.is_empty() { 1 } else { self.lines };
         let mut sum = 0.0;
-        for stretch in self.stretches(point, way).windows(2).filter(|stretch| stretch[1] > stretch[0]) {
+        for stretch in
+            self.stretches(point, way, !inner.is_empty()).windows(2).filter(|stretch| stretch[1] > stretch[0])
+        {
             let width = (stretch[1] - stretch[0]) / lines as f64;
             for line in 0..lines {
                 let at = stretch[0] + (line as f64 + 0.5) * width;

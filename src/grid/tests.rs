@@ -20,9 +20,9 @@ fn the_cells_fill_the_domain_in_every_coordinate_system() {
     let height = Axis::even(-1.0, 0.5, 3);
     let cases = [
         (Grid::new(&[radius.clone(), angle.clone(), height.clone()], Coordinates::Cartesian), 2.0 * PI),
-        (Grid::new(&[radius.clone(), height], Coordinates::Cylindrical), 2.0),
+        (Grid::new(&[radius.clone(), height], Coordinates::Cylindrical), 4.0 * PI),
         (Grid::new(&[radius.clone(), angle], Coordinates::Polar), 8.0 * PI),
-        (Grid::new(&[radius], Coordinates::Spherical), 26.0 / 3.0),
+        (Grid::new(&[radius], Coordinates::Spherical), 4.0 * PI * 26.0 / 3.0),
     ];
     for (grid, volume) in cases {
         let total: f64 = grid.nodes().map(|node| grid.volume(node)).sum();

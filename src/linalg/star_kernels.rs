@@ -1,6 +1,7 @@
 //! Products and sweeps on a stencil without corners that has many planes, or wraps: seven points, matrix-free.
 
 use super::parallel::{GRAIN, Merge, over_lines};
+use super::simd::vectorised;
 use super::stencil::{AFTER, BEFORE, HERE, Line, Stencil};
 use super::{Direction, Norms, vector};
 use rayon::prelude::*;
@@ -10,7 +11,7 @@ pub struct Star<'a>(pub &'a Stencil);
 
 /// One row's coefficients.
 #[derive(Clone, Copy)]
-struct Row {
+struct StarRow {
     along: [f64; 3],
     beside: [f64; 4],
     inverse_diagonal: f64,
@@ -19,7 +20,7 @@ struct Row {
 /// x on the four lines beside one: before and after it in its plane, and in the planes before and after.
 type Beside<'a> = [&'a [f64]; 4];
 
-impl Row {
+impl StarRow {
     #[inline(always)]
     fn of(line: &Line, node: usize) -> Self {
         let [below, above] = line.through.get(node).copied().unwrap_or_default();
@@ -31,7 +32,6 @@ impl Row {
         }
     }
 
-    /// The node before comes last, because a sweep has only just changed it.
     #[inline(always)]
     fn times(self, [before, here, after]: [f64; 3], beside: Beside, node: usize) -> f64 {
         let across = self.beside[0] * beside[0][node] + self.beside[1] * beside[1][node];
@@ -46,46 +46,74 @@ fn wrapped(x: &[f64], node: usize) -> [f64; 3] {
     [x[node.checked_sub(1).unwrap_or(x.len() - 1)], x[node], *x.get(node + 1).unwrap_or(&x[0])]
 }
 
+#[inline(always)]
 fn line_product(line: &Line, x: &[f64], beside: Beside, y: &mut [f64]) {
     let len = x.len();
     let beside = beside.map(|values| &values[..len]);
     let y = &mut y[..len];
     if line.is_uniform && len > 2 {
-        let row = Row::of(line, 1);
-        (1..len - 1).for_each(|node| y[node] = row.times([x[node - 1], x[node], x[node + 1]], beside, node));
+        let row = StarRow::of(line, 1);
+        for node in 1..len - 1 {
+            y[node] = row.times([x[node - 1], x[node], x[node + 1]], beside, node);
+        }
     } else {
-        (1..len - 1)
-            .for_each(|node| y[node] = Row::of(line, node).times([x[node - 1], x[node], x[node + 1]], beside, node));
+        (1..len - 1).for_each(|node| {
+            y[node] = StarRow::of(line, node).times([x[node - 1], x[node], x[node + 1]], beside, node)
+        });
     }
     for node in [0, len - 1] {
-        y[node] = Row::of(line, node).times(wrapped(x, node), beside, node);
+        y[node] = StarRow::of(line, node).times(wrapped(x, node), beside, node);
     }
 }
 
-/// Which nodes of a plane a pass relaxes, and how.
+/// A pass over the nodes of one colour, which is the parity of the sum of their indices.
 #[derive(Clone, Copy)]
 struct Pass {
-    /// The parity of the sum of a node's indices. `None` for all nodes.
-    colour: Option<usize>,
+    colour: usize,
     omega: f64,
     direction: Direction,
 }
 
-fn relax_line(line: &Line, b: &[f64], x: &mut [f64], beside: Beside, nodes: impl Iterator<Item = usize>, omega: f64) {
-    let len = x.len();
-    let beside = beside.map(|values| &values[..len]);
-    let b = &b[..len];
-    let uniform = (line.is_uniform && len > 2).then(|| Row::of(line, 1));
+/// Node by node, each from the newest values.
+fn relax_in_turn(
+    line: &Line,
+    b: &[f64],
+    x: &mut [f64],
+    beside: Beside,
+    nodes: impl Iterator<Item = usize>,
+    omega: f64,
+) {
+    let uniform = (line.is_uniform && x.len() > 2).then(|| StarRow::of(line, 1));
+    let mut before = None;
     for node in nodes {
-        let (row, own) = match uniform {
-            Some(row) if node > 0 && node < len - 1 => (row, [x[node - 1], x[node], x[node + 1]]),
-            _ => (Row::of(line, node), wrapped(x, node)),
-        };
-        x[node] += omega * row.inverse_diagonal * (b[node] - row.times(own, beside, node));
+        let is_inside = node > 0 && node < x.len() - 1;
+        let row = uniform.filter(|_| is_inside).unwrap_or_else(|| StarRow::of(line, node));
+        let mut own = wrapped(x, node);
+        // Going forward, the value just made need not come back from memory.
+        own[BEFORE] = before.filter(|&(last, _)| last + 1 == node).map_or(own[BEFORE], |(_, value)| value);
+        let weight = omega * row.inverse_diagonal;
+        let settled = own[HERE] + weight * (b[node] - row.times([0.0, own[HERE], own[AFTER]], beside, node));
+        x[node] = settled - weight * row.along[BEFORE] * own[BEFORE];
+        before = Some((node, x[node]));
     }
 }
 
+fn in_order(count: usize, direction: Direction) -> impl Iterator<Item = usize> {
+    (0..count).map(move |turn| if direction == Direction::Forward { turn } else { count - 1 - turn })
+}
+
 impl Star<'_> {
+    #[inline(always)]
+    fn beside(self, x: &[f64], index: usize) -> Beside<'_> {
+        let Stencil { shape, len, .. } = *self.0;
+        let at = |plane: usize, line: usize| &x[(plane * shape.across.count + line) * len..][..len];
+        let plane = index / shape.across.count;
+        let line = index % shape.across.count;
+        let [before, after] = [BEFORE, AFTER].map(|place| at(plane, shape.across.step(line, place)));
+        let [below, above] = [BEFORE, AFTER].map(|place| at(shape.through.step(plane, place), line));
+        [before, after, below, above]
+    }
+
     /// Calls `finish` on each line's rows of Ax, and merges what it returns.
     fn products<R: Merge + Default>(
         self,
@@ -93,15 +121,11 @@ impl Star<'_> {
         lines: std::ops::Range<usize>,
         mut finish: impl FnMut(usize, &mut [f64]) -> R,
     ) -> R {
-        let Stencil { shape, len, .. } = *self.0;
-        let at = |plane: usize, line: usize| &x[(plane * shape.across.count + line) * len..][..len];
+        let len = self.0.len;
         let mut product = vec![0.0; len];
         lines.fold(R::default(), |merged, index| {
-            let plane = index / shape.across.count;
-            let line = index % shape.across.count;
-            let [before, after] = [BEFORE, AFTER].map(|place| at(plane, shape.across.step(line, place)));
-            let [below, above] = [BEFORE, AFTER].map(|place| at(shape.through.step(plane, place), line));
-            line_product(&self.0.lines[index], at(plane, line), [before, after, below, above], &mut product);
+            let own = &x[index * len..][..len];
+            vectorised!(|_unit| line_product(&self.0.lines[index], own, self.beside(x, index), &mut product));
             merged.merge(finish(index, &mut product))
         })
     }
@@ -159,27 +183,26 @@ impl Star<'_> {
     }
 
     /// `outside` holds the planes before and after, where there are such.
+    ///
+    /// No two nodes of a colour touch along a line, so a whole line's product, which vectorises, serves half of them.
+    #[inline(always)]
     fn relax_plane(self, plane: usize, b: &[f64], x: &mut [f64], outside: [Option<&[f64]>; 2], pass: Pass) {
         let Stencil { shape, len, .. } = *self.0;
-        let count = shape.across.count;
-        let mut own = vec![0.0; len];
-        for turn in 0..count {
-            let line = if pass.direction == Direction::Forward { turn } else { count - 1 - turn };
-            let index = plane * count + line;
-            own.copy_from_slice(&x[line * len..][..len]);
+        let mut product = vec![0.0; len];
+        let omegas: Vec<f64> = (0..=len).map(|node| if node % 2 == 0 { pass.omega } else { 0.0 }).collect();
+        for line in in_order(shape.across.count, pass.direction) {
+            let index = plane * shape.across.count + line;
+            let coefficients = &self.0.lines[index];
             let [before, after] = [BEFORE, AFTER].map(|place| &x[shape.across.step(line, place) * len..]);
             let [below, above] = outside.map(|values| &values.unwrap_or(x)[line * len..]);
-            let beside = [before, after, below, above];
-            let first = pass.colour.map_or(0, |colour| (colour + plane + line) % 2);
-            let nodes = (first..len).step_by(if pass.colour.is_some() { 2 } else { 1 });
-            let coefficients = &self.0.lines[index];
-            match pass.direction {
-                Direction::Forward => relax_line(coefficients, &b[index * len..], &mut own, beside, nodes, pass.omega),
-                Direction::Backward => {
-                    relax_line(coefficients, &b[index * len..], &mut own, beside, nodes.rev(), pass.omega)
-                }
+            line_product(coefficients, &x[line * len..][..len], [before, after, below, above], &mut product);
+            let omegas = &omegas[(pass.colour + plane + line) % 2..][..len];
+            let inverse = &coefficients.inverse_diagonal[..len];
+            let b = &b[index * len..][..len];
+            let own = &mut x[line * len..][..len];
+            for node in 0..len {
+                own[node] += omegas[node] * inverse[node] * (b[node] - product[node]);
             }
-            x[line * len..][..len].copy_from_slice(&own);
         }
     }
 
@@ -194,21 +217,32 @@ impl Star<'_> {
         }
         movers.into_par_iter().with_min_len(GRAIN / area + 1).for_each(|(plane, values)| {
             let outside = [BEFORE, AFTER].map(|place| resting[through.step(plane, place)]);
-            passes.iter().for_each(|&pass| self.relax_plane(plane, b, values, outside, pass));
+            for &pass in passes {
+                vectorised!(|_unit| self.relax_plane(plane, b, values, outside, pass));
+            }
         });
     }
 
     pub fn sor(self, b: &[f64], x: &mut [f64], omega: f64, direction: Direction) {
-        let count = self.0.shape.through.count;
-        for turn in 0..count {
-            let own = if direction == Direction::Forward { turn } else { count - 1 - turn };
-            self.relax_planes(b, x, |plane| plane == own, &[Pass { colour: None, omega, direction }]);
+        let len = self.0.len;
+        let mut own = vec![0.0; len];
+        for line in in_order(self.0.lines.len(), direction) {
+            own.copy_from_slice(&x[line * len..][..len]);
+            relax_in_turn(
+                &self.0.lines[line],
+                &b[line * len..],
+                &mut own,
+                self.beside(x, line),
+                in_order(len, direction),
+                omega,
+            );
+            x[line * len..][..len].copy_from_slice(&own);
         }
     }
 
     /// A red-black sweep, with one ω for each colour. Backward, it is the exact mirror of the forward one.
     pub fn red_black(self, b: &[f64], x: &mut [f64], omegas: [f64; 2], direction: Direction) {
-        let mut colours = [0, 1].map(|colour| Pass { colour: Some(colour), omega: omegas[colour], direction });
+        let mut colours = [0, 1].map(|colour| Pass { colour, omega: omegas[colour], direction });
         if direction == Direction::Backward {
             colours.reverse();
         }

@@ -215,6 +215,17 @@ impl Stencil {
             && (line - reach..=line + reach).all(|i| Arc::ptr_eq(&self.lines[i], &self.lines[i - step]))
     }
 
+    /// The same within a plane, for the lines next to `line` there and in the two planes beside it.
+    pub fn repeats_in_plane(&self, line: usize, step: usize) -> bool {
+        let StencilShape { across, through, .. } = self.shape;
+        let in_plane = line % across.count;
+        let is_alike = |place: usize| {
+            let middle = through.step(line / across.count, place) * across.count + in_plane;
+            self.lines[middle - step - 1..=middle + 1].windows(2).all(|pair| Arc::ptr_eq(&pair[0], &pair[1]))
+        };
+        in_plane > step && in_plane + 1 < across.count && [BEFORE, HERE, AFTER].into_iter().all(is_alike)
+    }
+
     /// The nonzeros of a row.
     #[inline]
     pub fn visit_row(&self, row: usize, mut visit: impl FnMut(usize, f64)) {

@@ -68,7 +68,7 @@ fn is_mirrored(a: &Operator, row: usize, col: usize, value: f64) -> bool {
 
 impl Structure {
     pub(super) fn of(a: &Operator) -> Self {
-        let Some(stencil) = a.stencil() else {
+        let Some(stencil) = a.whole_stencil() else {
             return over_values(a.size(), (), |rows, ()| {
                 let mut found = Self::default();
                 rows.for_each(|row| found.add_row(a, row, 1));
@@ -77,7 +77,9 @@ impl Structure {
         };
         let mut found = Self::default();
         let lines: Vec<usize> = (0..stencil.lines.len()).collect();
-        for alike in lines.chunk_by(|_, &line| stencil.repeats(line, 1, 1)) {
+        let repeats =
+            |line| if stencil.is_flat() { stencil.repeats(line, 1, 1) } else { stencil.repeats_in_plane(line, 1) };
+        for alike in lines.chunk_by(|_, &line| repeats(line)) {
             (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len()));
         }
         found

@@ -255,7 +255,6 @@ fn bad_geometry_is_named() {
         ("diffusion = [[1, 0.1], [0.2, 1]]", "not symmetric"),
         ("diffusion = [1, -1]", "not positive definite"),
         ("diffusion = [1, 1, 1]", "each of the 2 axes"),
-        ("periodic = ['x']; right = 'insulated'", "x is periodic"),
         ("periodic = ['z']", "no axis `z`"),
         ("coordinates = 'axisymmetric'; x = [-1, 1]", "cannot be negative"),
         ("coordinates = 'axisymmetric'; left.dirichlet = 1", "the centre"),
@@ -270,4 +269,6 @@ fn bad_geometry_is_named() {
             described(&format!("kind = 'plate'; nx = 7; ny = 7; {keys}")).try_staged().err().unwrap().to_string();
         assert!(error.contains(cause), "{error}");
     }
+    let ring = "[problem]\nkind = 'bvp'\nn = 8\nperiodic = ['x']\nleft = { dirichlet = 0 }";
+    assert!(Experiment::parse(ring, Path::new("")).unwrap_err().contains("x is periodic"));
 }

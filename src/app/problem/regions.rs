@@ -127,6 +127,13 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, resul
     if let Some(section) = section.filter(|_| !had_brush && form.desk.brush.tool.is_some()) {
         section.across.get_or_insert(Dimension::Z);
     }
+    if !(plate.region.is_empty() && plate.stroke.is_empty()) {
+        let tip = |boundary| match boundary {
+            Boundary::Fitted => "Follow the true edge between the nodes: second order",
+            Boundary::Staircase => "Take whole nodes: first order",
+        };
+        widgets::segmented(ui, &mut plate.boundary, ui.available_width(), tip);
+    }
     let mut index = 0;
     plate.region.retain_mut(|region| {
         let stays = edit(ui, &format!("Region {}", index + 1), region);
@@ -138,12 +145,5 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, resul
     let about = About("Add a region", "A part that is held at a temperature, or a hole");
     if let Some(kind) = widgets::pick(ui, about, about.0, &options, ui.available_width()) {
         plate.region.push(kind.on(plate));
-    }
-    if !(plate.region.is_empty() && plate.stroke.is_empty()) {
-        let tip = |boundary| match boundary {
-            Boundary::Fitted => "Follow the true edge between the nodes: second order",
-            Boundary::Staircase => "Take whole nodes: first order",
-        };
-        widgets::segmented(ui, &mut plate.boundary, ui.available_width(), tip);
     }
 }

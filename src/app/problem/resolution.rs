@@ -80,7 +80,7 @@ fn ranges(ui: &mut Ui, body: &mut Plate, dimensions: usize) {
         let names = [format!("{name} from"), format!("{name} to")];
         let fields =
             vec![(About(&names[0], "Where it starts"), &mut from), (About(&names[1], "Where it ends"), &mut to)];
-        if number_row(ui, &format!("{name} from, to"), fields, ANY) {
+        if number_row(ui, &format!("{name} range"), fields, ANY) {
             body.set_ends(way, [from, to]);
         }
     }

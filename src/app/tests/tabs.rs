@@ -82,7 +82,10 @@ fn a_recovery_copy_of_the_first_release_opens_whole() {
     let window = Window::new([1024.0, 700.0], Some(folder.path()));
     let document = &window.0.state().tabs.front.document;
     assert_eq!(document.path.as_deref(), Some(Path::new("/plates/wall.toml")));
-    assert_eq!(document.experiment.to_toml(None).unwrap().parse::<toml::Table>(), stored.parse());
+    assert_eq!(
+        document.experiment.to_toml(None).unwrap().parse::<toml::Table>(),
+        stored.replace("version = 1", "version = 2").parse()
+    );
     assert_eq!(
         panes::on_show(&document.experiment.view),
         [View::Error, View::Convergence, View::Eigenvalues, View::Balance]

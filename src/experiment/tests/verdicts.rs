@@ -292,12 +292,11 @@ fn studied(experiment: &Experiment) -> GridStudy {
 fn a_study_warns_where_it_cannot_tell() {
     let line = |keys: &str| studied(&experiment(&format!("kind = 'bvp'\nn = 7\nright = {{ dirichlet = 1 }}\n{keys}")));
     let wall = |at: f64| format!("diffusion = 'if(x < {at}, 1, 10)'");
-    let missed = line(&wall(0.503));
-    assert!(!missed.at_rounding_level && missed.warning.unwrap().contains("diffusion jumps at x = 0.503"));
+    let erratic = line("source = 'x < 0.503'");
+    assert!(!erratic.at_rounding_level && erratic.warning.unwrap().contains("source jumps at x = 0.503"));
     assert!(line(&wall(0.5)).at_rounding_level && line(&wall(0.5)).warning.is_none());
     let true_solution = "exact = 'if(x < 0.503, x, 0.503 + (x - 0.503)/10)/0.5527'";
-    let blamed = line(&format!("{}\n{true_solution}", wall(0.503))).warning.unwrap();
-    assert!(blamed.contains("jumps") && !blamed.contains("`exact`"));
+    assert!(line(&format!("{}\n{true_solution}", wall(0.503))).at_rounding_level);
     assert_eq!(line("source = 'exp(x)'").warning, None);
     assert!(line("source = '1000sin(200x)'").warning.is_some());
 

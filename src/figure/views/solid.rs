@@ -100,8 +100,10 @@ impl Camera {
     }
 
     pub(super) fn empty_figure(&self) -> Figure {
-        let axis = PlotAxis::new("", Scale::Linear, [-1.08, 1.08].map(|share| share * self.radius()));
-        Figure { equal_units: true, has_axes: false, ..Figure::new(axis.clone(), axis) }
+        // The margins leave room for the handles' labels.
+        let [across, up] = [1.35, 1.05]
+            .map(|reach| PlotAxis::new("", Scale::Linear, [-reach, reach].map(|share| share * self.radius())));
+        Figure { equal_units: true, has_axes: false, ..Figure::new(across, up) }
     }
 
     /// The parts of a line that no slice hides.
@@ -131,11 +133,14 @@ impl Camera {
                 .add(Shape::Segments(self.unhidden(seam).collect()), Pen::solid(Ink::Fixed([255, 255, 255, 170]), 1.0));
         }
         for &way in Dimension::ALL {
-            let handle @ [across, up] = self.handle(way);
+            let handle = self.handle(way);
             figure.mark(Marker::Handle, handle, Ink::Accent, 6.0);
-            let away = 0.17 * self.radius() / across.hypot(up).max(f64::MIN_POSITIVE);
             let text = format!("{} = {}", way.label(), typeset(self.cut(way), 3));
-            figure.label([across * (1.0 + 1.2 * away), up * (1.0 + 0.7 * away)], text, [0.0, 0.0], Ink::Text);
+            let offset = match way {
+                Dimension::Y => [9f32.copysign(handle[0] as f32), 0.0],
+                _ => [0.0, -19f32.copysign(handle[1] as f32)],
+            };
+            figure.label(handle, text, offset, Ink::Text);
         }
     }
 }

@@ -12,6 +12,7 @@ use std::sync::Arc;
 /// Indices along the lines, across them, and through the planes. A `way` indexes these.
 type Site = [usize; 3];
 const ALONG: usize = 0;
+const ACROSS: usize = 1;
 const SIDES: [usize; 2] = [BEFORE, AFTER];
 
 fn site_of(shape: StencilShape, line: usize, node: usize) -> Site {
@@ -121,15 +122,9 @@ impl Halving {
         NodeTaps::star(lost - arms.as_flattened().iter().sum::<f64>(), arms)
     }
 
-    /// Whether a coarse line is made from the same coefficients as the one before it.
     fn repeats(&self, a: &Stencil, line: usize) -> bool {
-        let [_, across, plane] = self.under(site_of(self.coarse, line, 0));
-        let step = if self.way == 1 { 2 } else { 1 };
-        let is_alike = |place: usize| {
-            let first = a.shape.through.step(plane, place) * a.shape.across.count + across;
-            a.lines[first - step - 1..=first + 1].windows(2).all(|pair| Arc::ptr_eq(&pair[0], &pair[1]))
-        };
-        across > step && across + 1 < a.shape.across.count && [BEFORE, HERE, AFTER].into_iter().all(is_alike)
+        let under = self.under(site_of(self.coarse, line, 0));
+        a.repeats_in_plane(line_of(a.shape, under), if self.way == ACROSS { 2 } else { 1 })
     }
 
     fn restrict_line(&self, line: usize, fine: &[f64], coarse: &mut [f64]) {
