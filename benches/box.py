@@ -8,6 +8,8 @@ import tempfile
 import time
 from pathlib import Path
 
+from peers import petsc_environment
+
 N = 127
 ROUNDS = 3
 TOLERANCE = 1e-8
@@ -57,8 +59,8 @@ def petsc_solve(name):
 
 
 def petsc(name):
-    command = ["mpirun", "--allow-run-as-root", "--oversubscribe", "-n", "2", SYSTEM_PYTHON, __file__, "--petsc", name]
-    return json.loads(subprocess.run(command, capture_output=True, text=True, check=True).stdout)
+    command = ["mpiexec", "-n", "2", SYSTEM_PYTHON, __file__, "--petsc", name]
+    return json.loads(subprocess.check_output(command, env=petsc_environment()))
 
 
 def relaxlab(program, keys):

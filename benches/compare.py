@@ -3,9 +3,7 @@
 Rounds alternate between the programs, so that a noisy moment hits them all. Every figure is a median.
 """
 
-import glob
 import json
-import os
 import subprocess
 import sys
 import tempfile
@@ -13,20 +11,12 @@ from pathlib import Path
 from statistics import median
 
 import scipy.io
-from peers import ITERATIONS, N, plate_matrix
+from peers import ITERATIONS, N, petsc_environment, plate_matrix
 
 ROUNDS = 7
 PEERS = str(Path(__file__).with_name("peers.py"))
 RELAXLAB = sys.argv[1]
-PETSC_DIR = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
-PETSC = {
-    **os.environ,
-    "PETSC_DIR": PETSC_DIR,
-    "PYTHONPATH": f"{PETSC_DIR}/lib/python3/dist-packages",
-    "OMPI_ALLOW_RUN_AS_ROOT": "1",
-    "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
-    "OMP_NUM_THREADS": "1",
-}
+PETSC = petsc_environment()
 
 
 def ours(file, *flags):

@@ -1,6 +1,8 @@
 """One round of the peers' jobs, as JSON. `compare.py` runs this under each Python that has them."""
 
+import glob
 import json
+import os
 import sys
 import time
 
@@ -10,6 +12,18 @@ import scipy.sparse as sp
 N = 1023
 ITERATIONS = 200
 OMEGA = 1.9
+
+
+def petsc_environment():
+    folder = os.environ.get("PETSC_DIR") or glob.glob("/usr/lib/petscdir/*/*-real")[0]
+    return {
+        **os.environ,
+        "PETSC_DIR": folder,
+        "PYTHONPATH": f"{folder}/lib/python3/dist-packages",
+        "OMPI_ALLOW_RUN_AS_ROOT": "1",
+        "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
+        "OMP_NUM_THREADS": "1",
+    }
 
 
 def plate_matrix():

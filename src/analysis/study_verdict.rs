@@ -99,7 +99,7 @@ impl Evidence {
 
     fn doubt(&self) -> Option<String> {
         match &self.jump_off_nodes {
-            Some(jump) if self.is_estimated() && !self.last_is_rounding() => Some(format!(
+            Some(jump) if self.is_estimated() => Some(format!(
                 "{jump}, between the nodes. The error then depends on where each grid meets the jump, so it may be larger than shown."
             )),
             _ if self.last_is_rounding() => self.doubt_about_agreement(),

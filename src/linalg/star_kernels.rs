@@ -57,9 +57,18 @@ fn line_product(line: &Line, x: &[f64], beside: Beside, y: &mut [f64]) {
             y[node] = row.times([x[node - 1], x[node], x[node + 1]], beside, node);
         }
     } else {
-        (1..len - 1).for_each(|node| {
-            y[node] = StarRow::of(line, node).times([x[node - 1], x[node], x[node + 1]], beside, node)
-        });
+        let [before, own, after] = &line.taps;
+        let along = [&own[BEFORE][..len], &own[HERE][..len], &own[AFTER][..len]];
+        let across = [&before[HERE][..len], &after[HERE][..len]];
+        for node in 1..len - 1 {
+            let in_line =
+                along[BEFORE][node] * x[node - 1] + along[HERE][node] * x[node] + along[AFTER][node] * x[node + 1];
+            y[node] = in_line + across[0][node] * beside[0][node] + across[1][node] * beside[1][node];
+        }
+        let planes = beside[2].iter().zip(beside[3]);
+        for ((y, taps), (below, above)) in y.iter_mut().zip(&line.through).zip(planes) {
+            *y += taps[0] * below + taps[1] * above;
+        }
     }
     for node in [0, len - 1] {
         y[node] = StarRow::of(line, node).times(wrapped(x, node), beside, node);

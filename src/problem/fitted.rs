@@ -61,6 +61,15 @@ fn bisect(mut before: f64, mut past: f64, is_past: impl Fn(f64) -> bool) -> f64 
     past
 }
 
+/// The point at a share of the way from a node to its neighbour.
+fn along_link(grid: &Grid, node: Node, edge: Edge, share: f64) -> Position {
+    let way = edge.dimension();
+    let [from, to] = grid.link_extent(node, edge)[way];
+    let mut position = grid.position(node);
+    position[way] += edge.sign() * share * (to - from);
+    position
+}
+
 struct Cutter<'a> {
     grid: &'a Grid,
     shapes: &'a Shapes,
@@ -94,6 +103,23 @@ impl Cutter<'_> {
             (0..AROUND.len()).filter(|&k| in_hole[k] != in_hole[(k + 1) % AROUND.len()]).count() > 2
         })
     }
+}
+
+/// Holds the nodes that lie on a held edge. As unknowns, their huge rows would hide the others' residuals.
+pub fn hold_nodes_on_edges(grid: &Grid, shapes: &Shapes, marks: &mut [Marks]) {
+    if !shapes.are_fitted() {
+        return;
+    }
+    let on_edge = |index: usize| {
+        let node = Some(grid.node(index)).filter(|_| marks[index].role == Role::Free)?;
+        grid.edges().iter().find_map(|&edge| {
+            grid.neighbour(node, edge).filter(|&next| matches!(marks[grid.index(next)].role, Role::Fixed(_)))?;
+            let role = shapes.role_at(along_link(grid, node, edge, LEAST_SHARE), grid);
+            matches!(role, Role::Fixed(value) if value.is_finite()).then_some((index, role))
+        })
+    };
+    let held: Vec<_> = (0..marks.len()).into_par_iter().filter_map(on_edge).collect();
+    held.into_iter().for_each(|(index, role)| marks[index].role = role);
 }
 
 /// Finds the cells that holes cut, and makes unknowns of those that keep an open face.
@@ -164,13 +190,7 @@ impl Mesh {
     pub(super) fn crossing(&self, node: Node, edge: Edge) -> Option<Crossing> {
         let neighbour = self.grid.neighbour(node, edge).filter(|_| self.shapes.are_fitted())?;
         let Role::Fixed(at_neighbour) = self.marks_at(neighbour).role else { return None };
-        let way = edge.dimension();
-        let [from, to] = self.grid.link_extent(node, edge)[way];
-        let role = |share: f64| {
-            let mut position = self.grid.position(node);
-            position[way] += edge.sign() * share * (to - from);
-            self.shapes.role_at(position, &self.grid)
-        };
+        let role = |share: f64| self.shapes.role_at(along_link(&self.grid, node, edge, share), &self.grid);
         let share = bisect(0.0, 1.0, |share| matches!(role(share), Role::Fixed(_)));
         let value = match role(share) {
             Role::Fixed(value) if value.is_finite() => value,

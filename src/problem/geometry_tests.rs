@@ -162,6 +162,17 @@ fn a_fitted_edge_is_second_order_whatever_holds_on_it() {
 }
 
 #[test]
+fn a_node_on_a_held_edge_is_held_whether_the_comparison_is_strict_or_not() {
+    let matrix = |shape: &str| {
+        let stage =
+            described(&format!("kind = 'plate'; nx = 7; ny = 7; region = [{{ where = '{shape}', fixed = 1 }}]"))
+                .staged();
+        (stage.system().eq.size(), stage.system().eq.a.structure().has_uneven_rows())
+    };
+    assert_eq!([matrix("x > 0.5"), matrix("x >= 0.5")], [(21, false); 2]);
+}
+
+#[test]
 fn a_ball_is_fitted_in_a_box() {
     let cube = "kind = 'box'; nx = 11; ny = 11; nz = 11; x = [-1.2, 1.3]; y = [-1.2, 1.2]; z = [-1.3, 1.2]; source = 6";
     let ball = |edge: &str, exact: &str| {

@@ -2,7 +2,7 @@
 
 use super::Place;
 use super::error::Result;
-use super::fitted::{Cuts, cut_cells};
+use super::fitted::{Cuts, cut_cells, hold_nodes_on_edges};
 use super::materials::rough_nodes;
 use super::model::Model;
 use super::paint::{Marks, Role, Shapes};
@@ -38,6 +38,7 @@ impl Mesh {
     pub(super) fn new(grid: Grid, model: Model, shapes: Shapes, ordering: Ordering) -> Result<Self> {
         let mut notes = Vec::new();
         let mut marks = shapes.marks(&grid, &mut notes)?;
+        hold_nodes_on_edges(&grid, &shapes, &mut marks);
         let cuts = cut_cells(&grid, &shapes, &mut marks, &mut notes);
         let mut held = [false; Edge::COUNT];
         for &edge in grid.edges().iter().filter(|edge| !grid.axes[edge.dimension()].is_periodic) {
