@@ -104,7 +104,7 @@ pub fn name_of(path: &Path) -> String {
 
 choice! {
     ProblemKind {
-        Bvp = "1D BVP",
+        Bvp = "1D",
         Plate = "Plate",
         Box = "Box",
         Matrix = "Matrix",

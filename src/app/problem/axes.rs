@@ -67,7 +67,7 @@ pub fn show(ui: &mut Ui, problem: &mut Problem) {
     if options.len() > 1 {
         let about = About("Coordinates", "In any but Cartesian ones, the first coordinate is the radius r");
         let pick = |ui: &mut Ui| widgets::pick(ui, about, system.label(), &options, ui.available_width());
-        if let Some(picked) = widgets::row(ui, about.0, pick).filter(|&picked| picked != system) {
+        if let Some(picked) = widgets::row(ui, "System", pick).filter(|&picked| picked != system) {
             adopt_coordinates(problem, picked);
         }
     }

@@ -54,7 +54,7 @@ fn conduction(ui: &mut Ui, diffusion: &mut Diffusion, dimensions: usize) {
     };
     let offered = Conduction::ALL.iter().filter(|&&kind| dimensions == 2 || kind != Conduction::Tensor);
     let options: Vec<_> = offered.map(|&kind| (kind, kind.label())).collect();
-    let about = About("Conduction", "Whether the conductivity depends on the direction");
+    let about = About("Material", "Whether the conductivity depends on the direction");
     let picked =
         widgets::row(ui, about.0, |ui| widgets::pick(ui, about, current.label(), &options, ui.available_width()));
     let [first, last] =

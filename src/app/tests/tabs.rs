@@ -16,17 +16,17 @@ fn another_kind_opens_a_tab_that_shares_nothing() {
     let mut window = Window::hot_edge();
     window.type_into("Top value", "7").experiment().stop.max_iterations = 12;
     let plate = window.settle().experiment().clone();
-    let line = window.click("1D BVP").experiment().clone();
+    let line = window.click("1D").experiment().clone();
     assert!(line == lessons::PRESETS[1].experiment() && line.solvers[0].method.name == "thomas");
     assert_eq!(*window.keys(Modifiers::COMMAND, Key::Z).experiment(), line, "undo is the tab's own");
     assert_eq!(*window.click("Tab 1: Hot edge").experiment(), plate);
-    assert_eq!(window.click("1D BVP").tab_names(), ["Hot edge", "Boundary layer"]);
+    assert_eq!(window.click("1D").tab_names(), ["Hot edge", "Boundary layer"]);
 }
 
 #[test]
 fn quitting_asks_about_unsaved_work_in_every_tab() {
     let mut window = Window::hot_edge();
-    window.type_into("Top value", "7").click("1D BVP").type_into("Source f", "3");
+    window.type_into("Top value", "7").click("1D").type_into("Source f", "3");
     window.keys(Modifiers::COMMAND, Key::S).type_into("Path", "line");
     assert!(window.keys(Modifiers::COMMAND, Key::Q).shows("“Hot edge” has changes"));
     window.click("Save first").type_into("Path", "plate");
@@ -64,7 +64,7 @@ fn every_tab_with_unsaved_work_comes_back_after_a_crash() {
         window.0.state().tabs.documents().map(|document| document.experiment.problem.clone()).collect()
     };
     let mut first = launch();
-    first.settle().type_into("Top value", "7").click("1D BVP").type_into("Source f", "3").click("View").click("Dark");
+    first.settle().type_into("Top value", "7").click("1D").type_into("Source f", "3").click("View").click("Dark");
     let work = problems(&first);
     assert!(!work.contains(&launch().experiment().problem), "a running window's work is not taken");
     first.crash();
