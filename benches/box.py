@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-from peers import petsc_environment
+from peers import distributed, petsc_environment
 
 N = 127
 ROUNDS = 3
@@ -29,12 +29,6 @@ def petsc_solve(name):
     petsc4py.init(f"box -ksp_type cg -ksp_norm_type unpreconditioned -ksp_rtol {TOLERANCE} {PETSC_OPTIONS[name]}".split())
     import scipy.sparse as sp
     from petsc4py import PETSc
-
-    def distributed(matrix):
-        owned = [PETSc.Vec().createMPI(size).getOwnershipRange() for size in matrix.shape]
-        rows = matrix.tocsr()[slice(*owned[0])]
-        sizes = [(end - start, size) for (start, end), size in zip(owned, matrix.shape)]
-        return PETSc.Mat().createAIJ(sizes, csr=(rows.indptr, rows.indices, rows.data))
 
     def trilinear(coarse):
         line = sp.diags([0.5, 1, 0.5], [-1, 0, 1], (2 * coarse + 1,) * 2).tocsc()[:, 1::2]

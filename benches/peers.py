@@ -72,6 +72,16 @@ def scipy_jobs(matrix_file):
     ]
 
 
+def distributed(matrix):
+    """A SciPy matrix spread over the ranks. PETSc must have been started."""
+    from petsc4py import PETSc
+
+    owned = [PETSc.Vec().createMPI(size).getOwnershipRange() for size in matrix.shape]
+    rows = matrix.tocsr()[slice(*owned[0])]
+    sizes = [(end - start, size) for (start, end), size in zip(owned, matrix.shape)]
+    return PETSc.Mat().createAIJ(sizes, csr=(rows.indptr, rows.indices, rows.data))
+
+
 def petsc_jobs():
     import petsc4py
 
@@ -79,12 +89,6 @@ def petsc_jobs():
     from petsc4py import PETSc
 
     ranks = PETSc.COMM_WORLD.size
-
-    def distributed(matrix):
-        owned = [PETSc.Vec().createMPI(size).getOwnershipRange() for size in matrix.shape]
-        rows = matrix.tocsr()[slice(*owned[0])]
-        sizes = [(end - start, size) for (start, end), size in zip(owned, matrix.shape)]
-        return PETSc.Mat().createAIJ(sizes, csr=(rows.indptr, rows.indices, rows.data))
 
     def bilinear(coarse):
         line = sp.diags([0.5, 1, 0.5], [-1, 0, 1], (2 * coarse + 1,) * 2).tocsc()[:, 1::2]
