@@ -36,7 +36,7 @@ pub struct Analyst {
 impl From<System> for Analyst {
     fn from(system: System) -> Self {
         Self {
-            linear: Equations { nonlinearity: None, b: system.eq.b_at_zero(), ..system.eq.clone() },
+            linear: Equations { nonlinear: None, b: system.eq.b_at_zero(), ..system.eq.clone() },
             made_at: Instant::now(),
             uniform: Uniform::of(&system.eq),
             system,
@@ -75,8 +75,8 @@ impl Analyst {
     }
 
     pub(super) fn require_linear(&self) -> Result<()> {
-        match self.system.eq.nonlinearity {
-            Some(_) => not_applicable("The source depends on u, so no fixed matrix describes the iteration."),
+        match self.system.eq.nonlinear {
+            Some(_) => not_applicable("The problem is nonlinear, so no fixed matrix describes the iteration."),
             None => Ok(()),
         }
     }

@@ -7,7 +7,9 @@ use super::tight::Tight;
 use crate::formula::Formula;
 use crate::linalg::limits::check_unknowns;
 use crate::linalg::vector::norms;
-use crate::problem::{Fault, FileCache, Guess, Held, Mesh, Parameters, Problem, ProblemError, Start, System, bindings};
+use crate::problem::{
+    Fault, FileCache, Guess, Held, Mesh, Parameters, Posing, Problem, ProblemError, Question, Start, System, bindings,
+};
 use crate::readable::significant;
 use crate::task::Task;
 use serde::Serialize;
@@ -141,15 +143,21 @@ pub struct Scalable<'a> {
 }
 
 impl Scalable<'_> {
+    pub fn posing(&self) -> Posing<'_> {
+        Posing { problem: self.problem, parameters: self.parameters, start: self.start, question: &Question::Steady }
+    }
+
     pub(super) fn assemble(
         &self,
         resize: impl Fn(usize) -> usize,
         task: &Task,
     ) -> Result<(System, Option<Arc<Vec<f64>>>)> {
         let Some(problem) = self.problem.regridded(resize) else {
-            return not_applicable("A study needs a grid: choose a 1D problem or a plate.");
+            return not_applicable(
+                "A study needs a grid with a given step: choose a 1D problem with points or h, or a plate.",
+            );
         };
-        let system = System::assemble(&problem, self.parameters, &FileCache::default(), task)?;
+        let system = Posing { problem: &problem, ..self.posing() }.assemble(&FileCache::default(), task)?;
         let is_tied_to_grid =
             matches!(self.start.guess, Guess::Values(_) | Guess::File(_)) && problem.points() != self.problem.points();
         let start = if is_tied_to_grid { None } else { self.start.evaluate(&system, &FileCache::default(), task)? };
@@ -164,7 +172,7 @@ impl Scalable<'_> {
         task: &Task,
     ) -> Result<GridSolution> {
         let (system, start) = self.assemble(resize, task)?;
-        let carried = || near.and_then(|near| interpolated(near, &system)).map(Arc::new);
+        let carried = || near.and_then(|near| near.system.fields(&near.x[..]).carried_to(&system)).map(Arc::new);
         let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
         let tight = Tight::solve(&system.eq, start, task)?;
         GridSolution::new(system, tight)
@@ -199,14 +207,14 @@ impl GridSolution {
     pub fn new(system: System, tight: Tight) -> Result<Self> {
         let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
         let x = tight.trusted()?;
-        let nodes = system.mesh.as_ref().and_then(|mesh| mesh.grid.shape().into_iter().max()).unwrap_or(1);
+        let nodes = system.canvas().and_then(|mesh| mesh.grid.shape().into_iter().max()).unwrap_or(1);
         let usual_rounding = 4.0 * f64::EPSILON * (nodes as f64).powf(1.5);
         let rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
         Ok(Self { system, x, rounding })
     }
 
     pub(super) fn mesh(&self) -> Result<&Arc<Mesh>> {
-        self.system.mesh.as_ref().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
+        self.system.canvas().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
     }
 
     /// What rounding may amount to in a reading of this size. Derivatives magnify it.
@@ -219,21 +227,22 @@ impl GridSolution {
 
 /// The largest difference between two solutions at the coarser one's nodes.
 fn change(coarse: &GridSolution, fine: &System, x: &[f64]) -> f64 {
-    let (Some(coarse_mesh), Some(mesh)) = (&coarse.system.mesh, &fine.mesh) else { return f64::NAN };
-    let difference = |(unknown, u): (usize, &f64)| {
-        (mesh.value(coarse_mesh.unknowns.node_of(unknown).map(|index| 2 * index), x, Held::AtValues) - u).abs()
+    let (Some(coarse_mesh), Some(mesh)) = (coarse.system.canvas(), fine.canvas()) else { return f64::NAN };
+    let largest = |function: usize| {
+        let values = fine.on_canvas(x, function, Held::AtValues);
+        let difference = |(unknown, u): (usize, &f64)| {
+            (mesh.value(coarse_mesh.unknowns.node_of(unknown).map(|index| 2 * index), &values, Held::AtValues) - u)
+                .abs()
+        };
+        coarse
+            .system
+            .on_canvas(&coarse.x, function, Held::AtValues)
+            .iter()
+            .enumerate()
+            .map(difference)
+            .fold(0.0, f64::max)
     };
-    coarse.x.iter().enumerate().map(difference).fold(0.0, f64::max)
-}
-
-/// A solution carried over to another grid.
-fn interpolated(coarse: &GridSolution, fine: &System) -> Option<Vec<f64>> {
-    let from = coarse.system.mesh.as_ref()?;
-    let mesh = fine.mesh.as_ref()?;
-    let value = |unknown| {
-        Some(from.glance(&coarse.x, Held::AtValues, mesh.position_of(unknown))).filter(|u| u.is_finite()).unwrap_or(0.0)
-    };
-    Some((0..mesh.size()).map(value).collect())
+    (0..fine.names().len()).map(largest).fold(0.0, f64::max)
 }
 
 pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&GridStudy)) -> Result<GridStudy> {

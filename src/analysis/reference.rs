@@ -11,6 +11,9 @@ impl Analyst {
     pub(super) fn tight(&self, start: Option<Arc<Vec<f64>>>, task: &Task) -> std::result::Result<Tight, Cancelled> {
         let eq = &self.system.eq;
         match start {
+            _ if let Some(adapted) = self.system.adapted() => {
+                Ok(Tight { x: Arc::new(adapted.solution.x.clone()), outcome: adapted.outcome() })
+            }
             Some(_) => Tight::solve(eq, start, task),
             None => self.tight.get((), task, || Tight::solve(eq, None, task)),
         }
@@ -21,10 +24,14 @@ impl Analyst {
         let tight = self.tight(start.filter(|_| self.system.eq.is_nonlinear()), task)?;
         match tight.outcome.is_final() {
             true => Ok(tight),
-            false => Err(AnalysisError::Failed(format!(
-                "No solution was found. {}",
-                tight.outcome.message.unwrap_or_default()
-            ))),
+            false => {
+                let cause = tight.outcome.message.unwrap_or_default();
+                Err(AnalysisError::Failed(if self.system.adapted().is_some() {
+                    cause
+                } else {
+                    format!("No solution was found. {cause}")
+                }))
+            }
         }
     }
 

@@ -2,9 +2,10 @@
 
 use super::error::{AnalysisError, Result};
 use crate::linalg::Equations;
+use crate::problem::{Adapted, Attainment};
 use crate::readable::significant;
 use crate::solver::auto::{accurate_choices, try_in_turn};
-use crate::solver::{Aim, Driver, Outcome, Plan, Stop};
+use crate::solver::{Aim, Doubt, Driver, Outcome, Plan, Status, Stop};
 use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 
@@ -13,6 +14,20 @@ use std::sync::Arc;
 pub struct Tight {
     pub x: Arc<Vec<f64>>,
     pub outcome: Outcome,
+}
+
+impl Adapted {
+    pub fn outcome(&self) -> Outcome {
+        let remark = self.remark.clone().unwrap_or_default();
+        match self.attainment {
+            Attainment::Reached => Outcome { message: self.remark.clone(), ..Outcome::CONVERGED },
+            Attainment::OneOfMany => Outcome::CONVERGED.doubted(Doubt::NotUnique, &remark),
+            Attainment::Short => Outcome { status: Status::Stagnated, is_rounding_limited: true, ..Outcome::CONVERGED }
+                .doubted(Doubt::Rounding, &remark),
+            Attainment::Singular => Outcome::new(Status::Breakdown, remark),
+            Attainment::NotFound => Outcome::new(Status::Stagnated, remark),
+        }
+    }
 }
 
 impl Tight {

@@ -5,7 +5,7 @@ use super::output::{Output, table};
 use crate::analysis::{Facts, Inspection};
 use crate::experiment::Experiment;
 use crate::formats::Purpose;
-use crate::problem::{FileCache, MatrixProblem, Problem, Rhs, System};
+use crate::problem::{FileCache, MatrixProblem, Posing, Problem, Rhs};
 use crate::task::Task;
 
 pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
@@ -22,7 +22,8 @@ pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
         // Facts about A hold whatever is wrong with b.
         problem = Problem::Matrix(MatrixProblem { rhs: Some(Rhs::Ones), ..matrix.clone() });
     }
-    let analyst = crate::analysis::Analyst::from(System::assemble(&problem, &experiment.parameters, &files, task)?);
+    let analyst =
+        crate::analysis::Analyst::from(Posing { problem: &problem, ..experiment.posing() }.assemble(&files, task)?);
     let conditioning = analyst.conditioning(task);
     let mut warnings = analyst.system.notes.clone();
     warnings.extend(conditioning.as_ref().err().map(ToString::to_string));

@@ -48,7 +48,7 @@ impl Experiment {
     /// Without those that only solvers and readings use, so that dragging one of them does not reassemble A.
     pub fn parameters_of_problem(&self) -> Parameters {
         let of_solvers: Vec<String> = self.solvers.iter().flat_map(|spec| self.parameters_of(spec)).collect();
-        let is_in_guess = |name: &str| matches!(&self.start.guess, Guess::Formula(guess) if guess.mentions(name));
+        let is_in_guess = |name: &str| matches!(&self.start.guess, Guess::Formula(guess) if guess.formulas().iter().any(|guess| guess.mentions(name)));
         let mut parameters = self.parameters.clone();
         parameters.retain(|name, _| {
             let is_used_elsewhere = of_solvers.contains(name) || self.probes.iter().any(|probe| probe.mentions(name));

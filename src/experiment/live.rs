@@ -5,7 +5,7 @@ use super::workers::{Answer, Failure, Same, Urgency, Workers};
 use super::{Experiment, Run, Stage, Trace};
 use crate::analysis::why::Explanation;
 use crate::analysis::{Analyst, Conditioning, Memo, OmegaCurve, Spectrum};
-use crate::problem::{FileCache, Parameters, Problem, System};
+use crate::problem::{FileCache, Parameters, Posing, Problem, Question, Start};
 use crate::solver::SolverSpec;
 use crate::solver::methods::AUTO;
 use crate::task::Task;
@@ -19,7 +19,7 @@ pub struct Live {
     pub workers: Workers,
     pub files: FileCache,
     roster: Roster,
-    systems: Arc<Memo<(Problem, Parameters), Arc<Analyst>>>,
+    systems: Arc<Memo<(Problem, Parameters, Option<Start>), Arc<Analyst>>>,
 }
 
 /// One state of an experiment, and the means to ask about it.
@@ -63,12 +63,15 @@ impl Live {
         let (problem, parameters, start) = key.clone();
         let stage = self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
             let assemble = || {
-                let system = System::assemble(&problem, &parameters, &files, task)?;
+                let system =
+                    Posing { problem: &problem, parameters: &parameters, start: &start, question: &Question::Steady }
+                        .assemble(&files, task)?;
                 // Surveyed here, so that the window can read it without waiting.
                 system.eq.a.structure();
                 Ok::<_, Failure>(Arc::new(Analyst::from(system)))
             };
-            let analyst = systems.get((problem.clone(), parameters.clone()), task, assemble)?;
+            let own_start = problem.takes_typed_road().then(|| start.clone());
+            let analyst = systems.get((problem.clone(), parameters.clone(), own_start), task, assemble)?;
             Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst })
         });
         let lanes: Vec<Lane> = self.roster.identify(&experiment.solvers).into_iter().map(Lane::Solver).collect();

@@ -28,7 +28,7 @@ pub use view::{Abscissa, Measure, Section, View, ViewSettings};
 use crate::analysis::Analyst;
 use crate::analysis::grid_study::Scalable;
 use crate::formula::Formula;
-use crate::problem::{FileCache, Guess, Parameters, Problem, ProblemError, Rhs, Start, System};
+use crate::problem::{FileCache, Guess, Parameters, Posing, Problem, ProblemError, Question, Rhs, Start, System};
 use crate::solver::{SolverSpec, Stop};
 use crate::task::{Cancelled, Task};
 use std::path::PathBuf;
@@ -74,8 +74,12 @@ pub struct Stage {
 
 impl Experiment {
     pub fn stage(&self, files: &FileCache, task: &Task) -> Result<Stage, ProblemError> {
-        let system = System::assemble(&self.problem, &self.parameters, files, task)?;
+        let system = self.posing().assemble(files, task)?;
         Ok(Stage { start: self.start.evaluate(&system, files, task)?, analyst: Arc::new(system.into()) })
+    }
+
+    pub fn posing(&self) -> Posing<'_> {
+        Posing { problem: &self.problem, parameters: &self.parameters, start: &self.start, question: &Question::Steady }
     }
 
     pub fn scalable(&self) -> Scalable<'_> {

@@ -13,6 +13,9 @@ use serde::Serialize;
 pub struct Report {
     /// The size of the system.
     pub unknowns: usize,
+    /// Where an `accuracy` has placed the nodes, if the solutions are kept.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub points: Vec<f64>,
     /// Warnings about the problem, and choices made in reading it.
     pub notes: Vec<String>,
     /// One for each solver, in order.
@@ -44,6 +47,9 @@ pub struct RunReport {
     pub residuals: Vec<f64>,
     /// The largest difference from the exact solution, where that is known.
     pub max_error: Option<f64>,
+    /// The estimate of the largest error, where the problem asks for an `accuracy`.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub estimated_error: Option<f64>,
     /// The experiment's `probes`, read from the last iterate.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub probes: Vec<f64>,
@@ -57,7 +63,7 @@ pub struct RunReport {
 impl RunReport {
     fn new(experiment: &Experiment, spec: &SolverSpec, run: Run, keep_solution: bool) -> Result<Self, ProblemError> {
         let stage = &run.stage;
-        let needs_x = keep_solution || stage.system().exact.is_some() || !experiment.probes.is_empty();
+        let needs_x = keep_solution || stage.system().has_exact() || !experiment.probes.is_empty();
         let x = if needs_x { run.last().x() } else { Vec::new() };
         let probes = stage.system().probe_all(&experiment.probes, &bindings(&experiment.parameters), &x)?;
         let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
@@ -74,8 +80,9 @@ impl RunReport {
             omega: run.omega(),
             relative_residual: run.last().relative_residual(),
             max_error: stage.system().max_error(&x),
+            estimated_error: stage.system().adapted().and_then(|adapted| adapted.estimated_error),
             seconds: run.seconds[run.iterations()].into(),
-            x: if keep_solution { stage.system().in_user_order(x) } else { Vec::new() },
+            x: if keep_solution { stage.system().reported(x) } else { Vec::new() },
             residuals: run.residuals,
         })
     }
@@ -97,6 +104,11 @@ impl Report {
         let solvers = experiment.bound_solvers();
         Ok(Self {
             unknowns: stage.analyst.size(),
+            points: stage
+                .system()
+                .pieces()
+                .filter(|_| keep_solutions)
+                .map_or(Vec::new(), |pieces| pieces.nodes.clone()),
             notes: stage.system().notes.clone(),
             runs: solvers.iter().map(run).collect::<Result<_, _>>()?,
         })

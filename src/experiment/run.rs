@@ -5,9 +5,10 @@ use super::checkpoints::Spacing;
 use crate::analysis::AnalysisError;
 use crate::analysis::why::Course;
 use crate::linalg::vector;
+use crate::problem::Adapted;
 use crate::readable::significant;
 use crate::solver::auto::{choices, try_in_turn};
-use crate::solver::methods::AUTO;
+use crate::solver::methods::{AUTO, BANDED_LU, NEWTON};
 use crate::solver::{Aim, Doubt, Driver, Outcome, Plan, SolverSpec, Status, Stop};
 use crate::task::{Cancelled, Task};
 use parking_lot::Mutex;
@@ -28,6 +29,8 @@ pub struct Run {
     pub notes: Vec<String>,
     /// Whether `auto` chose the method.
     is_automatic: bool,
+    /// Set when the iterates are those of the search for a grid, which cannot be stepped again.
+    record: Option<Arc<Adapted>>,
     /// By rising k, and never empty. A finished run's last one is its end.
     checkpoints: Vec<Arc<Driver>>,
     /// Where the last replay stopped, so that playing forward costs one step a frame.
@@ -90,6 +93,7 @@ impl Run {
             outcome: None,
             notes: driver.notes().to_vec(),
             is_automatic: false,
+            record: None,
             checkpoints: Vec::from_iter(spacing.is_some().then(|| Arc::new(driver.clone()))),
             cursor: Arc::default(),
         };
@@ -221,6 +225,9 @@ impl Run {
     /// xₖ, or the last iterate for a k past the end.
     pub fn iterate(&self, k: usize, task: &Task) -> Result<Vec<f64>, Cancelled> {
         let k = k.min(self.iterations());
+        if let Some(record) = &self.record {
+            return Ok(record.iterate(k));
+        }
         let checkpoint =
             &self.checkpoints[self.checkpoints.partition_point(|checkpoint| checkpoint.k() <= k).max(1) - 1];
         if checkpoint.k() >= k {
@@ -234,12 +241,14 @@ impl Run {
     }
 
     pub fn trace(&self, reference: Option<&[f64]>, task: &Task) -> Result<Trace, Cancelled> {
-        let mut driver = Driver::new(self.plan().clone(), task)?;
+        let mut driver = self.record.is_none().then(|| Driver::new(self.plan().clone(), task)).transpose()?;
         let mut trace = Trace { errors: Vec::new(), iterates: Vec::new() };
         for k in 0..=self.iterations() {
             task.advance(k, self.iterations())?;
-            driver.advance_to(k, task)?;
-            let x = driver.x();
+            let x = match &mut driver {
+                Some(driver) => driver.advance_to(k, task).map(|()| driver.x())?,
+                None => self.iterate(k, task)?,
+            };
             trace.errors.extend(reference.map(|reference| vector::difference(reference, &x)).map(|error| {
                 match self.plan().stop.norm {
                     crate::solver::Norm::Two => vector::norm(&error),
@@ -279,6 +288,11 @@ impl Stage {
         task: &Task,
         publish: &dyn Fn(&Run),
     ) -> Result<Run, Cancelled> {
+        let adapted = self.system().adapted();
+        let leaves_the_choice = spec.method == AUTO || (spec.method == NEWTON && spec.inner().method == AUTO);
+        if let Some(adapted) = adapted.filter(|adapted| leaves_the_choice || !adapted.outcome().is_final()) {
+            return Ok(self.recorded(adapted, spec, stop));
+        }
         let plan = |spec: &SolverSpec, stop| self.analyst.plan(spec, self.start.clone(), stop, task);
         let record = |plan| Run::record(self, plan, checkpoint_bytes, task, publish);
         let mut run = match spec.method == AUTO {
@@ -289,11 +303,35 @@ impl Stage {
         };
         let outcome = run.outcome.take().map(|outcome| self.analyst.audit_outcome(run.last(), outcome, &task.part()));
         run.outcome = outcome.transpose()?;
+        if let Some(verdict) = adapted.map(|adapted| adapted.outcome()).filter(|verdict| verdict.doubt.is_some()) {
+            run.outcome = run.outcome.map(|own| if own.status == Status::Converged { verdict } else { own });
+        }
         let ignored = spec.ignored_keys();
         if !ignored.is_empty() {
             run.notes.push(format!("{} does not use `{}`.", spec.label(), ignored.join("`, `")));
         }
         Ok(run)
+    }
+
+    /// The search for a grid has solved the problem already, by Newton's method. Its iterates are the run.
+    fn recorded(&self, adapted: &Arc<Adapted>, spec: &SolverSpec, stop: Stop) -> Run {
+        let eq = self.system().eq.clone();
+        let method = if eq.is_nonlinear() || spec.method == NEWTON { NEWTON } else { BANDED_LU };
+        let plan =
+            Plan { start: Some(Arc::new(adapted.solution.x.clone())), ..Plan::new(eq, method.into(), stop, Aim::Rule) };
+        let residuals = adapted.residuals(|residual| stop.norm.of(vector::norms(residual)));
+        let steps = residuals.len() - 1;
+        Run {
+            stage: self.clone(),
+            seconds: (0..=steps).map(|k| adapted.time.as_secs_f32() * (k + 1) as f32 / (steps + 1) as f32).collect(),
+            residuals,
+            outcome: Some(adapted.outcome()),
+            notes: Vec::new(),
+            is_automatic: spec.method == AUTO,
+            record: Some(adapted.clone()),
+            checkpoints: vec![Arc::new(Driver::concluded(plan, steps, adapted.outcome()))],
+            cursor: Arc::default(),
+        }
     }
 
     /// Tries the fitting solvers in turn. If none converges, the one that came nearest stands.

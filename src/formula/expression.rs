@@ -24,7 +24,7 @@ pub struct Arguments {
 pub enum Expression {
     Constant(f64),
     Variable(Variable),
-    /// Of u; only in a reading.
+    /// Of an unknown; only in a reading.
     Derivative(Derivative),
     Unary(Unary, Box<Expression>),
     /// A first value and the operations applied to it in turn. A list keeps long sums from making deep trees.
@@ -57,21 +57,22 @@ fn truth(holds: bool, a: f64, b: f64) -> f64 {
 
 impl Infix {
     pub fn function(self) -> Binary {
-        match self {
-            Self::Add => Binary::continuous(|a, b| a + b, |_, _| [1.0, 1.0]),
-            Self::Subtract => Binary::continuous(|a, b| a - b, |_, _| [1.0, -1.0]),
-            Self::Multiply => Binary::continuous(|a, b| a * b, |a, b| [b, a]),
-            Self::Divide => Binary::continuous(|a, b| a / b, |a, b| [1.0 / b, -a / b / b]),
+        let function = match self {
+            Self::Add => Binary::continuous("+", |a, b| a + b, |_, _| [1.0, 1.0]),
+            Self::Subtract => Binary::continuous("-", |a, b| a - b, |_, _| [1.0, -1.0]),
+            Self::Multiply => Binary::continuous("*", |a, b| a * b, |a, b| [b, a]),
+            Self::Divide => Binary::continuous("/", |a, b| a / b, |a, b| [1.0 / b, -a / b / b]),
             Self::Power => POWER,
-            Self::Less => Binary::stepped(|a, b| truth(a < b, a, b)),
-            Self::LessOrEqual => Binary::stepped(|a, b| truth(a <= b, a, b)),
-            Self::Greater => Binary::stepped(|a, b| truth(a > b, a, b)),
-            Self::GreaterOrEqual => Binary::stepped(|a, b| truth(a >= b, a, b)),
-            Self::Equal => Binary::stepped(|a, b| truth(a == b, a, b)),
-            Self::Unequal => Binary::stepped(|a, b| truth(a != b, a, b)),
-            Self::And => Binary::stepped(|a, b| truth(a != 0.0 && b != 0.0, a, b)),
-            Self::Or => Binary::stepped(|a, b| truth(a != 0.0 || b != 0.0, a, b)),
-        }
+            Self::Less => Binary::stepped("<", |a, b| truth(a < b, a, b)),
+            Self::LessOrEqual => Binary::stepped("<=", |a, b| truth(a <= b, a, b)),
+            Self::Greater => Binary::stepped(">", |a, b| truth(a > b, a, b)),
+            Self::GreaterOrEqual => Binary::stepped(">=", |a, b| truth(a >= b, a, b)),
+            Self::Equal => Binary::stepped("==", |a, b| truth(a == b, a, b)),
+            Self::Unequal => Binary::stepped("!=", |a, b| truth(a != b, a, b)),
+            Self::And => Binary::stepped("&", |a, b| truth(a != 0.0 && b != 0.0, a, b)),
+            Self::Or => Binary::stepped("|", |a, b| truth(a != 0.0 || b != 0.0, a, b)),
+        };
+        Binary { infix: Some(self), ..function }
     }
 }
 
@@ -124,7 +125,8 @@ impl Expression {
     }
 
     /// Its value, if that is the same everywhere.
-    pub(super) fn as_number(&self) -> Option<f64> {
+    #[inline]
+    pub fn as_number(&self) -> Option<f64> {
         match self {
             Self::Constant(value) => Some(*value),
             _ => None,

@@ -1,9 +1,12 @@
 //! The built-in functions and constants, each with its derivative.
 
+use super::lexer::Infix;
 use std::f64::consts::{FRAC_2_SQRT_PI, LN_2, LN_10};
+use std::hash::{Hash, Hasher};
 
 #[derive(Debug, Clone, Copy)]
 pub struct Unary {
+    pub name: &'static str,
     pub value: fn(f64) -> f64,
     /// `None` for a function that is constant between its jumps.
     pub slope: Option<fn(f64) -> f64>,
@@ -11,6 +14,9 @@ pub struct Unary {
 
 #[derive(Debug, Clone, Copy)]
 pub struct Binary {
+    /// Its name, or its sign.
+    pub name: &'static str,
+    pub infix: Option<Infix>,
     pub value: fn(f64, f64) -> f64,
     /// The derivatives by the first and by the second argument.
     pub partials: fn(f64, f64) -> [f64; 2],
@@ -26,95 +32,139 @@ pub enum Function {
     Fold(Binary),
 }
 
+/// Functions are told apart by their names.
+macro_rules! known_by_name {
+    ($($function:ty),+) => {$(
+        impl PartialEq for $function {
+            fn eq(&self, other: &Self) -> bool {
+                self.name == other.name
+            }
+        }
+
+        impl Eq for $function {}
+
+        impl Hash for $function {
+            fn hash<H: Hasher>(&self, state: &mut H) {
+                self.name.hash(state);
+            }
+        }
+    )+};
+}
+
+known_by_name!(Unary, Binary);
+
+impl Function {
+    pub fn name(&self) -> &'static str {
+        match self {
+            Self::Unary(function) => function.name,
+            Self::Binary(function) | Self::Fold(function) => function.name,
+        }
+    }
+}
+
 impl Binary {
-    pub const fn continuous(value: fn(f64, f64) -> f64, partials: fn(f64, f64) -> [f64; 2]) -> Self {
-        Self { value, partials, step: None }
+    pub const fn continuous(
+        name: &'static str,
+        value: fn(f64, f64) -> f64,
+        partials: fn(f64, f64) -> [f64; 2],
+    ) -> Self {
+        Self { name, infix: None, value, partials, step: None }
     }
 
     /// Constant between its jumps, as a comparison is.
-    pub const fn stepped(value: fn(f64, f64) -> f64) -> Self {
-        Self { value, partials: |_, _| [0.0; 2], step: Some(value) }
+    pub const fn stepped(name: &'static str, value: fn(f64, f64) -> f64) -> Self {
+        Self { name, infix: None, value, partials: |_, _| [0.0; 2], step: Some(value) }
     }
 }
 
-const fn continuous(value: fn(f64) -> f64, slope: fn(f64) -> f64) -> Function {
-    Function::Unary(Unary { value, slope: Some(slope) })
+const fn continuous(name: &'static str, value: fn(f64) -> f64, slope: fn(f64) -> f64) -> Function {
+    Function::Unary(Unary { name, value, slope: Some(slope) })
 }
 
-const fn stepped(value: fn(f64) -> f64) -> Function {
-    Function::Unary(Unary { value, slope: None })
+const fn stepped(name: &'static str, value: fn(f64) -> f64) -> Function {
+    Function::Unary(Unary { name, value, slope: None })
 }
 
-pub const NEGATION: Unary = Unary { value: |x| -x, slope: Some(|_| -1.0) };
+pub const NEGATION: Unary = Unary { name: "-", value: |x| -x, slope: Some(|_| -1.0) };
 
-pub const POWER: Binary = Binary::continuous(
-    |base, exponent| if exponent == 2.0 { base * base } else { base.powf(exponent) },
-    |base, exponent| [exponent * base.powf(exponent - 1.0), base.powf(exponent) * base.ln()],
-);
+pub const POWER: Binary = Binary {
+    infix: Some(Infix::Power),
+    ..Binary::continuous(
+        "^",
+        |base, exponent| if exponent == 2.0 { base * base } else { base.powf(exponent) },
+        |base, exponent| [exponent * base.powf(exponent - 1.0), base.powf(exponent) * base.ln()],
+    )
+};
 
 const ANGLE: Binary = Binary {
-    value: f64::atan2,
-    partials: |y, x| [x / (x * x + y * y), -y / (x * x + y * y)],
     step: Some(|y, _| y.signum()),
+    ..Binary::continuous("atan2", f64::atan2, |y, x| [x / (x * x + y * y), -y / (x * x + y * y)])
 };
-const LENGTH: Binary = Binary::continuous(f64::hypot, |x, y| [x / x.hypot(y), y / x.hypot(y)]);
+
+const LENGTH: Binary = Binary::continuous("hypot", f64::hypot, |x, y| [x / x.hypot(y), y / x.hypot(y)]);
+
 const REMAINDER: Binary = Binary {
-    value: |x, y| x - y * (x / y).floor(),
-    partials: |x, y| [1.0, -(x / y).floor()],
     step: Some(|x, y| (x / y).floor()),
+    ..Binary::continuous("mod", |x, y| x - y * (x / y).floor(), |x, y| [1.0, -(x / y).floor()])
 };
 
 // The standard library's versions would hide a NaN.
-const LESSER: Binary =
-    Binary::continuous(|x, y| if x < y || x.is_nan() { x } else { y }, |x, y| [f64::from(x < y), f64::from(x >= y)]);
-const GREATER: Binary =
-    Binary::continuous(|x, y| if x > y || x.is_nan() { x } else { y }, |x, y| [f64::from(x > y), f64::from(x <= y)]);
+const LESSER: Binary = Binary::continuous(
+    "min",
+    |x, y| if x < y || x.is_nan() { x } else { y },
+    |x, y| [f64::from(x < y), f64::from(x >= y)],
+);
+const GREATER: Binary = Binary::continuous(
+    "max",
+    |x, y| if x > y || x.is_nan() { x } else { y },
+    |x, y| [f64::from(x > y), f64::from(x <= y)],
+);
 
 fn sign(x: f64) -> f64 {
     if x == 0.0 { 0.0 } else { x.signum() }
 }
 
-pub const FUNCTIONS: &[(&str, Function)] = &[
-    ("sin", continuous(f64::sin, f64::cos)),
-    ("cos", continuous(f64::cos, |x| -x.sin())),
-    ("tan", continuous(f64::tan, |x| x.cos().powi(-2))),
-    ("sec", continuous(|x| 1.0 / x.cos(), |x| x.tan() / x.cos())),
-    ("csc", continuous(|x| 1.0 / x.sin(), |x| -x.cos() / x.sin().powi(2))),
-    ("cot", continuous(|x| 1.0 / x.tan(), |x| -x.sin().powi(-2))),
-    ("asin", continuous(f64::asin, |x| 1.0 / (1.0 - x * x).sqrt())),
-    ("acos", continuous(f64::acos, |x| -1.0 / (1.0 - x * x).sqrt())),
-    ("atan", continuous(f64::atan, |x| 1.0 / (1.0 + x * x))),
-    ("sinh", continuous(f64::sinh, f64::cosh)),
-    ("cosh", continuous(f64::cosh, f64::sinh)),
-    ("tanh", continuous(f64::tanh, |x| x.cosh().powi(-2))),
-    ("sech", continuous(|x| 1.0 / x.cosh(), |x| -x.tanh() / x.cosh())),
-    ("asinh", continuous(f64::asinh, |x| 1.0 / x.hypot(1.0))),
-    ("acosh", continuous(f64::acosh, |x| 1.0 / (x * x - 1.0).sqrt())),
-    ("atanh", continuous(f64::atanh, |x| 1.0 / (1.0 - x * x))),
-    ("exp", continuous(f64::exp, f64::exp)),
-    ("log", continuous(f64::ln, f64::recip)),
-    ("ln", continuous(f64::ln, f64::recip)),
-    ("log10", continuous(f64::log10, |x| 1.0 / (x * LN_10))),
-    ("log2", continuous(f64::log2, |x| 1.0 / (x * LN_2))),
-    ("sqrt", continuous(f64::sqrt, |x| 0.5 / x.sqrt())),
-    ("cbrt", continuous(f64::cbrt, |x| x.cbrt().powi(-2) / 3.0)),
-    ("abs", continuous(f64::abs, sign)),
-    ("sign", stepped(sign)),
-    ("floor", stepped(f64::floor)),
-    ("ceil", stepped(f64::ceil)),
-    ("round", stepped(f64::round)),
-    ("erf", continuous(libm::erf, |x| FRAC_2_SQRT_PI * (-x * x).exp())),
-    ("erfc", continuous(libm::erfc, |x| -FRAC_2_SQRT_PI * (-x * x).exp())),
-    ("atan2", Function::Binary(ANGLE)),
-    ("hypot", Function::Binary(LENGTH)),
-    ("pow", Function::Binary(POWER)),
-    ("mod", Function::Binary(REMAINDER)),
-    ("min", Function::Fold(LESSER)),
-    ("max", Function::Fold(GREATER)),
+pub const FUNCTIONS: &[Function] = &[
+    continuous("sin", f64::sin, f64::cos),
+    continuous("cos", f64::cos, |x| -x.sin()),
+    continuous("tan", f64::tan, |x| x.cos().powi(-2)),
+    continuous("sec", |x| 1.0 / x.cos(), |x| x.tan() / x.cos()),
+    continuous("csc", |x| 1.0 / x.sin(), |x| -x.cos() / x.sin().powi(2)),
+    continuous("cot", |x| 1.0 / x.tan(), |x| -x.sin().powi(-2)),
+    continuous("asin", f64::asin, |x| 1.0 / (1.0 - x * x).sqrt()),
+    continuous("acos", f64::acos, |x| -1.0 / (1.0 - x * x).sqrt()),
+    continuous("atan", f64::atan, |x| 1.0 / (1.0 + x * x)),
+    continuous("sinh", f64::sinh, f64::cosh),
+    continuous("cosh", f64::cosh, f64::sinh),
+    continuous("tanh", f64::tanh, |x| x.cosh().powi(-2)),
+    continuous("sech", |x| 1.0 / x.cosh(), |x| -x.tanh() / x.cosh()),
+    continuous("asinh", f64::asinh, |x| 1.0 / x.hypot(1.0)),
+    continuous("acosh", f64::acosh, |x| 1.0 / (x * x - 1.0).sqrt()),
+    continuous("atanh", f64::atanh, |x| 1.0 / (1.0 - x * x)),
+    continuous("exp", f64::exp, f64::exp),
+    continuous("log", f64::ln, f64::recip),
+    continuous("ln", f64::ln, f64::recip),
+    continuous("log10", f64::log10, |x| 1.0 / (x * LN_10)),
+    continuous("log2", f64::log2, |x| 1.0 / (x * LN_2)),
+    continuous("sqrt", f64::sqrt, |x| 0.5 / x.sqrt()),
+    continuous("cbrt", f64::cbrt, |x| x.cbrt().powi(-2) / 3.0),
+    continuous("abs", f64::abs, sign),
+    stepped("sign", sign),
+    stepped("floor", f64::floor),
+    stepped("ceil", f64::ceil),
+    stepped("round", f64::round),
+    continuous("erf", libm::erf, |x| FRAC_2_SQRT_PI * (-x * x).exp()),
+    continuous("erfc", libm::erfc, |x| -FRAC_2_SQRT_PI * (-x * x).exp()),
+    Function::Binary(ANGLE),
+    Function::Binary(LENGTH),
+    Function::Binary(REMAINDER),
+    Function::Fold(LESSER),
+    Function::Fold(GREATER),
 ];
 
 pub fn find(name: &str) -> Option<Function> {
-    FUNCTIONS.iter().find(|function| function.0 == name).map(|function| function.1)
+    let listed = FUNCTIONS.iter().copied().find(|function| function.name() == name);
+    listed.or((name == "pow").then_some(Function::Binary(POWER)))
 }
 
 pub fn constant(name: &str) -> Option<f64> {

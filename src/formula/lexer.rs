@@ -2,7 +2,7 @@
 
 use super::{FormulaError, MAX_LENGTH};
 
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub enum Infix {
     Add,
     Subtract,
@@ -25,6 +25,9 @@ pub enum Kind {
     Name(String),
     Infix(Infix),
     Superscript(f64),
+    /// The primes or the subscript after a bracket.
+    Marks(String),
+    Equals,
     Open,
     Close,
     Comma,
@@ -54,7 +57,7 @@ const SIGNS: &[(&[&str], Infix)] = &[
     (&["||", "|"], Infix::Or),
 ];
 
-const PRIMES: &str = "'′’″";
+const PRIMES: &str = "'′’″‴⁗";
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
 pub fn tokens(text: &str) -> Result<Vec<Token>, FormulaError> {
@@ -69,6 +72,9 @@ pub fn tokens(text: &str) -> Result<Vec<Token>, FormulaError> {
         if !first.is_whitespace() {
             let kind;
             (kind, length) = token(rest, first).map_err(|cause| FormulaError::new(column, cause))?;
+            if matches!(kind, Kind::Marks(_)) && tokens.last().is_none_or(|last: &Token| last.kind != Kind::Close) {
+                return Err(FormulaError::new(column, "a prime must follow a name or a bracket directly"));
+            }
             tokens.push(Token { kind, column });
         }
         column += rest[..length].chars().count();
@@ -87,11 +93,13 @@ fn token(text: &str, first: char) -> Result<(Kind, usize), String> {
         }
     }
     match first {
-        '(' => Ok((Kind::Open, 1)),
-        ')' => Ok((Kind::Close, 1)),
+        '(' | '[' => Ok((Kind::Open, 1)),
+        ')' | ']' => Ok((Kind::Close, 1)),
         ',' => Ok((Kind::Comma, 1)),
+        '∇' => Ok((Kind::Name(first.into()), first.len_utf8())),
         'π' => Ok((Kind::Name("pi".into()), first.len_utf8())),
-        '=' => Err("write == to compare; a formula needs no \"f =\" in front".into()),
+        '=' => Ok((Kind::Equals, 1)),
+        _ if PRIMES.contains(first) => Ok((Kind::Marks(plain_primes(text)), run(|c| PRIMES.contains(c)))),
         '0'..='9' | '.' => number(text),
         _ if SUPERSCRIPTS.contains(first) => {
             let length = run(|c| SUPERSCRIPTS.contains(c));
@@ -99,15 +107,26 @@ fn token(text: &str, first: char) -> Result<(Kind, usize), String> {
             let exponent = text[..length].chars().filter_map(plain).collect::<String>().parse();
             Ok((Kind::Superscript(exponent.map_err(|_| "this exponent is not a number")?), length))
         }
-        _ if first.is_alphabetic() || first == '_' => {
-            let length = run(|c| (c.is_alphabetic() && c != 'π') || c.is_ascii_digit() || c == '_');
-            let (name, rest) = text.split_at(length);
-            let primes = &rest[..rest.find(|c| !PRIMES.contains(c)).unwrap_or(rest.len())];
-            let plain = primes.replace('″', "''").replace(['′', '’'], "'");
-            Ok((Kind::Name(format!("{name}{plain}")), length + primes.len()))
+        _ if first.is_alphabetic() || first == '_' || first == '∂' => {
+            let belongs = |c: char| (c.is_alphabetic() && c != 'π') || c.is_ascii_digit() || c == '_';
+            let rest = text[first.len_utf8()..].trim_start_matches(belongs);
+            let name = &text[..text.len() - rest.len()];
+            let length = text.len() - rest.trim_start_matches(|c| PRIMES.contains(c)).len();
+            Ok((Kind::Name(format!("{name}{}", plain_primes(rest))), length))
         }
         _ => Err(format!("unexpected character `{first}`")),
     }
+}
+
+/// The primes that `text` starts with, each as one `'`.
+fn plain_primes(text: &str) -> String {
+    let count = |prime| match prime {
+        '″' => 2,
+        '‴' => 3,
+        '⁗' => 4,
+        _ => 1,
+    };
+    "'".repeat(text.chars().take_while(|&c| PRIMES.contains(c)).map(count).sum())
 }
 
 fn number(text: &str) -> Result<(Kind, usize), String> {

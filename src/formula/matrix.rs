@@ -1,7 +1,7 @@
 //! Formulas in the parts of a matrix A = L + D + U, such as `(D + L)*inv(D)*(D + U)`.
 
 use super::lexer::{Infix, Kind, Token};
-use super::{Binding, FormulaError, Scope, functions, parser};
+use super::{Binding, FormulaError, Scope, functions, plain};
 
 /// Far more than any splitting needs, and it keeps the work on one in bounds.
 const MOST_TOKENS: usize = 200;
@@ -213,7 +213,7 @@ impl<'a> MatrixParser<'a> {
             tokens.push(token.clone());
         }
         tokens.push(Token { kind: Kind::End, column: self.tokens[0].column });
-        let number = parser::parse(&tokens, Scope { variables: &[], aliases: &[], parameters: self.parameters }, None)?;
+        let number = plain::parse(&tokens, Scope { variables: &[], aliases: &[], parameters: self.parameters }, None)?;
         Ok(Operand::Number(number.as_number().unwrap_or(f64::NAN)))
     }
 }

@@ -1,22 +1,36 @@
-//! Formulas in x, y, u and named parameters.
+//! Formulas in x, y, u and named parameters, and typed equations with their derivatives.
 
+mod calculus;
 mod expression;
+mod features;
 mod functions;
+mod graph;
 mod lexer;
 mod matrix;
+mod notation;
 mod parser;
+mod plain;
 mod readings;
+mod relation;
+mod spelling;
+mod tape;
 #[cfg(test)]
 mod tests;
 
 pub use expression::{Arguments, Expression, Variable};
+pub use graph::{Flux, Graph, Leaf, Vertex};
 pub use matrix::{MatrixFormula, Part};
-pub use readings::{Aggregate, Derivative, Readings};
+pub use notation::{Metric, Notation};
+pub use readings::{Aggregate, AxisName, Derivative, Readings};
+pub use relation::{Relation, Setting};
+pub use tape::{BATCH, Registers, Tape};
 
 use serde::{Deserialize, Serialize};
 
 pub const MAX_LENGTH: usize = 10_000;
 pub const MAX_DEPTH: usize = 200;
+/// Points this close, as a share of the domain, are one: a user types 3.14159265359 for an end at π.
+pub const SAME_POINT: f64 = 1e-11;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 #[error("column {column}: {cause}")]
@@ -24,11 +38,13 @@ pub struct FormulaError {
     /// Counts characters from 1.
     pub column: usize,
     pub cause: String,
+    /// The name that means nothing, if making it a parameter would mend the fault.
+    pub unknown_name: Option<String>,
 }
 
 impl FormulaError {
     fn new(column: usize, cause: impl Into<String>) -> Self {
-        Self { column, cause: cause.into() }
+        Self { column, cause: cause.into(), unknown_name: None }
     }
 }
 
@@ -76,6 +92,15 @@ impl Formula {
         self.0.trim().parse() == Ok(1.0)
     }
 
+    pub fn is_blank(&self) -> bool {
+        self.0.trim().is_empty()
+    }
+
+    /// Whether every character belongs in a formula.
+    pub fn check_signs(&self) -> Result<(), FormulaError> {
+        lexer::tokens(&self.0).map(drop)
+    }
+
     /// The names in the text, in order, even if it has other faults.
     pub fn names(&self) -> impl Iterator<Item = String> + use<> {
         lexer::tokens(&self.0).unwrap_or_default().into_iter().filter_map(|token| match token.kind {
@@ -95,12 +120,12 @@ impl Formula {
     }
 
     pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {
-        parser::parse(&lexer::tokens(&self.0)?, scope, None)
+        plain::parse(&lexer::tokens(&self.0)?, scope, None)
     }
 
     /// The number that a formula such as `u(0.5) - mean(u)` reads from a solution.
     pub fn read(&self, scope: Scope, readings: &dyn Readings) -> Result<f64, FormulaError> {
-        let expression = parser::parse(&lexer::tokens(&self.0)?, scope, Some(readings))?;
+        let expression = plain::parse(&lexer::tokens(&self.0)?, scope, Some(readings))?;
         let cause = "a reading is one number: give a point, as in u(0.5), or use max, min, mean or integral";
         expression.as_number().ok_or_else(|| FormulaError::new(1, cause))
     }
@@ -140,7 +165,7 @@ impl TryFrom<toml::Value> for Formula {
 pub fn parameter_name_fault(name: &str) -> Option<&'static str> {
     let tokens = lexer::tokens(name).unwrap_or_default();
     if !matches!(tokens.first().map(|token| &token.kind), Some(lexer::Kind::Name(whole)) if whole == name)
-        || name.contains('\'')
+        || name.contains(['\'', '∇', '∂'])
     {
         return Some("a name is a letter followed by letters, digits or _");
     }

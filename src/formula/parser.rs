@@ -1,14 +1,40 @@
 //! A Pratt parser. Existing crates read `-x^2` as +x² or lack `2x`, which users would not forgive.
 
-use super::expression::{Expression, Variable};
-use super::functions::{self, FUNCTIONS, Function};
+use super::functions::{self, Binary, FUNCTIONS, Function, Unary};
 use super::lexer::{Infix, Kind, Token};
-use super::{Aggregate, Derivative, FormulaError, MAX_DEPTH, Readings, Scope};
+use super::{FormulaError, MAX_DEPTH};
 
-type Parsed = Result<Expression, FormulaError>;
+pub type Parsed<T> = Result<T, FormulaError>;
+
+/// A value, or the cause of a fault that the parser then places.
+pub type Made<T> = Result<T, String>;
+
+/// What formulas are built into, and what their names mean.
+pub trait Language: Sized {
+    type Value: Clone;
+
+    fn number(&mut self, value: f64) -> Self::Value;
+
+    fn unary(&mut self, function: Unary, argument: Self::Value) -> Made<Self::Value>;
+
+    fn binary(&mut self, function: Binary, left: Self::Value, right: Self::Value) -> Made<Self::Value>;
+
+    fn choice(&mut self, parts: [Self::Value; 3]) -> Made<Self::Value>;
+
+    /// A bracket with primes or a subscript after it.
+    fn differentiated(&mut self, _value: Self::Value, _marks: &str) -> Made<Self::Value> {
+        Err("only an equation can differentiate a bracket".into())
+    }
+
+    /// What the name that has just been passed stands for. `None` leaves it to the built-in functions.
+    fn named(parser: &mut Parser<Self>, name: &str, column: usize) -> Parsed<Option<Self::Value>>;
+
+    /// The user's own names, to suggest after a slip.
+    fn own_names(&self) -> Vec<&str>;
+}
 
 #[derive(Clone, Copy, PartialEq, PartialOrd)]
-enum Precedence {
+pub enum Precedence {
     Lowest,
     Or,
     And,
@@ -16,9 +42,10 @@ enum Precedence {
     Sum,
     Product,
     Power,
+    Operand,
 }
 
-fn precedence(infix: Infix) -> Precedence {
+pub fn precedence(infix: Infix) -> Precedence {
     match infix {
         Infix::Or => Precedence::Or,
         Infix::And => Precedence::And,
@@ -29,96 +56,129 @@ fn precedence(infix: Infix) -> Precedence {
     }
 }
 
-struct Parser<'a> {
+pub fn placed<T>(made: Made<T>, column: usize) -> Parsed<T> {
+    made.map_err(|cause| FormulaError::new(column, cause))
+}
+
+pub struct Parser<'a, L> {
     /// Always ends with [`Kind::End`], which is never consumed.
     tokens: &'a [Token],
-    scope: Scope<'a>,
-    readings: Option<&'a dyn Readings>,
+    pub language: L,
     depth: usize,
 }
 
-pub fn parse(tokens: &[Token], scope: Scope, readings: Option<&dyn Readings>) -> Parsed {
-    let mut parser = Parser { tokens, scope, readings, depth: 0 };
-    let expression = parser.expression(Precedence::Lowest)?;
-    match parser.peek() {
-        Kind::End => Ok(expression),
-        Kind::Close => Err(parser.fault("this `)` closes nothing")),
-        _ => Err(parser.fault("a comma only separates a function's arguments; write decimals with a point")),
+impl<'a, L: Language> Parser<'a, L> {
+    pub fn new(tokens: &'a [Token], language: L) -> Self {
+        Self { tokens, language, depth: 0 }
     }
-}
 
-impl<'a> Parser<'a> {
-    fn peek(&self) -> &'a Kind {
+    /// One formula that uses up all the tokens.
+    pub fn whole(&mut self) -> Parsed<L::Value> {
+        let value = self.expression(Precedence::Lowest)?;
+        self.expect_end().map(|()| value)
+    }
+
+    pub fn expect_end(&self) -> Parsed<()> {
+        match self.peek() {
+            Kind::End => Ok(()),
+            Kind::Close => Err(self.fault("this `)` closes nothing")),
+            Kind::Equals => Err(self.fault("write == to compare; a formula needs no \"f =\" in front")),
+            _ => Err(self.fault("a comma only separates a function's arguments; write decimals with a point")),
+        }
+    }
+
+    pub fn peek(&self) -> &'a Kind {
         &self.tokens[0].kind
     }
 
-    fn skip(&mut self) {
-        self.tokens = &self.tokens[1..];
+    /// The tokens that have not been read.
+    pub fn ahead(&self) -> &'a [Token] {
+        self.tokens
     }
 
-    fn fault(&self, cause: &str) -> FormulaError {
+    pub fn skip(&mut self, count: usize) {
+        self.tokens = &self.tokens[count..];
+    }
+
+    pub fn fault(&self, cause: &str) -> FormulaError {
         FormulaError::new(self.tokens[0].column, cause)
     }
 
     /// One level further in: a bracket, an argument, a sign or an exponent.
-    fn nested(&mut self, above: Precedence) -> Parsed {
+    pub fn nested(&mut self, above: Precedence) -> Parsed<L::Value> {
         if self.depth == MAX_DEPTH {
             return Err(self.fault("the formula is past the limit of 200 levels"));
         }
         self.depth += 1;
-        let inner = self.expression(above);
+        let inner = if above == Precedence::Operand { self.operand() } else { self.expression(above) };
         self.depth -= 1;
         inner
     }
 
-    /// Reads on while operators bind tighter than `above`.
-    fn expression(&mut self, above: Precedence) -> Parsed {
-        let mut left = self.operand()?;
-        let mut compared: Option<Expression> = None;
+    /// `value` with the raised exponent or the primes that come next, if any do.
+    fn with_postfix(&mut self, mut value: L::Value) -> Parsed<L::Value> {
         loop {
+            let made = match self.peek() {
+                Kind::Superscript(exponent) => {
+                    let exponent = self.language.number(*exponent);
+                    self.language.binary(functions::POWER, value, exponent)
+                }
+                Kind::Marks(marks) => self.language.differentiated(value, marks),
+                _ => return Ok(value),
+            };
+            value = placed(made, self.tokens[0].column)?;
+            self.skip(1);
+        }
+    }
+
+    /// Reads on while operators bind tighter than `above`.
+    pub fn expression(&mut self, above: Precedence) -> Parsed<L::Value> {
+        let first = self.operand()?;
+        let mut left = self.with_postfix(first)?;
+        let mut compared: Option<L::Value> = None;
+        loop {
+            let column = self.tokens[0].column;
             let infix = match self.peek() {
                 Kind::Infix(infix) => *infix,
                 Kind::Name(_) | Kind::Open => Infix::Multiply,
-                Kind::Superscript(exponent) => {
-                    left = left.with(Infix::Power.function(), Expression::Constant(*exponent));
-                    self.skip();
-                    continue;
-                }
                 Kind::Number(_) => return Err(self.fault("an operator is missing before this number")),
-                Kind::Close | Kind::Comma | Kind::End => return Ok(left),
+                _ => return Ok(left),
             };
             let level = precedence(infix);
             if level <= above {
                 return Ok(left);
             }
-            if matches!(self.peek(), Kind::Infix(_)) {
-                self.skip();
-            }
+            self.skip(usize::from(matches!(self.peek(), Kind::Infix(_))));
             // Powers group to the right, so an exponent may itself hold a power.
             let right = if infix == Infix::Power { self.nested(Precedence::Product)? } else { self.expression(level)? };
             let previous = std::mem::replace(&mut compared, (level == Precedence::Comparison).then(|| right.clone()));
-            left = match previous.filter(|_| level == Precedence::Comparison) {
+            let made = match previous.filter(|_| level == Precedence::Comparison) {
                 // 0 < x < 1 means both comparisons, as on paper.
                 Some(middle) if self.depth < 4 => {
-                    left.with(Infix::And.function(), middle.with(infix.function(), right))
+                    let second = self.language.binary(infix.function(), middle, right);
+                    second.and_then(|second| self.language.binary(Infix::And.function(), left, second))
                 }
                 Some(_) => return Err(self.fault("this deep in a formula, join comparisons with &")),
-                None => left.with(infix.function(), right),
+                None => self.language.binary(infix.function(), left, right),
             };
+            left = placed(made, column)?;
         }
     }
 
-    fn operand(&mut self) -> Parsed {
+    fn operand(&mut self) -> Parsed<L::Value> {
         let token = &self.tokens[0];
         match &token.kind {
             Kind::Number(value) => {
-                self.skip();
-                Ok(Expression::Constant(*value))
+                self.skip(1);
+                Ok(self.language.number(*value))
             }
             Kind::Infix(sign @ (Infix::Add | Infix::Subtract)) => {
-                self.skip();
+                self.skip(1);
                 let value = self.nested(Precedence::Product)?;
-                Ok(if *sign == Infix::Subtract { value.then(functions::NEGATION) } else { value })
+                match sign {
+                    Infix::Subtract => placed(self.language.unary(functions::NEGATION, value), token.column),
+                    _ => Ok(value),
+                }
             }
             Kind::Open => {
                 let [inner] = self.bracketed()?.try_into().map_err(|_| {
@@ -127,8 +187,8 @@ impl<'a> Parser<'a> {
                 Ok(inner)
             }
             Kind::Name(name) => {
-                self.skip();
-                self.named(name, token.column)
+                self.skip(1);
+                L::named(self, name, token.column)?.map_or_else(|| self.call(name, token.column), Ok)
             }
             Kind::End => Err(self.fault("the formula ends where a value is expected")),
             _ => Err(self.fault("a number, a name or `(` is expected here")),
@@ -136,134 +196,56 @@ impl<'a> Parser<'a> {
     }
 
     /// The comma-separated expressions from a `(` to its `)`.
-    fn bracketed(&mut self) -> Result<Vec<Expression>, FormulaError> {
+    pub fn bracketed(&mut self) -> Parsed<Vec<L::Value>> {
         let unclosed = self.fault("this `(` is never closed");
         let mut items = Vec::new();
         loop {
-            self.skip();
+            self.skip(1);
             items.push(self.nested(Precedence::Lowest)?);
             match self.peek() {
                 Kind::Comma => {}
                 Kind::Close => break,
+                Kind::Equals => return Err(self.fault("inside brackets, write == to compare")),
                 _ => return Err(unclosed),
             }
         }
-        self.skip();
+        self.skip(1);
         Ok(items)
     }
 
-    fn named(&mut self, name: &str, column: usize) -> Parsed {
-        let fault = |cause: String| Err(FormulaError::new(column, cause));
-        let parameter = self.scope.parameters.iter().find(|binding| binding.name == name);
-        if let Some(value) = parameter.map(|binding| binding.value).or(functions::constant(name)) {
-            return Ok(Expression::Constant(value));
-        }
-        if let Some(readings) = self.readings
-            && let Some(reading) = self.reading(readings, name, column)?
-        {
-            return Ok(reading);
-        }
-        if let Some(alias) = self.scope.aliases.iter().find(|alias| alias.name == name) {
-            return Ok(Expression::Variable(alias.variable));
-        }
-        // Where there is no third dimension, z is a name like any other.
-        if name == "z" && self.scope.variables.contains(&Variable::Z) {
-            return Ok(Expression::Variable(Variable::Z));
-        }
-        let variables = [("x", Variable::X), ("y", Variable::Y), ("u", Variable::U)];
-        if let Some((_, variable)) = variables.into_iter().find(|variable| variable.0 == name) {
-            return match self.scope.variables.contains(&variable) {
-                true => Ok(Expression::Variable(variable)),
-                false if variable == Variable::U => fault("only the source may depend on `u`".into()),
-                false => fault(format!("this problem has no `{name}`")),
-            };
-        }
+    /// A built-in function with its arguments.
+    fn call(&mut self, name: &str, column: usize) -> Parsed<L::Value> {
         let function = functions::find(name);
         if function.is_none() && name != "if" {
-            return fault(format!("unknown name `{name}`{}", self.suggestion(name)));
-        }
-        if *self.peek() != Kind::Open {
-            return fault(format!("`{name}` needs its argument in brackets, as in {name}(x)"));
+            return Err(self.unknown_name(name, column));
+        } else if *self.peek() != Kind::Open {
+            return Err(FormulaError::new(column, format!("`{name}` needs its argument in brackets, as in {name}(x)")));
         }
         let mut arguments = self.bracketed()?;
-        match (function, arguments.len()) {
-            (None, 3) => Ok(Expression::choice(std::array::from_fn(|_| arguments.remove(0)))),
-            (Some(Function::Unary(apply)), 1) => Ok(arguments.remove(0).then(apply)),
+        let language = &mut self.language;
+        let made = match (function, arguments.len()) {
+            (None, 3) => language.choice(std::array::from_fn(|_| arguments.remove(0))),
+            (Some(Function::Unary(apply)), 1) => language.unary(apply, arguments.remove(0)),
             (Some(Function::Binary(apply)), 2) | (Some(Function::Fold(apply)), 2..) => {
                 let first = arguments.remove(0);
-                Ok(arguments.into_iter().fold(first, |value, next| value.with(apply, next)))
+                arguments.into_iter().try_fold(first, |value, next| language.binary(apply, value, next))
             }
-            (None, given) => fault(format!("`if` takes 3 arguments, not {given}")),
-            (Some(Function::Unary(_)), given) => fault(format!("`{name}` takes 1 argument, not {given}")),
-            (Some(_), given) => fault(format!("`{name}` takes 2 arguments, not {given}")),
-        }
-    }
-
-    /// A value of the solution, or `None` if `name` does not start one here.
-    fn reading(
-        &mut self,
-        readings: &dyn Readings,
-        name: &str,
-        column: usize,
-    ) -> Result<Option<Expression>, FormulaError> {
-        let fault = |cause: String| FormulaError::new(column, cause);
-        if let Some(derivative) = Derivative::named(name, self.scope.aliases) {
-            readings.check(derivative).map_err(fault)?;
-            return self.value_of(derivative, readings, column).map(Some);
-        } else if name == "flow" {
-            let [Kind::Open, Kind::Name(side), Kind::Close] =
-                self.tokens.iter().take(3).map(|token| &token.kind).collect::<Vec<_>>()[..]
-            else {
-                return Err(fault("`flow` takes a side, as in flow(right)".into()));
-            };
-            self.tokens = &self.tokens[3..];
-            return readings.flow(side).map(|flow| Some(Expression::Constant(flow))).map_err(fault);
-        }
-        let Some(aggregate) = Aggregate::named(name) else { return Ok(None) };
-        if *self.peek() != Kind::Open {
-            return Err(fault(format!("`{name}` needs its argument in brackets, as in {name}(u)")));
-        }
-        let mut arguments = self.bracketed()?;
-        match (arguments.len(), functions::find(name)) {
-            (1, _) => Ok(Some(Expression::Constant(readings.over_domain(aggregate, &arguments[0]).map_err(fault)?))),
-            (_, Some(Function::Fold(apply))) => {
-                let first = arguments.remove(0);
-                Ok(Some(arguments.into_iter().fold(first, |value, next| value.with(apply, next))))
-            }
-            (given, _) => Err(fault(format!("`{name}` takes 1 argument, not {given}"))),
-        }
-    }
-
-    /// `u(0.5)` is a number, while `u` and `u(x)` vary over the domain.
-    fn value_of(&mut self, derivative: Derivative, readings: &dyn Readings, column: usize) -> Parsed {
-        let everywhere = if derivative.order() == 0 {
-            Expression::Variable(Variable::U)
-        } else {
-            Expression::Derivative(derivative)
+            (None, given) => Err(format!("`if` takes 3 arguments, not {given}")),
+            (Some(Function::Unary(_)), given) => Err(format!("`{name}` takes 1 argument, not {given}")),
+            (Some(_), given) => Err(format!("`{name}` takes 2 arguments, not {given}")),
         };
-        if *self.peek() != Kind::Open {
-            return Ok(everywhere);
-        }
-        let arguments = self.bracketed()?;
-        let is_own_coordinate = |(argument, variable): (&Expression, &Variable)| matches!(argument, Expression::Variable(own) if own == variable);
-        if let Some(point) = arguments.iter().map(Expression::as_number).collect::<Option<Vec<f64>>>() {
-            readings.at(derivative, &point).map(Expression::Constant).map_err(|cause| FormulaError::new(column, cause))
-        } else if arguments.len() == self.scope.variables.len()
-            && arguments.iter().zip(self.scope.variables).all(is_own_coordinate)
-        {
-            Ok(everywhere)
-        } else {
-            Err(FormulaError::new(column, "the brackets after u must hold a point; for a product, write *"))
-        }
+        placed(made, column)
     }
 
-    fn suggestion(&self, name: &str) -> String {
-        let parameters = self.scope.parameters.iter().map(|binding| binding.name.as_str());
-        let known = parameters.chain(FUNCTIONS.iter().map(|function| function.0)).chain(["pi", "x"]);
+    fn unknown_name(&self, name: &str, column: usize) -> FormulaError {
+        let built_in = FUNCTIONS.iter().map(|function| function.name()).chain(["pi", "x"]);
+        let known = self.language.own_names().into_iter().chain(built_in);
         let distance = |known: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), known);
-        match known.min_by_key(distance).filter(|known| 2 * distance(known) < name.chars().count()) {
-            Some(known) => format!("; did you mean `{known}`?"),
-            None => "; add it as a parameter, or put * between names".into(),
-        }
+        let advice = match known.min_by_key(distance).filter(|known| 2 * distance(known) < name.chars().count()) {
+            Some(known) => format!("did you mean `{known}`?"),
+            None => "add it as a parameter, or put * between names".into(),
+        };
+        let error = FormulaError::new(column, format!("unknown name `{name}`; {advice}"));
+        FormulaError { unknown_name: super::parameter_name_fault(name).is_none().then(|| name.into()), ..error }
     }
 }

@@ -88,11 +88,14 @@ proptest! {
 
 #[test]
 fn every_functions_slope_matches_a_difference() {
-    let calls = functions::FUNCTIONS.iter().map(|(name, function)| match function {
-        functions::Function::Unary(_) if *name == "acosh" => "acosh(1 + x)".into(),
-        functions::Function::Unary(_) => format!("{name}(x*x)"),
-        _ => format!("{name}(1 + x, x^2/3) + {name}(x, 2 - x)"),
-    });
+    let calls =
+        functions::FUNCTIONS.iter().map(|function| (function.name(), function)).map(
+            |(name, function)| match function {
+                functions::Function::Unary(_) if name == "acosh" => "acosh(1 + x)".into(),
+                functions::Function::Unary(_) => format!("{name}(x*x)"),
+                _ => format!("{name}(1 + x, x^2/3) + {name}(x, 2 - x)"),
+            },
+        );
     for text in calls.chain(["-x^x/(1 - x)".into(), "if(x > 0.3, 2x, sqrt(-1)) + x*sqrt(0)".into()]) {
         let formula =
             Formula(text.clone()).compile(Scope { variables: &[Variable::X], aliases: &[], parameters: &[] }).unwrap();

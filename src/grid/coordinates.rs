@@ -56,6 +56,11 @@ impl Coordinates {
         }
     }
 
+    /// The volume that a unit of the first coordinate stands for on a line: 1, 2πr or 4πr².
+    pub fn volume_element(self, radius: f64) -> f64 {
+        self.whole_turn() * self.mean_volume_element([radius; 2])
+    }
+
     /// The mean of the volume element between two radii, without constants such as 2π.
     #[inline]
     pub(super) fn mean_volume_element(self, [inner, outer]: [f64; 2]) -> f64 {

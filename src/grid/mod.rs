@@ -9,6 +9,7 @@ mod directions;
 mod field;
 mod sampling;
 mod unknowns;
+mod weights;
 
 #[cfg(test)]
 pub mod tests;
@@ -20,3 +21,4 @@ pub use coordinates::Coordinates;
 pub use directions::{Dimension, Edge, End};
 pub use field::{Field, Lattice};
 pub use unknowns::{Ordering, Unknowns};
+pub use weights::{MOST_WEIGHTS, difference_weights};

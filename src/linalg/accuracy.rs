@@ -1,15 +1,23 @@
 //! Measuring residuals against rounding, and errors against a solution, in ways that do not depend on units.
 
-use super::{Equations, Operator, vector};
+use super::nonlinear::Nonlinear;
+use super::{Equations, vector};
 
 impl Equations {
     /// ε(|A||x| + |b|), and the like for a nonlinear term: what rounding alone adds to each row of the residual.
     pub fn rounding_of_rows(&self, x: &[f64]) -> Vec<f64> {
+        if let Some(Nonlinear::Whole(system)) = &self.nonlinear {
+            // The terms of its formulas are about as large as those of its linearisation.
+            let Self { a, b: residual, .. } = system.linearise(x);
+            let mut b = a.times(x);
+            vector::axpy(1.0, &residual, &mut b);
+            return Self { a, b: b.into(), nonlinear: None, ..self.clone() }.rounding_of_rows(x);
+        }
         let mut terms = self.a.absolute_product(x);
         vector::update(&self.b, &mut terms, |b, sum| sum + b.abs());
-        if let Some(nonlinearity) = &self.nonlinearity {
-            vector::update(&nonlinearity.values(x), &mut terms, |value, sum| sum + value.abs());
-            vector::axpy(1.0, &Operator::from(nonlinearity.derivative(x)).absolute_product(x), &mut terms);
+        if let Some(source) = self.source() {
+            vector::update(&source.values(x), &mut terms, |value, sum| sum + value.abs());
+            vector::update(&vector::product(&source.slopes(x), x), &mut terms, |value, sum| sum + value.abs());
         }
         vector::scale(f64::EPSILON, &mut terms);
         terms

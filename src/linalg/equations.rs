@@ -1,7 +1,7 @@
-//! Everything a solver sees of a problem: Ax = b, or Ax = b + n(x).
+//! Everything a solver sees of a problem: Ax = b, or a nonlinear system.
 
 use super::grid_matrix::GridMatrix;
-use super::nonlinear::Nonlinearity;
+use super::nonlinear::{Nonlinear, PointSource};
 use super::vector::{self, Norms};
 use super::{Csr, Operator};
 use std::borrow::Cow;
@@ -24,7 +24,7 @@ pub struct Equations {
     pub grid: Option<Arc<GridMatrix>>,
     /// Whether the grid's strongest coupling runs the same way everywhere, so that whole directions can be coarsened.
     pub is_evenly_coupled: bool,
-    pub nonlinearity: Option<Arc<dyn Nonlinearity>>,
+    pub nonlinear: Option<Nonlinear>,
     /// Set when A·1 = 0, so that x is known only up to a constant: the weights of the mean that is made zero.
     pub mean_weights: Option<Arc<Vec<f64>>>,
     pub row_order: RowOrder,
@@ -39,7 +39,7 @@ impl Equations {
             b: Arc::new(b),
             grid: None,
             is_evenly_coupled: true,
-            nonlinearity: None,
+            nonlinear: None,
             mean_weights: None,
             row_order: RowOrder::AsGiven,
             row_weights: None,
@@ -52,21 +52,36 @@ impl Equations {
     }
 
     pub fn is_nonlinear(&self) -> bool {
-        self.nonlinearity.is_some()
+        self.nonlinear.is_some()
     }
 
-    /// The linear system J·d = r for Newton's step d from x. A diagonal derivative leaves a stencil a stencil.
+    /// The s(x) of a system Ax = b + s(x).
+    pub fn source(&self) -> Option<&dyn PointSource> {
+        let Nonlinear::Source(source) = self.nonlinear.as_ref()? else { return None };
+        Some(&**source)
+    }
+
+    /// The linear system J·d = r for Newton's step d from x.
     pub fn linearise(&self, x: &[f64]) -> Self {
-        let residual = self.residual(x);
-        let Some(nonlinearity) = &self.nonlinearity else { return Self { b: Arc::new(residual), ..self.clone() } };
-        let change = nonlinearity.derivative(x).mapped(|_, _, value| -value);
-        match &self.grid {
-            Some(grid) if change.band().width() == 0 => Self {
-                is_evenly_coupled: self.is_evenly_coupled,
-                ..Self::on_grid(grid.plus_diagonal(&change.diagonal()), residual)
-            },
-            _ => Self { row_order: self.row_order, ..Self::linear(self.a.csr().plus(&change), residual) },
-        }
+        let jacobian = match &self.nonlinear {
+            Some(Nonlinear::Whole(system)) => return system.linearise(x),
+            Some(Nonlinear::Source(source)) => {
+                let mut change = source.slopes(x);
+                vector::scale(-1.0, &mut change);
+                self.plus_diagonal(&change)
+            }
+            None => self.clone(),
+        };
+        Self { b: Arc::new(self.residual(x)), ..jacobian }
+    }
+
+    /// The linear system with A + diag(`shift`) for A. A stencil stays a stencil.
+    pub fn plus_diagonal(&self, shift: &[f64]) -> Self {
+        let shifted = match &self.grid {
+            Some(grid) => Self::on_grid(grid.plus_diagonal(shift), Vec::new()),
+            None => Self::linear(self.a.csr().plus_diagonal(|row| shift[row]), Vec::new()),
+        };
+        Self { b: self.b.clone(), is_evenly_coupled: self.is_evenly_coupled, row_order: self.row_order, ..shifted }
     }
 
     pub fn size(&self) -> usize {
@@ -86,23 +101,26 @@ impl Equations {
 
     /// The right-hand side at x = 0, without the nonlinear terms that have no value there.
     pub fn b_at_zero(&self) -> Arc<Vec<f64>> {
-        let Some(nonlinearity) = &self.nonlinearity else { return self.b.clone() };
-        let mut b = nonlinearity.values(&vec![0.0; self.size()]);
+        let Some(source) = self.source() else { return self.b.clone() };
+        let mut b = source.values(&vec![0.0; self.size()]);
         vector::update(&self.b, &mut b, |b, term| if term.is_finite() { b + term } else { b });
         Arc::new(b)
     }
 
     pub fn residual(&self, x: &[f64]) -> Vec<f64> {
+        if let Some(Nonlinear::Whole(system)) = &self.nonlinear {
+            return system.residual(x);
+        }
         let mut r = vec![0.0; x.len()];
         self.a.residual(&self.b, x, &mut r);
-        if let Some(nonlinearity) = &self.nonlinearity {
-            vector::axpy(1.0, &nonlinearity.values(x), &mut r);
+        if let Some(source) = self.source() {
+            vector::axpy(1.0, &source.values(x), &mut r);
         }
         r
     }
 
     pub fn residual_norms(&self, x: &[f64]) -> Norms {
-        match self.nonlinearity {
+        match self.nonlinear {
             Some(_) => vector::norms(&self.residual(x)),
             None => self.a.residual_norms(&self.b, x),
         }

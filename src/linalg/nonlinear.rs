@@ -1,24 +1,25 @@
-//! The nonlinear part of a system Ax = b + n(x).
+//! What makes a system nonlinear.
 
-use super::Csr;
+use super::Equations;
 use super::vector::tabulate;
+use std::sync::Arc;
 
-/// Any n(x) that can give its derivative.
-pub trait Nonlinearity: Send + Sync {
-    fn values(&self, x: &[f64]) -> Vec<f64>;
+#[derive(Clone)]
+pub enum Nonlinear {
+    /// The system is Ax = b + s(x). A sweep can relax it, and its Jacobian keeps A's stencil.
+    Source(Arc<dyn PointSource>),
+    /// Any r(x) = 0. A and b are only its linearisation about some start.
+    Whole(Arc<dyn NonlinearSystem>),
+}
 
-    /// ∂n/∂x
-    fn derivative(&self, x: &[f64]) -> Csr;
+pub trait NonlinearSystem: Send + Sync {
+    fn residual(&self, x: &[f64]) -> Vec<f64>;
 
-    /// x + `step`, or as much of the way as stays inside n's domain.
-    fn moved(&self, x: &[f64], step: &[f64]) -> Vec<f64> {
-        x.iter().zip(step).map(|(x, step)| x + step).collect()
-    }
+    /// J·d = r(x), where J = −∂r/∂x.
+    fn linearise(&self, x: &[f64]) -> Equations;
 
-    /// Set when each row depends on its own unknown alone, so that a sweep can relax it.
-    fn pointwise(&self) -> Option<&dyn PointSource> {
-        None
-    }
+    /// A milder system, in which all but the highest derivatives count only by this share.
+    fn eased(&self, share: f64) -> Arc<dyn NonlinearSystem>;
 }
 
 /// A source term sᵢ that depends on its own unknown xᵢ alone.
@@ -39,22 +40,38 @@ pub trait PointSource: Send + Sync {
         let is_inside = |x: &f64| !self.value(row, *x).is_nan();
         SHARES.into_iter().map(|share| x + share * step).find(is_inside).unwrap_or(x)
     }
-}
 
-impl<S: PointSource> Nonlinearity for S {
     fn values(&self, x: &[f64]) -> Vec<f64> {
         tabulate(x.len(), |row| self.value(row, x[row]))
     }
 
-    fn derivative(&self, x: &[f64]) -> Csr {
-        Csr::from_rows(x.len(), x.len(), |row, entries| entries.push(row, self.slope(row, x[row])))
+    fn slopes(&self, x: &[f64]) -> Vec<f64> {
+        tabulate(x.len(), |row| self.slope(row, x[row]))
+    }
+}
+
+/// A share of a source.
+struct Weakened {
+    source: Arc<dyn PointSource>,
+    share: f64,
+}
+
+impl PointSource for Weakened {
+    fn value(&self, row: usize, x: f64) -> f64 {
+        self.share * self.source.value(row, x)
     }
 
-    fn moved(&self, x: &[f64], step: &[f64]) -> Vec<f64> {
-        tabulate(x.len(), |row| self.stepped(row, x[row], step[row]))
+    fn exact_slope(&self, row: usize, x: f64) -> f64 {
+        self.share * self.source.exact_slope(row, x)
     }
+}
 
-    fn pointwise(&self) -> Option<&dyn PointSource> {
-        Some(self)
+impl Nonlinear {
+    /// A milder system for continuation to start from. At a share of 1 it is this one.
+    pub fn eased(&self, share: f64) -> Self {
+        match self {
+            Self::Source(source) => Self::Source(Arc::new(Weakened { source: source.clone(), share })),
+            Self::Whole(system) => Self::Whole(system.eased(share)),
+        }
     }
 }

@@ -3,13 +3,14 @@
 use super::corners::CORNERS;
 use super::error::Result;
 use super::mesh::Mesh;
+use super::nonlinear_source::NonlinearSource;
 use super::scheme::NodeEquation;
 use super::terms::Term;
 use super::{Diffusion, ProblemError, Scheme};
 use crate::grid::{Coordinates, Dimension, End, Node};
 use crate::linalg::Equations;
 use crate::linalg::grid_matrix::GridMatrix;
-use crate::linalg::nonlinear::PointSource;
+use crate::linalg::nonlinear::Nonlinear;
 use crate::linalg::parallel::{Merge, over_values};
 use crate::linalg::stencil::{AFTER, BEFORE, HERE, NodeTaps, Stencil};
 use crate::readable::significant;
@@ -102,25 +103,6 @@ pub fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
     })
 }
 
-/// A source f that depends on u. Keeping f(0) in b would lose the sides' data beside a large one, such as e³⁰⁰.
-struct NonlinearSource(Arc<Mesh>);
-
-impl PointSource for NonlinearSource {
-    fn value(&self, row: usize, u: f64) -> f64 {
-        let mesh = &self.0;
-        let source = &mesh.model.source;
-        let node = mesh.unknowns.node_of(row);
-        mesh.volume(node) * mesh.over_cell(source, node, |position| source.raw(position, u))
-    }
-
-    fn exact_slope(&self, row: usize, u: f64) -> f64 {
-        let mesh = &self.0;
-        let source = &mesh.model.source;
-        let node = mesh.unknowns.node_of(row);
-        mesh.volume(node) * mesh.over_cell(source, node, |position| source.slope_in_u(position, u))
-    }
-}
-
 /// Whether the direction of strong coupling is the same everywhere.
 fn is_evenly_coupled(mesh: &Mesh) -> bool {
     let diffusion = &mesh.model.diffusion;
@@ -145,8 +127,6 @@ pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Resu
     let matrix = GridMatrix { stencil, numbering: mesh.unknowns.numbering.clone() };
     let mut eq = Equations::on_grid(matrix, right_side(mesh, task)?);
     eq.is_evenly_coupled = is_evenly_coupled(mesh);
-    if mesh.model.is_nonlinear {
-        eq.nonlinearity = Some(Arc::new(NonlinearSource(mesh.clone())));
-    }
+    eq.nonlinear = mesh.model.is_nonlinear().then(|| Nonlinear::Source(Arc::new(NonlinearSource(mesh.clone()))));
     Ok(eq)
 }

@@ -116,6 +116,11 @@ impl Mesh {
             balance.sides[open as usize] += outflow;
             balance.sides[side as usize] -= outflow;
         }
+        for (open, slope, worth) in self.nonlinear_sides_at(node) {
+            let inflow = finite(worth.conducted * slope.raw(position, u));
+            balance.sides[open as usize] -= inflow;
+            balance.sides[side as usize] += inflow;
+        }
     }
 
     fn add_unknown(&self, node: Node, x: &[f64], balance: &mut HeatBalance) {
@@ -125,6 +130,11 @@ impl Mesh {
         balance.sources +=
             if is_compact { self.weighted_source(node).unwrap_or(f64::NAN) } else { self.heat_made(node, u) };
         balance.absorbed += equation.reaction * u;
+        for (edge, slope, worth) in self.nonlinear_sides_at(node) {
+            let slope = slope.raw(self.grid.position(node), u);
+            balance.sides[edge as usize] -= worth.conducted * slope;
+            balance.carried_by_flow -= worth.carried * slope;
+        }
         balance.into_holes += equation.rim.centre * u - equation.rim.given;
         let faces = equation
             .faces

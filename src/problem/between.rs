@@ -50,12 +50,12 @@ impl Mesh {
 
     /// u or a derivative of it at any point of the domain. NaN in a hole.
     pub fn sample(&self, x: &[f64], at: Position, derivative: Derivative) -> f64 {
-        let plain = || self.grid.sample(at, derivative.0, &|node| self.value(node, x, Held::AtValues));
+        let plain = || self.grid.sample(at, derivative.orders, &|node| self.value(node, x, Held::AtValues));
         match self.role_near_an_edge(at) {
             None => plain(),
             Some(Role::Fixed(value)) if derivative.order() == 0 => value,
             Some(Role::Hole) if self.is_well_in_a_hole(at) => f64::NAN,
-            Some(_) => Some(self.grid.sample(at, derivative.0, &|node| self.extended(node, x, Held::AtValues)))
+            Some(_) => Some(self.grid.sample(at, derivative.orders, &|node| self.extended(node, x, Held::AtValues)))
                 .filter(|value| !value.is_nan())
                 .unwrap_or_else(plain),
         }

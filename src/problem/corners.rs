@@ -36,7 +36,7 @@ impl Mesh {
                     "constant diffusion along the axes"
                 }
                 () if model.has_convection() => "an equation without convection",
-                () if model.is_nonlinear => "a source that does not depend on u",
+                () if model.is_nonlinear() => "a source that does not depend on u",
                 () if !is_even => "an even Cartesian grid",
                 () if !self.shapes.is_empty() => "a plate without regions or paint",
                 () if open_sides.next().is_some() => "a temperature on every side",
@@ -49,7 +49,11 @@ impl Mesh {
                 Place::Diffusion.error("a tensor cannot be fitted to a curved edge; choose the staircase boundary")
             );
         }
-        match open_sides.find(|&&edge| is_tensor && matches!(model.side(edge), Condition::OnSlope { .. })) {
+        let gives_slope = |edge: Edge| {
+            matches!(model.side(edge), Condition::OnSlope { .. })
+                || model.nonlinear_sides.iter().any(|side| side.edge == edge)
+        };
+        match open_sides.find(|&&edge| is_tensor && gives_slope(edge)) {
             Some(&edge) => {
                 Err(Place::Side(edge)
                     .error("beside a tensor, give the heat that crosses: insulated, a flux or cooling"))

@@ -1,16 +1,18 @@
 //! Problems as the user describes them: the `[problem]` table.
 
 use super::Tool;
-use super::geometry::{AxisKeys, CoordinateSystem, Domain, Gradings, Span};
+use super::geometry::{CoordinateSystem, Domain, Gradings, Span};
 use super::keys::{ends, is_one, is_unit_interval, length, one, range, short_velocity, step, unit_interval, velocity};
+use super::keys::{one_or_list, one_or_more};
 use super::model::HeatForm;
-use super::{Boundary, Diffusion, Region, Rhs, Shared, Side, Stroke};
+use super::{Boundary, ByUnknown, Diffusion, Region, Rhs, Shared, Side, Stroke};
 use crate::choice::{Choice, choice, is_default};
 use crate::formats::{Decimal, Hints, Layout};
 use crate::formula::Formula;
 use crate::grid::{Dimension, Ordering};
 use crate::linalg::Csr;
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 #[derive(Debug, Clone, PartialEq, Serialize)]
@@ -45,8 +47,9 @@ choice! {
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bvp {
-    /// Interior points, unless the step `h` is given.
+    /// Interior points, unless the step `h` or an `accuracy` is given.
     pub n: Option<usize>,
+    pub accuracy: Option<f64>,
     #[serde(default, deserialize_with = "step")]
     pub h: Option<f64>,
     #[serde(default = "unit_interval", skip_serializing_if = "is_unit_interval", deserialize_with = "ends")]
@@ -58,6 +61,23 @@ pub struct Bvp {
     #[serde(default, skip_serializing_if = "is_default")]
     pub grading: Gradings,
 
+    /// In place of the diffusion, convection, reaction, source and capacity.
+    #[serde(
+        default,
+        skip_serializing_if = "Vec::is_empty",
+        deserialize_with = "one_or_more",
+        serialize_with = "one_or_list"
+    )]
+    pub equation: Vec<Formula>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unknowns: Vec<String>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty", deserialize_with = "one_or_more")]
+    pub conditions: Vec<Formula>,
+    /// Unknown numbers, with their guesses.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub constants: BTreeMap<String, f64>,
+    #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
+    pub capacity: Formula,
     #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
     pub diffusion: Formula,
     #[serde(default, skip_serializing_if = "Formula::is_zero")]
@@ -68,7 +88,7 @@ pub struct Bvp {
     pub source: Formula,
     #[serde(default, skip_serializing_if = "is_default")]
     pub scheme: Scheme,
-    pub exact: Option<Formula>,
+    pub exact: Option<ByUnknown>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub left: Side,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -105,6 +125,18 @@ pub struct Plate {
     #[serde(default, skip_serializing_if = "is_default")]
     pub grading: Gradings,
 
+    /// In place of the diffusion, convection, reaction, source and capacity.
+    #[serde(
+        default,
+        skip_serializing_if = "Vec::is_empty",
+        deserialize_with = "one_or_more",
+        serialize_with = "one_or_list"
+    )]
+    pub equation: Vec<Formula>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub unknowns: Vec<String>,
+    #[serde(default = "Formula::one", skip_serializing_if = "Formula::is_one")]
+    pub capacity: Formula,
     #[serde(default, skip_serializing_if = "Diffusion::is_one")]
     pub diffusion: Diffusion,
     #[serde(
@@ -120,7 +152,7 @@ pub struct Plate {
     pub source: Formula,
     #[serde(default, skip_serializing_if = "is_default")]
     pub scheme: Scheme,
-    pub exact: Option<Formula>,
+    pub exact: Option<ByUnknown>,
     #[serde(default, skip_serializing_if = "is_default")]
     pub left: Side,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -159,27 +191,11 @@ pub struct MatrixProblem {
     pub rhs: Option<Rhs>,
 }
 
-/// The keys that every kind of grid has, for editing.
-pub struct Terms<'a> {
-    pub form: HeatForm<&'a mut Formula, &'a mut Side>,
-    pub scheme: &'a mut Scheme,
-    pub exact: &'a mut Option<Formula>,
-    pub axes: AxisKeys<'a>,
-}
-
 impl Bvp {
     pub(super) fn form(&self) -> HeatForm<&Formula, &Side> {
         let Self { diffusion, convection, reaction, source, left, right, .. } = self;
         let diffusion = Diffusion::Scalar(diffusion);
         HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] }
-    }
-
-    fn terms(&mut self) -> Terms<'_> {
-        let Self { diffusion, convection, reaction, source, left, right, .. } = self;
-        let diffusion = Diffusion::Scalar(diffusion);
-        let form = HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] };
-        let Self { scheme, exact, coordinates, periodic, grading, .. } = self;
-        Terms { form, scheme, exact, axes: AxisKeys { coordinates, periodic, grading } }
     }
 
     fn domain(&self) -> Domain<'_> {
@@ -197,15 +213,6 @@ impl Plate {
         let sides = [left, right, bottom, top, back, front].into_iter().take(2 * dimensions).collect();
         let convection = convection.iter().take(dimensions).collect();
         HeatForm { diffusion: diffusion.by_ref(), convection, reaction, source, sides }
-    }
-
-    fn terms(&mut self, dimensions: usize) -> Terms<'_> {
-        let Self { diffusion, convection, reaction, source, left, right, bottom, top, back, front, .. } = self;
-        let sides = [left, right, bottom, top, back, front].into_iter().take(2 * dimensions).collect();
-        let convection = convection.iter_mut().take(dimensions).collect();
-        let form = HeatForm { diffusion: diffusion.by_mut(), convection, reaction, source, sides };
-        let Self { scheme, exact, coordinates, periodic, grading, .. } = self;
-        Terms { form, scheme, exact, axes: AxisKeys { coordinates, periodic, grading } }
     }
 
     pub fn span(&self, way: Dimension) -> Span<'_> {
@@ -288,15 +295,6 @@ impl Problem {
         }
     }
 
-    pub fn terms(&mut self) -> Option<Terms<'_>> {
-        match self {
-            Self::Bvp(bvp) => Some(bvp.terms()),
-            Self::Plate(plate) => Some(plate.terms(2)),
-            Self::Box(solid) => Some(solid.terms(3)),
-            Self::Matrix(_) => None,
-        }
-    }
-
     pub(super) fn form(&self) -> Option<HeatForm<&Formula, &Side>> {
         match self {
             Self::Bvp(bvp) => Some(bvp.form()),
@@ -343,7 +341,7 @@ impl Problem {
         }
     }
 
-    pub(super) fn exact(&self) -> Option<&Formula> {
+    pub fn exact(&self) -> Option<&ByUnknown> {
         match self {
             Self::Bvp(Bvp { exact, .. }) | Self::Plate(Plate { exact, .. }) | Self::Box(Plate { exact, .. }) => {
                 exact.as_ref()
@@ -356,11 +354,19 @@ impl Problem {
     pub fn mentions(&self, name: &str) -> bool {
         let (Some(form), Some(domain)) = (self.form(), self.domain()) else { return false };
         let terms = form.diffusion.entries().iter().copied().chain([form.reaction, form.source]);
-        let terms = terms.chain(form.convection).chain(self.exact());
-        let of_sides = form.sides.into_iter().flat_map(Side::formulas);
+        let terms = terms.chain(form.convection).chain(self.exact().into_iter().flat_map(ByUnknown::formulas));
+        let keys = self.typed_keys();
+        // Typed text may run names together, as in `εu″`.
+        if keys.equations.iter().chain(keys.conditions).any(|text| text.0.contains(name))
+            || self.capacity().mentions(name)
+        {
+            return true;
+        }
+        let mut of_sides = form.sides.into_iter();
         let of_regions = self.body().into_iter().flat_map(|body| &body.region).flat_map(Region::formulas);
         let gradings = domain.spans.iter().filter_map(|span| span.grading);
-        terms.chain(of_sides).chain(of_regions).chain(gradings).any(|formula| formula.mentions(name))
+        terms.chain(of_regions).chain(gradings).any(|formula| formula.mentions(name))
+            || of_sides.any(|side| side.mentions(name))
     }
 
     /// Whether some shape is known to the grid only by the nodes that it covers.
@@ -390,7 +396,7 @@ impl Problem {
 
     /// The key that is needed for want of a step `h`.
     pub fn missing_key(&self) -> Option<&'static str> {
-        let domain = self.domain().filter(|domain| domain.h.is_none())?;
+        let domain = self.domain().filter(|domain| domain.h.is_none() && self.accuracy().is_none())?;
         domain.spans.iter().find(|span| span.points.is_none()).map(|span| span.key)
     }
 
@@ -398,7 +404,7 @@ impl Problem {
     pub fn set_grid(&mut self, h: Option<f64>, points: &[usize]) {
         let [nx, ny, nz] = [0, 1, 2].map(|index| points.get(index).copied());
         match self {
-            Self::Bvp(bvp) => *bvp = Bvp { n: nx, h, ..bvp.clone() },
+            Self::Bvp(bvp) => *bvp = Bvp { n: nx, h, accuracy: None, ..bvp.clone() },
             Self::Plate(plate) | Self::Box(plate) => *plate = Plate { nx, ny, nz, h, ..plate.clone() },
             Self::Matrix(_) => {}
         }
@@ -406,7 +412,7 @@ impl Problem {
 
     /// The same problem with `resize` applied to the interior points of each direction.
     pub fn regridded(&self, resize: impl Fn(usize) -> usize) -> Option<Self> {
-        let Domain { spans, h, .. } = self.domain()?;
+        let Domain { spans, h, .. } = self.domain().filter(|_| self.accuracy().is_none())?;
         let points: Vec<usize> = spans.iter().map(|span| span.points_for(resize(span.interior_points(h)))).collect();
         let mut resized = self.clone();
         resized.set_grid(None, &points);
@@ -421,9 +427,9 @@ impl Problem {
         Some(refined)
     }
 
-    /// Interior points in each direction.
+    /// Interior points in each direction, where the user has set them.
     pub fn points(&self) -> Option<Vec<usize>> {
-        let Domain { spans, h, .. } = self.domain()?;
+        let Domain { spans, h, .. } = self.domain().filter(|_| self.accuracy().is_none())?;
         Some(spans.iter().map(|span| span.interior_points(h)).collect())
     }
 

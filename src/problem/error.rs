@@ -1,7 +1,9 @@
 //! Why a problem cannot be assembled, and where.
 
+use super::terms::quoted;
 use crate::choice::Choice;
 use crate::formats::{FormatError, Question};
+use crate::formula::{Formula, FormulaError};
 use crate::grid::Edge;
 use crate::task::Cancelled;
 use std::path::{Path, PathBuf};
@@ -14,6 +16,12 @@ pub enum Place {
     Convection,
     Reaction,
     Source,
+    Capacity,
+    Equation(usize),
+    Condition(usize),
+    /// All of them together.
+    Conditions,
+    Modes,
     Exact,
     Side(Edge),
     Region(usize),
@@ -32,6 +40,9 @@ impl std::fmt::Display for Place {
         match self {
             Self::Side(edge) => write!(f, "{} side", edge.label().to_lowercase()),
             Self::Region(index) => write!(f, "region {}", index + 1),
+            Self::Equation(0) => write!(f, "equation"),
+            Self::Equation(index) => write!(f, "equation {}", index + 1),
+            Self::Condition(index) => write!(f, "condition {}", index + 1),
             Self::Whole => write!(f, "problem"),
             other => write!(f, "{}", format!("{other:?}").to_lowercase()),
         }
@@ -42,6 +53,9 @@ impl std::fmt::Display for Place {
 pub enum Fault {
     #[error("{0}")]
     Invalid(String),
+    /// It would be mended by making `name` a parameter.
+    #[error("{cause}")]
+    UnknownName { name: String, cause: String },
     #[error("{}: no such file", .0.display())]
     MissingFile(PathBuf),
     #[error("{}: {}", .0.display(), .1)]
@@ -62,6 +76,23 @@ pub(super) type Result<T> = std::result::Result<T, ProblemError>;
 impl Place {
     pub fn error(self, cause: impl ToString) -> ProblemError {
         ProblemError { place: self, fault: Fault::Invalid(cause.to_string()) }
+    }
+
+    pub(super) fn in_formula(self, formula: &Formula, error: FormulaError) -> ProblemError {
+        let cause = format!("{}, {error}", quoted(formula));
+        let fault = match error.unknown_name {
+            Some(name) => Fault::UnknownName { name, cause },
+            None => Fault::Invalid(cause),
+        };
+        ProblemError { place: self, fault }
+    }
+
+    /// Whether it is a formula of the heat form.
+    pub(super) fn is_a_coefficient(self) -> bool {
+        matches!(
+            self,
+            Self::Diffusion | Self::Convection | Self::Reaction | Self::Source | Self::Capacity | Self::Side(_)
+        )
     }
 
     pub(super) fn file_error(self, path: &Path, error: FormatError) -> ProblemError {

@@ -15,7 +15,8 @@ use std::sync::Arc;
 
 /// Whether the whole problem floats. A floating part beside other parts is an error.
 pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
-    if mesh.model.is_nonlinear || (mesh.marks.is_empty() && mesh.grid.edges().iter().any(|&edge| mesh.is_held(edge))) {
+    if mesh.model.is_nonlinear() || (mesh.marks.is_empty() && mesh.grid.edges().iter().any(|&edge| mesh.is_held(edge)))
+    {
         return Ok(false);
     }
     let mut seen = vec![false; mesh.size()];

@@ -72,3 +72,15 @@ pub fn velocity<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<[Fo
 pub fn short_velocity<S: serde::Serializer>(velocity: &[Formula; 3], serializer: S) -> Result<S::Ok, S::Error> {
     velocity[..if velocity[2] == Formula::zero() { 2 } else { 3 }].serialize(serializer)
 }
+
+pub fn one_or_more<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<Vec<Formula>, D::Error> {
+    let texts = match toml::Value::deserialize(deserializer)? {
+        toml::Value::Array(all) => all,
+        one => vec![one],
+    };
+    texts.into_iter().map(Formula::try_from).collect::<Result<_, _>>().map_err(serde::de::Error::custom)
+}
+
+pub fn one_or_list<S: serde::Serializer>(texts: &[Formula], serializer: S) -> Result<S::Ok, S::Error> {
+    if let [one] = texts { one.serialize(serializer) } else { texts.serialize(serializer) }
+}

@@ -2,10 +2,10 @@
 
 use super::error::Result;
 use super::geometry::{CoordinateSystem, Domain, Span, steps_in};
-use super::model::Model;
+use super::model::{HeatForm, Model};
 use super::paint::Shapes;
 use super::terms::{Vocabulary, quoted};
-use super::{Bvp, Mesh, Place, Plate, Problem, Side};
+use super::{Bvp, Diffusion, Mesh, Place, Plate, Problem, Scheme, Side};
 use crate::choice::{Choice, is_default};
 use crate::formula::{Alias, Arguments, Binding, Formula, Scope, Variable};
 use crate::grid::{Axis, Coordinates, Dimension, Edge, Grid, Ordering};
@@ -120,6 +120,7 @@ fn close_missing_sides(sides: &mut [&Side], grid: &Grid) -> Result<()> {
         let says_nothing = match *side {
             Side::Insulated => is_centre,
             Side::Neumann(zero) | Side::Flux(zero) => is_centre && zero.is_zero(),
+            Side::Typed(texts) => is_centre && texts.iter().all(|text| text.0.replace(' ', "") == "u_n=0"),
             other => is_default(other),
         };
         if axis.is_periodic && !says_nothing {
@@ -166,16 +167,21 @@ impl Problem {
         self.body().map_or(Ok(()), |body| body.check_keys(dimensions))
     }
 
+    pub(super) fn grid(&self, parameters: &[Binding]) -> Result<Grid> {
+        self.check_keys()?;
+        self.domain().map_or_else(|| fault("a matrix has no grid"), |domain| domain.grid(parameters))
+    }
+
     /// `None` for a matrix.
     pub(super) fn mesh(&self, parameters: &[Binding]) -> Result<Option<Mesh>> {
-        let (Some(domain), Some(mut form)) = (self.domain(), self.form()) else { return Ok(None) };
-        self.check_keys()?;
-        let grid = domain.grid(parameters)?;
+        let Some(mut form) = self.form() else { return Ok(None) };
+        let grid = self.grid(parameters)?;
         close_missing_sides(&mut form.sides, &grid)?;
         let vocabulary = Vocabulary::of(&grid, parameters);
         // A given `rhs` makes it another problem, which `exact` does not solve.
-        let exact = self.exact().filter(|_| self.rhs().is_none());
-        let model = Model::new(form, self.scheme(), exact, vocabulary)?;
+        let exact =
+            self.exact().filter(|_| self.rhs().is_none()).map(|exact| exact.of_u(Place::Exact)).transpose()?.flatten();
+        let model = Model::new(form, &self.capacity(), self.scheme(), exact, vocabulary)?;
         let Some(body) = self.body() else { return Mesh::new(grid, model, Shapes::default(), Ordering::Row).map(Some) };
         let shapes = Shapes::new(body, &grid, vocabulary)?;
         let mesh = Mesh::new(grid, model, shapes, body.ordering)?;
@@ -184,5 +190,23 @@ impl Problem {
             return Err(place.error("fixed and insulated regions cover every node, so no unknowns are left"));
         }
         Ok(Some(mesh))
+    }
+}
+
+impl Mesh {
+    /// A mesh whose unknowns are all the grid's nodes, with x running fastest, to draw and read any function on.
+    pub(super) fn of_nodes(grid: Grid) -> Self {
+        let [zero, one] = [Formula::zero(), Formula::one()];
+        let form = HeatForm {
+            diffusion: Diffusion::Scalar(&one),
+            convection: vec![&zero; grid.dimensions],
+            reaction: &zero,
+            source: &zero,
+            sides: vec![&Side::Insulated; 2 * grid.dimensions],
+        };
+        let model = Model::new(form, &one, Scheme::Central, None, Vocabulary::of(&grid, &[]));
+        model
+            .and_then(|model| Self::new(grid, model, Shapes::default(), Ordering::Row))
+            .expect("the grid has passed the same limits")
     }
 }

@@ -57,6 +57,9 @@ impl Mesh {
 
     #[inline]
     pub(super) fn in_cell(&self, term: &Term, node: Node) -> Result<f64> {
+        if let Some(constant) = term.expression.as_number().filter(|value| value.is_finite()) {
+            return Ok(constant);
+        }
         match self.over_cell(term, node, |position| term.raw(position, 0.0)) {
             value if value.is_finite() => Ok(value),
             _ => term.at(self.grid.position(node)),
@@ -66,7 +69,7 @@ impl Mesh {
     /// f with the painted sources. A nonlinear f is left out: it is not part of b.
     #[inline]
     pub(super) fn source(&self, node: Node) -> Result<f64> {
-        let formula = if self.model.is_nonlinear { 0.0 } else { self.in_cell(&self.model.source, node)? };
+        let formula = if self.model.source_is_nonlinear { 0.0 } else { self.in_cell(&self.model.source, node)? };
         Ok(formula + self.marks_at(node).source)
     }
 

@@ -3,6 +3,7 @@
 use super::error::Result;
 use super::sides::Condition;
 use super::terms::{Term, Vocabulary};
+use super::typed::SideForm;
 use super::{Diffusion, Place, Scheme, Side};
 use crate::choice::Choice;
 use crate::formula::Formula;
@@ -19,12 +20,20 @@ pub struct HeatForm<F, S> {
     pub sides: Vec<S>,
 }
 
+/// A side whose ∂u/∂n is a formula in u.
+pub struct NonlinearSide {
+    pub edge: Edge,
+    pub slope: Term,
+}
+
 pub struct Model {
     pub diffusion: Diffusion<Term>,
     pub convection: Vec<Term>,
     pub reaction: Term,
     pub source: Term,
-    pub is_nonlinear: bool,
+    pub capacity: Term,
+    pub source_is_nonlinear: bool,
+    pub nonlinear_sides: Vec<NonlinearSide>,
     pub scheme: Scheme,
     pub exact: Option<Term>,
     sides: Vec<Condition>,
@@ -33,6 +42,7 @@ pub struct Model {
 impl Model {
     pub fn new(
         form: HeatForm<&Formula, &Side>,
+        capacity: &Formula,
         scheme: Scheme,
         exact: Option<&Formula>,
         vocabulary: Vocabulary,
@@ -49,18 +59,36 @@ impl Model {
             }
             _ => {}
         }
-        let sides = form.sides.iter().zip(Edge::ALL).map(|(side, &edge)| side.compile(Place::Side(edge), vocabulary));
+        let mut sides = Vec::new();
+        let mut nonlinear_sides = Vec::new();
+        for (&side, &edge) in form.sides.iter().zip(Edge::ALL) {
+            let place = Place::Side(edge);
+            let typed =
+                matches!(side, Side::Typed(_)).then(|| SideForm::of_text(side, edge, vocabulary)).transpose()?;
+            sides.push(
+                if let Some(SideForm::Linear(plain)) = &typed { plain } else { side }.compile(place, vocabulary)?,
+            );
+            if let Some(SideForm::Slope(slope)) = typed {
+                nonlinear_sides.push(NonlinearSide { edge, slope: vocabulary.term_in_u(&slope, place)? });
+            }
+        }
         let convection = form.convection.iter().map(|formula| vocabulary.term(formula, Place::Convection));
         Ok(Self {
-            sides: sides.collect::<Result<_>>()?,
+            sides,
+            nonlinear_sides,
+            capacity: vocabulary.term(capacity, Place::Capacity)?,
             diffusion: form.diffusion.try_map(|formula| vocabulary.term(formula, Place::Diffusion))?,
             convection: convection.collect::<Result<_>>()?,
             reaction: vocabulary.term(form.reaction, Place::Reaction)?,
             source: vocabulary.term_in_u(form.source, Place::Source)?,
-            is_nonlinear: form.source.mentions("u"),
+            source_is_nonlinear: form.source.mentions("u"),
             scheme,
             exact: exact.map(|formula| vocabulary.term(formula, Place::Exact)).transpose()?,
         })
+    }
+
+    pub fn is_nonlinear(&self) -> bool {
+        self.source_is_nonlinear || !self.nonlinear_sides.is_empty()
     }
 
     pub fn side(&self, edge: Edge) -> &Condition {
@@ -69,7 +97,7 @@ impl Model {
 
     /// Those that are averaged over a cell where they jump.
     pub fn materials(&self) -> impl Iterator<Item = &Term> {
-        self.diffusion.entries().iter().chain([&self.reaction, &self.source]).chain(&self.convection)
+        self.diffusion.entries().iter().chain([&self.reaction, &self.source, &self.capacity]).chain(&self.convection)
     }
 
     /// Whether nodes are coupled along the diagonals too.

@@ -1,6 +1,8 @@
 //! Reading numbers from a solution: point values, extremes, means, integrals and heat flows.
 
 use super::error::Result;
+use super::fields::Fields;
+use super::line_readings::AlongLine;
 use super::terms::{Vocabulary, quoted};
 use super::{Held, Mesh, Place, System};
 use crate::choice::Choice;
@@ -21,7 +23,7 @@ pub struct Probed {
 
 struct OnGrid<'a> {
     mesh: &'a Mesh,
-    x: &'a [f64],
+    fields: &'a Fields<'a>,
     visited: &'a RefCell<Vec<Position>>,
 }
 
@@ -46,7 +48,8 @@ impl Mesh {
 impl OnGrid<'_> {
     /// At each node, and `None` in holes.
     fn tabulate(&self, integrand: &Expression) -> Vec<Option<f64>> {
-        let Self { mesh, x, .. } = *self;
+        let Self { mesh, fields, .. } = *self;
+        let x = fields.on_canvas(0);
         let at_node = |&node: &Node| {
             let u = Some(mesh.value(node, x, Held::AtValues)).filter(|u| !u.is_nan())?;
             // A node in a hole stands for the sliver of material at the edge.
@@ -55,7 +58,7 @@ impl OnGrid<'_> {
             let on_rim = rim.map(|_| mesh.sample(x, position, Derivative::default()));
             let u = on_rim.filter(|u| !u.is_nan()).unwrap_or(u);
             let arguments = Arguments { x: position[0], y: position[1], z: position[2], u };
-            Some(integrand.with_derivatives(arguments, &|derivative| mesh.sample(x, position, derivative)))
+            Some(integrand.with_derivatives(arguments, &|derivative| fields.at(derivative, position)))
         };
         mesh.grid.nodes().collect::<Vec<_>>().par_iter().map(at_node).collect()
     }
@@ -76,11 +79,51 @@ impl OnGrid<'_> {
     }
 }
 
+impl<'x> OnGrid<'x> {
+    fn along<'a>(&'a self, formula: &'a Expression) -> AlongLine<'a, 'x> {
+        AlongLine { fields: self.fields, grid: &self.mesh.grid, formula }
+    }
+
+    /// A solution by collocation is as accurate between the nodes as on them, so its readings must be too.
+    fn over_spline(&self, aggregate: Aggregate, formula: &Expression) -> f64 {
+        let grid = &self.mesh.grid;
+        let integral = |formula| {
+            self.along(formula).integral(grid.axes[0].ends(), |radius| grid.coordinates.volume_element(radius))
+        };
+        match aggregate {
+            Aggregate::Max => self.along(formula).peak(1.0),
+            Aggregate::Min => -self.along(formula).peak(-1.0),
+            Aggregate::Mean => integral(formula) / integral(&Expression::Constant(1.0)),
+            Aggregate::Integral => integral(formula),
+        }
+    }
+}
+
 impl Readings for OnGrid<'_> {
+    fn unknowns(&self) -> &[String] {
+        self.fields.system.names()
+    }
+
+    fn between(&self, integrand: &Expression, ends: [f64; 2]) -> Read {
+        let grid = &self.mesh.grid;
+        match ends.into_iter().find(|&end| !grid.axes[0].holds(end)) {
+            _ if grid.dimensions > 1 => {
+                Err("an integral has limits only on a line; multiply by a comparison such as (x < 0.5)".into())
+            }
+            Some(end) => Err(format!("{} is outside the domain", grid.spelled([end, 0.0, 0.0]))),
+            None => Ok(self.along(integrand).integral(ends, |_| 1.0)),
+        }
+    }
+
     fn check(&self, derivative: Derivative) -> Read<()> {
-        match (self.mesh.grid.dimensions..3).find(|&index| derivative.0[index] > 0) {
+        let highest = self.fields.highest_readable(derivative.unknown);
+        match (self.mesh.grid.dimensions..3).find(|&index| derivative.orders[index] > 0) {
             Some(index) => Err(format!("this problem has no `{}`", Dimension::ALL[index].label())),
-            None if derivative.order() > 2 => Err("derivatives can be read up to the second".into()),
+            None if derivative.time > 0 => Err("a derivative by t can be read only where the equation has u_tt".into()),
+            None if derivative.order() > highest => Err(format!(
+                "derivatives can be read up to the {}",
+                ["second", "third", "fourth", "fifth", "sixth"][highest - 2]
+            )),
             None => Ok(()),
         }
     }
@@ -92,22 +135,25 @@ impl Readings for OnGrid<'_> {
         }
         let position: Position = std::array::from_fn(|index| point.get(index).copied().unwrap_or(0.0));
         let place = grid.spelled(position);
-        if let Some(&way) = grid.directions().iter().find(|&&way| !grid.axes[way].contains(position[way])) {
+        if let Some(&way) = grid.directions().iter().find(|&&way| !grid.axes[way].holds(position[way])) {
             let axis = &grid.axes[way];
             let [from, to] = [axis.from, axis.from + axis.length].map(|end| significant(end, 6));
             return Err(format!(
                 "{place} is outside the domain, where {} runs from {from} to {to}",
                 grid.coordinates.name(way)
             ));
-        } else if self.mesh.sample(self.x, position, Derivative::default()).is_nan() {
+        } else if self.fields.system.mesh.is_some() && self.fields.at(Derivative::default(), position).is_nan() {
             return Err(format!("{place} is in a hole, outside the domain"));
         }
         self.visited.borrow_mut().push(position);
-        Ok(self.mesh.sample(self.x, position, derivative))
+        Ok(self.fields.at(derivative, position))
     }
 
     fn over_domain(&self, aggregate: Aggregate, integrand: &Expression) -> Read {
         let grid = &self.mesh.grid;
+        if self.fields.system.pieces().is_some() {
+            return Ok(self.over_spline(aggregate, integrand));
+        }
         let values = self.tabulate(integrand);
         // The cells' volumes make this the trapezium rule.
         let sum = |term: fn(f64) -> f64| -> f64 {
@@ -126,38 +172,54 @@ impl Readings for OnGrid<'_> {
         let names: Vec<String> = self.mesh.grid.edges().iter().map(|edge| edge.label().to_lowercase()).collect();
         let edge = names.iter().position(|name| name == side);
         let edge = edge.ok_or_else(|| format!("there is no side `{side}`; the sides are {}", names.join(", ")))?;
-        Ok(self.mesh.heat_balance(self.x).sides[edge])
+        let mesh = self
+            .fields
+            .system
+            .conducting()
+            .ok_or("`flow` needs the heat form on a given grid; read the slope at the side instead")?;
+        Ok(mesh.heat_balance(&self.fields.x).sides[edge])
     }
 }
 
 /// The components of a matrix problem's solution, in the user's order. x counts them from 1.
-struct Components(Vec<f64>);
+struct Components<'a> {
+    values: Vec<f64>,
+    names: &'a [String],
+}
 
 const NEEDS_A_GRID: &str = "that needs a grid; of a matrix, read u(1), u(2), …, max(u), min(u) or mean(u)";
 
-impl Readings for Components {
+impl Readings for Components<'_> {
+    fn unknowns(&self) -> &[String] {
+        self.names
+    }
+
+    fn between(&self, _: &Expression, _: [f64; 2]) -> Read {
+        Err(NEEDS_A_GRID.into())
+    }
+
     fn check(&self, derivative: Derivative) -> Read<()> {
-        if derivative.order() == 0 { Ok(()) } else { Err(NEEDS_A_GRID.into()) }
+        if derivative == Derivative::default() { Ok(()) } else { Err(NEEDS_A_GRID.into()) }
     }
 
     fn at(&self, _: Derivative, point: &[f64]) -> Read {
         match *point {
-            [number] if number.fract() == 0.0 && (1.0..=self.0.len() as f64).contains(&number) => {
-                Ok(self.0[number as usize - 1])
+            [number] if number.fract() == 0.0 && (1.0..=self.values.len() as f64).contains(&number) => {
+                Ok(self.values[number as usize - 1])
             }
-            _ => Err(format!("that is outside the components, which run from 1 to {}", self.0.len())),
+            _ => Err(format!("that is outside the components, which run from 1 to {}", self.values.len())),
         }
     }
 
     fn over_domain(&self, aggregate: Aggregate, integrand: &Expression) -> Read {
         let value = |(&u, number): (&f64, u32)| integrand.at(Arguments { x: number.into(), u, ..Arguments::default() });
-        let values = self.0.iter().zip(1..).map(value);
+        let values = self.values.iter().zip(1..).map(value);
         match aggregate {
             Aggregate::Integral => Err(NEEDS_A_GRID.into()),
             _ if values.clone().any(f64::is_nan) => Ok(f64::NAN),
             Aggregate::Max => Ok(values.fold(f64::NEG_INFINITY, f64::max)),
             Aggregate::Min => Ok(values.fold(f64::INFINITY, f64::min)),
-            Aggregate::Mean => Ok(values.sum::<f64>() / self.0.len() as f64),
+            Aggregate::Mean => Ok(values.sum::<f64>() / self.values.len() as f64),
         }
     }
 
@@ -169,12 +231,13 @@ impl Readings for Components {
 impl System {
     /// What `probe` reads from `x`. The value may be infinite or NaN; an error is in the formula or its points.
     pub fn probe(&self, probe: &Formula, parameters: &[Binding], x: &[f64]) -> Result<Probed> {
+        let parameters = &[parameters, &self.constants(x), &self.time()].concat();
         let of_matrix = Scope { variables: &[Variable::X], aliases: &[], parameters };
-        let scope = self.mesh.as_ref().map_or(of_matrix, |mesh| Vocabulary::of(&mesh.grid, parameters).scope());
+        let scope = self.canvas().map_or(of_matrix, |mesh| Vocabulary::of(&mesh.grid, parameters).scope());
         let visited = RefCell::default();
-        let value = match &self.mesh {
-            Some(mesh) => probe.read(scope, &OnGrid { mesh, x, visited: &visited }),
-            None => probe.read(scope, &Components(self.in_user_order(x.into()))),
+        let value = match self.canvas() {
+            Some(mesh) => probe.read(scope, &OnGrid { mesh, fields: &self.fields(x), visited: &visited }),
+            None => probe.read(scope, &Components { values: self.in_user_order(x.into()), names: self.names() }),
         };
         let value = value.map_err(|error| Place::Probe.error(format!("{}, {error}", quoted(probe))))?;
         Ok(Probed { value, points: visited.take() })

@@ -128,7 +128,7 @@ impl Region {
             Side::Dirichlet(value) => region.fixed = Some(value),
             Side::Flux(flux) => region.flux = Some(flux),
             Side::Cooling { h, ambient } => region.cooling = Some(CooledEdge { h, ambient }),
-            Side::Insulated | Side::Neumann(_) | Side::Robin { .. } => region.insulated = true,
+            Side::Insulated | Side::Neumann(_) | Side::Robin { .. } | Side::Typed(_) => region.insulated = true,
         }
         region
     }

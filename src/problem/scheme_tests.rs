@@ -38,7 +38,7 @@ impl Manufactured {
             sides,
         };
         let vocabulary = Vocabulary::of(&grid, &[]);
-        let model = Model::new(form, Scheme::Central, Some(&exact), vocabulary).unwrap();
+        let model = Model::new(form, &one, Scheme::Central, Some(&exact), vocabulary).unwrap();
         let mesh = Arc::new(Mesh::new(grid, model, Default::default(), Ordering::Column).unwrap());
         let eq = assembly::equations(&mesh, &mut Vec::new(), &Task::default()).unwrap();
         assert!(eq.a.is_symmetric());

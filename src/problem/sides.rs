@@ -2,6 +2,7 @@
 
 use super::Place;
 use super::error::Result;
+use super::keys::{one_or_list, one_or_more};
 use super::terms::{Term, Vocabulary};
 use crate::formula::Formula;
 use crate::grid::{Edge, Position};
@@ -9,7 +10,7 @@ use serde::{Deserialize, Serialize};
 
 /// n points outward. ∂u is ∂u/∂n, but on a line it is u′ at either end.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(rename_all = "kebab-case", deny_unknown_fields)]
+#[serde(remote = "Self", rename_all = "kebab-case", deny_unknown_fields)]
 pub enum Side {
     /// u = g
     Dirichlet(Formula),
@@ -23,6 +24,29 @@ pub enum Side {
     Neumann(Formula),
     /// a·u + b·∂u = g
     Robin { a: Formula, b: Formula, g: Formula },
+    /// Equations in u and u_n, one for each unknown.
+    #[serde(skip)]
+    Typed(Vec<Formula>),
+}
+
+impl<'de> Deserialize<'de> for Side {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> std::result::Result<Self, D::Error> {
+        let value = toml::Value::deserialize(deserializer)?;
+        let is_typed = value.is_array() || value.as_str().is_some_and(|text| text.contains('='));
+        let side = if is_typed { one_or_more(value).map(Self::Typed) } else { Self::deserialize(value) };
+        side.map_err(|error| serde::de::Error::custom(error.message()))
+    }
+}
+
+impl Serialize for Side {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> std::result::Result<S::Ok, S::Error> {
+        match self {
+            // Alone, a text that is still being typed would read as the name of a kind.
+            Self::Typed(texts) if texts.iter().all(|text| text.0.contains('=')) => one_or_list(texts, serializer),
+            Self::Typed(texts) => texts.serialize(serializer),
+            named => Self::serialize(named, serializer),
+        }
+    }
 }
 
 impl Default for Side {
@@ -59,7 +83,14 @@ impl Side {
             Self::Dirichlet(g) | Self::Flux(g) | Self::Neumann(g) => vec![g],
             Self::Cooling { h, ambient } => vec![h, ambient],
             Self::Robin { a, b, g } => vec![a, b, g],
+            Self::Typed(texts) => texts.iter().collect(),
         }
+    }
+
+    /// Typed text may run names together, as in `hu`.
+    pub(super) fn mentions(&self, name: &str) -> bool {
+        let is_typed = matches!(self, Self::Typed(_));
+        self.formulas().into_iter().any(|formula| formula.mentions(name) || (is_typed && formula.0.contains(name)))
     }
 
     pub(super) fn compile(&self, place: Place, vocabulary: Vocabulary) -> Result<Condition> {
@@ -72,7 +103,8 @@ impl Side {
         let one = &Formula::one();
         match self {
             Self::Dirichlet(g) => on_slope(one, zero, g),
-            Self::Insulated => on_heat(zero, zero, zero),
+            // The model has taken a typed side apart, and what is left of it is not linear.
+            Self::Insulated | Self::Typed(_) => on_heat(zero, zero, zero),
             Self::Flux(q) => on_heat(q, zero, zero),
             Self::Cooling { h, ambient } => on_heat(zero, h, ambient),
             Self::Neumann(g) => on_slope(zero, one, g),

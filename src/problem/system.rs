@@ -2,11 +2,12 @@
 
 use super::error::Result;
 use super::floating::Provenance;
+use super::posing::Typed;
 use super::terms::Term;
 use super::vectors::RightSide;
-use super::{FileCache, MatrixProblem, Mesh, Parameters, Place, Problem, Reorder, Rhs, assembly, floating, matrix};
+use super::{FileCache, MatrixProblem, Mesh, Problem, Question, Reorder, Rhs, assembly, floating, matrix};
 use crate::formats::Purpose;
-use crate::formula::{Binding, parameter_name_fault};
+use crate::formula::Binding;
 use crate::linalg::equations::RowOrder;
 use crate::linalg::null_space::annihilates_constants;
 use crate::linalg::reorder::Permutation;
@@ -19,10 +20,12 @@ pub struct System {
     /// In the solver's order, as is every vector that is not said to be in the user's.
     pub eq: Equations,
     pub exact: Option<Arc<Vec<f64>>>,
+    /// Of the heat form, whether it was typed or not.
     pub mesh: Option<Arc<Mesh>>,
+    pub typed: Option<Arc<Typed>>,
     /// Warnings, and choices made on the user's behalf.
     pub notes: Vec<String>,
-    permutation: Option<Permutation>,
+    pub(super) permutation: Option<Permutation>,
     pub(super) parameters: Vec<Binding>,
 }
 
@@ -37,27 +40,23 @@ fn default_right_side(a: &Operator, notes: &mut Vec<String>, files: &FileCache, 
 }
 
 impl System {
-    pub fn assemble(problem: &Problem, parameters: &Parameters, files: &FileCache, task: &Task) -> Result<Self> {
-        let bind = |(name, parameter): (&String, &super::Parameter)| match parameter_name_fault(name) {
-            Some(fault) => Err(Place::Parameters.error(format!("`{name}` cannot name a parameter: {fault}"))),
-            None => Ok(Binding { name: name.clone(), value: parameter.value }),
-        };
-        let parameters: Vec<Binding> = parameters.iter().map(bind).collect::<Result<_>>()?;
-        match (problem, problem.mesh(&parameters)?) {
-            (Problem::Matrix(matrix), _) => Self::of_matrix(matrix, parameters, files, task),
-            (_, mesh) => {
-                Self::of_grid(problem, Arc::new(mesh.expect("only a matrix has no mesh")), parameters, files, task)
-            }
-        }
+    pub(super) fn of_equations(eq: Equations, parameters: Vec<Binding>) -> Self {
+        Self { eq, exact: None, mesh: None, typed: None, notes: Vec::new(), permutation: None, parameters }
     }
 
-    fn of_grid(
+    /// A system on the same unknowns, such as that of one step of an outer method.
+    pub fn with_equations(&self, eq: Equations) -> Self {
+        Self { eq, exact: None, notes: Vec::new(), ..self.clone() }
+    }
+
+    pub(super) fn of_grid(
         problem: &Problem,
-        mesh: Arc<Mesh>,
         parameters: Vec<Binding>,
+        question: &Question,
         files: &FileCache,
         task: &Task,
     ) -> Result<Self> {
+        let mesh = Arc::new(problem.mesh(&parameters)?.expect("only a matrix has no mesh"));
         let mut notes = mesh.notes.clone();
         let mut eq = assembly::equations(&mesh, &mut notes, task)?;
         let sampled = |exact: &Term| assembly::sample(&mesh, task, |node| exact.at(mesh.grid.position(node)));
@@ -69,16 +68,21 @@ impl System {
             eq.b = Arc::new(vector::difference(&b, &source_at_zero));
             exact = solution.filter(|_| !eq.is_nonlinear());
         }
-        if floating::floats(&mesh, task)? {
+        if *question == Question::Steady && floating::floats(&mesh, task)? {
             let refined = |factor: usize| problem.regridded(|n| (n + 1) * factor - 1)?.mesh(&parameters).ok()?;
             let provenance = if problem.rhs().is_none() { Provenance::Formulas(refined) } else { Provenance::Given };
             floating::balance(&mesh, &mut eq, provenance, &mut notes, task)?;
             exact.iter_mut().for_each(|exact| eq.remove_mean(exact));
         }
-        Ok(Self { eq, exact: exact.map(Arc::new), mesh: Some(mesh), notes, permutation: None, parameters })
+        Ok(Self { eq, exact: exact.map(Arc::new), mesh: Some(mesh), typed: None, notes, permutation: None, parameters })
     }
 
-    fn of_matrix(problem: &MatrixProblem, parameters: Vec<Binding>, files: &FileCache, task: &Task) -> Result<Self> {
+    pub(super) fn of_matrix(
+        problem: &MatrixProblem,
+        parameters: Vec<Binding>,
+        files: &FileCache,
+        task: &Task,
+    ) -> Result<Self> {
         let loaded = problem.load(Purpose::System, files, task)?;
         let mut a = Operator::from(loaded.matrix.clone());
         let mut notes = loaded.notes;
@@ -101,6 +105,7 @@ impl System {
             eq: Equations { row_order, ..Equations::linear(a, b) },
             exact: solution.map(Arc::new),
             mesh: None,
+            typed: None,
             notes,
             permutation,
             parameters,
@@ -122,9 +127,5 @@ impl System {
 
     pub fn is_reordered(&self) -> bool {
         self.permutation.is_some()
-    }
-
-    pub fn max_error(&self, x: &[f64]) -> Option<f64> {
-        self.exact.as_ref().map(|exact| vector::max_distance(exact, x))
     }
 }

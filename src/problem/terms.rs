@@ -3,7 +3,7 @@
 use super::error::Result;
 use super::{Place, ProblemError};
 
-use crate::formula::{Alias, Arguments, Binding, Expression, Formula, Scope, Variable};
+use crate::formula::{Alias, Arguments, Binding, Expression, Formula, Metric, Scope, Variable};
 use crate::grid::{Coordinates, Dimension, Grid, Position};
 
 const SPACE: [Variable; 3] = [Variable::X, Variable::Y, Variable::Z];
@@ -32,11 +32,19 @@ impl<'a> Vocabulary<'a> {
         Scope { variables: &SPACE[..self.dimensions], aliases, parameters: self.parameters }
     }
 
+    pub fn metric(self) -> Metric {
+        let radial_power = match self.coordinates {
+            Coordinates::Cartesian => 0.0,
+            Coordinates::Cylindrical | Coordinates::Polar => 1.0,
+            Coordinates::Spherical => 2.0,
+        };
+        Metric { radial_power, is_polar: self.coordinates == Coordinates::Polar }
+    }
+
     fn compile(self, formula: &Formula, place: Place, more: &[Variable]) -> Result<Term> {
         let variables = &[self.scope().variables, more].concat();
-        let expression = formula
-            .compile(Scope { variables, ..self.scope() })
-            .map_err(|error| place.error(format!("{}, {error}", quoted(formula))))?;
+        let expression =
+            formula.compile(Scope { variables, ..self.scope() }).map_err(|error| place.in_formula(formula, error))?;
         let Self { dimensions, coordinates, .. } = self;
         Ok(Term {
             formula: formula.clone(),

@@ -1,11 +1,12 @@
 //! The right-hand side and the initial guess, as described and as numbers.
 
+use super::Statement;
 use super::error::Result;
 use super::parameters::{check_keys, finite_number};
 use super::terms::Vocabulary;
-use super::{FileCache, Place, System};
+use super::{ByUnknown, FileCache, Held, Mesh, Place, Sketch, System};
 use crate::choice::is_default;
-use crate::formula::Formula;
+
 use crate::grid::Coordinates;
 use crate::linalg::factor::Factor;
 use crate::linalg::null_space::annihilates_constants;
@@ -61,7 +62,7 @@ pub enum Guess {
     Ones,
     Random,
     Values(Shared<Vec<f64>>),
-    Formula(Formula),
+    Formula(ByUnknown),
     File(PathBuf),
 }
 
@@ -71,6 +72,8 @@ pub struct Start {
     pub guess: Guess,
     #[serde(skip_serializing_if = "is_default")]
     pub seed: u32,
+    /// A solution that a typed nonlinear problem starts from in place of the guess, which keeps it on its branch.
+    pub near: Option<Sketch>,
 }
 
 const RHS_NAMES: [(&str, Rhs); 4] =
@@ -121,7 +124,7 @@ impl TryFrom<Value> for Guess {
             Value::String(name) => by_name(&name, &GUESS_NAMES),
             Value::Array(values) => list(&values).map(Self::Values),
             Value::Table(table) => check_keys(&table, &["file", "formula"]).and_then(|()| match table.get("formula") {
-                Some(formula) if table.len() == 1 => Formula::try_from(formula.clone()).map(Self::Formula),
+                Some(formula) if table.len() == 1 => ByUnknown::try_from(formula.clone()).map(Self::Formula),
                 _ => file_of(&table).map(Self::File),
             }),
             other => {
@@ -198,8 +201,8 @@ impl Rhs {
 
 /// Another start for a source that has no value at u = 0, such as log u: the solution without the source, or else 1.
 fn start_inside_domain(eq: &Equations, task: &Task) -> Option<Vec<f64>> {
-    let nonlinearity = eq.nonlinearity.as_ref()?;
-    let is_inside = |x: &Vec<f64>| nonlinearity.values(x).iter().all(|value| value.is_finite());
+    let source = eq.source()?;
+    let is_inside = |x: &Vec<f64>| source.values(x).iter().all(|value| value.is_finite());
     if is_inside(&vec![0.0; eq.size()]) {
         return None;
     }
@@ -211,17 +214,46 @@ fn start_inside_domain(eq: &Equations, task: &Task) -> Option<Vec<f64>> {
     without_source.into_iter().chain([vec![1.0; eq.size()]]).find(is_inside)
 }
 
+/// Radiation has no slope at u = 0, so such a problem starts at the mean of its held values, or at 1.
+fn start_for_nonlinear_sides(mesh: &Mesh) -> Option<Vec<f64>> {
+    let grid = &mesh.grid;
+    let zero = (!mesh.model.nonlinear_sides.is_empty()).then(|| vec![0.0; mesh.size()])?;
+    let held = grid.edges().iter().filter(|&&edge| mesh.is_held(edge)).flat_map(|&edge| grid.nodes_on(edge));
+    let held: Vec<f64> =
+        held.map(|node| mesh.value(node, &zero, Held::AtValues)).filter(|value| value.is_finite()).collect();
+    Some(vec![if held.is_empty() { 1.0 } else { held.iter().sum::<f64>() / held.len() as f64 }; mesh.size()])
+}
+
 impl Start {
+    /// Of a typed problem.
+    fn estimated(&self, system: &System, statement: &Statement) -> Result<Option<Vec<f64>>> {
+        if let Some(adapted) = system.adapted() {
+            // The first guess may not lead anywhere on the last grid, but the iterate before the last does.
+            return Ok(system.eq.is_nonlinear().then(|| adapted.iterate(adapted.iterates.len().saturating_sub(2))));
+        }
+        let estimate = statement.estimate(self)?;
+        let x = (estimate.is_chosen || system.eq.is_nonlinear()).then(|| system.estimated(&estimate));
+        let is_finite = x.iter().flatten().all(|value| value.is_finite());
+        if is_finite { Ok(x) } else { Err(Place::Start.error("the guess has no finite value at some node")) }
+    }
+
     /// The initial guess in the solver's order, or `None` for zero. For a matrix, a formula's x is the row number.
     pub fn evaluate(&self, system: &System, files: &FileCache, task: &Task) -> Result<Option<Arc<Vec<f64>>>> {
         let n = system.eq.size();
         let values = match &self.guess {
-            Guess::Zero => return Ok(start_inside_domain(&system.eq, task).map(Arc::new)),
+            Guess::Zero | Guess::Ones | Guess::Formula(_) if let Some(typed) = &system.typed => {
+                return Ok(self.estimated(system, &typed.statement)?.map(Arc::new));
+            }
+            Guess::Zero => {
+                let level = system.mesh.as_deref().and_then(start_for_nonlinear_sides);
+                return Ok(level.or_else(|| start_inside_domain(&system.eq, task)).map(Arc::new));
+            }
             Guess::Ones => vec![1.0; n],
             Guess::Random => vector::random(n, self.seed.into()),
             Guess::Values(values) => fitted(values.to_vec(), n, Place::Start)?,
             Guess::File(path) => fitted(files.vector(Place::Start, path, task)?, n, Place::Start)?,
             Guess::Formula(formula) => {
+                let Some(formula) = formula.of_u(Place::Start)? else { return Ok(None) };
                 let mesh = system.mesh.as_deref();
                 let dimensions = mesh.map_or(1, |mesh| mesh.grid.dimensions);
                 let coordinates = mesh.map_or(Coordinates::Cartesian, |mesh| mesh.grid.coordinates);

@@ -104,14 +104,14 @@ fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &m
     let about =
         About("Source f", "A formula in x and y, such as 2pi^2*sin(pi*x). Using u makes the problem nonlinear.");
     form.formula(ui, about, terms.form.source, Place::Source);
-    let mut exact = terms.exact.clone().unwrap_or(Formula::from(""));
+    let mut exact = terms.exact.as_ref().and_then(|e| e.of("u", true)).cloned().unwrap_or(Formula::from(""));
     form.formula(
         ui,
         About("Exact u", "If you know the solution, errors are measured against it"),
         &mut exact,
         Place::Exact,
     );
-    *terms.exact = Some(exact).filter(|exact| !exact.0.trim().is_empty());
+    *terms.exact = Some(exact).filter(|exact| !exact.0.trim().is_empty()).map(Into::into);
 }
 
 fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight) {
@@ -171,7 +171,7 @@ pub fn show(
         if is_no_side && **side == Side::default() {
             continue;
         }
-        sides::SideRow::of_edge(edge, is_line, cooled.as_ref()).show(ui, side);
+        sides::SideRow::of_edge(edge, is_line, cooled.as_ref(), &["u".into()]).show(ui, side);
         form.fault(ui, Place::Side(edge));
     }
     ui.add_space(4.0);

@@ -158,7 +158,7 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
                 80.0,
             )
         })),
-        Guess::Formula(formula) => drop(widgets::row(ui, "Guess", |ui| {
+        Guess::Formula(crate::problem::ByUnknown::All(formula)) => drop(widgets::row(ui, "Guess", |ui| {
             widgets::text_field(
                 ui,
                 About("Guess", "A formula in x and y; for a matrix, x is the row"),

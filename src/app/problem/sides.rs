@@ -15,6 +15,7 @@ choice! {
         Cooling = "Cooling",
         Slope = "Slope",
         Robin = "Robin",
+Typed = "Typed",
     }
 }
 
@@ -27,6 +28,7 @@ impl SideKind {
             Side::Cooling { .. } => Self::Cooling,
             Side::Neumann(_) => Self::Slope,
             Side::Robin { .. } => Self::Robin,
+            Side::Typed(_) => Self::Typed,
         }
     }
 }
@@ -43,18 +45,19 @@ pub struct SideRow<'a> {
     is_line: bool,
     /// Another side that is cooled already, most likely in the same way.
     cooled: Option<&'a Side>,
+    unknowns: &'a [String],
 }
 
 const NAME_WIDTH: f32 = 48.0;
 const PICKER_WIDTH: f32 = 116.0;
 
 impl<'a> SideRow<'a> {
-    pub fn of_edge(edge: Edge, is_line: bool, cooled: Option<&'a Side>) -> Self {
-        Self { name: edge.label(), edge: Some(edge), is_line, cooled }
+    pub fn of_edge(edge: Edge, is_line: bool, cooled: Option<&'a Side>, unknowns: &'a [String]) -> Self {
+        Self { name: edge.label(), edge: Some(edge), is_line, cooled, unknowns }
     }
 
     pub fn of_region(name: &'a str) -> Self {
-        Self { name, edge: None, is_line: false, cooled: None }
+        Self { name, edge: None, is_line: false, cooled: None, unknowns: &[] }
     }
 
     fn slope(&self) -> &'static str {
@@ -70,6 +73,7 @@ impl<'a> SideRow<'a> {
             SideKind::Cooling => {
                 self.cooled.cloned().unwrap_or(Side::Cooling { h: "10".into(), ambient: Formula::zero() })
             }
+            SideKind::Typed => Side::Typed(self.unknowns.iter().map(|name| Formula(format!("{name}_n = 0"))).collect()),
             SideKind::Slope => Side::Neumann(Formula::zero()),
             SideKind::Robin => Side::Robin { a: Formula::one(), b: inward.into(), g: Formula::zero() },
         }
@@ -86,7 +90,7 @@ impl<'a> SideRow<'a> {
             Side::Dirichlet(g) => (g, "u on this side".into()),
             Side::Flux(q) => (q, "The heat that flows in for each unit of area, whatever the conductivity".into()),
             Side::Neumann(g) => (g, format!("{} on this side", self.slope())),
-            Side::Insulated | Side::Cooling { .. } | Side::Robin { .. } => return,
+            Side::Insulated | Side::Cooling { .. } | Side::Robin { .. } | Side::Typed(_) => return,
         };
         self.field(ui, "value", &tip, formula, ui.available_width());
     }
@@ -110,6 +114,15 @@ impl<'a> SideRow<'a> {
                 ui.weak(format!("{} =", self.slope()));
                 self.field(ui, "g", &tip, g, ui.available_width());
             }
+            Side::Typed(texts) => {
+                texts.resize(texts.len().max(self.unknowns.len()), "".into());
+                let tip = "An equation in u and its outward slope u_n, such as -52u_n = 5e-8(u^4 - 300^4)";
+                ui.vertical(|ui| {
+                    for (text, number) in texts.iter_mut().zip(1..) {
+                        self.field(ui, &format!("equation {number}"), tip, text, ui.available_width());
+                    }
+                });
+            }
             other => {
                 ui.add_space(NAME_WIDTH + 6.0);
                 self.value(ui, other);
@@ -129,12 +142,13 @@ impl<'a> SideRow<'a> {
         let slope = self.slope();
         let tip = format!(
             "Temperature: u is given (Dirichlet)\nInsulated: no heat crosses\nFlux: heat flows in at a given rate\n\
-             Cooling: heat leaves at h·(u − ambient)\nSlope: {slope} is given (Neumann)\nRobin: a·u + b·{slope} = g"
+             Cooling: heat leaves at h·(u − ambient)\nSlope: {slope} is given (Neumann)\nRobin: a·u + b·{slope} = g\nTyped: any equation in u and u_n, such as radiation"
         );
         ui.horizontal(|ui| {
             widgets::caption(ui, self.edge.map_or("Edge", Edge::label), NAME_WIDTH);
-            let is_offered =
-                |kind: &&SideKind| self.edge.is_some() || !matches!(kind, SideKind::Slope | SideKind::Robin);
+            let is_offered = |kind: &&SideKind| {
+                self.edge.is_some() || !matches!(kind, SideKind::Slope | SideKind::Robin | SideKind::Typed)
+            };
             let options: Vec<_> = SideKind::ALL.iter().filter(is_offered).map(|&kind| (kind, kind.label())).collect();
             let about = About(&format!("{name} condition"), &tip);
             let picked = widgets::pick(ui, about, kind.label(), &options, PICKER_WIDTH).unwrap_or(kind);

@@ -67,6 +67,12 @@ impl Driver {
         }
     }
 
+    /// A run that has ended at the plan's start after `k` steps, which were taken elsewhere.
+    pub fn concluded(plan: Plan, k: usize, outcome: Outcome) -> Self {
+        let prepared = Prepared { is_direct: true, ..Prepared::new(1, 1.0, |_, x| Idle(x)) };
+        Self { k, ..Self::start(Arc::new(Setup::new(plan, None)), prepared, Some(outcome)) }
+    }
+
     /// A new run with this one's set-up. The plan may differ in b, the start and the stop, but not in A or the solver.
     pub fn again(&self, plan: Plan) -> Self {
         let setup = Setup::new(plan, Some(&self.setup.worked));

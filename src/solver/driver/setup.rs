@@ -134,7 +134,7 @@ impl Setup {
         if self.eq.is_nonlinear() && !spec.method.takes_nonlinear {
             let who = spec.method.title;
             return Err(Refusal::not_applicable(format!(
-                "{who} cannot take a nonlinear problem (the source depends on u). Use Newton, Jacobi, Gauss–Seidel or SOR."
+                "{who} cannot take a nonlinear problem. Use Newton, which can call it for each step."
             )));
         }
         let tuning = self.plan.tuning.clone().map_err(Refusal::not_applicable)?;

@@ -4,17 +4,13 @@
 //! 1970, section 7.4.
 
 use super::prelude::*;
-use crate::linalg::nonlinear::PointSource;
+
 use crate::solver::Block;
 use crate::solver::relaxation::row_omegas;
 use std::sync::Arc;
 
-fn point_source(eq: &Equations) -> Option<&dyn PointSource> {
-    eq.nonlinearity.as_ref()?.pointwise()
-}
-
 pub(super) fn prepare(brief: Brief, omega: f64, order: Order) -> Result<Prepared, Refusal> {
-    if point_source(brief.eq).is_none() {
+    if brief.eq.source().is_none() {
         return Err(Refusal::not_applicable("A sweep cannot relax nonlinear terms that couple unknowns. Use Newton."));
     }
     let spec = brief.spec.trimmed();
@@ -44,7 +40,7 @@ impl Method for NonlinearSweeps {
     fn step(&mut self, eq: &Equations) -> Step {
         let a = eq.a.csr();
         let n = eq.size();
-        let Some(source) = point_source(eq) else { return Err(Breakdown::Exhausted) };
+        let Some(source) = eq.source() else { return Err(Breakdown::Exhausted) };
         // xᵢ + ω·rᵢ / (aᵢᵢ − s′(xᵢ))
         let relaxed = |i: usize, x: &[f64]| {
             let residual = eq.b[i] + source.value(i, x[i]) - a.row_dot(i, x);

@@ -1,6 +1,7 @@
 //! Methods whose step holds whole linear solves. Each is a [`super::method::State`], so the driver, its checkpoints
 //! and the timeline serve them as they do any method.
 
+mod continuation;
 pub mod newton;
 
 #[cfg(test)]

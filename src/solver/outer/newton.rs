@@ -3,6 +3,8 @@
 //! C. T. Kelley, "Iterative Methods for Linear and Nonlinear Equations", SIAM, 1995, chapters 5, 6 and 8. The test on
 //! the correction is from P. Deuflhard, "Newton Methods for Nonlinear Problems", Springer, 2004, section 3.3.
 
+use super::continuation::{Journey, by_continuation};
+use crate::readable::significant;
 use crate::solver::linear::LinearSolver;
 use crate::solver::methods::prelude::*;
 use crate::solver::{Outcome, SolverSpec, Status, Stop};
@@ -17,7 +19,7 @@ pub const NEWTON: MethodId = MethodId(&Description {
     theory: Theory::Newton,
     knobs: &[Knob::Inner],
     takes_nonlinear: true,
-    update: "Solve (A − ∂f/∂u)d = r, then x ← x + td with t = 1, ½, ¼, … until the residual falls",
+    update: "Solve Jd = r, then x ← x + td with t = 1, ½, ¼, … until the residual falls. If that fails, come by way of milder equations.",
     converges: "Quadratically, once near a solution whose Jacobian is not singular. The initial guess decides which solution.",
     cost: "One linear solve with the Jacobian.",
     peers: Peers::DIRECT,
@@ -35,8 +37,10 @@ fn prepare(brief: Brief) -> Result<Prepared, Refusal> {
     const GUESSED_STEP_WORK: f64 = 100.0;
     let inner = Arc::new(brief.spec.inner());
     let tuning = brief.tuning;
-    let launch =
-        move |_: &Equations, x| Newton { inner: inner.clone(), tuning, x, steps: 0, work: 0.0, latest: Latest(None) };
+    let launch = move |_: &Equations, x: Vec<f64>| Newton {
+        origin: Some(Arc::new(x.clone())),
+        ..Newton::at(x, inner.clone(), tuning)
+    };
     Ok(Prepared { is_direct: true, ..Prepared::new(1, GUESSED_STEP_WORK, launch) })
 }
 
@@ -48,6 +52,10 @@ struct Newton {
     steps: usize,
     work: f64,
     latest: Latest,
+    /// Where continuation would start, until it has been tried.
+    origin: Option<Arc<Vec<f64>>>,
+    /// Steps in a row that were cut to next to nothing.
+    crawls: usize,
 }
 
 /// The last step's Jacobian. A checkpoint leaves it out, as the next step makes its own.
@@ -83,6 +91,10 @@ fn stuck(status: Status, cause: &str) -> Breakdown {
 }
 
 impl Newton {
+    fn at(x: Vec<f64>, inner: Arc<SolverSpec>, tuning: Tuning) -> Self {
+        Self { inner, tuning, x, steps: 0, work: 0.0, latest: Latest(None), origin: None, crawls: 0 }
+    }
+
     fn jacobian(&self, eq: &Equations, task: &Task) -> Jacobian {
         Jacobian {
             solver: LinearSolver::new(eq.linearise(&self.x), &self.inner, self.tuning),
@@ -105,14 +117,19 @@ impl Newton {
     fn moved(&self, eq: &Equations, length: f64, direction: &[f64]) -> Vec<f64> {
         let mut step = direction.to_vec();
         scale(length, &mut step);
-        match &eq.nonlinearity {
-            Some(nonlinearity) => nonlinearity.moved(&self.x, &step),
+        match eq.source() {
+            Some(source) => tabulate(step.len(), |row| source.stepped(row, self.x[row], step[row])),
             None => self.x.iter().zip(step).map(|(x, step)| x + step).collect(),
         }
     }
 
-    /// The first x + td with t = 1, ½, ¼, … that is clearly better than x.
-    fn search_line(&self, eq: &Equations, jacobian: &mut Jacobian, direction: &[f64]) -> Result<Vec<f64>, Breakdown> {
+    /// The first x + td with t = 1, ½, ¼, … that is clearly better than x, and its t.
+    fn search_line(
+        &self,
+        eq: &Equations,
+        jacobian: &mut Jacobian,
+        direction: &[f64],
+    ) -> Result<(Vec<f64>, f64), Breakdown> {
         const SUFFICIENT_FALL: f64 = 1e-4;
         let residual = eq.residual_norms(&self.x).two();
         // On a fine grid, or beside a huge row, rounding hides the residual's fall long before x is right.
@@ -128,25 +145,90 @@ impl Newton {
                 eq.residual_norms(&trial).two() < (1.0 - SUFFICIENT_FALL * length) * residual
             };
             if is_better {
-                return Ok(trial);
+                return Ok((trial, length));
             }
         }
         Err(stuck(Status::Stagnated, "No step along Newton's direction lowers the residual."))
     }
-}
 
-impl State for Newton {
-    fn advance(&mut self, eq: &Equations, task: &Task) -> Step {
+    /// One damped step. Returns the size of the whole one.
+    fn step(&mut self, eq: &Equations, task: &Task) -> Result<f64, Breakdown> {
+        const CRAWL: f64 = 0.02;
         self.latest = Latest(None);
-        let mut jacobian = self.jacobian(eq, task); // J = A − ∂n/∂x
+        let mut jacobian = self.jacobian(eq, task); // J = −∂r/∂x
         let direction = jacobian.solve(eq.residual(&self.x), STEP_TOLERANCE)?; // Jd = r
         let direction = direction.map_err(|outcome| self.inner_failure(outcome))?;
         let found = self.search_line(eq, &mut jacobian, &direction);
         let work = jacobian.work;
         self.latest = Latest(Some(jacobian));
-        self.x = found?; // x ← x + td
+        let (x, length) = found?;
+        self.x = x; // x ← x + td
+        self.crawls = if length < CRAWL { self.crawls + 1 } else { 0 };
         self.steps += 1;
         self.work += work + 2.0;
+        Ok(norms(&direction).max)
+    }
+
+    /// Whether a failed step is the fault of the start, and not of a named inner solver or of rounding.
+    fn is_lost(&self, eq: &Equations, failure: &Outcome) -> bool {
+        let blames_inner = failure.status != Status::Stagnated && self.inner.method.theory != Theory::Undecided;
+        !blames_inner && !eq.is_at_rounding_level(&self.x, None)
+    }
+
+    /// A few steps on a milder system. `None` unless they arrive briskly.
+    fn short_try(&mut self, eq: &Equations, start: &[f64], task: &Task) -> Result<Option<Vec<f64>>, Cancelled> {
+        const MOST_STEPS: usize = 15;
+        const SETTLED: f64 = 1e-4;
+        let mut scout = Self::at(start.into(), self.inner.clone(), self.tuning);
+        let mut has_arrived = false;
+        while scout.steps < MOST_STEPS && scout.crawls == 0 && !has_arrived {
+            has_arrived = match scout.step(eq, task) {
+                Ok(change) => change <= SETTLED * norms(&scout.x).max,
+                Err(Breakdown::Cancelled) => return Err(Cancelled),
+                Err(_) if eq.is_at_rounding_level(&scout.x, None) => true,
+                Err(_) => break,
+            };
+        }
+        self.work += scout.work;
+        Ok(has_arrived.then_some(scout.x))
+    }
+
+    /// Goes back to the initial guess, and comes by way of milder equations. All of that counts as one step.
+    fn step_by_continuation(&mut self, eq: &Equations, origin: &[f64], task: &Task) -> Result<(), Breakdown> {
+        let journey = by_continuation(eq, origin, |eased, start| self.short_try(eased, start, task))?;
+        self.origin = None;
+        let cause = match journey {
+            Journey::Arrived(x) => {
+                (self.x, self.crawls, self.latest) = (x, 0, Latest(None));
+                self.steps += 1;
+                return Ok(());
+            }
+            Journey::Stuck(Some(share)) => format!(
+                "A milder equation has a solution, which turns back or runs away at {} % of the way to this one.",
+                significant(100.0 * share, 3)
+            ),
+            Journey::Stuck(None) => {
+                "No step along Newton's direction lowers the residual, even for a milder equation.".into()
+            }
+        };
+        Err(stuck(Status::Stagnated, &cause))
+    }
+}
+
+impl State for Newton {
+    fn advance(&mut self, eq: &Equations, task: &Task) -> Step {
+        const MOST_CRAWLS: usize = 8;
+        let origin = self.origin.clone().filter(|_| eq.is_nonlinear());
+        let needs_help = origin.is_some() && self.crawls >= MOST_CRAWLS;
+        match (origin, needs_help) {
+            (Some(origin), true) => self.step_by_continuation(eq, &origin, task)?,
+            (origin, _) => match (self.step(eq, task), origin) {
+                (Err(Breakdown::Other(outcome)), Some(origin)) if self.is_lost(eq, &outcome) => {
+                    self.step_by_continuation(eq, &origin, task)?
+                }
+                (step, _) => drop(step?),
+            },
+        }
         Ok(Residual::Unknown)
     }
 

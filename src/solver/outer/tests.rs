@@ -1,4 +1,4 @@
-use crate::linalg::nonlinear::Nonlinearity;
+use crate::linalg::nonlinear::{Nonlinear, NonlinearSystem};
 use crate::linalg::samples::assert_close;
 use crate::linalg::{Csr, Entry, Equations, vector};
 use crate::solver::linear::LinearSolver;
@@ -16,27 +16,35 @@ fn second_difference() -> Csr {
 }
 
 /// nᵢ = −xᵢ(xᵢ − xᵢ₋₁), as upwinding makes of u·u′. It cancels `task` when its derivative is taken.
+#[derive(Clone)]
 struct Advection {
     task: Task,
+    b: Vec<f64>,
 }
 
 fn before(x: &[f64], i: usize) -> f64 {
     if i == 0 { 0.0 } else { x[i - 1] }
 }
 
-impl Nonlinearity for Advection {
-    fn values(&self, x: &[f64]) -> Vec<f64> {
-        vector::tabulate(x.len(), |i| -x[i] * (x[i] - before(x, i)))
+impl NonlinearSystem for Advection {
+    fn residual(&self, x: &[f64]) -> Vec<f64> {
+        let a = second_difference();
+        vector::tabulate(x.len(), |i| self.b[i] - a.row_dot(i, x) - x[i] * (x[i] - before(x, i)))
     }
 
-    fn derivative(&self, x: &[f64]) -> Csr {
+    fn linearise(&self, x: &[f64]) -> Equations {
         self.task.cancel();
-        Csr::from_rows(SIZE, SIZE, |i, row| {
+        let carried = Csr::from_rows(SIZE, SIZE, |i, row| {
             if i > 0 {
-                row.push(i - 1, x[i]);
+                row.push(i - 1, -x[i]);
             }
-            row.push(i, before(x, i) - 2.0 * x[i]);
-        })
+            row.push(i, 2.0 * x[i] - before(x, i));
+        });
+        Equations::linear(second_difference().plus(&carried), self.residual(x))
+    }
+
+    fn eased(&self, _: f64) -> Arc<dyn NonlinearSystem> {
+        Arc::new(self.clone())
     }
 }
 
@@ -46,10 +54,10 @@ fn solution() -> Vec<f64> {
 }
 
 fn burgers(spec: SolverSpec, cancelled_by_a_step: &Task) -> Driver {
-    let advection = Advection { task: cancelled_by_a_step.clone() };
-    let linear = Equations::linear(second_difference(), Vec::new());
-    let b = vector::difference(&linear.a.times(&solution()), &advection.values(&solution()));
-    let eq = Equations { b: Arc::new(b), nonlinearity: Some(Arc::new(advection)), ..linear };
+    let mut advection = Advection { task: cancelled_by_a_step.clone(), b: vec![0.0; SIZE] };
+    advection.b = advection.residual(&solution()).iter().map(|r| -r).collect();
+    let linear = Equations::linear(second_difference(), advection.b.clone());
+    let eq = Equations { nonlinear: Some(Nonlinear::Whole(Arc::new(advection))), ..linear };
     Driver::new(Plan::new(eq, spec, Stop::default(), Aim::Solution), &Task::default()).unwrap()
 }
 

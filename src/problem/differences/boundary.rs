@@ -1,0 +1,339 @@
+//! What the conditions make of each node: held, free, or with a ghost beyond it. From that follow the rows.
+
+use super::slots::{Site, Slots, Spot, spot_of};
+use crate::formula::{Derivative, Leaf, SAME_POINT, Vertex};
+use crate::grid::{Coordinates, Edge, End, Grid, Node, Ordering};
+use crate::linalg::limits::check_unknowns;
+use crate::problem::Place;
+use crate::problem::error::Result;
+use crate::problem::typed::{Claim, Statement};
+use crate::readable::counted;
+
+/// How far into its cell an equation moves where it is singular on the side itself. Its limit there is what holds.
+const NUDGE: f64 = 1e-4;
+
+/// One formula at many sites.
+pub struct Rows {
+    pub claim: Claim,
+    pub sites: Vec<Site>,
+    /// The rows of all formulas are sorted by these, which puts each near its own unknown.
+    pub keys: Vec<usize>,
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Standing {
+    Absent,
+    Free,
+    Held(f64),
+}
+
+struct Draft<'a> {
+    statement: &'a mut Statement,
+    slots: Slots,
+    /// For each entry of the slots' table.
+    standings: Vec<Standing>,
+}
+
+/// A side's condition that is no held value, and the unknown whose ghosts it determines.
+struct Open {
+    claim: Claim,
+    function: usize,
+    edge: Edge,
+}
+
+fn beyond(node: Node, edge: Edge, steps: isize) -> Spot {
+    let mut spot = spot_of(node);
+    spot[edge.dimension()] += if edge.end() == End::Low { -steps } else { steps };
+    spot
+}
+
+impl Draft<'_> {
+    fn standing(&mut self, function: usize, spot: Spot) -> &mut Standing {
+        let entry = self.slots.entry(function, spot).expect("a node or a ghost");
+        &mut self.standings[entry]
+    }
+
+    fn is_staggered(&self, function: usize) -> bool {
+        let Statement { orders, is_in_time, conditions, .. } = &*self.statement;
+        let order = orders[function][0];
+        let gives_a_value = |claim: &Claim| self.held_end(claim).is_some();
+        let is_needed = !is_in_time
+            || (!self.slots.grid.axes[0].is_periodic && (order == 3 || !conditions.iter().all(gives_a_value)));
+        self.slots.grid.dimensions == 1 && order % 2 == 1 && is_needed
+    }
+
+    /// The one unknown leaf of a claim that can be solved for it.
+    fn sole_leaf(&self, claim: &Claim) -> Option<Leaf> {
+        let mut leaves = self.statement.graph.leaves(&[claim.residual]);
+        leaves.retain(|leaf| leaf.is_unknown());
+        (leaves.len() == 1 && claim.inertia == Vertex::ZERO && self.statement.is_affine(claim.residual))
+            .then(|| leaves[0])
+    }
+
+    /// The function and the end of the line whose value a condition gives.
+    fn held_end(&self, claim: &Claim) -> Option<(usize, Edge)> {
+        let Leaf::Point { of, at } = self.sole_leaf(claim)? else { return None };
+        let at = self.statement.graph.value(at, &self.statement.symbols)?;
+        let axis = &self.slots.grid.axes[0];
+        let end = axis.ends().iter().position(|end| (end - at).abs() <= SAME_POINT * axis.length)?;
+        (of.order() == 0 && self.statement.orders[of.unknown][0] > 0 && !axis.is_periodic)
+            .then(|| (of.unknown, [Edge::Left, Edge::Right][end]))
+    }
+
+    /// Holds a function on a side at the value that `claim` gives, and its rate with it.
+    fn hold(&mut self, function: usize, edge: Edge, claim: &Claim, leaf: Leaf) -> Result<()> {
+        let statement = &mut *self.statement;
+        let factor = statement.graph.partial(claim.residual, leaf);
+        let rest = statement.graph.without(claim.residual, Leaf::is_unknown);
+        let speed =
+            if claim.needs_inflow { statement.speed(function, edge.dimension() as usize) } else { Vertex::ZERO };
+        let tape = statement.graph.tape(&[rest, factor, speed], &statement.symbols);
+        let rate = statement.rate_of.iter().position(|&of| of == Some(function));
+        for node in self.slots.grid.nodes_on(edge) {
+            let position = self.slots.grid.position(node);
+            let found = tape.at(|leaf| if let Leaf::Coordinate(axis) = leaf { position[axis] } else { 1.0 });
+            let value = -found[0] / found[1] + 0.0;
+            if !value.is_finite() {
+                return Err(claim
+                    .place
+                    .error(format!("it gives no finite value at {}", self.slots.grid.spelled(position))));
+            } else if !claim.needs_inflow || edge.sign() * found[2] < 0.0 {
+                *self.standing(function, spot_of(node)) = Standing::Held(value);
+                rate.into_iter().for_each(|rate| *self.standing(rate, spot_of(node)) = Standing::Held(0.0));
+            }
+        }
+        Ok(())
+    }
+
+    /// Returns the conditions that become rows.
+    fn settle_line(&mut self) -> Result<Vec<Claim>> {
+        let mut rows = Vec::new();
+        for claim in self.statement.conditions.clone() {
+            let end_node = |edge| spot_of(self.slots.grid.nodes_on(edge).next().unwrap_or_default());
+            let held = self.held_end(&claim).map(|(function, edge)| (function, edge, end_node(edge)));
+            // A staggered mass acts on the end node too, so in time that must stay an unknown.
+            let held = held.filter(|held| !(self.statement.is_in_time && self.is_staggered(held.0)));
+            match (held, self.sole_leaf(&claim)) {
+                (Some((function, edge, spot)), Some(leaf)) if *self.standing(function, spot) == Standing::Free => {
+                    self.hold(function, edge, &claim, leaf)?
+                }
+                _ => rows.push(claim),
+            }
+        }
+        for function in (0..self.slots.functions).filter(|_| !self.slots.grid.axes[0].is_periodic).collect::<Vec<_>>() {
+            let order = self.statement.orders[function][0];
+            for edge in [Edge::Left, Edge::Right] {
+                let node = self.slots.grid.nodes_on(edge).next().unwrap_or_default();
+                let has_lost_a_row =
+                    order.is_multiple_of(2) && *self.standing(function, spot_of(node)) != Standing::Free;
+                for steps in 1..=(order / 2).saturating_sub(usize::from(has_lost_a_row)) {
+                    *self.standing(function, beyond(node, edge, steps as isize)) = Standing::Free;
+                }
+            }
+        }
+        Ok(rows)
+    }
+
+    /// Holds what a side of a plate or a box gives outright, and returns its other conditions.
+    fn settle_side(&mut self, edge: Edge) -> Result<Vec<Open>> {
+        let axis = edge.dimension() as usize;
+        let mut waiting: Vec<usize> =
+            (0..self.slots.functions).filter(|&function| self.statement.orders[function][axis] == 2).collect();
+        let claims = self.statement.sides[edge as usize].clone();
+        let needed = waiting.len();
+        let mut others = Vec::new();
+        for claim in &claims {
+            match self.sole_leaf(claim) {
+                Some(leaf @ Leaf::Jet(jet)) if jet.order() == 0 && self.statement.orders[jet.unknown][axis] > 0 => {
+                    waiting.retain(|&function| function != jet.unknown);
+                    self.hold(jet.unknown, edge, claim, leaf)?;
+                }
+                _ => others.push(*claim),
+            }
+        }
+        if others.len() != waiting.len() {
+            let cause =
+                format!("it needs {}, one for each unknown of second order across it", counted(needed, "condition"));
+            return Err(Place::Side(edge).error(format!("{cause}, and has {}", claims.len())));
+        }
+        let own = |claim: Claim| {
+            let jets = self.statement.graph.jets(&[claim.residual]);
+            let has_slope = |&function: &usize| jets.contains(&Derivative::of(function, 0).raised(axis));
+            let function = waiting.remove(waiting.iter().position(has_slope).unwrap_or(0));
+            Open { claim, function, edge }
+        };
+        Ok(others.into_iter().map(own).collect())
+    }
+
+    fn number(&mut self, ordering: Ordering) {
+        let grid = self.slots.grid.clone();
+        let range =
+            |axis: usize| -Slots::margin(&grid, axis)..grid.axes[axis].nodes() as isize + Slots::margin(&grid, axis);
+        let [slow, middle, fast] = if ordering == Ordering::Row { [2, 1, 0] } else { [0, 1, 2] };
+        let mut held = Vec::new();
+        for (i, j, k) in range(slow).flat_map(|i| range(middle).flat_map(move |j| range(fast).map(move |k| (i, j, k))))
+        {
+            let mut spot = [0; 3];
+            [spot[slow], spot[middle], spot[fast]] = [i, j, k];
+            for function in 0..self.slots.functions {
+                let entry = self.slots.entry(function, spot).expect("a node or a ghost");
+                match self.standings[entry] {
+                    Standing::Absent => {}
+                    Standing::Held(value) => held.push((entry, value)),
+                    Standing::Free => {
+                        self.slots.table[entry] = Some(self.slots.owners.len() as u32);
+                        self.slots.owners.push((function as u32, spot));
+                    }
+                }
+            }
+        }
+        for (entry, value) in held {
+            self.slots.table[entry] = Some((self.slots.size() + self.slots.held.len()) as u32);
+            self.slots.held.push(value);
+        }
+    }
+
+    /// The nudge of a function's equation on a side: none, unless it is singular there, as u′/x is at 0.
+    fn nudge(&mut self, function: usize, edge: Edge) -> f64 {
+        const ANY_VALUE: f64 = 0.6180339887;
+        let way = edge.dimension();
+        let statement = &mut *self.statement;
+        let residual = statement.equations[function].residual;
+        let mut highest = Derivative::of(function, 0);
+        highest.orders[way] = statement.orders[function][way];
+        let expanded = statement.expanded(residual);
+        let leading = statement.graph.partial(expanded, Leaf::Jet(highest));
+        let axis = &self.slots.grid.axes[way];
+        let step = -edge.sign()
+            * NUDGE
+            * axis.spacing()
+            * axis.stretch(if edge.end() == End::Low { 0 } else { axis.intervals - 1 });
+        let is_regular = |nudge: f64| {
+            let mut position = statement.middle();
+            position[way] = axis.ends()[usize::from(edge.end() == End::High)] + nudge;
+            statement.value_at(residual, position, ANY_VALUE).is_finite()
+                && statement.value_at(leading, position, ANY_VALUE) != 0.0
+        };
+        if !axis.is_periodic && !is_regular(0.0) && is_regular(step) { step } else { 0.0 }
+    }
+
+    fn equation_rows(&mut self, function: usize) -> Rows {
+        let claim = self.statement.equations[function];
+        if self.is_staggered(function) {
+            let intervals = 0..self.slots.grid.axes[0].intervals as isize;
+            let key = |interval: isize| {
+                (interval..).filter_map(|node| self.slots.slot(function, [node, 0, 0])).take(2).min().unwrap_or(0)
+            };
+            let sites = intervals.clone().map(|interval| Site { halves: [2 * interval + 1, 0, 0], ..Site::default() });
+            return Rows { claim, sites: sites.collect(), keys: intervals.map(key).collect() };
+        }
+        let edges = self.slots.grid.edges();
+        let nudges: Vec<f64> = edges.iter().map(|&edge| self.nudge(function, edge)).collect();
+        let is_own = |(_, owner): &(usize, &(u32, Spot))| owner.0 as usize == function && !self.slots.is_ghost(owner.1);
+        let row = |(unknown, &(_, spot)): (usize, &(u32, Spot))| {
+            let mut site = Site::at(spot);
+            for (&edge, nudge) in edges
+                .iter()
+                .zip(&nudges)
+                .filter(|(edge, _)| self.slots.grid.is_on(spot.map(|index| index as usize), **edge))
+            {
+                site.nudge[edge.dimension()] = *nudge;
+            }
+            (site, unknown)
+        };
+        let (sites, keys) = self.slots.owners.iter().enumerate().filter(is_own).map(row).unzip();
+        Rows { claim, sites, keys }
+    }
+
+    /// A condition of a line takes the row of a ghost at its own end, and otherwise one at the nearer end.
+    fn condition_rows(&self, claims: Vec<Claim>) -> Vec<Rows> {
+        let Statement { graph, symbols, .. } = &*self.statement;
+        let owners = self.slots.owners.iter().enumerate();
+        let mut ghosts: Vec<usize> =
+            owners.filter(|(_, owner)| self.slots.is_ghost(owner.1)).map(|(unknown, _)| unknown).collect();
+        let row = |claim: Claim| {
+            let point = graph.leaves(&[claim.residual]).into_iter().find_map(|leaf| match leaf {
+                Leaf::Point { of, at } => Some((of.unknown, graph.value(at, symbols)?)),
+                _ => None,
+            });
+            let is_low = point.is_some_and(|(_, at)| at < self.statement.middle()[0]);
+            let fit = |&ghost: &usize| {
+                let (function, spot) = self.slots.owners[ghosts[ghost]];
+                ((spot[0] < 0) == is_low, point.is_some_and(|point| point.0 == function as usize))
+            };
+            let key = (0..ghosts.len()).max_by_key(fit).map(|ghost| ghosts.remove(ghost));
+            Rows { claim, sites: vec![Site::default()], keys: vec![key.unwrap_or(if is_low { 0 } else { usize::MAX })] }
+        };
+        claims.into_iter().map(row).collect()
+    }
+
+    fn side_rows(&self, Open { claim, function, edge }: Open) -> Rows {
+        let row = |node| Some((Site::at(spot_of(node)), self.slots.slot(function, beyond(node, edge, 1))?));
+        let (sites, keys) = self.slots.grid.nodes_on(edge).filter_map(row).unzip();
+        Rows { claim, sites, keys }
+    }
+}
+
+fn check_grid(statement: &Statement, grid: &Grid) -> Result<()> {
+    let unknowns = grid.shape().iter().map(|&nodes| nodes as u128).product::<u128>() * statement.orders.len() as u128;
+    check_unknowns(unknowns).map_err(|limit| Place::Grid.error(limit))?;
+    if grid.coordinates == Coordinates::Polar && grid.axes[0].from == 0.0 {
+        return Err(Place::Grid
+            .error("only the heat form can take the centre of a polar disc; start r above 0, or use x and y"));
+    }
+    let is_too_coarse = |axis: usize| statement.orders.iter().any(|orders| orders[axis] > grid.axes[axis].intervals);
+    if (0..grid.dimensions).any(is_too_coarse) {
+        Err(Place::Grid.error("there are too few points for derivatives of this order"))
+    } else {
+        Ok(())
+    }
+}
+
+pub fn lay_out(
+    statement: &mut Statement,
+    grid: Grid,
+    ordering: Ordering,
+    fixed: &dyn Fn(Node) -> Option<f64>,
+) -> Result<(Slots, Vec<Rows>)> {
+    check_grid(statement, &grid)?;
+    let functions = statement.orders.len();
+    let entries = functions
+        * (0..3).map(|axis| grid.axes[axis].nodes() + 2 * Slots::margin(&grid, axis) as usize).product::<usize>();
+    let is_evolving = statement.is_in_time || grid.dimensions > 1;
+    let slots = Slots {
+        grid: grid.clone(),
+        functions,
+        table: vec![None; entries],
+        owners: Vec::new(),
+        constants: statement.guesses.len(),
+        held: Vec::new(),
+        is_transported: statement.orders.iter().map(|orders| orders.map(|order| order == 1 && is_evolving)).collect(),
+    };
+    let mut draft = Draft { statement, slots, standings: vec![Standing::Absent; entries] };
+    for node in grid.nodes() {
+        (0..functions).for_each(|function| *draft.standing(function, spot_of(node)) = Standing::Free);
+    }
+    let conditions = if grid.dimensions == 1 { draft.settle_line()? } else { Vec::new() };
+    let mut open = Vec::new();
+    for &edge in grid.edges().iter().filter(|edge| grid.dimensions > 1 && !grid.axes[edge.dimension()].is_periodic) {
+        open.extend(draft.settle_side(edge)?);
+    }
+    for (node, value) in grid.nodes().filter_map(|node| Some((node, fixed(node)?))) {
+        for function in 0..functions {
+            let value = if draft.statement.rate_of[function].is_some() { 0.0 } else { value };
+            *draft.standing(function, spot_of(node)) = Standing::Held(value);
+        }
+    }
+    for &Open { function, edge, .. } in &open {
+        for node in grid.nodes_on(edge) {
+            if *draft.standing(function, spot_of(node)) == Standing::Free {
+                *draft.standing(function, beyond(node, edge, 1)) = Standing::Free;
+            }
+        }
+    }
+    draft.number(ordering);
+    let mut rows = draft.condition_rows(conditions);
+    rows.extend(open.into_iter().map(|open| draft.side_rows(open)));
+    rows.extend((0..functions).map(|function| draft.equation_rows(function)));
+    Ok((draft.slots, rows))
+}

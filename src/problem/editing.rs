@@ -1,0 +1,133 @@
+//! The keys that every kind of grid has, whatever its dimension, and changing between the heat form and typed text.
+
+use super::geometry::AxisKeys;
+use super::model::HeatForm;
+use super::{Bvp, ByUnknown, Diffusion, Plate, Problem, Scheme, Side};
+use crate::formula::Formula;
+
+/// The keys that every kind of grid has, for editing.
+pub struct Terms<'a> {
+    pub form: HeatForm<&'a mut Formula, &'a mut Side>,
+    pub capacity: &'a mut Formula,
+    pub equation: &'a mut Vec<Formula>,
+    pub scheme: &'a mut Scheme,
+    pub exact: &'a mut Option<ByUnknown>,
+    pub axes: AxisKeys<'a>,
+}
+
+#[derive(Default)]
+pub struct TypedKeys<'a> {
+    pub equations: &'a [Formula],
+    pub unknowns: &'a [String],
+    pub conditions: &'a [Formula],
+    /// With their guesses.
+    pub constants: Vec<(String, f64)>,
+}
+
+impl Bvp {
+    fn terms(&mut self) -> Terms<'_> {
+        let Self { diffusion, convection, reaction, source, left, right, .. } = self;
+        let diffusion = Diffusion::Scalar(diffusion);
+        let form = HeatForm { diffusion, convection: vec![convection], reaction, source, sides: vec![left, right] };
+        let Self { capacity, equation, scheme, exact, coordinates, periodic, grading, .. } = self;
+        Terms { form, capacity, equation, scheme, exact, axes: AxisKeys { coordinates, periodic, grading } }
+    }
+}
+
+impl Plate {
+    fn terms(&mut self, dimensions: usize) -> Terms<'_> {
+        let Self { diffusion, convection, reaction, source, left, right, bottom, top, back, front, .. } = self;
+        let sides = [left, right, bottom, top, back, front].into_iter().take(2 * dimensions).collect();
+        let convection = convection.iter_mut().take(dimensions).collect();
+        let form = HeatForm { diffusion: diffusion.by_mut(), convection, reaction, source, sides };
+        let Self { capacity, equation, scheme, exact, coordinates, periodic, grading, .. } = self;
+        Terms { form, capacity, equation, scheme, exact, axes: AxisKeys { coordinates, periodic, grading } }
+    }
+}
+
+impl Problem {
+    pub fn terms(&mut self) -> Option<Terms<'_>> {
+        match self {
+            Self::Bvp(bvp) => Some(bvp.terms()),
+            Self::Plate(plate) => Some(plate.terms(2)),
+            Self::Box(solid) => Some(solid.terms(3)),
+            Self::Matrix(_) => None,
+        }
+    }
+
+    pub fn typed_keys(&self) -> TypedKeys<'_> {
+        match self {
+            Self::Bvp(Bvp { equation, unknowns, conditions, constants, .. }) => TypedKeys {
+                equations: equation,
+                unknowns,
+                conditions,
+                constants: constants.clone().into_iter().collect(),
+            },
+            Self::Plate(plate) | Self::Box(plate) => {
+                TypedKeys { equations: &plate.equation, unknowns: &plate.unknowns, ..TypedKeys::default() }
+            }
+            Self::Matrix(_) => TypedKeys::default(),
+        }
+    }
+
+    pub fn is_typed(&self) -> bool {
+        !self.typed_keys().equations.is_empty()
+    }
+
+    /// Whether it is read as typed text. The heat form is too, if it has keys that only that road knows.
+    pub fn takes_typed_road(&self) -> bool {
+        self.is_typed() || self.accuracy().is_some() || !self.typed_keys().conditions.is_empty()
+    }
+
+    pub fn accuracy(&self) -> Option<f64> {
+        let Self::Bvp(bvp) = self else { return None };
+        bvp.accuracy
+    }
+
+    pub fn capacity(&self) -> Formula {
+        match self {
+            Self::Bvp(Bvp { capacity, .. })
+            | Self::Plate(Plate { capacity, .. })
+            | Self::Box(Plate { capacity, .. }) => capacity.clone(),
+            Self::Matrix(_) => Formula::one(),
+        }
+    }
+
+    /// A key of the heat form that is set, although `equation` replaces it.
+    pub(super) fn key_beside_equation(&self) -> Option<&'static str> {
+        let form = self.form().filter(|_| self.is_typed())?;
+        let keys = [
+            ("diffusion", form.diffusion.entries().iter().all(|p| p.is_one())),
+            ("convection", form.convection.iter().all(|c| c.is_zero())),
+            ("reaction", form.reaction.is_zero()),
+            ("source", form.source.is_zero()),
+            ("capacity", self.capacity().is_one()),
+        ];
+        keys.into_iter().find(|(_, is_unset)| !is_unset).map(|(key, _)| key)
+    }
+
+    pub(super) fn set_diffusion(&mut self, diffusion: Diffusion) {
+        match self {
+            Self::Bvp(bvp) => bvp.diffusion = diffusion.entries()[0].clone(),
+            Self::Plate(plate) | Self::Box(plate) => plate.diffusion = diffusion,
+            Self::Matrix(_) => {}
+        }
+    }
+
+    /// The domain, its grid and its sides, under Laplace's equation.
+    pub(super) fn without_equation(&self) -> Self {
+        let mut bare = self.clone();
+        bare.set_diffusion(Diffusion::default());
+        if let Some(Terms { form, capacity, equation, .. }) = bare.terms() {
+            form.convection.into_iter().chain([form.reaction, form.source]).for_each(|term| *term = Formula::zero());
+            *capacity = Formula::one();
+            equation.clear();
+        }
+        match &mut bare {
+            Self::Bvp(bvp) => (bvp.unknowns, bvp.conditions) = Default::default(),
+            Self::Plate(plate) | Self::Box(plate) => plate.unknowns.clear(),
+            Self::Matrix(_) => {}
+        }
+        bare
+    }
+}

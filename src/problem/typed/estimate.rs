@@ -1,0 +1,243 @@
+//! Where the search for a typed problem's solution starts: the user's guess, a kept solution, or a polynomial.
+
+use super::{Sketch, Statement};
+use crate::formula::{BATCH, Derivative, Graph, Leaf, Vertex};
+use crate::grid::Position;
+use crate::problem::error::Result;
+use crate::problem::{ByUnknown, Guess, Place, Start};
+
+#[derive(Clone)]
+enum Functions {
+    /// One for each unknown.
+    Formulas(Graph, Vec<Vertex>),
+    Sketch(Sketch),
+}
+
+#[derive(Clone)]
+pub struct Estimate {
+    functions: Functions,
+    names: Vec<String>,
+    symbols: Vec<f64>,
+    pub constants: Vec<f64>,
+    /// Whether the user has had a say in it.
+    pub is_chosen: bool,
+}
+
+/// The lowest-numbered columns that can meet all the rows, each of which ends with its right-hand side.
+fn simplest_solution(mut rows: Vec<Vec<f64>>, columns: usize) -> Vec<f64> {
+    const NEGLIGIBLE: f64 = 1e-10;
+    for row in &mut rows {
+        let size = row[..columns].iter().fold(f64::MIN_POSITIVE, |size, entry| size.max(entry.abs()));
+        row.iter_mut().for_each(|entry| *entry /= size);
+    }
+    let mut pivots = Vec::new();
+    for column in 0..columns {
+        let done = pivots.len();
+        let best = (done..rows.len()).max_by(|&a, &b| rows[a][column].abs().total_cmp(&rows[b][column].abs()));
+        let Some(best) = best.filter(|&best| rows[best][column].abs() > NEGLIGIBLE) else { continue };
+        rows.swap(done, best);
+        let pivot = rows[done].clone();
+        for (_, row) in rows.iter_mut().enumerate().filter(|(index, _)| *index != done) {
+            let multiple = row[column] / pivot[column];
+            row.iter_mut().zip(&pivot).for_each(|(entry, above)| *entry -= multiple * above);
+        }
+        pivots.push(column);
+    }
+    let mut solution = vec![0.0; columns];
+    pivots.into_iter().zip(rows).for_each(|(column, row)| solution[column] = row[columns] / row[column]);
+    solution
+}
+
+impl Statement {
+    /// A linear condition's factor of each power of s = (x − from)/length in each unknown, and what it asks for.
+    fn polynomial_row(&mut self, residual: Vertex, powers: usize) -> Option<Vec<f64>> {
+        let [from, to] = self.ends[0];
+        let unknowns = self.orders.len();
+        let residual = self.graph.rewritten(residual, |graph, leaf| match leaf {
+            Leaf::Constant(constant) => Some(graph.number(self.guesses[constant])),
+            _ => None,
+        });
+        let mut row = vec![0.0; powers * unknowns];
+        for leaf in self.graph.leaves(&[residual]).into_iter().filter(|leaf| leaf.is_unknown()) {
+            let Leaf::Point { of, at } = leaf else { return None };
+            let factor = self.graph.partial(residual, leaf);
+            let factor = self.graph.value(factor, &self.symbols)?;
+            let share = (self.graph.value(at, &self.symbols)? - from) / (to - from);
+            let order = of.order();
+            for power in order..powers {
+                let falling: f64 = (power - order + 1..=power).map(|k| k as f64 / (to - from)).product();
+                row[power * unknowns + of.unknown] += factor * falling * share.powi((power - order) as i32);
+            }
+        }
+        row.push(-self.value_at(residual, [0.0; 3], 0.0));
+        row.iter().all(|entry| entry.is_finite()).then_some(row)
+    }
+
+    /// The simplest polynomials that meet the linear conditions of a line.
+    fn polynomials(&mut self) -> Vec<Vertex> {
+        let unknowns = self.orders.len();
+        let powers = (self.conditions.len() + 4).min(12);
+        let rows =
+            self.conditions.clone().iter().filter_map(|claim| self.polynomial_row(claim.residual, powers)).collect();
+        let coefficients = simplest_solution(rows, powers * unknowns);
+        let [from, to] = self.ends[0];
+        let [x, start] = [self.graph.leaf(Leaf::Coordinate(0)), self.graph.number(from)];
+        let offset = self.graph.difference(x, start);
+        let share = self.graph.times((to - from).recip(), offset);
+        let horner = |unknown: usize| {
+            (0..powers).rev().fold(Vertex::ZERO, |higher, power| {
+                let terms =
+                    [self.graph.product(higher, share), self.graph.number(coefficients[power * unknowns + unknown])];
+                self.graph.sum(terms[0], terms[1])
+            })
+        };
+        (0..unknowns).map(horner).collect()
+    }
+
+    /// On a plate or a box: the mean of the values that the sides give in their middles, and without any, 1.
+    fn level(&mut self, unknown: usize) -> Vertex {
+        let value = Leaf::Jet(Derivative::of(unknown, 0));
+        let mut given = Vec::new();
+        for (side, claims) in self.sides.clone().iter().enumerate() {
+            for claim in claims
+                .iter()
+                .filter(|claim| !self.graph.uses(claim.residual, |leaf| leaf.is_unknown() && leaf != value))
+            {
+                let mut middle = self.middle();
+                middle[side / 2] = self.ends[side / 2][side % 2];
+                let [at_zero, at_one] = [0.0, 1.0].map(|u| self.value_at(claim.residual, middle, u));
+                given.extend(Some(at_zero / (at_zero - at_one)).filter(|root| root.is_finite()));
+            }
+        }
+        self.graph.number(if given.is_empty() { 1.0 } else { given.iter().sum::<f64>() / given.len() as f64 })
+    }
+
+    /// Whether every equation has a value, away from the ends, for these functions.
+    fn is_defined_for(&mut self, functions: &[Vertex]) -> bool {
+        let position =
+            std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + 0.4321 * (to - from)));
+        self.equations.clone().iter().all(|claim| {
+            let filled = self.graph.rewritten(claim.residual, |graph, leaf| match leaf {
+                Leaf::Jet(jet) if jet.order() == 0 => Some(functions[jet.unknown]),
+                Leaf::Constant(constant) => Some(graph.number(self.guesses[constant])),
+                _ => None,
+            });
+            self.value_at(filled, position, 0.5).is_finite()
+        })
+    }
+
+    fn natural_start(&mut self) -> Vec<Vertex> {
+        let plain = match self.notation.dimensions {
+            1 => self.polynomials(),
+            _ => (0..self.orders.len()).map(|unknown| self.level(unknown)).collect(),
+        };
+        if self.is_defined_for(&plain) {
+            plain
+        } else {
+            plain.into_iter().map(|part| self.graph.sum(part, Vertex::ONE)).collect()
+        }
+    }
+
+    /// `usual` stands in for each unknown that `given` leaves out.
+    fn functions(&mut self, given: &ByUnknown, mut usual: Vec<Vertex>, place: Place) -> Result<Vec<Vertex>> {
+        given.check_names(&self.notation.unknowns, place)?;
+        for (unknown, function) in usual.iter_mut().enumerate() {
+            if let Some(text) = given.of(&self.notation.unknowns[unknown], self.rate_of[unknown].is_none()) {
+                *function = self.known(text, place)?;
+            }
+        }
+        Ok(usual)
+    }
+
+    fn estimate_of(self, functions: Vec<Vertex>, is_chosen: bool) -> Estimate {
+        let functions = Functions::Formulas(self.graph, functions);
+        Estimate { functions, names: self.notation.unknowns, symbols: self.symbols, constants: self.guesses, is_chosen }
+    }
+
+    /// The functions that formulas give, and zero for the others.
+    pub fn given_state(&self, given: &ByUnknown, place: Place) -> Result<Estimate> {
+        let mut own = self.clone();
+        let functions = own.functions(given, vec![Vertex::ZERO; self.orders.len()], place)?;
+        Ok(own.estimate_of(functions, true))
+    }
+
+    pub fn estimate(&self, start: &Start) -> Result<Estimate> {
+        let mut own = self.clone();
+        let usual = if self.is_linear() { vec![Vertex::ZERO; self.orders.len()] } else { own.natural_start() };
+        let functions = match &start.guess {
+            Guess::Formula(given) => own.functions(given, usual, Place::Start)?,
+            Guess::Ones => vec![Vertex::ONE; usual.len()],
+            _ => usual,
+        };
+        let mut estimate = own.estimate_of(functions, matches!(start.guess, Guess::Formula(_) | Guess::Ones));
+        if let Some(sketch) = start.near.as_ref().filter(|sketch| sketch.fits(&self.ends, &estimate.names)) {
+            for (name, constant) in self.notation.constants.iter().zip(&mut estimate.constants) {
+                *constant = sketch.constant(name).unwrap_or(*constant);
+            }
+            estimate.functions = Functions::Sketch(sketch.clone());
+            estimate.is_chosen = true;
+        }
+        Ok(estimate)
+    }
+}
+
+impl Estimate {
+    /// A derivative by x at each place.
+    pub fn sample(&self, of: Derivative, places: &[Position]) -> Vec<f64> {
+        let (graph, functions) = match &self.functions {
+            Functions::Formulas(graph, functions) => (graph, functions),
+            Functions::Sketch(sketch) => {
+                return places.iter().map(|&at| sketch.sample(&self.names[of.unknown], of.order(), at)).collect();
+            }
+        };
+        let mut graph = std::borrow::Cow::Borrowed(graph);
+        let function =
+            (0..of.order()).fold(functions[of.unknown], |function, _| graph.to_mut().total_derivative(function, 0));
+        let tape = graph.tape(&[function], &self.symbols);
+        let mut registers = tape.registers();
+        let mut values = Vec::with_capacity(places.len());
+        for batch in places.chunks(BATCH) {
+            registers.run(batch.len(), |_, leaf, values| match leaf {
+                Leaf::Coordinate(axis) => values.iter_mut().zip(batch).for_each(|(value, place)| *value = place[axis]),
+                Leaf::Constant(constant) => values.fill(self.constants[constant]),
+                _ => values.fill(f64::NAN),
+            });
+            values.extend(&registers.output(0)[..batch.len()]);
+        }
+        values
+    }
+
+    /// The points of a kept solution of a line, which show where it needs them.
+    pub fn points(&self) -> Option<&[f64]> {
+        let Functions::Sketch(sketch) = &self.functions else { return None };
+        Some(&sketch.points[0])
+    }
+
+    /// Other guesses of about this `size` and larger, the nearest first.
+    pub fn variations(&self, size: f64, ends: &[[f64; 2]]) -> Vec<Self> {
+        let size = size.max(1.0);
+        let shapes = [(1.0, 1), (4.0, 1), (1.0, 2), (4.0, 2), (2.0, 3), (12.0, 1)];
+        shapes
+            .into_iter()
+            .flat_map(|(height, humps)| [1.0, -1.0].map(|sign| self.with_humps(sign * height * size, humps, ends)))
+            .collect()
+    }
+
+    /// With `height`·sin(`humps`·π·s) added to every unknown, where s runs from 0 to 1 along each axis.
+    fn with_humps(&self, height: f64, humps: usize, ends: &[[f64; 2]]) -> Self {
+        let mut changed = self.clone();
+        if let Functions::Formulas(graph, functions) = &mut changed.functions {
+            let mut wave = graph.number(height);
+            for (axis, &[from, to]) in ends.iter().enumerate() {
+                let [place, start] = [graph.leaf(Leaf::Coordinate(axis)), graph.number(from)];
+                let offset = graph.difference(place, start);
+                let turns = if axis == 0 { humps as f64 } else { 1.0 };
+                let phase = graph.times(turns * std::f64::consts::PI / (to - from), offset);
+                let sine = graph.call("sin", phase);
+                wave = graph.product(wave, sine);
+            }
+            functions.iter_mut().for_each(|function| *function = graph.sum(*function, wave));
+        }
+        changed
+    }
+}

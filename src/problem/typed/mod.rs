@@ -1,0 +1,15 @@
+//! Equations as the user types them: what they say, and their way to and from the heat form.
+
+mod conditions;
+mod estimate;
+mod matching;
+mod recognition;
+mod side_form;
+mod sketch;
+mod statement;
+mod transcription;
+
+pub use estimate::Estimate;
+pub use side_form::SideForm;
+pub use sketch::Sketch;
+pub use statement::{Claim, Statement};

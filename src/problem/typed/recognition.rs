@@ -1,0 +1,170 @@
+//! Finding the heat form in a typed equation, so that it gets the same stencil, kernels and closed forms.
+
+use super::{Claim, Statement};
+use crate::choice::Choice;
+use crate::formula::{Derivative, Flux, Leaf, SAME_POINT, Vertex};
+use crate::grid::Edge;
+use crate::problem::{Diffusion, Place, Problem, Side};
+
+pub struct Recognised {
+    pub problem: Problem,
+    /// False if the equation had to be divided by a coefficient, so that its p is not the user's conductivity.
+    pub keeps_conductivity: bool,
+}
+
+/// The term `factor`·∂(`conductivity`·∂u) along one axis.
+#[derive(Clone, Copy)]
+struct Conducted {
+    leaf: Leaf,
+    factor: Vertex,
+    conductivity: Vertex,
+}
+
+const VALUE: Derivative = Derivative::of(0, 0);
+
+impl Statement {
+    /// The factor of a leaf that enters linearly, if it holds no unknown.
+    fn known_factor(&mut self, vertex: Vertex, leaf: Leaf) -> Option<Vertex> {
+        let factor = self.graph.partial(vertex, leaf);
+        (self.graph.is_affine_in(vertex, |other| other == leaf) && !self.graph.uses(factor, Leaf::is_unknown))
+            .then_some(factor)
+    }
+
+    fn conducted(&mut self, residual: Vertex, axis: usize) -> Option<Conducted> {
+        let metric = self.notation.metric;
+        let is_curved = metric.is_angle(axis) || (axis == 0 && metric.radial_power > 0.0);
+        let slope = Leaf::Jet(VALUE.raised(axis));
+        let is_candidate = |leaf: &Leaf| match *leaf {
+            Leaf::Flux(Flux { along, is_divergence, .. }) => along == axis && is_divergence == is_curved,
+            other => other == Leaf::Jet(VALUE.raised(axis).raised(axis)) && !is_curved,
+        };
+        let leaf = self.graph.leaves(&[residual]).into_iter().find(is_candidate)?;
+        let mut conductivity = Vertex::ONE;
+        if let Leaf::Flux(Flux { of, .. }) = leaf {
+            conductivity = self.known_factor(of, slope)?;
+            if self.graph.without(of, |leaf| leaf == slope) != Vertex::ZERO {
+                return None;
+            }
+            conductivity = self.per_length(conductivity, axis);
+        }
+        Some(Conducted { leaf, factor: self.known_factor(residual, leaf)?, conductivity })
+    }
+
+    /// The factor of a slope by length, from that of a slope by the coordinate.
+    fn per_length(&mut self, factor: Vertex, axis: usize) -> Vertex {
+        let radius = self.graph.leaf(Leaf::Coordinate(0));
+        if self.notation.metric.is_angle(axis) { self.graph.product(factor, radius) } else { factor }
+    }
+
+    /// What to divide the equation by, so that p is positive and each factor can move inside its derivative.
+    fn divisor(&mut self, terms: &[Conducted]) -> Option<Vertex> {
+        let first = self.graph.product(terms[0].factor, terms[0].conductivity);
+        let sign = self.graph.number(if self.value_at(first, self.middle(), 0.0) > 0.0 { -1.0 } else { 1.0 });
+        let mut candidates = vec![sign];
+        for term in terms {
+            candidates.push(self.graph.negated(term.factor));
+        }
+        candidates.into_iter().find(|&divisor| {
+            terms.iter().enumerate().all(|(axis, term)| {
+                let negated = self.graph.negated(term.factor);
+                let factor = self.graph.quotient(negated, divisor);
+                !self.graph.uses(factor, |leaf| leaf == Leaf::Coordinate(axis))
+            })
+        })
+    }
+
+    /// The condition at an end of a line, as if it were a side.
+    fn claim_at_end(&mut self, edge: Edge) -> Option<Claim> {
+        let [from, to] = self.ends[0];
+        let end = if edge == Edge::Left { from } else { to };
+        let is_elsewhere = |leaf: Leaf| match leaf {
+            Leaf::Point { at, .. } => {
+                self.graph.value(at, &self.symbols).is_none_or(|at| (at - end).abs() > SAME_POINT * (to - from))
+            }
+            other => other.is_unknown(),
+        };
+        let claim = *self.conditions.iter().find(|claim| !self.graph.uses(claim.residual, is_elsewhere))?;
+        let residual = self.graph.rewritten(claim.residual, |graph, leaf| match leaf {
+            Leaf::Point { of, .. } => Some(graph.leaf(Leaf::Jet(of))),
+            _ => None,
+        });
+        Some(Claim { residual, ..claim })
+    }
+
+    fn heat_side(&mut self, given: &Side, edge: Edge, keeps_conductivity: bool) -> Option<Side> {
+        let claim = if self.notation.dimensions == 1 {
+            self.claim_at_end(edge)?
+        } else {
+            *self.sides[edge as usize].first()?
+        };
+        let is_as_given = match given {
+            Side::Typed(_) => false,
+            Side::Flux(_) | Side::Cooling { .. } => keeps_conductivity,
+            _ => claim.place == Place::Side(edge),
+        };
+        match claim.inertia {
+            Vertex::ZERO if self.sides[edge as usize].len() > 1 => None,
+            Vertex::ZERO if is_as_given => Some(given.clone()),
+            Vertex::ZERO => Some(self.side_form(claim.residual, edge)?.into_side()),
+            _ => None,
+        }
+    }
+
+    /// `problem`, which this statement was made from, in the heat form. `None` if it has none.
+    pub fn recognised(&self, problem: &Problem) -> Option<Recognised> {
+        let ([equation], []) = (&self.equations[..], &self.guesses[..]) else { return None };
+        let own = &mut self.clone();
+        let axes = 0..self.notation.dimensions;
+        let terms: Vec<Conducted> =
+            axes.clone().map(|axis| own.conducted(equation.residual, axis)).collect::<Option<_>>()?;
+        let divisor = own.divisor(&terms)?;
+        let keeps_conductivity = own.graph.as_number(divisor).is_some_and(|number| number.abs() == 1.0);
+        let spell = |own: &mut Self, vertex: Vertex| {
+            let scaled = own.graph.quotient(vertex, divisor);
+            own.spelled(scaled)
+        };
+
+        let mut heat = problem.without_equation();
+        let keys = heat.terms()?;
+        let mut conductivities = Vec::new();
+        for term in &terms {
+            let negated = own.graph.negated(term.factor);
+            let factor = own.graph.quotient(negated, divisor);
+            let p = own.graph.product(factor, term.conductivity);
+            conductivities.push(own.spelled(p)?);
+        }
+        let mut rest = own.graph.without(equation.residual, |leaf| terms.iter().any(|term| term.leaf == leaf));
+        for (axis, velocity) in axes.zip(keys.form.convection) {
+            let slope = Leaf::Jet(VALUE.raised(axis));
+            let factor = own.known_factor(rest, slope)?;
+            let factor = own.per_length(factor, axis);
+            *velocity = spell(own, factor)?;
+            rest = own.graph.without(rest, |leaf| leaf == slope);
+        }
+        if let Some(reaction) = own.known_factor(rest, Leaf::Jet(VALUE)) {
+            *keys.form.reaction = spell(own, reaction)?;
+            rest = own.graph.without(rest, |leaf| leaf == Leaf::Jet(VALUE));
+        }
+        let source = own.graph.negated(rest);
+        *keys.form.source = spell(own, source)?;
+        if equation.inertia != Vertex::ZERO {
+            let capacity = own.known_factor(equation.inertia, Leaf::Jet(VALUE))?;
+            (own.graph.without(equation.inertia, |leaf| leaf == Leaf::Jet(VALUE)) == Vertex::ZERO).then_some(())?;
+            *keys.capacity = spell(own, capacity)?;
+        }
+        let edges = Edge::ALL.iter().copied().zip(keys.form.sides);
+        for (edge, side) in edges.filter(|(edge, _)| !keys.axes.periodic.contains(&edge.dimension())) {
+            *side = own.heat_side(side, edge, keeps_conductivity)?;
+        }
+        if let Some(exact) = keys.exact {
+            *exact = exact.of(&self.notation.unknowns[0], true)?.clone().into();
+        }
+        let is_isotropic = conductivities.iter().all(|p| *p == conductivities[0]);
+        heat.set_diffusion(if is_isotropic {
+            Diffusion::Scalar(conductivities.swap_remove(0))
+        } else {
+            Diffusion::PerAxis(conductivities)
+        });
+        Some(Recognised { problem: heat, keeps_conductivity })
+    }
+}
