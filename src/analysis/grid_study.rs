@@ -147,6 +147,13 @@ impl Scalable<'_> {
         Posing { problem: self.problem, parameters: self.parameters, start: self.start, question: &Question::Steady }
     }
 
+    pub(super) fn assemble_as_given(&self, task: &Task) -> Result<(System, Option<Arc<Vec<f64>>>)> {
+        let files = FileCache::default();
+        let system = self.posing().assemble(&files, task)?;
+        let start = self.start.evaluate(&system, &files, task)?;
+        Ok((system, start))
+    }
+
     pub(super) fn assemble(
         &self,
         resize: impl Fn(usize) -> usize,

@@ -3,7 +3,7 @@
 use super::App;
 use super::dialogs::{Dialog, Next};
 use super::document::{Beginning, Document};
-use super::requests::{Command, Pick, ProblemKind};
+use super::requests::{Command, Pick, ProblemKind, blank_typed};
 use super::timeline::Move;
 use crate::experiment::lessons;
 use crate::problem::Problem;
@@ -106,6 +106,7 @@ impl App {
                 Command::Preset(_)
                 | Command::Example(_)
                 | Command::New(_)
+                | Command::NewTyped
                 | Command::SwitchTo(_)
                 | Command::NextTab(_)
                 | Command::CloseTab(_)
@@ -121,6 +122,10 @@ impl App {
                 Command::New(kind) => {
                     let kind = kind.unwrap_or(ProblemKind::of(&self.experiment().problem));
                     self.open_tab(Document::new(kind.blank(), None));
+                }
+                Command::NewTyped => {
+                    self.open_tab(Document::new(blank_typed(), None));
+                    self.tabs.front.problem_panel.focus_equation();
                 }
                 Command::SwitchTo(place) => self.switch_to(place),
                 Command::NextTab(step) => self.switch_to(cycled(self.tabs.place, step, self.tabs.count())),

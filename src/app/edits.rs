@@ -1,6 +1,5 @@
 //! Changes to the solvers that both the solver panel and the views make.
 
-use super::settings::TuningMode;
 use super::timeline::Timeline;
 use crate::analysis::why::Fix;
 use crate::experiment::Experiment;
@@ -13,7 +12,8 @@ use crate::solver::{Knob, Omega, Rule, SolverSpec, Steer};
 pub fn tune(experiment: &mut Experiment, omega: f64, timeline: &mut Timeline) {
     let selected = experiment.selected();
     if !set_dial(experiment, omega) {
-        set_omega(&mut experiment.solvers[selected], omega, timeline);
+        let spec = &mut experiment.solvers[selected];
+        set_omega(if spec.has(Knob::Inner) { spec.inner.get_or_insert_default() } else { spec }, omega, timeline);
     }
 }
 
@@ -47,7 +47,7 @@ pub fn set_omega(spec: &mut SolverSpec, omega: f64, timeline: &mut Timeline) {
     if spec.method == GAUSS_SEIDEL {
         spec.method = SOR;
     }
-    let at = if timeline.mode == TuningMode::Steer { timeline.steering_point() } else { 0 };
+    let at = if timeline.is_steering() { timeline.steering_point() } else { 0 };
     spec.steer.retain(|steer| steer.at < at);
     if at == 0 {
         spec.omega = Some(Omega::Value(omega));

@@ -72,6 +72,12 @@ impl Menu<'_> {
     }
 
     fn new_tab(&mut self, ui: &mut Ui) {
+        self.item(
+            ui,
+            "Type an equation",
+            "A two-point problem as your book prints it, in a new tab",
+            Command::NewTyped,
+        );
         for &kind in ProblemKind::ALL {
             let label = match kind {
                 ProblemKind::Bvp => "Blank 1D problem",
@@ -215,6 +221,17 @@ impl App {
                             );
                         }
                     });
+            });
+            ui.menu_button("Classics", |ui| {
+                ui.spacing_mut().item_spacing.y = 2.0;
+                for classic in lessons::CLASSICS {
+                    menu.item(
+                        ui,
+                        classic.title(),
+                        &format!("Also: relaxlab {}", classic.name),
+                        Command::Open(classic.name.into()),
+                    );
+                }
             });
             ui.menu_button("View", |ui| menu.view(ui, &mut self.desk.settings, &mut document.experiment));
             ui.menu_button("Help", |ui| {

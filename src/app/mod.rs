@@ -60,6 +60,8 @@ struct Desk {
     hides_notes: bool,
     /// Set while a field has the focus that takes pasted rows itself.
     takes_lists: bool,
+    /// The problem that another solution has been asked for.
+    searched: Option<Experiment>,
 }
 
 pub struct App {

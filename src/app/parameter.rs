@@ -4,21 +4,9 @@ use super::widgets::{self, ANY, About, Icon, Track};
 use crate::problem::Parameter;
 use eframe::egui::{Popup, PopupCloseBehavior, Ui};
 
-/// The slider's ends, where the file gives none: around the value.
-fn ends(parameter: &Parameter) -> [f64; 2] {
-    let size = if parameter.value == 0.0 { 1.0 } else { parameter.value.abs() };
-    let [low, high] = if parameter.log {
-        [size / 100.0, size * 100.0]
-    } else {
-        [-2.0 * size * f64::from(parameter.value <= 0.0), 2.0 * size]
-    };
-    let low = parameter.min.unwrap_or(low.min(parameter.max.unwrap_or(low)));
-    [low, parameter.max.unwrap_or(high).max(low)]
-}
-
 /// `mark` is a value to point out. Returns whether to keep the parameter.
 pub fn slider(ui: &mut Ui, name: &str, parameter: &mut Parameter, mark: Option<f64>) -> bool {
-    let [mut low, mut high] = ends(parameter);
+    let [mut low, mut high] = parameter.ends();
     let mut keep = true;
     let before = *parameter;
     ui.horizontal(|ui| {
@@ -43,7 +31,7 @@ pub fn slider(ui: &mut Ui, name: &str, parameter: &mut Parameter, mark: Option<f
             keep = !widgets::button(ui, "Remove", "Remove this parameter");
         });
         // Fixed from here on, or the ends would run away from the handle.
-        if slid || [low, high] != ends(&before) {
+        if slid || [low, high] != before.ends() {
             parameter.min = Some(low);
             parameter.max = Some(high);
         }

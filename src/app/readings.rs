@@ -30,6 +30,13 @@ struct Answers {
     errors: Option<Answer<Vec<GridError>>>,
 }
 
+/// Of a problem that asks for an accuracy.
+fn by_halving(value: f64, change: f64, palette: Palette) -> Readout {
+    let error = change.max(1e-10 * value.abs());
+    let tip = "How far a grid with half the intervals reads from this. The true error is usually far smaller.".into();
+    Readout { value: to_within(value, error), remark: format!("± {}", typeset(error, 1)), tip, ink: palette.muted() }
+}
+
 impl Answers {
     fn with_grid_error(&self, probe: &Formula, value: f64, palette: Palette) -> Readout {
         let plain = |remark: &str, tip: &str| Readout {
@@ -90,7 +97,10 @@ impl Answers {
             Some(Err(cause)) => none(cause.split_once(": ").map_or(cause, |parts| parts.1), palette.error),
             Some(Ok(probed)) if !probed.value.is_finite() => none("not a finite number", palette.error),
             Some(Ok(probed)) => {
-                let display = self.with_grid_error(probe, probed.value, palette);
+                let display = match taken.and_then(|taken| taken.error) {
+                    Some(error) => by_halving(probed.value, error, palette),
+                    None => self.with_grid_error(probe, probed.value, palette),
+                };
                 match self.solution.value.as_ref().and_then(|solution| solution.warning()) {
                     Some(warning) => {
                         Readout { remark: "doubtful".into(), tip: warning.into(), ink: palette.warning, ..display }
@@ -142,10 +152,10 @@ fn row(ui: &mut Ui, number: usize, probe: &mut Formula, display: Readout, opacit
 }
 
 /// u in the middle of the domain.
-fn first_reading(problem: &Problem) -> Formula {
-    let Some(domain) = problem.domain() else { return "u(1)".into() };
+fn first_reading(experiment: &Experiment) -> Formula {
+    let Some(domain) = experiment.problem.domain() else { return "u(1)".into() };
     let middle: Vec<String> = domain.spans.iter().map(|span| significant(span.from + span.length / 2.0, 6)).collect();
-    Formula(format!("u({})", middle.join(", ")))
+    Formula(format!("{}({})", experiment.shown_unknown(), middle.join(", ")))
 }
 
 /// Returns whether a reading was added.
@@ -175,7 +185,7 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
     const MOST_ROWS_IN_SIGHT: f32 = 4.5;
     let has_added = ui.horizontal(|ui| heading(ui, experiment)).inner;
     if has_added {
-        experiment.probes.push(first_reading(&experiment.problem));
+        experiment.probes.push(first_reading(experiment));
     }
     let count = experiment.probes.len();
     if count == 0 {

@@ -17,6 +17,8 @@ pub enum Command {
     Example(ProblemKind),
     /// A blank problem, by default of the kind in front.
     New(Option<ProblemKind>),
+    /// A blank typed equation on a line.
+    NewTyped,
     SwitchTo(usize),
     NextTab(isize),
     /// By default the one in front.
@@ -109,6 +111,10 @@ choice! {
         Box = "Box",
         Matrix = "Matrix",
     }
+}
+
+pub fn blank_typed() -> Experiment {
+    Experiment::parse(include_str!("../../assets/blank/typed.toml"), Path::new("")).expect("the tests open it")
 }
 
 impl ProblemKind {

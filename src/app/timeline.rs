@@ -5,6 +5,7 @@ use super::widgets::{self, About, Icon, Track};
 use crate::experiment::View;
 use crate::experiment::live::Results;
 use crate::readable::{grouped, significant};
+use crate::solver::Knob;
 use eframe::egui::{RichText, Ui};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -25,6 +26,8 @@ pub struct Timeline {
     /// Set while the picture is behind, or a steering drag is under way.
     pub is_held: bool,
     pub mode: TuningMode,
+    /// Set while ω belongs to the many solves inside an outer method, which cannot be steered.
+    is_outer: bool,
     /// Steps a second, once the user has chosen.
     speed: Option<f64>,
     longest: usize,
@@ -49,6 +52,10 @@ impl Timeline {
     /// The playhead, but not past the end of the longest run.
     pub fn shown_k(&self) -> usize {
         self.k().min(self.longest)
+    }
+
+    pub fn is_steering(&self) -> bool {
+        self.mode == TuningMode::Steer && !self.is_outer
     }
 
     pub fn steering_point(&self) -> usize {
@@ -108,6 +115,7 @@ impl Timeline {
         let selected = results.experiment.selected();
         self.longest = (0..runs.len()).map(length).max().unwrap_or(0);
         self.selected_length = length(selected);
+        self.is_outer = results.experiment.solvers[selected].has(Knob::Inner);
         let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
         self.steps_an_iteration = if results.experiment.view.names(View::Sweep) && size <= 256 { size } else { 1 };
         let is_growing = |solver: usize| runs[solver].freshness.working.is_some();

@@ -63,6 +63,12 @@ pub fn button(ui: &mut Ui, label: &str, tip: &str) -> bool {
     ui.button(label).on_hover_text(tip).on_disabled_hover_text(tip).clicked()
 }
 
+/// A button that looks like a link.
+pub fn link(ui: &mut Ui, about: About) -> bool {
+    let text = RichText::new(about.0).color(Palette::of(ui).accent());
+    about.on(ui.add(Button::new(text).frame_when_inactive(false))).clicked()
+}
+
 pub fn primary_button(ui: &mut Ui, label: &str, tip: &str) -> bool {
     let palette = Palette::of(ui);
     ui.add(Button::new(RichText::new(label).color(palette.paper())).fill(palette.accent()).wrap())
@@ -235,12 +241,22 @@ pub fn choice_row<T: Choice>(ui: &mut Ui, about: About, value: &mut T) {
 
 /// Buttons side by side, of which one is on. Returns whether that changed.
 pub fn segmented<T: Choice>(ui: &mut Ui, value: &mut T, width: f32, tip: impl Fn(T) -> &'static str) -> bool {
+    segmented_among(ui, T::ALL, value, width, tip)
+}
+
+pub fn segmented_among<T: Choice>(
+    ui: &mut Ui,
+    options: &[T],
+    value: &mut T,
+    width: f32,
+    tip: impl Fn(T) -> &'static str,
+) -> bool {
     let palette = Palette::of(ui);
     let before = *value;
     let (rect, _) = ui.allocate_exact_size(vec2(width, 27.0), Sense::hover());
     ui.painter().rect_filled(rect, 6.0, palette.well);
-    let step = (width - 4.0) / T::ALL.len() as f32;
-    for (index, &option) in T::ALL.iter().enumerate() {
+    let step = (width - 4.0) / options.len() as f32;
+    for (index, &option) in options.iter().enumerate() {
         let place = Rect::from_min_size(rect.min + vec2(2.0 + step * index as f32, 2.0), vec2(step, 23.0));
         let (fill, ink) =
             if option == before { (palette.accent(), palette.paper()) } else { (Color32::TRANSPARENT, palette.text()) };

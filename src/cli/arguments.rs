@@ -58,6 +58,14 @@ pub enum Subcommands {
         #[arg(long, default_value_t = 5, value_parser = clap::value_parser!(u32).range(1..))]
         levels: u32,
     },
+    /// Follow the solution over a parameter's range, round its folds
+    Branch {
+        #[command(flatten)]
+        input: Input,
+        /// The parameter to vary, between its min and max
+        #[arg(long, value_name = "NAME")]
+        parameter: String,
+    },
     /// Write the system, the solution or a script
     Export {
         #[command(flatten)]
@@ -172,6 +180,7 @@ impl Subcommands {
             Self::Solve { input, .. }
             | Self::Inspect { input }
             | Self::Spectrum { input, .. }
+            | Self::Branch { input, .. }
             | Self::Omega { input } => Some(input),
             Self::Study { input, .. } | Self::Export { input, .. } | Self::Plot { input, .. } => Some(input),
             Self::Lessons => None,

@@ -51,6 +51,7 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
         Subcommands::Spectrum { matrix, .. } => reports::spectrum(experiment, *matrix, task),
         Subcommands::Omega { .. } => reports::omega(experiment, task),
         Subcommands::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
+        Subcommands::Branch { parameter, .. } => reports::branch(experiment, parameter, task),
         Subcommands::Export { to, what, force, .. } => {
             // Who names an earlier export means all of it. Beside a new name, a file is someone else's.
             let companions = if *force || to.exists() { Companions::Replace } else { Companions::Keep };
@@ -108,10 +109,11 @@ pub fn main() -> ExitCode {
         Some(command) if let Some(input) = command.input() => run_command(command, input).map(|output| output.print(input.json)),
         Some(_) => {
             let lines = lessons::ALL.iter().zip(1..).map(|(lesson, number)| format!("{number:>2}  {:<18}{}\n", lesson.name, lesson.title()));
-            Ok(Output::new(&(), lines.collect(), true).print(false))
+            let classics = lessons::CLASSICS.iter().map(|classic| format!("    {:<18}{}\n", classic.name, classic.title()));
+            Ok(Output::new(&(), lines.chain(["\nClassic problems\n".into()]).chain(classics).collect(), true).print(false))
         }
         None => open_window(arguments.file).map(|()| ExitCode::SUCCESS).map_err(|cause| {
-            BadInput(format!("{cause}.\nThe subcommands need no display: solve, inspect, spectrum, omega, study, export and plot. See `relaxlab --help`."))
+            BadInput(format!("{cause}.\nThe subcommands need no display: solve, inspect, spectrum, omega, study, branch, export and plot. See `relaxlab --help`."))
         }),
     };
     outcome.unwrap_or_else(|BadInput(message)| {

@@ -2,6 +2,7 @@
 
 use super::output::{Output, table};
 use super::{BadInput, Result, analysis_failure};
+use crate::analysis::branch::{self, BranchPoint};
 use crate::analysis::{AnalysisError, Derivation, Subject, grid_study};
 use crate::experiment::Experiment;
 use crate::experiment::report::{Report, RunReport};
@@ -50,6 +51,9 @@ pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Out
         ]
     });
     let mut text = format!("{}\n\n{}", counted(report.unknowns, "unknown"), table([heading].into_iter().chain(rows)));
+    if let Some(error) = report.runs.iter().find_map(|run| run.estimated_error) {
+        text += &format!("\nEstimated error: at most {}\n", significant(error, 2));
+    }
     if !experiment.probes.is_empty() {
         text += &format!("\n{}", readings(experiment, &report));
     }
@@ -240,4 +244,20 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
     };
     let note = study.remark().map(|remark| format!("\n{remark}\n")).unwrap_or_default();
     Ok(Output::new(&study, table(study.rows()) + &note, true))
+}
+
+pub fn branch(experiment: &Experiment, parameter: &str, task: &Task) -> Result<Output> {
+    let branch = match branch::follow(experiment.scalable(), parameter, task, &|_| {}) {
+        Ok(branch) => branch,
+        Err(error) => return analysis_failure(error),
+    };
+    let probes = experiment.probes.iter().map(|probe| probe.0.clone());
+    let heading: Vec<String> =
+        [parameter.into(), "size".into()].into_iter().chain(probes).chain([String::new()]).collect();
+    let row = |point: &BranchPoint| {
+        let numbers = [point.parameter, point.size].into_iter().chain(point.probes.iter().copied());
+        numbers.map(|number| or_dash(Some(number), 7)).chain([if point.is_fold { "fold" } else { "" }.into()]).collect()
+    };
+    let text = table([heading].into_iter().chain(branch.points.iter().map(row)));
+    Ok(Output { warnings: branch.message.iter().cloned().collect(), ..Output::new(&branch, text, true) })
 }

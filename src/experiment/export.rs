@@ -7,6 +7,7 @@ use crate::formats::atomic::{Staged, stage};
 use crate::formats::number::exact;
 use crate::formats::write::{self, Arrays, NamedVector};
 use crate::formats::{matlab, matrix_market, numpy, petsc};
+use crate::problem::Held;
 use crate::problem::{FileCache, Problem, ProblemError, Reorder, Values};
 use crate::solver::Status;
 use crate::task::{Cancelled, Task};
@@ -182,16 +183,20 @@ impl Exporter<'_> {
     fn solution(&mut self, format: Format) -> Result<()> {
         let analyst = self.stage.analyst.clone();
         let to = self.to.to_path_buf();
-        let x = analyst.system.in_user_order(self.solve(self.experiment.selected())?.last().x());
+        let solved = self.solve(self.experiment.selected())?.last().x();
+        let x = analyst.system.reported(solved.clone());
+        let shown = self.experiment.view.unknown.min(analyst.system.names().len() - 1);
         let arrays = Arrays { matrix: None, vectors: vec![NamedVector { name: "x", values: &x }] };
-        match (format, &analyst.system.mesh) {
+        match (format, analyst.system.canvas()) {
             (Format::MatrixMarket, _) => self.write(to, |out| matrix_market::write_vector(&x, out)),
             (Format::Csv, _) => self.write(to, |out| write::csv_vector(&x, out)),
             (Format::Npy, _) => self.write(to, |out| numpy::write_vector(&x, out)),
             (Format::Npz, _) => self.write(to, |out| numpy::write_npz(&arrays, out)),
             (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
             (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
-            (Format::Vtk, Some(mesh)) => self.write(to, |out| write_field(mesh, &x, out)),
+            (Format::Vtk, Some(mesh)) => {
+                self.write(to, |out| write_field(mesh, &analyst.system.on_canvas(&solved, shown, Held::AtValues), out))
+            }
             (Format::Vtk, None) => {
                 refused("VTK holds a field on a grid, and a matrix has none; export .mtx, .csv or .npy")
             }

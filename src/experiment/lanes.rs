@@ -14,6 +14,16 @@ pub enum Lane {
     Only,
     Solver(SolverId),
     View(View),
+    /// The linear system of one step of an outer method.
+    Step,
+    /// A solver on that system.
+    Inner(SolverId),
+}
+
+impl Lane {
+    pub fn inner(self) -> Self {
+        if let Self::Solver(id) = self { Self::Inner(id) } else { self }
+    }
 }
 
 /// Follows the solvers from one state of an experiment to the next.

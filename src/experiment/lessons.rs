@@ -1,4 +1,4 @@
-//! The experiments that are built into the program: the lessons, and the window's presets.
+//! The experiments that are built into the program: the lessons, the classic problems and the window's presets.
 
 use super::Experiment;
 use std::path::Path;
@@ -27,9 +27,16 @@ pub const ALL: &[Lesson] = embedded!["lessons":
 pub const PRESETS: &[Lesson] =
     embedded!["presets": "hot-edge", "boundary-layer", "bratu", "l-shape", "pipe", "cube", "small-system"];
 
+/// Typed problems from the literature.
+pub const CLASSICS: &[Lesson] = embedded!["classics":
+    "textbook-table", "shock-layer", "thin-layer", "blasius", "falkner-skan", "troesch", "carrier", "bratu-fold", "beam",
+    "radiating-fin", "lane-emden", "pendulum", "mathieu", "catalyst", "minimal-surface", "radiating-plate",
+];
+
 /// By name, or by number from 1.
 pub fn find(name: &str) -> Option<&'static Lesson> {
-    ALL.iter().zip(1..).find(|(lesson, number)| lesson.name == name || number.to_string() == name).map(|found| found.0)
+    let numbered = ALL.iter().zip(1..).find(|(_, number)| number.to_string() == name).map(|found| found.0);
+    numbered.or(ALL.iter().chain(CLASSICS).find(|lesson| lesson.name == name))
 }
 
 impl Lesson {

@@ -15,11 +15,19 @@ use std::time::{Duration, Instant};
 /// What the checkpoints of all runs together may occupy.
 const CHECKPOINT_BYTES: usize = 384 << 20;
 
+/// What a system depends on.
+#[derive(Clone, PartialEq)]
+struct Makings {
+    problem: Problem,
+    parameters: Parameters,
+    start: Option<Start>,
+}
+
 pub struct Live {
     pub workers: Workers,
     pub files: FileCache,
     roster: Roster,
-    systems: Arc<Memo<(Problem, Parameters, Option<Start>), Arc<Analyst>>>,
+    systems: Arc<Memo<Makings, Arc<Analyst>>>,
 }
 
 /// One state of an experiment, and the means to ask about it.
@@ -71,12 +79,17 @@ impl Live {
                 Ok::<_, Failure>(Arc::new(Analyst::from(system)))
             };
             let own_start = problem.takes_typed_road().then(|| start.clone());
-            let analyst = systems.get((problem.clone(), parameters.clone(), own_start), task, assemble)?;
+            let analyst = systems.get(
+                Makings { problem: problem.clone(), parameters: parameters.clone(), start: own_start },
+                task,
+                assemble,
+            )?;
             Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst })
         });
         let lanes: Vec<Lane> = self.roster.identify(&experiment.solvers).into_iter().map(Lane::Solver).collect();
-        self.workers.release::<Run>(&lanes);
-        self.workers.release::<Trace>(&lanes);
+        let kept: Vec<Lane> = lanes.iter().flat_map(|&lane| [lane, lane.inner()]).collect();
+        self.workers.release::<Run>(&kept);
+        self.workers.release::<Trace>(&kept);
         Results { experiment, stage, workers: &mut self.workers, lanes }
     }
 }

@@ -7,6 +7,7 @@ mod file;
 mod lanes;
 pub mod lessons;
 pub mod live;
+pub mod nonlinear;
 pub mod readings;
 pub mod report;
 mod run;
@@ -80,6 +81,11 @@ impl Experiment {
 
     pub fn posing(&self) -> Posing<'_> {
         Posing { problem: &self.problem, parameters: &self.parameters, start: &self.start, question: &Question::Steady }
+    }
+
+    /// Turns the heat form into typed text.
+    pub fn type_the_equation(&mut self) {
+        self.problem = self.problem.transcribed(&Question::Steady);
     }
 
     pub fn scalable(&self) -> Scalable<'_> {

@@ -6,13 +6,15 @@ use super::{Experiment, Lane, Stage};
 use crate::analysis::grid_study::GridSolution;
 use crate::analysis::{Ladder, Limit, Tight};
 use crate::formula::Formula;
-use crate::problem::{Probed, bindings};
+use crate::problem::{Probed, Sketch, bindings};
 use std::sync::Arc;
 
 /// The converged answer, whatever the experiment's own solvers do.
 pub struct Solution {
     pub stage: Arc<Stage>,
     pub tight: Tight,
+    /// Of a nonlinear problem, to start from as a parameter changes.
+    pub sketch: Option<Sketch>,
 }
 
 impl Solution {
@@ -25,6 +27,8 @@ pub struct TakenReading {
     pub probe: Formula,
     /// An error is the cause.
     pub probed: Result<Probed, String>,
+    /// With an accuracy: how far the grid that was halved reads from this.
+    pub error: Option<f64>,
 }
 
 pub struct GridError {
@@ -52,7 +56,9 @@ impl Results<'_> {
         self.stage.then(|stage| {
             let stage = stage.clone();
             self.workers.ask(Urgency::Live, Lane::Only, Same(stage.clone()), move |task, _| {
-                Ok(Solution { tight: stage.analyst.solution(stage.start.clone(), task)?, stage })
+                let tight = stage.analyst.solution(stage.start.clone(), task)?;
+                let sketch = stage.system().eq.is_nonlinear().then(|| stage.system().sketch(&tight.x)).flatten();
+                Ok(Solution { stage, tight, sketch })
             })
         })
     }
@@ -64,9 +70,16 @@ impl Results<'_> {
             let solution = solution.clone();
             let key = (Same(solution.clone()), probes.clone(), parameters.clone());
             self.workers.ask(Urgency::Live, Lane::Only, key, move |_, _| {
+                let system = solution.stage.system();
+                let coarser = system
+                    .adapted()
+                    .and_then(|adapted| adapted.coarser.as_ref())
+                    .and_then(|spline| Some((system.on_spline(spline)?, &spline.x)));
                 let take = |probe: Formula| {
-                    let probed = solution.stage.system().probe(&probe, &parameters, &solution.tight.x);
-                    TakenReading { probed: probed.map_err(|error| error.fault.to_string()), probe }
+                    let probed = system.probe(&probe, &parameters, &solution.tight.x);
+                    let rough = coarser.as_ref().and_then(|(system, x)| system.probe(&probe, &parameters, x).ok());
+                    let error = rough.zip(probed.as_ref().ok()).map(|(rough, fine)| (rough.value - fine.value).abs());
+                    TakenReading { probed: probed.map_err(|error| error.fault.to_string()), probe, error }
                 };
                 Ok(probes.into_iter().map(take).collect())
             })

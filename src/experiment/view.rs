@@ -44,6 +44,9 @@ pub enum View {
     Profile,
     Balance,
     Race,
+    Branch,
+    /// The inner solvers' residuals in one step of an outer method.
+    Step,
 }
 
 choice! {
@@ -102,6 +105,11 @@ pub struct ViewSettings {
     /// Folds the problem panel away, for larger pictures.
     #[serde(skip_serializing_if = "is_default")]
     pub hide_problem: bool,
+    /// The parameter that a branch follows; by default the first.
+    pub follow: Option<String>,
+    /// Which unknown of a system a plate or box shows, from 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub unknown: usize,
     /// The ends of the profile's line, as shares of the plate's width and height.
     pub profile: [[f64; 2]; 2],
 }
@@ -156,6 +164,8 @@ impl Default for ViewSettings {
             fill: false,
             hide_fix: false,
             hide_problem: false,
+            follow: None,
+            unknown: 0,
             profile: [[0.5, 0.0], [0.5, 1.0]],
         }
     }

@@ -21,7 +21,7 @@ pub use expression::{Arguments, Expression, Variable};
 pub use graph::{Flux, Graph, Leaf, Vertex};
 pub use matrix::{MatrixFormula, Part};
 pub use notation::{Metric, Notation};
-pub use readings::{Aggregate, AxisName, Derivative, Readings};
+pub use readings::{Aggregate, Derivative, Readings};
 pub use relation::{Relation, Setting};
 pub use tape::{BATCH, Registers, Tape};
 
@@ -94,6 +94,26 @@ impl Formula {
 
     pub fn is_blank(&self) -> bool {
         self.0.trim().is_empty()
+    }
+
+    /// The numbers in a condition such as `u(0) + u'(pi) = 1` that are places.
+    pub fn points(&self) -> Vec<f64> {
+        use lexer::Kind;
+        let tokens = lexer::tokens(&self.0).unwrap_or_default();
+        let point = |start: usize| {
+            let (Kind::Name(name), Kind::Open) = (&tokens[start].kind, &tokens[start + 1].kind) else { return None };
+            let mut depth = 0;
+            let mut closes = |token: &lexer::Token| {
+                depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
+                depth == 0
+            };
+            let length = tokens[start + 1..].iter().position(&mut closes)?;
+            let bracket = [&tokens[start + 1..=start + 1 + length], &tokens[tokens.len() - 1..]].concat();
+            let value =
+                plain::parse(&bracket, Scope { variables: &[], aliases: &[], parameters: &[] }, None).ok()?.as_number();
+            value.filter(|value| value.is_finite() && functions::find(name).is_none())
+        };
+        (0..tokens.len().saturating_sub(1)).filter_map(point).collect()
     }
 
     /// Whether every character belongs in a formula.

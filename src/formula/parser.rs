@@ -29,6 +29,9 @@ pub trait Language: Sized {
     /// What the name that has just been passed stands for. `None` leaves it to the built-in functions.
     fn named(parser: &mut Parser<Self>, name: &str, column: usize) -> Parsed<Option<Self::Value>>;
 
+    /// Whether `ln x` is understood, as books print it.
+    const TAKES_BARE_ARGUMENTS: bool = false;
+
     /// The user's own names, to suggest after a slip.
     fn own_names(&self) -> Vec<&str>;
 }
@@ -213,11 +216,27 @@ impl<'a, L: Language> Parser<'a, L> {
         Ok(items)
     }
 
+    /// Whether one name or number comes next that cannot be part of more. `sin 2x` and `ln x/2` could be read two ways.
+    fn has_lone_operand(&self) -> bool {
+        let ends_it = |next: &Token| {
+            matches!(
+                next.kind,
+                Kind::Close | Kind::Comma | Kind::Equals | Kind::End | Kind::Infix(Infix::Add | Infix::Subtract)
+            )
+        };
+        matches!(self.peek(), Kind::Name(_) | Kind::Number(_)) && ends_it(&self.tokens[1])
+    }
+
     /// A built-in function with its arguments.
     fn call(&mut self, name: &str, column: usize) -> Parsed<L::Value> {
         let function = functions::find(name);
         if function.is_none() && name != "if" {
             return Err(self.unknown_name(name, column));
+        } else if let Some(Function::Unary(apply)) =
+            function.filter(|_| L::TAKES_BARE_ARGUMENTS && self.has_lone_operand())
+        {
+            let argument = self.nested(Precedence::Operand)?;
+            return placed(self.language.unary(apply, argument), column);
         } else if *self.peek() != Kind::Open {
             return Err(FormulaError::new(column, format!("`{name}` needs its argument in brackets, as in {name}(x)")));
         }

@@ -161,6 +161,8 @@ impl Typing<'_> {
 impl Language for Typing<'_> {
     type Value = Valued;
 
+    const TAKES_BARE_ARGUMENTS: bool = true;
+
     fn number(&mut self, value: f64) -> Valued {
         Valued::Scalar(self.graph.number(value))
     }

@@ -104,3 +104,30 @@ fn every_functions_slope_matches_a_difference() {
         assert!((formula.slope(Variable::X, at(0.6)) - difference).abs() < 1e-6, "{text}");
     }
 }
+
+#[test]
+fn every_function_has_exact_first_and_second_derivatives_in_a_graph_and_reads_back() {
+    let axes = vec![readings::AxisName { name: "x", number: 0 }];
+    let notation = Notation { axes, dimensions: 1, ..Notation::default() };
+    for function in functions::FUNCTIONS {
+        let text = Formula(match (function.name(), function) {
+            ("acosh", _) => "acosh(1 + x)".into(),
+            (name, functions::Function::Unary(_)) => format!("-{name}(x*x)^3/(1 - -x)"),
+            (name, _) => format!("{name}(1 + x, x^2/3) - (x^x - {name}(x, 2 - x))"),
+        });
+        let mut graph = Graph::default();
+        let mut formula = graph.formula(&text, &notation).unwrap();
+        for _ in 0..2 {
+            let slope = graph.total_derivative(formula, 0);
+            let at = |vertex: Vertex, x: f64| graph.tape(&[vertex], &[]).at(|_| x)[0];
+            let difference = (at(formula, 0.6 + 1e-6) - at(formula, 0.6 - 1e-6)) / 2e-6;
+            assert!((at(slope, 0.6) - difference).abs() < 1e-6 * (1.0 + difference.abs()), "{text:?}");
+            let spelled = graph.spelled(slope, |_| Some("(x/5)".into())).unwrap();
+            assert!(
+                (value(&spelled.0).unwrap() - at(slope, 0.6)).abs() < 1e-11 * (1.0 + difference.abs()),
+                "{spelled:?}"
+            );
+            formula = slope;
+        }
+    }
+}

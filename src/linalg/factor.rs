@@ -4,7 +4,7 @@ use super::banded::{BandedLu, Precision};
 use super::limits::{Exceeded, MAX_SOLVER_BYTES, check_solver_bytes};
 use super::reorder::{Permutation, reverse_cuthill_mckee};
 use super::scaling::Scaling;
-use super::{Csr, Entry, dense, fill, vector};
+use super::{Csr, Entry, Equations, dense, fill, vector};
 use crate::task::{Cancelled, Task};
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::Solve;
@@ -146,6 +146,17 @@ impl Factor {
             let solve = Box::new(move |x: &mut [f64]| lu.solve_in_place(as_column(x)));
             Ok(Self { name: "Sparse LU", cost, is_cholesky: false, solve, scaling })
         })
+    }
+
+    /// Banded where the band is narrow, and otherwise sparse. A singular matrix may get through.
+    pub fn fitting(eq: &Equations, task: &Task) -> Result<Self, FactorError> {
+        const NARROW: usize = 24;
+        let a = eq.a.csr();
+        if a.band().width() <= NARROW {
+            Self::banded::<f64>(a, task)
+        } else {
+            Self::sparse(a, eq.a.is_symmetric(), task)
+        }
     }
 
     /// `None` when the symmetric matrix is not definite.

@@ -79,6 +79,22 @@ impl Problem {
         self.is_typed() || self.accuracy().is_some() || !self.typed_keys().conditions.is_empty()
     }
 
+    /// Whether the heat form may be nonlinear.
+    pub fn has_nonlinear_terms(&self) -> bool {
+        self.form().is_some_and(|form| {
+            form.source.mentions("u") || form.sides.iter().any(|side| matches!(side, Side::Typed(_)))
+        })
+    }
+
+    pub fn unknowns_mut(&mut self) -> Option<&mut Vec<String>> {
+        match self {
+            Self::Bvp(Bvp { unknowns, .. })
+            | Self::Plate(Plate { unknowns, .. })
+            | Self::Box(Plate { unknowns, .. }) => Some(unknowns),
+            Self::Matrix(_) => None,
+        }
+    }
+
     pub fn accuracy(&self) -> Option<f64> {
         let Self::Bvp(bvp) = self else { return None };
         bvp.accuracy

@@ -1,6 +1,6 @@
 //! A system's vector as functions on its domain, by whichever road it was made.
 
-use super::collocation::{Adapted, Pieces};
+use super::collocation::{Adapted, Pieces, Spline};
 use super::posing::{Road, Typed};
 use super::typed::{Estimate, Sketch};
 use super::{Held, Mesh, System};
@@ -47,6 +47,39 @@ impl System {
     pub fn adapted(&self) -> Option<&Arc<Adapted>> {
         let Road::Collocation { adapted, .. } = self.road()? else { return None };
         adapted.as_ref()
+    }
+
+    /// The same problem by collocation on other pieces. If it is nonlinear, A is its Jacobian at the spline.
+    pub fn on_spline(&self, spline: &Spline) -> Option<Self> {
+        let typed = self.typed.as_ref()?;
+        let Road::Collocation { problem, .. } = &typed.road else { return None };
+        let road = Road::Collocation { problem: problem.clone(), pieces: spline.pieces.clone(), adapted: None };
+        let typed = Typed {
+            statement: typed.statement.clone(),
+            road,
+            exact: None,
+            grid: typed.grid.clone(),
+            canvas: OnceLock::new(),
+        };
+        Some(Self { typed: Some(Arc::new(typed)), ..self.with_equations(problem.on(&spline.pieces, &spline.x)) })
+    }
+
+    /// The same on pieces that suit `x`. `None` if its own do.
+    pub fn regridded(&self, x: &[f64], accuracy: f64) -> Option<Self> {
+        let Road::Collocation { problem, pieces, .. } = self.road()? else { return None };
+        let old = Spline { pieces: pieces.clone(), x: x.into() };
+        self.on_spline(&old.on(problem.regridded(&old, accuracy)?))
+    }
+
+    /// The system and `x`, with enough points everywhere for solutions of other shapes.
+    pub fn with_room_for_others(&self, x: &[f64]) -> (Self, Vec<f64>) {
+        const LEAST_INTERVALS: usize = 60;
+        let finer = self.pieces().and_then(|pieces| {
+            let spline = Spline { pieces: pieces.clone(), x: x.into() }
+                .on(pieces.subdivided(LEAST_INTERVALS.div_ceil(pieces.intervals())));
+            Some((self.on_spline(&spline)?, spline.x))
+        });
+        finer.unwrap_or_else(|| (self.clone(), x.into()))
     }
 
     /// The mesh that functions are drawn and read on. A matrix has none.
@@ -259,6 +292,9 @@ impl<'a> Fields<'a> {
 
     /// As a vector of another system of the same problem.
     pub fn carried_to(&self, other: &System) -> Option<Vec<f64>> {
+        if let Some((own, theirs)) = self.system.pieces().zip(other.pieces()) {
+            return Some(theirs.carried(own, &self.x));
+        }
         let canvas = self.system.canvas()?;
         let value = |of: Derivative, place: &Position| {
             let inside =

@@ -19,6 +19,43 @@ pub struct Parameter {
     pub log: bool,
 }
 
+impl Parameter {
+    /// Of its range. Where the file gives none, they lie around the value.
+    pub fn ends(&self) -> [f64; 2] {
+        let size = if self.value == 0.0 { 1.0 } else { self.value.abs() };
+        let [low, high] = if self.log {
+            [size / 100.0, size * 100.0]
+        } else {
+            [-2.0 * size * f64::from(self.value <= 0.0), 2.0 * size]
+        };
+        let low = self.min.unwrap_or(low.min(self.max.unwrap_or(low)));
+        [low, self.max.unwrap_or(high).max(low)]
+    }
+
+    pub fn is_logarithmic(&self) -> bool {
+        self.log && self.ends()[0] > 0.0
+    }
+
+    /// The value at this share of the way through its range.
+    pub fn at_share(&self, share: f64) -> f64 {
+        let [low, high] = self.ends();
+        if self.is_logarithmic() {
+            low.powf(1.0 - share) * high.powf(share)
+        } else {
+            (1.0 - share) * low + share * high
+        }
+    }
+
+    pub fn share_of(&self, value: f64) -> f64 {
+        let [low, high] = self.ends();
+        if self.is_logarithmic() {
+            (value.max(low) / low).ln() / (high / low).ln()
+        } else {
+            (value - low) / (high - low)
+        }
+    }
+}
+
 pub fn bindings(parameters: &Parameters) -> Vec<Binding> {
     parameters.iter().map(|(name, parameter)| Binding { name: name.clone(), value: parameter.value }).collect()
 }

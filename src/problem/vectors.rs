@@ -72,7 +72,7 @@ pub struct Start {
     pub guess: Guess,
     #[serde(skip_serializing_if = "is_default")]
     pub seed: u32,
-    /// A solution that a typed nonlinear problem starts from in place of the guess, which keeps it on its branch.
+    /// A solution that a nonlinear problem starts from in place of the guess, which keeps it on its branch.
     pub near: Option<Sketch>,
 }
 
@@ -225,6 +225,21 @@ fn start_for_nonlinear_sides(mesh: &Mesh) -> Option<Vec<f64>> {
 }
 
 impl Start {
+    /// The kept solution on a given grid, if it still fits a nonlinear problem.
+    fn sketched(&self, system: &System) -> Option<Vec<f64>> {
+        let sketch = self.near.as_ref().filter(|_| system.eq.is_nonlinear() && system.pieces().is_none())?;
+        let grid = &system.canvas()?.grid;
+        let ends: Vec<[f64; 2]> = grid.axes[..grid.dimensions].iter().map(|axis| axis.ends()).collect();
+        let names = system.names();
+        sketch.fits(&ends, names).then_some(())?;
+        let constants = system.typed.iter().flat_map(|typed| &typed.statement.notation.constants);
+        let constants: Vec<f64> = constants.map(|name| sketch.constant(name)).collect::<Option<_>>()?;
+        Some(system.filled(
+            |of, places| places.iter().map(|&at| sketch.sample(&names[of.unknown], 0, at)).collect(),
+            &constants,
+        ))
+    }
+
     /// Of a typed problem.
     fn estimated(&self, system: &System, statement: &Statement) -> Result<Option<Vec<f64>>> {
         if let Some(adapted) = system.adapted() {
@@ -241,6 +256,7 @@ impl Start {
     pub fn evaluate(&self, system: &System, files: &FileCache, task: &Task) -> Result<Option<Arc<Vec<f64>>>> {
         let n = system.eq.size();
         let values = match &self.guess {
+            _ if let Some(near) = self.sketched(system) => return Ok(Some(Arc::new(near))),
             Guess::Zero | Guess::Ones | Guess::Formula(_) if let Some(typed) = &system.typed => {
                 return Ok(self.estimated(system, &typed.statement)?.map(Arc::new));
             }

@@ -37,6 +37,7 @@ pub enum Finding {
     Interface,
     Newton,
     NonlinearRelaxation,
+    GridFollowsTheError { finest: Option<f64> },
 }
 
 impl std::fmt::Display for Finding {
@@ -48,7 +49,7 @@ impl std::fmt::Display for Finding {
             Self::SmallResidualIsNoProof { doubt: Doubt::UnevenRows } => "A small residual is not a small error: ‖r‖ ≤ tol·‖b‖ says nothing about rows far smaller than the largest.".into(),
             Self::SmallResidualIsNoProof { doubt: Doubt::BlindRule } => "This rule does not ask for a small residual, and a slow iteration meets it far from the solution.".into(),
             Self::SmallResidualIsNoProof { .. } => "A small residual is not a small error: the error can be κ times larger.".into(),
-            Self::NeedsLinear => "The source depends on u, and this method solves linear systems only.".into(),
+            Self::NeedsLinear => "The problem is nonlinear, and this method solves linear systems only.".into(),
             Self::NotSymmetric { entry: [i, j] } => format!("This method needs a symmetric A, but entries ({0}, {1}) and ({1}, {0}) differ.", i + 1, j + 1),
             Self::ZeroDiagonal { row } => format!("Each sweep divides by the diagonal, which is zero in row {}.", row + 1),
             Self::OmegaOutOfRange => "Outside 0 < ω < 2, ρ is at least |ω − 1| ≥ 1 on every matrix (Kahan).".into(),
@@ -81,6 +82,8 @@ impl std::fmt::Display for Finding {
             Self::NoGuarantee => "Short recurrences keep each step cheap but minimise nothing, so the residual may jump and convergence is not guaranteed.".into(),
             Self::Direct => "Elimination solves the system outright; what is left of the residual is rounding.".into(),
             Self::Refinement => "Single-precision factors hold about 7 digits, and κ costs some of them; each step wins back the rest.".into(),
+            Self::GridFollowsTheError { finest: Some(x) } => format!("The solution changes fastest near x = {}, so the grid is finest there.", typeset(*x, 3)),
+            Self::GridFollowsTheError { finest: None } => "The solution is smooth everywhere, so a few nearly even intervals are enough.".into(),
             Self::Interface => "The subdomains are solved outright, so only the unknowns between them are iterated on.".into(),
             Self::Newton => "Near a simple solution each step doubles the correct digits. The initial guess decides which solution, if any, it finds.".into(),
             Self::NonlinearRelaxation => "Each sweep linearises one equation at a time, so the rate depends on the solution and no fixed ρ describes it.".into(),

@@ -12,7 +12,7 @@ pub use case::{Course, Fix};
 pub use finding::Finding;
 
 use super::Analyst;
-use crate::solver::{Family, Omega, SolverSpec};
+use crate::solver::{Family, Omega, SolverSpec, Status, Theory};
 use crate::task::{Cancelled, Task};
 use case::Case;
 
@@ -28,6 +28,16 @@ impl Analyst {
         /// Up to this size, a search for ω by real runs is quick.
         const QUICK_TO_SEARCH: usize = 5000;
         let given = &course.plan.spec;
+        if let Some(adapted) = self
+            .system
+            .adapted()
+            .filter(|_| given.method.theory == Theory::Newton || given.method.family == Family::Direct)
+        {
+            let grid = (course.status == Status::Converged)
+                .then(|| Finding::GridFollowsTheError { finest: adapted.finest_place() });
+            let findings = grid.into_iter().chain(self.system.eq.is_nonlinear().then_some(Finding::Newton)).collect();
+            return Ok(Explanation { findings, fix: None });
+        }
         // A steered run is explained at the ω that it ends with.
         let last_omega = given.steered_omega(usize::MAX);
         let spec = &SolverSpec { omega: last_omega.map(Omega::Value).or(given.omega), ..given.clone() };

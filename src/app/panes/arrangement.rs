@@ -57,7 +57,9 @@ pub fn tabs(pane: usize, count: usize, experiment: &Experiment) -> Vec<View> {
     let leaders: &[View] = match (count, pane) {
         (1, _) => &[View::Solution, View::Iterate, View::Values, View::Convergence, View::Eigenvalues, View::Omega],
         (2, 0) => &[View::Solution, View::Iterate, View::WorkedSweep, View::Error],
-        (2, 1) => &[View::Values, View::Convergence, View::Eigenvalues, View::IterationMatrix, View::Omega],
+        (2, 1) => {
+            &[View::Values, View::Convergence, View::Branch, View::Eigenvalues, View::IterationMatrix, View::Omega]
+        }
         _ => &[],
     };
     let rest = of_group(GROUPS[pane]).filter(|view| !leaders.contains(view));

@@ -11,9 +11,9 @@ use crate::figure::Frame;
 use crate::figure::views::{Click, Drag};
 use crate::formula::Formula;
 use crate::grid::Dimension;
-use crate::problem::{Guess, Problem, Slice, Span, Stroke, Tool};
+use crate::problem::{Guess, Parameter, Problem, Slice, Span, Stroke, Tool};
 use crate::readable::significant;
-use crate::solver::Theory;
+use crate::solver::{Knob, Theory};
 use eframe::egui::{self, Color32, CursorIcon, Pos2, Response, Ui};
 use num_complex::Complex64;
 
@@ -39,6 +39,7 @@ pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
     let experiment = &*reach.experiment;
     let pointer = ui.input(|input| input.pointer.press_origin().or(input.pointer.latest_pos()))?;
     let spec = experiment.solver(experiment.selected());
+    let spec = if spec.has(Knob::Inner) { spec.inner() } else { spec };
     let possible = |drag: &Drag| match (drag, &experiment.problem) {
         (Drag::Omega, _) => (spec.has_omega() || spec.method.theory == Theory::GaussSeidel).then_some(Grip::Omega),
         (Drag::Playhead, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
@@ -113,7 +114,8 @@ fn reading_at(frame: &Frame, pointer: Pos2, experiment: &Experiment) -> Formula 
         let value = if way == slice.across { slice.at } else { (position[way] / step).round() * step };
         significant(value.min(to).max(from), 12)
     };
-    Formula(format!("u({})", domain.spans.iter().zip(Dimension::ALL).map(coordinate).collect::<Vec<_>>().join(", ")))
+    let point: Vec<String> = domain.spans.iter().zip(Dimension::ALL).map(coordinate).collect();
+    Formula(format!("{}({})", experiment.shown_unknown(), point.join(", ")))
 }
 
 impl Panes {
@@ -134,6 +136,16 @@ impl Panes {
             Some(Click::Eigenvalue) if let Some([re, im]) = frame.probe(pointer.into()).point => {
                 self.eigenvalue = Some(Complex64::new(re, if frame.figure.equal_units { im } else { 0.0 }));
                 self.show_beside(pane, View::Eigenvector, &mut reach.experiment.view);
+            }
+            Some(Click::BranchPoint)
+                if let Some((name, point)) =
+                    frame.probe(pointer.into()).point.and_then(|place| reach.scene.branch_point_at(place)) =>
+            {
+                if let Some(parameter) = reach.experiment.parameters.get_mut(&name) {
+                    let [min, max] = parameter.ends().map(Some);
+                    *parameter = Parameter { value: point.parameter, min, max, ..*parameter };
+                }
+                reach.experiment.start.near = point.sketch;
             }
             // A double click only resets the zoom.
             Some(Click::Point) if response.double_clicked() => {

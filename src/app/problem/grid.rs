@@ -1,10 +1,13 @@
 //! The controls of a 1D problem, a plate or a box.
 
+use super::typed::{self, TypingState};
 use super::{Form, axes, regions, resolution, sides};
 use crate::app::widgets::{self, About};
 use crate::choice::{Choice, choice};
-use crate::experiment::ViewSettings;
+use crate::experiment::Experiment;
 use crate::experiment::live::Results;
+use crate::experiment::nonlinear::Understanding;
+use crate::figure::views::Controls;
 use crate::formula::Formula;
 use crate::grid::{Dimension, Edge};
 use crate::problem::{CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
@@ -104,19 +107,12 @@ fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &m
     let about =
         About("Source f", "A formula in x and y, such as 2pi^2*sin(pi*x). Using u makes the problem nonlinear.");
     form.formula(ui, about, terms.form.source, Place::Source);
-    let mut exact = terms.exact.as_ref().and_then(|e| e.of("u", true)).cloned().unwrap_or(Formula::from(""));
-    form.formula(
-        ui,
-        About("Exact u", "If you know the solution, errors are measured against it"),
-        &mut exact,
-        Place::Exact,
-    );
-    *terms.exact = Some(exact).filter(|exact| !exact.0.trim().is_empty()).map(Into::into);
 }
 
 fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight) {
     let dimensions = problem.dimensions();
-    if let Some(plate) = problem.body_mut() {
+    let is_typed = problem.is_typed();
+    if let Some(plate) = problem.body_mut().filter(|_| !is_typed) {
         ui.horizontal(|ui| {
             let mut offer = |shown: &mut bool, label, tip| {
                 *shown |= ui.add_enabled_ui(!*shown, |ui| widgets::button(ui, label, tip)).inner
@@ -125,6 +121,8 @@ fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight
             offer(&mut in_sight.reaction, "Add a reaction", "Add q·u to the equation");
         });
         conduction(ui, &mut plate.diffusion, dimensions);
+    }
+    if let Some(plate) = problem.body_mut() {
         let about = About("Ordering", "How the unknowns are numbered, which is the order of a sweep");
         widgets::choice_row(ui, about, &mut plate.ordering);
     }
@@ -137,47 +135,126 @@ fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight
     }
 }
 
-pub fn show(
-    ui: &mut Ui,
-    problem: &mut Problem,
-    view: &mut ViewSettings,
-    in_sight: &mut TermsInSight,
-    results: &mut Results,
-    form: &mut Form,
-) {
-    let Some(terms) = problem.terms() else { return };
-    let is_line = terms.form.sides.len() == 2;
+fn heat_form(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &mut Form) {
     let equation = equation(&terms);
     let size = (1.75 * ui.available_width() / equation.chars().count() as f32).min(20.0);
     ui.add_sized([ui.available_width(), 32.0], egui::Label::new(RichText::new(equation).size(size)).truncate());
     coefficients(ui, terms, in_sight, form);
-    let Some(domain) = problem.domain() else { return };
-    let is_round = domain.coordinates != CoordinateSystem::Cartesian;
-    let has_centre = is_round && domain.spans[0].from == 0.0;
-    let is_periodic: Vec<bool> = domain.spans.iter().map(|span| span.is_periodic).collect();
-    let has_ranges = problem.body().is_some_and(|body| [body.x, body.y, body.z].iter().any(Option::is_some));
-    in_sight.origin |= has_ranges || is_round;
-    let dimensions = problem.dimensions();
-    resolution::show(ui, problem, in_sight.origin, form);
-    if dimensions == 3 {
-        axes::section(ui, &mut view.section);
+}
+
+fn exact(ui: &mut Ui, problem: &mut Problem, names: &[String], form: &Form) {
+    let about = About("Exact", "If you know the solution, errors are measured against it");
+    if let Some(terms) = problem.terms()
+        && let Some(edited) = typed::by_unknown(ui, about, terms.exact.as_ref(), names, "if known")
+    {
+        *terms.exact = edited;
     }
-    widgets::heading(ui, ["Ends", "Edges", "Faces"][dimensions - 1]);
+    form.fault(ui, Place::Exact);
+}
+
+/// A side at u = 0 is left out where there is none: on a periodic axis, at a centre, or beside typed conditions.
+fn side_rows(ui: &mut Ui, problem: &mut Problem, names: &[String], form: &Form) {
+    let Some(domain) = problem.domain() else { return };
+    let has_centre = domain.coordinates != CoordinateSystem::Cartesian && domain.spans[0].from == 0.0;
+    let is_periodic: Vec<bool> = domain.spans.iter().map(|span| span.is_periodic).collect();
+    let has_conditions = !problem.typed_keys().conditions.is_empty();
     let mut all = problem.terms().map(|terms| terms.form.sides).unwrap_or_default();
     let cooled = all.iter().find(|side| sides::is_cooled(side)).map(|side| (**side).clone());
     for edge in [Edge::Top, Edge::Left, Edge::Right, Edge::Bottom, Edge::Back, Edge::Front] {
         let Some(side) = all.get_mut(edge as usize) else { continue };
-        let is_no_side = is_periodic[edge.dimension() as usize] || (has_centre && edge == Edge::Left);
-        if is_no_side && **side == Side::default() {
-            continue;
+        let is_no_side = is_periodic[edge.dimension() as usize] || (has_centre && edge == Edge::Left) || has_conditions;
+        if !is_no_side || **side != Side::default() {
+            sides::SideRow::of_edge(edge, is_periodic.len() == 1, cooled.as_ref(), names).show(ui, side);
+            form.fault(ui, Place::Side(edge));
         }
-        sides::SideRow::of_edge(edge, is_line, cooled.as_ref(), &["u".into()]).show(ui, side);
-        form.fault(ui, Place::Side(edge));
     }
+}
+
+fn conditions(ui: &mut Ui, problem: &mut Problem, understood: Option<&Understanding>, names: &[String], form: &Form) {
+    widgets::heading(ui, "Conditions");
+    side_rows(ui, problem, names, form);
+    let Problem::Bvp(bvp) = problem else { return };
+    let needed = understood.and_then(|understood| understood.conditions);
+    if !bvp.conditions.is_empty() {
+        typed::conditions(ui, bvp, needed, form);
+    } else if needed != Some(0)
+        && widgets::link(ui, About("Type the conditions", "Any conditions, in place of these two ends"))
+    {
+        bvp.conditions = vec!["".into()];
+        (bvp.left, bvp.right) = Default::default();
+    }
+    typed::constants(ui, bvp);
     ui.add_space(4.0);
-    let title = if is_line { "Scheme" } else { "Flow, reaction, scheme" };
+}
+
+pub fn show(
+    ui: &mut Ui,
+    experiment: &mut Experiment,
+    in_sight: &mut TermsInSight,
+    typing: &mut TypingState,
+    results: &mut Results,
+    form: &mut Form,
+) {
+    typed::writing(ui, experiment, typing, form);
+    let Experiment { problem, view, .. } = experiment;
+    let is_typed = problem.is_typed();
+    let answer = is_typed.then(|| results.understanding().value).flatten();
+    let understood = answer.as_deref().and_then(Option::as_ref);
+    let names = understood.map_or(vec!["u".into()], |understood| understood.typed_unknowns.clone());
+    let dimensions = problem.dimensions();
+    let is_line = dimensions == 1;
+    let has_conditions = is_line && (is_typed || !problem.typed_keys().conditions.is_empty());
+    let Some(terms) = problem.terms() else { return };
+    if is_typed {
+        typed::equations(ui, terms.equation, understood, typing, form);
+    } else {
+        heat_form(ui, terms, in_sight, form);
+        exact(ui, problem, &names, form);
+    }
+    if has_conditions {
+        conditions(ui, problem, understood, &names, form);
+    }
+
+    let is_round = problem.domain().is_some_and(|domain| domain.coordinates != CoordinateSystem::Cartesian);
+    let has_ranges = problem.body().is_some_and(|body| [body.x, body.y, body.z].iter().any(Option::is_some));
+    in_sight.origin |= has_ranges || is_round;
+    resolution::show(ui, problem, in_sight.origin, form);
+    if let Some(all) = understood.map(|understood| &understood.unknowns).filter(|all| !is_line && all.len() > 1) {
+        let labels: Vec<&str> = all.iter().map(String::as_str).collect();
+        view.unknown = widgets::row(ui, "Show", |ui| {
+            ui.pick(
+                "Unknown on show",
+                "The unknown that the pictures show",
+                &labels,
+                view.unknown.min(labels.len() - 1),
+            )
+        });
+    }
+    if dimensions == 3 {
+        axes::section(ui, &mut view.section);
+    }
+    if !has_conditions {
+        widgets::heading(ui, ["Ends", "Edges", "Faces"][dimensions - 1]);
+        side_rows(ui, problem, &names, form);
+    }
+
+    ui.add_space(4.0);
+    if is_typed {
+        let about = About("Exact solution", "If you know it, errors are measured against it");
+        widgets::fold(ui, about, form.fails_at(|place| place == Place::Exact), |ui| exact(ui, problem, &names, form));
+    }
+    let title = if is_typed {
+        "Scheme and differences"
+    } else if is_line {
+        "Scheme"
+    } else {
+        "Flow, reaction, scheme"
+    };
     widgets::fold(ui, About(title, "More of the equation, and how it is differenced"), false, |ui| {
-        rarer_options(ui, problem, in_sight)
+        rarer_options(ui, problem, in_sight);
+        if is_typed {
+            typed::details(ui, problem, typing, results);
+        }
     });
     widgets::fold(ui, About("Coordinates and grading", "Round, periodic and graded grids"), false, |ui| {
         axes::show(ui, problem);

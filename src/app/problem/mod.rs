@@ -8,6 +8,7 @@ mod regions;
 mod resolution;
 mod run_options;
 mod sides;
+mod typed;
 
 pub use brush::Brush;
 
@@ -21,14 +22,17 @@ use crate::experiment::workers::Failure;
 use crate::experiment::{Experiment, View};
 use crate::formats::Hints;
 use crate::formula::Formula;
-use crate::problem::{Fault, Place, Problem, ProblemError};
+use crate::problem::{Adapted, Fault, Guess, Parameter, Place, Problem, ProblemError};
 use crate::readable::{counted, typeset};
 use eframe::egui::{self, Panel, ScrollArea, Ui};
+
+const FORMULA_LABEL: f32 = 98.0;
 
 #[derive(Default)]
 pub struct ProblemPanel {
     new_parameter: String,
     terms: grid::TermsInSight,
+    typing: typed::TypingState,
     /// From the last frame, as the summary is laid out before the fields.
     complaint: Option<String>,
 }
@@ -55,16 +59,9 @@ impl Form<'_> {
     }
 
     fn formula(&self, ui: &mut Ui, about: About, formula: &mut Formula, place: Place) {
-        const LABEL_WIDTH: f32 = 98.0;
         ui.horizontal(|ui| {
-            widgets::caption(ui, about.0, LABEL_WIDTH);
-            widgets::text_field(
-                ui,
-                about,
-                &mut formula.0,
-                ui.available_width(),
-                if place == Place::Exact { "if known" } else { "" },
-            );
+            widgets::caption(ui, about.0, FORMULA_LABEL);
+            widgets::text_field(ui, about, &mut formula.0, ui.available_width(), "");
         });
         self.fault(ui, place);
     }
@@ -99,7 +96,56 @@ fn explain_fault(ui: &mut Ui, error: &ProblemError, desk: &mut Desk) -> Option<H
     None
 }
 
-fn summary(ui: &mut Ui, problem: &mut Problem, results: &mut Results, form: &mut Form) {
+/// While a parameter moves, a typed problem starts from the solution on show. New text or a new guess starts afresh.
+fn keep_to_branch(edited: &mut Experiment, results: &mut Results) {
+    let shown = results.experiment;
+    let [before, after] = [&shown.problem, &edited.problem].map(Problem::typed_keys);
+    let has_moved = |name: &String| {
+        edited.parameters.get(name).map(|own| own.value) != shown.parameters.get(name).map(|own| own.value)
+    };
+    let is_in_guess = |name: &String| matches!(&shown.start.guess, Guess::Formula(guess) if guess.formulas().iter().any(|guess| guess.mentions(name)));
+    let moves_guess = shown.parameters.keys().any(|name| has_moved(name) && is_in_guess(name));
+    if before.equations != after.equations
+        || before.conditions != after.conditions
+        || before.constants != after.constants
+        || shown.start.guess != edited.start.guess
+        || moves_guess
+    {
+        edited.start.near = None;
+    } else if shown.followable().into_iter().any(has_moved)
+        && (shown.problem.takes_typed_road() || shown.start.near.is_some())
+    {
+        let solution = results.solution().value.filter(|solution| solution.warning().is_none());
+        edited.start.near = solution.and_then(|solution| solution.sketch.clone());
+    }
+}
+
+/// Mends an unknown name with one click.
+fn offer_name(ui: &mut Ui, name: &str, experiment: &mut Experiment) {
+    if widgets::primary_button(ui, &format!("Add {name} as a parameter"), "A number with a slider, which starts at 1") {
+        experiment.parameters.insert(name.into(), Parameter { value: 1.0, ..Parameter::default() });
+    }
+    if let Problem::Bvp(bvp) = &mut experiment.problem
+        && !bvp.equation.is_empty()
+        && widgets::button(
+            ui,
+            &format!("Solve for {name} too"),
+            "An unknown constant, such as an eigenvalue. It needs one more condition.",
+        )
+    {
+        bvp.constants.insert(name.into(), 1.0);
+    }
+}
+
+fn adapted_summary(ui: &mut Ui, adapted: &Adapted) {
+    ui.small(format!("{}, placed by the error", counted(adapted.solution.pieces.nodes.len(), "point")));
+    ui.small(match adapted.estimated_error.filter(|_| adapted.outcome().is_final()) {
+        Some(error) => format!("Estimated error at most {}", typeset(error, 1)),
+        None => "No solution was found".into(),
+    });
+}
+
+fn summary(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: &mut Form) {
     let palette = Palette::of(ui);
     egui::Frame::new().fill(palette.well).corner_radius(6.0).inner_margin(9.0).show(ui, |ui| {
         ui.set_width(ui.available_width());
@@ -111,10 +157,13 @@ fn summary(ui: &mut Ui, problem: &mut Problem, results: &mut Results, form: &mut
             widgets::notice(ui, &format!("Not used yet: {complaint}"), palette.error);
         }
         let hints = form.error.as_ref().and_then(|error| explain_fault(ui, error, form.desk));
-        if let (Some(hints), Problem::Matrix(matrix)) = (hints, problem) {
+        if let (Some(hints), Problem::Matrix(matrix)) = (hints, &mut experiment.problem) {
             matrix.layout = hints.layout;
             matrix.decimal = hints.decimal;
             matrix.variable = hints.variable;
+        }
+        if let Some(ProblemError { fault: Fault::UnknownName { name, .. }, .. }) = &form.error {
+            return offer_name(ui, name, experiment);
         }
         let Some(stage) = results.stage.value.clone().filter(|_| form.error.is_none()) else {
             return widgets::hint(
@@ -123,6 +172,9 @@ fn summary(ui: &mut Ui, problem: &mut Problem, results: &mut Results, form: &mut
             );
         };
         ui.multiply_opacity(freshness::opacity(results.stage.freshness));
+        if let Some(adapted) = stage.system().adapted() {
+            return adapted_summary(ui, adapted);
+        }
         let a = &stage.system().eq.a;
         let conditioning = (stage.analyst.size() <= 70_000)
             .then(|| results.conditioning())
@@ -154,6 +206,10 @@ fn summary(ui: &mut Ui, problem: &mut Problem, results: &mut Results, form: &mut
 }
 
 impl ProblemPanel {
+    pub fn focus_equation(&mut self) {
+        self.typing.focus = Some(0);
+    }
+
     pub fn show(&mut self, ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
         let mut form = Form {
             error: if let Some(Failure::Problem(error)) = &results.stage.failure { Some(error.clone()) } else { None },
@@ -164,7 +220,7 @@ impl ProblemPanel {
             .frame(egui::Frame::new().inner_margin(egui::Margin { top: 6, ..Default::default() }))
             .resizable(false)
             .show_separator_line(false)
-            .show(ui, |ui| summary(ui, &mut experiment.problem, results, &mut form));
+            .show(ui, |ui| summary(ui, experiment, results, &mut form));
         ui.heading("Problem");
         let mut kind = ProblemKind::of(&experiment.problem);
         let tip = |kind| match kind {
@@ -190,11 +246,12 @@ impl ProblemPanel {
                         experiment.title.clear();
                     }
                 }
-                problem => grid::show(ui, problem, &mut experiment.view, &mut self.terms, results, &mut form),
+                _ => grid::show(ui, experiment, &mut self.terms, &mut self.typing, results, &mut form),
             }
             run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
             run_options::start_and_stop(ui, experiment, results, &mut form);
         });
+        keep_to_branch(experiment, results);
         if self.complaint != form.complaint {
             self.complaint = form.complaint;
             ui.ctx().request_repaint();

@@ -5,7 +5,7 @@ use crate::app::widgets::{self, ANY, About, Track};
 use crate::choice::{Choice, choice};
 use crate::grid::Dimension;
 use crate::linalg::limits::MAX_UNKNOWNS;
-use crate::problem::{Bvp, Domain, Place, Plate, Problem};
+use crate::problem::{ACCURACIES, Bvp, Domain, Place, Plate, Problem};
 use crate::readable::significant;
 use eframe::egui::Ui;
 use std::ops::RangeInclusive;
@@ -14,9 +14,11 @@ choice! {
     GivenBy {
         Points = "Points",
         Step = "Step h",
+Accuracy = "Accuracy",
     }
 }
 
+const POINTS_AFTER_ACCURACY: usize = 99;
 const POINTS: RangeInclusive<usize> = 1..=4 * MAX_UNKNOWNS;
 
 fn lengths(problem: &Problem) -> Vec<f64> {
@@ -109,16 +111,57 @@ fn extent(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool) {
     }
 }
 
+pub fn accuracy(ui: &mut Ui, accuracy: &mut f64) {
+    let mut digits = -accuracy.log10();
+    if Track::new(2.0..=12.0, ui.available_width() - 82.0)
+        .show(ui, About("Digits", "More accurate to the right"), &mut digits)
+        .changed()
+    {
+        *accuracy = format!("1e-{}", digits.round()).parse().unwrap_or(*accuracy);
+    }
+    widgets::number(
+        ui,
+        About("Accuracy value", "The largest error, as a share of the solution's size"),
+        accuracy,
+        ACCURACIES,
+        76.0,
+    );
+}
+
 pub fn show(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool, form: &mut Form) {
     extent(ui, problem, shows_ranges);
-    let Some(points) = problem.points() else { return };
-    let mut given_by = if step(problem).is_some() { GivenBy::Step } else { GivenBy::Points };
-    let tip = |by| {
-        if by == GivenBy::Points { "Give the number of interior points" } else { "Give the distance between nodes" }
+    let points = problem.points().unwrap_or(vec![POINTS_AFTER_ACCURACY]);
+    let mut given_by = match problem.accuracy() {
+        Some(_) => GivenBy::Accuracy,
+        None if step(problem).is_some() => GivenBy::Step,
+        None => GivenBy::Points,
     };
-    if widgets::row(ui, "Grid", |ui| widgets::segmented(ui, &mut given_by, ui.available_width(), tip)) {
+    let tip = |by| match by {
+        GivenBy::Points => "Give the number of interior points",
+        GivenBy::Step => "Give the distance between nodes",
+        GivenBy::Accuracy => "Give the error to meet, and let the points be placed",
+    };
+    // Three choices need the whole width.
+    let has_changed = match problem.dimensions() {
+        1 => widgets::segmented(ui, &mut given_by, ui.available_width(), tip),
+        _ => widgets::row(ui, "Grid", |ui| {
+            widgets::segmented_among(ui, &GivenBy::ALL[..2], &mut given_by, ui.available_width(), tip)
+        }),
+    };
+    if has_changed {
         let lengths = lengths(problem);
         match given_by {
+            GivenBy::Accuracy if let Problem::Bvp(bvp) = problem => {
+                *bvp = Bvp {
+                    n: None,
+                    h: None,
+                    accuracy: Some(1e-6),
+                    grading: Default::default(),
+                    scheme: Default::default(),
+                    ..bvp.clone()
+                }
+            }
+            GivenBy::Points if problem.accuracy().is_some() => problem.set_grid(None, &points),
             GivenBy::Step if lengths[0] > 0.0 => {
                 problem.set_grid(Some(fitting_step(&lengths, lengths[0] / (points[0] as f64 + 1.0))), &[])
             }
@@ -126,6 +169,9 @@ pub fn show(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool, form: &mut F
         }
     }
     ui.horizontal(|ui| {
+        if let Problem::Bvp(Bvp { accuracy: Some(wanted), .. }) = problem {
+            return accuracy(ui, wanted);
+        }
         let fields = if step(problem).is_some() { 1 } else { points.len() };
         let field = [76.0, 50.0, 42.0][fields - 1];
         let longest = points.iter().copied().fold(1, usize::max).min(*POINTS.end());

@@ -116,9 +116,11 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
     use GuessKind::*;
     let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
     let is_in_plain_sight = experiment.problem.typed_size().is_some_and(|size| size <= super::matrix::MOST_TYPED);
+    let names = results.stage.value.as_ref().map_or(vec!["u".into()], |stage| stage.system().names().to_vec());
+    let usual = if experiment.problem.takes_typed_road() && results.is_nonlinear() { "Automatic" } else { "Zero" };
     let start = &mut experiment.start;
     let options = [
-        (Zero, "Zero"),
+        (Zero, usual),
         (Ones, "Ones"),
         (Random, "Random"),
         (Typed, "Typed values"),
@@ -127,7 +129,7 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
         (LastSolution, "The last solution"),
     ];
     let current = match &start.guess {
-        Guess::Zero => "Zero".into(),
+        Guess::Zero => usual.into(),
         Guess::Ones => "Ones".into(),
         Guess::Random => "Random".into(),
         Guess::Formula(_) => "Formula".into(),
@@ -158,15 +160,12 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
                 80.0,
             )
         })),
-        Guess::Formula(crate::problem::ByUnknown::All(formula)) => drop(widgets::row(ui, "Guess", |ui| {
-            widgets::text_field(
-                ui,
-                About("Guess", "A formula in x and y; for a matrix, x is the row"),
-                &mut formula.0,
-                ui.available_width(),
-                "",
-            )
-        })),
+        Guess::Formula(given) => {
+            let about = About("Guess", "A formula in x and y; for a matrix, x is the row");
+            if let Some(edited) = super::typed::by_unknown(ui, about, Some(given), &names, "") {
+                *given = edited.unwrap_or("".into());
+            }
+        }
         Guess::Values(values) if values.len() <= MOST_LISTED && !is_in_plain_sight => {
             start_vector(ui, &mut start.guess, size, form)
         }

@@ -2,6 +2,7 @@
 
 mod card;
 mod options;
+mod others;
 mod splitting;
 mod why;
 
@@ -95,8 +96,9 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
         }
         removed.into_iter().for_each(|index| edits::remove(experiment, index));
         experiment.solvers.iter_mut().for_each(|spec| edits::complete_splitting(spec, &mut experiment.parameters));
-        egui::Frame::new()
-            .inner_margin(egui::Margin::symmetric(3, 0))
-            .show(ui, |ui| why::show(ui, experiment, results, desk));
+        egui::Frame::new().inner_margin(egui::Margin::symmetric(3, 0)).show(ui, |ui| {
+            others::show(ui, experiment, results, desk);
+            why::show(ui, experiment, results, desk)
+        });
     });
 }

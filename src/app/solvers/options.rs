@@ -69,22 +69,7 @@ fn count(ui: &mut Ui, count: &Count, spec: &mut SolverSpec) {
     }
 }
 
-/// ω for a solver that has no curve of its own to mark the best one on.
-fn plain_omega(ui: &mut Ui, spec: &mut SolverSpec) {
-    let mut omega = if let Omega::Value(omega) = spec.omega() { omega } else { 1.0 };
-    let mut is_optimal = spec.omega() == Omega::Optimal;
-    let has_changed = widgets::row(ui, "ω", |ui| {
-        let about = About("Inner ω", "The relaxation factor of the linear solver");
-        let field = ui.add_enabled_ui(!is_optimal, |ui| widgets::number(ui, about, &mut omega, ANY, 60.0)).inner;
-        let tick = ui.checkbox(&mut is_optimal, "Optimal").on_hover_text("The best ω for the linear part");
-        field.changed() || tick.changed()
-    });
-    if has_changed {
-        spec.omega = Some(if is_optimal { Omega::Optimal } else { Omega::Value(omega) });
-    }
-}
-
-fn inner(ui: &mut Ui, spec: &mut SolverSpec) {
+fn inner(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results: &mut Results, desk: &mut Desk) {
     let mut inner = spec.inner();
     let linear: Vec<_> =
         METHODS.iter().filter(|&&method| method != NEWTON).map(|&method| (method, method.title)).collect();
@@ -100,7 +85,11 @@ fn inner(ui: &mut Ui, spec: &mut SolverSpec) {
         inner.m = Some("D + L".into());
     }
     for knob in inner.knobs() {
-        control(ui, knob, &mut inner);
+        match knob {
+            Knob::Omega => results
+                .within_step(desk.timeline.k(), |mut results| omega(ui, index, &mut inner, ink, &mut results, desk)),
+            other => control(ui, other, &mut inner),
+        }
     }
     if inner != spec.inner() {
         spec.inner = Some(Box::new(inner.trimmed())).filter(|inner| **inner != SolverSpec::default());
@@ -113,7 +102,7 @@ fn control(ui: &mut Ui, knob: Knob, spec: &mut SolverSpec) {
             let about = About("Preconditioner", "An approximate inverse that clusters the spectrum");
             widgets::choose(ui, about, &mut spec.preconditioner, ui.available_width())
         }),
-        Knob::Omega => plain_omega(ui, spec),
+
         Knob::Block => blocks(ui, &mut spec.block),
         Knob::Cycle => {
             widgets::choice_row(ui, About("Cycle", "How the levels are visited"), &mut spec.cycle);
@@ -124,10 +113,10 @@ fn control(ui: &mut Ui, knob: Knob, spec: &mut SolverSpec) {
                 .on_hover_text("Bring every equation to size 1 first, so that the small ones count too");
         }
         Knob::Splitting => splitting::formula(ui, spec),
-        Knob::Inner => inner(ui, spec),
+
         Knob::Count(option) => count(ui, option, spec),
-        // It is among the rarer options.
-        Knob::OmegaRanges => {}
+        // The first two need results, and the last is among the rarer options.
+        Knob::Omega | Knob::Inner | Knob::OmegaRanges => {}
     }
 }
 
@@ -202,6 +191,7 @@ pub fn show(
     for knob in before.knobs() {
         match knob {
             Knob::Omega => omega(ui, index, spec, ink, results, desk),
+            Knob::Inner => inner(ui, index, spec, ink, results, desk),
             other => control(ui, other, spec),
         }
     }

@@ -2,6 +2,7 @@ mod answers;
 mod random_actions;
 mod shapes;
 mod tabs;
+mod typed;
 
 use super::harness::Window;
 use super::settings::{Appearance, Settings};

@@ -4,7 +4,13 @@ use super::*;
 use crate::linalg::vector::random;
 use eframe::egui::{Pos2, Role, pos2};
 
-const TYPED: [&str; 20] = [
+const TYPED: [&str; 26] = [
+    "u'' + k*exp(u) = 0",
+    "u' = v",
+    "u(0) = 1",
+    "u'(1) = u(1)^2",
+    "laplace(u) = u*u_x",
+    "u_n = -u^4",
     "0",
     "1",
     "3",
@@ -92,7 +98,10 @@ fn act(window: &mut Window, dice: &mut Dice) {
             .key_press_modifiers(Modifiers::COMMAND, [Key::Z, Key::Z, Key::Y, Key::T, Key::W, Key::Tab][dice.below(6)]),
         16 => window.0.event(Event::Paste(PASTED[dice.below(PASTED.len())].into())),
         17 => command = Some(Command::Show(View::ALL[dice.below(View::ALL.len())])),
-        18 => command = Some(Command::Open(lessons::ALL[dice.below(lessons::ALL.len())].name.into())),
+        18 => {
+            let shelf = [lessons::ALL, lessons::CLASSICS][dice.below(2)];
+            command = Some(Command::Open(shelf[dice.below(shelf.len())].name.into()))
+        }
         _ => {
             window.0.hover_at(somewhere_on(window, dice, |_, label| label.contains(" plot "))[0]);
             window.0.event(Event::Zoom(0.2 + 5.0 * dice.share()));

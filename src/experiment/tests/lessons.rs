@@ -13,7 +13,7 @@ use std::sync::Arc;
 
 impl Experiment {
     /// The lesson after the edit that its text asks for.
-    fn with(&self, old: &str, new: &str) -> Self {
+    pub(super) fn with(&self, old: &str, new: &str) -> Self {
         let text = Self { notes: String::new(), ..self.clone() }.to_toml(None).unwrap();
         assert!(text.contains(old), "{old} is not in\n{text}");
         Self::parse(&text.replace(old, new), Path::new("")).unwrap()
@@ -241,7 +241,9 @@ fn every_lesson_states_what_it_computes() {
 
 #[test]
 fn every_lesson_opens_on_views_that_apply() {
-    for experiment in lessons::ALL.iter().chain(lessons::PRESETS).map(lessons::Lesson::experiment) {
+    for experiment in
+        lessons::ALL.iter().chain(lessons::PRESETS).chain(lessons::CLASSICS).map(lessons::Lesson::experiment)
+    {
         let mut live = crate::experiment::live::Live::new(
             crate::experiment::workers::Workers::blocking(Task::default()),
             Default::default(),

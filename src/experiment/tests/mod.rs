@@ -1,5 +1,6 @@
 mod homework;
 mod lessons;
+mod typed;
 mod verdicts;
 
 use super::export::{Companions, Content, ExportError, export};

@@ -10,7 +10,7 @@ use crate::experiment::{Lane, View};
 use crate::figure::plot::Marker;
 use crate::figure::table::TableCell;
 use crate::figure::{Figure, Ink, Sheet, Table};
-use crate::problem::{Held, Slice, Values};
+use crate::problem::{Held, Slice, ValueColumn, Values};
 
 pub const SOLUTION: ViewInfo = ViewInfo {
     drags: &[Drag::Paint, Drag::Shape, Drag::Section, Drag::ProfileEnd],
@@ -74,7 +74,7 @@ impl Scene<'_> {
         let Some((solution, readings)) = self.results.solution().value.zip(self.results.readings().value) else {
             return;
         };
-        let Some(mesh) = &solution.stage.system().mesh else { return };
+        let Some(mesh) = solution.stage.system().canvas() else { return };
         for point in
             readings.iter().filter_map(|reading| reading.probed.as_ref().ok()).flat_map(|probed| &probed.points)
         {
@@ -87,7 +87,7 @@ impl Scene<'_> {
                     figure.mark(Marker::Handle, slice.across.others().map(|way| drawn[way]), Ink::Accent, 4.5);
                 }
             } else if mesh.grid.axes[0].contains(point[0]) {
-                let u = mesh.sample(&solution.tight.x, *point, Default::default());
+                let u = solution.stage.system().fields(&solution.tight.x[..]).at(Default::default(), *point);
                 figure.mark(Marker::Handle, [point[0], u], Ink::Accent, 4.5);
             }
         }
@@ -107,18 +107,23 @@ impl Scene<'_> {
         self.of_solution(View::Values, self.results.experiment.view.every, |solution, every| {
             let values = Values::new(solution.stage.system(), solution.tight.x.to_vec(), every);
             let values = values.map_err(|error| Failure::Message(error.fault.to_string()))?;
+            let values = if solution.stage.system().pieces().is_some() { values.with_slopes() } else { values };
             let mut heading = values.heading();
-            let error_column = heading.iter().position(|name| name == "error");
-            if solution.warning().is_some() {
-                let answer_column = error_column.map_or(heading.len() - 1, |error| error - 2);
-                heading[answer_column] += " (doubtful: see Solution)";
+            let columns = values.columns.clone();
+            let answer_column = columns.iter().position(|column| matches!(column, ValueColumn::Solution(_)));
+            if let (Some(column), Some(_)) = (answer_column, solution.warning()) {
+                heading[column] += " (doubtful: see Solution)";
             }
-            let cell = move |(column, value)| {
-                if Some(column) == error_column { TableCell::Size(value) } else { TableCell::Number(value) }
+            let cell = move |(column, value): (usize, f64)| {
+                if let ValueColumn::Error(_) = columns[column] {
+                    TableCell::Size(value)
+                } else {
+                    TableCell::Number(value)
+                }
             };
             let rows = values.rows();
             let table =
-                Table::new(heading, rows, move |row| values.row(row).into_iter().enumerate().map(cell).collect());
+                Table::new(heading, rows, move |row| values.row(row).into_iter().enumerate().map(&cell).collect());
             Ok(Table { digits: 8, ..table }.into())
         })
     }

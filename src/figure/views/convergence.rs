@@ -1,5 +1,6 @@
 //! The race of the residuals.
 
+use super::branch::may_be_nonlinear;
 use super::info::{Drag, Group, ViewInfo, choose};
 use super::{Blocked, Built, Scene, because};
 use crate::experiment::{Abscissa, Measure, Run, Trace};
@@ -30,6 +31,18 @@ pub const CONVERGENCE: ViewInfo = ViewInfo {
     ..ViewInfo::new(
         "Convergence",
         "Every solver's residual or error. Drag to move the playhead.",
+        Group::Progress,
+        |scene| scene.convergence(),
+    )
+};
+
+pub const STEP: ViewInfo = ViewInfo {
+    applies: may_be_nonlinear,
+    looks_at_step: true,
+    earns_a_tab: false,
+    ..ViewInfo::new(
+        "Inner solve",
+        "The linear solvers' residuals in the step at the playhead",
         Group::Progress,
         |scene| scene.convergence(),
     )

@@ -17,6 +17,7 @@ use crate::solver::methods::{CG, MINRES, SYMMLQ};
 use std::sync::Arc;
 
 pub const EIGENVALUES: ViewInfo = ViewInfo {
+    looks_at_step: true,
     click: Some(Click::Eigenvalue),
     ..ViewInfo::new(
         "Eigenvalues",
@@ -26,18 +27,24 @@ pub const EIGENVALUES: ViewInfo = ViewInfo {
     )
 };
 
-pub const PSEUDOSPECTRA: ViewInfo =
-    ViewInfo::new("Pseudospectra", "How far small changes can move the eigenvalues", Group::Spectra, |scene| {
+pub const PSEUDOSPECTRA: ViewInfo = ViewInfo {
+    looks_at_step: true,
+    ..ViewInfo::new("Pseudospectra", "How far small changes can move the eigenvalues", Group::Spectra, |scene| {
         scene.pseudospectra()
-    });
+    })
+};
 
-pub const POWERS: ViewInfo =
-    ViewInfo::new("Powers", "‖Gᵏ‖: how much an error can grow before it falls", Group::Spectra, |scene| {
+pub const POWERS: ViewInfo = ViewInfo {
+    looks_at_step: true,
+    ..ViewInfo::new("Powers", "‖Gᵏ‖: how much an error can grow before it falls", Group::Spectra, |scene| {
         scene.powers()
-    });
+    })
+};
 
-pub const GERSHGORIN: ViewInfo =
-    ViewInfo::new("Gershgorin", "The discs that hold A's eigenvalues", Group::Spectra, |scene| scene.gershgorin());
+pub const GERSHGORIN: ViewInfo = ViewInfo {
+    looks_at_step: true,
+    ..ViewInfo::new("Gershgorin", "The discs that hold A's eigenvalues", Group::Spectra, |scene| scene.gershgorin())
+};
 
 /// The Ritz values at some of the steps, as (value, k).
 struct RitzValues(Vec<Point>);

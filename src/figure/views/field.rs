@@ -1,5 +1,6 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
+use super::curves::typed_curves;
 use super::heat_map::{Look, add_flux_arrows, heat_map};
 use super::info::{Click, Drag, Group, ViewInfo};
 use super::{Built, Scene};
@@ -40,6 +41,7 @@ pub const RESIDUAL: ViewInfo = ViewInfo {
 };
 
 pub const EIGENVECTOR: ViewInfo = ViewInfo {
+    looks_at_step: true,
     earns_a_tab: false,
     ..ViewInfo::new("Eigenvector", "The eigenvector of the eigenvalue that you click", Group::Fields, |scene| {
         scene.eigenvector()
@@ -62,7 +64,7 @@ struct FromRun<V> {
     value: Arc<V>,
 }
 
-fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
+pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
     let axis = mesh.grid.axes[0].clone();
     Series {
         values: Arc::new(
@@ -113,7 +115,15 @@ pub(super) fn vector_figure(
 ) -> Figure {
     let ink = look.ink;
     let name = if system.exact.is_some() { "exact" } else { "solution" };
+    let unknown = look.unknown.min(system.names().len() - 1);
+    let other_symbol = (held == Held::AtZero).then_some(symbol);
+    let symbol = other_symbol.unwrap_or(&system.names()[unknown]);
     match &system.mesh {
+        None if let Some(canvas) = system.canvas().filter(|canvas| canvas.grid.dimensions > 1) => {
+            let target = target.as_ref().map(|target| system.on_canvas(target, unknown, held));
+            heat_map(canvas, &system.on_canvas(&values, unknown, held), held, symbol, target.as_deref(), look)
+        }
+        None if let Some(canvas) = system.canvas() => typed_curves(system, canvas, &values, held, other_symbol, look),
         Some(mesh) if mesh.grid.dimensions > 1 => heat_map(mesh, &values, held, symbol, target.as_deref(), look),
         Some(mesh) => {
             const FINE: usize = 800;
@@ -181,6 +191,11 @@ fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> 
             let against = if system.exact.is_some() { "exact" } else { "direct" };
             vector_figure(system, error, Held::AtZero, "e", None, look)
                 .captioned(format!("{moment}, against the {against} solution"))
+        }
+        Quantity::Residual if system.pieces().is_some() => {
+            return Err(Failure::Message(
+                "With an accuracy, the residual is no function on a grid. See Convergence for its size.".into(),
+            ));
         }
         Quantity::Residual => {
             vector_figure(system, system.residual_in_user_order(&x), Held::AtZero, "r", None, look).captioned(moment)

@@ -21,11 +21,13 @@ pub struct Look {
     pub ink: Ink,
     pub section: Section,
     pub shows_grid: bool,
+    /// Which one of a system.
+    pub unknown: usize,
 }
 
 impl Look {
     pub fn new(view: &ViewSettings, ink: Ink) -> Self {
-        Self { ink, section: view.section, shows_grid: view.grid }
+        Self { ink, section: view.section, shows_grid: view.grid, unknown: view.unknown }
     }
 
     /// `None` for three slices at once.

@@ -15,6 +15,7 @@ use crate::task::Task;
 use num_traits::{One, Signed, Zero};
 
 pub const ITERATION_MATRIX: ViewInfo = ViewInfo {
+    looks_at_step: true,
     applies: |experiment| is_within(experiment, MOST_UNKNOWNS),
     ..ViewInfo::new("Iteration matrix", "D, L and U, and G and c in x ← Gx + c", Group::Spectra, |scene| {
         scene.iteration_matrix()

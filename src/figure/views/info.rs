@@ -52,6 +52,7 @@ pub enum Click {
     Eigenvalue,
     Iteration,
     Entrant,
+    BranchPoint,
     /// A point to take a reading at.
     Point,
 }
@@ -87,6 +88,8 @@ pub struct ViewInfo {
     pub earns_a_tab: bool,
     /// Whether it needs the whole width, beside one other view.
     pub is_wide: bool,
+    /// Whether it needs one matrix, so that under an outer method it shows that of the step at the playhead.
+    pub looks_at_step: bool,
     pub controls: Option<fn(&mut dyn Controls, &mut ViewSettings)>,
     /// The first that is possible takes the drag.
     pub drags: &'static [Drag],
@@ -109,6 +112,7 @@ impl ViewInfo {
             applies: |_| true,
             earns_a_tab: true,
             is_wide: false,
+            looks_at_step: false,
             controls: None,
             drags: &[],
             click: None,

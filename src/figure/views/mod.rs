@@ -1,7 +1,9 @@
 //! Each view, built from an experiment's results. The window and `relaxlab plot` show the same sheets.
 
 mod answer;
+mod branch;
 mod convergence;
+mod curves;
 mod eigenvalues;
 mod field;
 mod heat;
@@ -24,6 +26,7 @@ use super::{Bounds, Ink, Sheet};
 use crate::experiment::live::Results;
 use crate::experiment::workers::{Answer, Failure, Freshness};
 use crate::experiment::{Run, View};
+use crate::readable::grouped;
 use num_complex::Complex64;
 use std::sync::Arc;
 
@@ -54,6 +57,8 @@ views! {
     Eigenvector => field::EIGENVECTOR,
     Convergence => convergence::CONVERGENCE,
     Values => answer::VALUES,
+    Branch => branch::BRANCH,
+    Step => convergence::STEP,
     Iterates => iterates::ITERATES,
     Table => iterates::TABLE,
     GridStudy => studies::GRID_STUDY,
@@ -150,9 +155,28 @@ impl<'a> Scene<'a> {
         Ink::Solver(self.results.experiment.colours()[solver])
     }
 
+    /// A view of the linear system that the step at the playhead solves.
+    fn within_step(&mut self, info: &ViewInfo) -> Built {
+        let k = self.k().min(self.selected_length().saturating_sub(1));
+        let moment = Moment { k: None, ..self.moment };
+        let (sheet, freshness) = self.results.within_step(k, |results| {
+            let mut scene = Scene::new(results, moment);
+            ((info.build)(&mut scene), scene.freshness)
+        });
+        self.freshness = freshness;
+        let mut sheet = sheet?;
+        if let Some(figure) = sheet.figures.first_mut() {
+            let own = std::mem::replace(&mut figure.caption, format!("Step {}", grouped(k + 1)));
+            *figure = figure.clone().captioned(own);
+        }
+        Ok(sheet)
+    }
+
     pub fn show(&mut self, view: View) -> Shown {
         (self.freshness, self.is_of_present_run) = Default::default();
-        let sheet = (view.info().build)(self);
+        let info = view.info();
+        let sheet =
+            if info.looks_at_step && self.results.is_nonlinear() { self.within_step(info) } else { (info.build)(self) };
         Shown { sheet, freshness: self.freshness, is_of_present_run: self.is_of_present_run }
     }
 }

@@ -13,6 +13,7 @@ use crate::solver::{Omega, SolverSpec};
 use std::sync::Arc;
 
 pub const OMEGA: ViewInfo = ViewInfo {
+    looks_at_step: true,
     drags: &[Drag::Omega],
     ..ViewInfo::new("Best ω", "The spectral radius against ω. Drag to set ω.", Group::Tuning, |scene| {
         scene.best_omega()
@@ -20,6 +21,7 @@ pub const OMEGA: ViewInfo = ViewInfo {
 };
 
 pub const MEASURED: ViewInfo = ViewInfo {
+    looks_at_step: true,
     drags: &[Drag::Omega],
     ..ViewInfo::new("Measured", "Iterations against ω, from real runs. Drag to set ω.", Group::Tuning, |scene| {
         scene.measured_omega()

@@ -144,7 +144,8 @@ impl<'a> Search<'a> {
                     .iter()
                     .all(|node| (*node - **point).abs() > 1e-12 * (points[points.len() - 1] - points[0]))
             };
-            nodes = points.iter().step_by(Pieces::SKETCHED).filter(is_apart).chain(&landscape.fixed).copied().collect();
+            nodes =
+                points.iter().step_by(2 * Pieces::SKETCHED).filter(is_apart).chain(&landscape.fixed).copied().collect();
             nodes.sort_by(f64::total_cmp);
         }
         let mut spline = fitted(landscape.revealing(nodes));
@@ -260,14 +261,10 @@ impl Collocated {
         self.landscape.revealing(equidistributed(&spline.pieces, errors, target, most_growth, &self.landscape.fixed))
     }
 
-    /// Pieces that suit a solution better, if it has outgrown its own.
-    pub fn regridded(&self, spline: &Spline, accuracy: f64) -> Option<Pieces> {
+    /// Nodes that suit a solution better, if it has outgrown its own.
+    pub fn regridded(&self, spline: &Spline, accuracy: f64) -> Option<Vec<f64>> {
         let errors = local_errors(spline, &Scales::of(&spline.pieces, &spline.x, 0.0));
-        let nodes = errors
-            .iter()
-            .any(|&error| error > accuracy)
-            .then(|| self.refined(spline, &errors, 0.02 * accuracy, 2.0))?;
-        Some(Pieces { makeup: self.makeup.clone(), nodes })
+        errors.iter().any(|&error| error > 0.3 * accuracy).then(|| self.refined(spline, &errors, 0.01 * accuracy, 2.0))
     }
 }
 

@@ -69,6 +69,11 @@ impl Slots {
         self.owners.len() + self.constants
     }
 
+    /// The function and the place of an unknown, unless it is a constant.
+    pub fn owner(&self, unknown: usize) -> Option<(usize, Position)> {
+        self.owners.get(unknown).map(|&(function, spot)| (function as usize, self.position(Site::at(spot))))
+    }
+
     pub fn first_constant(&self) -> usize {
         self.owners.len()
     }

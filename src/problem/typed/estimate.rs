@@ -23,6 +23,18 @@ pub struct Estimate {
     pub is_chosen: bool,
 }
 
+/// A sine to add to a guess, in the search for a solution that it does not lead to.
+pub struct SeedShape {
+    /// As a multiple of the guess's size.
+    pub height: f64,
+    pub humps: usize,
+}
+
+pub fn seed_shapes() -> Vec<SeedShape> {
+    let sizes = [(1.0, 1), (4.0, 1), (1.0, 2), (4.0, 2), (2.0, 3), (12.0, 1)];
+    sizes.into_iter().flat_map(|(height, humps)| [height, -height].map(|height| SeedShape { height, humps })).collect()
+}
+
 /// The lowest-numbered columns that can meet all the rows, each of which ends with its right-hand side.
 fn simplest_solution(mut rows: Vec<Vec<f64>>, columns: usize) -> Vec<f64> {
     const NEGLIGIBLE: f64 = 1e-10;
@@ -170,7 +182,9 @@ impl Statement {
             _ => usual,
         };
         let mut estimate = own.estimate_of(functions, matches!(start.guess, Guess::Formula(_) | Guess::Ones));
-        if let Some(sketch) = start.near.as_ref().filter(|sketch| sketch.fits(&self.ends, &estimate.names)) {
+        if let Some(sketch) =
+            start.near.as_ref().filter(|sketch| !self.is_linear() && sketch.fits(&self.ends, &estimate.names))
+        {
             for (name, constant) in self.notation.constants.iter().zip(&mut estimate.constants) {
                 *constant = sketch.constant(name).unwrap_or(*constant);
             }
@@ -215,11 +229,9 @@ impl Estimate {
 
     /// Other guesses of about this `size` and larger, the nearest first.
     pub fn variations(&self, size: f64, ends: &[[f64; 2]]) -> Vec<Self> {
-        let size = size.max(1.0);
-        let shapes = [(1.0, 1), (4.0, 1), (1.0, 2), (4.0, 2), (2.0, 3), (12.0, 1)];
-        shapes
+        seed_shapes()
             .into_iter()
-            .flat_map(|(height, humps)| [1.0, -1.0].map(|sign| self.with_humps(sign * height * size, humps, ends)))
+            .map(|shape| self.with_humps(shape.height * size.max(1.0), shape.humps, ends))
             .collect()
     }
 

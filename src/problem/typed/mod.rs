@@ -9,7 +9,7 @@ mod sketch;
 mod statement;
 mod transcription;
 
-pub use estimate::Estimate;
+pub use estimate::{Estimate, seed_shapes};
 pub use side_form::SideForm;
 pub use sketch::Sketch;
 pub use statement::{Claim, Statement};

@@ -2,6 +2,7 @@
 
 use crate::formula::SAME_POINT;
 use crate::grid::{Position, difference_weights};
+use crate::linalg::vector::norms;
 use crate::problem::Shared;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
@@ -31,6 +32,41 @@ impl Sketch {
                 .is_some_and(|values| values.len() == count && values.iter().all(|value| value.is_finite()))
         };
         self.points.len() == ends.len() && self.points.iter().zip(ends).all(covers) && unknowns.iter().all(is_whole)
+    }
+
+    /// The largest size of an unknown.
+    pub fn size_of(&self, name: &str) -> f64 {
+        self.values.get(name).map_or(0.0, |values| norms(values).max)
+    }
+
+    /// Of the functions, which leaves out the constants.
+    fn names(&self) -> impl Iterator<Item = &String> {
+        self.values.iter().filter(|(_, values)| values.len() > 1).map(|(name, _)| name)
+    }
+
+    /// Some places that are spread over the domain, and not symmetrically.
+    fn spots(&self) -> impl Iterator<Item = Position> {
+        const STRIDES: Position = [0.618_033_988_7, 0.754_877_666_2, 0.569_840_290_9];
+        let coordinate = |spot: u32, axis: usize| {
+            self.points.get(axis).map_or(0.0, |points| {
+                points[0] + (f64::from(spot) * STRIDES[axis]).fract() * (points[points.len() - 1] - points[0])
+            })
+        };
+        (1..=40).map(move |spot| [0, 1, 2].map(|axis| coordinate(spot, axis)))
+    }
+
+    /// A number that tells solutions apart, even mirror images, and puts higher ones later.
+    pub fn moment(&self) -> f64 {
+        self.names().flat_map(|name| self.spots().map(|spot| self.sample(name, 0, spot))).sum()
+    }
+
+    /// From another of the same problem, as a share of their size.
+    pub fn distance(&self, other: &Self) -> f64 {
+        let of = |name: &String| {
+            let gap = |spot| (self.sample(name, 0, spot) - other.sample(name, 0, spot)).abs();
+            self.spots().map(gap).fold(0.0, f64::max) / self.size_of(name).max(other.size_of(name)).max(1e-6)
+        };
+        self.names().map(of).fold(0.0, f64::max)
     }
 
     pub fn constant(&self, name: &str) -> Option<f64> {

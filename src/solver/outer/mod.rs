@@ -2,7 +2,9 @@
 //! and the timeline serve them as they do any method.
 
 mod continuation;
+mod jacobian;
 pub mod newton;
+mod shifted;
 
 #[cfg(test)]
 mod tests;

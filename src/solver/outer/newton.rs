@@ -4,10 +4,11 @@
 //! the correction is from P. Deuflhard, "Newton Methods for Nonlinear Problems", Springer, 2004, section 3.3.
 
 use super::continuation::{Journey, by_continuation};
+use super::jacobian::Jacobian;
+use super::shifted::ShiftedCg;
 use crate::readable::significant;
-use crate::solver::linear::LinearSolver;
 use crate::solver::methods::prelude::*;
-use crate::solver::{Outcome, SolverSpec, Status, Stop};
+use crate::solver::{Outcome, SolverSpec, Status};
 use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 
@@ -31,14 +32,19 @@ pub const NEWTON: MethodId = MethodId(&Description {
 const STEP_TOLERANCE: f64 = 1e-10;
 /// The size of an error is wanted only roughly.
 const ESTIMATE_TOLERANCE: f64 = 1e-3;
+/// On a large grid the automatic inner solver is inexact, and starts with this tolerance.
+const ROUGHEST: f64 = 0.02;
 
 fn prepare(brief: Brief) -> Result<Prepared, Refusal> {
     /// Until a step has been taken.
     const GUESSED_STEP_WORK: f64 = 100.0;
     let inner = Arc::new(brief.spec.inner());
     let tuning = brief.tuning;
+    let is_free_to_choose = inner.method.theory == Theory::Undecided && brief.eq.source().is_some();
+    let shortcut = is_free_to_choose.then(|| ShiftedCg::new(brief.eq, brief.task)).flatten();
     let launch = move |_: &Equations, x: Vec<f64>| Newton {
         origin: Some(Arc::new(x.clone())),
+        shortcut: shortcut.clone(),
         ..Newton::at(x, inner.clone(), tuning)
     };
     Ok(Prepared { is_direct: true, ..Prepared::new(1, GUESSED_STEP_WORK, launch) })
@@ -56,33 +62,30 @@ struct Newton {
     origin: Option<Arc<Vec<f64>>>,
     /// Steps in a row that were cut to next to nothing.
     crawls: usize,
+    shortcut: Option<ShiftedCg>,
+    /// How far the last step brought the residual down, as a share.
+    last_fall: f64,
 }
 
-/// The last step's Jacobian. A checkpoint leaves it out, as the next step makes its own.
-struct Latest(Option<Jacobian>);
+/// What the last step has left. A checkpoint leaves it out, as the next step can make its own.
+#[derive(Default)]
+struct Latest {
+    jacobian: Option<Jacobian>,
+    residual: Option<Vec<f64>>,
+}
 
 impl Clone for Latest {
     fn clone(&self) -> Self {
-        Self(None)
+        Self::default()
     }
 }
 
-struct Jacobian {
-    solver: LinearSolver,
-    task: Task,
-    work: f64,
-}
-
-impl Jacobian {
-    /// J⁻¹r, or why there is none.
-    fn solve(&mut self, r: Vec<f64>, tol: f64) -> Result<Result<Vec<f64>, Outcome>, Cancelled> {
-        /// An inexact solve still gives a direction in which the residual falls.
-        const USABLE_RESIDUAL: f64 = 0.1;
-        let solved = self.solver.solve(r, None, Stop { tol, ..Stop::default() }, &self.task)?;
-        self.work += solved.work;
-        let is_usable = solved.outcome.is_final() || solved.relative_residual < USABLE_RESIDUAL;
-        Ok(if is_usable { Ok(solved.x) } else { Err(solved.outcome) })
-    }
+/// A point along Newton's direction.
+struct Trial {
+    x: Vec<f64>,
+    residual: Vec<f64>,
+    /// As a share of the whole step.
+    length: f64,
 }
 
 fn stuck(status: Status, cause: &str) -> Breakdown {
@@ -92,15 +95,22 @@ fn stuck(status: Status, cause: &str) -> Breakdown {
 
 impl Newton {
     fn at(x: Vec<f64>, inner: Arc<SolverSpec>, tuning: Tuning) -> Self {
-        Self { inner, tuning, x, steps: 0, work: 0.0, latest: Latest(None), origin: None, crawls: 0 }
+        Self {
+            inner,
+            tuning,
+            x,
+            steps: 0,
+            work: 0.0,
+            latest: Latest::default(),
+            origin: None,
+            crawls: 0,
+            shortcut: None,
+            last_fall: 1.0,
+        }
     }
 
     fn jacobian(&self, eq: &Equations, task: &Task) -> Jacobian {
-        Jacobian {
-            solver: LinearSolver::new(eq.linearise(&self.x), &self.inner, self.tuning),
-            task: task.part(),
-            work: 0.0,
-        }
+        Jacobian::new(eq, &self.x, self.inner.clone(), self.tuning, self.shortcut.clone(), task)
     }
 
     fn inner_failure(&self, outcome: Outcome) -> Breakdown {
@@ -114,38 +124,45 @@ impl Newton {
     }
 
     /// x + td, as far as the equations are defined there.
-    fn moved(&self, eq: &Equations, length: f64, direction: &[f64]) -> Vec<f64> {
-        let mut step = direction.to_vec();
-        scale(length, &mut step);
-        match eq.source() {
-            Some(source) => tabulate(step.len(), |row| source.stepped(row, self.x[row], step[row])),
-            None => self.x.iter().zip(step).map(|(x, step)| x + step).collect(),
+    fn trial(&self, eq: &Equations, length: f64, direction: &[f64]) -> Trial {
+        let mut x = tabulate(self.x.len(), |row| self.x[row] + length * direction[row]);
+        let mut residual = eq.residual(&x);
+        if let Some(source) = eq.source().filter(|_| !norms(&residual).is_finite()) {
+            x = tabulate(x.len(), |row| source.stepped(row, self.x[row], length * direction[row]));
+            residual = eq.residual(&x);
         }
+        Trial { x, residual, length }
     }
 
-    /// The first x + td with t = 1, ½, ¼, … that is clearly better than x, and its t.
+    /// The first x + td with t = 1, ½, ¼, … that is clearly better than x, whose residual has this size.
     fn search_line(
         &self,
         eq: &Equations,
         jacobian: &mut Jacobian,
         direction: &[f64],
-    ) -> Result<(Vec<f64>, f64), Breakdown> {
+        residual: f64,
+    ) -> Result<Trial, Breakdown> {
         const SUFFICIENT_FALL: f64 = 1e-4;
-        let residual = eq.residual_norms(&self.x).two();
+        const SURE_FALL: f64 = 0.1;
+        let whole = self.trial(eq, 1.0, direction);
+        if norm(&whole.residual) < SURE_FALL * residual {
+            return Ok(whole);
+        }
         // On a fine grid, or beside a huge row, rounding hides the residual's fall long before x is right.
         let residual_is_blind = eq.is_at_rounding_level(&self.x, None);
         let tries = if residual_is_blind { 6 } else { 30 };
-        for length in (0..tries).map(|halvings| 0.5f64.powi(halvings)) {
+        for trial in
+            [whole].into_iter().chain((1..tries).map(|halvings| self.trial(eq, 0.5f64.powi(halvings), direction)))
+        {
             jacobian.task.check()?;
-            let trial = self.moved(eq, length, direction);
             let is_better = if residual_is_blind {
-                let next = jacobian.solve(eq.residual(&trial), ESTIMATE_TOLERANCE)?;
-                next.is_ok_and(|next| norm(&next) < (1.0 - length / 4.0) * norm(direction)) // ‖J⁻¹r(x + td)‖ < (1 − t/4)‖d‖
+                let next = jacobian.solve(trial.residual.clone(), ESTIMATE_TOLERANCE, ROUGHEST)?;
+                next.is_ok_and(|next| norm(&next) < (1.0 - trial.length / 4.0) * norm(direction)) // ‖J⁻¹r(x + td)‖ < (1 − t/4)‖d‖
             } else {
-                eq.residual_norms(&trial).two() < (1.0 - SUFFICIENT_FALL * length) * residual
+                norm(&trial.residual) < (1.0 - SUFFICIENT_FALL * trial.length) * residual
             };
             if is_better {
-                return Ok((trial, length));
+                return Ok(trial);
             }
         }
         Err(stuck(Status::Stagnated, "No step along Newton's direction lowers the residual."))
@@ -154,15 +171,22 @@ impl Newton {
     /// One damped step. Returns the size of the whole one.
     fn step(&mut self, eq: &Equations, task: &Task) -> Result<f64, Breakdown> {
         const CRAWL: f64 = 0.02;
-        self.latest = Latest(None);
+        let residual = std::mem::take(&mut self.latest).residual.unwrap_or_else(|| eq.residual(&self.x));
+        let size = norm(&residual);
+        // S. C. Eisenstat and H. F. Walker: a step need be no more exact than the linearisation is.
+        let rough = (0.3 * self.last_fall.powi(2)).clamp(1e-5, ROUGHEST);
         let mut jacobian = self.jacobian(eq, task); // J = −∂r/∂x
-        let direction = jacobian.solve(eq.residual(&self.x), STEP_TOLERANCE)?; // Jd = r
+        let direction = jacobian.solve(residual, STEP_TOLERANCE, rough)?; // Jd = r
         let direction = direction.map_err(|outcome| self.inner_failure(outcome))?;
-        let found = self.search_line(eq, &mut jacobian, &direction);
+        let found = self.search_line(eq, &mut jacobian, &direction, size);
         let work = jacobian.work;
-        self.latest = Latest(Some(jacobian));
-        let (x, length) = found?;
+        let has_shortcut = jacobian.shortcut.is_some();
+        self.latest.jacobian = Some(jacobian);
+        let Trial { x, residual, length } = found?;
         self.x = x; // x ← x + td
+        self.shortcut.take_if(|_| !has_shortcut);
+        self.last_fall = norm(&residual) / size;
+        self.latest.residual = Some(residual);
         self.crawls = if length < CRAWL { self.crawls + 1 } else { 0 };
         self.steps += 1;
         self.work += work + 2.0;
@@ -199,7 +223,7 @@ impl Newton {
         self.origin = None;
         let cause = match journey {
             Journey::Arrived(x) => {
-                (self.x, self.crawls, self.latest) = (x, 0, Latest(None));
+                (self.x, self.crawls, self.latest) = (x, 0, Latest::default());
                 self.steps += 1;
                 return Ok(());
             }
@@ -229,7 +253,7 @@ impl State for Newton {
                 (step, _) => drop(step?),
             },
         }
-        Ok(Residual::Unknown)
+        Ok(self.latest.residual.as_deref().map_or(Residual::Unknown, |residual| Residual::True(norms(residual))))
     }
 
     fn iterate(&self) -> &[f64] {
@@ -237,10 +261,10 @@ impl State for Newton {
     }
 
     fn error_behind(&mut self, eq: &Equations, r: Vec<f64>) -> Option<Vec<f64>> {
-        if self.latest.0.is_none() {
-            self.latest = Latest(Some(self.jacobian(eq, &Task::default())));
+        if self.latest.jacobian.is_none() {
+            self.latest.jacobian = Some(self.jacobian(eq, &Task::default()));
         }
-        self.latest.0.as_mut()?.solve(r, ESTIMATE_TOLERANCE).ok()?.ok()
+        self.latest.jacobian.as_mut()?.solve(r, ESTIMATE_TOLERANCE, 5.0 * ROUGHEST).ok()?.ok()
     }
 
     fn mean_step_work(&self) -> Option<f64> {

@@ -1,0 +1,225 @@
+//! The controls of a typed equation.
+
+use super::Form;
+use crate::app::widgets::{self, ANY, About, Icon};
+use crate::choice::choice;
+use crate::experiment::Experiment;
+use crate::experiment::live::Results;
+use crate::experiment::nonlinear::Understanding;
+use crate::formula::Formula;
+use crate::problem::{Bvp, ByUnknown, Place, Problem};
+use crate::readable::counted;
+use eframe::egui::{FontId, TextEdit, Ui, vec2};
+
+choice! {
+    Writing {
+        Typed = "Typed",
+        Heat = "Heat",
+    }
+}
+
+#[derive(Default)]
+pub struct TypingState {
+    /// The equation that takes the keyboard in the next frame.
+    pub focus: Option<usize>,
+    /// The typed problem that turned out to have no heat form.
+    refused: Option<Problem>,
+    pub node: usize,
+    /// As it is being typed.
+    unknowns: Option<String>,
+}
+
+/// The switch between the heat form and typed text.
+pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState, form: &mut Form) {
+    let mut writing = if experiment.problem.is_typed() { Writing::Typed } else { Writing::Heat };
+    let tip = |writing| match writing {
+        Writing::Typed => "Type any equation as your book prints it",
+        Writing::Heat => "Give a conductivity, a source and the sides",
+    };
+    if widgets::row(ui, "Equation", |ui| widgets::segmented(ui, &mut writing, ui.available_width(), tip)) {
+        match writing {
+            Writing::Typed => {
+                experiment.type_the_equation();
+                state.focus = Some(0);
+            }
+            Writing::Heat if let Some(heat) = experiment.posing().in_heat_form() => experiment.problem = heat,
+            Writing::Heat => state.refused = Some(experiment.problem.clone()),
+        }
+    }
+    state.refused.take_if(|refused| *refused != experiment.problem);
+    if state.refused.is_some() {
+        form.complaint =
+            Some("the heat form, which is one equation −∇·(p∇u) + c·∇u + qu = f(u). This is not of that kind".into());
+    }
+}
+
+/// A long equation wraps, and Enter ends it.
+fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) -> eframe::egui::Response {
+    let name = if number == 0 { "Typed equation".into() } else { format!("Typed equation {}", number + 1) };
+    let tip =
+        "Such as y'' = -(2/x)y' + sin(ln(x)), or div(k*grad(T)) = 0. Any name that is differentiated is an unknown.";
+    let size = if text.0.chars().count() > 24 { 13.5 } else { 16.0 };
+    let field = TextEdit::multiline(&mut text.0)
+        .id_salt(&name)
+        .font(FontId::proportional(size))
+        .desired_rows(1)
+        .return_key(None);
+    About(&name, tip).on(ui.add(field.desired_width(width).margin(vec2(6.0, 6.0)).hint_text("u'' + u = 0")))
+}
+
+pub fn equations(
+    ui: &mut Ui,
+    equations: &mut Vec<Formula>,
+    understood: Option<&Understanding>,
+    state: &mut TypingState,
+    form: &Form,
+) {
+    let count = equations.len();
+    let mut number = 0;
+    equations.retain_mut(|text| {
+        let line = |ui: &mut Ui| {
+            let field = equation_field(ui, number, text, ui.available_width() - if count > 1 { 28.0 } else { 0.0 });
+            if state.focus.take_if(|focus| *focus == number).is_some() {
+                widgets::focus_and_select(ui, &field);
+            }
+            count == 1
+                || !widgets::icon_button(
+                    ui,
+                    Icon::Close,
+                    About(&format!("Remove equation {}", number + 1), "Remove this equation"),
+                )
+                .clicked()
+        };
+        let is_kept = ui.horizontal(line).inner;
+        form.fault(ui, Place::Equation(number));
+        number += 1;
+        is_kept
+    });
+    let summary = understood.map_or("Not understood yet".into(), |understood| match understood.conditions {
+        Some(needed) => format!("{}: {}", understood.summary, counted(needed, "condition")),
+        None => understood.summary.clone(),
+    });
+    ui.add(eframe::egui::Label::new(eframe::egui::RichText::new(summary).small().weak()).truncate());
+    if widgets::link(ui, About("+ Equation", "Add an equation, for a system")) {
+        state.focus = Some(equations.len());
+        equations.push("".into());
+    }
+}
+
+/// A condition at a point outside the interval says which interval the user means.
+fn follow_points(bvp: &mut Bvp) {
+    let points: Vec<f64> = bvp.conditions.iter().flat_map(Formula::points).collect();
+    let [low, high] = crate::linalg::vector::extremes(&points);
+    let [from, to] = bvp.interval;
+    if low < high && (low < from || high > to) {
+        bvp.interval = [low, high];
+    }
+}
+
+/// A field for each condition that is needed.
+pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, form: &Form) {
+    let mut texts = bvp.conditions.clone();
+    let written = texts.iter().rposition(|text| !text.is_blank()).map_or(0, |last| last + 1);
+    let given: usize = texts.iter().map(|text| text.0.matches('=').count().max(1)).take(written).sum();
+    let missing = needed.map_or(texts.len() - written, |needed| needed.saturating_sub(given));
+    texts.resize((written + missing).max(1), "".into());
+    let mut has_changed = false;
+    for (index, text) in texts.iter_mut().enumerate() {
+        let tip = "Such as u(0) = 1, u'(1) + u(1)^4 = 0, u(0) = u(1) or integral(u, 0, 1) = 2";
+        has_changed |= widgets::text_field(
+            ui,
+            About(&format!("Condition {}", index + 1), tip),
+            &mut text.0,
+            ui.available_width(),
+            "u(0) = 0",
+        )
+        .changed();
+        form.fault(ui, Place::Condition(index));
+    }
+    form.fault(ui, Place::Conditions);
+    if has_changed {
+        bvp.conditions = texts;
+        follow_points(bvp);
+    }
+}
+
+/// A row for each unknown. `None` is all of them blank.
+pub fn by_unknown(
+    ui: &mut Ui,
+    about: About,
+    given: Option<&ByUnknown>,
+    names: &[String],
+    placeholder: &str,
+) -> Option<Option<ByUnknown>> {
+    let text =
+        |name: &String| given.and_then(|given| given.of(name, !name.ends_with("_t"))).cloned().unwrap_or("".into());
+    let mut texts: Vec<Formula> = names.iter().map(text).collect();
+    let mut has_changed = false;
+    for (name, text) in names.iter().zip(&mut texts) {
+        let label = format!("{} {name}", about.0);
+        ui.horizontal(|ui| {
+            widgets::caption(ui, &label, super::FORMULA_LABEL);
+            has_changed |=
+                widgets::text_field(ui, About(&label, about.1), &mut text.0, ui.available_width(), placeholder)
+                    .changed();
+        });
+    }
+    has_changed.then(|| match &texts[..] {
+        _ if texts.iter().all(Formula::is_blank) => None,
+        [only] => Some(only.clone().into()),
+        _ => Some(ByUnknown::Each(names.iter().cloned().zip(texts).filter(|(_, text)| !text.is_blank()).collect())),
+    })
+}
+
+pub fn constants(ui: &mut Ui, bvp: &mut Bvp) {
+    if !bvp.constants.is_empty() {
+        widgets::heading(ui, "Unknown constants");
+    }
+    bvp.constants.retain(|name, guess| {
+        widgets::row(ui, name, |ui| {
+            ui.weak("near");
+            widgets::number(
+                ui,
+                About(&format!("Guess of {name}"), "Where the search for it starts"),
+                guess,
+                ANY,
+                ui.available_width() - 28.0,
+            );
+            !widgets::icon_button(ui, Icon::Close, About(&format!("Remove {name}"), "Remove this constant")).clicked()
+        })
+    });
+}
+
+/// The list of unknowns, and the difference equation of a node.
+pub fn details(ui: &mut Ui, problem: &mut Problem, state: &mut TypingState, results: &Results) {
+    if let Some(listed) = problem.unknowns_mut() {
+        let mut text = state.unknowns.take().unwrap_or_else(|| listed.join(", "));
+        let about = About("Unknowns", "Needed only for one that is never differentiated");
+        let field =
+            widgets::row(ui, about.0, |ui| widgets::text_field(ui, about, &mut text, ui.available_width(), "as found"));
+        if field.changed() {
+            *listed = text.split([',', ' ']).filter(|name| !name.is_empty()).map(Into::into).collect();
+        }
+        state.unknowns = field.has_focus().then_some(text);
+    }
+    let Some(stage) = &results.stage.value else { return };
+    let system = stage.system();
+    if system.pieces().is_some() {
+        return widgets::hint(
+            ui,
+            "With an accuracy, the equation holds at six Gauss points in each interval. Choose Points or Step h for differences.",
+        );
+    }
+    let mut number = state.node.min(system.eq.size() - 1) + 1;
+    widgets::row(ui, "Row", |ui| {
+        widgets::number(
+            ui,
+            About("Row number", "The difference equation to show"),
+            &mut number,
+            1..=system.eq.size(),
+            60.0,
+        )
+    });
+    state.node = number.clamp(1, system.eq.size()) - 1;
+    ui.add(eframe::egui::Label::new(system.spelled_row(state.node)).wrap().selectable(true));
+}

@@ -1,0 +1,67 @@
+//! Typing an equation, and following its solutions.
+
+use super::*;
+use crate::experiment::lessons::find;
+
+impl Window {
+    fn classic(name: &str) -> Self {
+        let mut window = Self::showing(find(name).unwrap().experiment());
+        window.settle();
+        window
+    }
+
+    /// The first reading of the experiment as it would be saved.
+    fn saved_reading(&mut self) -> f64 {
+        let text = self.experiment().to_toml(None).unwrap();
+        crate::Experiment::from_toml(&text).unwrap().solve().unwrap().runs[0].probes[0]
+    }
+}
+
+#[test]
+fn a_books_equation_gives_its_table_in_six_actions() {
+    let mut window = Window::hot_edge();
+    window.choose("New tab", "Type an equation");
+    window.0.event(Event::Text("y'' = -(2/x)y' + (2/x^2)y + sin(ln x)/x^2".into()));
+    window.settle().type_into("Condition 1", "y(1) = 1").type_into("Condition 2", "y(2) = 2");
+    assert!(window.shows("Second order, linear: 2 conditions"));
+    let table = window.copied_by("Copy CSV", 0);
+    assert!(table.starts_with("x,y\n") && table.contains("\n1.5,1.48112026") && table.lines().count() == 12, "{table}");
+    assert!(window.click("Scheme and differences").shows("y(1.1) −~109.091~y(1.2)"));
+}
+
+#[test]
+fn an_unknown_name_becomes_a_parameter_and_the_heat_form_is_a_click_away() {
+    let mut window = Window::hot_edge();
+    window.click("Typed");
+    assert_eq!(window.experiment().problem.typed_keys().equations[0].0, "-laplace(u) = 0");
+    window.type_into("Typed equation", "k*laplace(u) = u_x").click("Add k as a parameter").click("Heat");
+    let plate = window.experiment().problem.body().unwrap().clone();
+    assert_eq!([&plate.diffusion.entries()[0].0, &plate.convection[0].0], ["k", "1"]);
+    window.click("Typed").type_into("Typed equation", "laplace(u) = u*u_x").click("Heat");
+    assert!(window.shows("not of that kind") && window.experiment().problem.is_typed());
+}
+
+#[test]
+fn a_dragged_parameter_keeps_to_the_branch_and_the_saved_file_repeats_it() {
+    let mut window = Window::classic("bratu-fold");
+    assert!(window.click("Find another solution").shows("4.09146"));
+    // At lam = 2 the closed form has heights 0.32895 and 2.89553.
+    assert!(window.type_into("lam value", "2").shows("2.89553"));
+    assert!((window.saved_reading() - 2.89553).abs() < 1e-5);
+    assert!(window.click("Back to the guess").shows("0.32895"));
+    for share in 1..20 {
+        window.drag_on("Branch plot 1", [0.5, share as f32 / 30.0], [0.5, share as f32 / 30.0]);
+    }
+    assert!(window.experiment().start.near.is_some() && window.saved_reading() > 1.19);
+}
+
+#[test]
+fn the_inner_solver_has_its_own_curve_and_best_omega() {
+    let solver = "[[solver]]\nmethod = 'newton'\ninner = { method = 'sor' }\n[view]\npanes = ['step', 'omega']";
+    let mut window = Window::showing(plate(15, &format!("equation = 'div((1 + u)*grad(u)) = -8'\n{solver}")));
+    // At the start u = 0, so the Jacobian is Laplace's, whose best ω is 2/(1 + sin πh).
+    assert!(window.settle().shows("Use optimal 1.674"));
+    window.drag_on("Best ω plot 1", [0.5, 0.5], [0.6, 0.5]);
+    assert!(matches!(window.experiment().solvers[0].inner().omega, Some(Omega::Value(1.3..1.8))));
+    assert_eq!(window.run(0).unwrap().status(), Some(Status::Converged));
+}
