@@ -1,6 +1,8 @@
 //! Halving h again and again, to see the order of the discretisation.
 
+use super::eigenmodes::Eigen;
 use super::error::{AnalysisError, Result, not_applicable};
+use super::evolution::Time;
 use super::extrapolation::{Limit, Regularity};
 use super::study_verdict::{Evidence, Verdict};
 use super::tight::Tight;
@@ -8,7 +10,7 @@ use crate::formula::Formula;
 use crate::linalg::limits::check_unknowns;
 use crate::linalg::vector::norms;
 use crate::problem::{
-    Fault, FileCache, Guess, Held, Mesh, Parameters, Posing, Problem, ProblemError, Question, Start, System, bindings,
+    Fault, FileCache, Guess, Held, Mesh, Parameters, Posing, Problem, ProblemError, Question, Start, System,
 };
 use crate::readable::significant;
 use crate::task::Task;
@@ -47,7 +49,27 @@ pub struct GridStudy {
     pub warning: Option<String>,
 }
 
+impl Level {
+    pub(super) fn on(mesh: &Mesh, probes: Vec<f64>) -> Self {
+        let along_x = &mesh.grid.axes[0];
+        let n = along_x.intervals - usize::from(!along_x.is_periodic);
+        Self { n, h: along_x.spacing(), max_error: f64::NAN, order: None, probes, probe_errors: Vec::new() }
+    }
+}
+
 impl GridStudy {
+    pub(super) fn new(probes: Vec<Formula>, expected_order: i32) -> Self {
+        Self {
+            probes,
+            levels: Vec::new(),
+            order: None,
+            estimated: false,
+            at_rounding_level: false,
+            expected_order,
+            warning: None,
+        }
+    }
+
     /// A level's error is the sum of the `changes` from it to each finer one, which go on falling at `order`.
     fn extrapolate(&mut self, changes: &[f64], order: Option<f64>) {
         let Some(order) = order else {
@@ -65,7 +87,7 @@ impl GridStudy {
     }
 
     /// Adds the level that `evidence` ends with.
-    fn add(&mut self, level: Level, evidence: &Evidence) {
+    pub(super) fn add(&mut self, level: Level, evidence: &Evidence) {
         let Verdict { order, order_ahead, is_at_rounding_level, warning } = evidence.verdict();
         self.levels.push(Level { max_error: evidence.errors.last().copied().unwrap_or(f64::NAN), order, ..level });
         self.estimated = evidence.errors.is_empty();
@@ -77,10 +99,11 @@ impl GridStudy {
         }
     }
 
-    fn estimate_probe_errors(&mut self, finest: &GridSolution, is_erratic: bool) {
+    /// `rounding` says what that may amount to in a reading of some size.
+    pub(super) fn estimate_probe_errors(&mut self, rounding: impl Fn(f64) -> f64, is_erratic: bool) {
         let limit = |probe: usize| {
             let values: Vec<f64> = self.levels.iter().map(|level| level.probes[probe]).collect();
-            let rounding = finest.rounding_of_reading(norms(&values).max);
+            let rounding = rounding(norms(&values).max);
             Limit::of(&values, Regularity { expected_order: self.expected_order, is_erratic, rounding })
         };
         let limits: Vec<Option<Limit>> = (0..self.probes.len()).map(limit).collect();
@@ -140,11 +163,13 @@ pub struct Scalable<'a> {
     pub parameters: &'a Parameters,
     pub start: &'a Start,
     pub probes: &'a [Formula],
+    pub time: Option<&'a Time>,
+    pub eigen: Option<&'a Eigen>,
 }
 
 impl Scalable<'_> {
     pub fn posing(&self) -> Posing<'_> {
-        Posing { problem: self.problem, parameters: self.parameters, start: self.start, question: &Question::Steady }
+        Posing { problem: self.problem, parameters: self.parameters, start: self.start, question: Question::Steady }
     }
 
     pub(super) fn assemble_as_given(&self, task: &Task) -> Result<(System, Option<Arc<Vec<f64>>>)> {
@@ -199,7 +224,8 @@ impl Scalable<'_> {
     }
 
     pub(super) fn expected_order(&self) -> i32 {
-        self.problem.order()
+        let of_fixed_steps = self.time.filter(|time| time.step.is_some()).map(|time| time.scheme.order());
+        self.problem.order().min(of_fixed_steps.unwrap_or(i32::MAX))
     }
 }
 
@@ -252,44 +278,41 @@ fn change(coarse: &GridSolution, fine: &System, x: &[f64]) -> f64 {
     (0..fine.names().len()).map(largest).fold(0.0, f64::max)
 }
 
+/// The interior points of a grid whose step has been halved so many times.
+pub(super) fn halved(n: usize, level: usize) -> u128 {
+    ((n as u128 + 1) << level.min(30)) - 1
+}
+
 pub fn study(subject: Scalable, levels: usize, task: &Task, publish: &dyn Fn(&GridStudy)) -> Result<GridStudy> {
-    let halved = |n: usize, level: usize| ((n as u128 + 1) << level.min(30)) - 1;
     let finest = subject.problem.points().into_iter().flatten().map(|n| halved(n, levels - 1));
     if let Err(limit) = check_unknowns(finest.fold(1, u128::saturating_mul)) {
         return not_applicable(format!("On level {levels}, {limit}. Ask for fewer levels."));
     }
     subject.require_formulas()?;
-    let mut study = GridStudy {
-        probes: subject.probes.into(),
-        levels: Vec::new(),
-        order: None,
-        estimated: false,
-        at_rounding_level: false,
-        expected_order: subject.expected_order(),
-        warning: None,
-    };
+    if let Some(eigen) = subject.eigen.filter(|_| subject.time.is_none()) {
+        return super::eigen_study::study(subject, eigen, levels, task, publish);
+    }
+    let mut study = GridStudy::new(subject.probes.into(), subject.expected_order());
     let mut evidence = Evidence::new(subject.expected_order(), subject.has_staircase());
     let mut previous: Option<GridSolution> = None;
     for level in 0..levels {
         task.advance(level, levels)?;
-        let solution = subject.solve(|n| halved(n, level) as usize, previous.as_ref(), &task.part())?;
+        let resize = |n| halved(n, level) as usize;
+        let solution = match subject.time.zip(subject.problem.regridded(resize)) {
+            Some((time, finer)) => Scalable { problem: &finer, ..subject }
+                .final_state(&time.refined((level as f64).exp2()), &task.part())?,
+            None => subject.solve(resize, previous.as_ref(), &task.part())?,
+        };
         let GridSolution { system, x, rounding } = &solution;
         let mesh = solution.mesh()?;
         evidence.rounding = *rounding;
         evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, system, x)));
         evidence.errors.extend(system.max_error(x));
         evidence.jump_off_nodes = mesh.jump_off_nodes();
-        let along_x = &mesh.grid.axes[0];
-        let found = Level {
-            n: along_x.intervals - usize::from(!along_x.is_periodic),
-            h: along_x.spacing(),
-            max_error: f64::NAN,
-            order: None,
-            probes: system.probe_all(subject.probes, &bindings(subject.parameters), x)?,
-            probe_errors: Vec::new(),
-        };
-        study.add(found, &evidence);
-        study.estimate_probe_errors(&solution, subject.has_staircase() || evidence.jump_off_nodes.is_some());
+        let probes = system.probe_all(subject.probes, &system.bindings_with(subject.parameters), x)?;
+        study.add(Level::on(mesh, probes), &evidence);
+        let is_erratic = subject.has_staircase() || evidence.jump_off_nodes.is_some();
+        study.estimate_probe_errors(|size| solution.rounding_of_reading(size), is_erratic);
         publish(&study);
         previous = Some(solution);
     }

@@ -28,9 +28,9 @@ pub struct Document {
 
 /// What is on show is no edit.
 fn differ(a: &Experiment, b: &Experiment) -> bool {
-    let Experiment { title, notes, probes, parameters, problem, start, stop, solvers, view: _ } = a;
-    (title, notes, probes, parameters, problem, start, stop, solvers)
-        != (&b.title, &b.notes, &b.probes, &b.parameters, &b.problem, &b.start, &b.stop, &b.solvers)
+    let Experiment { title, notes, probes, parameters, problem, time, eigen, start, stop, solvers, view: _ } = a;
+    (title, notes, probes, parameters, problem, time, eigen, start, stop, solvers)
+        != (&b.title, &b.notes, &b.probes, &b.parameters, &b.problem, &b.time, &b.eigen, &b.start, &b.stop, &b.solvers)
 }
 
 impl Document {
@@ -106,7 +106,10 @@ impl Document {
         let (from, to) = if forward { (&mut self.redo, &mut self.undo) } else { (&mut self.undo, &mut self.redo) };
         if let Some(state) = from.pop() {
             to.push(std::mem::replace(&mut self.settled, state));
-            self.experiment = Experiment { view: self.experiment.view.clone(), ..self.settled.clone() };
+            // Another question has other views.
+            let shown =
+                if self.settled.inquiry() == self.experiment.inquiry() { &self.experiment } else { &self.settled };
+            self.experiment = Experiment { view: shown.view.clone(), ..self.settled.clone() };
         }
     }
 }

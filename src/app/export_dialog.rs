@@ -28,7 +28,7 @@ impl App {
         let size = seen.size.map(|side| side.round().clamp(*SIDES.start(), *SIDES.end()));
         let order = FigureOrder {
             view,
-            moment: panes.moment(&self.desk),
+            moment: panes.moment(&self.desk, &self.tabs.front.document.experiment),
             seen: Some(seen.sheet.clone()),
             size,
             theme: Theme::LIGHT,

@@ -72,8 +72,10 @@ impl Window {
         loop {
             self.frame_time();
             let app = self.0.state_mut();
-            let mut scene =
-                Scene::new(app.live.of(&app.tabs.front.document.experiment), app.tabs.front.panes.moment(&app.desk));
+            let mut scene = Scene::new(
+                app.live.of(&app.tabs.front.document.experiment),
+                app.tabs.front.panes.moment(&app.desk, &app.tabs.front.document.experiment),
+            );
             if views.iter().all(|&view| scene.show(view).freshness == Freshness::default()) {
                 return;
             }

@@ -3,8 +3,8 @@
 use super::cards::{GAP, card, split};
 use super::theme::{Palette, bold};
 use super::widgets::{self, About, Icon};
-use super::{App, Command, Desk, readings, solvers};
-use crate::experiment::{Experiment, lessons};
+use super::{App, Command, Desk, mode_list, readings, solvers};
+use crate::experiment::{Experiment, Inquiry, lessons};
 use eframe::egui::{self, Align, Layout, Rect, ScrollArea, Ui, vec2};
 
 /// Returns the height that it took.
@@ -91,6 +91,7 @@ impl App {
         let experiment = &mut tab.document.experiment;
         let desk = &mut self.desk;
         let mut results = self.live.of(&shown);
+        results.playhead = tab.panes.moment(desk, &shown).playhead.unwrap_or(results.playhead);
         let widest = (0.24 * middle.width()).max(NARROWEST_PANEL);
         let width = |wanted: f32| wanted.clamp(NARROWEST_PANEL, widest);
         let resize = |wanted: &mut f32, by: f32| *wanted = if by == 0.0 { *wanted } else { width(width(*wanted) + by) };
@@ -108,12 +109,17 @@ impl App {
         let ([rest, right], moved) = split(ui, "solver gap", middle, 0, middle.max.x - width(desk.settings.panels[1]));
         resize(&mut desk.settings.panels[1], -moved);
         card(ui, "solvers", right, vec2(10.0, 10.0), |ui| {
+            if shown.inquiry() == Inquiry::Modes {
+                return mode_list::show(ui, experiment, &mut results, desk);
+            }
             readings::show(ui, experiment, &mut results);
             solvers::show(ui, experiment, &mut results, desk);
         });
         middle = rest;
         card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
-        tab.slow_notice.show(ui.ctx(), middle.center_bottom() - vec2(0.0, 56.0), experiment, &mut results);
+        if shown.inquiry() == Inquiry::Steady {
+            tab.slow_notice.show(ui.ctx(), middle.center_bottom() - vec2(0.0, 56.0), experiment, &mut results);
+        }
         if !experiment.notes.trim().is_empty() {
             middle.min.y += notes(ui, middle, experiment, desk);
         }

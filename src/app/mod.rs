@@ -13,6 +13,7 @@ mod freshness;
 mod layout;
 mod lists;
 mod menu;
+mod mode_list;
 mod panes;
 mod parameter;
 mod problem;
@@ -24,6 +25,7 @@ mod solvers;
 mod tab_strip;
 mod tabs;
 mod theme;
+mod time_steps;
 mod timeline;
 mod widgets;
 
@@ -96,7 +98,7 @@ impl App {
         let folder = environment.state_folder;
         let mut desk = Desk { settings: Settings::load(folder.as_deref()), ..Desk::default() };
         let mut first = lessons::PRESETS[0].experiment();
-        first.view.show = desk.settings.views.iter().copied().filter(|view| (view.info().applies)(&first)).collect();
+        first.view.show = desk.settings.views.iter().copied().filter(|view| view.info().is_offered(&first)).collect();
         let mut app = Self {
             tabs: Tabs::new(Document::begun_as(Beginning::Example, first), folder, &mut desk),
             live: Live::new(Workers::threaded(move || waker.request_repaint()), FileCache::default()),

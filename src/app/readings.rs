@@ -45,6 +45,10 @@ impl Answers {
             tip: tip.into(),
             ink: palette.muted(),
         };
+        if let Some(moment) = self.solution.value.as_ref().and_then(|solution| solution.moment) {
+            let tip = "Read at the playhead. The grid study gives its error at the end.";
+            return Readout { value: typeset(value, 5), ..plain(&format!("at t = {}", typeset(moment.time, 5)), tip) };
+        }
         let Some(errors) = &self.errors else { return plain("", "Read from the solution") };
         let found = errors.current().and_then(|all| all.iter().find(|error| error.probe == *probe));
         let limit = match (found, &errors.failure) {
@@ -191,13 +195,15 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
     if count == 0 {
         return;
     }
-    let has_grid = experiment.problem.points().is_some();
+    let is_in_time = results.experiment.time.is_some();
+    let has_grid = experiment.problem.points().is_some() && !is_in_time;
     let answers = Answers {
         solution: results.solution(),
         taken: results.readings(),
         errors: has_grid.then(|| results.grid_errors()),
     };
-    let opacity = freshness::opacity(answers.taken.freshness);
+    let opacity =
+        freshness::opacity(if is_in_time { results.selected_march().freshness } else { answers.taken.freshness });
     if answers.taken.freshness.working.is_some() {
         ui.ctx().request_repaint_after(freshness::PATIENCE / 2);
     }

@@ -298,6 +298,19 @@ pub fn fold(ui: &mut Ui, about: About, needs_attention: bool, body: impl FnOnce(
     section.header_response.on_hover_text(about.1);
 }
 
+/// A heading, and under it controls in a tinted box.
+pub fn titled_card(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
+    let palette = Palette::of(ui);
+    ui.add_space(2.0);
+    ui.heading(title);
+    let frame = egui::Frame::new().corner_radius(7.0).inner_margin(8.0).fill(palette.selected_well);
+    frame.stroke(Stroke::new(1.2, palette.accent())).show(ui, |ui| {
+        ui.set_width(ui.available_width());
+        controls(ui)
+    });
+    ui.add_space(4.0);
+}
+
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(6.0);
     ui.label(bold(text));

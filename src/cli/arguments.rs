@@ -66,6 +66,17 @@ pub enum Subcommands {
         #[arg(long, value_name = "NAME")]
         parameter: String,
     },
+    /// The eigenvalues nearest a target
+    Eigen {
+        #[command(flatten)]
+        input: Input,
+        /// How many; by default 6
+        #[arg(long)]
+        count: Option<usize>,
+        /// The target; by default 0
+        #[arg(long, allow_hyphen_values = true)]
+        near: Option<f64>,
+    },
     /// Write the system, the solution or a script
     Export {
         #[command(flatten)]
@@ -90,7 +101,7 @@ pub enum Subcommands {
         /// .svg, .png, .pdf or .gif
         #[arg(long, value_name = "OUT")]
         to: PathBuf,
-        /// The iteration to show, or at which a GIF ends; by default the last
+        /// The iteration or time step to show, or at which a GIF ends; by default the last
         #[arg(long)]
         k: Option<usize>,
         /// In points; a PNG has three pixels to a point
@@ -181,6 +192,7 @@ impl Subcommands {
             | Self::Inspect { input }
             | Self::Spectrum { input, .. }
             | Self::Branch { input, .. }
+            | Self::Eigen { input, .. }
             | Self::Omega { input } => Some(input),
             Self::Study { input, .. } | Self::Export { input, .. } | Self::Plot { input, .. } => Some(input),
             Self::Lessons => None,

@@ -3,6 +3,7 @@
 mod arguments;
 mod inspect;
 mod output;
+mod rates;
 mod reports;
 
 use crate::analysis::AnalysisError;
@@ -51,6 +52,7 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
         Subcommands::Spectrum { matrix, .. } => reports::spectrum(experiment, *matrix, task),
         Subcommands::Omega { .. } => reports::omega(experiment, task),
         Subcommands::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
+        Subcommands::Eigen { count, near, .. } => rates::eigen(experiment, *count, *near, task),
         Subcommands::Branch { parameter, .. } => reports::branch(experiment, parameter, task),
         Subcommands::Export { to, what, force, .. } => {
             // Who names an earlier export means all of it. Beside a new name, a file is someone else's.
@@ -113,7 +115,7 @@ pub fn main() -> ExitCode {
             Ok(Output::new(&(), lines.chain(["\nClassic problems\n".into()]).chain(classics).collect(), true).print(false))
         }
         None => open_window(arguments.file).map(|()| ExitCode::SUCCESS).map_err(|cause| {
-            BadInput(format!("{cause}.\nThe subcommands need no display: solve, inspect, spectrum, omega, study, branch, export and plot. See `relaxlab --help`."))
+            BadInput(format!("{cause}.\nThe subcommands need no display: solve, inspect, spectrum, omega, study, branch, eigen, export and plot. See `relaxlab --help`."))
         }),
     };
     outcome.unwrap_or_else(|BadInput(message)| {

@@ -10,6 +10,7 @@ use crate::formats::number::exact;
 use crate::formula::Formula;
 use crate::problem::FileCache;
 use crate::readable::{counted, duration, grouped, significant};
+use crate::solver::time::TimeScheme;
 use crate::solver::{SolverSpec, Status};
 use crate::task::Task;
 use serde::Serialize;
@@ -51,6 +52,9 @@ pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Out
         ]
     });
     let mut text = format!("{}\n\n{}", counted(report.unknowns, "unknown"), table([heading].into_iter().chain(rows)));
+    if let Some((steps, time)) = report.runs.first().and_then(|run| run.steps.zip(run.time)) {
+        text += &format!("\n{} to t = {}\n", counted(steps, "step"), significant(time, 8));
+    }
     if let Some(error) = report.runs.iter().find_map(|run| run.estimated_error) {
         text += &format!("\nEstimated error: at most {}\n", significant(error, 2));
     }
@@ -139,7 +143,10 @@ fn printed_matrix(run: &Analysed<SpectrumDetail>) -> Option<String> {
 pub fn spectrum(experiment: &Experiment, wants_matrix: bool, task: &Task) -> Result<Output> {
     const OUTERMOST: usize = 10;
     const LARGEST_PRINTED: usize = 50;
-    let analyst = experiment.stage(&FileCache::default(), task)?.analyst;
+    if experiment.time.as_ref().is_some_and(|time| time.scheme == TimeScheme::ForwardEuler) {
+        return super::rates::stable_step(experiment, task);
+    }
+    let analyst = experiment.first_system(experiment.stage(&FileCache::default(), task)?, task)?.analyst;
     if wants_matrix && analyst.size() > LARGEST_PRINTED {
         return Err(BadInput(format!(
             "--matrix is for up to {LARGEST_PRINTED} unknowns, and there are {}",
@@ -200,7 +207,7 @@ struct OmegaDetail {
 }
 
 pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
-    let analyst = experiment.stage(&FileCache::default(), task)?.analyst;
+    let analyst = experiment.first_system(experiment.stage(&FileCache::default(), task)?, task)?.analyst;
     let analyse = |spec: &SolverSpec| {
         let curve = analyst.omega_curve(spec, task, &|_| {})?;
         let detail = OmegaDetail {

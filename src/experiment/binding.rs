@@ -49,10 +49,13 @@ impl Experiment {
     pub fn parameters_of_problem(&self) -> Parameters {
         let of_solvers: Vec<String> = self.solvers.iter().flat_map(|spec| self.parameters_of(spec)).collect();
         let is_in_guess = |name: &str| matches!(&self.start.guess, Guess::Formula(guess) if guess.formulas().iter().any(|guess| guess.mentions(name)));
+        let is_in_initial_state = |name: &str| {
+            self.time.iter().flat_map(|time| time.initial.formulas()).any(|initial| initial.mentions(name))
+        };
         let mut parameters = self.parameters.clone();
         parameters.retain(|name, _| {
             let is_used_elsewhere = of_solvers.contains(name) || self.probes.iter().any(|probe| probe.mentions(name));
-            !is_used_elsewhere || self.problem.mentions(name) || is_in_guess(name)
+            !is_used_elsewhere || self.problem.mentions(name) || is_in_guess(name) || is_in_initial_state(name)
         });
         parameters
     }

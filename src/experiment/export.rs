@@ -3,12 +3,13 @@
 use super::script::{self, Language, Script};
 use super::vtk::write_field;
 use super::{Experiment, Run, Stage, distinct_names};
+use crate::analysis::march::March;
 use crate::formats::atomic::{Staged, stage};
 use crate::formats::number::exact;
 use crate::formats::write::{self, Arrays, NamedVector};
 use crate::formats::{matlab, matrix_market, numpy, petsc};
 use crate::problem::Held;
-use crate::problem::{FileCache, Problem, ProblemError, Reorder, Values};
+use crate::problem::{FileCache, Problem, ProblemError, Reorder, System, Values};
 use crate::solver::Status;
 use crate::task::{Cancelled, Task};
 use std::io::{self, Write};
@@ -20,7 +21,7 @@ pub enum Content {
     System,
     /// The selected solver's last iterate
     Solution,
-    /// Every solver's residual at each iteration (.csv)
+    /// Every solver's residual at each iteration; in time, the readings (.csv)
     History,
     /// Coordinates, the solution, and where known the exact value and the error (.csv)
     Table,
@@ -134,7 +135,35 @@ impl Exporter<'_> {
         Ok(run)
     }
 
+    fn march(&mut self) -> Result<Option<March>> {
+        let march =
+            self.experiment.march(&self.stage, &self.experiment.solver(self.experiment.selected()), self.task)?;
+        match march.as_ref().and_then(|march| march.outcome.clone()) {
+            Some(outcome) if outcome.status == Status::Converged => self.done.notes.extend(outcome.message),
+            outcome => self.done.warning = outcome.and_then(|outcome| outcome.message),
+        }
+        Ok(march)
+    }
+
+    /// The last iterate, the state at the end of the time, or the mode on show.
+    fn answer(&mut self) -> Result<(System, Vec<f64>)> {
+        if let Some(march) = self.march()? {
+            return Ok((march.evolution.system_at(march.last().time, self.task)?, march.last().x.to_vec()));
+        }
+        let x = match self.stage.pencil.as_ref().zip(self.experiment.eigen.as_ref()) {
+            Some((pencil, eigen)) => {
+                let found = pencil.modes(eigen, self.task).map_err(|error| ExportError::Refused(error.to_string()))?;
+                self.done.warning = found.message.clone();
+                let Some(mode) = found.shown(self.experiment.view.mode) else { return refused("no mode was found") };
+                found.modes[mode].shape[0].clone()
+            }
+            None => self.solve(self.experiment.selected())?.last().x(),
+        };
+        Ok((self.stage.system().clone(), x))
+    }
+
     fn system(&mut self, format: Format) -> Result<()> {
+        self.stage = self.experiment.first_system(self.stage.clone(), self.task)?;
         let eq = self.stage.system().eq.clone();
         let to = self.to.to_path_buf();
         if eq.is_nonlinear() {
@@ -181,13 +210,13 @@ impl Exporter<'_> {
     }
 
     fn solution(&mut self, format: Format) -> Result<()> {
-        let analyst = self.stage.analyst.clone();
         let to = self.to.to_path_buf();
-        let solved = self.solve(self.experiment.selected())?.last().x();
-        let x = analyst.system.reported(solved.clone());
-        let shown = self.experiment.view.unknown.min(analyst.system.names().len() - 1);
+        let (system, solved) = self.answer()?;
+        let held = if self.stage.pencil.is_some() { Held::AtZero } else { Held::AtValues };
+        let x = system.reported(solved.clone());
+        let shown = self.experiment.view.unknown.min(system.names().len() - 1);
         let arrays = Arrays { matrix: None, vectors: vec![NamedVector { name: "x", values: &x }] };
-        match (format, analyst.system.canvas()) {
+        match (format, system.canvas()) {
             (Format::MatrixMarket, _) => self.write(to, |out| matrix_market::write_vector(&x, out)),
             (Format::Csv, _) => self.write(to, |out| write::csv_vector(&x, out)),
             (Format::Npy, _) => self.write(to, |out| numpy::write_vector(&x, out)),
@@ -195,7 +224,7 @@ impl Exporter<'_> {
             (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
             (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
             (Format::Vtk, Some(mesh)) => {
-                self.write(to, |out| write_field(mesh, &analyst.system.on_canvas(&solved, shown, Held::AtValues), out))
+                self.write(to, |out| write_field(mesh, &system.on_canvas(&solved, shown, held), out))
             }
             (Format::Vtk, None) => {
                 refused("VTK holds a field on a grid, and a matrix has none; export .mtx, .csv or .npy")
@@ -205,8 +234,11 @@ impl Exporter<'_> {
     }
 
     fn table(&mut self) -> Result<()> {
-        let x = self.solve(self.experiment.selected())?.last().x();
-        let values = Values::new(self.stage.system(), x, self.experiment.view.every)?;
+        if self.stage.pencil.is_some() {
+            return refused("a mode has no table of values; export it as a solution");
+        }
+        let (system, x) = self.answer()?;
+        let values = Values::new(&system, x, self.experiment.view.every)?;
         self.write(self.to.into(), |out| {
             let mut csv = csv::Writer::from_writer(out);
             csv.write_record(values.heading())?;
@@ -217,7 +249,26 @@ impl Exporter<'_> {
         })
     }
 
+    fn readings_in_time(&mut self, march: &March) -> Result<()> {
+        const MOST_ROWS: usize = 10_000;
+        let probes = self.experiment.probes_in_time();
+        let history = march.history(&probes, &self.experiment.parameters, MOST_ROWS, self.task)?;
+        self.write(self.to.into(), |out| {
+            let mut csv = csv::Writer::from_writer(out);
+            csv.write_record(std::iter::once("t".into()).chain(probes.iter().map(|probe| write::inert(&probe.0))))?;
+            for row in history {
+                csv.write_record([row.time].into_iter().chain(row.values).map(exact))?;
+            }
+            csv.flush()
+        })
+    }
+
     fn history(&mut self) -> Result<()> {
+        if let Some(march) = self.march()? {
+            return self.readings_in_time(&march);
+        } else if self.stage.pencil.is_some() {
+            return refused("modes have no history; `relaxlab eigen` lists them");
+        }
         let runs: Vec<Run> =
             (0..self.experiment.solvers.len()).map(|solver| self.solve(solver)).collect::<Result<_>>()?;
         self.write(self.to.into(), |out| {

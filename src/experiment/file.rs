@@ -1,6 +1,8 @@
-//! The experiment file: TOML, `version = 1`.
+//! The experiment file: TOML, with its `version`.
 
-use super::{Experiment, ViewSettings, lessons};
+use super::{Experiment, Inquiry, ViewSettings, lessons};
+use crate::analysis::eigenmodes::Eigen;
+use crate::analysis::evolution::Time;
 use crate::choice::Choice;
 use crate::formats::{self, FormatError, Hints, atomic, text};
 use crate::formula::Formula;
@@ -40,6 +42,8 @@ struct Sections {
     parameters: Parameters,
     #[serde(rename = "problem")]
     _problem: IgnoredAny,
+    time: Option<Time>,
+    eigen: Option<Eigen>,
     start: Start,
     stop: Stop,
     solver: Vec<SolverSpec>,
@@ -175,7 +179,7 @@ impl Experiment {
             return Err(located(text, given.map(|version| version.span()), &cause));
         }
         let problem = root.get_ref().get("problem").cloned();
-        let Sections { title, notes, probes, parameters, start, stop, solver, view, .. } =
+        let Sections { title, notes, probes, parameters, time, eigen, start, stop, solver, view, .. } =
             Sections::deserialize(Deserializer::from(root)).map_err(fault)?;
         let mut problem = problem.ok_or("there is no [problem] table")?;
         let span = problem.span();
@@ -205,7 +209,11 @@ impl Experiment {
             keep_staircase(&mut problem);
         }
         let solvers = if solver.is_empty() { vec![SolverSpec::default()] } else { solver };
-        let mut experiment = Self { title, notes, probes, parameters, problem, start, stop, solvers, view };
+        let mut experiment =
+            Self { title, notes, probes, parameters, problem, time, eigen, start, stop, solvers, view };
+        if experiment.view.panes.is_empty() && experiment.inquiry() != Inquiry::Steady {
+            experiment.view.panes = experiment.inquiry().usual_views();
+        }
         experiment.paths_mut().into_iter().for_each(|path| *path = resolved(&folder.join(&*path)));
         experiment.check().map(|()| experiment)
     }
@@ -275,6 +283,8 @@ impl Experiment {
         }
         write_table(&mut out, "[parameters]", &saved.parameters)?;
         write_table(&mut out, "[problem]", &saved.problem)?;
+        saved.time.iter().try_for_each(|time| write_table(&mut out, "[time]", time))?;
+        saved.eigen.iter().try_for_each(|eigen| write_table(&mut out, "[eigen]", eigen))?;
         write_table(&mut out, "[start]", &saved.start)?;
         write_table(&mut out, "[stop]", &saved.stop)?;
         saved.solvers.iter().try_for_each(|solver| write_table(&mut out, "[[solver]]", solver))?;

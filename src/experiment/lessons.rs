@@ -20,7 +20,7 @@ pub const ALL: &[Lesson] = embedded!["lessons":
     "two-by-two", "reordering", "boundary-layer", "mixed-ends", "hot-edge", "young", "long-strip", "under-relaxation",
     "line-methods", "chebyshev", "smoothing", "non-normality", "zigzag", "sor-against-cg", "preconditioning", "convection",
     "stop-rules", "fill-in", "refinement", "capacitor", "two-solutions", "composite-wall", "staircase", "anisotropy",
-    "cube",
+    "cube", "explicit-limit", "ringing", "spots", "drum",
 ];
 
 /// The first is what the window opens on.

@@ -1,8 +1,10 @@
 //! The results of an experiment that is being edited. Each is keyed by what it depends on, so ω does not reassemble A.
 
+use super::in_time::Playhead;
 use super::lanes::{Lane, Roster};
 use super::workers::{Answer, Failure, Same, Urgency, Workers};
-use super::{Experiment, Run, Stage, Trace};
+use super::{Experiment, Inquiry, Run, Stage, Trace};
+use crate::analysis::march::March;
 use crate::analysis::why::Explanation;
 use crate::analysis::{Analyst, Conditioning, Memo, OmegaCurve, Spectrum};
 use crate::problem::{FileCache, Parameters, Posing, Problem, Question, Start};
@@ -13,7 +15,7 @@ use std::sync::Arc;
 use std::time::{Duration, Instant};
 
 /// What the checkpoints of all runs together may occupy.
-const CHECKPOINT_BYTES: usize = 384 << 20;
+pub(super) const CHECKPOINT_BYTES: usize = 384 << 20;
 
 /// What a system depends on.
 #[derive(Clone, PartialEq)]
@@ -37,6 +39,8 @@ pub struct Results<'a> {
     pub workers: &'a mut Workers,
     /// One for each solver.
     pub lanes: Vec<Lane>,
+    /// Of a problem in time.
+    pub playhead: Playhead,
 }
 
 /// The dense eigenvalue routine cannot be interrupted, so it is not started while a drag goes on.
@@ -64,33 +68,51 @@ impl Live {
         self.systems = Arc::new(Memo::keeping(1));
     }
 
-    pub fn of<'a>(&'a mut self, experiment: &'a Experiment) -> Results<'a> {
+    fn steady_stage(&mut self, experiment: &Experiment) -> Answer<Stage> {
         let files = self.files.clone();
         let systems = self.systems.clone();
         let key = (experiment.problem.clone(), experiment.parameters_of_problem(), experiment.start.clone());
         let (problem, parameters, start) = key.clone();
-        let stage = self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
+        self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
             let assemble = || {
-                let system =
-                    Posing { problem: &problem, parameters: &parameters, start: &start, question: &Question::Steady }
-                        .assemble(&files, task)?;
+                let posing =
+                    Posing { problem: &problem, parameters: &parameters, start: &start, question: Question::Steady };
+                let system = posing.assemble(&files, task)?;
                 // Surveyed here, so that the window can read it without waiting.
                 system.eq.a.structure();
                 Ok::<_, Failure>(Arc::new(Analyst::from(system)))
             };
             let own_start = problem.takes_typed_road().then(|| start.clone());
-            let analyst = systems.get(
-                Makings { problem: problem.clone(), parameters: parameters.clone(), start: own_start },
-                task,
-                assemble,
-            )?;
-            Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst })
-        });
+            let makings = Makings { problem: problem.clone(), parameters: parameters.clone(), start: own_start };
+            let analyst = systems.get(makings, task, assemble)?;
+            Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst, evolution: None, pencil: None })
+        })
+    }
+
+    /// It stands while the steps, or the modes that are wanted, change.
+    fn other_stage(&mut self, experiment: &Experiment) -> Answer<Stage> {
+        let files = self.files.clone();
+        let subject = experiment.subject();
+        let initial = subject.time.as_ref().map(|time| time.initial.clone());
+        let key = (subject.problem.clone(), subject.parameters.clone(), subject.question(), initial);
+        self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
+            let stage = subject.stage(&files, task)?;
+            stage.system().eq.a.structure();
+            Ok(stage)
+        })
+    }
+
+    pub fn of<'a>(&'a mut self, experiment: &'a Experiment) -> Results<'a> {
+        let stage = match experiment.inquiry() {
+            Inquiry::Steady => self.steady_stage(experiment),
+            Inquiry::InTime | Inquiry::Modes => self.other_stage(experiment),
+        };
         let lanes: Vec<Lane> = self.roster.identify(&experiment.solvers).into_iter().map(Lane::Solver).collect();
         let kept: Vec<Lane> = lanes.iter().flat_map(|&lane| [lane, lane.inner()]).collect();
         self.workers.release::<Run>(&kept);
         self.workers.release::<Trace>(&kept);
-        Results { experiment, stage, workers: &mut self.workers, lanes }
+        self.workers.release::<March>(if experiment.time.is_some() { &kept } else { &[] });
+        Results { experiment, stage, workers: &mut self.workers, lanes, playhead: Playhead::End }
     }
 }
 

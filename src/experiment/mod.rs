@@ -4,6 +4,8 @@ mod binding;
 mod checkpoints;
 pub mod export;
 mod file;
+pub mod in_time;
+pub mod inquiry;
 mod lanes;
 pub mod lessons;
 pub mod live;
@@ -22,11 +24,14 @@ pub mod samples;
 mod tests;
 
 pub use file::is_experiment;
+pub use inquiry::Inquiry;
 pub use lanes::Lane;
 pub use run::{Run, Trace, distinct_names};
 pub use view::{Abscissa, Measure, Section, View, ViewSettings};
 
 use crate::analysis::Analyst;
+use crate::analysis::eigenmodes::{Eigen, Pencil};
+use crate::analysis::evolution::{Evolution, Time};
 use crate::analysis::grid_study::Scalable;
 use crate::formula::Formula;
 use crate::problem::{FileCache, Guess, Parameters, Posing, Problem, ProblemError, Question, Rhs, Start, System};
@@ -44,6 +49,9 @@ pub struct Experiment {
     pub probes: Vec<Formula>,
     pub parameters: Parameters,
     pub problem: Problem,
+    pub time: Option<Time>,
+    /// With `time` too, only `relaxlab eigen` looks at it.
+    pub eigen: Option<Eigen>,
     pub start: Start,
     pub stop: Stop,
     pub solvers: Vec<SolverSpec>,
@@ -58,6 +66,8 @@ impl From<Problem> for Experiment {
             probes: Vec::new(),
             parameters: Parameters::new(),
             problem,
+            time: None,
+            eigen: None,
             start: Start::default(),
             stop: Stop::default(),
             solvers: vec![SolverSpec::default()],
@@ -71,25 +81,48 @@ impl From<Problem> for Experiment {
 pub struct Stage {
     pub analyst: Arc<Analyst>,
     pub start: Option<Arc<Vec<f64>>>,
+    /// Of a problem in time. The system is then that of t = 0.
+    pub evolution: Option<Arc<Evolution>>,
+    /// Of a problem that is asked for its modes.
+    pub pencil: Option<Arc<Pencil>>,
+}
+
+impl From<System> for Stage {
+    fn from(system: System) -> Self {
+        Self { analyst: Arc::new(system.into()), start: None, evolution: None, pencil: None }
+    }
 }
 
 impl Experiment {
     pub fn stage(&self, files: &FileCache, task: &Task) -> Result<Stage, ProblemError> {
+        if let Some(time) = &self.time {
+            let evolution = Evolution::new(&self.problem, &self.parameters, &time.initial, task)?;
+            let first = Stage::from(evolution.system.clone());
+            return Ok(Stage { evolution: Some(Arc::new(evolution)), ..first });
+        } else if self.eigen.is_some() {
+            let pencil = Pencil::new(&self.problem, &self.parameters, &self.question(), files, task)?;
+            let first = Stage::from(pencil.system.clone());
+            return Ok(Stage { pencil: Some(Arc::new(pencil)), ..first });
+        }
         let system = self.posing().assemble(files, task)?;
-        Ok(Stage { start: self.start.evaluate(&system, files, task)?, analyst: Arc::new(system.into()) })
+        Ok(Stage { start: self.start.evaluate(&system, files, task)?, ..system.into() })
     }
 
     pub fn posing(&self) -> Posing<'_> {
-        Posing { problem: &self.problem, parameters: &self.parameters, start: &self.start, question: &Question::Steady }
+        Posing { problem: &self.problem, parameters: &self.parameters, start: &self.start, question: self.question() }
     }
 
     /// Turns the heat form into typed text.
     pub fn type_the_equation(&mut self) {
-        self.problem = self.problem.transcribed(&Question::Steady);
+        if let Some(eigen) = self.eigen.as_mut().filter(|_| self.time.is_none()) {
+            eigen.name.get_or_insert_with(|| Question::EIGENVALUE.into());
+        }
+        self.problem = self.problem.transcribed(&self.question());
     }
 
     pub fn scalable(&self) -> Scalable<'_> {
-        Scalable { problem: &self.problem, parameters: &self.parameters, start: &self.start, probes: &self.probes }
+        let Self { problem, parameters, start, probes, time, eigen, .. } = self;
+        Scalable { problem, parameters, start, probes, time: time.as_ref(), eigen: eigen.as_ref() }
     }
 
     /// Whether the title only repeats the matrix file's name, so that it should go when the file does.

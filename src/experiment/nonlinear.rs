@@ -7,7 +7,6 @@ use crate::analysis::branch::{self, Branch};
 use crate::analysis::deflation::other_solutions;
 use crate::problem::Sketch;
 use crate::solver::{Knob, SolverSpec};
-use std::sync::Arc;
 
 /// What the equations say, even while the conditions are wrong.
 pub struct Understanding {
@@ -100,20 +99,25 @@ impl Results<'_> {
                 let system = run.stage.system();
                 let step = system.with_equations(system.eq.linearise(&run.iterate(k, task)?));
                 step.eq.a.structure();
-                Ok(Stage { analyst: Arc::new(step.into()), start: None })
+                Ok(step.into())
             })
         })
     }
 
     /// Lets `look` see one step as a linear problem of its own, on which each outer method's inner solver runs.
+    /// In time it is the step at the playhead, whatever `k` is.
     pub fn within_step<T>(&mut self, k: usize, look: impl FnOnce(Results) -> T) -> T {
-        let stage = self.step_stage(k);
+        let stage = if self.experiment.time.is_some() { self.time_step_stage() } else { self.step_stage(k) };
         let inner = |spec: &SolverSpec| {
             if spec.has(Knob::Inner) { SolverSpec { colour: spec.colour, ..spec.inner() } } else { spec.clone() }
         };
-        let experiment =
-            Experiment { solvers: self.experiment.solvers.iter().map(inner).collect(), ..self.experiment.clone() };
+        let experiment = Experiment {
+            solvers: self.experiment.solvers.iter().map(inner).collect(),
+            time: None,
+            eigen: None,
+            ..self.experiment.clone()
+        };
         let lanes = self.lanes.iter().map(|lane| lane.inner()).collect();
-        look(Results { experiment: &experiment, stage, workers: self.workers, lanes })
+        look(Results { experiment: &experiment, stage, workers: self.workers, lanes, playhead: self.playhead })
     }
 }

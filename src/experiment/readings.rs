@@ -4,9 +4,10 @@ use super::live::Results;
 use super::workers::{Answer, Same, Urgency};
 use super::{Experiment, Lane, Stage};
 use crate::analysis::grid_study::GridSolution;
+use crate::analysis::march::Logged;
 use crate::analysis::{Ladder, Limit, Tight};
 use crate::formula::Formula;
-use crate::problem::{Probed, Sketch, bindings};
+use crate::problem::{Probed, Sketch};
 use std::sync::Arc;
 
 /// The converged answer, whatever the experiment's own solvers do.
@@ -15,6 +16,8 @@ pub struct Solution {
     pub tight: Tight,
     /// Of a nonlinear problem, to start from as a parameter changes.
     pub sketch: Option<Sketch>,
+    /// Of a problem in time.
+    pub moment: Option<Logged>,
 }
 
 impl Solution {
@@ -36,11 +39,17 @@ pub struct GridError {
     pub limit: Option<Limit>,
 }
 
+impl Experiment {
+    /// As far as a solution on another grid depends on it.
+    pub fn subject(&self) -> Self {
+        let Self { problem, start, time, eigen, .. } = self.clone();
+        Self { parameters: self.parameters_of_problem(), start, time, eigen, ..problem.into() }
+    }
+}
+
 impl Results<'_> {
-    /// The experiment as far as a solution on another grid depends on it.
     pub fn subject(&self) -> Experiment {
-        let Experiment { problem, start, .. } = self.experiment.clone();
-        Experiment { parameters: self.experiment.parameters_of_problem(), start, ..problem.into() }
+        self.experiment.subject()
     }
 
     /// The same with its readings.
@@ -52,25 +61,30 @@ impl Results<'_> {
         }
     }
 
+    /// In time, the state at the playhead.
     pub fn solution(&mut self) -> Answer<Solution> {
+        if self.experiment.time.is_some() {
+            return self.state();
+        }
         self.stage.then(|stage| {
             let stage = stage.clone();
             self.workers.ask(Urgency::Live, Lane::Only, Same(stage.clone()), move |task, _| {
                 let tight = stage.analyst.solution(stage.start.clone(), task)?;
                 let sketch = stage.system().eq.is_nonlinear().then(|| stage.system().sketch(&tight.x)).flatten();
-                Ok(Solution { stage, tight, sketch })
+                Ok(Solution { stage, tight, sketch, moment: None })
             })
         })
     }
 
     pub fn readings(&mut self) -> Answer<Vec<TakenReading>> {
         let probes = self.experiment.probes.clone();
-        let parameters = bindings(&self.experiment.parameters);
+        let parameters = self.experiment.parameters.clone();
         self.solution().then(|solution| {
             let solution = solution.clone();
             let key = (Same(solution.clone()), probes.clone(), parameters.clone());
             self.workers.ask(Urgency::Live, Lane::Only, key, move |_, _| {
                 let system = solution.stage.system();
+                let parameters = system.bindings_with(&parameters);
                 let coarser = system
                     .adapted()
                     .and_then(|adapted| adapted.coarser.as_ref())

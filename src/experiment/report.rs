@@ -1,7 +1,9 @@
 //! Results as plain data. The field names are those of the command line's JSON.
 
 use super::{Experiment, Run, Stage};
-use crate::problem::{ProblemError, bindings};
+use crate::analysis::march::March;
+use crate::choice::Choice;
+use crate::problem::{Place, ProblemError, System};
 use crate::solver::methods::AUTO;
 use crate::solver::{SolverSpec, Status};
 use crate::task::Task;
@@ -37,11 +39,17 @@ pub struct RunReport {
     pub status: Status,
     /// The cause of a failure and what to try, a warning, or facts from the set-up.
     pub message: Option<String>,
-    /// The iterations done.
+    /// The iterations done. In time, those of all the steps' linear solves.
     pub iterations: usize,
+    /// The steps taken in time.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub steps: Option<usize>,
+    /// The time that the run reached, at which its readings, error and solution are taken.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub time: Option<f64>,
     /// The ω that the run started with, if its method has one.
     pub omega: Option<f64>,
-    /// ‖b − Ax‖₂ / ‖b‖₂, computed afresh from the last iterate.
+    /// ‖b − Ax‖₂ / ‖b‖₂, computed afresh from the last iterate. In time, the largest that a linear solve left.
     pub relative_residual: f64,
     /// ‖rₖ‖ in the stop rule's norm, from k = 0.
     pub residuals: Vec<f64>,
@@ -60,30 +68,75 @@ pub struct RunReport {
     pub x: Vec<f64>,
 }
 
+/// The experiment's readings, and the run's message with a warning for each that has no value.
+fn read(
+    experiment: &Experiment,
+    system: &System,
+    x: &[f64],
+    message: Option<String>,
+) -> Result<(Vec<f64>, Option<String>), ProblemError> {
+    let probes = system.probe_all(&experiment.probes, &system.bindings_with(&experiment.parameters), x)?;
+    let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
+    let warnings = lost.map(|(probe, _)| format!("Warning: the reading `{}` is not a finite number.", probe.0));
+    let remarks: Vec<String> = message.into_iter().chain(warnings).collect();
+    Ok((probes, (!remarks.is_empty()).then(|| remarks.join(" "))))
+}
+
 impl RunReport {
     fn new(experiment: &Experiment, spec: &SolverSpec, run: Run, keep_solution: bool) -> Result<Self, ProblemError> {
-        let stage = &run.stage;
-        let needs_x = keep_solution || stage.system().has_exact() || !experiment.probes.is_empty();
+        let system = run.stage.system();
+        let needs_x = keep_solution || system.has_exact() || !experiment.probes.is_empty();
         let x = if needs_x { run.last().x() } else { Vec::new() };
-        let probes = stage.system().probe_all(&experiment.probes, &bindings(&experiment.parameters), &x)?;
-        let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
-        let warnings = lost.map(|(probe, _)| format!("Warning: the reading `{}` is not a finite number.", probe.0));
-        let remarks: Vec<String> = run.message().into_iter().chain(warnings).collect();
+        let (probes, message) = read(experiment, system, &x, run.message())?;
         Ok(Self {
             method: spec.method.name.into(),
             chosen: (spec.method == AUTO).then(|| run.plan().spec.method.name.into()),
             label: run.plan().spec.label(),
             status: run.status().unwrap_or(Status::MaxIterations),
-            message: (!remarks.is_empty()).then(|| remarks.join(" ")),
+            message,
             probes,
             iterations: run.iterations(),
+            steps: None,
+            time: None,
             omega: run.omega(),
             relative_residual: run.last().relative_residual(),
-            max_error: stage.system().max_error(&x),
-            estimated_error: stage.system().adapted().and_then(|adapted| adapted.estimated_error),
+            max_error: system.max_error(&x),
+            estimated_error: system.adapted().and_then(|adapted| adapted.estimated_error),
             seconds: run.seconds[run.iterations()].into(),
-            x: if keep_solution { stage.system().reported(x) } else { Vec::new() },
+            x: if keep_solution { system.reported(x) } else { Vec::new() },
             residuals: run.residuals,
+        })
+    }
+
+    fn in_time(
+        experiment: &Experiment,
+        spec: &SolverSpec,
+        march: March,
+        keep_solution: bool,
+        task: &Task,
+    ) -> Result<Self, ProblemError> {
+        let last = march.last();
+        let system = march.evolution.system_at(last.time, task)?;
+        let (probes, message) =
+            read(experiment, &system, &last.x, march.outcome.clone().and_then(|outcome| outcome.message))?;
+        let (used, omega) = last.linear_solver().cloned().unzip();
+        Ok(Self {
+            method: spec.method.name.into(),
+            chosen: used.as_ref().filter(|_| spec.method == AUTO).map(|used| used.method.name.into()),
+            label: used.map_or(last.itinerary.schedule.scheme.label().into(), |used| used.label()),
+            status: march.status().unwrap_or(Status::MaxIterations),
+            message,
+            probes,
+            iterations: last.iterations(),
+            steps: Some(last.k),
+            time: Some(last.time),
+            omega: omega.flatten(),
+            relative_residual: last.worst_residual(),
+            max_error: system.max_error(&last.x),
+            estimated_error: None,
+            seconds: march.seconds,
+            x: if keep_solution { system.reported(last.x.to_vec()) } else { Vec::new() },
+            residuals: Vec::new(),
         })
     }
 }
@@ -98,9 +151,17 @@ impl Report {
         // A reading that cannot be taken is known before anything is solved.
         if !experiment.probes.is_empty() {
             let zero = vec![0.0; stage.analyst.size()];
-            stage.system().probe_all(&experiment.probes, &bindings(&experiment.parameters), &zero)?;
+            read(experiment, stage.system(), &zero, None)?;
         }
-        let run = |spec| RunReport::new(experiment, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions);
+        if stage.pencil.is_some() {
+            return Err(
+                Place::Modes.error("[eigen] asks for modes, which `relaxlab eigen` finds; there is nothing to solve")
+            );
+        }
+        let run = |spec| match experiment.march(stage, spec, task)? {
+            Some(march) => RunReport::in_time(experiment, spec, march, keep_solutions, task),
+            None => RunReport::new(experiment, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions),
+        };
         let solvers = experiment.bound_solvers();
         Ok(Self {
             unknowns: stage.analyst.size(),

@@ -47,6 +47,13 @@ pub enum View {
     Branch,
     /// The inner solvers' residuals in one step of an outer method.
     Step,
+    History,
+    Waterfall,
+    Stability,
+    Effort,
+    Mode,
+    Shapes,
+    Ladder,
 }
 
 choice! {
@@ -110,6 +117,9 @@ pub struct ViewSettings {
     /// Which unknown of a system a plate or box shows, from 0.
     #[serde(skip_serializing_if = "is_default")]
     pub unknown: usize,
+    /// Which mode is on show, from 0.
+    #[serde(skip_serializing_if = "is_default")]
+    pub mode: usize,
     /// The ends of the profile's line, as shares of the plate's width and height.
     pub profile: [[f64; 2]; 2],
 }
@@ -166,6 +176,7 @@ impl Default for ViewSettings {
             hide_problem: false,
             follow: None,
             unknown: 0,
+            mode: 0,
             profile: [[0.5, 0.0], [0.5, 1.0]],
         }
     }

@@ -263,6 +263,8 @@ pub struct Sheet {
     pub figures: Vec<Figure>,
     pub table: Option<Table>,
     pub board: Option<Arc<Board>>,
+    /// Whether the figures are small pictures, for rows and columns.
+    pub is_gallery: bool,
 }
 
 impl From<Figure> for Sheet {
@@ -284,8 +286,24 @@ impl From<Arc<Board>> for Sheet {
 }
 
 impl Sheet {
+    /// In as many columns as make them largest.
+    fn tiles(&self, rect: Rect) -> Vec<Rect> {
+        let count = self.figures.len();
+        let side = |columns: &usize| {
+            (rect.size(0) / *columns as f32).min(rect.size(1) / count.div_ceil(*columns) as f32 - 18.0)
+        };
+        let columns = (1..=count).max_by(|a, b| side(a).total_cmp(&side(b))).unwrap_or(1);
+        let part = |whole: Rect, axis, index: usize, of: usize| {
+            whole.slice(axis, index as f32 / of as f32, (index + 1) as f32 / of as f32)
+        };
+        (0..count).map(|k| part(part(rect, 1, k / columns, count.div_ceil(columns)), 0, k % columns, columns)).collect()
+    }
+
     /// A place for each figure, and what is left for the table.
     pub fn arrange(&self, rect: Rect) -> (Vec<Rect>, Rect) {
+        if self.is_gallery {
+            return (self.tiles(rect), rect.slice(1, 1.0, 1.0));
+        }
         let split = if self.table.is_none() && self.board.is_none() {
             1.0
         } else if self.figures.is_empty() {

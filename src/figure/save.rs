@@ -5,9 +5,10 @@ use super::svg::svg;
 use super::views::{Blocked, Moment, Scene};
 use super::{Sheet, Theme};
 use crate::choice::{Choice, choice};
+use crate::experiment::in_time::Playhead;
 use crate::experiment::live::Live;
 use crate::experiment::workers::Workers;
-use crate::experiment::{Experiment, View};
+use crate::experiment::{Experiment, Inquiry, View};
 use crate::formats::atomic;
 use crate::problem::FileCache;
 use crate::task::Task;
@@ -84,22 +85,52 @@ fn sheet(scene: &mut Scene, order: &FigureOrder) -> Result<Sheet, SaveError> {
     Ok(sheet)
 }
 
-fn animation(scene: &mut Scene, order: &FigureOrder, task: &Task) -> Result<Vec<u8>, SaveError> {
+/// The moments that an animation shows.
+fn frames(scene: &mut Scene, last: Moment) -> Vec<Moment> {
     const FRAMES: usize = 60;
-    let last = order.moment.k.unwrap_or(usize::MAX).min(scene.selected_length());
-    let count = last.min(FRAMES);
+    const FRAMES_A_SWING: u32 = 24;
+    match scene.results.experiment.inquiry() {
+        Inquiry::Steady => {
+            let end = last.k.unwrap_or(usize::MAX).min(scene.selected_length());
+            let count = end.min(FRAMES);
+            // Most of the change comes early, so the frames start dense.
+            (0..=count)
+                .map(|frame| Moment { k: Some(frame + (end - count) * frame * frame / (count * count).max(1)), ..last })
+                .collect()
+        }
+        Inquiry::InTime => {
+            let Some(march) = scene.results.selected_march().value else { return vec![last] };
+            let end = march.log[march.place_of(last.k.map_or(Playhead::End, Playhead::Step))];
+            let count = end.k.clamp(1, FRAMES);
+            (0..=count)
+                .map(|frame| Moment { playhead: Some(Playhead::Time(end.time * frame as f64 / count as f64)), ..last })
+                .collect()
+        }
+        Inquiry::Modes => (0..FRAMES_A_SWING)
+            .map(|frame| Moment { phase: f64::from(frame) / f64::from(FRAMES_A_SWING), ..last })
+            .collect(),
+    }
+}
+
+fn animation(live: &mut Live, experiment: &Experiment, order: &FigureOrder, task: &Task) -> Result<Vec<u8>, SaveError> {
+    let moments = frames(&mut Scene::new(live.of(experiment), order.moment), order.moment);
+    let count = moments.len() - 1;
+    let has_an_end = experiment.inquiry() != Inquiry::Modes;
     let mut bytes = Vec::new();
     let mut encoder = gif::Encoder::new(&mut bytes, order.size[0] as u16, order.size[1] as u16, &[]).map_err(error)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(error)?;
-    // Most of the change comes early, so the frames start dense.
-    for frame in 0..=count {
+    for (frame, moment) in moments.into_iter().enumerate() {
         task.advance(frame, count).map_err(error)?;
-        scene.moment.k = Some(frame + (last - count) * frame * frame / (count * count).max(1));
-        let mut pixmap = preview(&sheet(scene, order)?, order.size, &order.theme, 1.0)?;
+        let sheet = sheet(&mut Scene::new(live.of(experiment), moment), order)?;
+        let mut pixmap = preview(&sheet, order.size, &order.theme, 1.0)?;
         let image = gif::Frame::from_rgba_speed(pixmap.width() as u16, pixmap.height() as u16, pixmap.data_mut(), 20);
         encoder
             .write_frame(&gif::Frame {
-                delay: if frame == count { 150 } else { (400 / count as u16).clamp(8, 60) },
+                delay: match has_an_end {
+                    true if frame == count => 150,
+                    true => (400 / count as u16).clamp(8, 60),
+                    false => 8,
+                },
                 ..image
             })
             .map_err(error)?;
@@ -129,7 +160,7 @@ pub fn save(
         PictureFormat::Svg => drawing()?.into_bytes(),
         PictureFormat::Png => rendered(&drawing()?, PIXELS_A_POINT)?.encode_png().map_err(error)?,
         PictureFormat::Pdf => pdf(&parsed(&drawing()?)?),
-        PictureFormat::Gif => animation(&mut Scene::new(live.of(experiment), order.moment), order, task)?,
+        PictureFormat::Gif => animation(&mut live, experiment, order, task)?,
     };
     atomic::write(to, &bytes).map_err(|cause| error(format!("{}: not written: {cause}", to.display())))
 }

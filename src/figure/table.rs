@@ -56,10 +56,8 @@ pub(super) fn latex_number(value: f64, digits: usize) -> String {
     plain.split_once('e').map_or(plain.clone(), |(mantissa, power)| format!("{mantissa} \\times 10^{{{power}}}"))
 }
 
-/// A spreadsheet would run text that starts like a formula.
 fn csv_text(text: &str) -> String {
-    let looks_like_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
-    let text = if looks_like_formula { format!("'{text}") } else { text.into() };
+    let text = crate::formats::write::inert(text);
     if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 

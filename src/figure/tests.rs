@@ -30,6 +30,15 @@ fn every_view_draws_with_labelled_axes_or_says_why_not() {
         matrix("[[2, -1], [-1, 2]]", &solver("cg")),
         matrix("[[1e-200, 1e200], [3, 1]]", &solver("sor")),
         matrix("[[0]]", &solver("jacobi")),
+        experiment("kind = 'bvp'\nn = 9\nsource = 'k*exp(u)'\n[parameters]\nk = 1"),
+        experiment(&format!("kind = 'bvp'\nn = 9\nsource = 1\nexact = 't'\n[time]\nend = 1\n{}", solver("sor"))),
+        plate(3, "source = 1\n[time]\nend = 9\nstep = 0.1\nscheme = 'forward-euler'"),
+        experiment(
+            "kind = 'box'\nnx = 3\nny = 3\nnz = 3\nequation = 'u_tt = laplace(u) - u^3'\n[time]\nend = 1\nstep = 0.2\ninitial = 1",
+        ),
+        experiment("kind = 'box'\nnx = 3\nny = 3\nnz = 3\n[eigen]"),
+        plate(5, "equation = ['-laplace(u) + v = k*u', '-laplace(v) - u = k*v']\n[eigen]\nname = 'k'"),
+        matrix("[[0, -1], [1, 0]]", "[eigen]"),
     ];
     for &view in View::ALL.iter().filter(|&&view| view != View::CostStudy) {
         let drawn = experiments.iter().filter_map(|experiment| match show(experiment, view) {

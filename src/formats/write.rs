@@ -67,3 +67,9 @@ pub fn vtk(grid: &GridData, out: &mut dyn Write) -> io::Result<()> {
     writeln!(out, "SCALARS inside int 1\nLOOKUP_TABLE default")?;
     grid.values.iter().try_for_each(|value| writeln!(out, "{}", u8::from(!value.is_nan())))
 }
+
+/// A spreadsheet would run text that starts like a formula.
+pub fn inert(text: &str) -> String {
+    let looks_like_formula = text.trim_start().starts_with(['=', '+', '-', '@']) && text.parse::<f64>().is_err();
+    if looks_like_formula { format!("'{text}") } else { text.into() }
+}

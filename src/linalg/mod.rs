@@ -10,6 +10,7 @@ pub mod factor;
 pub mod fill;
 pub mod grid_matrix;
 pub mod limits;
+pub mod mass;
 pub mod nonlinear;
 pub mod null_space;
 pub mod operator;

@@ -144,6 +144,17 @@ pub fn tabulate(len: usize, value: impl Fn(usize) -> f64 + Sync) -> Vec<f64> {
     values
 }
 
+/// Σ αᵢxᵢ, in one pass over memory.
+pub fn combination(terms: &[(f64, &[f64])]) -> Vec<f64> {
+    let mut sum = vec![0.0; terms[0].1.len()];
+    over_values(sum.len(), &mut sum[..], |rows, sum| {
+        for &(alpha, x) in terms.iter().filter(|term| term.0 != 0.0) {
+            sum.iter_mut().zip(&x[rows.clone()]).for_each(|(sum, x)| *sum += alpha * x);
+        }
+    });
+    sum
+}
+
 pub fn difference(x: &[f64], y: &[f64]) -> Vec<f64> {
     x.iter().zip(y).map(|(x, y)| x - y).collect()
 }

@@ -20,6 +20,15 @@ pub struct HeatBalance {
 }
 
 impl HeatBalance {
+    fn rates(&mut self) -> impl Iterator<Item = &mut f64> {
+        let Self { sources, sides, into_fixed_regions, into_holes, absorbed, carried_by_flow } = self;
+        sides.iter_mut().chain([sources, into_fixed_regions, into_holes, absorbed, carried_by_flow])
+    }
+
+    pub fn add(&mut self, weight: f64, other: &Self) {
+        self.rates().zip(other.clone().rates()).for_each(|(own, other)| *own += weight * *other);
+    }
+
     pub fn imbalance(&self) -> f64 {
         self.sources
             - self.sides.iter().sum::<f64>()
@@ -172,10 +181,7 @@ impl Mesh {
             }
         }
         // So far each rate is over the volume of a standard cell, as the equations are.
-        let HeatBalance { sources, sides, into_fixed_regions, into_holes, absorbed, carried_by_flow } = &mut balance;
-        for rate in sides.iter_mut().chain([sources, into_fixed_regions, into_holes, absorbed, carried_by_flow]) {
-            *rate *= self.grid.standard_volume();
-        }
+        balance.rates().for_each(|rate| *rate *= self.grid.standard_volume());
         balance
     }
 }

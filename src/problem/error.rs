@@ -22,6 +22,9 @@ pub enum Place {
     /// All of them together.
     Conditions,
     Modes,
+    Time,
+    Initial,
+
     Exact,
     Side(Edge),
     Region(usize),
@@ -43,6 +46,7 @@ impl std::fmt::Display for Place {
             Self::Equation(0) => write!(f, "equation"),
             Self::Equation(index) => write!(f, "equation {}", index + 1),
             Self::Condition(index) => write!(f, "condition {}", index + 1),
+            Self::Initial => write!(f, "initial state"),
             Self::Whole => write!(f, "problem"),
             other => write!(f, "{}", format!("{other:?}").to_lowercase()),
         }

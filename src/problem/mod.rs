@@ -16,8 +16,9 @@ mod files;
 mod fitted;
 mod floating;
 mod geometry;
+mod inertia;
 mod jumps;
-mod keys;
+pub mod keys;
 mod line_readings;
 mod lowering;
 mod materials;
@@ -48,6 +49,7 @@ mod scheme_tests;
 #[cfg(test)]
 mod tests;
 
+pub use balance::HeatBalance;
 pub use by_unknown::ByUnknown;
 pub use collocation::{Adapted, Attainment, Spline};
 pub use description::{Bvp, MatrixProblem, Plate, Problem, Reorder, Scheme};
@@ -56,6 +58,7 @@ pub use editing::Terms;
 pub use error::{Fault, Place, ProblemError};
 pub use files::FileCache;
 pub use geometry::{CoordinateSystem, Domain, Span};
+pub use inertia::TIME;
 pub use mesh::{Held, Mesh};
 pub use paint::{Slice, Stroke, Tool};
 pub use parameters::{Parameter, Parameters, bindings};

@@ -6,7 +6,7 @@ use super::error::Result;
 use super::paint::{Role, Shapes};
 use super::terms::Vocabulary;
 use super::typed::{Estimate, Statement};
-use super::{Boundary, ByUnknown, Fault, FileCache, Guess, Mesh, Parameters, Place, Problem, Start, System};
+use super::{Boundary, ByUnknown, Fault, FileCache, Guess, Mesh, Parameters, Place, Problem, Start, System, TIME};
 use crate::choice::is_default;
 use crate::formula::{Binding, parameter_name_fault};
 use crate::grid::{Grid, Ordering};
@@ -22,7 +22,7 @@ pub const ACCURACIES: RangeInclusive<f64> = 1e-14..=0.1;
 pub enum Question {
     #[default]
     Steady,
-    /// The time itself is among the parameters.
+    /// The time itself is among the parameters, or else 0.
     InTime,
     Modes {
         /// What a typed equation calls the eigenvalue.
@@ -36,13 +36,12 @@ impl Question {
 }
 
 /// All that a system is made from.
-#[derive(Clone, Copy)]
 pub struct Posing<'a> {
     pub problem: &'a Problem,
     pub parameters: &'a Parameters,
     /// A typed nonlinear problem's grid and matrix depend on it.
     pub start: &'a Start,
-    pub question: &'a Question,
+    pub question: Question,
 }
 
 pub enum Road {
@@ -76,12 +75,14 @@ impl Posing<'_> {
             Some(fault) => Err(Place::Parameters.error(format!("`{name}` cannot name a parameter: {fault}"))),
             None => Ok(Binding { name: name.clone(), value: parameter.value }),
         };
-        self.parameters.iter().map(bind).collect()
+        let needs_time = self.question == Question::InTime && !self.parameters.contains_key(TIME);
+        let start = needs_time.then(|| Ok(Binding { name: TIME.into(), value: 0.0 }));
+        self.parameters.iter().map(bind).chain(start).collect()
     }
 
     /// The problem as typed text, and the question as that text needs it.
     fn as_typed(&self) -> (Problem, Question) {
-        let question = match self.question {
+        let question = match &self.question {
             Question::Modes { name: None } if !self.problem.is_typed() => Question::Modes { name: Some("λ_".into()) },
             other => other.clone(),
         };
@@ -96,7 +97,7 @@ impl Posing<'_> {
 
     /// The same problem in the heat form, if it has one.
     pub fn in_heat_form(&self) -> Option<Problem> {
-        let statement = Statement::new(self.problem, &self.bindings().ok()?, self.question).ok()?;
+        let statement = Statement::new(self.problem, &self.bindings().ok()?, &self.question).ok()?;
         statement.recognised(self.problem).map(|recognised| recognised.problem)
     }
 
@@ -109,9 +110,14 @@ impl Posing<'_> {
         let parameters = self.bindings()?;
         if let Problem::Matrix(matrix) = self.problem {
             return System::of_matrix(matrix, parameters, files, task);
-        } else if !self.problem.takes_typed_road() {
+        } else if self.question == Question::InTime {
+            self.problem.check_stands_still()?;
+        }
+        let has_changing_capacity =
+            self.question == Question::InTime && ["u", TIME].iter().any(|name| self.problem.capacity().mentions(name));
+        if !self.problem.takes_typed_road() && !has_changing_capacity {
             self.check_heat_keys()?;
-            return System::of_grid(self.problem, parameters, self.question, files, task);
+            return System::of_grid(self.problem, parameters, &self.question, files, task);
         }
         if let Some(key) = self.problem.key_beside_equation() {
             return Err(Place::Equation(0).error(format!("`equation` replaces `{key}`; give only one of them")));
@@ -125,7 +131,7 @@ impl Posing<'_> {
             Some(Arc::new(Typed { statement, road, exact, grid: grid.clone(), canvas: OnceLock::new() }))
         };
         if let Some(heat) = problem.accuracy().is_none().then(|| statement.recognised(&problem)).flatten() {
-            match System::of_grid(&heat.problem, parameters.clone(), self.question, files, task) {
+            match System::of_grid(&heat.problem, parameters.clone(), &self.question, files, task) {
                 Ok(system) => {
                     return Ok(System {
                         typed: typed(statement, Road::Heat { keeps_conductivity: heat.keeps_conductivity }),
@@ -164,7 +170,7 @@ impl Posing<'_> {
         let Problem::Bvp(bvp @ super::Bvp { accuracy: Some(accuracy), .. }) = self.problem else {
             return self.problem.grid(parameters);
         };
-        let fault = match self.question {
+        let fault = match &self.question {
             _ if bvp.n.is_some() || bvp.h.is_some() => "give only one of `n`, `h` and `accuracy`",
             _ if !is_default(&bvp.grading) || !is_default(&bvp.scheme) => {
                 "`accuracy` places the points itself, so it takes no grading and no scheme"

@@ -31,6 +31,8 @@ pub struct Values {
     /// The coordinates of the rows, in each direction.
     stations: Vec<Vec<f64>>,
     pub columns: Vec<ValueColumn>,
+    /// Collocation solves for the ends too, so a value that is held at 0 comes out this small.
+    noise: f64,
 }
 
 /// From one end to the other, both included.
@@ -72,6 +74,7 @@ impl Values {
         Ok(Self {
             columns: coordinates.chain(solutions).chain(errors).collect(),
             on_canvas: system.fields(&x).into_canvas_vectors(),
+            noise: system.pieces().map_or(0.0, |_| 1e-25 * crate::linalg::vector::norms(&x).max),
             x: system.in_user_order(x),
             exact: system.exact.as_ref().map(|exact| system.in_user_order(exact.to_vec())),
             exact_shift: mesh_and_exact.and_then(|(mesh, exact)| Some(exact[0] - mesh.exact_at(mesh.position_of(0))?)),
@@ -151,7 +154,10 @@ impl Values {
             ValueColumn::Coordinate(axis) => {
                 canvas.map_or((row + 1) as f64, |canvas| tidy(position[axis], &canvas.grid.axes[axis]))
             }
-            ValueColumn::Solution(of) => solution(of),
+            ValueColumn::Solution(of) => match solution(of) {
+                value if value.abs() < self.noise => 0.0,
+                value => value,
+            },
             ValueColumn::Exact(function) => exact(function),
             ValueColumn::Error(function) => (value(function) - exact(function)).abs(),
         };

@@ -32,6 +32,7 @@ pub use lanczos::Lanczos;
 pub use method::{Brief, Refusal, Tuning};
 pub use methods::METHODS;
 pub use outcome::{Doubt, Outcome, Status};
+pub use outer::time;
 pub use peers::Peer;
 pub use preconditioner::{Preconditioner, PreconditionerKind};
 pub use relaxation::{block_starts, row_omegas};

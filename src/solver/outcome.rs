@@ -56,12 +56,14 @@ pub enum Doubt {
     Conditioning,
     /// The matrix is singular.
     NotUnique,
+    /// The steps in time are unstable, or ring.
+    TimeStep,
 }
 
 impl Doubt {
     /// Whether another solver or stop rule would do better.
     pub fn blames_the_run(self) -> bool {
-        !matches!(self, Self::Rounding | Self::NotUnique)
+        !matches!(self, Self::Rounding | Self::NotUnique | Self::TimeStep)
     }
 }
 

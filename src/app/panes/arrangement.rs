@@ -1,6 +1,6 @@
 //! Which view is in which pane, and which views each pane has tabs for.
 
-use crate::experiment::{Experiment, View, ViewSettings};
+use crate::experiment::{Experiment, Inquiry, View, ViewSettings};
 use crate::figure::views::Group;
 
 const GROUPS: [Group; 4] = [Group::Fields, Group::Progress, Group::Spectra, Group::Tuning];
@@ -55,6 +55,10 @@ pub fn resized(panes: &[View], hidden: &[View], count: usize) -> Vec<View> {
 pub fn tabs(pane: usize, count: usize, experiment: &Experiment) -> Vec<View> {
     let of_group = |group: Group| View::ALL.iter().copied().filter(move |view| view.info().group == group);
     let leaders: &[View] = match (count, pane) {
+        (1, _) if experiment.inquiry() != Inquiry::Steady => {
+            &[View::Solution, View::Mode, View::Shapes, View::Ladder, View::History, View::Waterfall, View::Stability]
+        }
+        (2, 1) if experiment.time.is_some() => &[View::History, View::Waterfall, View::Stability, View::Effort],
         (1, _) => &[View::Solution, View::Iterate, View::Values, View::Convergence, View::Eigenvalues, View::Omega],
         (2, 0) => &[View::Solution, View::Iterate, View::WorkedSweep, View::Error],
         (2, 1) => {
@@ -64,7 +68,7 @@ pub fn tabs(pane: usize, count: usize, experiment: &Experiment) -> Vec<View> {
     };
     let rest = of_group(GROUPS[pane]).filter(|view| !leaders.contains(view));
     let mut tabs: Vec<View> = leaders.iter().copied().chain(rest).collect();
-    tabs.retain(|view| view.info().earns_a_tab && (view.info().applies)(experiment));
+    tabs.retain(|view| view.info().earns_a_tab && view.info().is_offered(experiment));
     tabs
 }
 
@@ -74,7 +78,7 @@ pub fn offered(experiment: &Experiment) -> [Vec<View>; 4] {
         View::ALL
             .iter()
             .copied()
-            .filter(|view| view.info().group == group && (view.info().applies)(experiment))
+            .filter(|view| view.info().group == group && view.info().is_offered(experiment))
             .collect()
     })
 }

@@ -6,7 +6,7 @@ use super::{Panes, Reach};
 use crate::app::edits;
 use crate::app::theme::Palette;
 use crate::choice::Choice;
-use crate::experiment::{Abscissa, Experiment, View};
+use crate::experiment::{Abscissa, Experiment, Inquiry, View};
 use crate::figure::Frame;
 use crate::figure::views::{Click, Drag};
 use crate::formula::Formula;
@@ -21,6 +21,7 @@ use num_complex::Complex64;
 pub enum Grip {
     Omega,
     Playhead,
+    Time(usize),
     Start,
     Brush,
     ProfileEnd(usize),
@@ -43,6 +44,7 @@ pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
     let possible = |drag: &Drag| match (drag, &experiment.problem) {
         (Drag::Omega, _) => (spec.has_omega() || spec.method.theory == Theory::GaussSeidel).then_some(Grip::Omega),
         (Drag::Playhead, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
+        (&Drag::Time(axis), _) => Some(Grip::Time(axis)),
         (Drag::Start, _) => Some(Grip::Start),
         (Drag::Paint, problem) if problem.dimensions() == 2 || handles::slice(experiment).is_some() => {
             reach.desk.brush.tool.map(|_| Grip::Brush)
@@ -60,8 +62,19 @@ pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
     view.info().drags.iter().find_map(possible)
 }
 
+pub fn pick_mode(number: usize, reach: &mut Reach) {
+    reach.experiment.view.mode = number;
+    reach.desk.timeline.play_from_start();
+}
+
+fn seek_time(time: f64, reach: &mut Reach) {
+    reach.experiment.time.iter().for_each(|whole| reach.desk.timeline.seek_share(time / whole.end));
+}
+
 pub fn row_clicked(view: View, row: usize, reach: &mut Reach) {
-    if view.info().click == Some(Click::Iteration) {
+    if view.info().click == Some(Click::Mode) {
+        pick_mode(row, reach);
+    } else if view.info().click == Some(Click::Iteration) {
         reach.desk.timeline.seek(row as f64);
     } else if let Some(entrant) = reach.scene.race().value.as_ref().and_then(|ranking| ranking.get(row)) {
         match reach
@@ -147,6 +160,10 @@ impl Panes {
                 }
                 reach.experiment.start.near = point.sketch;
             }
+            Some(Click::Step) => {
+                seek_time(frame.point(pointer.into())[0], reach);
+                self.show_beside(pane, View::Step, &mut reach.experiment.view);
+            }
             // A double click only resets the zoom.
             Some(Click::Point) if response.double_clicked() => {
                 probes.pop_if(|last| self.clicked_reading.take().as_ref() == Some(last));
@@ -193,10 +210,12 @@ impl Panes {
         };
         self.grip = Some(grip);
         reach.desk.holds_axes = true;
+        let is_steady = reach.experiment.inquiry() == Inquiry::Steady;
         let timeline = &mut reach.desk.timeline;
         match (grip, &mut reach.experiment.problem) {
             (Grip::Omega, _) => edits::tune(reach.experiment, rounded(at[0], 5), timeline),
             (Grip::Playhead, _) => timeline.seek(at[0].round()),
+            (Grip::Time(axis), _) => seek_time(at[axis], reach),
             (Grip::Start, _) => reach.experiment.start.guess = Guess::Values(at.map(|x| rounded(x, 4)).to_vec().into()),
             (Grip::ProfileEnd(end), _) => {
                 reach.experiment.view.profile[end] = [0, 1].map(|axis| {
@@ -218,8 +237,10 @@ impl Panes {
                 {
                     stroke.points.push(at.map(|x| rounded(x, 4)));
                 }
-                timeline.follows_end = true;
-                timeline.is_playing = false;
+                if is_steady {
+                    timeline.follows_end = true;
+                    timeline.is_playing = false;
+                }
             }
             _ => {}
         }

@@ -16,7 +16,7 @@ pub fn view_list(ui: &mut Ui, experiment: &Experiment) -> Option<View> {
     let mut column = |ui: &mut Ui, groups: &[Vec<View>]| {
         ui.spacing_mut().item_spacing.y = 1.0;
         ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        for views in groups {
+        for views in groups.iter().filter(|views| !views.is_empty()) {
             ui.label(RichText::new(views[0].info().group.title()).small().weak());
             for &view in views {
                 let item = ui.selectable_label(false, view.info().title).on_hover_text(view.info().purpose);

@@ -20,9 +20,9 @@ use super::{Command, Desk};
 use crate::choice::{Choice, choice};
 use crate::experiment::live::Results;
 use crate::experiment::workers::Freshness;
-use crate::experiment::{Experiment, View, ViewSettings};
+use crate::experiment::{Experiment, Inquiry, View, ViewSettings};
 use crate::figure::views::Group;
-use crate::figure::views::{Blocked, Moment, Scene, Shown};
+use crate::figure::views::{Blocked, Moment, PAGE, Scene, Shown};
 use crate::figure::{Bounds, Sheet};
 use crate::formula::Formula;
 use crate::problem::Problem;
@@ -181,10 +181,12 @@ impl Panes {
         self.viewports.get(&(view, 0))?.zoom
     }
 
-    pub fn moment(&self, desk: &Desk) -> Moment {
+    pub fn moment(&self, desk: &Desk, experiment: &Experiment) -> Moment {
+        let is_steady = experiment.inquiry() == Inquiry::Steady;
         Moment {
-            k: Some(desk.timeline.k()),
-            phase: desk.timeline.phase(),
+            k: is_steady.then(|| desk.timeline.k()),
+            playhead: experiment.time.as_ref().map(|time| desk.timeline.playhead(time.end)),
+            phase: if is_steady { desk.timeline.phase() } else { desk.timeline.swing() },
             eigenvalue: self.eigenvalue,
             matrix_window: self.zoom(View::Matrix),
         }
@@ -205,6 +207,9 @@ impl Panes {
             let response =
                 viewport.interact(ui, &frame, &format!("{} plot {}", view.info().title, index + 1), takes_drags);
             self.click(pane, view, &frame, &response, takes_drags, reach);
+            if sheet.is_gallery && response.clicked() {
+                gestures::pick_mode(reach.experiment.view.mode / PAGE * PAGE + index, reach);
+            }
             self.gesture(ui, view, &frame, &response, reach);
             seen.figures[index].zoom = Some(frame.bounds);
             self.viewports.insert((view, index), viewport);
@@ -268,7 +273,7 @@ impl Panes {
             && !matches!(experiment.problem, Problem::Bvp(_))
             && !views.iter().any(|view| view.info().is_wide);
         self.grip.take_if(|_| !ui.input(|input| input.pointer.primary_down() || input.pointer.primary_released()));
-        let mut reach = Reach { scene: Scene::new(results, self.moment(desk)), experiment, desk };
+        let mut reach = Reach { scene: Scene::new(results, self.moment(desk, experiment)), experiment, desk };
         let cut = |ui: &mut Ui, name: &str, rect: Rect, axis: usize, reach: &mut Reach| {
             let share = &mut reach.desk.settings.split[axis];
             let (parts, moved) =

@@ -4,13 +4,13 @@ use super::typed::{self, TypingState};
 use super::{Form, axes, regions, resolution, sides};
 use crate::app::widgets::{self, About};
 use crate::choice::{Choice, choice};
-use crate::experiment::Experiment;
 use crate::experiment::live::Results;
 use crate::experiment::nonlinear::Understanding;
+use crate::experiment::{Experiment, Inquiry};
 use crate::figure::views::Controls;
 use crate::formula::Formula;
 use crate::grid::{Dimension, Edge};
-use crate::problem::{CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
+use crate::problem::{ByUnknown, CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
 use eframe::egui::{self, RichText, Ui};
 
 /// A term stays once it has been seen, so that its row does not go while a 0 is typed into it.
@@ -21,7 +21,7 @@ pub struct TermsInSight {
     origin: bool,
 }
 
-fn equation(terms: &Terms) -> String {
+fn equation(terms: &Terms, inquiry: Inquiry) -> String {
     let form = &terms.form;
     let [plain, varying, carried] = match form.sides.len() {
         2 if *terms.axes.coordinates == CoordinateSystem::Cartesian => ["−u″", "−(p u′)′", " + c u′"],
@@ -31,9 +31,15 @@ fn equation(terms: &Terms) -> String {
         if form.diffusion.entries().iter().all(|p| p.is_one()) { plain } else { varying },
         if form.convection.iter().all(|velocity| velocity.is_zero()) { "" } else { carried },
         if form.reaction.is_zero() { "" } else { " + q u" },
-        if form.source.mentions("u") { " = f(u)" } else { " = f" },
     ];
-    parts.concat()
+    let left = parts.concat();
+    let capacity = if terms.capacity.is_one() { "" } else { "ρc " };
+    let source = if form.source.mentions("u") { "f(u)" } else { "f" };
+    match inquiry {
+        Inquiry::Steady => format!("{left} = {source}"),
+        Inquiry::InTime => format!("{capacity}∂u/∂t {} = {source}", left.replacen('−', "− ", 1)),
+        Inquiry::Modes => format!("{left} = λ{}u", if capacity.is_empty() { "" } else { " ρc " }),
+    }
 }
 
 /// Returns whether it was changed.
@@ -70,7 +76,7 @@ fn conduction(ui: &mut Ui, diffusion: &mut Diffusion, dimensions: usize) {
     };
 }
 
-fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &mut Form) {
+fn coefficients(ui: &mut Ui, terms: Terms, inquiry: Inquiry, in_sight: &mut TermsInSight, form: &mut Form) {
     let is_line = terms.form.sides.len() == 2;
     // A line has room for all of them.
     in_sight.flow |= is_line || terms.form.convection.iter().any(|velocity| !velocity.is_zero());
@@ -104,6 +110,17 @@ fn coefficients(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &m
     if in_sight.reaction {
         form.formula(ui, About("Reaction q", "Removes q·u at each point"), terms.form.reaction, Place::Reaction);
     }
+    if inquiry != Inquiry::Steady {
+        form.formula(
+            ui,
+            About("Capacity ρc", "The heat that warms a unit of volume by one degree"),
+            terms.capacity,
+            Place::Capacity,
+        );
+    }
+    if inquiry == Inquiry::Modes && !terms.form.source.mentions("u") {
+        return;
+    }
     let about =
         About("Source f", "A formula in x and y, such as 2pi^2*sin(pi*x). Using u makes the problem nonlinear.");
     form.formula(ui, about, terms.form.source, Place::Source);
@@ -135,11 +152,11 @@ fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight
     }
 }
 
-fn heat_form(ui: &mut Ui, terms: Terms, in_sight: &mut TermsInSight, form: &mut Form) {
-    let equation = equation(&terms);
+fn heat_form(ui: &mut Ui, terms: Terms, inquiry: Inquiry, in_sight: &mut TermsInSight, form: &mut Form) {
+    let equation = equation(&terms, inquiry);
     let size = (1.75 * ui.available_width() / equation.chars().count() as f32).min(20.0);
     ui.add_sized([ui.available_width(), 32.0], egui::Label::new(RichText::new(equation).size(size)).truncate());
-    coefficients(ui, terms, in_sight, form);
+    coefficients(ui, terms, inquiry, in_sight, form);
 }
 
 fn exact(ui: &mut Ui, problem: &mut Problem, names: &[String], form: &Form) {
@@ -196,7 +213,8 @@ pub fn show(
     form: &mut Form,
 ) {
     typed::writing(ui, experiment, typing, form);
-    let Experiment { problem, view, .. } = experiment;
+    let inquiry = experiment.inquiry();
+    let Experiment { problem, time, view, .. } = experiment;
     let is_typed = problem.is_typed();
     let answer = is_typed.then(|| results.understanding().value).flatten();
     let understood = answer.as_deref().and_then(Option::as_ref);
@@ -208,7 +226,19 @@ pub fn show(
     if is_typed {
         typed::equations(ui, terms.equation, understood, typing, form);
     } else {
-        heat_form(ui, terms, in_sight, form);
+        heat_form(ui, terms, inquiry, in_sight, form);
+    }
+    if let Some(time) = time {
+        let all = understood.map_or(&names, |understood| &understood.unknowns);
+        if let Some(edited) =
+            typed::by_unknown(ui, About("Initial", "The state at t = 0"), Some(&time.initial), all, "0")
+        {
+            time.initial = edited.unwrap_or(ByUnknown::Each(Default::default()));
+        }
+        form.fault(ui, Place::Initial);
+    }
+    let has_exact_folded = is_typed || inquiry == Inquiry::InTime;
+    if inquiry == Inquiry::Steady && !is_typed {
         exact(ui, problem, &names, form);
     }
     if has_conditions {
@@ -239,7 +269,7 @@ pub fn show(
     }
 
     ui.add_space(4.0);
-    if is_typed {
+    if has_exact_folded && inquiry != Inquiry::Modes {
         let about = About("Exact solution", "If you know it, errors are measured against it");
         widgets::fold(ui, about, form.fails_at(|place| place == Place::Exact), |ui| exact(ui, problem, &names, form));
     }

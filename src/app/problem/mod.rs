@@ -16,10 +16,13 @@ use super::requests::{Pick, ProblemKind};
 use super::theme::Palette;
 use super::widgets::{self, About};
 use super::{Command, Desk, freshness, lists};
+use crate::analysis::eigenmodes::Eigen;
+use crate::analysis::evolution::Time;
 use crate::analysis::{Definiteness, Derivation};
+use crate::choice::Choice;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
-use crate::experiment::{Experiment, View};
+use crate::experiment::{Experiment, Inquiry, View};
 use crate::formats::Hints;
 use crate::formula::Formula;
 use crate::problem::{Adapted, Fault, Guess, Parameter, Place, Problem, ProblemError};
@@ -33,6 +36,9 @@ pub struct ProblemPanel {
     new_parameter: String,
     terms: grid::TermsInSight,
     typing: typed::TypingState,
+    /// What the experiment had when it last asked these questions.
+    time: Option<Time>,
+    eigen: Option<Eigen>,
     /// From the last frame, as the summary is laid out before the fields.
     complaint: Option<String>,
 }
@@ -210,6 +216,23 @@ impl ProblemPanel {
         self.typing.focus = Some(0);
     }
 
+    fn inquiry(&mut self, ui: &mut Ui, experiment: &mut Experiment, desk: &mut Desk) {
+        let mut inquiry = experiment.inquiry();
+        let offered =
+            if experiment.problem.domain().is_some() { Inquiry::ALL } else { &[Inquiry::Steady, Inquiry::Modes] };
+        let tip = |inquiry| match inquiry {
+            Inquiry::Steady => "The solution that no longer changes",
+            Inquiry::InTime => "How it changes from an initial state",
+            Inquiry::Modes => "Its eigenvalues and their shapes",
+        };
+        if widgets::segmented_among(ui, offered, &mut inquiry, ui.available_width(), tip) {
+            self.time = experiment.time.clone().or(self.time.take());
+            self.eigen = experiment.eigen.clone().or(self.eigen.take());
+            experiment.ask(inquiry, self.time.clone(), self.eigen.clone());
+            desk.timeline.play_from_start();
+        }
+    }
+
     pub fn show(&mut self, ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
         let mut form = Form {
             error: if let Some(Failure::Problem(error)) = &results.stage.failure { Some(error.clone()) } else { None },
@@ -225,13 +248,14 @@ impl ProblemPanel {
         let mut kind = ProblemKind::of(&experiment.problem);
         let tip = |kind| match kind {
             ProblemKind::Bvp => "A two-point boundary value problem on an interval. Another kind opens in its own tab.",
-            ProblemKind::Plate => "Steady heat flow on a rectangle. Another kind opens in its own tab.",
-            ProblemKind::Box => "Steady heat flow in three dimensions. Another kind opens in its own tab.",
+            ProblemKind::Plate => "Heat flow on a rectangle. Another kind opens in its own tab.",
+            ProblemKind::Box => "Heat flow in three dimensions. Another kind opens in its own tab.",
             ProblemKind::Matrix => "A system that you type, paste or open. Another kind opens in its own tab.",
         };
         if widgets::segmented(ui, &mut kind, ui.available_width(), tip) {
             form.desk.commands.push(Command::Example(kind));
         }
+        self.inquiry(ui, experiment, form.desk);
         // The scroll bar floats in the card's margin.
         let width = ui.available_width();
         let area = ui.available_rect_before_wrap();
@@ -251,7 +275,9 @@ impl ProblemPanel {
             run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
             run_options::start_and_stop(ui, experiment, results, &mut form);
         });
-        keep_to_branch(experiment, results);
+        if results.experiment.inquiry() == Inquiry::Steady {
+            keep_to_branch(experiment, results);
+        }
         if self.complaint != form.complaint {
             self.complaint = form.complaint;
             ui.ctx().request_repaint();

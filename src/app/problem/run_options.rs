@@ -5,8 +5,8 @@ use crate::app::Command;
 use crate::app::requests::Pick;
 use crate::app::widgets::{self, About, Track};
 use crate::app::{lists, parameter};
-use crate::experiment::Experiment;
 use crate::experiment::live::Results;
+use crate::experiment::{Experiment, Inquiry};
 use crate::formula::parameter_name_fault;
 use crate::problem::{Guess, Parameter, Place, Problem, Rhs};
 use crate::solver::Stop;
@@ -201,6 +201,14 @@ fn stop_rule(ui: &mut Ui, stop: &mut Stop) {
 }
 
 pub fn start_and_stop(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: &mut Form) {
+    match experiment.inquiry() {
+        Inquiry::Steady => {}
+        Inquiry::InTime => {
+            let about = About("Stopping", "When a solver has done with one step");
+            return widgets::fold(ui, about, false, |ui| stop_rule(ui, &mut experiment.stop));
+        }
+        Inquiry::Modes => return,
+    }
     let is_grid = !matches!(experiment.problem, Problem::Matrix(_));
     let is_wrong = form.fails_at(|place| place == Place::Start || (is_grid && place == Place::Rhs));
     widgets::fold(

@@ -4,13 +4,13 @@ use super::{describe, method_menu, options};
 use crate::analysis::Subject;
 use crate::app::theme::{Palette, bold, colour};
 use crate::app::widgets::{self, About, Icon};
-use crate::app::{Desk, freshness};
+use crate::app::{Desk, freshness, time_steps};
 use crate::experiment::Run;
 use crate::experiment::live::Results;
 use crate::figure::Ink;
 use crate::problem::Parameters;
 use crate::readable::{grouped, radius};
-use crate::solver::{Block, Doubt, PreconditionerKind, SolverSpec, Status};
+use crate::solver::{Block, Doubt, Knob, PreconditionerKind, SolverSpec, Status};
 use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
 
 pub enum Action {
@@ -130,10 +130,19 @@ pub fn show(
             });
         });
         ui.add_space(-4.0);
-        status(ui, index, results, desk.timeline.k());
-        if is_selected {
-            ui.add_space(2.0);
-            options::show(ui, index, spec, parameters, ink, results, desk);
+        let is_in_time = results.experiment.time.is_some();
+        if is_in_time {
+            time_steps::solver_status(ui, index, results)
+        } else {
+            status(ui, index, results, desk.timeline.k())
+        }
+        if !is_selected {
+            return;
+        }
+        ui.add_space(2.0);
+        match is_in_time && (spec.has_omega() || spec.has(Knob::Splitting)) {
+            true => results.within_step(0, |mut step| options::show(ui, index, spec, parameters, ink, &mut step, desk)),
+            false => options::show(ui, index, spec, parameters, ink, results, desk),
         }
     };
     let card = ui.scope_builder(UiBuilder::new().sense(Sense::CLICK), |ui| frame.show(ui, contents));

@@ -8,10 +8,11 @@ mod why;
 
 use super::theme::Palette;
 use super::widgets;
-use super::{Desk, edits};
+use super::{Desk, edits, time_steps};
 use crate::choice::Choice;
 use crate::experiment::Experiment;
 use crate::experiment::live::Results;
+use crate::solver::time::TimeScheme;
 use crate::solver::{Family, METHODS, MethodId};
 use eframe::egui::{self, Align, Layout, RichText, ScrollArea, Ui};
 
@@ -57,7 +58,7 @@ fn method_menu(ui: &mut Ui, current: Option<MethodId>) -> Option<MethodId> {
     picked
 }
 
-pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+fn heading(ui: &mut Ui, experiment: &mut Experiment) {
     ui.horizontal(|ui| {
         ui.add_space(2.0);
         ui.heading("Solvers");
@@ -75,27 +76,52 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
             }
         });
     });
+}
+
+fn cards(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+    let mut removed = None;
+    for index in 0..results.lanes.len() {
+        let lane = results.lanes[index];
+        let card = |ui: &mut Ui| {
+            card::show(ui, index, &mut experiment.solvers[index], &mut experiment.parameters, results, desk)
+        };
+        match ui.push_id(lane, card).inner {
+            Some(card::Action::Select) => experiment.view.solver = index + 1,
+            Some(card::Action::Remove) => removed = Some(index),
+            None => {}
+        }
+    }
+    removed.into_iter().for_each(|index| edits::remove(experiment, index));
+    experiment.solvers.iter_mut().for_each(|spec| edits::complete_splitting(spec, &mut experiment.parameters));
+}
+
+/// The steps come first, and the solvers only if the steps need them.
+fn in_time(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+    let Some(time) = &mut experiment.time else { return };
+    time_steps::show(ui, time, results, desk);
+    ui.scope(|ui| time_steps::why(ui, time, !experiment.view.hide_fix, results));
+    if time.scheme != TimeScheme::ForwardEuler {
+        ui.add_space(4.0);
+        heading(ui, experiment);
+        cards(ui, experiment, results, desk);
+    }
+}
+
+pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+    let is_in_time = results.experiment.time.is_some();
+    if !is_in_time {
+        heading(ui, experiment);
+    }
     // The scroll bar floats in the card's margin.
     let width = ui.available_width();
     let area = ui.available_rect_before_wrap();
     let mut wider = ui.new_child(egui::UiBuilder::new().max_rect(area.with_max_x(area.max.x + 9.0)));
     ScrollArea::vertical().auto_shrink(false).show(&mut wider, |ui| {
         ui.set_max_width(width);
-        let mut removed = None;
-        for index in 0..results.lanes.len() {
-            match ui
-                .push_id(results.lanes[index], |ui| {
-                    card::show(ui, index, &mut experiment.solvers[index], &mut experiment.parameters, results, desk)
-                })
-                .inner
-            {
-                Some(card::Action::Select) => experiment.view.solver = index + 1,
-                Some(card::Action::Remove) => removed = Some(index),
-                None => {}
-            }
+        if is_in_time {
+            return in_time(ui, experiment, results, desk);
         }
-        removed.into_iter().for_each(|index| edits::remove(experiment, index));
-        experiment.solvers.iter_mut().for_each(|spec| edits::complete_splitting(spec, &mut experiment.parameters));
+        cards(ui, experiment, results, desk);
         egui::Frame::new().inner_margin(egui::Margin::symmetric(3, 0)).show(ui, |ui| {
             others::show(ui, experiment, results, desk);
             why::show(ui, experiment, results, desk)

@@ -40,18 +40,12 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
         return;
     }
     widgets::heading(ui, "Other solutions");
-    ui.horizontal_wrapped(|ui| {
-        for name in results.experiment.followable().into_iter().take(MOST_FOLLOWED) {
-            if widgets::button(
-                ui,
-                &format!("Follow {name}"),
-                "Plot the branch of solutions over this parameter's range",
-            ) {
-                experiment.view.follow = Some(name.clone());
-                desk.commands.push(Command::Show(View::Branch));
-            }
+    for name in results.experiment.followable().into_iter().take(MOST_FOLLOWED) {
+        if widgets::button(ui, &format!("Follow {name}"), "Plot the branch of solutions over this parameter's range") {
+            experiment.view.follow = Some(name.clone());
+            desk.commands.push(Command::Show(View::Branch));
         }
-    });
+    }
     search(ui, experiment, results, desk);
     if experiment.start.near.is_some()
         && widgets::button(

@@ -1,4 +1,5 @@
 mod answers;
+mod in_time;
 mod random_actions;
 mod shapes;
 mod tabs;

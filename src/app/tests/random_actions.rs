@@ -4,7 +4,10 @@ use super::*;
 use crate::linalg::vector::random;
 use eframe::egui::{Pos2, Role, pos2};
 
-const TYPED: [&str; 26] = [
+const TYPED: [&str; 29] = [
+    "u_t = u_xx + u^2",
+    "-u_xx = lam*u",
+    "sin(9t)",
     "u'' + k*exp(u) = 0",
     "u' = v",
     "u(0) = 1",
@@ -110,9 +113,27 @@ fn act(window: &mut Window, dice: &mut Dice) {
     window.0.state_mut().desk.commands.extend(command);
 }
 
+fn check_the_march_is_fresh(window: &mut Window) -> usize {
+    let experiment = window.experiment().clone();
+    let shown = window.0.state_mut().live.of(&experiment).selected_march().current().cloned();
+    let Some(shown) = shown.filter(|march| march.outcome.is_some() && march.seconds < 0.1 && experiment.time.is_some())
+    else {
+        return 0;
+    };
+    let fresh = experiment
+        .march(&experiment.staged(), &experiment.solver(experiment.selected()), &Default::default())
+        .unwrap()
+        .unwrap();
+    assert_eq!(format!("{:?}", shown.last().x), format!("{:?}", fresh.last().x), "{experiment:?}");
+    1
+}
+
 /// Whatever is shown as current must be what a fresh run gives.
 fn check_nothing_is_stale(window: &mut Window) -> usize {
     let experiment = window.experiment().clone();
+    if experiment.inquiry() != crate::experiment::Inquiry::Steady {
+        return check_the_march_is_fresh(window);
+    }
     let finished = (0..experiment.solvers.len())
         .filter_map(|solver| Some((solver, window.run(solver).filter(|run| run.outcome.is_some())?)));
     let cheap = finished.filter(|(_, run)| run.stage.analyst.size() <= 300 && run.iterations() <= 3000);

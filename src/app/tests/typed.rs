@@ -4,7 +4,7 @@ use super::*;
 use crate::experiment::lessons::find;
 
 impl Window {
-    fn classic(name: &str) -> Self {
+    pub(super) fn classic(name: &str) -> Self {
         let mut window = Self::showing(find(name).unwrap().experiment());
         window.settle();
         window

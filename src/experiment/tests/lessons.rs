@@ -208,6 +208,24 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
             );
             Vec::new()
         }
+        "explicit-limit" => vec![lesson.rates().stable_step(), lesson.with("n = 19", "n = 39").rates().stable_step()],
+        "ringing" => {
+            let rates = lesson.rates();
+            let slowest = rates.values.iter().map(|value| value.norm()).fold(f64::INFINITY, f64::min);
+            let factor = crate::solver::time::TimeScheme::CrankNicolson.amplification((-0.01 * rates.fastest()).into());
+            assert!(
+                lesson.reported().message.is_some()
+                    && lesson.with("crank-nicolson", "tr-bdf2").reported().message.is_none()
+            );
+            vec![rates.fastest() / slowest, (0.1 / rates.stable_step()).ceil(), -factor.re]
+        }
+        "spots" => {
+            let spread = "max(u) - min(u)";
+            assert!(lesson.reading(spread) > 2.0 && lesson.with("value = 20.0", "value = 8").reading(spread) < 0.01);
+            // Turing's condition at u = 1, v = 0.9 is (0.8d − 1)² > 4d.
+            vec![(5.6 + (5.6f64 * 5.6 - 4.0 * 0.64).sqrt()) / 1.28]
+        }
+        "drum" => lesson.real_eigenvalues(),
         _ => panic!("{name} has no check"),
     }
 }

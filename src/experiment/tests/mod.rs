@@ -1,4 +1,6 @@
+mod eigenmodes;
 mod homework;
+mod in_time;
 mod lessons;
 mod typed;
 mod verdicts;

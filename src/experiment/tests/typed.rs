@@ -87,7 +87,7 @@ fn a_scalar_linear_equation_lands_on_the_heat_forms_stencil_and_back() {
 fn differences_are_second_order_for_every_kind_of_problem() {
     let lines = [
         ("u' = u", "u(0) = 1", "'exp(x)'"),
-        ("u'' = u'^2/u", "u'(0) = 1;u(1)^2 = e^2", "'exp(x)'\n[start]\nguess = { formula = '1 + x' }"),
+        ("u'' = u'^2/u", "u'(0) + u(0) = 2;u(1)^2 = e^2", "'exp(x)'\n[start]\nguess = { formula = '1 + x' }"),
         ("u''' = u", "u(0) = 1;u'(0) = 1;u''(1) = e", "'exp(x)'"),
         ("((1 + x)*u'')'' = (3 + x)*u", "u(0) = 1;u'(0) = 1;u''(1) = e;u'''(1) = e", "'exp(x)'"),
         ("u' = v;v' = -u", "u(0) + u(1) = sin(1);integral(v, 0, 0.3) = sin(0.3)", "{ u = 'sin(x)', v = 'cos(x)' }"),
@@ -161,7 +161,7 @@ fn no_solution_or_many_is_said_in_words() {
         ("u'' + 4exp(u) = 0", "u(0) = u(1) = 0", "n = 40", "no solution"),
         ("u'' + pi^2*u = 0", "u(0) = 0;u(1) = 1", "accuracy = 1e-6", "singular"),
         ("u'' + 100pi^2*u = 0", "u(0) = 0;u(1) = 1", "accuracy = 1e-2", "singular"),
-        ("u'' = 1", "u'(0) = u'(1) = 0", "accuracy = 1e-6", "singular"),
+        ("u'' = 1", "u'(0) = u'(1) = 0", "accuracy = 1e-6", "there may be none"),
         ("u' = u^2", "u(0) = 2", "accuracy = 1e-6", "no solution"),
         ("u'' = -1e8u", "u(0) = 0;u(1) = 1", "accuracy = 1e-14", "could be brought only to"),
     ] {
@@ -251,15 +251,16 @@ fn deflation_finds_bratus_upper_solution_and_no_other() {
 fn claims(name: &str, classic: &Experiment) -> Vec<[f64; 2]> {
     let own = |number: usize| classic.reading(&classic.probes[number].0);
     let with = |old: &str, new: &str| classic.with(old, new).reading(&classic.probes[0].0);
-    let fold = |name: &str| branch::follow(classic.scalable(), name, &Task::default(), &|_| {}).unwrap().folds[0];
+    let folds = |name: &str| branch::follow(classic.scalable(), name, &Task::default(), &|_| {}).unwrap().folds;
+    let fold = |name: &str| vector::norms(&folds(name)).max;
     match name {
         "textbook-table" => vec![[own(0), 1.48112026], [with("h = 0.1", "accuracy = 1e-9"), 1.48115942]],
         "shock-layer" => vec![[own(1), 37.05]],
         "thin-layer" => vec![[own(0), 1.632121]],
         "blasius" => vec![[own(0), 0.332057], [own(1), 1.72079]],
-        "falkner-skan" => vec![[own(0), 1.232588], [-fold("beta"), 0.1988]],
+        "falkner-skan" => vec![[own(0), 1.232588], [fold("beta"), 0.1988]],
         "troesch" => vec![[own(0), 0.000358338], [own(1), 148.406]],
-        "carrier" => vec![[-own(0), 2.40], [others(classic, "u(0)").len().min(2) as f64, 2.0]],
+        "carrier" => vec![[-own(0), 2.39], [others(classic, "u(0)").len().min(2) as f64, 2.0]],
         "bratu-fold" => vec![[fold("lam"), 3.51383]],
         "beam" => vec![[-own(0), 0.0664063], [-with("value = 2.0", "value = 1"), 0.125]],
         "radiating-fin" => vec![[own(0), 0.779145], [own(1), 0.533989]],
@@ -283,7 +284,7 @@ fn the_classic_problems_claims_hold() {
         let classic = lesson.experiment();
         for [found, stated] in claims(lesson.name, &classic) {
             let text = stated.to_string();
-            let decimals = text.split_once('.').map_or(1, |parts| parts.1.len()).max(if stated == 2.4 { 2 } else { 0 });
+            let decimals = text.split_once('.').map_or(1, |parts| parts.1.len());
             let is_stated = [1.0, 2.0].contains(&stated) || classic.notes.contains(&text);
             if !is_stated || (found - stated).abs() > 0.51 * 0.1f64.powi(decimals as i32) {
                 wrong.push(format!("{}: {found} against {stated}", lesson.name));

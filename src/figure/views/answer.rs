@@ -2,17 +2,21 @@
 
 use super::field::vector_figure;
 use super::heat_map::{Look, add_flux_arrows};
-use super::info::{Click, Drag, Group, ViewInfo};
+use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
 use super::{Built, Scene};
 use crate::experiment::readings::Solution;
 use crate::experiment::workers::{Failure, Same, Urgency};
 use crate::experiment::{Lane, View};
+use crate::figure::axis::extent;
 use crate::figure::plot::Marker;
 use crate::figure::table::TableCell;
 use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::linalg::vector;
 use crate::problem::{Held, Slice, ValueColumn, Values};
+use crate::readable::typeset;
 
 pub const SOLUTION: ViewInfo = ViewInfo {
+    serves: OF_SOLUTIONS,
     drags: &[Drag::Paint, Drag::Shape, Drag::Section, Drag::ProfileEnd],
     click: Some(Click::Point),
     ..ViewInfo::new("Solution", "The converged answer. Click a point to read it.", Group::Fields, |scene| {
@@ -21,6 +25,7 @@ pub const SOLUTION: ViewInfo = ViewInfo {
 };
 
 pub const VALUES: ViewInfo = ViewInfo {
+    serves: OF_SOLUTIONS,
     controls: Some(|controls, settings| {
         controls.length(
             "Every",
@@ -41,7 +46,17 @@ fn picture(solution: &Solution, shows_flux: bool, look: Look) -> Figure {
     if shows_flux {
         add_flux_arrows(&mut figure, system, x);
     }
-    figure.captioned(solution.warning().unwrap_or_default())
+    figure.captioned(solution.caption())
+}
+
+impl Solution {
+    pub(super) fn caption(&self) -> String {
+        match (self.moment, self.warning()) {
+            (Some(moment), Some(_)) => format!("t = {}, doubtful: see Why", typeset(moment.time, 5)),
+            (Some(moment), None) => format!("t = {}", typeset(moment.time, 5)),
+            (None, warning) => warning.unwrap_or_default().into(),
+        }
+    }
 }
 
 impl Scene<'_> {
@@ -57,6 +72,8 @@ impl Scene<'_> {
         if let Some(Failure::Message(cause)) = &solution.failure {
             return super::because(cause);
         }
+        self.is_of_present_run =
+            self.results.experiment.time.is_some() && self.results.selected_march().current().is_some();
         let answer = solution.then(|solution| {
             let solution = solution.clone();
             self.results
@@ -93,9 +110,31 @@ impl Scene<'_> {
         }
     }
 
+    /// Of all that is drawn in the course of a run in time, unless the run went wrong.
+    fn range_in_time(&mut self) -> Option<[f64; 2]> {
+        let experiment = self.results.experiment;
+        let march = experiment.time.as_ref().and_then(|_| self.results.selected_march().value)?;
+        let is_sound = march.outcome.as_ref().is_none_or(|outcome| outcome.message.is_none());
+        let shown = experiment.view.unknown.min(march.ranges.len().checked_sub(1)?);
+        let drawn = if experiment.problem.dimensions() == 1 { &march.ranges[..] } else { &march.ranges[shown..=shown] };
+        is_sound.then(|| extent(drawn.iter().flatten().copied()))
+    }
+
+    pub(super) fn error_in_time(&mut self) -> Built {
+        self.of_solution(View::Error, Look::new(&self.results.experiment.view, Ink::Accent), |solution, look| {
+            let system = solution.stage.system();
+            let exact = system
+                .exact
+                .as_ref()
+                .ok_or_else(|| Failure::Message("This picture needs the heat form, and its exact solution.".into()))?;
+            let error = vector::difference(exact, &solution.tight.x);
+            Ok(vector_figure(system, error, Held::AtZero, "e", None, look).captioned(solution.caption()).into())
+        })
+    }
+
     fn solution(&mut self) -> Built {
         let view = &self.results.experiment.view;
-        let key = (view.flux, Look::new(view, Ink::Accent));
+        let key = (view.flux, Look { range: self.range_in_time(), ..Look::new(view, Ink::Accent) });
         let mut sheet =
             self.of_solution(View::Solution, key, |solution, (flux, look)| Ok(picture(solution, flux, look).into()))?;
         self.mark_profile(&mut sheet.figures[0]);

@@ -37,7 +37,7 @@ pub const CONVERGENCE: ViewInfo = ViewInfo {
 };
 
 pub const STEP: ViewInfo = ViewInfo {
-    applies: may_be_nonlinear,
+    applies: |experiment| may_be_nonlinear(experiment) || experiment.time.is_some(),
     looks_at_step: true,
     earns_a_tab: false,
     ..ViewInfo::new(

@@ -2,12 +2,12 @@
 
 use super::curves::typed_curves;
 use super::heat_map::{Look, add_flux_arrows, heat_map};
-use super::info::{Click, Drag, Group, ViewInfo};
+use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
 use super::{Built, Scene};
 use crate::experiment::Lane;
 use crate::experiment::workers::{Failure, Same, Urgency};
 use crate::experiment::{Run, View};
-use crate::figure::axis::{PlotAxis, Scale};
+use crate::figure::axis::{PlotAxis, Scale, extent};
 
 use crate::figure::plot::{Marker, Pen, Series, Shape};
 use crate::figure::{Figure, Ink};
@@ -27,9 +27,14 @@ pub const ITERATE: ViewInfo = ViewInfo {
 };
 
 pub const ERROR: ViewInfo = ViewInfo {
+    serves: OF_SOLUTIONS,
+    applies: |experiment| experiment.time.is_none() || experiment.problem.exact().is_some(),
     drags: &[Drag::Paint, Drag::Section],
     ..ViewInfo::new("Error", "The solution minus the iterate", Group::Fields, |scene| {
-        scene.field(Quantity::Error).map(Into::into)
+        match scene.results.experiment.time {
+            Some(_) => scene.error_in_time(),
+            None => scene.field(Quantity::Error).map(Into::into),
+        }
     })
 };
 
@@ -106,6 +111,22 @@ pub(super) fn line_figure(x: PlotAxis, symbol: &str, own: Series, other: Option<
 
 /// `values` are in the user's order, which on a grid is also the solver's. `target` is what they should become.
 pub(super) fn vector_figure(
+    system: &System,
+    values: Vec<f64>,
+    held: Held,
+    symbol: &str,
+    target: Option<Vec<f64>>,
+    look: Look,
+) -> Figure {
+    let mut figure = fitted_figure(system, values, held, symbol, target, look);
+    if let Some(range) = look.range.filter(|_| figure.colour_bar.is_none()) {
+        let steady = PlotAxis::fitted("", Scale::Linear, range).range;
+        figure.axes[1].range = extent(figure.axes[1].range.into_iter().chain(steady));
+    }
+    figure
+}
+
+fn fitted_figure(
     system: &System,
     values: Vec<f64>,
     held: Held,
@@ -203,15 +224,15 @@ fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> 
     })
 }
 
-pub(super) fn complex(value: Complex64) -> String {
+pub fn complex(value: Complex64, digits: usize) -> String {
     match value.im.abs() > 1e-9 * value.norm() {
         true => format!(
             "{} {} {}i",
-            typeset(value.re, 4),
+            typeset(value.re, digits),
             if value.im < 0.0 { '−' } else { '+' },
-            typeset(value.im.abs(), 4)
+            typeset(value.im.abs(), digits)
         ),
-        false => typeset(value.re, 4),
+        false => typeset(value.re, digits),
     }
 }
 
@@ -292,7 +313,7 @@ impl Scene<'_> {
                     None,
                     look,
                 );
-                Ok(Picture(figure.captioned(format!("{part} for λ = {}", complex(found.value)))))
+                Ok(Picture(figure.captioned(format!("{part} for λ = {}", complex(found.value, 4)))))
             });
         Ok(self.need(answer)?.0.clone().into())
     }

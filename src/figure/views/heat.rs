@@ -1,19 +1,20 @@
 //! Reading the answer: a profile along a line, and the heat balance.
 
-use super::Scene;
-use super::info::{Group, ViewInfo, has_grid, is_plate};
+use super::info::{Group, OF_SOLUTIONS, ViewInfo, has_grid, is_plate};
+use super::{Built, Scene};
 use crate::choice::Choice;
 use crate::experiment::workers::Failure;
-use crate::experiment::{View, readings::Solution};
+use crate::experiment::{Lane, View, readings::Solution};
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink, Sheet, Table};
 use crate::grid::{Dimension, Lattice};
-use crate::problem::{Held, Mesh};
+use crate::problem::{HeatBalance, Held, Mesh};
 use crate::readable::typeset;
 use std::ops::RangeInclusive;
 
 pub const PROFILE: ViewInfo = ViewInfo {
+    serves: OF_SOLUTIONS,
     applies: is_plate,
     ..ViewInfo::new("Profile", "u along a line that you drag on the plate", Group::Tuning, |scene| {
         scene.of_solution(
@@ -25,9 +26,13 @@ pub const PROFILE: ViewInfo = ViewInfo {
 };
 
 pub const BALANCE: ViewInfo = ViewInfo {
+    serves: OF_SOLUTIONS,
     applies: has_grid,
     ..ViewInfo::new("Balance", "Where the heat comes from and goes", Group::Tuning, |scene| {
-        scene.of_solution(View::Balance, (), |solution, ()| balance(solution))
+        match scene.results.experiment.time {
+            Some(_) => scene.step_balance(),
+            None => scene.of_solution(View::Balance, (), |solution, ()| balance(solution)),
+        }
     })
 };
 
@@ -64,31 +69,45 @@ fn profile(solution: &Solution, (ends, unknown): ([[f64; 2]; 2], usize)) -> Resu
     Ok(figure.captioned(format!("The solution from {from} to {to}")).into())
 }
 
+fn needs_heat_form() -> Failure {
+    Failure::Message("A heat balance needs an equation that has the heat form, on a given grid.".into())
+}
+
 fn balance(solution: &Solution) -> Result<Sheet, Failure> {
-    let mesh = mesh_of(solution, 1..=3, "A heat balance needs a grid. Choose a 1D problem or a plate.")?;
-    if solution.stage.system().conducting().is_none() {
-        return Err(Failure::Message(
-            "A heat balance needs an equation that has the heat form, on a given grid.".into(),
-        ));
-    }
-    let balance = mesh.heat_balance(&solution.tight.x);
+    let mesh = solution.stage.system().conducting().ok_or_else(needs_heat_form)?;
+    Ok(balance_table(mesh, "Heat in the solution", &mesh.heat_balance(&solution.tight.x), 0.0))
+}
+
+fn balance_table(mesh: &Mesh, heading: &str, balance: &HeatBalance, stored: f64) -> Sheet {
     let row = |name: &str, heat: f64| [name.to_owned(), typeset(heat, 5)];
-    let mut rows = vec![["Heat in the solution", "Rate"].map(String::from), row("Made by sources", balance.sources)];
+    let mut rows = vec![[heading, "Rate"].map(String::from), row("Made by sources", balance.sources)];
     for &edge in mesh.grid.edges() {
         rows.push(row(&format!("Out through the {}", edge.label().to_lowercase()), balance.sides[edge as usize]));
     }
     let others = [
+        ("Stored", stored),
         ("Into fixed regions", balance.into_fixed_regions),
         ("Out through the edges of holes", balance.into_holes),
         ("Absorbed by reaction", balance.absorbed),
         ("Carried off by the flow", balance.carried_by_flow),
     ];
     rows.extend(others.into_iter().filter(|&(_, heat)| heat != 0.0).map(|(name, heat)| row(name, heat)));
-    rows.push(row("Left over", balance.imbalance()));
-    Ok(Table::of_text(rows).into())
+    rows.push(row("Left over", balance.imbalance() - stored));
+    Table::of_text(rows).into()
 }
 
 impl Scene<'_> {
+    fn step_balance(&mut self) -> Built {
+        let k = self.march(self.selected)?.step_at(self.results.playhead).k;
+        let sheet = self.results.after_march(Lane::View(View::Balance), k, |march, k, task| {
+            let (step, mesh) =
+                march.balance(k, task)?.zip(march.evolution.system.conducting()).ok_or_else(needs_heat_form)?;
+            let heading = format!("Heat from t = {} to {}", typeset(step.from, 4), typeset(step.to, 4));
+            Ok(balance_table(mesh, &heading, &step.flows, step.stored))
+        });
+        self.need(sheet).map(|sheet| Sheet::clone(&sheet))
+    }
+
     /// Draws the profile's line on a picture of the plate, while the profile is on show.
     pub(super) fn mark_profile(&self, figure: &mut Figure) {
         let view = &self.results.experiment.view;

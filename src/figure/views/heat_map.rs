@@ -23,11 +23,21 @@ pub struct Look {
     pub shows_grid: bool,
     /// Which one of a system.
     pub unknown: usize,
+    pub has_contours: bool,
+    /// Values that the axis or the colours must take in, so that they hold still during play.
+    pub range: Option<[f64; 2]>,
 }
 
 impl Look {
     pub fn new(view: &ViewSettings, ink: Ink) -> Self {
-        Self { ink, section: view.section, shows_grid: view.grid, unknown: view.unknown }
+        Self {
+            ink,
+            section: view.section,
+            shows_grid: view.grid,
+            unknown: view.unknown,
+            has_contours: true,
+            range: None,
+        }
     }
 
     /// `None` for three slices at once.
@@ -124,7 +134,8 @@ pub(super) fn heat_map(
     };
     let field = field_of(values, MOST_NODES);
     let range = steady_range(range_of(values, &field), target.map(|target| range_of(target, &field_of(target, 160))));
-    let bar = colour_bar(symbol, range, held == Held::AtZero);
+    let bar =
+        colour_bar(symbol, extent(range.into_iter().chain(look.range.into_iter().flatten())), held == Held::AtZero);
     let Some(slice) = slice else {
         let mut figure = camera.empty_figure();
         figure.add_field(field, bar, true);
@@ -142,7 +153,8 @@ pub(super) fn heat_map(
         .map(|k| ((low / step).floor() + f64::from(k)) * step)
         .filter(|&level| level < high - 0.01 * step && level.abs() > 0.5 * step)
         .collect();
-    let lines = contours(&field, &levels, (field.values.len() * 3 / 4).clamp(600, 9000));
+    let lines =
+        look.has_contours.then(|| contours(&field, &levels, (field.values.len() * 3 / 4).clamp(600, 9000))).flatten();
     figure.add_field(refined(field), bar, true);
     figure.add(Shape::Segments(lines.unwrap_or_default()), Pen::solid(Ink::Fixed(line), 0.8));
     if look.shows_grid {

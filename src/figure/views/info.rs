@@ -2,8 +2,9 @@
 
 use super::{Built, Scene};
 use crate::choice::Choice;
-use crate::experiment::{Experiment, ViewSettings};
+use crate::experiment::{Experiment, Inquiry, ViewSettings};
 use crate::problem::Problem;
+use crate::solver::time::TimeScheme;
 use std::ops::RangeInclusive;
 
 /// Views of a kind share a pane's tabs.
@@ -31,6 +32,8 @@ impl Group {
 pub enum Drag {
     Omega,
     Playhead,
+    /// The playhead of a run in time, along this axis.
+    Time(usize),
     Start,
     Paint,
     ProfileEnd,
@@ -53,6 +56,9 @@ pub enum Click {
     Iteration,
     Entrant,
     BranchPoint,
+    Step,
+    Mode,
+
     /// A point to take a reading at.
     Point,
 }
@@ -82,8 +88,9 @@ pub struct ViewInfo {
     pub title: &'static str,
     pub purpose: &'static str,
     pub group: Group,
+    pub serves: &'static [Inquiry],
     /// Whether to offer it. Where that cannot be told before assembly, `build` says why not.
-    pub applies: fn(&Experiment) -> bool,
+    pub(super) applies: fn(&Experiment) -> bool,
     /// Otherwise it is only in the list of more views.
     pub earns_a_tab: bool,
     /// Whether it needs the whole width, beside one other view.
@@ -97,7 +104,20 @@ pub struct ViewInfo {
     pub(super) build: fn(&mut Scene) -> Built,
 }
 
+pub(super) const IN_TIME: &[Inquiry] = &[Inquiry::InTime];
+pub(super) const OF_MODES: &[Inquiry] = &[Inquiry::Modes];
+pub(super) const OF_SOLUTIONS: &[Inquiry] = &[Inquiry::Steady, Inquiry::InTime];
+
 impl ViewInfo {
+    /// Whether it has anything to say to the experiment's question.
+    pub(super) fn answers(&self, experiment: &Experiment) -> bool {
+        self.serves.contains(&experiment.inquiry()) || (self.looks_at_step && is_implicit(experiment))
+    }
+
+    pub fn is_offered(&self, experiment: &Experiment) -> bool {
+        self.answers(experiment) && (self.applies)(experiment)
+    }
+
     /// For any problem, with neither controls nor gestures.
     pub(super) const fn new(
         title: &'static str,
@@ -109,6 +129,7 @@ impl ViewInfo {
             title,
             purpose,
             group,
+            serves: &[Inquiry::Steady],
             applies: |_| true,
             earns_a_tab: true,
             is_wide: false,
@@ -119,6 +140,10 @@ impl ViewInfo {
             build,
         }
     }
+}
+
+pub(super) fn is_implicit(experiment: &Experiment) -> bool {
+    experiment.time.as_ref().is_some_and(|time| time.scheme != TimeScheme::ForwardEuler)
 }
 
 pub(super) fn has_grid(experiment: &Experiment) -> bool {

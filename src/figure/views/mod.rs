@@ -4,11 +4,13 @@ mod answer;
 mod branch;
 mod convergence;
 mod curves;
+mod eigenmodes;
 mod eigenvalues;
 mod field;
 mod heat;
 mod heat_map;
 mod homework;
+mod in_time;
 mod info;
 mod iterates;
 mod matrix;
@@ -16,16 +18,21 @@ mod modes;
 mod omega;
 mod plane;
 mod solid;
+mod stability;
 mod studies;
 mod sweep;
 
+pub use eigenmodes::PAGE;
+pub use field::complex;
 pub use info::{Click, Controls, Drag, Group, ViewInfo};
 pub use solid::Camera;
 
 use super::{Bounds, Ink, Sheet};
+use crate::analysis::march::March;
+use crate::experiment::in_time::Playhead;
 use crate::experiment::live::Results;
 use crate::experiment::workers::{Answer, Failure, Freshness};
-use crate::experiment::{Run, View};
+use crate::experiment::{Inquiry, Run, View};
 use crate::readable::grouped;
 use num_complex::Complex64;
 use std::sync::Arc;
@@ -46,6 +53,7 @@ macro_rules! views {
 
 views! {
     Solution => answer::SOLUTION,
+    Mode => eigenmodes::MODE,
     Iterate => field::ITERATE,
     Error => field::ERROR,
     Residual => field::RESIDUAL,
@@ -55,6 +63,11 @@ views! {
     Sweep => sweep::SWEEP,
     WorkedSweep => homework::WORKED_SWEEP,
     Eigenvector => field::EIGENVECTOR,
+        History => in_time::HISTORY,
+    Waterfall => in_time::WATERFALL,
+    Effort => in_time::EFFORT,
+    Shapes => eigenmodes::SHAPES,
+    Ladder => eigenmodes::LADDER,
     Convergence => convergence::CONVERGENCE,
     Values => answer::VALUES,
     Branch => branch::BRANCH,
@@ -63,6 +76,7 @@ views! {
     Table => iterates::TABLE,
     GridStudy => studies::GRID_STUDY,
     CostStudy => studies::COST_STUDY,
+        Stability => stability::STABILITY,
     Eigenvalues => eigenvalues::EIGENVALUES,
     IterationMatrix => homework::ITERATION_MATRIX,
     Pseudospectra => eigenvalues::PSEUDOSPECTRA,
@@ -81,7 +95,9 @@ views! {
 pub struct Moment {
     /// The playhead. Without one, each run is shown at its end.
     pub k: Option<usize>,
-    /// The share of the next sweep that is done, in slow motion.
+    /// In time, where that is not said by `k`.
+    pub playhead: Option<Playhead>,
+    /// The share of the next sweep that is done, in slow motion, or of a mode's period.
     pub phase: f64,
     pub eigenvalue: Option<Complex64>,
     /// The part of the matrix that is in view.
@@ -118,7 +134,8 @@ pub struct Scene<'a> {
 }
 
 impl<'a> Scene<'a> {
-    pub fn new(results: Results<'a>, moment: Moment) -> Self {
+    pub fn new(mut results: Results<'a>, moment: Moment) -> Self {
+        results.playhead = moment.playhead.or(moment.k.map(Playhead::Step)).unwrap_or(Playhead::End);
         Self {
             selected: results.experiment.selected(),
             results,
@@ -147,6 +164,11 @@ impl<'a> Scene<'a> {
         self.need(run)
     }
 
+    fn march(&mut self, solver: usize) -> Built<Arc<March>> {
+        let march = self.results.march(solver);
+        self.need(march)
+    }
+
     pub fn selected_length(&mut self) -> usize {
         self.results.run(self.selected).value.map_or(0, |run| run.iterations())
     }
@@ -157,7 +179,10 @@ impl<'a> Scene<'a> {
 
     /// A view of the linear system that the step at the playhead solves.
     fn within_step(&mut self, info: &ViewInfo) -> Built {
-        let k = self.k().min(self.selected_length().saturating_sub(1));
+        let k = match self.results.experiment.time {
+            Some(_) => self.march(self.selected)?.step_at(self.results.playhead).k,
+            None => self.k().min(self.selected_length().saturating_sub(1)),
+        };
         let moment = Moment { k: None, ..self.moment };
         let (sheet, freshness) = self.results.within_step(k, |results| {
             let mut scene = Scene::new(results, moment);
@@ -175,8 +200,20 @@ impl<'a> Scene<'a> {
     pub fn show(&mut self, view: View) -> Shown {
         (self.freshness, self.is_of_present_run) = Default::default();
         let info = view.info();
-        let sheet =
-            if info.looks_at_step && self.results.is_nonlinear() { self.within_step(info) } else { (info.build)(self) };
+        let inquiry = self.results.experiment.inquiry();
+        let sheet = match inquiry {
+            _ if !info.answers(self.results.experiment) => because(match info.serves[0] {
+                Inquiry::Steady if info.looks_at_step && inquiry == Inquiry::InTime => {
+                    "Forward Euler solves no system. Choose an implicit scheme."
+                }
+                Inquiry::Steady => "This view is for a steady problem.",
+                Inquiry::InTime => "This view is for a problem in time.",
+                Inquiry::Modes => "This view is for a problem's modes.",
+            }),
+            Inquiry::InTime if info.looks_at_step => self.within_step(info),
+            Inquiry::Steady if info.looks_at_step && self.results.is_nonlinear() => self.within_step(info),
+            _ => (info.build)(self),
+        };
         Shown { sheet, freshness: self.freshness, is_of_present_run: self.is_of_present_run }
     }
 }

@@ -5,9 +5,10 @@ use super::{Built, Scene};
 use crate::analysis::cost_study::{self, Cost, CostStudy};
 use crate::analysis::grid_study::{self, GridStudy};
 use crate::analysis::race::Entrant;
-use crate::experiment::Experiment;
+use crate::choice::Choice;
 use crate::experiment::Lane;
 use crate::experiment::workers::{Answer, Same, Urgency};
+use crate::experiment::{Experiment, Inquiry};
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink, Sheet, Table};
@@ -16,6 +17,7 @@ use crate::solver::{SolverSpec, Status};
 use std::time::Duration;
 
 pub const GRID_STUDY: ViewInfo = ViewInfo {
+    serves: Inquiry::ALL,
     applies: has_grid,
     controls: Some(|controls, settings| {
         controls.count("Levels", "How many grids, each with half the spacing", &mut settings.levels, 2..=14)
@@ -46,7 +48,7 @@ impl Scene<'_> {
     fn grid_study(&mut self) -> Built {
         let mut subject = self.results.subject_with_probes();
         // A reading that is still being typed must not take the study away.
-        if !subject.probes.is_empty() {
+        if !subject.probes.is_empty() && subject.inquiry() != Inquiry::Modes {
             let taken = self.results.readings();
             let taken = self.need(taken)?;
             subject
@@ -74,7 +76,11 @@ impl Scene<'_> {
         figure.add(Shape::Marks(Marker::Dot, points.clone()), Pen::solid(Ink::Accent, 3.5));
         figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.0));
         let caption = study.remark().unwrap_or_default();
-        Ok(Sheet { figures: vec![figure.captioned(caption)], table: Some(Table::of_text(study.rows())), board: None })
+        Ok(Sheet {
+            figures: vec![figure.captioned(caption)],
+            table: Some(Table::of_text(study.rows())),
+            ..Sheet::default()
+        })
     }
 
     fn cost_study(&mut self) -> Built {

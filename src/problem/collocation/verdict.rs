@@ -180,7 +180,7 @@ impl Search<'_> {
         match (setback, self.stuck_at) {
             (Setback::Singular, _) if self.problem.is_linear => SINGULAR.into(),
             (Setback::Unresolved, _) => format!(
-                "No solution was found: even {} intervals do not resolve it. It may be unbounded, or have a layer or wiggles too fine to follow.",
+                "No solution was found: even {} intervals do not resolve it. There may be none, or it may be unbounded, or have a layer or wiggles too fine to follow.",
                 grouped(MOST_INTERVALS)
             ),
             (_, Some(boost)) => format!(

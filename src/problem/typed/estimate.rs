@@ -175,7 +175,11 @@ impl Statement {
 
     pub fn estimate(&self, start: &Start) -> Result<Estimate> {
         let mut own = self.clone();
-        let usual = if self.is_linear() { vec![Vertex::ZERO; self.orders.len()] } else { own.natural_start() };
+        let usual = if self.is_linear() || self.is_in_time {
+            vec![Vertex::ZERO; self.orders.len()]
+        } else {
+            own.natural_start()
+        };
         let functions = match &start.guess {
             Guess::Formula(given) => own.functions(given, usual, Place::Start)?,
             Guess::Ones => vec![Vertex::ONE; usual.len()],

@@ -346,6 +346,22 @@ impl Statement {
         true
     }
 
+    /// Of all its claims, also inside their brackets and integrals.
+    pub fn leaves(&self) -> Vec<Leaf> {
+        let mut waiting: Vec<Vertex> = self.claims().map(|claim| claim.residual).collect();
+        let mut seen = std::collections::HashSet::new();
+        while let Some(vertex) = waiting.pop() {
+            for leaf in self.graph.leaves(&[vertex]).into_iter().filter(|&leaf| seen.insert(leaf)) {
+                match leaf {
+                    Leaf::Point { at, .. } => waiting.push(at),
+                    Leaf::Integral { of, from, to } => waiting.extend([of, from, to]),
+                    other => waiting.extend(other.inside()),
+                }
+            }
+        }
+        seen.into_iter().collect()
+    }
+
     pub fn is_linear(&self) -> bool {
         self.claims().all(|claim| self.is_affine(claim.residual) && self.is_affine(claim.inertia))
     }

@@ -5,6 +5,7 @@ mod continuation;
 mod jacobian;
 pub mod newton;
 mod shifted;
+pub mod time;
 
 #[cfg(test)]
 mod tests;

@@ -38,10 +38,14 @@ const ROUGHEST: f64 = 0.02;
 fn prepare(brief: Brief) -> Result<Prepared, Refusal> {
     /// Until a step has been taken.
     const GUESSED_STEP_WORK: f64 = 100.0;
+    /// Below this size a set-up costs too little to matter.
+    const WORTH_A_SHORTCUT: usize = 20_000;
     let inner = Arc::new(brief.spec.inner());
     let tuning = brief.tuning;
     let is_free_to_choose = inner.method.theory == Theory::Undecided && brief.eq.source().is_some();
-    let shortcut = is_free_to_choose.then(|| ShiftedCg::new(brief.eq, brief.task)).flatten();
+    let shortcut = (is_free_to_choose && brief.eq.size() >= WORTH_A_SHORTCUT)
+        .then(|| ShiftedCg::new(brief.eq, brief.task))
+        .flatten();
     let launch = move |_: &Equations, x: Vec<f64>| Newton {
         origin: Some(Arc::new(x.clone())),
         shortcut: shortcut.clone(),
@@ -65,6 +69,8 @@ struct Newton {
     shortcut: Option<ShiftedCg>,
     /// How far the last step brought the residual down, as a share.
     last_fall: f64,
+    /// Set for a try on a milder system, which gives up early.
+    is_scout: bool,
 }
 
 /// What the last step has left. A checkpoint leaves it out, as the next step can make its own.
@@ -106,6 +112,7 @@ impl Newton {
             crawls: 0,
             shortcut: None,
             last_fall: 1.0,
+            is_scout: false,
         }
     }
 
@@ -150,7 +157,7 @@ impl Newton {
         }
         // On a fine grid, or beside a huge row, rounding hides the residual's fall long before x is right.
         let residual_is_blind = eq.is_at_rounding_level(&self.x, None);
-        let tries = if residual_is_blind { 6 } else { 30 };
+        let tries = if residual_is_blind || self.is_scout { 6 } else { 30 };
         for trial in
             [whole].into_iter().chain((1..tries).map(|halvings| self.trial(eq, 0.5f64.powi(halvings), direction)))
         {
@@ -203,7 +210,7 @@ impl Newton {
     fn short_try(&mut self, eq: &Equations, start: &[f64], task: &Task) -> Result<Option<Vec<f64>>, Cancelled> {
         const MOST_STEPS: usize = 15;
         const SETTLED: f64 = 1e-4;
-        let mut scout = Self::at(start.into(), self.inner.clone(), self.tuning);
+        let mut scout = Self { is_scout: true, ..Self::at(start.into(), self.inner.clone(), self.tuning) };
         let mut has_arrived = false;
         while scout.steps < MOST_STEPS && scout.crawls == 0 && !has_arrived {
             has_arrived = match scout.step(eq, task) {

@@ -2,7 +2,7 @@
 //! Where the shifts are mild, that spares each step a new stencil and a new hierarchy, which cost more than the solve.
 
 use crate::linalg::parallel::over_values;
-use crate::linalg::vector::{descend, dot, norm, xpby};
+use crate::linalg::vector::{Scratch, descend, dot, norm, xpby};
 use crate::linalg::{Equations, Operator};
 use crate::solver::auto::with;
 use crate::solver::methods::CG;
@@ -10,8 +10,6 @@ use crate::solver::{Brief, Preconditioner, PreconditionerKind, Tuning};
 use crate::task::{Cancelled, Task};
 use std::sync::Arc;
 
-/// Below this size a set-up costs too little to matter.
-const LEAST_SIZE: usize = 20_000;
 /// A shift that needs more steps than this is not mild.
 const MOST_STEPS: usize = 20;
 
@@ -19,6 +17,7 @@ const MOST_STEPS: usize = 20;
 pub struct ShiftedCg {
     a: Arc<Operator>,
     cycle: Preconditioner,
+    scratch: [Scratch; 3],
 }
 
 pub struct Shifted {
@@ -28,11 +27,11 @@ pub struct Shifted {
 }
 
 impl ShiftedCg {
-    /// `None` unless A is large, symmetric and from a grid.
+    /// `None` unless A is symmetric, and from a plate or a box.
     pub fn new(eq: &Equations, task: &Task) -> Option<Self> {
-        (eq.size() >= LEAST_SIZE && eq.grid.is_some() && eq.a.is_symmetric()).then_some(())?;
+        (eq.grid.as_ref().is_some_and(|grid| grid.stencil.lines.len() > 1) && eq.a.is_symmetric()).then_some(())?;
         let brief = Brief { eq, spec: &with(CG, PreconditionerKind::Multigrid), tuning: Tuning::at(1.0), task };
-        Some(Self { a: eq.a.clone(), cycle: Preconditioner::symmetric(brief).ok()? })
+        Some(Self { a: eq.a.clone(), cycle: Preconditioner::symmetric(brief).ok()?, scratch: Default::default() })
     }
 
     /// `None` if the shifted matrix is not definite, or is too unlike A.
@@ -44,22 +43,45 @@ impl ShiftedCg {
         task: &Task,
     ) -> Result<Option<Shifted>, Cancelled> {
         let target = tolerance * norm(&r);
-        let [mut x, mut z, mut p, mut ap] = [(); 4].map(|()| vec![0.0; r.len()]);
-        let mut rho_old = 1.0;
+        let mut x = vec![0.0; r.len()];
+        let steps = self.improve(shift, &mut x, &mut r, target, task)?;
+        Ok(steps.map(|steps| Shifted { x, work: steps as f64 * (1.0 + self.cycle.work()) }))
+    }
+
+    /// Brings the residual `r` of `x` down to `target`, and returns the steps taken. The shift may be empty.
+    pub fn improve(
+        &mut self,
+        shift: &[f64],
+        x: &mut [f64],
+        r: &mut [f64],
+        target: f64,
+        task: &Task,
+    ) -> Result<Option<usize>, Cancelled> {
+        if norm(r) <= target {
+            return Ok(Some(0));
+        }
+        let [z, p, ap] = self.scratch.each_mut().map(|scratch| scratch.sized(r.len()));
+        let mut rho_old = f64::INFINITY;
         for steps in 1..=MOST_STEPS {
             task.check()?;
-            self.cycle.apply(&self.a, &r, &mut z); // z = M⁻¹r
-            let rho = dot(&r, &z);
-            xpby(&z, rho / rho_old, &mut p); // p ← z + βp
-            self.a.apply(&p, &mut ap);
-            over_values(p.len(), &mut ap[..], |rows, ap| {
-                ap.iter_mut().zip(&shift[rows.clone()]).zip(&p[rows]).for_each(|((ap, shift), p)| *ap += shift * p)
-            });
-            let alpha = rho / dot(&p, &ap);
+            self.cycle.apply(&self.a, r, z); // z = M⁻¹r
+            let rho = dot(r, z);
+            if steps == 1 {
+                std::mem::swap(z, p)
+            } else {
+                xpby(z, rho / rho_old, p)
+            } // p ← z + βp
+            self.a.apply(p, ap);
+            if !shift.is_empty() {
+                over_values(p.len(), &mut ap[..], |rows, ap| {
+                    ap.iter_mut().zip(&shift[rows.clone()]).zip(&p[rows]).for_each(|((ap, shift), p)| *ap += shift * p)
+                });
+            }
+            let alpha = rho / dot(p, ap);
             if !(alpha > 0.0 && alpha.is_finite()) {
                 break;
-            } else if descend(alpha, &p, &ap, &mut x, &mut r).two() <= target {
-                return Ok(Some(Shifted { x, work: steps as f64 * (1.0 + self.cycle.work()) }));
+            } else if descend(alpha, p, ap, x, r).two() <= target {
+                return Ok(Some(steps));
             }
             rho_old = rho;
         }

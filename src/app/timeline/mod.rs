@@ -1,9 +1,11 @@
 //! The playhead that every view follows, and the bar that moves it.
 
+mod film;
+
 use super::settings::TuningMode;
 use super::widgets::{self, About, Icon, Track};
-use crate::experiment::View;
 use crate::experiment::live::Results;
+use crate::experiment::{Inquiry, View};
 use crate::readable::{grouped, significant};
 use crate::solver::Knob;
 use eframe::egui::{RichText, Ui};
@@ -34,6 +36,8 @@ pub struct Timeline {
     selected_length: usize,
     /// 1, or in slow motion the nodes of a sweep.
     steps_an_iteration: usize,
+    inquiry: Inquiry,
+    film: film::Film,
 }
 
 impl Timeline {
@@ -55,7 +59,7 @@ impl Timeline {
     }
 
     pub fn is_steering(&self) -> bool {
-        self.mode == TuningMode::Steer && !self.is_outer
+        self.mode == TuningMode::Steer && !self.is_outer && self.inquiry == Inquiry::Steady
     }
 
     pub fn steering_point(&self) -> usize {
@@ -69,6 +73,9 @@ impl Timeline {
     }
 
     pub fn apply(&mut self, action: Move) {
+        if self.inquiry != Inquiry::Steady {
+            return self.move_film(action);
+        }
         let steps = self.steps_an_iteration.max(1) as f64;
         let position = self.shown_k() as f64 + self.phase();
         match action {
@@ -109,7 +116,29 @@ impl Timeline {
         self.is_playing = self.position < end || is_growing;
     }
 
+    fn buttons(&mut self, ui: &mut Ui, [first, last]: [About; 2]) {
+        let (play, name) = if self.is_playing { (Icon::Pause, "Pause") } else { (Icon::Play, "Play") };
+        let buttons = [
+            (Icon::First, first, Move::First),
+            (Icon::Back, About("Step back", "One step back (←)"), Move::Step(-1)),
+            (play, About(name, "Play or pause (Space)"), Move::Toggle),
+            (Icon::Forward, About("Step forward", "One step on (→)"), Move::Step(1)),
+            (Icon::Last, last, Move::Last),
+        ];
+        ui.spacing_mut().item_spacing.x = 2.0;
+        for (icon, about, action) in buttons {
+            if widgets::icon_button(ui, icon, about).clicked() {
+                self.apply(action);
+            }
+        }
+        ui.spacing_mut().item_spacing.x = 8.0;
+    }
+
     pub fn show(&mut self, ui: &mut Ui, results: &mut Results) {
+        self.inquiry = results.experiment.inquiry();
+        if self.inquiry != Inquiry::Steady {
+            return self.show_film(ui, results);
+        }
         let runs: Vec<_> = (0..results.lanes.len()).map(|solver| results.run(solver)).collect();
         let length = |solver: usize| runs[solver].value.as_ref().map_or(0, |run| run.iterations());
         let selected = results.experiment.selected();
@@ -121,21 +150,8 @@ impl Timeline {
         let is_growing = |solver: usize| runs[solver].freshness.working.is_some();
         self.advance(ui, is_growing(selected) || (self.k() >= self.selected_length && (0..runs.len()).any(is_growing)));
         ui.horizontal_centered(|ui| {
-            let (play, name) = if self.is_playing { (Icon::Pause, "Pause") } else { (Icon::Play, "Play") };
-            let buttons = [
-                (Icon::First, About("First iteration", "Go to the initial guess (Home)"), Move::First),
-                (Icon::Back, About("Step back", "One iteration back (←)"), Move::Step(-1)),
-                (play, About(name, "Play or pause (Space)"), Move::Toggle),
-                (Icon::Forward, About("Step forward", "One iteration on (→)"), Move::Step(1)),
-                (Icon::Last, About("Last iteration", "Go to the end, and stay there as you edit (End)"), Move::Last),
-            ];
-            ui.spacing_mut().item_spacing.x = 2.0;
-            for (icon, about, action) in buttons {
-                if widgets::icon_button(ui, icon, about).clicked() {
-                    self.apply(action);
-                }
-            }
-            ui.spacing_mut().item_spacing.x = 8.0;
+            let first = About("First iteration", "Go to the initial guess (Home)");
+            self.buttons(ui, [first, About("Last iteration", "Go to the end, and stay there as you edit (End)")]);
             let mut k = self.shown_k() as f64;
             let track = Track {
                 mark: Some(self.selected_length as f64),

@@ -1,0 +1,82 @@
+#!/usr/bin/env python3
+"""Crank–Nicolson steps and the lowest modes of a plate, beside SciPy. Every answer is checked."""
+
+import json
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+import numpy as np
+import scipy.sparse as sparse
+from scipy.sparse.linalg import eigsh, splu
+
+STEPS = 200
+STEP = 2.5e-4
+MODES = 6
+# A smooth state is the easy case. A jump keeps every mode alive, so the last steps predict the next one badly.
+STATES = {
+    "a smooth bump": ("exp(-50((x - 0.4)^2 + (y - 0.6)^2))*16x(1 - x)y(1 - y)",
+                      lambda x, y: np.exp(-50 * ((x - 0.4) ** 2 + (y - 0.6) ** 2)) * 16 * x * (1 - x) * y * (1 - y)),
+    "a jump": ("x < 0.3", lambda x, y: 1.0 * (x < 0.3)),
+}
+
+
+def laplacian(n):
+    second = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(n, n)) * (n + 1) ** 2
+    return sparse.kronsum(second, second, format="csc")
+
+
+def ours(program, command, n, keys, flags=()):
+    """The median time of the whole process, and what it prints."""
+    with tempfile.TemporaryDirectory() as folder:
+        path = Path(folder, "plate.toml")
+        path.write_text(f'version = 2\n[problem]\nkind = "plate"\nnx = {n}\nny = {n}\n{keys}')
+        times = []
+        for _ in range(3):
+            clock = time.perf_counter()
+            printed = subprocess.run([program, command, path, "--json", *flags], capture_output=True, check=True).stdout
+            times.append(time.perf_counter() - clock)
+    return statistics.median(times), json.loads(printed)
+
+
+def steps(program, n, state):
+    formula, function = STATES[state]
+    keys = f'[time]\nend = {STEPS * STEP}\nstep = {STEP}\nscheme = "crank-nicolson"\ninitial = "{formula}"'
+    own, report = ours(program, "solve", n, keys, ["--solution"])
+    places = np.arange(1, n + 1) / (n + 1)
+    u = function(*np.meshgrid(places, places, indexing="ij")).ravel()
+    half, identity = STEP / 2 * laplacian(n), sparse.identity(n * n, format="csc")
+    clock = time.perf_counter()
+    factor = splu(identity + half, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
+    explicit = (identity - half).tocsr()
+    for _ in range(STEPS):
+        u = factor.solve(explicit @ u)
+    peer = time.perf_counter() - clock
+    difference = np.abs(report["runs"][0]["x"] - u).max() / np.abs(u).max()
+    assert difference < 1e-4, difference
+    return f"{STEPS} steps on {n}² from {state}", own, peer, difference
+
+
+def modes(program, n):
+    own, report = ours(program, "eigen", n, f"[eigen]\ncount = {MODES}")
+    a = laplacian(n)
+    clock = time.perf_counter()
+    values = np.sort(eigsh(a, MODES, sigma=0)[0])
+    peer = time.perf_counter() - clock
+    difference = np.abs(np.array(report["eigenvalues"])[:, 0] / values - 1).max()
+    assert difference < 1e-8, difference
+    return f"{MODES} modes of {n}²", own, peer, difference
+
+
+def main(program):
+    print("| Job | relaxlab | SciPy | Ratio | Difference |\n|---|---|---|---|---|")
+    rows = [steps(program, 511, state) for state in STATES] + [steps(program, 255, "a jump"), modes(program, 511)]
+    for job, own, peer, difference in rows:
+        print(f"| {job} | {own:.2f} s | {peer:.2f} s | {peer / own:.1f}× | {difference:.0e} |")
+
+
+if __name__ == "__main__":
+    main(sys.argv[1] if len(sys.argv) > 1 else "target/release/relaxlab")

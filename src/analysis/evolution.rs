@@ -1,0 +1,180 @@
+//! A problem in time: the `[time]` table, and the motion that it sets going.
+
+use super::grid_study::{GridSolution, Scalable};
+use super::march::March;
+use super::{AnalysisError, Analyst, Tight};
+use crate::choice::is_default;
+use crate::linalg::Equations;
+use crate::problem::{
+    ByUnknown, Fault, FileCache, Guess, Parameter, Parameters, Place, Posing, Problem, ProblemError, Question, Start,
+    System, TIME, keys,
+};
+use crate::readable::{grouped, significant};
+use crate::solver::time::{Halt, Itinerary, Motion, Pace, Schedule, TimeScheme};
+use crate::solver::{Outcome, SolverSpec, Status, Stop};
+use crate::task::Task;
+use serde::{Deserialize, Serialize};
+use std::sync::Arc;
+
+const MOST_STEPS: f64 = 1e8;
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Time {
+    #[serde(deserialize_with = "keys::length")]
+    pub end: f64,
+    #[serde(default)]
+    pub initial: ByUnknown,
+    #[serde(default, deserialize_with = "keys::step")]
+    pub step: Option<f64>,
+    pub accuracy: Option<f64>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub scheme: TimeScheme,
+}
+
+impl Time {
+    pub const USUAL_ACCURACY: f64 = 1e-4;
+
+    pub fn schedule(&self) -> Result<Schedule, ProblemError> {
+        let fault = |cause: &str| Err(Place::Time.error(cause));
+        let pace = match (self.step, self.accuracy) {
+            _ if !(1e-200..1e200).contains(&self.end) => return fault("`end` must be a finite number above 0"),
+            (Some(_), Some(_)) => return fault("give either `step` or `accuracy`"),
+            (Some(step), None) if step > 0.0 && step.is_finite() => Pace::Fixed(step),
+            (Some(_), None) => return fault("`step` must be a finite number above 0"),
+            (None, accuracy) if accuracy.is_none_or(|accuracy| (1e-12..=0.1).contains(&accuracy)) => {
+                Pace::Adaptive(accuracy.unwrap_or(Self::USUAL_ACCURACY))
+            }
+            (None, _) => return fault("`accuracy` must lie between 1e-12 and 0.1"),
+        };
+        let schedule = Schedule { scheme: self.scheme, end: self.end, pace };
+        match schedule.fixed_steps().filter(|&steps| steps > MOST_STEPS) {
+            Some(steps) => fault(&format!(
+                "{} steps are past the limit of {} (100 million); take longer ones",
+                significant(steps, 3),
+                grouped(MOST_STEPS as u64)
+            )),
+            None => Ok(schedule),
+        }
+    }
+
+    /// For a grid that is so many times finer, with an error that falls as the grid's does.
+    pub fn refined(&self, times: f64) -> Self {
+        let accuracy = self.accuracy.unwrap_or(Self::USUAL_ACCURACY) / times.powi(self.scheme.order() + 1);
+        Self {
+            step: self.step.map(|step| step / times),
+            accuracy: self.step.is_none().then_some(accuracy.clamp(1e-12, 0.1)),
+            ..self.clone()
+        }
+    }
+}
+
+/// A problem that can be assembled for any moment.
+#[derive(Clone)]
+struct Moments {
+    problem: Problem,
+    parameters: Parameters,
+    start: Start,
+}
+
+impl Moments {
+    /// A parameter that is called t keeps that name.
+    fn at(&self, time: f64, task: &Task) -> Result<System, ProblemError> {
+        let mut parameters = self.parameters.clone();
+        parameters.entry(TIME.into()).or_insert(Parameter { value: time, ..Parameter::default() });
+        let posing =
+            Posing { problem: &self.problem, parameters: &parameters, start: &self.start, question: Question::InTime };
+        posing.assemble(&FileCache::default(), task).map_err(of_initial_state)
+    }
+}
+
+/// The initial state takes the guess's road.
+fn of_initial_state(error: ProblemError) -> ProblemError {
+    if error.place == Place::Start { ProblemError { place: Place::Initial, ..error } } else { error }
+}
+
+pub struct Evolution {
+    /// At t = 0.
+    pub system: System,
+    pub motion: Arc<Motion>,
+    moments: Moments,
+    /// Whether a later moment's system differs in more than its name for the time.
+    changes: bool,
+}
+
+impl Evolution {
+    pub fn new(
+        problem: &Problem,
+        parameters: &Parameters,
+        initial: &ByUnknown,
+        task: &Task,
+    ) -> Result<Self, ProblemError> {
+        if problem.domain().is_none() || problem.rhs().is_some() {
+            return Err(Place::Time.error("a problem in time needs a grid, and its right side from the equation"));
+        }
+        let start = Start { guess: Guess::Formula(initial.clone()), ..Start::default() };
+        let moments = Moments { problem: problem.clone(), parameters: parameters.clone(), start };
+        let system = moments.at(0.0, task)?;
+        let initial = moments.start.evaluate(&system, &FileCache::default(), task).map_err(of_initial_state)?;
+        let size = system.eq.size();
+        let has_time = !parameters.contains_key(TIME);
+        let moves = has_time && system.depends_on_time(problem);
+        let bare = Moments { problem: problem.without_exact(), ..moments.clone() };
+        let later = move |time: f64, task: &Task| match bare.at(time, task) {
+            Ok(system) if system.eq.size() == size => Ok(system.eq),
+            Ok(_) => Err(Halt::Ended(Outcome::new(
+                Status::Breakdown,
+                "A side changes its kind there, so the unknowns would change.",
+            ))),
+            Err(error) if error.fault == Fault::Cancelled => Err(Halt::Cancelled),
+            Err(error) => Err(Halt::Ended(Outcome::new(
+                Status::Breakdown,
+                format!("At t = {}, the {error}.", significant(time, 6)),
+            ))),
+        };
+        let motion = Motion {
+            first: system.eq.clone(),
+            later: moves.then(|| Box::new(later) as _),
+            mass: system.mass(&Question::InTime, task)?,
+            initial: initial.unwrap_or_else(|| Arc::new(vec![0.0; size])),
+            functions: system.functions_of_unknowns(),
+        };
+        Ok(Self {
+            changes: moves || (has_time && problem.exact().is_some()),
+            system,
+            motion: Arc::new(motion),
+            moments,
+        })
+    }
+
+    /// With the sides' values and the exact solution of that moment.
+    pub fn system_at(&self, time: f64, task: &Task) -> Result<System, ProblemError> {
+        if self.changes { self.moments.at(time, task) } else { Ok(self.system.read_at(time)) }
+    }
+
+    pub fn itinerary(&self, schedule: Schedule, spec: &SolverSpec, stop: Stop) -> Arc<Itinerary> {
+        let system = self.system.clone();
+        let tuner = move |eq: &Equations, spec: &SolverSpec, task: &Task| {
+            Analyst::from(system.with_equations(eq.clone())).tune(spec, task).map_err(|error| error.to_string())
+        };
+        Arc::new(Itinerary { motion: self.motion.clone(), schedule, spec: spec.clone(), stop, tuner: Box::new(tuner) })
+    }
+}
+
+impl Scalable<'_> {
+    /// At the end of a run on the problem's own grid.
+    pub(super) fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution, AnalysisError> {
+        let schedule = time.schedule()?;
+        let evolution = Arc::new(Evolution::new(self.problem, self.parameters, &time.initial, task)?);
+        let stop = Stop { tol: 1e-12, ..Stop::default() };
+        let march = March::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?;
+        if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
+            return Err(AnalysisError::Failed(format!(
+                "With {} unknowns: {message}",
+                grouped(evolution.system.eq.size())
+            )));
+        }
+        let tight = Tight { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
+        GridSolution::new(evolution.system_at(time.end, task)?, tight)
+    }
+}

@@ -1,0 +1,167 @@
+//! The rates at which a motion's modes grow or decay, and the longest explicit step that keeps them all in check.
+
+use super::error::{AnalysisError, Result};
+use crate::linalg::factor::{Factor, FactorError};
+use crate::linalg::vector::{self, axpy, dot, normalise};
+use crate::linalg::{Equations, dense};
+use crate::solver::time::{Motion, TimeScheme};
+use crate::task::Task;
+use faer::Mat;
+use num_complex::Complex64;
+
+const DENSE: usize = 300;
+
+/// The eigenvalues of −M⁻¹J at the initial state.
+pub struct Rates {
+    pub values: Vec<Complex64>,
+    /// Otherwise they only outline the spectrum.
+    pub is_complete: bool,
+}
+
+/// The tridiagonal matrix of Lanczos's process.
+#[derive(Default)]
+struct Tridiagonal {
+    diagonal: Vec<f64>,
+    beside: Vec<f64>,
+}
+
+impl Tridiagonal {
+    /// By bisection: the pivots of T − σI have as many positive signs as T has eigenvalues above σ.
+    fn largest(&self) -> f64 {
+        let bound = vector::norms(&self.diagonal).max + 2.0 * vector::norms(&self.beside).max;
+        let has_one_above = |shift: f64| {
+            let mut pivot = f64::NEG_INFINITY;
+            self.diagonal.iter().zip([&0.0].into_iter().chain(&self.beside)).any(|(diagonal, beside)| {
+                pivot = diagonal - shift - beside * beside / pivot;
+                pivot >= 0.0
+            })
+        };
+        let halved = |[low, high]: [f64; 2], _| {
+            if has_one_above(low.midpoint(high)) { [low.midpoint(high), high] } else { [low, low.midpoint(high)] }
+        };
+        (0..56).fold([-bound, bound], halved)[1]
+    }
+
+    fn leading(&self, size: usize) -> Mat<f64> {
+        let size = size.min(self.diagonal.len());
+        Mat::from_fn(size, size, |i, j| match i.abs_diff(j) {
+            0 => self.diagonal[i],
+            1 => self.beside[i.min(j)],
+            _ => 0.0,
+        })
+    }
+}
+
+/// For a symmetric J and a positive diagonal M. It goes on until the fastest rate has settled.
+fn by_lanczos(jacobian: &Equations, mass: &[f64], task: &Task) -> Result<Vec<Complex64>> {
+    const SHOWN: usize = 120;
+    let weights = vector::tabulate(mass.len(), |row| mass[row].sqrt().recip());
+    let mut v = vector::random(mass.len(), 4);
+    normalise(&mut v);
+    let mut before = vec![0.0; v.len()];
+    let mut t = Tridiagonal::default();
+    let mut fastest = f64::NEG_INFINITY;
+    for step in 1..=(200_000_000 / v.len()).clamp(SHOWN, 6000) {
+        task.check()?;
+        let mut w = vector::product(&weights, &jacobian.a.times(&vector::product(&weights, &v)));
+        t.diagonal.push(dot(&w, &v));
+        axpy(-t.diagonal[step - 1], &v, &mut w);
+        axpy(-t.beside.last().unwrap_or(&0.0), &before, &mut w);
+        t.beside.push(normalise(&mut w));
+        before = std::mem::replace(&mut v, w);
+        let is_exhausted = t.beside[step - 1] <= 1e-13 * t.diagonal[step - 1].abs();
+        if is_exhausted
+            || (step.is_multiple_of(SHOWN)
+                && t.largest() - std::mem::replace(&mut fastest, t.largest()) <= 1e-11 * fastest.abs())
+        {
+            break;
+        }
+    }
+    let outline = dense::symmetric_eigenvalues(&t.leading(SHOWN))?;
+    Ok(outline.into_iter().chain([t.largest()]).map(|value| (-value).into()).collect())
+}
+
+fn by_arnoldi(size: usize, apply: impl Fn(&[f64]) -> Vec<f64>, task: &Task) -> Result<Vec<Complex64>> {
+    let steps = (60_000_000 / size).clamp(20, 120);
+    let mut basis = vec![apply(&vector::random(size, 4))];
+    normalise(&mut basis[0]);
+    let mut hessenberg = Mat::zeros(steps + 1, steps);
+    let mut done = 0;
+    while done < steps {
+        task.check()?;
+        let mut w = apply(&basis[done]);
+        let length = vector::norm(&w);
+        for _ in 0..2 {
+            vector::orthogonalise(&basis, &mut w)
+                .into_iter()
+                .enumerate()
+                .for_each(|(row, part)| hessenberg[(row, done)] += part);
+        }
+        hessenberg[(done + 1, done)] = normalise(&mut w);
+        done += 1;
+        if hessenberg[(done, done - 1)] <= 1e-12 * length {
+            break;
+        }
+        basis.push(w);
+    }
+    Ok(dense::eigenvalues(&hessenberg.submatrix(0, 0, done, done).to_owned())?)
+}
+
+impl Rates {
+    pub fn of(motion: &Motion, task: &Task) -> Result<Self> {
+        let jacobian = motion.first.linearise(&motion.initial);
+        let size = jacobian.size();
+        let is_complete = size <= DENSE;
+        let diagonal = motion.mass.invertible_diagonal();
+        if let Some(mass) =
+            diagonal.filter(|mass| !is_complete && jacobian.a.is_symmetric() && mass.iter().all(|&entry| entry > 0.0))
+        {
+            return Ok(Self { values: by_lanczos(&jacobian, mass, task)?, is_complete });
+        }
+        // The conditions tie the ghosts' rates to the others'.
+        let tied =
+            Factor::fitting(&jacobian.mass_with_conditions(1.0, &motion.mass), task).map_err(|error| match error {
+                FactorError::Cancelled(cancelled) => cancelled.into(),
+                _ => AnalysisError::Failed(
+                    "The equations do not give every unknown's rate of change, so no explicit step can be taken."
+                        .into(),
+                ),
+            })?;
+        let apply = |x: &[f64]| {
+            let mut rate = jacobian.a.times(x);
+            rate.iter_mut()
+                .enumerate()
+                .for_each(|(row, rate)| *rate = if motion.mass.is_condition(row) { 0.0 } else { -*rate });
+            tied.solve(&mut rate);
+            rate
+        };
+        let values = match is_complete {
+            true => dense::eigenvalues(&dense::from_map(size, task, |x, rate| rate.copy_from_slice(&apply(x)))?)?,
+            false => by_arnoldi(size, apply, task)?,
+        };
+        Ok(Self { values, is_complete })
+    }
+
+    pub fn fastest(&self) -> f64 {
+        self.values.iter().map(|value| value.norm()).fold(0.0, f64::max)
+    }
+
+    /// The modes that do not grow of themselves, so that their growth is the scheme's fault.
+    fn bounded(&self) -> impl Iterator<Item = Complex64> {
+        let noise = 1e-7 * self.fastest();
+        self.values
+            .iter()
+            .filter(move |value| value.re <= noise && value.norm() > noise)
+            .map(move |value| Complex64::new(if value.re > -1e-3 * noise { 0.0 } else { value.re }, value.im))
+    }
+
+    /// For forward Euler, |1 + λΔt| ≤ 1 means Δt ≤ −2 Re λ/|λ|². It is 0 for waves, and infinite if nothing decays.
+    pub fn stable_step(&self) -> f64 {
+        self.bounded().map(|value| -2.0 * value.re / value.norm_sqr() + 0.0).fold(f64::INFINITY, f64::min)
+    }
+
+    /// The most that one step multiplies such a mode by.
+    pub fn worst_amplification(&self, scheme: TimeScheme, step: f64) -> f64 {
+        self.bounded().map(|value| scheme.amplification(value * step).norm()).fold(0.0, f64::max)
+    }
+}

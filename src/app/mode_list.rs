@@ -1,0 +1,67 @@
+//! Which modes are wanted, and the list of those that were found.
+
+use super::theme::Palette;
+use super::widgets::{self, ANY, About};
+use super::{Desk, freshness};
+use crate::analysis::eigenmodes::MOST_MODES;
+use crate::experiment::Experiment;
+use crate::experiment::live::Results;
+use crate::experiment::workers::Failure;
+use crate::figure::views::complex;
+use crate::readable::subscript;
+use eframe::egui::{ScrollArea, Ui};
+
+pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+    let is_typed = experiment.problem.is_typed();
+    let Some(eigen) = &mut experiment.eigen else { return };
+    widgets::titled_card(ui, "Modes", |ui| {
+        widgets::row(ui, "How many", |ui| {
+            widgets::number(
+                ui,
+                About("How many modes", "Repeated ones count singly"),
+                &mut eigen.count,
+                1..=MOST_MODES,
+                ui.available_width(),
+            )
+        });
+        widgets::row(ui, "Nearest to", |ui| {
+            widgets::number(
+                ui,
+                About("Nearest to", "The eigenvalues nearest this are found"),
+                &mut eigen.near,
+                ANY,
+                ui.available_width(),
+            )
+        });
+        if is_typed {
+            let mut name = eigen.name.clone().unwrap_or_default();
+            let about = About("Eigenvalue's name", "What stands for the eigenvalue in the equation");
+            if widgets::row(ui, "Called", |ui| widgets::text_field(ui, about, &mut name, ui.available_width(), "lam"))
+                .changed()
+            {
+                eigen.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
+            }
+        }
+    });
+    let answer = results.modes();
+    if let Some(Failure::Message(cause)) = &answer.failure {
+        return widgets::notice(ui, cause, Palette::of(ui).error);
+    }
+    let Some(found) = answer.value.as_ref().map(|modes| &modes.found) else { return };
+    ui.multiply_opacity(freshness::opacity(answer.freshness));
+    found.message.iter().for_each(|message| widgets::notice(ui, message, Palette::of(ui).warning));
+    widgets::hint(ui, "These are the grid's own. The grid study gives their errors.");
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        for (number, mode) in found.modes.iter().enumerate() {
+            let text = format!("λ{} = {}", subscript(number + 1), complex(mode.value, 7));
+            if ui
+                .selectable_label(found.shown(experiment.view.mode) == Some(number), text)
+                .on_hover_text("See it swing")
+                .clicked()
+            {
+                experiment.view.mode = number;
+                desk.timeline.play_from_start();
+            }
+        }
+    });
+}

@@ -1,0 +1,52 @@
+//! Watching a problem in time, and its modes.
+
+use super::*;
+use crate::experiment::Inquiry;
+use crate::solver::time::TimeScheme;
+
+#[test]
+fn one_click_heats_the_plate_up_and_undo_brings_the_steady_views_back() {
+    let mut window = Window::hot_edge();
+    let views = window.experiment().view.panes.clone();
+    window.click("Add a reading").click("In time").click("End");
+    // The series for the middle of a square gives 0.2422 at t = 0.2.
+    assert!(window.shows("at t = 0.2") && window.shows("0.242") && window.shows("iterations in all"));
+    assert!(window.click("Step back").shows("t = 0.198 of 0.2"));
+    window.keys(Modifiers::COMMAND, Key::Z);
+    assert!(window.experiment().inquiry() == Inquiry::Steady && window.experiment().view.panes == views);
+}
+
+#[test]
+fn a_step_past_the_mark_is_named_and_one_click_cures_it() {
+    let mut window = Window::classic("explicit-limit");
+    assert!(window.shows("limits an explicit step to 0.001258") && !window.shows("doubtful"));
+    window.type_into("Until", "1").drag_on("Δt", [0.5, 0.5], [0.9, 0.5]);
+    assert!(window.shows("The step is unstable") && window.shows("doubtful"));
+    assert!(!window.click("Switch to Crank–Nicolson").shows("unstable"));
+    assert_eq!(window.experiment().time.as_ref().unwrap().scheme, TimeScheme::CrankNicolson);
+}
+
+#[test]
+fn a_click_on_a_step_opens_its_solve_and_its_best_omega_is_that_of_its_matrix() {
+    let keys = "source = 1\n[time]\nend = 1\nstep = 0.1\nscheme = 'backward-euler'\n[[solver]]\nmethod = 'sor'\n[view]\npanes = ['answer', 'effort']";
+    let mut window = Window::showing(plate(15, keys));
+    // Jacobi's radius is cos(πh)/(1 + h²/4Δt) = 0.97130, and ω = 2/(1 + √(1 − ρ²)).
+    assert!(window.settle().shows("Use optimal 1.616"));
+    window.drag_on("Iterations plot 1", [0.5, 0.5], [0.5, 0.5]);
+    assert!(
+        window.experiment().view.names(View::Step)
+            && window.shows("Inner solve plot 1")
+            && window.shows("t = 0.4 of 1")
+    );
+}
+
+#[test]
+fn a_typed_equation_follows_the_question_and_a_click_picks_a_mode() {
+    let mut window = Window::hot_edge();
+    window.click("Typed").click("Modes");
+    assert_eq!(window.experiment().problem.typed_keys().equations[0].0, "-laplace(u) = lam*u");
+    assert!(window.shows("λ₃ = 49.21"));
+    window.drag_on("Shapes plot 3", [0.5, 0.5], [0.5, 0.5]);
+    assert!(window.experiment().view.mode == 2 && window.0.state().desk.timeline.is_playing);
+    assert!(window.click("In time").experiment().problem.typed_keys().equations[0].0.starts_with("u_t"));
+}

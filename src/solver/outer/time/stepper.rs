@@ -1,0 +1,393 @@
+//! One run in time: taking a step, choosing the next one's length, and saying how the run ends.
+
+use super::engine::Precedents;
+use super::stage::{StageProblem, StageSolver};
+use super::{Halt, Itinerary, Motion, Pace, TimeScheme};
+use crate::linalg::{Equations, vector};
+use crate::readable::{grouped, significant};
+use crate::solver::{Outcome, SolverSpec, Status};
+use crate::task::{Cancelled, Task};
+use std::sync::Arc;
+
+/// A step's error is held to this share of the accuracy, since those of many steps add up.
+const LOCAL_SHARE: f64 = 0.1;
+/// As shares of the whole time. No step is so long that it would pass over much.
+const FIRST_STEP: f64 = 1e-5;
+const LONGEST_STEP: f64 = 1.0 / 64.0;
+const SHORTEST_STEP: f64 = 1e-14;
+const MOST_ADAPTIVE_STEPS: usize = 2_000_000;
+
+/// A state within a step, and the share of the step that its residual stands for.
+pub struct Weighted {
+    pub time: f64,
+    pub weight: f64,
+    pub x: Arc<Vec<f64>>,
+}
+
+struct Attempted {
+    stages: Vec<Weighted>,
+    /// At the start and at each stage but the last.
+    residuals: Vec<Arc<Vec<f64>>>,
+    eq: Equations,
+}
+
+#[derive(Clone)]
+struct LastStep {
+    length: f64,
+    /// At its start.
+    residual: Arc<Vec<f64>>,
+}
+
+#[derive(Clone)]
+pub struct Stepper {
+    pub itinerary: Arc<Itinerary>,
+    pub k: usize,
+    pub time: f64,
+    pub x: Arc<Vec<f64>>,
+    /// The states before, the latest first.
+    pub earlier: Vec<Arc<Vec<f64>>>,
+    /// At `time`.
+    pub eq: Equations,
+    next_length: f64,
+    last: Option<LastStep>,
+    /// The largest that each function has been.
+    peaks: Vec<f64>,
+    solver: StageSolver,
+    has_conditions: bool,
+    pub outcome: Option<Outcome>,
+}
+
+impl Motion {
+    fn has_conditions(&self) -> bool {
+        self.mass.invertible_diagonal().is_none() && (0..self.first.size()).any(|row| self.mass.is_condition(row))
+    }
+}
+
+impl Stepper {
+    pub fn new(itinerary: Arc<Itinerary>, task: &Task) -> Result<Self, Cancelled> {
+        let motion = &itinerary.motion;
+        let mut stepper = Self {
+            k: 0,
+            time: 0.0,
+            x: motion.initial.clone(),
+            earlier: Vec::new(),
+            eq: motion.first.clone(),
+            next_length: FIRST_STEP * itinerary.schedule.end,
+            last: None,
+            peaks: motion.sizes(&motion.initial),
+            solver: StageSolver::default(),
+            has_conditions: motion.has_conditions(),
+            outcome: None,
+            itinerary: itinerary.clone(),
+        };
+        if stepper.has_conditions {
+            // A step that moves nothing else makes the ghost nodes meet the conditions.
+            match stepper.solve_stage(&motion.first, &[], None, itinerary.schedule.end, true, task) {
+                Ok(x) => stepper.x = Arc::new(x),
+                Err(Halt::Cancelled) => return Err(Cancelled),
+                Err(_) => {
+                    stepper.end(Status::Breakdown, "The conditions cannot be met with these initial values.".into())
+                }
+            }
+            stepper.solver = StageSolver::default();
+        }
+        Ok(stepper)
+    }
+
+    /// The linear solvers' iterations so far, those of rejected steps included.
+    pub fn iterations(&self) -> usize {
+        self.solver.iterations
+    }
+
+    /// How often a matrix has been factored or otherwise set up.
+    pub fn setups(&self) -> usize {
+        self.solver.setups
+    }
+
+    pub fn worst_residual(&self) -> f64 {
+        self.solver.worst_residual
+    }
+
+    pub fn linear_solver(&self) -> Option<&(SolverSpec, Option<f64>)> {
+        self.solver.used.as_ref()
+    }
+
+    pub fn checkpoint_bytes(&self) -> usize {
+        8 * self.x.len() * (6 + 2 * Precedents::MOST) + 1000
+    }
+
+    /// Of the step that it would try next.
+    pub fn next_length(&self) -> f64 {
+        let schedule = self.itinerary.schedule;
+        let left = schedule.end - self.time;
+        match schedule.pace {
+            Pace::Fixed(step) if (left / step - 1.0).abs() < 1e-6 => step,
+            Pace::Fixed(step) => step.min(left),
+            Pace::Adaptive(_) if left < 1.05 * self.next_length => left,
+            Pace::Adaptive(_) => self.next_length,
+        }
+    }
+
+    /// The linear system that the next step starts with, for its change.
+    pub fn next_system(&self, task: &Task) -> Result<Equations, Halt> {
+        let motion = &self.itinerary.motion;
+        let stage = &self.itinerary.schedule.scheme.stages()[0];
+        let length = self.next_length();
+        let eq = motion.at(self.time + stage.at * length, task)?;
+        let is_explicit = stage.own == 0.0;
+        let own = if is_explicit { 1.0 } else { stage.own };
+        let b = self.first_residual(&eq, &[(stage.earlier[0] / own, &self.eq.residual(&self.x))], None, is_explicit);
+        Ok(Equations { b: Arc::new(b), ..motion.stage_matrix(&eq, &self.x, own * length, is_explicit) })
+    }
+
+    /// A stage's residual at the present x. `at_x` is r(t, x) if that is known already.
+    fn first_residual(
+        &self,
+        eq: &Equations,
+        known: &[(f64, &[f64])],
+        at_x: Option<&[f64]>,
+        is_explicit: bool,
+    ) -> Vec<f64> {
+        let motion = &self.itinerary.motion;
+        let fresh = at_x.is_none().then(|| eq.residual(&self.x));
+        let at_x = at_x.or(fresh.as_deref()).unwrap_or_default();
+        let mut residual = vector::combination(&[known, &[(f64::from(!is_explicit), at_x)]].concat());
+        if self.has_conditions {
+            (0..residual.len()).filter(|&row| motion.mass.is_condition(row)).for_each(|row| residual[row] = at_x[row]);
+        }
+        residual
+    }
+
+    fn solve_stage(
+        &mut self,
+        eq: &Equations,
+        known: &[(f64, &[f64])],
+        at_x: Option<&[f64]>,
+        length: f64,
+        is_explicit: bool,
+        task: &Task,
+    ) -> Result<Vec<f64>, Halt> {
+        let size = self.x.len();
+        let problem = StageProblem {
+            eq,
+            from: &self.x,
+            first_residual: self.first_residual(eq, known, at_x, is_explicit),
+            known: &|| if known.is_empty() { vec![0.0; size] } else { vector::combination(known) },
+            length,
+            is_explicit,
+            tolerance: match self.itinerary.schedule.pace {
+                Pace::Fixed(_) => 1e-11,
+                Pace::Adaptive(accuracy) => (0.01 * LOCAL_SHARE * accuracy).max(1e-14),
+            },
+        };
+        self.solver.solve_stage(problem, &self.itinerary, task)
+    }
+
+    fn attempt(&mut self, length: f64, arrival: f64, task: &Task) -> Result<Attempted, Halt> {
+        let itinerary = self.itinerary.clone();
+        let motion = &itinerary.motion;
+        let tableaus = itinerary.schedule.scheme.stages();
+        let whole = &tableaus[tableaus.len() - 1];
+        let mut weights = whole.earlier.iter().chain([&whole.own]).copied();
+        let mut stages = vec![Weighted { time: self.time, weight: weights.next().unwrap_or(0.0), x: self.x.clone() }];
+        let mut residuals = Vec::new();
+        let mut eq = self.eq.clone();
+        for (tableau, weight) in tableaus.iter().zip(weights) {
+            residuals.push(Arc::new(eq.residual(&stages[stages.len() - 1].x)));
+            let time = if tableau.at == 1.0 { arrival } else { self.time + tableau.at * length };
+            eq = motion.at(time, task)?;
+            let is_explicit = tableau.own == 0.0;
+            let own = if is_explicit { 1.0 } else { tableau.own };
+            let known: Vec<(f64, &[f64])> = tableau
+                .earlier
+                .iter()
+                .zip(&residuals)
+                .map(|(weight, residual)| (weight / own, &residual[..]))
+                .collect();
+            let x = match motion.mass.invertible_diagonal().filter(|_| is_explicit) {
+                Some(mass) => vector::tabulate(mass.len(), |row| self.x[row] + length * residuals[0][row] / mass[row]), // x + Δt·M⁻¹r
+                None => self.solve_stage(
+                    &eq,
+                    &known,
+                    motion.later.is_none().then(|| &residuals[0][..]),
+                    own * length,
+                    is_explicit,
+                    task,
+                )?,
+            };
+            stages.push(Weighted { time, weight, x: Arc::new(x) });
+        }
+        Ok(Attempted { stages, residuals, eq })
+    }
+
+    /// A step's error, as a share of the solution. The stage's matrix damps the stiff part, as the step itself does.
+    fn error(&mut self, attempted: &Attempted, length: f64, task: &Task) -> Result<f64, Halt> {
+        /// A solution that has decayed below this share of its peak need not keep its own digits.
+        const FADED: f64 = 1e-3;
+        let itinerary = self.itinerary.clone();
+        let motion = &itinerary.motion;
+        let scheme = itinerary.schedule.scheme;
+        let x = &attempted.stages[attempted.stages.len() - 1].x;
+        let at_end = attempted.eq.residual(x);
+        let residuals = attempted
+            .residuals
+            .iter()
+            .map(|residual| &residual[..])
+            .chain([&at_end[..]])
+            .chain(self.last.iter().map(|last| &last.residual[..]));
+        let own = Some(scheme.stages()[0].own).filter(|&own| own > 0.0).unwrap_or(1.0);
+        let weights =
+            scheme.error_weights(self.last.as_ref().map(|last| last.length / length)).map(|weight| weight / own);
+        let mut defect = vector::combination(&weights.into_iter().zip(residuals).collect::<Vec<_>>());
+        (0..defect.len()).filter(|&row| motion.mass.is_condition(row)).for_each(|row| defect[row] = 0.0);
+        let error = match motion.mass.invertible_diagonal().filter(|_| scheme == TimeScheme::ForwardEuler) {
+            Some(mass) => Arc::new(vector::tabulate(mass.len(), |row| length * defect[row] / mass[row])),
+            None => self.solver.solve_aside(defect, &itinerary, task)?,
+        };
+        let sizes: Vec<f64> =
+            motion.sizes(x).into_iter().zip(&self.peaks).map(|(size, peak)| size.max(FADED * peak)).collect();
+        Ok(motion.share(&error, &sizes))
+    }
+
+    /// Tries shorter steps until one is accurate enough. Returns it with its length.
+    fn adaptive_step(&mut self, accuracy: f64, task: &Task) -> Result<(Attempted, f64), Halt> {
+        /// A new length costs a set-up, so a step grows only by a good deal.
+        const WORTHWHILE: f64 = 1.4;
+        /// From a state that is zero, any step's error is as large as its result. One this short does no harm.
+        const HARMLESS: f64 = 1e-8;
+        let schedule = self.itinerary.schedule;
+        while self.next_length >= SHORTEST_STEP * schedule.end {
+            task.check()?;
+            let length = self.next_length();
+            let arrival = if length == schedule.end - self.time { schedule.end } else { self.time + length };
+            let tried = self
+                .attempt(length, arrival, task)
+                .and_then(|attempted| Ok((self.error(&attempted, length, task)?, attempted)));
+            let (error, attempted) = match tried {
+                Err(Halt::NoSolution) => {
+                    self.next_length = length / 4.0;
+                    continue;
+                }
+                other => other?,
+            };
+            let excess = error / (LOCAL_SHARE * accuracy);
+            let factor = 0.85 * excess.powf(-1.0 / f64::from(schedule.scheme.order() + 1));
+            let starts_from_nothing = self.peaks.iter().all(|&peak| peak == 0.0) && length <= HARMLESS * schedule.end;
+            if excess <= 1.0 || (starts_from_nothing && error.is_finite()) {
+                self.next_length = if factor >= WORTHWHILE {
+                    (length * factor.min(4.0)).min(LONGEST_STEP * schedule.end)
+                } else {
+                    length
+                };
+                return Ok((attempted, length));
+            }
+            self.next_length = length * factor.clamp(0.1, 0.7);
+        }
+        Err(Halt::NoSolution)
+    }
+
+    pub fn end(&mut self, status: Status, message: String) {
+        self.outcome = Some(Outcome::new(status, message));
+    }
+
+    fn end_without_a_step(&mut self) {
+        let time = significant(self.time, 6);
+        let size = vector::norms(&self.x).max;
+        let is_growing = self.earlier.first().is_some_and(|before| vector::norms(before).max < size);
+        let size = significant(size, 3);
+        let (status, message) = match self.itinerary.schedule.pace {
+            Pace::Adaptive(_) if is_growing => (
+                Status::Diverged,
+                format!(
+                    "The solution blows up at t = {time}: it has reached {size}, and grows faster than any step can follow."
+                ),
+            ),
+            Pace::Adaptive(_) => (
+                Status::Breakdown,
+                format!(
+                    "At t = {time} no step is short enough. The equation may have no value beyond this state, or a derivative that grows without bound."
+                ),
+            ),
+            Pace::Fixed(_) if is_growing => (
+                Status::Diverged,
+                format!(
+                    "The step from t = {time} has no solution. The solution has reached {size} and may blow up here, or the step is too long."
+                ),
+            ),
+            Pace::Fixed(_) => (
+                Status::Breakdown,
+                format!(
+                    "The step from t = {time} has no solution that could be found. Take a shorter one, or let it adapt."
+                ),
+            ),
+        };
+        self.end(status, message);
+    }
+
+    /// One step, unless the run has ended. Returns its stages. After a cancellation the stepper must not be used again.
+    pub fn advance(&mut self, task: &Task) -> Result<Vec<Weighted>, Cancelled> {
+        const LARGEST: f64 = 1e150;
+        task.check()?;
+        let schedule = self.itinerary.schedule;
+        let taken = match schedule.pace {
+            _ if self.outcome.is_some() => return Ok(Vec::new()),
+            Pace::Adaptive(accuracy) => self.adaptive_step(accuracy, task),
+            Pace::Fixed(step) => {
+                let is_last = Some((self.k + 1) as f64) == schedule.fixed_steps();
+                let length = self.next_length();
+                self.attempt(length, if is_last { schedule.end } else { (self.k + 1) as f64 * step }, task)
+                    .map(|attempted| (attempted, length))
+            }
+        };
+        let (Attempted { stages, mut residuals, eq }, length) = match taken {
+            Ok(taken) => taken,
+            Err(Halt::Cancelled) => return Err(Cancelled),
+            Err(Halt::NoSolution) => {
+                self.end_without_a_step();
+                return Ok(Vec::new());
+            }
+            Err(Halt::Ended(Outcome { status, message, .. })) => {
+                self.end(
+                    status,
+                    format!("The step from t = {} failed. {}", significant(self.time, 6), message.unwrap_or_default()),
+                );
+                return Ok(Vec::new());
+            }
+        };
+        let Weighted { time, x, .. } = &stages[stages.len() - 1];
+        let norms = vector::norms(x);
+        if !(norms.is_finite() && norms.max < LARGEST) {
+            self.end(Status::Diverged, format!("The solution grows without bound, or loses its value: the step from t = {} leaves the finite numbers.", significant(self.time, 6)));
+            return Ok(Vec::new());
+        }
+        self.earlier.insert(0, std::mem::replace(&mut self.x, x.clone()));
+        self.earlier.truncate(3);
+        if let Pace::Adaptive(_) = schedule.pace {
+            self.peaks.iter_mut().zip(self.itinerary.motion.sizes(x)).for_each(|(peak, size)| *peak = peak.max(size));
+            self.last = Some(LastStep { length, residual: residuals.swap_remove(0) });
+        }
+        (self.k, self.time, self.eq) = (self.k + 1, *time, eq);
+        if self.time >= schedule.end {
+            self.outcome = Some(Outcome::CONVERGED);
+        } else if self.k == MOST_ADAPTIVE_STEPS && schedule.fixed_steps().is_none() {
+            let message = format!(
+                "{} steps have reached only t = {}. Ask for less accuracy, or use an implicit scheme.",
+                grouped(self.k),
+                significant(self.time, 6)
+            );
+            self.end(Status::MaxIterations, message);
+        }
+        Ok(stages)
+    }
+
+    /// How far the last three steps went to and fro at one node, as a share of the solution.
+    pub fn ringing(&self) -> f64 {
+        let [first, second, third] = &self.earlier[..] else { return 0.0 };
+        let swing = |node: usize| {
+            let changes = [self.x[node] - first[node], first[node] - second[node], second[node] - third[node]];
+            let alternates = changes[0] * changes[1] < 0.0 && changes[1] * changes[2] < 0.0;
+            if alternates { changes[0].abs().min(changes[1].abs()) / 2.0 } else { 0.0 }
+        };
+        (0..self.x.len()).map(swing).fold(0.0, f64::max) / vector::norms(&self.x).max.max(f64::MIN_POSITIVE)
+    }
+}
