@@ -45,7 +45,7 @@ switch kind
         [P, Q] = ilu(A + spdiags(shift, 0, n, n));  % On a symmetric matrix this is IC(0).
         M = @(r) Q \ (P \ r);
     otherwise
-        if any(strcmp(kind, {'multigrid', 'amg'})), disp('There is no multigrid here; a direct solve stands in.'); end
+        if any(strcmp(kind, {'multigrid', 'amg', 'aggregation'})), disp('There is no multigrid here; a direct solve stands in.'); end
         T = A + sparse(n, n, FLOATING * A(n, n), n, n);
         M = @(r) T \ r;
         may_rest = true;

@@ -76,14 +76,14 @@ def direct():
     return sla.splu((A + tie).tocsc()).solve
 
 
-def multigrid():
+def multigrid(routine="ruge_stuben_solver", title="classical AMG"):
     try:
         import pyamg
     except ImportError:
         print("SciPy has no multigrid and PyAMG is not installed; a direct solve stands in.")
         return direct()
-    print("PyAMG's classical AMG stands in for relaxlab's multigrid.")
-    return pyamg.ruge_stuben_solver(A).aspreconditioner().matvec
+    print(f"PyAMG's {title} stands in for relaxlab's multigrid.")
+    return getattr(pyamg, routine)(A).aspreconditioner().matvec
 
 
 def chebyshev():
@@ -143,6 +143,7 @@ CORRECTIONS = {
     "ilu0": ilu0,
     "multigrid": multigrid,
     "amg": multigrid,
+    "aggregation": lambda: multigrid("smoothed_aggregation_solver", "smoothed aggregation"),
 }
 
 

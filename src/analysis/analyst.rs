@@ -26,6 +26,8 @@ pub struct Analyst {
     pub(super) similar: Memo<(), Equations>,
     /// Spectra that do not change with ω, by the solver that has them at ω = 1.
     pub(super) spectra: Memo<SolverSpec, Arc<Spectrum>>,
+    /// Rough spectra, by solver.
+    pub(super) glances: Memo<SolverSpec, Arc<Spectrum>>,
     pub(super) orderings: Memo<Block, bool>,
     pub(super) curves: Memo<SolverSpec, Arc<OmegaCurve>>,
     pub(super) conditioning: Memo<(), Conditioning>,
@@ -42,6 +44,7 @@ impl From<System> for Analyst {
             system,
             similar: Memo::default(),
             spectra: Memo::default(),
+            glances: Memo::default(),
             orderings: Memo::default(),
             curves: Memo::default(),
             conditioning: Memo::default(),

@@ -78,14 +78,20 @@ fn pair(map: &mut Splitting, basis: &[Vec<f64>], weights: impl Iterator<Item = C
 
 pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<Outer> {
     const KEPT: usize = 6;
-    let size = (40_000_000 / map.size()).clamp(8, 24);
+    let size = (40_000_000 / map.size()).clamp(8, if effort == Effort::Glance { 12 } else { 24 });
+    let kept = if effort == Effort::Glance { 1 } else { KEPT };
     let product_cost = map.eq.a.structure().nonzeros as f64 * (1.0 + map.m.work());
-    let budget = if effort == Effort::Quick {
-        (2e8 / product_cost).clamp(2000.0, 20_000.0)
-    } else {
-        (1e10 / product_cost).clamp(2000.0, 200_000.0)
+    let budget = match effort {
+        Effort::Glance => 0.0,
+        Effort::Rough => 300.0,
+        Effort::Quick => (2e8 / product_cost).clamp(2000.0, 20_000.0),
+        Effort::Full | Effort::Mirrored => (1e10 / product_cost).clamp(2000.0, 200_000.0),
     };
     let mut start = vector::random(map.size(), 5);
+    if matches!(effort, Effort::Glance | Effort::Rough) {
+        // So few steps find the slowest mode only from near it, and it is usually close to a constant.
+        start.iter_mut().for_each(|noise| *noise = 1.0 + 0.02 * *noise);
+    }
     let mut power = 1;
     let mut radius = 1.0;
     loop {
@@ -97,7 +103,7 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
         let mut order: Vec<usize> = (0..basis.len()).collect();
         order.sort_by(|&a, &b| size_of(b).total_cmp(&size_of(a)));
         let mut pairs: Vec<Pair> =
-            order.iter().take(KEPT).map(|&k| pair(map, &basis, eigen.U().col(k).iter().copied())).collect();
+            order.iter().take(kept).map(|&k| pair(map, &basis, eigen.U().col(k).iter().copied())).collect();
         let previous = radius;
         radius *= size_of(order[0]).powf(1.0 / power as f64);
         if !radius.is_normal() || !pairs[0].value.is_finite() {

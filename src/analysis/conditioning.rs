@@ -73,7 +73,7 @@ impl Analyst {
     }
 
     /// A diffusion problem's definiteness follows from its signs and dominance, at any size.
-    fn evident_definiteness(&self) -> Option<Definiteness> {
+    pub(super) fn evident_definiteness(&self) -> Option<Definiteness> {
         let a = &self.linear.a;
         let sign = a.diagonal_sign().filter(|_| a.is_symmetric())?;
         match Dominance::of(a) {
@@ -95,6 +95,14 @@ impl Analyst {
             && let Some(proved) = self.definiteness_by_factoring(task)?
         {
             return Ok(Some(proved));
+        }
+        self.estimated_definiteness(task)
+    }
+
+    /// From the outer eigenvalues, which need no factorisation.
+    pub(super) fn estimated_definiteness(&self, task: &Task) -> Result<Option<Definiteness>> {
+        if !self.linear.a.is_symmetric() {
+            return Ok(None);
         }
         let spectrum = self.matrix_spectrum(task)?;
         Ok(Some(spectrum.spread().map_or(Definiteness::Indefinite, |_| Definiteness::of_sign(spectrum.values[0].re))))

@@ -22,6 +22,8 @@ pub struct OmegaCurve {
     pub is_measured: bool,
     /// Whether the eigenvalues behind the best ω are too sensitive to be trusted.
     pub is_doubtful: bool,
+    /// Whether it is only a rough stand-in while the search goes on.
+    pub is_sketch: bool,
 }
 
 /// Iterations against ω. `None` where a run did not converge in time.
@@ -40,6 +42,19 @@ impl MeasuredCurve {
 }
 
 impl OmegaCurve {
+    pub(super) fn empty(range: [f64; 2]) -> Self {
+        Self {
+            points: Vec::new(),
+            best: None,
+            source: Derivation::Estimate,
+            range,
+            is_young: false,
+            is_measured: false,
+            is_doubtful: false,
+            is_sketch: false,
+        }
+    }
+
     pub(super) fn add(&mut self, omega: f64, radius: f64) {
         self.points.insert(self.points.partition_point(|point| point.omega < omega), OmegaPoint { omega, radius });
     }

@@ -54,7 +54,8 @@ impl Analyst {
         effort: Effort,
         task: &Task,
     ) -> Result<Spectrum> {
-        let eq = if spec.has_cycle() || spec.scale_rows || spec.trimmed().preconditioner == PreconditionerKind::Ic0 {
+        let eq = if spec.is_multilevel() || spec.scale_rows || spec.trimmed().preconditioner == PreconditionerKind::Ic0
+        {
             self.linear.clone()
         } else {
             self.similar(task)?

@@ -17,6 +17,9 @@ mod error;
 pub mod evolution;
 mod extrapolation;
 mod facts;
+mod first_look;
+#[cfg(test)]
+mod first_look_tests;
 pub mod grid_study;
 pub mod handwork;
 mod inspection;

@@ -21,12 +21,12 @@ const SURVEY: [[f64; 6]; 4] = [
     [0.925, 0.45, 0.35, 0.25, 0.15, 0.9975],
 ];
 
-fn within(range: [f64; 2], share: f64) -> f64 {
+pub(super) fn within(range: [f64; 2], share: f64) -> f64 {
     range[0] + share * (range[1] - range[0])
 }
 
 /// Gauss–Seidel has no ω of its own, so its curve is SOR's.
-fn tunable(spec: &SolverSpec) -> Result<SolverSpec> {
+pub(super) fn tunable(spec: &SolverSpec) -> Result<SolverSpec> {
     match spec.untuned() {
         spec if spec.method.theory == Theory::GaussSeidel => Ok(SolverSpec { method: SOR, ..spec }),
         spec if spec.has_omega() => Ok(spec),
@@ -139,7 +139,11 @@ impl Analyst {
         curve.source = evaluate(within(curve.range, 0.05))?.1;
         for shares in SURVEY {
             let omegas = shares.map(|share| within(curve.range, share));
-            let radii: Vec<f64> = omegas.par_iter().map(|&omega| tolerant(omega)).collect::<Result<_>>()?;
+            // A long job in the pool would hold up every solver that needs its threads.
+            let radii: Vec<f64> = match self.needs_first_look() {
+                true => omegas.into_iter().map(tolerant).collect::<Result<_>>()?,
+                false => omegas.par_iter().map(|&omega| tolerant(omega)).collect::<Result<_>>()?,
+            };
             omegas.into_iter().zip(radii).for_each(|(omega, radius)| curve.add(omega, radius));
             task.advance(curve.points.len(), total)?;
             publish(&curve);
@@ -169,15 +173,7 @@ impl Analyst {
     ) -> Result<Arc<OmegaCurve>> {
         let spec = tunable(spec)?;
         self.curves.get(spec.clone(), task, || {
-            let curve = OmegaCurve {
-                points: Vec::new(),
-                best: None,
-                source: Derivation::Estimate,
-                range: self.omega_range(&spec, task)?,
-                is_young: false,
-                is_measured: false,
-                is_doubtful: false,
-            };
+            let curve = OmegaCurve::empty(self.omega_range(&spec, task)?);
             match if spec.has_preconditioner() { None } else { self.law(&spec, task)? } {
                 Some(law) => Self::traced_curve(&law, curve),
                 None => self.searched_curve(&spec, curve, task, publish),

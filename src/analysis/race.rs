@@ -2,7 +2,7 @@
 
 use super::Analyst;
 use crate::linalg::Equations;
-use crate::solver::PreconditionerKind::{self, Amg, Ic0, Ilu0, Jacobi, Ssor};
+use crate::solver::PreconditionerKind::{self, Aggregation, Amg, Ic0, Ilu0, Jacobi, Ssor};
 use crate::solver::auto::{choices, with};
 use crate::solver::methods::{BANDED_LU, BICGSTAB, CG, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT};
 use crate::solver::{Doubt, Driver, Omega, SolverSpec, Status, Stop};
@@ -32,10 +32,11 @@ fn entrants(eq: &Equations) -> Vec<SolverSpec> {
     let more = if eq.is_nonlinear() {
         vec![GAUSS_SEIDEL.into(), optimal_sor]
     } else if eq.a.is_symmetric() && eq.a.diagonal_sign().is_some() {
-        let cg = [Amg, Ic0, Ssor, Jacobi, PreconditionerKind::None].map(|kind| with(CG, kind));
+        let cg = [Aggregation, Amg, Ic0, Ssor, Jacobi, PreconditionerKind::None].map(|kind| with(CG, kind));
         cg.into_iter().chain([BANDED_LU.into(), SPARSE_DIRECT.into(), optimal_sor]).collect()
     } else {
-        let preconditioned = [with(GMRES, Ilu0), with(BICGSTAB, Ilu0), with(IDR, Ilu0), with(GMRES, Amg)];
+        let preconditioned =
+            [with(GMRES, Ilu0), with(BICGSTAB, Ilu0), with(IDR, Ilu0), with(GMRES, Amg), with(GMRES, Aggregation)];
         preconditioned.into_iter().chain([BICGSTAB, BANDED_LU, SPARSE_DIRECT, GAUSS_SEIDEL].map(Into::into)).collect()
     };
     let mut all = choices(eq).solvers;

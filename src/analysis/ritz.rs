@@ -88,8 +88,12 @@ pub fn outer_eigenvalues(splitting: &mut Splitting, effort: Effort, task: &Task)
     // The slowest mode is usually close to a constant; the noise covers every other case.
     let mut start: Vec<f64> = vector::random(splitting.size(), 4).iter().map(|noise| 1.0 + 0.5 * noise).collect();
     splitting.null_space.remove_from(&mut start);
-    let most =
-        if effort == Effort::Quick { 1500 } else { (2e10 / splitting.size() as f64).clamp(3000.0, 30_000.0) as usize };
+    let most = match effort {
+        Effort::Glance => 50,
+        Effort::Rough => 300,
+        Effort::Quick => 1500,
+        Effort::Full | Effort::Mirrored => (2e10 / splitting.size() as f64).clamp(3000.0, 30_000.0) as usize,
+    };
     let mut lanczos = Lanczos::new(&splitting.eq.a, splitting.m.clone(), start);
     let mut t = Tridiagonal::default();
     let mut check_at = 12;

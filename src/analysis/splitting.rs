@@ -19,6 +19,10 @@ pub enum Effort {
     Mirrored,
     /// One of the many radii that a search for ω needs.
     Quick,
+    /// A few hundred products, however far they get.
+    Rough,
+    /// A dozen or a few.
+    Glance,
 }
 
 #[derive(Clone)]

@@ -35,7 +35,7 @@ impl Tight {
         let solvers = accurate_choices(eq);
         let stop = Stop { tol: 1e-15, max_iterations: 1000, ..Stop::default() };
         let tried = try_in_turn(&solvers, stop, |spec, stop| {
-            let stop = Stop { max_iterations: if spec.has_cycle() { 200 } else { stop.max_iterations }, ..stop };
+            let stop = Stop { max_iterations: if spec.is_multilevel() { 200 } else { stop.max_iterations }, ..stop };
             let plan = Plan { start: start.clone(), ..Plan::new(eq.clone(), spec.clone(), stop, Aim::Solution) };
             Driver::new(plan, task)?.finish(task)
         })?;

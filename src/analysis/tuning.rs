@@ -61,10 +61,12 @@ impl Analyst {
     }
 
     /// A quick look at a slow spectrum, to show meanwhile.
-    pub fn spectrum_preview(&self, spec: &SolverSpec, task: &Task) -> Option<Spectrum> {
-        self.spectrum_is_slow(spec, task)
-            .then(|| self.direct_spectrum(spec, self.tune(spec, task)?.omega, Effort::Quick, task))?
-            .ok()
+    pub fn spectrum_preview(&self, spec: &SolverSpec, task: &Task) -> Option<Arc<Spectrum>> {
+        if self.needs_first_look() {
+            return self.first_spectrum(spec, task).ok().filter(|_| spec.omega() != Omega::Optimal);
+        }
+        let omega = self.spectrum_is_slow(spec, task).then(|| self.tune(spec, task))?.ok()?.omega;
+        self.direct_spectrum(spec, omega, Effort::Quick, task).ok().map(Arc::new)
     }
 
     /// Whether a spectrum is at hand in about a second, so that it can be shown unasked.

@@ -45,6 +45,7 @@ pub fn shortcuts() -> Vec<Shortcut> {
         (plain, Key::End, Command::Timeline(Move::Last), "Last iteration"),
         (plain, Key::ArrowDown, Command::NextSolver(1), "Select the next solver"),
         (plain, Key::ArrowUp, Command::NextSolver(-1), "Select the previous solver"),
+        (plain, Key::F2, Command::Lessons, "The lessons"),
         (plain, Key::F1, Command::Shortcuts, "This list"),
     ];
     all.into_iter()
@@ -76,7 +77,7 @@ impl App {
         let is_typing = ctx.text_edit_focused();
         for Shortcut { keys, command, .. } in shortcuts() {
             // A focused control keeps the plain keys for itself.
-            if (keys.modifiers.command || keys.logical_key == Key::F1 || !has_focus)
+            if (keys.modifiers.command || matches!(keys.logical_key, Key::F1 | Key::F2) || !has_focus)
                 && ctx.input_mut(|input| input.consume_shortcut(&keys))
             {
                 if matches!(command, Command::Undo | Command::Redo) {
@@ -162,6 +163,10 @@ impl App {
                 }
                 Command::StopWork => self.live.workers.stop(),
                 Command::ResumeWork => self.live.workers.resume(),
+                Command::Lessons => {
+                    self.desk.settings.is_first_run = false;
+                    self.dialog = Some(Dialog::Lessons);
+                }
                 Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
                 Command::About => self.dialog = Some(Dialog::About),
             }

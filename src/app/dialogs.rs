@@ -3,6 +3,7 @@
 use super::commands::shortcuts;
 use super::export_dialog::ExportDialog;
 use super::files::Origin;
+use super::gallery::Gallery;
 use super::lists::ways_to_read;
 use super::requests::Pick;
 use super::theme::Palette;
@@ -39,6 +40,7 @@ pub enum Dialog {
     Caution(String),
     Figure(Box<ExportDialog>),
     Notes,
+    Lessons,
     Shortcuts,
     About,
 }
@@ -193,6 +195,12 @@ impl App {
                         .selectable(true),
                 ),
             ),
+            Dialog::Lessons => {
+                if let Some(opening) = self.gallery.show(ui, &mut self.live.workers) {
+                    self.desk.commands.push(opening);
+                    return None;
+                }
+            }
             Dialog::Notes => drop(scrolled.show(ui, |ui| self.edit_notes(ui))),
             Dialog::Shortcuts => drop(scrolled.show(ui, shortcut_list)),
             Dialog::About => drop(scrolled.show(ui, about)),
@@ -223,13 +231,15 @@ impl App {
             Dialog::Failure(_) => "That did not work".into(),
             Dialog::Figure(dialog) => format!("Export {}", dialog.order.view.info().title),
             Dialog::Notes => "Title and notes".into(),
+            Dialog::Lessons => "Lessons".into(),
             Dialog::Shortcuts => "Shortcuts".into(),
             Dialog::About => "relaxlab".into(),
         };
+        let width = if matches!(dialog, Dialog::Lessons) { Gallery::width(ctx.content_rect().width()) } else { 480.0 };
         let shown = Modal::new(egui::Id::unique(&title))
             .frame(egui::Frame::popup(&ctx.global_style()).inner_margin(16.0))
             .show(ctx, |ui| {
-                ui.set_width(480.0);
+                ui.set_width(width);
                 ui.spacing_mut().item_spacing.y = 10.0;
                 ui.heading(&title);
                 self.dialog_body(ui, dialog)

@@ -75,7 +75,7 @@ impl App {
                 PictureFormat::Svg => "Vectors, for the web and for drawing programs",
                 PictureFormat::Png => "Pixels, for slides and word processors",
                 PictureFormat::Pdf => "Vectors, for LaTeX",
-                PictureFormat::Gif => "An animation from k = 0 to the end",
+                PictureFormat::Gif => "An animation of the whole timeline",
             });
             ui.checkbox(&mut dialog.is_dark, "Dark").on_hover_text("Light on dark");
         });
@@ -90,7 +90,7 @@ impl App {
                     PictureFormat::Png => {
                         format!("points: {:.0} × {:.0} pixels", PIXELS_A_POINT * *width, PIXELS_A_POINT * *height)
                     }
-                    PictureFormat::Gif => "pixels; it plays from k = 0 to the end".into(),
+                    PictureFormat::Gif => "pixels; it plays the whole timeline".into(),
                     PictureFormat::Svg | PictureFormat::Pdf => "points".into(),
                 },
             );

@@ -206,33 +206,10 @@ impl App {
                     Command::EditNotes,
                 );
             });
-            ui.menu_button("Lessons", |ui| {
-                egui::ScrollArea::vertical()
-                    .max_height(ui.ctx().content_rect().height() - 70.0)
-                    .min_scrolled_height(ui.ctx().content_rect().height() - 70.0)
-                    .show(ui, |ui| {
-                        ui.spacing_mut().item_spacing.y = 2.0;
-                        for (lesson, number) in lessons::ALL.iter().zip(1..) {
-                            menu.item(
-                                ui,
-                                &format!("{number}. {}", lesson.title()),
-                                &format!("Also: relaxlab {}", lesson.name),
-                                Command::Open(lesson.name.into()),
-                            );
-                        }
-                    });
-            });
-            ui.menu_button("Classics", |ui| {
-                ui.spacing_mut().item_spacing.y = 2.0;
-                for classic in lessons::CLASSICS {
-                    menu.item(
-                        ui,
-                        classic.title(),
-                        &format!("Also: relaxlab {}", classic.name),
-                        Command::Open(classic.name.into()),
-                    );
-                }
-            });
+            let lessons = Button::new("Lessons").selected(self.desk.settings.is_first_run);
+            if ui.add(lessons).on_hover_text("A gallery of guided experiments and classic problems").clicked() {
+                menu.commands.push(Command::Lessons);
+            }
             ui.menu_button("View", |ui| menu.view(ui, &mut self.desk.settings, &mut document.experiment));
             ui.menu_button("Help", |ui| {
                 menu.item(ui, "Shortcuts", "Keys and gestures", Command::Shortcuts);

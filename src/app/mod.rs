@@ -10,6 +10,7 @@ mod errands;
 mod export_dialog;
 mod files;
 mod freshness;
+mod gallery;
 mod layout;
 mod lists;
 mod menu;
@@ -72,6 +73,7 @@ pub struct App {
     desk: Desk,
     dialog: Option<Dialog>,
     errands: Errands,
+    gallery: gallery::Gallery,
     /// The figure that a file is being chosen for.
     figure: Option<FigureOrder>,
     /// What goes ahead once the save that the user asked for is done.
@@ -105,6 +107,7 @@ impl App {
             desk,
             dialog: None,
             errands: Errands::new(ctx.clone(), environment.has_file_dialogs),
+            gallery: Default::default(),
             figure: None,
             is_opening_its_argument: file.is_some(),
             after_saving: None,
@@ -112,6 +115,8 @@ impl App {
         };
         if app.recover_tabs() > 0 {
             app.errands.notify("Unsaved work has been restored.");
+        } else if app.desk.settings.is_first_run && file.is_none() {
+            app.errands.notify("New here? Lessons, in the menu bar, has a gallery of guided experiments.");
         }
         app.desk.commands.extend(file.map(Command::Open));
         app

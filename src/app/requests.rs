@@ -41,6 +41,7 @@ pub enum Command {
     ProblemPanel,
     StopWork,
     ResumeWork,
+    Lessons,
     Shortcuts,
     About,
 }

@@ -35,6 +35,9 @@ pub struct Settings {
     pub split: [f32; 2],
     pub views: Vec<View>,
     pub recent: Vec<PathBuf>,
+    /// Until the lessons have been seen, in the launch that found no settings.
+    #[serde(skip)]
+    pub is_first_run: bool,
     #[serde(skip)]
     file: Option<PathBuf>,
     /// What the file holds.
@@ -44,18 +47,18 @@ pub struct Settings {
 
 impl Default for Settings {
     fn default() -> Self {
-        let (appearance, large_text, views, recent, file, stored) = Default::default();
         Self {
             version: 1,
-            appearance,
-            large_text,
+            appearance: Appearance::default(),
+            large_text: false,
             shows_problem: true,
             panels: [272.0, 284.0],
             split: [0.5; 2],
-            views,
-            recent,
-            file,
-            stored,
+            views: Vec::new(),
+            recent: Vec::new(),
+            is_first_run: false,
+            file: None,
+            stored: String::new(),
         }
     }
 }
@@ -66,7 +69,8 @@ impl Settings {
         let read = file.as_ref().and_then(|file| toml::from_str::<Self>(&std::fs::read_to_string(file).ok()?).ok());
         let settings =
             read.filter(|read| read.panels.iter().chain(&read.split).all(|size| size.is_finite())).unwrap_or_default();
-        Self { stored: toml::to_string(&settings).unwrap_or_default(), file, ..settings }
+        let is_first_run = file.as_ref().is_some_and(|file| !file.exists());
+        Self { stored: toml::to_string(&settings).unwrap_or_default(), is_first_run, file, ..settings }
     }
 
     /// Writes the file if anything has changed. Failing to is no reason to interrupt the user.

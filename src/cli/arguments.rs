@@ -18,6 +18,9 @@ use std::path::PathBuf;
 pub struct CommandLine {
     /// An experiment, a matrix file or a lesson's name, to open in the window
     pub file: Option<PathBuf>,
+    /// For `packaging/build` alone, so it may change in any release.
+    #[arg(long, hide = true, value_name = "SHARE")]
+    pub write_help_files: Option<PathBuf>,
     #[command(subcommand)]
     pub command: Option<Subcommands>,
 }
@@ -128,7 +131,7 @@ pub struct Input {
     /// A number or "optimal", for every solver that has an ω
     #[arg(long, allow_hyphen_values = true)]
     omega: Option<Omega>,
-    /// none, jacobi, ssor, ic0, ilu0, multigrid, amg or splitting, for every Krylov solver
+    /// none, jacobi, ssor, ic0, ilu0, multigrid, amg, aggregation or splitting, for every Krylov solver
     #[arg(long, value_parser = by_name::<PreconditionerKind>)]
     preconditioner: Option<PreconditionerKind>,
     /// A reading such as "u(0.5)" or "max(u)", in place of the file's; repeat it for several

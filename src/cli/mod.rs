@@ -3,6 +3,7 @@
 mod arguments;
 mod inspect;
 mod output;
+mod packaging;
 mod rates;
 mod reports;
 
@@ -105,18 +106,30 @@ fn open_window(_: Option<std::path::PathBuf>) -> std::result::Result<(), String>
     Err("this build has no window (the `gui` feature is off)".into())
 }
 
+fn list_lessons() -> Output {
+    let numbered = lessons::ALL.iter().zip(1..);
+    let mut text: String =
+        numbered.map(|(lesson, number)| format!("{number:>2}  {:<18}{}\n", lesson.name, lesson.title())).collect();
+    text += "\nClassic problems\n";
+    text.extend(lessons::CLASSICS.iter().map(|classic| format!("    {:<18}{}\n", classic.name, classic.title())));
+    Output::new(&(), text, true)
+}
+
 pub fn main() -> ExitCode {
+    const NO_WINDOW: &str = "The subcommands need no display: solve, inspect, spectrum, omega, study, branch, eigen, \
+                             export and plot. See `relaxlab --help`.";
     let arguments = CommandLine::parse();
     let outcome = match &arguments.command {
-        Some(command) if let Some(input) = command.input() => run_command(command, input).map(|output| output.print(input.json)),
-        Some(_) => {
-            let lines = lessons::ALL.iter().zip(1..).map(|(lesson, number)| format!("{number:>2}  {:<18}{}\n", lesson.name, lesson.title()));
-            let classics = lessons::CLASSICS.iter().map(|classic| format!("    {:<18}{}\n", classic.name, classic.title()));
-            Ok(Output::new(&(), lines.chain(["\nClassic problems\n".into()]).chain(classics).collect(), true).print(false))
+        Some(command) if let Some(input) = command.input() => {
+            run_command(command, input).map(|output| output.print(input.json))
         }
-        None => open_window(arguments.file).map(|()| ExitCode::SUCCESS).map_err(|cause| {
-            BadInput(format!("{cause}.\nThe subcommands need no display: solve, inspect, spectrum, omega, study, branch, eigen, export and plot. See `relaxlab --help`."))
-        }),
+        Some(_) => Ok(list_lessons().print(false)),
+        None if let Some(share) = &arguments.write_help_files => {
+            packaging::write_help_files(share).map(|()| ExitCode::SUCCESS).map_err(Into::into)
+        }
+        None => open_window(arguments.file)
+            .map(|()| ExitCode::SUCCESS)
+            .map_err(|cause| BadInput(format!("{cause}.\n{NO_WINDOW}"))),
     };
     outcome.unwrap_or_else(|BadInput(message)| {
         eprintln!("error: {message}");

@@ -33,6 +33,34 @@ pub const CLASSICS: &[Lesson] = embedded!["classics":
     "radiating-fin", "lane-emden", "pendulum", "mathieu", "catalyst", "minimal-surface", "radiating-plate",
 ];
 
+/// A shelf of the gallery.
+pub struct Topic {
+    pub title: &'static str,
+    names: &'static [&'static str],
+    /// Those that follow the named ones.
+    rest: &'static [Lesson],
+}
+
+const fn topic(title: &'static str, names: &'static [&'static str]) -> Topic {
+    Topic { title, names, rest: &[] }
+}
+
+pub const TOPICS: &[Topic] = &[
+    topic("Small systems", &["two-by-two", "reordering", "under-relaxation", "zigzag"]),
+    topic("Relaxation", &["hot-edge", "young", "long-strip", "line-methods", "chebyshev", "non-normality"]),
+    topic("Krylov and multigrid", &["sor-against-cg", "preconditioning", "convection", "smoothing", "anisotropy"]),
+    topic("Cost and accuracy", &["fill-in", "cube", "refinement", "stop-rules"]),
+    topic("Grids and shapes", &["boundary-layer", "mixed-ends", "composite-wall", "staircase", "capacitor"]),
+    topic("Time and modes", &["explicit-limit", "ringing", "spots", "drum"]),
+    Topic { rest: CLASSICS, ..topic("Classic problems", &["two-solutions"]) },
+];
+
+impl Topic {
+    pub fn lessons(&self) -> impl Iterator<Item = &'static Lesson> {
+        self.names.iter().filter_map(|name| find(name)).chain(self.rest)
+    }
+}
+
 /// By name, or by number from 1.
 pub fn find(name: &str) -> Option<&'static Lesson> {
     let numbered = ALL.iter().zip(1..).find(|(_, number)| number.to_string() == name).map(|found| found.0);

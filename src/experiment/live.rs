@@ -158,8 +158,9 @@ impl Results<'_> {
         let room = CHECKPOINT_BYTES / self.lanes.len().max(2);
         self.stage.then(|stage| {
             let stage = stage.clone();
+            let can_wait = stage.analyst.needs_first_look() && solver != self.experiment.selected();
             self.workers.ask(
-                Urgency::Live,
+                if can_wait { Urgency::Background } else { Urgency::Live },
                 self.lanes[solver],
                 (Same(stage.clone()), spec.clone(), stop),
                 move |task, publish| Ok(stage.run(&spec, stop, room, task, &|run| publish(run.clone()))?),
@@ -180,7 +181,7 @@ impl Results<'_> {
         let spec = self.spec(solver, k);
         self.analyse(self.lanes[solver], spec, |analyst, spec, task, publish| {
             if let Some(preview) = analyst.spectrum_preview(&spec, task) {
-                publish(Arc::new(preview));
+                publish(preview);
                 pause(REST, task)?;
             }
             Ok(analyst.spectrum(&spec, task)?)
@@ -189,8 +190,19 @@ impl Results<'_> {
 
     pub fn omega_curve(&mut self, solver: usize) -> Answer<OmegaCurve> {
         let spec = self.spec(solver, 0).untuned();
-        self.analyse(self.lanes[solver], spec, |analyst, spec, task, publish| {
-            Ok(OmegaCurve::clone(&*analyst.omega_curve(&spec, task, &|curve| publish(curve.clone()))?))
+        let is_watched = self.workers.is_watched();
+        self.analyse(self.lanes[solver], spec, move |analyst, spec, task, publish| {
+            /// The search has overtaken the sketch when it has this many points.
+            const FINER: usize = 12;
+            let is_sketched = analyst.needs_first_look()
+                && is_watched
+                && analyst.sketch_omega_curve(&spec, task, &|curve| publish(curve.clone())).is_ok();
+            let show = |curve: &OmegaCurve| {
+                if !is_sketched || spec.has_preconditioner() || curve.points.len() >= FINER {
+                    publish(curve.clone());
+                }
+            };
+            Ok(OmegaCurve::clone(&*analyst.omega_curve(&spec, task, &show)?))
         })
     }
 
@@ -212,11 +224,19 @@ impl Results<'_> {
     }
 
     pub fn explanation(&mut self, solver: usize) -> Answer<Explanation> {
-        self.after_run(solver, |run, task, _| {
+        let after = self.after_run(solver, |run, task, _| {
             if run.stage.analyst.spectrum_is_slow(&run.plan().spec, task) {
                 pause(REST, task)?;
             }
             Ok(run.stage.analyst.explain(run.course(), task)?)
+        });
+        let is_large = self.stage.value.as_ref().is_some_and(|stage| stage.analyst.needs_first_look());
+        if !is_large || after.current().is_some() {
+            return after;
+        }
+        let key = (self.spec(solver, 0), self.experiment.stop);
+        self.analyse(Lane::Only, key, |analyst, (spec, stop), task, publish| {
+            Ok(analyst.explain_ahead(&spec, stop, task, publish)?)
         })
     }
 }

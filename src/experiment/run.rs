@@ -97,23 +97,26 @@ impl Run {
             checkpoints: Vec::from_iter(spacing.is_some().then(|| Arc::new(driver.clone()))),
             cursor: Arc::default(),
         };
-        let mut copying_time = Duration::ZERO;
+        // Copying, and making way for other work, is not the solver's time.
+        let mut idle_time = Duration::ZERO;
         let mut news_due = FIRST_NEWS;
         while driver.outcome().is_none() {
             driver.advance(task)?;
             let now = clock.elapsed();
-            run.note_step(&driver, now - copying_time);
+            run.note_step(&driver, now - idle_time);
             if driver.outcome().is_some() {
                 break;
             }
             if let Some(spacing) = &mut spacing {
                 spacing.offer(&driver, &mut run.checkpoints);
-                copying_time += clock.elapsed() - now;
+                idle_time += clock.elapsed() - now;
             }
             if now >= news_due {
                 task.advance((1e3 * run.share_done(&driver)) as usize, 1000)?;
+                let before = clock.elapsed();
                 publish(&run);
-                news_due = now + NEWS_INTERVAL.max(INTERVAL_AN_ITERATION.mul_f64(driver.k() as f64));
+                idle_time += clock.elapsed() - before;
+                news_due = clock.elapsed() + NEWS_INTERVAL.max(INTERVAL_AN_ITERATION.mul_f64(driver.k() as f64));
             }
         }
         if driver.k() == 0 {
@@ -340,8 +343,9 @@ impl Stage {
         stop: Stop,
         attempt: impl Fn(&SolverSpec, Stop) -> Result<Run, Cancelled>,
     ) -> Result<Run, Cancelled> {
+        let clock = Instant::now();
         let choices = choices(&self.system().eq);
-        let mut seconds = 0.0;
+        let mut seconds = clock.elapsed().as_secs_f32();
         let tried = try_in_turn(&choices.solvers, stop, |spec, stop| {
             let mut run = attempt(spec, stop)?;
             run.seconds.iter_mut().for_each(|time| *time += seconds);

@@ -18,6 +18,9 @@ const GRACE: Duration = Duration::from_millis(40);
 /// How long a frame with input waits, in all, for jobs that were this quick last time. They then move with the drag.
 const FRAME_WAIT: Duration = Duration::from_millis(4);
 
+/// Runs publish every 30 ms, so this leaves those in the background a seventh of the time.
+const BACKGROUND_REST: Duration = Duration::from_millis(180);
+
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
@@ -46,21 +49,21 @@ impl From<AnalysisError> for Failure {
     }
 }
 
-/// Who gets the processor when there is too little of it. The UI thread comes before both.
-#[derive(Clone, Copy)]
+/// Who gets the processor when there is too little of it. The UI thread comes before all.
+#[derive(Clone, Copy, PartialEq)]
 pub enum Urgency {
     /// What follows the user's hand: the system, the runs and the picture at the playhead.
     Live,
     Analysis,
+    /// Rests after each partial result while other work goes on.
+    Background,
 }
 
 impl Urgency {
-    /// Where the system refuses, the work is only less polite.
+    /// Only a little below the usual 50, or any other program would starve the work. Where the system refuses, the
+    /// work is only less polite.
     fn take_on(self) {
-        let percent: u8 = match self {
-            Self::Live => 30,
-            Self::Analysis => 15,
-        };
+        let percent: u8 = if self == Self::Analysis { 43 } else { 45 };
         let _ = percent.try_into().map(|value| ThreadPriority::Crossplatform(value).set_for_current());
     }
 }
@@ -135,6 +138,8 @@ struct Progress {
     failure: Option<Failure>,
     stale_since: Option<Instant>,
     last_took: Duration,
+    /// As of the last frame.
+    makes_way: bool,
 }
 
 struct Slot {
@@ -142,6 +147,7 @@ struct Slot {
     progress: Arc<(Mutex<Progress>, Condvar)>,
     asked_at: Instant,
     is_wanted: bool,
+    urgency: Urgency,
 }
 
 type Wake = Arc<dyn Fn() + Send + Sync>;
@@ -191,6 +197,9 @@ fn serve(shared: &(Mutex<Progress>, Condvar), wake: &dyn Fn()) {
         let result = guarded(job, &task, &|partial| {
             let _replaced = shared.0.lock().accept(request, partial);
             wake();
+            if shared.0.lock().makes_way {
+                std::thread::sleep(BACKGROUND_REST);
+            }
         });
         let mut progress = shared.0.lock();
         let _replaced = match result {
@@ -233,10 +242,12 @@ impl Workers {
             progress: Arc::default(),
             asked_at: Instant::now(),
             is_wanted: true,
+            urgency,
         });
         let shared = slot.progress.clone();
         let mut progress = slot.progress.0.lock();
         slot.is_wanted = true;
+        slot.urgency = urgency;
         if slot.key.as_ref().and_then(|known| known.downcast_ref()) != Some(&key) {
             let job: Job = Box::new(|task, publish| {
                 job(task, &|partial| publish(Arc::new(partial))).map(|value| Arc::new(value) as Value)
@@ -293,16 +304,24 @@ impl Workers {
         Answer { value, failure: None, freshness: Freshness { stale_for, ..Freshness::default() } }
     }
 
+    /// Whether anyone sees partial results.
+    pub fn is_watched(&self) -> bool {
+        self.wake.is_some()
+    }
+
     pub fn begin_frame(&mut self, has_input: bool) {
         if let Some((_, allowance)) = &mut self.wake {
             *allowance = if has_input { FRAME_WAIT } else { Duration::ZERO };
         }
     }
 
-    /// Cancels unfinished work that this frame did not ask for.
+    /// Cancels unfinished work that this frame did not ask for, and tells the background whether to make way.
     pub fn end_frame(&mut self) {
+        let goes_first = |slot: &Slot| slot.urgency != Urgency::Background && slot.progress.0.lock().running.is_some();
+        let is_contested = self.slots.values().any(goes_first);
         for slot in self.slots.values_mut() {
             let mut progress = slot.progress.0.lock();
+            progress.makes_way = is_contested && slot.urgency == Urgency::Background;
             if !std::mem::take(&mut slot.is_wanted) && progress.ended != progress.request {
                 progress.cancel();
                 slot.key = None;

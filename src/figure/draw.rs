@@ -75,6 +75,9 @@ impl<'a> Frame<'a> {
             min,
             max: [(whole.max[0] - right).max(min[0] + 20.0), (whole.max[1] - 2.0 * LINE - 6.0).max(min[1] + 20.0)],
         };
+        if !figure.has_axes && caption.is_empty() && figure.colour_bar.is_none() {
+            plot = whole;
+        }
         if figure.equal_units {
             let span = |axis: usize| figure.axes[axis].range[1] - figure.axes[axis].range[0];
             // A very long strip is stretched, or there would be nothing to see.

@@ -12,7 +12,11 @@ mod probe;
 pub mod save;
 mod svg;
 mod table;
+pub mod thumbnail;
 pub mod views;
+
+#[cfg(test)]
+mod combinations_tests;
 
 #[cfg(test)]
 mod tests;

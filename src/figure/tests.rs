@@ -51,7 +51,12 @@ fn every_view_draws_with_labelled_axes_or_says_why_not() {
         let checked = drawn.inspect(|sheet| {
             let text = svg(sheet, "", [400.0, 300.0], &Theme::LIGHT);
             assert!(
-                sheet.figures.iter().flat_map(|figure| &figure.axes).all(|axis| !axis.label.is_empty()),
+                sheet
+                    .figures
+                    .iter()
+                    .filter(|figure| figure.has_axes)
+                    .flat_map(|figure| &figure.axes)
+                    .all(|axis| !axis.label.is_empty()),
                 "{view:?}"
             );
             assert!(
@@ -149,4 +154,15 @@ fn a_number_from_an_unconverged_iterate_says_so_and_the_solution_ignores_the_pla
     });
     assert!(iterate.starts_with("u = 0\n") && iterate.ends_with("Iterate 2, not converged"), "{iterate}");
     assert!(solution.starts_with("u = 0.25\n") && !solution.contains("converged"), "{solution}");
+}
+
+#[test]
+fn each_lesson_stands_on_one_shelf_and_has_a_picture() {
+    use crate::experiment::lessons::{ALL, CLASSICS, TOPICS, Topic};
+    for lesson in ALL.iter().chain(CLASSICS) {
+        let places = TOPICS.iter().flat_map(Topic::lessons).filter(|other| other.name == lesson.name);
+        assert_eq!(places.count(), 1, "{}", lesson.name);
+        let picture = thumbnail::thumbnail(&lesson.experiment(), [80.0, 50.0], 1.0, &Theme::LIGHT, &Task::default());
+        assert!(picture.unwrap().pixels().iter().any(|pixel| pixel.red() < 220), "{} is blank", lesson.name);
+    }
 }

@@ -4,6 +4,7 @@ use super::{Dimension, Edge, Grid, Node};
 use crate::choice::choice;
 use crate::linalg::grid_matrix::Numbering;
 use crate::linalg::stencil::{Period, StencilShape};
+use rayon::prelude::*;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -44,10 +45,10 @@ impl Unknowns {
     }
 
     /// Only the nodes that are `kept`, and with `red_black` all the red ones first.
-    pub fn renumbered(self, kept: impl Fn(Node) -> bool, red_black: bool) -> Self {
+    pub fn renumbered(self, kept: impl Fn(Node) -> bool + Sync, red_black: bool) -> Self {
         let count = self.shape.size();
         let mut places: Vec<u32> =
-            (0..count).filter(|&place| kept(self.node_at(place))).map(|place| place as u32).collect();
+            (0..count).into_par_iter().filter(|&place| kept(self.node_at(place))).map(|place| place as u32).collect();
         if red_black {
             places.sort_by_key(|&place| self.shape.is_black(place as usize));
         } else if places.len() == count {
@@ -82,13 +83,19 @@ impl Unknowns {
     }
 
     #[inline]
-    pub fn at(&self, node: Node) -> Option<usize> {
+    pub fn place_of(&self, node: Node) -> Option<usize> {
         let mut place = 0;
         for &dimension in self.nesting.iter().rev() {
             let window = &self.window[dimension];
             let offset = node[dimension].checked_sub(window.start).filter(|&offset| offset < window.len())?;
             place = place * window.len() + offset;
         }
+        Some(place)
+    }
+
+    #[inline]
+    pub fn at(&self, node: Node) -> Option<usize> {
+        let place = self.place_of(node)?;
         self.numbering.as_ref().map_or(Some(place), |numbering| numbering.unknown(place))
     }
 

@@ -1,11 +1,15 @@
 //! Compressed sparse rows with 32-bit indices: sorted columns, no duplicates, no stored zeros.
 
-use super::parallel::{GRAIN, over_values};
+use super::Gatherer;
+use super::parallel::over_values;
 use super::simd::prefetch;
 use super::vector::tabulate;
 use rayon::prelude::*;
 use sprs::CsMatI;
 use std::ops::Range;
+
+/// Rows that one thread builds at a time.
+const BAND: usize = 1 << 12;
 
 /// One entry of a matrix; indices count from 0.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -135,14 +139,14 @@ impl Csr {
         fill: impl Fn(usize, &mut W, &mut RowBuilder) + Sync + Send,
     ) -> Self {
         let band = |work: &mut W, index: usize| {
-            let mut builder = RowBuilder::new(GRAIN.min(rows - index * GRAIN));
-            for row in index * GRAIN..rows.min((index + 1) * GRAIN) {
+            let mut builder = RowBuilder::new(BAND.min(rows - index * BAND));
+            for row in index * BAND..rows.min((index + 1) * BAND) {
                 fill(row, work, &mut builder);
                 builder.end_row();
             }
             builder
         };
-        let bands: Vec<RowBuilder> = match rows.div_ceil(GRAIN) {
+        let bands: Vec<RowBuilder> = match rows.div_ceil(BAND) {
             0 | 1 => vec![band(&mut work_space(), 0)],
             count => (0..count).into_par_iter().map_init(&work_space, band).collect(),
         };
@@ -313,10 +317,19 @@ impl Csr {
         })
     }
 
+    /// Gustavson's product, by rows in parallel.
     pub fn times(&self, other: &Self) -> Self {
-        Self::from_rows(self.rows(), other.cols(), |i, row| {
-            self.row(i).for_each(|(k, a)| other.row(k).for_each(|(j, b)| row.push(j, a * b)))
-        })
+        Self::from_rows_with(
+            self.rows(),
+            other.cols(),
+            || Gatherer::new(other.cols()),
+            |i, sums, row| {
+                for (k, factor) in self.row(i) {
+                    sums.add(other.span(k).len(), other.row(k).map(|(j, value)| (j, factor * value)));
+                }
+                sums.empty_into(row);
+            },
+        )
     }
 
     /// A + diag(shift)

@@ -8,6 +8,7 @@ pub mod equations;
 pub mod exact;
 pub mod factor;
 pub mod fill;
+mod gatherer;
 pub mod grid_matrix;
 pub mod limits;
 pub mod mass;
@@ -34,6 +35,8 @@ mod tests;
 
 pub use csr::{Csr, Entry};
 pub use equations::Equations;
+pub use gatherer::Gatherer;
 pub use operator::{Direction, Operator};
+pub use simd::prefetch;
 pub use structure::Dominance;
 pub use vector::Norms;

@@ -2,7 +2,7 @@
 
 use super::csr::Csr;
 use super::grid_matrix::GridMatrix;
-use super::parallel::over_values;
+use super::parallel::{cached, over_values};
 use super::reorder::two_colours;
 use super::scaling::Scaling;
 use super::simd::{self, SliceNorms, vectorised};
@@ -49,14 +49,6 @@ struct Derived {
 pub struct Operator {
     storage: Storage,
     derived: Derived,
-}
-
-/// Computes outside the cell's lock: a pool thread that waits on it could be the one that the computation waits for.
-fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
-    if cell.get().is_none() {
-        let _ = cell.set(compute());
-    }
-    cell.wait()
 }
 
 impl From<Arc<GridMatrix>> for Operator {
@@ -161,7 +153,10 @@ impl Operator {
 
     /// The natural size of each unknown, up to a common factor. `None` unless those differ widely.
     pub fn column_units(&self) -> Option<&[f64]> {
-        let find = || Scaling::by_largest(self.csr()).has_uneven_columns().then(|| Scaling::by_means(self.csr()).cols);
+        // An unknown that counts in its own equation is not negligible.
+        let may_differ =
+            || self.structure().has_a_weak_diagonal && Scaling::by_largest(self.csr()).has_uneven_columns();
+        let find = || may_differ().then(|| Scaling::by_means(self.csr()).cols);
         cached(&self.derived.column_units, find).as_deref()
     }
 
@@ -195,7 +190,7 @@ impl Operator {
 impl Operator {
     /// The fastest way at hand to do [`Csr::apply_rows`], for one whole product.
     fn row_products(&self) -> impl Fn(usize, &[f64], &mut [f64]) + Sync {
-        const WORTH_A_COPY: usize = 20;
+        const WORTH_A_COPY: usize = 32;
         let Derived { sliced, products, .. } = &self.derived;
         let matrix = self.csr();
         let is_worth_it = sliced.get().is_some() || products.fetch_add(1, Relaxed) >= WORTH_A_COPY;
@@ -265,7 +260,7 @@ impl Operator {
 
     /// ‖b − Ax‖ without storing the residual.
     pub fn residual_norms(&self, b: &[f64], x: &[f64]) -> Norms {
-        const ROWS_IN_CACHE: usize = 256;
+        const ROWS_IN_CACHE: usize = 1024;
         if let Some(grid) = self.kernels() {
             return grid.residual_norms(b, x);
         }

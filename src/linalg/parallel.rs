@@ -3,6 +3,7 @@
 //! The tree of splits depends on the size alone, so sums come out bit-identical for any thread count.
 
 use std::ops::Range;
+use std::sync::OnceLock;
 
 /// Values in a piece of work that is not split further.
 pub const GRAIN: usize = 1 << 15;
@@ -47,6 +48,14 @@ impl Merge for f64 {
     fn merge(self, other: f64) -> f64 {
         self + other
     }
+}
+
+/// Computes outside the cell's lock: a pool thread that waits on it could be the one that the computation waits for.
+pub fn cached<T>(cell: &OnceLock<T>, compute: impl FnOnce() -> T) -> &T {
+    if cell.get().is_none() {
+        let _ = cell.set(compute());
+    }
+    cell.wait()
 }
 
 pub fn join<A: Send, B: Send>(parallel: bool, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {

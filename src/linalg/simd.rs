@@ -234,6 +234,26 @@ pub fn dot<S: Simd>(simd: S, x: &[f64], y: &[f64]) -> f64 {
     total_of_lanes(sums.each_ref()) + x_rest.iter().zip(y_rest).map(|(x, y)| x * y).sum::<f64>()
 }
 
+/// y ← y + αx, and then yᵀz as [`dot`] gives it, on one thread.
+#[inline(always)]
+pub fn axpy_and_dot<S: Simd>(simd: S, alpha: f64, x: &[f64], y: &mut [f64], z: &[f64]) -> f64 {
+    const AHEAD: isize = 256;
+    let (x_strides, x_rest) = strides(x);
+    let (z_strides, z_rest) = strides(z);
+    let (y_strides, y_rest) = y.as_chunks_mut::<{ 2 * WIDE }>();
+    let mut sums = [PackSum::new(simd), PackSum::new(simd)];
+    for (y, (x, z)) in y_strides.iter_mut().zip(x_strides.iter().zip(z_strides)) {
+        for half in 0..2 {
+            prefetch(&z[half], AHEAD);
+            let updated = Pack::<S, WIDE>::load(simd, y, half * WIDE) + Pack::load(simd, &x[half], 0) * alpha;
+            updated.store(y, half * WIDE);
+            sums[half].add(updated * Pack::load(simd, &z[half], 0));
+        }
+    }
+    y_rest.iter_mut().zip(x_rest).for_each(|(y, x)| *y += alpha * x);
+    total_of_lanes(sums.each_ref()) + y_rest.iter().zip(z_rest).map(|(y, z)| y * z).sum::<f64>()
+}
+
 /// Norms that are being gathered from whole slices.
 pub struct SliceNorms<S> {
     simd: S,

@@ -1,70 +1,156 @@
-//! A second copy of a sparse matrix's regular parts, for fast products.
+//! A second copy of a sparse matrix, laid out for fast products.
 //!
-//! A matrix from a grid has long runs of rows that each look like the one before, a column further on. Eight such rows
-//! need one index for each diagonal, and their products go through vector registers. The sums keep their order, so the
-//! result is that of the plain rows, bit for bit.
+//! Rows of about one length go eight to a slice and are summed side by side, so that no loop waits on a short row's
+//! end, and a column takes two bytes. A grid's rows, each like the one before, need no columns of their own at all.
+//! The sums keep their order, so the result is that of the plain rows, bit for bit.
+//!
+//! M. Kreutzer et al., "A unified sparse matrix data format for efficient general sparse matrix-vector multiplication
+//! on modern processors with wide SIMD units", SIAM J. Sci. Comput. 36 (2014), C401–C423.
 
 use super::Csr;
 use super::simd::{Pack, WIDE, prefetch, vectorised};
+use rayon::prelude::*;
+use std::array::from_fn;
+use std::ops::Range;
 
-pub struct Sliced {
-    /// Where each slice of [`WIDE`] rows starts among the diagonals. An irregular slice has none.
-    starts: Vec<u32>,
-    first_columns: Vec<u32>,
-    diagonals: Vec<[f64; WIDE]>,
+/// So many rows in turn are sorted by length.
+const WINDOW: usize = 64;
+/// Windows that one thread lays out.
+const WINDOWS_IN_A_STRETCH: usize = 128;
+
+/// Where a slice's columns start in their list.
+#[derive(Clone, Copy)]
+enum Columns {
+    /// Each row's are those of the row before, plus one.
+    Shifted {
+        first: u32,
+    },
+    Near {
+        first: u32,
+        least: u32,
+    },
+    /// Too far apart for two bytes, or too uneven to pad. The plain rows serve.
+    Plain,
 }
 
-fn is_regular(a: &Csr, slice: usize) -> bool {
-    let first = a.span(slice * WIDE);
-    let starts = &a.starts()[slice * WIDE..][..=WIDE];
-    let indices = &a.indices()[first.start..starts[WIDE] as usize];
-    starts.windows(2).all(|ends| (ends[1] - ends[0]) as usize == first.len())
-        && indices.iter().zip(&indices[first.len()..]).all(|(above, below)| above + 1 == *below)
+struct Slice {
+    /// Within its window.
+    rows: [u8; WIDE],
+    columns: Columns,
+    values: Range<u32>,
+}
+
+#[derive(Default)]
+struct Stretch {
+    slices: Vec<Slice>,
+    /// The k-th entry of each of a slice's rows, or zero past a row's end.
+    values: Vec<[f64; WIDE]>,
+    first_columns: Vec<u32>,
+    offsets: Vec<[u16; WIDE]>,
+}
+
+pub struct Sliced(Vec<Stretch>);
+
+impl Stretch {
+    fn add_slice(&mut self, a: &Csr, window: usize, rows: [u8; WIDE]) {
+        let spans = rows.map(|row| a.span(window * WINDOW + usize::from(row)));
+        let columns = spans.each_ref().map(|span| &a.indices()[span.clone()]);
+        let [shortest, .., longest] = columns.map(<[u32]>::len);
+        let least = columns.iter().filter_map(|row| row.first()).min().copied().unwrap_or(0);
+        let greatest = columns.iter().filter_map(|row| row.last()).max().copied().unwrap_or(0);
+        let follows = |pair: &[&[u32]]| pair[0].iter().zip(pair[1]).all(|(above, below)| above + 1 == *below);
+        let columns = if shortest == longest && columns.windows(2).all(follows) {
+            let first = self.first_columns.len() as u32;
+            self.first_columns.extend(columns[0]);
+            Columns::Shifted { first }
+        } else if greatest - least <= u16::MAX.into() && shortest > 0 && longest <= 2 * shortest + 2 {
+            let first = self.offsets.len() as u32;
+            self.offsets.resize(self.offsets.len() + longest, [0; WIDE]);
+            for (lane, row) in columns.into_iter().enumerate() {
+                // Padding repeats a row's last column, so that it reads nothing that the row does not.
+                for (k, offsets) in self.offsets[first as usize..].iter_mut().enumerate() {
+                    offsets[lane] = (row[k.min(row.len() - 1)] - least) as u16;
+                }
+            }
+            Columns::Near { first, least }
+        } else {
+            return self.slices.push(Slice { rows, columns: Columns::Plain, values: 0..0 });
+        };
+        let first = self.values.len() as u32;
+        self.values.resize(self.values.len() + longest, [0.0; WIDE]);
+        for (lane, span) in spans.into_iter().enumerate() {
+            self.values[first as usize..]
+                .iter_mut()
+                .zip(&a.values()[span])
+                .for_each(|(values, &value)| values[lane] = value);
+        }
+        self.slices.push(Slice { rows, columns, values: first..self.values.len() as u32 });
+    }
+
+    fn of(a: &Csr, windows: Range<usize>) -> Self {
+        let entries = (a.starts()[windows.end * WINDOW] - a.starts()[windows.start * WINDOW]) as usize;
+        let mut stretch = Self { values: Vec::with_capacity(entries / (WIDE - 1)), ..Self::default() };
+        for window in windows {
+            let mut rows: [u8; WINDOW] = from_fn(|row| row as u8);
+            let lengths: [usize; WINDOW] = from_fn(|row| a.span(window * WINDOW + row).len());
+            rows.sort_by_key(|&row| lengths[usize::from(row)]);
+            rows.as_chunks::<WIDE>().0.iter().for_each(|&rows| stretch.add_slice(a, window, rows));
+        }
+        stretch
+    }
 }
 
 impl Sliced {
-    /// `None` unless most of the matrix is regular.
+    /// `None` unless most rows gain.
     pub fn of(a: &Csr) -> Option<Self> {
-        let widths: Vec<usize> = (0..a.rows() / WIDE)
-            .map(|slice| if is_regular(a, slice) { a.span(slice * WIDE).len() } else { 0 })
-            .collect();
-        let count: usize = widths.iter().sum();
-        if 2 * WIDE * count <= a.nonzeros() {
-            return None;
-        }
-        let mut sliced =
-            Self { starts: vec![0], first_columns: Vec::with_capacity(count), diagonals: Vec::with_capacity(count) };
-        for (slice, width) in widths.into_iter().enumerate() {
-            for at in a.span(slice * WIDE).take(width) {
-                sliced.first_columns.push(a.indices()[at]);
-                sliced.diagonals.push(std::array::from_fn(|row| a.values()[at + row * width]));
-            }
-            sliced.starts.push(sliced.diagonals.len() as u32);
-        }
-        Some(sliced)
+        let windows = a.rows() / WINDOW;
+        let stretch = |first: usize| Stretch::of(a, first..windows.min(first + WINDOWS_IN_A_STRETCH));
+        let stretches: Vec<Stretch> = (0..windows).into_par_iter().step_by(WINDOWS_IN_A_STRETCH).map(stretch).collect();
+        let held: usize = stretches.iter().map(|stretch| WIDE * stretch.values.len()).sum();
+        (2 * held > a.nonzeros()).then_some(Self(stretches))
     }
 
     /// As [`Csr::apply_rows`] on `a`, which this was made from.
     pub fn apply_rows(&self, a: &Csr, first: usize, x: &[f64], y: &mut [f64]) {
         const AHEAD: isize = 48;
-        let (head, body) = y.split_at_mut((first.next_multiple_of(WIDE) - first).min(y.len()));
-        let first_slice = first.div_ceil(WIDE);
-        let (slices, tail) = body.as_chunks_mut::<WIDE>();
+        const SLICES: usize = WINDOW / WIDE;
+        let (head, body) = y.split_at_mut((first.next_multiple_of(WINDOW) - first).min(y.len()));
+        let (windows, tail) = body.as_chunks_mut::<WINDOW>();
         a.apply_rows(first, x, head);
-        a.apply_rows(first + head.len() + WIDE * slices.len(), x, tail);
+        a.apply_rows(first + head.len() + WINDOW * windows.len(), x, tail);
         vectorised!(|simd| {
-            for (y, slice) in slices.iter_mut().zip(first_slice..) {
-                let span = self.starts[slice] as usize..self.starts[slice + 1] as usize;
-                if span.is_empty() {
-                    a.apply_rows(slice * WIDE, x, y);
-                    continue;
+            for (y, window) in windows.iter_mut().zip(first.div_ceil(WINDOW)..) {
+                let stretch = &self.0[window / WINDOWS_IN_A_STRETCH];
+                for slice in &stretch.slices[window % WINDOWS_IN_A_STRETCH * SLICES..][..SLICES] {
+                    let values = &stretch.values[slice.values.start as usize..slice.values.end as usize];
+                    let mut sum = Pack::<_, WIDE>::splat(simd, 0.0);
+                    match slice.columns {
+                        Columns::Shifted { first } => {
+                            for (values, &column) in values.iter().zip(&stretch.first_columns[first as usize..]) {
+                                prefetch(std::slice::from_ref(values), AHEAD);
+                                sum = sum + Pack::load(simd, values, 0) * Pack::load(simd, x, column as usize);
+                            }
+                        }
+                        Columns::Near { first, least } => {
+                            let near = &x[least as usize..];
+                            for (values, offsets) in values.iter().zip(&stretch.offsets[first as usize..]) {
+                                prefetch(std::slice::from_ref(values), AHEAD);
+                                prefetch(std::slice::from_ref(offsets), AHEAD);
+                                let mut gathered = [0.0; WIDE];
+                                for lane in 0..WIDE {
+                                    gathered[lane] = near[usize::from(offsets[lane])];
+                                }
+                                sum = sum + Pack::load(simd, values, 0) * Pack::load(simd, &gathered, 0);
+                            }
+                        }
+                        Columns::Plain => {
+                            sum.values = slice.rows.map(|row| a.row_dot(window * WINDOW + usize::from(row), x));
+                        }
+                    }
+                    for (&row, &sum) in slice.rows.iter().zip(&sum.values) {
+                        y[usize::from(row) % WINDOW] = sum;
+                    }
                 }
-                let mut sum = Pack::<_, WIDE>::splat(simd, 0.0);
-                for (&column, values) in self.first_columns[span.clone()].iter().zip(&self.diagonals[span]) {
-                    prefetch(std::slice::from_ref(values), AHEAD);
-                    sum = sum + Pack::load(simd, values, 0) * Pack::load(simd, x, column as usize);
-                }
-                sum.store(y, 0);
             }
         })
     }

@@ -140,9 +140,15 @@ impl Line {
         self.taps[across][along].get(node).copied().unwrap_or(0.0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn at(&self, node: usize) -> Taps {
-        from_fn(|across| from_fn(|along| self.tap(across, along, node)))
+        let mut taps = Taps::default();
+        for (taps, columns) in taps.iter_mut().zip(&self.taps) {
+            for (tap, column) in taps.iter_mut().zip(columns) {
+                *tap = column.get(node).copied().unwrap_or(0.0);
+            }
+        }
+        taps
     }
 
     #[inline]

@@ -2,7 +2,8 @@
 
 use super::Operator;
 use super::csr::Band;
-use super::parallel::{Merge, over_values};
+use super::parallel::{Merge, over_lines, over_values};
+use rayon::prelude::*;
 
 /// Rows count from 0.
 #[derive(Debug, Clone, Default)]
@@ -19,6 +20,12 @@ pub struct Structure {
     pub positive_diagonals: usize,
     /// The first (row, column) whose mirror image differs by more than rounding.
     pub asymmetry: Option<[usize; 2]>,
+    /// Entries above the diagonal that no entry below it has been seen to mirror.
+    unmatched_upper: isize,
+    /// The sum over the rows of the share of their couplings that have the diagonal's sign, as diffusion's do not.
+    pub contrary_rows: f64,
+    /// Whether a diagonal entry is below a hundredth of the rest of its row, or too small to scale.
+    pub has_a_weak_diagonal: bool,
     pub strictly_dominant_rows: usize,
     pub first_undominated_row: Option<usize>,
 }
@@ -39,6 +46,9 @@ impl Merge for Structure {
             first_zero_diagonal: self.first_zero_diagonal.or(later.first_zero_diagonal),
             positive_diagonals: self.positive_diagonals + later.positive_diagonals,
             asymmetry: self.asymmetry.or(later.asymmetry),
+            unmatched_upper: self.unmatched_upper + later.unmatched_upper,
+            contrary_rows: self.contrary_rows + later.contrary_rows,
+            has_a_weak_diagonal: self.has_a_weak_diagonal || later.has_a_weak_diagonal,
             strictly_dominant_rows: self.strictly_dominant_rows + later.strictly_dominant_rows,
             first_undominated_row: self.first_undominated_row.or(later.first_undominated_row),
         }
@@ -60,8 +70,8 @@ fn assembled_size(a: &Operator, row: usize) -> f64 {
 }
 
 /// Where element matrices cancel, an entry is noise of their size, however small it is itself.
-fn is_mirrored(a: &Operator, row: usize, col: usize, value: f64) -> bool {
-    let gap = (value - a.get(col, row)).abs();
+fn is_mirrored(a: &Operator, [row, col]: [usize; 2], [value, image]: [f64; 2]) -> bool {
+    let gap = (value - image).abs();
     gap <= ASSEMBLY_ROUNDING * value.abs()
         || gap <= ASSEMBLY_ROUNDING * assembled_size(a, row).min(assembled_size(a, col))
 }
@@ -69,20 +79,46 @@ fn is_mirrored(a: &Operator, row: usize, col: usize, value: f64) -> bool {
 impl Structure {
     pub(super) fn of(a: &Operator) -> Self {
         let Some(stencil) = a.whole_stencil() else {
-            return over_values(a.size(), (), |rows, ()| {
+            let found = over_values(a.size(), (), |rows, ()| {
                 let mut found = Self::default();
                 rows.for_each(|row| found.add_row(a, row, 1));
                 found
             });
+            return found.with_first_asymmetry(a);
         };
-        let mut found = Self::default();
         let lines: Vec<usize> = (0..stencil.lines.len()).collect();
         let repeats =
             |line| if stencil.is_flat() { stencil.repeats(line, 1, 1) } else { stencil.repeats_in_plane(line, 1) };
-        for alike in lines.chunk_by(|_, &line| repeats(line)) {
-            (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len()));
-        }
-        found
+        let runs: Vec<&[usize]> = lines.chunk_by(|_, &line| repeats(line)).collect();
+        let found = over_lines(runs.len(), stencil.len, (), |some, ()| {
+            let mut found = Self::default();
+            for alike in &runs[some] {
+                (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len()));
+            }
+            found
+        });
+        found.with_first_asymmetry(a)
+    }
+
+    /// The pass looks only for the mirror images of the lower entries, which lie in rows that are still in the cache.
+    /// If those are all the upper entries, that settles it.
+    fn with_first_asymmetry(self, a: &Operator) -> Self {
+        let in_row = |row: usize| {
+            let mut first = None;
+            a.visit_row(row, |col, value| {
+                if first.is_none() && !is_mirrored(a, [row, col], [value, a.get(col, row)]) {
+                    first = Some([row, col]);
+                }
+            });
+            first
+        };
+        let is_settled = self.asymmetry.is_none() && self.unmatched_upper == 0;
+        let asymmetry = if is_settled {
+            None
+        } else {
+            (0..a.size()).into_par_iter().by_exponential_blocks().find_map_first(in_row)
+        };
+        Self { asymmetry, ..self }
     }
 
     /// The largest row over the smallest.
@@ -100,6 +136,7 @@ impl Structure {
         const ROUNDING: f64 = 16.0 * f64::EPSILON;
         let mut diagonal = 0.0;
         let mut others = 0.0;
+        let mut positive = 0.0;
         a.visit_row(row, |col, value| {
             self.nonzeros += copies;
             self.band = self.band.including(row, col);
@@ -108,12 +145,21 @@ impl Structure {
                 return;
             }
             others += value.abs();
-            if self.asymmetry.is_none() && !is_mirrored(a, row, col, value) {
-                self.asymmetry = Some([row, col]);
+            positive += value.max(0.0);
+            if col > row {
+                self.unmatched_upper += copies as isize;
+            } else if self.asymmetry.is_none() {
+                let image = a.get(col, row);
+                self.unmatched_upper -= if image == 0.0 { 0 } else { copies as isize };
+                self.asymmetry = (!is_mirrored(a, [row, col], [value, image])).then_some([row, col]);
             }
         });
         let sum = diagonal.abs() + others;
         self.norm_inf = self.norm_inf.max(sum);
+        self.has_a_weak_diagonal |= diagonal.abs() < 0.01 * others || !diagonal.is_normal();
+        if others > 0.0 {
+            self.contrary_rows += copies as f64 * if diagonal < 0.0 { others - positive } else { positive } / others;
+        }
         self.least_row = lesser(self.least_row, (sum > 0.0).then_some(sum));
         self.least_coupled_row = lesser(self.least_coupled_row, (others > 0.0).then_some(sum));
         if diagonal == 0.0 {

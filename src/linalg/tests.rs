@@ -101,7 +101,26 @@ fn a_sliced_product_is_the_plain_one_bit_for_bit() {
         sliced.apply_rows(&a, rows.start, &x, &mut fast);
         assert_eq!(fast, plain, "{rows:?}");
     }
-    assert!(super::sliced::Sliced::of(&dominant(40, false, 1)).is_none());
+}
+
+#[test]
+fn so_is_that_of_uneven_rows_near_and_far() {
+    let size = 70_001;
+    let dice = random(size, 5);
+    let a = Csr::from_rows(size, size, |i, row| {
+        let count = (12.0 * dice[i].abs()) as usize;
+        (0..count).for_each(|k| {
+            row.push((i + (300.0 * dice[(i + k) % size].abs()) as usize) % size, dice[(7 * i + k) % size])
+        });
+        if i % 997 == 0 {
+            row.push(size - 1 - i, 1.0);
+        }
+    });
+    let mut plain = vec![0.0; size - 3];
+    let mut fast = vec![1.0; size - 3];
+    a.apply_rows(3, &dice, &mut plain);
+    super::sliced::Sliced::of(&a).unwrap().apply_rows(&a, 3, &dice, &mut fast);
+    assert!(fast == plain);
 }
 
 #[test]

@@ -1,7 +1,8 @@
 //! Vector kernels.
 
-use super::parallel::{Merge, over_values};
+use super::parallel::{GRAIN, Merge, PARALLEL_FROM, over_values};
 use super::simd::{self, SliceNorms, vectorised};
+use rayon::prelude::*;
 use std::ops::{Deref, DerefMut};
 
 /// The 2-norm and the maximum norm of a vector, gathered in one pass.
@@ -96,26 +97,35 @@ pub fn assign(alpha: f64, x: &[f64], y: &mut [f64]) {
 }
 
 pub fn scale(alpha: f64, x: &mut [f64]) {
-    x.iter_mut().for_each(|x| *x *= alpha);
+    over_values(x.len(), x, |_, x| x.iter_mut().for_each(|x| *x *= alpha));
 }
 
 /// Scales `x` to length 1, unless it is zero, and returns the length it had.
 pub fn normalise(x: &mut [f64]) -> f64 {
     let length = norm(x);
     if length > 0.0 {
-        x.iter_mut().for_each(|x| *x /= length);
+        over_values(x.len(), x, |_, x| vectorised!(|_unit| x.iter_mut().for_each(|x| *x /= length)));
     }
     length
 }
 
 /// One pass of modified Gram–Schmidt: takes an orthonormal `basis` out of `w` and returns the coefficients.
 pub fn orthogonalise(basis: &[Vec<f64>], w: &mut [f64]) -> Vec<f64> {
-    let remove = |v: &Vec<f64>| {
-        let coefficient = dot(v, w);
-        axpy(-coefficient, v, w);
-        coefficient
-    };
-    basis.iter().map(remove).collect()
+    let mut coefficients = Vec::from_iter(basis.first().map(|v| dot(v, w)));
+    for (j, v) in basis.iter().enumerate() {
+        match basis.get(j + 1) {
+            Some(next) => coefficients.push(axpy_and_dot(-coefficients[j], v, w, next)),
+            None => axpy(-coefficients[j], v, w),
+        }
+    }
+    coefficients
+}
+
+/// y ← y + αx, and then yᵀz, in one pass.
+fn axpy_and_dot(alpha: f64, x: &[f64], y: &mut [f64], z: &[f64]) -> f64 {
+    over_values(y.len(), y, |part, y| {
+        vectorised!(|unit| simd::axpy_and_dot(unit, alpha, &x[part.clone()], y, &z[part]))
+    })
 }
 
 /// x ← x + αp and r ← r − α·Ap in one pass. Returns the norms of the new r.
@@ -155,13 +165,20 @@ pub fn combination(terms: &[(f64, &[f64])]) -> Vec<f64> {
     sum
 }
 
+fn pairwise(x: &[f64], y: &[f64], f: impl Fn(f64, f64) -> f64 + Sync) -> Vec<f64> {
+    match x.len() < PARALLEL_FROM {
+        true => x.iter().zip(y).map(|(&x, &y)| f(x, y)).collect(),
+        false => x.par_iter().zip(y).with_min_len(GRAIN).map(|(&x, &y)| f(x, y)).collect(),
+    }
+}
+
 pub fn difference(x: &[f64], y: &[f64]) -> Vec<f64> {
-    x.iter().zip(y).map(|(x, y)| x - y).collect()
+    pairwise(x, y, |x, y| x - y)
 }
 
 /// Component by component.
 pub fn product(x: &[f64], y: &[f64]) -> Vec<f64> {
-    x.iter().zip(y).map(|(x, y)| x * y).collect()
+    pairwise(x, y, |x, y| x * y)
 }
 
 pub fn max_distance(x: &[f64], y: &[f64]) -> f64 {

@@ -2,6 +2,7 @@
 
 use super::corners::CORNERS;
 use super::error::Result;
+use super::inland::Inland;
 use super::mesh::Mesh;
 use super::nonlinear_source::NonlinearSource;
 use super::scheme::NodeEquation;
@@ -50,7 +51,7 @@ impl Findings {
     }
 }
 
-fn taps(equation: &NodeEquation, [along, across, through]: [Dimension; 3]) -> NodeTaps {
+pub(super) fn taps(equation: &NodeEquation, [along, across, through]: [Dimension; 3]) -> NodeTaps {
     let couplings = |dimension: Dimension| dimension.edges().map(|edge| equation.faces[edge as usize].coupling());
     let mut taps = NodeTaps { through: couplings(through), ..NodeTaps::default() };
     taps.plane[HERE][HERE] = equation.diagonal();
@@ -72,8 +73,12 @@ fn lines_are_alike(mesh: &Mesh) -> bool {
         && !mesh.model.varies_along(across)
 }
 
-fn stencil(mesh: &Mesh, findings: &Mutex<Findings>, task: &Task) -> Stencil {
+fn stencil(mesh: &Mesh, inland: Option<&Inland>, findings: &Mutex<Findings>, task: &Task) -> Stencil {
+    let are_alike = lines_are_alike(mesh);
     let node_taps = |line: usize, position: usize| {
+        if let Some(taps) = inland.and_then(|inland| inland.taps(line, position)) {
+            return taps;
+        }
         let node = mesh.unknowns.node_on(line, position);
         if mesh.unknowns.at(node).is_none() || task.check().is_err() {
             return NodeTaps::default();
@@ -89,13 +94,15 @@ fn stencil(mesh: &Mesh, findings: &Mutex<Findings>, task: &Task) -> Stencil {
         taps(&equation, mesh.unknowns.nesting)
     };
     let shape = mesh.unknowns.shape;
-    let are_alike = lines_are_alike(mesh);
     let repeats = |line: usize| are_alike && (2..shape.across.count - 1).contains(&(line % shape.across.count));
     Stencil::new(shape, repeats, node_taps).with_equal_lines_shared()
 }
 
-pub fn right_side(mesh: &Mesh, task: &Task) -> Result<Vec<f64>> {
+pub fn right_side(mesh: &Mesh, inland: Option<&Inland>, task: &Task) -> Result<Vec<f64>> {
     sample(mesh, task, |node| {
+        if inland.is_some_and(|inland| inland.holds(node)) {
+            return mesh.source(node);
+        }
         let is_inland =
             !mesh.model.has_corners() && mesh.cut(node).is_none() && mesh.unknowns.surround(&mesh.grid, node);
         let known = if is_inland { 0.0 } else { mesh.equation(node)?.known() };
@@ -114,7 +121,8 @@ fn is_evenly_coupled(mesh: &Mesh) -> bool {
 
 pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Result<Equations> {
     let findings = Mutex::default();
-    let stencil = stencil(mesh, &findings, task);
+    let inland = (!lines_are_alike(mesh)).then(|| Inland::of(mesh, task)).flatten();
+    let stencil = stencil(mesh, inland.as_ref(), &findings, task);
     task.check()?;
     let Findings { first_fault, peclet } = findings.into_inner();
     if let Some((_, fault)) = first_fault {
@@ -125,7 +133,7 @@ pub fn equations(mesh: &Arc<Mesh>, notes: &mut Vec<String>, task: &Task) -> Resu
         notes.push(format!("Warning: the cell Péclet number reaches {peclet}. Above 1, central differences can oscillate: refine the grid or use the upwind scheme."));
     }
     let matrix = GridMatrix { stencil, numbering: mesh.unknowns.numbering.clone() };
-    let mut eq = Equations::on_grid(matrix, right_side(mesh, task)?);
+    let mut eq = Equations::on_grid(matrix, right_side(mesh, inland.as_ref(), task)?);
     eq.is_evenly_coupled = is_evenly_coupled(mesh);
     eq.nonlinear = mesh.model.is_nonlinear().then(|| Nonlinear::Source(Arc::new(NonlinearSource(mesh.clone()))));
     Ok(eq)

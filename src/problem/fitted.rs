@@ -107,7 +107,7 @@ impl Cutter<'_> {
 
 /// Holds the nodes that lie on a held edge. As unknowns, their huge rows would hide the others' residuals.
 pub fn hold_nodes_on_edges(grid: &Grid, shapes: &Shapes, marks: &mut [Marks]) {
-    if !shapes.are_fitted() {
+    if !shapes.are_fitted() || !marks.par_iter().any(|marks| matches!(marks.role, Role::Fixed(_))) {
         return;
     }
     let on_edge = |index: usize| {
@@ -122,6 +122,26 @@ pub fn hold_nodes_on_edges(grid: &Grid, shapes: &Shapes, marks: &mut [Marks]) {
     held.into_iter().for_each(|(index, role)| marks[index].role = role);
 }
 
+/// The nodes, rising, that have a hole's edge between them and a node around them.
+fn near_edges(grid: &Grid, marks: &[Marks]) -> Vec<usize> {
+    let in_hole: Vec<bool> = marks.par_iter().map(|marks| marks.role == Role::Hole).collect();
+    let differs = |index: usize, other: Node| in_hole[grid.index(other)] != in_hole[index];
+    // An edge that passes between diagonal neighbours also crosses a link nearby, and links are far fewer to test.
+    let has_crossed_link = |&index: &usize| {
+        let node = grid.node(index);
+        grid.directions()
+            .iter()
+            .any(|way| grid.neighbour(node, way.edges()[1]).is_some_and(|next| differs(index, next)))
+    };
+    let crossed: Vec<usize> = (0..marks.len()).into_par_iter().filter(has_crossed_link).collect();
+    let mut near: Vec<usize> =
+        crossed.into_iter().flat_map(|index| grid.around(grid.node(index))).map(|node| grid.index(node)).collect();
+    near.par_sort_unstable();
+    near.dedup();
+    near.retain(|&index| grid.around(grid.node(index)).any(|next| differs(index, next)));
+    near
+}
+
 /// Finds the cells that holes cut, and makes unknowns of those that keep an open face.
 pub fn cut_cells(grid: &Grid, shapes: &Shapes, marks: &mut [Marks], notes: &mut Vec<String>) -> Cuts {
     let is_hole = |node: Node| marks[grid.index(node)].role == Role::Hole;
@@ -131,8 +151,7 @@ pub fn cut_cells(grid: &Grid, shapes: &Shapes, marks: &mut [Marks], notes: &mut 
     let cutter = Cutter { grid, shapes };
     let is_near_edge = |node: Node| grid.around(node).any(|next| is_hole(next) != is_hole(node));
     let is_wall = |node: Node| is_hole(node) && cutter.bridges_a_wall(node);
-    let near: Vec<Node> =
-        (0..marks.len()).into_par_iter().map(|index| grid.node(index)).filter(|&node| is_near_edge(node)).collect();
+    let near: Vec<Node> = near_edges(grid, marks).into_iter().map(|index| grid.node(index)).collect();
     let cut = |&node: &Node| {
         let mut open = [0.0; Edge::COUNT];
         for &edge in grid.edges() {
@@ -170,7 +189,11 @@ pub fn cut_cells(grid: &Grid, shapes: &Shapes, marks: &mut [Marks], notes: &mut 
 impl Mesh {
     #[inline]
     pub(super) fn cut(&self, node: Node) -> Option<&Cut> {
-        if self.cuts.is_empty() { None } else { self.cuts.get(&self.grid.index(node)) }
+        if self.is_cut.is_empty() {
+            return None;
+        }
+        let index = self.grid.index(node);
+        self.is_cut[index].then(|| &self.cuts[&index])
     }
 
     /// Of the material in a node's cell, over the volume of a standard one.

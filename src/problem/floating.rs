@@ -6,15 +6,15 @@ use super::mesh::Mesh;
 use super::paint::Role;
 use super::{Place, Scheme};
 use crate::grid::Node;
-use crate::linalg::Equations;
 use crate::linalg::factor::Factor;
 use crate::linalg::vector::{axpy, dot, scale};
+use crate::linalg::{Equations, Operator};
 use crate::readable::{counted, significant};
 use crate::task::Task;
 use std::sync::Arc;
 
 /// Whether the whole problem floats. A floating part beside other parts is an error.
-pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
+pub fn floats(mesh: &Mesh, a: &Operator, task: &Task) -> Result<bool> {
     if mesh.model.is_nonlinear() || (mesh.marks.is_empty() && mesh.grid.edges().iter().any(|&edge| mesh.is_held(edge)))
     {
         return Ok(false);
@@ -25,17 +25,21 @@ pub fn floats(mesh: &Mesh, task: &Task) -> Result<bool> {
             continue;
         }
         task.check()?;
-        let mut waiting = vec![mesh.unknowns.node_of(seed)];
+        let mut waiting = vec![seed];
         let mut size = 0;
         let mut tied = false;
-        while let Some(node) = waiting.pop() {
+        while let Some(unknown) = waiting.pop() {
             size += 1;
-            tied = tied || mesh.equation(node)?.fixes_level();
-            let open = mesh.grid.edges().iter().filter(|&&edge| mesh.open(node, edge) > 0.0);
-            let neighbours = open.filter_map(|&edge| mesh.grid.neighbour(node, edge));
-            waiting.extend(neighbours.filter(|&next| {
-                mesh.unknowns.at(next).is_some_and(|unknown| !std::mem::replace(&mut seen[unknown], true))
-            }));
+            tied = tied || mesh.equation(mesh.unknowns.node_of(unknown))?.fixes_level();
+            let mut reach = |next: usize| waiting.extend((!std::mem::replace(&mut seen[next], true)).then_some(next));
+            // A flow can cancel an entry, so then the faces are asked.
+            if mesh.model.has_convection() || mesh.model.has_corners() {
+                let node = mesh.unknowns.node_of(unknown);
+                let open = mesh.grid.edges().iter().filter(|&&edge| mesh.open(node, edge) > 0.0);
+                open.filter_map(|&edge| mesh.unknowns.at(mesh.grid.neighbour(node, edge)?)).for_each(reach);
+            } else {
+                a.visit_row(unknown, |next, _| reach(next));
+            }
         }
         match tied {
             true => {}
@@ -145,7 +149,7 @@ fn finer_verdict(mesh: &Mesh, refined: impl FnOnce(usize) -> Option<Mesh>, task:
     let factor = (NODES / mesh.size() as f64).powf(1.0 / mesh.grid.dimensions as f64).min(256.0) as usize;
     let mesh = (factor > 1 && !mesh.model.has_convection()).then(|| refined(factor))??;
     let ones = vec![1.0; mesh.size()];
-    let inflow = Inflow::of(&right_side(&mesh, task).ok()?, &ones);
+    let inflow = Inflow::of(&right_side(&mesh, None, task).ok()?, &ones);
     Some(inflow.require_balance(inflow.discretisation_error(&mesh, &ones, task).ok()?, &mesh))
 }
 

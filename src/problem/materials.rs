@@ -28,7 +28,7 @@ pub fn rough_nodes(grid: &Grid, model: &Model) -> Vec<bool> {
 
 impl Mesh {
     #[inline]
-    fn is_rough(&self, node: Node) -> bool {
+    pub(super) fn is_rough(&self, node: Node) -> bool {
         !self.rough.is_empty() && self.rough[self.grid.index(node)]
     }
 
@@ -70,7 +70,7 @@ impl Mesh {
     #[inline]
     pub(super) fn source(&self, node: Node) -> Result<f64> {
         let formula = if self.model.source_is_nonlinear { 0.0 } else { self.in_cell(&self.model.source, node)? };
-        Ok(formula + self.marks_at(node).source)
+        Ok(formula + if self.shapes.has_strokes() { self.marks_at(node).source } else { 0.0 })
     }
 
     pub(super) fn diffusion_at(&self, node: Node, way: Dimension) -> Result<f64> {

@@ -26,6 +26,8 @@ pub struct Mesh {
     pub(super) marks: Vec<Marks>,
     pub(super) shapes: Shapes,
     pub(super) cuts: Cuts,
+    /// For each node, or empty without cuts. It spares most nodes the search among them.
+    pub(super) is_cut: Vec<bool>,
     /// See [`rough_nodes`].
     pub(super) rough: Vec<bool>,
     /// What the user should know of how the shapes met the grid.
@@ -40,6 +42,8 @@ impl Mesh {
         let mut marks = shapes.marks(&grid, &mut notes)?;
         hold_nodes_on_edges(&grid, &shapes, &mut marks);
         let cuts = cut_cells(&grid, &shapes, &mut marks, &mut notes);
+        let mut is_cut = vec![false; if cuts.is_empty() { 0 } else { marks.len() }];
+        cuts.keys().for_each(|&index| is_cut[index] = true);
         let mut held = [false; Edge::COUNT];
         for &edge in grid.edges().iter().filter(|edge| !grid.axes[edge.dimension()].is_periodic) {
             held[edge as usize] = model.side(edge).holds_u(grid.nodes_on(edge).map(|node| grid.position(node)));
@@ -51,7 +55,7 @@ impl Mesh {
             unknowns = unknowns.renumbered(is_free, ordering == Ordering::RedBlack);
         }
         let rough = rough_nodes(&grid, &model);
-        let mesh = Self { grid, unknowns, model, marks, shapes, cuts, rough, notes, held };
+        let mesh = Self { grid, unknowns, model, marks, shapes, cuts, is_cut, rough, notes, held };
         mesh.check_operator().map(|()| mesh)
     }
 

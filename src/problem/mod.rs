@@ -17,6 +17,7 @@ mod fitted;
 mod floating;
 mod geometry;
 mod inertia;
+mod inland;
 mod jumps;
 pub mod keys;
 mod line_readings;

@@ -6,6 +6,8 @@ use super::terms::{Term, Vocabulary};
 use super::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
 use crate::choice::{choice, is_default};
 use crate::grid::{Coordinates, Dimension, Grid, Node, Position};
+use crate::linalg::parallel::GRAIN;
+use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 
 choice! {
@@ -227,6 +229,14 @@ impl Shapes {
     }
 
     /// The marks of every node, or nothing on a plain plate.
+    pub fn has_strokes(&self) -> bool {
+        !self.strokes.is_empty()
+    }
+
+    pub fn paints_materials(&self) -> bool {
+        self.strokes.iter().any(|stroke| stroke.tool == Tool::Material)
+    }
+
     pub fn marks(&self, grid: &Grid, notes: &mut Vec<String>) -> Result<Vec<Marks>> {
         const UNSEEN: &str = "covers no node, so it is too small for the grid to see, or lies outside the domain";
         if self.is_empty() {
@@ -234,14 +244,20 @@ impl Shapes {
         }
         let mut marks = vec![Marks::default(); grid.shape().iter().product()];
         for (index, region) in self.regions.iter().enumerate() {
-            let mut is_seen = false;
-            for (node, marks) in grid.nodes().zip(&mut marks) {
-                let position = grid.position(node);
-                if region.contains(position, grid.coordinates)? {
-                    marks.role = region.role(position)?;
-                    is_seen = true;
+            let mark_stretch = |(stretch, marks): (usize, &mut [Marks])| {
+                let mut is_seen = false;
+                for (index, marks) in (stretch * GRAIN..).zip(marks) {
+                    let position = grid.position(grid.node(index));
+                    if region.contains(position, grid.coordinates)? {
+                        marks.role = region.role(position)?;
+                        is_seen = true;
+                    }
                 }
-            }
+                Ok(is_seen)
+            };
+            // In order, so that the first fault is the one that is reported.
+            let seen: Vec<Result<bool>> = marks.par_chunks_mut(GRAIN).enumerate().map(mark_stretch).collect();
+            let is_seen = seen.into_iter().collect::<Result<Vec<bool>>>()?.contains(&true);
             match self.boundary {
                 _ if is_seen => {}
                 Boundary::Fitted => return Err(Place::Region(index).error(format!("it {UNSEEN}"))),

@@ -87,3 +87,26 @@ fn the_scheme_is_second_order_on_every_kind_of_grid() {
         assert_close(&[(case.error(10) / case.error(20)).log2()], &[2.0], 0.15);
     }
 }
+
+#[test]
+fn the_inland_shortcut_gives_the_schemes_own_rows() {
+    let hole = "region = [{ where = '(x - 0.5)^2 + (y - 0.4)^2 < 0.03', insulated = true }, { where = 'x + y < 0.3', fixed = 1 }]";
+    let plates = [
+        format!("kind = 'plate'\nnx = 23\nny = 17\nwidth = 1.3\nleft = 'insulated'\ndiffusion = '1 + x*y'\nreaction = 'y'\n{hole}"),
+        "kind = 'plate'\nnx = 12\nny = 9\nperiodic = ['y']\nordering = 'row'\ndiffusion = ['if(x < 0.42, 1, 9)', '2 + y']".into(),
+        format!("kind = 'box'\nnx = 13\nny = 11\nnz = 5\nfront = 'insulated'\ndiffusion = 'exp(x - y*z)'\n{hole}"),
+    ];
+    for keys in plates {
+        let mesh = crate::experiment::samples::experiment(&keys).problem.mesh(&[]).unwrap().unwrap();
+        let inland = super::inland::Inland::of(&mesh, &Default::default()).unwrap();
+        let length = mesh.unknowns.shape.along.count;
+        let mut compared = 0;
+        for (line, position) in (0..mesh.unknowns.shape.size()).map(|place| (place / length, place % length)) {
+            let Some(taps) = inland.taps(line, position) else { continue };
+            let equation = mesh.equation(mesh.unknowns.node_on(line, position)).unwrap();
+            assert_eq!(taps, super::assembly::taps(&equation, mesh.unknowns.nesting), "{keys}");
+            compared += 1;
+        }
+        assert!(compared > 20, "{keys}");
+    }
+}

@@ -68,7 +68,7 @@ impl System {
             eq.b = Arc::new(vector::difference(&b, &source_at_zero));
             exact = solution.filter(|_| !eq.is_nonlinear());
         }
-        if *question == Question::Steady && floating::floats(&mesh, task)? {
+        if *question == Question::Steady && floating::floats(&mesh, &eq.a, task)? {
             let refined = |factor: usize| problem.regridded(|n| (n + 1) * factor - 1)?.mesh(&parameters).ok()?;
             let provenance = if problem.rhs().is_none() { Provenance::Formulas(refined) } else { Provenance::Given };
             floating::balance(&mesh, &mut eq, provenance, &mut notes, task)?;

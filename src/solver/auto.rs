@@ -1,7 +1,8 @@
 //! Which solvers fit a system, and trying them in turn: for `auto`, outer methods and reference solutions.
 
-use super::PreconditionerKind::{self, Amg, Ic0, Ilu0, Multigrid};
+use super::PreconditionerKind::{self, Aggregation, Amg, Ic0, Ilu0, Multigrid};
 use super::methods::{BANDED_LU, BICGSTAB, CG, GMRES, MINRES, NEWTON, SPARSE_DIRECT, THOMAS};
+use super::multigrid::has_coarse_grids;
 use super::{Doubt, Driver, MethodId, Outcome, SolverSpec, Status, Stop};
 use crate::linalg::{Dominance, Equations};
 use crate::task::Cancelled;
@@ -22,17 +23,38 @@ pub fn with(method: MethodId, preconditioner: PreconditionerKind) -> SolverSpec 
     SolverSpec::from(method).preconditioned(preconditioner)
 }
 
+/// For a large matrix that may be definite.
+fn algebraic_cycles(eq: &Equations) -> impl Iterator<Item = SolverSpec> {
+    /// On longer rows, classical AMG's coarse levels outweigh the finest many times.
+    const SHORT_ROW: usize = 10;
+    /// From this share of contrary couplings, as fibres askew to a mesh give, smooth errors are far from constant on
+    /// any aggregate.
+    const CONTRARY: f64 = 0.15;
+    let structure = eq.a.structure();
+    let classical_is_cheap = structure.nonzeros <= SHORT_ROW * eq.size();
+    let is_contrary = structure.contrary_rows > CONTRARY * eq.size() as f64;
+    let aggregation = (!(classical_is_cheap && is_contrary)).then(|| with(CG, Aggregation));
+    let classical = classical_is_cheap.then(|| SolverSpec { sweeps: Some(1), ..with(CG, Amg) });
+    aggregation.into_iter().chain(classical)
+}
+
 fn first_choices(eq: &Equations) -> Choices {
     const SMALL: usize = 20_000;
     let a = &eq.a;
     let direct = SolverSpec::from(SPARSE_DIRECT);
     let may_be_definite = a.is_symmetric() && a.diagonal_sign().is_some();
     let is_tridiagonal = a.structure().band.width() <= 1;
+    let floats = eq.mean_weights.is_some();
     let because = |reason, solvers| Choices { reason, solvers };
     if is_tridiagonal && Dominance::of(a) != Dominance::None {
         because("A is tridiagonal and diagonally dominant", vec![THOMAS.into(), BANDED_LU.into()])
     } else if is_tridiagonal {
         because("A is tridiagonal", vec![BANDED_LU.into()])
+    } else if eq.grid.is_some() && may_be_definite && eq.size() > SMALL && !floats && !has_coarse_grids(eq) {
+        because(
+            "A is large and symmetric, and its grid cannot simply be halved",
+            algebraic_cycles(eq).chain([direct]).collect(),
+        )
     } else if eq.grid.is_some() && may_be_definite {
         because("A is symmetric and comes from a grid", vec![with(CG, Multigrid), direct])
     } else if eq.size() <= SMALL {
@@ -42,7 +64,15 @@ fn first_choices(eq: &Equations) -> Choices {
     } else if eq.grid.is_some() {
         because("A is large and comes from a grid", vec![with(GMRES, Multigrid), with(BICGSTAB, Ilu0), direct])
     } else if may_be_definite {
-        because("A is large and symmetric, with a diagonal of one sign", vec![with(CG, Amg), direct, with(CG, Ic0)])
+        because(
+            "A is large and symmetric, with a diagonal of one sign",
+            algebraic_cycles(eq).chain([direct, with(CG, Ic0)]).collect(),
+        )
+    } else if a.diagonal_sign().is_some() {
+        because(
+            "A is large, with a diagonal of one sign",
+            vec![with(GMRES, Aggregation), with(BICGSTAB, Ilu0), direct, with(GMRES, Ilu0)],
+        )
     } else {
         because("A is large and not symmetric definite", vec![with(BICGSTAB, Ilu0), direct, with(GMRES, Ilu0)])
     }
@@ -103,7 +133,9 @@ pub fn try_in_turn<T: AsRef<Driver>>(
     let mut is_singular = false;
     for (spec, number) in solvers.iter().zip(1..) {
         let patience = if number < solvers.len() { PATIENCE } else { usize::MAX };
-        let run = attempt(spec, Stop { max_iterations: stop.max_iterations.min(patience), ..stop })?;
+        // Aggregation is set up in a moment, so a few steps cost little and tell whether a dearer cycle is needed.
+        let is_trial = spec.preconditioner == Aggregation && solvers.get(number).is_some_and(SolverSpec::has_cycle);
+        let run = attempt(spec, Stop { max_iterations: stop.max_iterations.min(patience), is_trial, ..stop })?;
         let residual = run.as_ref().relative_residual();
         let mut outcome = run.as_ref().outcome().cloned().expect("an attempt runs to its end");
         if is_singular {
@@ -113,7 +145,8 @@ pub fn try_in_turn<T: AsRef<Driver>>(
             return Ok(Tried { best: run, outcome, failures });
         }
         is_singular |= [BANDED_LU, SPARSE_DIRECT].contains(&spec.method) && outcome.status == Status::Breakdown;
-        failures.push(format!("{} ({})", spec.label(), outcome.status.words()));
+        let gave_way = is_trial && outcome.status == Status::MaxIterations;
+        failures.push(format!("{} ({})", spec.label(), if gave_way { "too slow" } else { outcome.status.words() }));
         if nearest.as_ref().is_none_or(|(best, _)| residual < 0.1 * best.as_ref().relative_residual()) {
             nearest = Some((run, outcome));
         }

@@ -66,6 +66,8 @@ pub enum Residual {
     True(Norms),
     /// Carried by a recurrence, which rounding can pull away from the truth.
     Recurred(Norms),
+    /// The same with only its 2-norm known.
+    Length(f64),
     /// A quantity that falls with the residual in exact arithmetic.
     Gauge(f64),
 }

@@ -1,6 +1,7 @@
 //! Methods, preconditioners and the one driver that runs them.
 
 pub mod advice;
+mod aggregation;
 pub mod auto;
 mod catalogue;
 mod driver;

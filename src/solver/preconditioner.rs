@@ -1,5 +1,6 @@
 //! The M⁻¹ of a solver. A Krylov method works on M⁻¹A; a stationary one iterates with G = I − M⁻¹A.
 
+use super::aggregation::{Acceleration, KCycle, Pyramid};
 use super::incomplete::Incomplete;
 use super::method::{Brief, Method, Prepared, Refusal};
 use super::multigrid::{CYCLE_KNOBS, Coarsening, Cycle};
@@ -19,6 +20,7 @@ choice! {
         Ilu0 = "ILU(0)",
         Multigrid = "Multigrid",
         Amg = "AMG",
+        Aggregation = "Aggregation",
         Splitting = "Own splitting",
     }
 }
@@ -26,7 +28,7 @@ choice! {
 impl PreconditionerKind {
     pub(super) fn knobs(self) -> &'static [Knob] {
         match self {
-            Self::None | Self::Ic0 | Self::Ilu0 => &[],
+            Self::None | Self::Ic0 | Self::Ilu0 | Self::Aggregation => &[],
             Self::Jacobi | Self::Ssor => &[Knob::Omega, Knob::Block],
             Self::Multigrid | Self::Amg => CYCLE_KNOBS,
             Self::Splitting => &[Knob::Splitting],
@@ -41,6 +43,7 @@ enum Inverse {
     Identity,
     Sweep(Relaxation, Order),
     Cycle(Cycle),
+    Aggregates(KCycle),
     Map(Arc<Map>),
 }
 
@@ -99,6 +102,7 @@ impl Preconditioner {
             }
             PreconditionerKind::Multigrid => Self::cycle(brief, Coarsening::Geometric),
             PreconditionerKind::Amg => Self::cycle(brief, Coarsening::Algebraic),
+            PreconditionerKind::Aggregation => Self::aggregation(brief),
             PreconditionerKind::Splitting => Self::typed(brief),
         }
     }
@@ -115,14 +119,15 @@ impl Preconditioner {
 
     /// Whether M is symmetric, as far as two random vectors can tell.
     pub fn looks_symmetric(&mut self, a: &Operator) -> bool {
-        const ROUNDING: f64 = 1e-12;
+        let is_single_precision = matches!(self.kind, Inverse::Aggregates(_));
+        let rounding = if is_single_precision { 1e-5 } else { 1e-12 };
         let [x, y] = [1, 2].map(|seed| vector::random(a.size(), seed));
         let [of_x, of_y] = [&x, &y].map(|r| {
             let mut z = vec![0.0; r.len()];
             self.apply(a, r, &mut z);
             z
         });
-        (vector::dot(&x, &of_y) - vector::dot(&y, &of_x)).abs() <= ROUNDING * vector::norm(&x) * vector::norm(&of_y)
+        (vector::dot(&x, &of_y) - vector::dot(&y, &of_x)).abs() <= rounding * vector::norm(&x) * vector::norm(&of_y)
     }
 
     pub(super) fn times(self, weight: f64) -> Self {
@@ -169,6 +174,26 @@ impl Preconditioner {
         Ok(Self { setup_work: cycle.setup_work(), ..Self::new(Inverse::Cycle(cycle), work) })
     }
 
+    fn aggregation(brief: Brief) -> Result<Self, Refusal> {
+        brief.require_diagonal()?;
+        let Equations { a, row_weights, .. } = brief.eq;
+        let pyramid = Pyramid::new(a.csr(), row_weights.as_deref().map(Vec::as_slice), a.is_symmetric(), brief.task)?;
+        let work = pyramid.work();
+        Ok(Self { setup_work: pyramid.setup_work(), ..Self::new(Inverse::Aggregates(KCycle::new(pyramid)), work) })
+    }
+
+    /// For a method that can take another M in each step, which lets a cycle adapt to the residual.
+    pub(super) fn flexible(mut self) -> Self {
+        if let Inverse::Aggregates(cycle) = &mut self.kind {
+            cycle.acceleration = Acceleration::Krylov;
+        }
+        self
+    }
+
+    pub(super) fn varies(&self) -> bool {
+        matches!(&self.kind, Inverse::Aggregates(cycle) if cycle.acceleration == Acceleration::Krylov)
+    }
+
     pub fn is_identity(&self) -> bool {
         matches!(self.kind, Inverse::Identity) && self.weight == 1.0
     }
@@ -183,6 +208,7 @@ impl Preconditioner {
             Inverse::Identity => z.copy_from_slice(r),
             Inverse::Sweep(relaxation, order) => relaxation.sweep_from_zero(a, r, z, *order),
             Inverse::Map(map) => map(r, z),
+            Inverse::Aggregates(cycle) => cycle.apply(r, z),
             Inverse::Cycle(cycle) => {
                 z.fill(0.0);
                 cycle.improve(r, z);
@@ -195,7 +221,7 @@ impl Preconditioner {
 
     /// M⁻¹r, if M is a multigrid cycle: only that is near enough to A to stand in for it.
     pub(super) fn as_inverse(&mut self, a: &Operator, r: &[f64]) -> Option<Vec<f64>> {
-        matches!(self.kind, Inverse::Cycle(_)).then(|| {
+        matches!(self.kind, Inverse::Cycle(_) | Inverse::Aggregates(_)).then(|| {
             let mut z = vec![0.0; r.len()];
             self.apply(a, r, &mut z);
             z

@@ -230,6 +230,11 @@ impl SolverSpec {
         self.has(Knob::Cycle)
     }
 
+    /// Whether it has coarse levels, with or without options for its cycle.
+    pub fn is_multilevel(&self) -> bool {
+        self.has_cycle() || (self.has_preconditioner() && self.preconditioner == PreconditionerKind::Aggregation)
+    }
+
     pub fn has_omega(&self) -> bool {
         self.has(Knob::Omega)
     }

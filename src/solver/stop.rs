@@ -64,6 +64,9 @@ pub struct Stop {
     pub norm: Norm,
     pub tol: f64,
     pub max_iterations: usize,
+    /// Set by `auto` for a solver that is to give way at once if it starts slowly.
+    #[serde(skip)]
+    pub is_trial: bool,
 }
 
 /// Lets `norm = 2` stand without quotes.
@@ -76,7 +79,13 @@ fn norm_or_number<'de, D: serde::Deserializer<'de>>(deserializer: D) -> Result<N
 
 impl Default for Stop {
     fn default() -> Self {
-        Self { rule: Rule::default(), norm: Norm::default(), tol: Self::DEFAULT_TOLERANCE, max_iterations: 100_000 }
+        Self {
+            rule: Rule::default(),
+            norm: Norm::default(),
+            tol: Self::DEFAULT_TOLERANCE,
+            max_iterations: 100_000,
+            is_trial: false,
+        }
     }
 }
 

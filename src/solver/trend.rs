@@ -78,6 +78,13 @@ impl Trend {
         self.latest.residual < from.residual * if self.last_rise > from.k { 0.1 } else { 1.0 }
     }
 
+    /// Judged once, on steps 5 to 8: the first ones tell more about b than about the method.
+    pub fn has_started_slowly(&self) -> bool {
+        const JUDGED_AT: usize = 8;
+        const SLOW: f64 = 0.62;
+        self.latest.k == JUDGED_AT && self.rate() > SLOW
+    }
+
     /// Geometric growth doubles its logarithm when k doubles; a hump is a polynomial in k and does not.
     pub fn grows_geometrically(&self) -> bool {
         let [early, middle, late] = self.log_peaks;

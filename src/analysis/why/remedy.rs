@@ -37,7 +37,7 @@ impl Case<'_> {
     fn reordering_helps(&self) -> bool {
         let system = &self.analyst.system;
         let can_reorder = system.canvas().is_none() && system.eq.row_order != RowOrder::StrongDiagonal;
-        let relaxes = self.spec.has(Knob::Block) || self.spec.has_cycle();
+        let relaxes = self.spec.has(Knob::Block) || self.spec.is_multilevel();
         can_reorder && relaxes && self.converges_when_reordered() == Some(true)
     }
 
@@ -62,7 +62,8 @@ impl Case<'_> {
             _ => false,
         };
         let sor = SolverSpec { block: self.spec.block, ..SOR.into() }.with_omega(Omega::Optimal);
-        (may_help && !self.analyst.system.eq.is_nonlinear()).then_some(Fix::Switch(sor))
+        (may_help && !self.analyst.needs_first_look() && !self.analyst.system.eq.is_nonlinear())
+            .then_some(Fix::Switch(sor))
     }
 
     fn preconditioning(&self) -> Option<Fix> {
@@ -72,6 +73,7 @@ impl Case<'_> {
             self.course.status != Status::NotApplicable && eq.a.diagonal_sign().is_some() && !self.is_indefinite();
         let kind = match &eq.grid {
             Some(_) => PreconditionerKind::Multigrid,
+            None if self.analyst.needs_first_look() => PreconditionerKind::Aggregation,
             None if self.is_definite() => PreconditionerKind::Ic0,
             None => PreconditionerKind::Ilu0,
         };
@@ -84,6 +86,10 @@ impl Case<'_> {
         (self.course.plan.aim == Aim::Rule && first != self.spec.untuned()).then_some(Fix::Switch(first))
     }
 
+    pub fn faster_solver(&self) -> Option<Fix> {
+        self.preconditioning().or_else(|| self.automatic_choice())
+    }
+
     pub fn fix(&self, findings: &[Finding]) -> Option<Fix> {
         const QUICK_ENOUGH: usize = 30;
         if self.fails() && self.reordering_helps() {
@@ -93,7 +99,7 @@ impl Case<'_> {
         } else if self.converged_in().is_some_and(|count| count <= QUICK_ENOUGH) {
             None
         } else {
-            self.over_relaxation().or_else(|| self.preconditioning()).or_else(|| self.automatic_choice())
+            self.over_relaxation().or_else(|| self.faster_solver())
         }
     }
 }

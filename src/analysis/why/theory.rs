@@ -2,10 +2,10 @@
 
 use super::case::{Case, contracts};
 use super::finding::Finding;
-use crate::analysis::Analyst;
+use crate::analysis::{Analyst, Spectrum};
 use crate::linalg::Dominance;
 use crate::solver::methods::RESTART;
-use crate::solver::{Block, Guarantee, Knob, Status, Theory};
+use crate::solver::{Block, Guarantee, Knob, PreconditionerKind, Status, Theory};
 use std::time::Duration;
 
 impl Case<'_> {
@@ -13,7 +13,7 @@ impl Case<'_> {
         let eq = &self.analyst.system.eq;
         let method = self.spec.method;
         let structure = eq.a.structure();
-        let divides_by_diagonal = self.spec.has_cycle()
+        let divides_by_diagonal = self.spec.is_multilevel()
             || method.theory == Theory::Chebyshev
             || (self.spec.has(Knob::Block) && self.spec.block == Block::Point);
         if eq.is_nonlinear() && !method.takes_nonlinear {
@@ -127,7 +127,7 @@ impl Case<'_> {
 
     /// ‖eₖ‖ ≤ 2((√κ − 1)/(√κ + 1))ᵏ‖e₀‖ in the energy norm, or the same with κ and without the 2.
     fn condition_bound(&self, by_root: bool) -> Option<Finding> {
-        let kappa = self.spectrum?.spread().filter(|_| self.definiteness.is_some())?;
+        let kappa = self.spectrum?.spread().filter(|_| self.analyst.linear.a.is_symmetric())?;
         let spread = if by_root { kappa.sqrt() } else { kappa };
         let constant = if by_root { 2.0 } else { 1.0 };
         let steps = (self.reduction()? / constant).ln() / ((spread - 1.0) / (spread + 1.0)).ln();
@@ -145,11 +145,23 @@ impl Case<'_> {
             Guarantee::Condition | Guarantee::RootOfCondition if self.is_indefinite() => Some(Finding::NotDefinite),
             Guarantee::Condition => self.condition_bound(false),
             Guarantee::RootOfCondition => self.condition_bound(true),
-            Guarantee::Symmetric => self.definiteness.map(|_| Finding::SymmetricSuffices),
+            Guarantee::Symmetric => self.analyst.linear.a.is_symmetric().then_some(Finding::SymmetricSuffices),
             Guarantee::MinimalResidual if self.iterations() > every => Some(Finding::Restarted { every }),
             Guarantee::MinimalResidual => Some(Finding::MinimalResidual),
             Guarantee::None => Some(Finding::NoGuarantee),
         }
+    }
+
+    /// From a spectrum that is too rough for a verdict.
+    pub fn first_findings(&self) -> Vec<Finding> {
+        let estimate = match self.spec.method.has_iteration_matrix() {
+            true => {
+                self.rho().map(|rho| Finding::RoughRadius { rho, omega: self.spec.has_omega().then_some(self.omega) })
+            }
+            false => self.spectrum.and_then(Spectrum::spread).map(|kappa| Finding::RoughCondition { kappa }),
+        };
+        let findings: Vec<Finding> = [self.refusal(), self.theorem(), estimate].into_iter().flatten().collect();
+        if findings.is_empty() && !self.spec.method.has_iteration_matrix() { self.findings() } else { findings }
     }
 
     pub fn findings(&self) -> Vec<Finding> {
@@ -159,7 +171,11 @@ impl Case<'_> {
         match self.spec.method.theory {
             Theory::Newton => vec![Finding::Newton],
             _ if self.analyst.system.eq.is_nonlinear() => vec![Finding::NonlinearRelaxation],
-            Theory::Krylov(guarantee) => self.krylov(guarantee).into_iter().chain(self.gain()).collect(),
+            Theory::Krylov(guarantee) => {
+                let aggregates =
+                    (self.spec.preconditioner == PreconditionerKind::Aggregation).then_some(Finding::Aggregates);
+                [aggregates, self.krylov(guarantee), self.gain()].into_iter().flatten().collect()
+            }
             Theory::Elimination => Vec::from_iter(self.converged_in().map(|_| Finding::Direct)),
             Theory::Refinement => vec![Finding::Refinement],
             Theory::Interface => vec![Finding::Interface],

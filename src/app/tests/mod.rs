@@ -261,3 +261,14 @@ fn a_file_dialog_starts_in_a_folder_that_is_there_and_suggests_a_name_that_runs(
         ["solve_2_2_hot_edge.m", "2-2-hot-edge.py"]
     );
 }
+
+#[test]
+fn the_first_run_points_to_the_gallery_which_opens_a_lesson() {
+    let folder = tempfile::tempdir().unwrap();
+    let mut window = Window::new([1024.0, 700.0], Some(folder.path()));
+    assert!(window.settle().shows("New here?"));
+    let lesson = lessons::find("reordering").unwrap();
+    assert!(window.click("Lessons").shows("Classic problems"));
+    assert_eq!(window.click(lesson.title()).experiment().problem, lesson.experiment().problem);
+    assert!(!Window::new([1024.0, 700.0], Some(folder.path())).settle().shows("New here?"));
+}

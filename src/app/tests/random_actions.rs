@@ -101,6 +101,7 @@ fn act(window: &mut Window, dice: &mut Dice) {
             .key_press_modifiers(Modifiers::COMMAND, [Key::Z, Key::Z, Key::Y, Key::T, Key::W, Key::Tab][dice.below(6)]),
         16 => window.0.event(Event::Paste(PASTED[dice.below(PASTED.len())].into())),
         17 => command = Some(Command::Show(View::ALL[dice.below(View::ALL.len())])),
+        18 if dice.below(4) == 0 => command = Some([Command::Lessons, Command::NewTyped][dice.below(2)].clone()),
         18 => {
             let shelf = [lessons::ALL, lessons::CLASSICS][dice.below(2)];
             command = Some(Command::Open(shelf[dice.below(shelf.len())].name.into()))
@@ -152,7 +153,7 @@ fn check_nothing_is_stale(window: &mut Window) -> usize {
 fn random_actions_cause_no_panic_and_show_nothing_stale() {
     let setting = |name: &str, usual: usize| std::env::var(name).map_or(usual, |value| value.parse().unwrap());
     let actions = setting("RELAXLAB_ACTIONS", 500);
-    let mut dice = Dice(random(10 * actions, setting("RELAXLAB_SEED", 1) as u64).into_iter());
+    let mut dice = Dice(random(12 * actions, setting("RELAXLAB_SEED", 1) as u64).into_iter());
     let mut checked = 0;
     let mut window = Window::new([1280.0, 800.0], None);
     for _ in 0..actions {

@@ -28,7 +28,7 @@ impl Pc {
             (Theory::Ssor, _) | (Theory::Krylov(_), PreconditionerKind::Ssor) => {
                 Self::Sor { sweep: "symmetric", omega }
             }
-            _ if plan.spec.has_cycle() => Self::Gamg,
+            _ if plan.spec.is_multilevel() => Self::Gamg,
             (Theory::Krylov(_), PreconditionerKind::Ic0) => Self::Incomplete { kind: "icc" },
             (Theory::Krylov(_), PreconditionerKind::Ilu0) => Self::Incomplete { kind: "ilu" },
             (theory, _) if !theory.has_spectrum() || plan.spec.has(Knob::Splitting) => Self::Lu,

@@ -157,8 +157,10 @@ proptest! {
     #[test]
     fn the_predicted_limit_is_the_observed_one(n in 3usize..24, slope in 0.0..3.0, flow in 0.0..1.0, h in 0.0..50.0, is_plate: bool) {
         let keys = format!("diffusion = '1 + {slope}x'\ncapacity = '2 - x'\nright = {{ cooling = {{ h = {h}, ambient = 0 }} }}");
-        let at = |step: f64| {
-            let time = format!("[time]\nend = {}\nstep = {step}\ninitial = 'x*(x > 0.3)'\nscheme = 'forward-euler'", 3000.0 * step);
+        // A state that is symmetric in y would hold none of the fastest mode.
+let initial = if is_plate { "x*y*(x > 0.3)" } else { "x*(x > 0.3)" };
+let at = |step: f64| {
+            let time = format!("[time]\nend = {}\nstep = {step}\ninitial = '{initial}'\nscheme = 'forward-euler'", 3000.0 * step);
             match is_plate {
                 true => plate(n, &format!("{keys}\n{time}")),
                 false => experiment(&format!("kind = 'bvp'\nn = {n}\nconvection = {flow}\n{keys}\n{time}")),

@@ -101,7 +101,7 @@ fn differences_are_second_order_for_every_kind_of_problem() {
     let lines = lines.map(|(equation, conditions, rest)| line(equation, conditions, &format!("n = 9\nexact = {rest}")));
     let held = |value: &str| ["left", "bottom", "top"].map(|side| format!("{side} = {value}\n")).concat();
     let conducting = format!(
-        "equation = 'div(u*grad(u)) + u_xy = 4exp(2x + 2y) + u'\n{}right = 'u_n^3 = u^3'\nexact = 'exp(x + y)'",
+        "equation = 'div(u*grad(u)) + u_xy = 4exp(2x + 2y) + u'\n{}right = 'u*u_n = u^2'\nexact = 'exp(x + y)'",
         held("'u = exp(x + y)'")
     );
     let coupled = format!(
@@ -161,7 +161,7 @@ fn no_solution_or_many_is_said_in_words() {
         ("u'' + 4exp(u) = 0", "u(0) = u(1) = 0", "n = 40", "no solution"),
         ("u'' + pi^2*u = 0", "u(0) = 0;u(1) = 1", "accuracy = 1e-6", "singular"),
         ("u'' + 100pi^2*u = 0", "u(0) = 0;u(1) = 1", "accuracy = 1e-2", "singular"),
-        ("u'' = 1", "u'(0) = u'(1) = 0", "accuracy = 1e-6", "there may be none"),
+        ("u'' = 1", "u'(0) = u'(1) = 0", "accuracy = 1e-6", "no solution, or many"),
         ("u' = u^2", "u(0) = 2", "accuracy = 1e-6", "no solution"),
         ("u'' = -1e8u", "u(0) = 0;u(1) = 1", "accuracy = 1e-14", "could be brought only to"),
     ] {

@@ -1,5 +1,6 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
+use super::crowd::{CROWD, crowd_figure};
 use super::curves::typed_curves;
 use super::heat_map::{Look, add_flux_arrows, heat_map};
 use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
@@ -172,18 +173,16 @@ fn fitted_figure(
         }
         None => {
             let x = PlotAxis::new("component i", Scale::Count, [0.4, values.len() as f64 + 0.6]);
+            let symbol = format!("{}ᵢ", symbol.replace('u', "x"));
+            if values.len() > CROWD {
+                return crowd_figure(x, &symbol, &values, target.as_deref().map(|target| (name, target)), ink);
+            }
             let series = |values: Vec<f64>| Series {
                 values: Arc::new(values),
                 factor: 1.0,
                 x: Arc::new(|index| index as f64 + 1.0),
             };
-            line_figure(
-                x,
-                &format!("{}ᵢ", symbol.replace('u', "x")),
-                series(values),
-                target.map(|target| (name, series(target))),
-                ink,
-            )
+            line_figure(x, &symbol, series(values), target.map(|target| (name, series(target))), ink)
         }
     }
 }

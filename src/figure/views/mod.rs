@@ -3,6 +3,7 @@
 mod answer;
 mod branch;
 mod convergence;
+mod crowd;
 mod curves;
 mod eigenmodes;
 mod eigenvalues;
@@ -63,7 +64,7 @@ views! {
     Sweep => sweep::SWEEP,
     WorkedSweep => homework::WORKED_SWEEP,
     Eigenvector => field::EIGENVECTOR,
-        History => in_time::HISTORY,
+    History => in_time::HISTORY,
     Waterfall => in_time::WATERFALL,
     Effort => in_time::EFFORT,
     Shapes => eigenmodes::SHAPES,
@@ -76,7 +77,7 @@ views! {
     Table => iterates::TABLE,
     GridStudy => studies::GRID_STUDY,
     CostStudy => studies::COST_STUDY,
-        Stability => stability::STABILITY,
+    Stability => stability::STABILITY,
     Eigenvalues => eigenvalues::EIGENVALUES,
     IterationMatrix => homework::ITERATION_MATRIX,
     Pseudospectra => eigenvalues::PSEUDOSPECTRA,

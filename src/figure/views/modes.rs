@@ -16,7 +16,7 @@ use crate::readable::{grouped, typeset};
 pub const MODES: ViewInfo = ViewInfo {
     applies: has_grid,
     ..ViewInfo::new(
-        "Modes",
+        "Error modes",
         "The error as a sum of sines, beside what one iteration leaves of each",
         Group::Fields,
         |scene| scene.modes(),

@@ -8,7 +8,7 @@ pub use setup::{Aim, Plan};
 
 use super::method::{Breakdown, Method, Prepared, Refusal, Residual, State, Step};
 use super::trend::{Drift, Trend};
-use super::{Outcome, Rule, Status};
+use super::{Norm, Outcome, Rule, Status};
 use crate::linalg::{Equations, Norms, vector};
 use crate::readable::grouped;
 use crate::task::{Cancelled, Task};
@@ -263,7 +263,7 @@ impl Driver {
         self.trend.observe(self.k, self.residual.watched);
         let has_stalled = match &mut self.settling {
             Some(settling) => {
-                settling.observe(&self.setup, self.k, self.state.iterate(), self.residual.watched);
+                settling.observe(&self.setup, self.k, &*self.state, self.residual.watched);
                 settling.has_stalled
             }
             None => self.prepared.is_direct && self.residual.watched > 0.5 * before,
@@ -297,7 +297,12 @@ impl Driver {
                 return matches!(report, Residual::Recurred(own) if self.has_left_the_truth(own));
             }
             Residual::True(norms) => self.residual = norms.into(),
-            Residual::Unknown => self.residual = self.true_residual(),
+            Residual::Length(length) if self.setup.plan.stop.norm == Norm::Two => {
+                // The maximum norm is at least this, and is not read before the true residual is.
+                let max = length / (self.setup.eq.size() as f64).sqrt();
+                return self.measure(Residual::Recurred(Norms { squares: length * length, max }));
+            }
+            Residual::Unknown | Residual::Length(_) => self.residual = self.true_residual(),
             Residual::Gauge(gauge) => {
                 self.residual = self.true_residual();
                 return self.drift.gauge_has_left(gauge, self.residual.watched);
@@ -339,15 +344,16 @@ impl Driver {
     fn rule_holds(&self, residual: Norms) -> bool {
         let Setup { plan: Plan { stop, .. }, eq, scale, b, initial, .. } = &*self.setup;
         let r = stop.norm.of(residual);
-        let x = self.state.iterate();
-        let changes = || x.iter().zip(self.previous.iter());
+        let x = || self.state.iterate();
+        let changes = || x().iter().zip(self.previous.iter());
         match stop.rule {
             _ if r == 0.0 => true,
             Rule::RelativeResidual | Rule::ScaledResidual => r <= stop.tol * stop.norm.of(self.setup.reference()),
             Rule::InitialResidual => r <= stop.tol * stop.norm.of(initial.norms),
             Rule::AbsoluteResidual => r <= stop.tol * scale,
             Rule::BackwardError => {
-                let bound = stop.tol * (eq.a.structure().norm_inf * stop.norm.of(vector::norms(x)) + stop.norm.of(*b));
+                let bound =
+                    stop.tol * (eq.a.structure().norm_inf * stop.norm.of(vector::norms(x())) + stop.norm.of(*b));
                 r <= bound && bound.is_finite()
             }
             Rule::AbsoluteChange => self.k > 0 && changes().all(|(new, old)| (new - old).abs() <= stop.tol * scale),
@@ -363,6 +369,9 @@ impl Driver {
         let patience = if self.prepared.is_direct { 3 } else { (self.k / 4).max(30) };
         if self.trend.diverges() {
             return Some(self.diverged());
+        }
+        if self.setup.plan.stop.is_trial && self.trend.has_started_slowly() && !self.at_rounding_level() {
+            return Some(Outcome::new(Status::MaxIterations, "Its first steps gained too little."));
         }
         let gave_up = self.trend.has_waited(patience) && (self.prepared.is_direct || self.at_rounding_level());
         (gave_up || self.trend.is_flat()).then(|| self.stagnated())

@@ -3,6 +3,7 @@
 use super::Driver;
 use super::setup::Setup;
 use crate::linalg::vector;
+use crate::solver::method::State;
 use std::sync::Arc;
 
 /// An iteration in stretches, each of which ends when the residual has fallen tenfold or has had time to.
@@ -32,10 +33,11 @@ impl Settling {
         }
     }
 
-    pub fn observe(&mut self, setup: &Setup, k: usize, x: &[f64], residual: f64) {
+    pub fn observe(&mut self, setup: &Setup, k: usize, state: &dyn State, residual: f64) {
         let has_fallen = residual <= 0.1 * self.from_residual;
         self.has_stalled = !has_fallen && k - self.from_k >= (k / 5).max(3);
         if has_fallen || self.has_stalled {
+            let x = state.iterate();
             let last_move = setup.relative_error(vector::difference(x, &self.from_x), x);
             let wander = self.has_stalled.then_some(last_move);
             *self = Self { from_k: k, last_move, wander, has_stalled: self.has_stalled, ..Self::new(x, residual) };

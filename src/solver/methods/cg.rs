@@ -2,6 +2,7 @@
 //!
 //! M. R. Hestenes and E. Stiefel, "Methods of conjugate gradients for solving linear systems", J. Res. Nat. Bur.
 //! Standards 49 (1952), 409–436.
+//! Y. Notay, "Flexible conjugate gradients", SIAM J. Sci. Comput. 22 (2000), 1444–1460.
 
 use super::prelude::*;
 
@@ -21,11 +22,17 @@ pub const CG: MethodId = MethodId(&Description {
     prepare: |brief| {
         let m = Preconditioner::symmetric(brief)?;
         brief.require_definite("CG", "MINRES")?;
-        Ok(with(m))
+        Ok(with(m.flexible()))
     },
 });
 
 pub(super) fn with(m: Preconditioner) -> Prepared {
+    if m.varies() {
+        return m.drive(4, 1.0, |eq, x, m| {
+            let zeros = || vec![0.0; eq.size()];
+            FlexibleCg { m, r: eq.residual(&x), x, p: zeros(), ap: zeros(), curvature: 1.0, z: Scratch::default() }
+        });
+    }
     m.drive(3, 1.0, |eq, x, m| {
         let r = eq.residual(&x);
         Cg {
@@ -66,6 +73,38 @@ impl Method for Cg {
         self.rho = rho;
         self.r_squared = residual.squares;
         Ok(Residual::Recurred(residual))
+    }
+
+    fn x(&self) -> &[f64] {
+        &self.x
+    }
+
+    fn inverse_times(&mut self, eq: &Equations, r: Vec<f64>) -> Option<Vec<f64>> {
+        self.m.as_inverse(&eq.a, &r)
+    }
+}
+
+/// For an M that changes from step to step, so that conjugacy to the last direction must be enforced.
+#[derive(Clone)]
+struct FlexibleCg {
+    m: Preconditioner,
+    x: Vec<f64>,
+    r: Vec<f64>,
+    p: Vec<f64>,
+    ap: Vec<f64>,
+    /// pᵀAp
+    curvature: f64,
+    z: Scratch,
+}
+
+impl Method for FlexibleCg {
+    fn step(&mut self, eq: &Equations) -> Step {
+        let z = self.m.applied(&eq.a, &self.r, &mut self.z); // z = M⁻¹r
+        let beta = -ratio(dot(z, &self.ap), self.curvature, "pᵀAp")?; // β = −zᵀAp / pᵀAp
+        xpby(z, beta, &mut self.p); // p ← z + βp
+        self.curvature = eq.a.apply(&self.p, &mut self.ap);
+        let alpha = ratio(dot(&self.p, &self.r), self.curvature, "pᵀAp (A is not definite)")?; // α = pᵀr / pᵀAp
+        Ok(Residual::Recurred(descend(alpha, &self.p, &self.ap, &mut self.x, &mut self.r))) // x ← x + αp, r ← r − αAp
     }
 
     fn x(&self) -> &[f64] {

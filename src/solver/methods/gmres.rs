@@ -1,12 +1,14 @@
-//! Restarted GMRES, preconditioned on the right, with the iterate formed at every step.
+//! Restarted GMRES, preconditioned on the right. It keeps each M⁻¹v, so M may change from step to step.
 //!
 //! Y. Saad and M. H. Schultz, "GMRES: a generalized minimal residual algorithm for solving nonsymmetric linear
 //! systems", SIAM J. Sci. Stat. Comput. 7 (1986), 856–869.
 
 use super::prelude::*;
 use crate::linalg::limits::check_solver_bytes;
+use crate::linalg::parallel::cached;
 use nalgebra::Vector2;
 use nalgebra::linalg::givens::GivensRotation;
+use std::sync::OnceLock;
 
 pub const RESTART: Count = Count {
     key: "restart",
@@ -30,7 +32,7 @@ pub const GMRES: MethodId = MethodId(&Description {
     cost: "One product with A, and one inner product for each step since the restart.",
     peers: Peers::all("gmres"),
     inverse: Preconditioner::chosen,
-    prepare: |brief| with(brief.eq, Preconditioner::of(brief)?, RESTART.of(brief.spec)),
+    prepare: |brief| with(brief.eq, Preconditioner::of(brief)?.flexible(), RESTART.of(brief.spec)),
 });
 
 pub(super) fn with(eq: &Equations, m: Preconditioner, restart: usize) -> Result<Prepared, Refusal> {
@@ -39,14 +41,15 @@ pub(super) fn with(eq: &Equations, m: Preconditioner, restart: usize) -> Result<
     check_solver_bytes(8.0 * vectors as f64 * eq.size() as f64).map_err(|limit| {
         Refusal::not_applicable(format!("The Krylov basis is too large: {limit}. Restart sooner, or use BiCGStab."))
     })?;
-    Ok(m.drive(vectors, 1.0, move |_, x, m| Gmres { m, restart, x, cycle: Arnoldi::default() }))
+    Ok(m.drive(vectors, 1.0, move |_, x, m| Gmres { m, restart, x: x.into(), cycle: Arnoldi::default() }))
 }
 
 #[derive(Clone)]
 struct Gmres {
     m: Preconditioner,
     restart: usize,
-    x: Vec<f64>,
+    /// Formed when it is asked for, as that costs half as much as a step.
+    x: OnceLock<Vec<f64>>,
     cycle: Arnoldi,
 }
 
@@ -103,22 +106,24 @@ impl Arnoldi {
     }
 
     /// x = x₀ + Zy, where Ry = g.
-    fn form_iterate(&self, x: &mut [f64]) {
+    fn iterate(&self) -> Vec<f64> {
         let mut rest = self.g[..self.triangle.len()].to_vec();
-        x.copy_from_slice(&self.origin);
+        let mut terms = vec![(1.0, &self.origin[..])];
         for (i, column) in self.triangle.iter().enumerate().rev() {
             let y = rest[i] / column[i];
             axpy(-y, &column[..i], &mut rest[..i]);
-            axpy(y, &self.directions()[i], x);
+            terms.push((y, &self.directions()[i]));
         }
+        combination(&terms)
     }
 }
 
 impl Method for Gmres {
     fn step(&mut self, eq: &Equations) -> Step {
         const NOTHING_NEW: f64 = 1e-14;
+        const CHEAP_TO_MEASURE: usize = 20_000;
         if self.cycle.basis.is_empty() {
-            self.cycle = Arnoldi::starting_at(&self.x, eq);
+            self.cycle = Arnoldi::starting_at(self.x(), eq);
         }
         let cycle = &mut self.cycle;
         let j = cycle.triangle.len();
@@ -132,16 +137,17 @@ impl Method for Gmres {
         column.push(normalise(&mut w)); // hⱼ₊₁,ⱼ = ‖w‖, vⱼ₊₁ = w / ‖w‖
         let is_exhausted = column[j + 1] <= NOTHING_NEW * norm(&column);
         cycle.absorb(column)?;
-        cycle.form_iterate(&mut self.x);
         cycle.basis.push(w);
+        let length = cycle.g[j + 1].abs(); // ‖r‖ = |gⱼ₊₁|
+        self.x = OnceLock::new();
         if is_exhausted || j + 1 == self.restart {
-            self.cycle = Arnoldi::default();
+            self.x = std::mem::take(&mut self.cycle).iterate().into();
         }
-        Ok(Residual::Unknown)
+        Ok(if eq.size() > CHEAP_TO_MEASURE { Residual::Length(length) } else { Residual::Unknown })
     }
 
     fn x(&self) -> &[f64] {
-        &self.x
+        cached(&self.x, || self.cycle.iterate()).as_slice()
     }
 
     fn inverse_times(&mut self, eq: &Equations, r: Vec<f64>) -> Option<Vec<f64>> {

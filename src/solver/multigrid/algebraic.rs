@@ -3,6 +3,7 @@
 use super::{Coarser, Transfer};
 use crate::linalg::parallel::{GRAIN, join};
 use crate::linalg::{Csr, Operator};
+use rayon::prelude::*;
 use std::collections::VecDeque;
 
 /// A coupling is strong when it is at least this share of its row's strongest.
@@ -35,7 +36,11 @@ enum Standing {
 fn without_held_unknowns(a: &Csr, diagonal: &[f64]) -> Option<Csr> {
     const NEGLIGIBLE: f64 = 1e-4;
     let others = |i: usize| a.row(i).filter(|&(j, _)| j != i).map(|(_, value)| value.abs()).sum::<f64>();
-    let is_held: Vec<bool> = (0..a.rows()).map(|i| others(i) <= NEGLIGIBLE * diagonal[i].abs()).collect();
+    let is_held: Vec<bool> = (0..a.rows())
+        .into_par_iter()
+        .with_min_len(GRAIN)
+        .map(|i| others(i) <= NEGLIGIBLE * diagonal[i].abs())
+        .collect();
     is_held
         .contains(&true)
         .then(|| a.mapped(|i, j, value| if i != j && (is_held[i] || is_held[j]) { 0.0 } else { value }))
@@ -65,9 +70,8 @@ pub fn coarsen(operator: &Operator) -> Option<Coarser> {
     if interpolation.cols() == 0 || 10 * interpolation.cols() > 9 * a.rows() {
         return None;
     }
-    let (restriction, spread) =
-        join(a.rows() >= GRAIN, || interpolation.transposed(), || product(whole, &interpolation));
-    let coarse = product(&restriction, &spread);
+    let (restriction, spread) = join(a.rows() >= GRAIN, || interpolation.transposed(), || whole.times(&interpolation));
+    let coarse = restriction.times(&spread);
     Some(Coarser { transfer: Box::new(SparseTransfer { interpolation, restriction }), a: coarse.into() })
 }
 
@@ -163,22 +167,5 @@ fn interpolation(a: &Csr, diagonal: &[f64], strong: &Csr, points: &[Standing]) -
             .iter()
             .filter(|_| pivot != 0.0)
             .for_each(|&(j, weight)| row.push(coarse_index[j] as usize, -weight / pivot));
-    })
-}
-
-/// Gustavson's product, by rows in parallel.
-fn product(left: &Csr, right: &Csr) -> Csr {
-    let work_space = || (vec![0.0; right.cols()], Vec::new());
-    Csr::from_rows_with(left.rows(), right.cols(), work_space, |i, (sums, touched), row| {
-        for (k, factor) in left.row(i) {
-            for (j, value) in right.row(k) {
-                if sums[j] == 0.0 {
-                    touched.push(j);
-                }
-                sums[j] += factor * value;
-            }
-        }
-        touched.sort_unstable();
-        touched.drain(..).for_each(|j| row.push(j, std::mem::take(&mut sums[j])));
     })
 }

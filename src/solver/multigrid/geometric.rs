@@ -148,9 +148,19 @@ impl GridTransfer {
             let weights = neighbour.at((node + along).wrapping_sub(HERE));
             let top = corner(across, self.across);
             let left = corner(along, self.along);
-            (0..3).map(|i| (0..3).map(|j| ra[top + i][left + j] * weights[i][j]).sum::<f64>()).sum()
+            let line = |i: usize| {
+                let ra = &ra[top + i][left..left + 3];
+                ra[0] * weights[i][0] + ra[1] * weights[i][1] + ra[2] * weights[i][2]
+            };
+            line(0) + line(1) + line(2)
         };
-        from_fn(|across| from_fn(|along| entry(across, along)))
+        let mut taps = Taps::default();
+        for (across, taps) in taps.iter_mut().enumerate() {
+            for (along, tap) in taps.iter_mut().enumerate() {
+                *tap = entry(across, along);
+            }
+        }
+        taps
     }
 }
 

@@ -34,13 +34,18 @@ pub enum Coarsening {
     Algebraic,
 }
 
-impl Coarsening {
-    /// Where dropping whole grid lines would not converge well, the matrix chooses the coarse points.
-    fn suited_to(self, eq: &Equations) -> Self {
-        let Some(grid) = &eq.grid else { return self };
+/// Whether dropping whole grid lines converges well. Otherwise the matrix must choose the coarse points.
+pub fn has_coarse_grids(eq: &Equations) -> bool {
+    eq.grid.as_ref().is_some_and(|grid| {
         let has_holes = grid.size() < grid.stencil.size();
         let is_plain = || !has_holes && !grid.stencil.has_corners() && eq.a.is_symmetric();
-        if eq.is_evenly_coupled && (grid.stencil.is_flat() || is_plain()) { self } else { Self::Algebraic }
+        eq.is_evenly_coupled && (grid.stencil.is_flat() || is_plain())
+    })
+}
+
+impl Coarsening {
+    fn suited_to(self, eq: &Equations) -> Self {
+        if eq.grid.is_none() || has_coarse_grids(eq) { self } else { Self::Algebraic }
     }
 }
 

@@ -1,0 +1,87 @@
+//! One triangle of a level's matrix, in single precision.
+//!
+//! Its rows are short and uneven, and a loop for each would mostly wait on the guess at its end. So they are cut into
+//! bundles of one width, and a sweep is a single loop.
+
+use crate::linalg::prefetch;
+
+#[derive(Clone, Copy)]
+pub struct Link {
+    pub col: u32,
+    pub value: f32,
+}
+
+#[derive(Clone, Copy)]
+pub struct Bundle<const WIDTH: usize> {
+    row: u32,
+    links: [Link; WIDTH],
+}
+
+impl<const WIDTH: usize> Bundle<WIDTH> {
+    /// The last link is taken last, as it may have to wait for the row before.
+    #[inline(always)]
+    fn taken_from(&self, start: f32, x: &[f32]) -> f32 {
+        const AHEAD: isize = 64;
+        prefetch(std::slice::from_ref(self), AHEAD);
+        self.links.iter().fold(start, |rest, link| rest - link.value * x[link.col as usize])
+    }
+
+    fn push_row(bundles: &mut Vec<Self>, row: u32, links: &[Link]) {
+        let (first, whole) = links.as_rchunks::<WIDTH>();
+        if let Some(&Link { col, .. }) = first.first() {
+            let mut links = [Link { col, value: 0.0 }; WIDTH];
+            links[WIDTH - first.len()..].iter_mut().zip(first).for_each(|(place, link)| *place = *link);
+            bundles.push(Self { row, links });
+        }
+        bundles.extend(whole.iter().map(|&links| Self { row, links }));
+    }
+}
+
+pub enum Triangle {
+    Narrow(Vec<Bundle<2>>),
+    Wide(Vec<Bundle<4>>),
+}
+
+/// Runs the same code for either width.
+macro_rules! with_bundles {
+    ($triangle:expr, |$bundles:ident| $body:expr) => {
+        match $triangle {
+            Triangle::Narrow($bundles) => $body,
+            Triangle::Wide($bundles) => $body,
+        }
+    };
+}
+
+impl Triangle {
+    pub fn with_room(rows: usize, links: usize) -> Self {
+        match 2 * links <= 5 * rows {
+            true => Self::Narrow(Vec::with_capacity((links + rows) / 2)),
+            false => Self::Wide(Vec::with_capacity((links + 3 * rows) / 4)),
+        }
+    }
+
+    /// The link nearest the diagonal comes last.
+    pub fn push_row(&mut self, row: u32, links: &[Link]) {
+        with_bundles!(self, |bundles| Bundle::push_row(bundles, row, links))
+    }
+
+    /// For a triangle that is eliminated from its last row, once every row has been pushed.
+    pub fn reverse(&mut self) {
+        with_bundles!(self, |bundles| bundles.reverse())
+    }
+
+    /// y ← y − Tx
+    pub fn subtract(&self, x: &[f32], y: &mut [f32]) {
+        with_bundles!(self, |bundles| for bundle in bundles {
+            let y = &mut y[bundle.row as usize];
+            *y = bundle.taken_from(*y, x);
+        })
+    }
+
+    /// x ← (I + T)⁻¹x
+    pub fn substitute(&self, x: &mut [f32]) {
+        with_bundles!(self, |bundles| for bundle in bundles {
+            x[bundle.row as usize] = bundle.taken_from(x[bundle.row as usize], x);
+        })
+    }
+}
