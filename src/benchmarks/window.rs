@@ -89,6 +89,18 @@ pub fn run() {
     report("New ω on 63 × 63: the converged SOR curve", 16.0, 0.5, new_omega(sor(63), 1.906, &[View::Convergence]));
     report("New ω on 255 × 255: the converged SOR curve", 300.0, 0.5, new_omega(sor(255), 1.976, &[View::Convergence]));
 
+    let shock = lessons::find("shock-layer").expect("a classic problem").experiment();
+    let thin_layer = |window: &mut Window, trial: usize| {
+        let eps = window.experiment().parameters.get_mut("eps").expect("its parameter");
+        eps.value = eps.at_share(0.9 - 0.04 * trial as f64);
+    };
+    report(
+        "New ε in εu″ + uu′ = u, from 0.1 down to 3·10⁻⁵: the solution and its table",
+        16.0,
+        0.5,
+        response_times(shock, &[View::Answer, View::Values], thin_layer),
+    );
+
     let scrub = |window: &mut Window, trial: usize| window.seek(vector::random(21, 1)[trial].abs());
     let optimal = plate(255, "source = 1\n[[solver]]\nmethod = 'sor'\nomega = 'optimal'");
     report(
