@@ -116,7 +116,7 @@ impl App {
         if app.recover_tabs() > 0 {
             app.errands.notify("Unsaved work has been restored.");
         } else if app.desk.settings.is_first_run && file.is_none() {
-            app.errands.notify("New here? Lessons, in the menu bar, has a gallery of guided experiments.");
+            app.errands.notify("New here? Lessons, above, has guided experiments.");
         }
         app.desk.commands.extend(file.map(Command::Open));
         app

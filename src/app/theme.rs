@@ -129,5 +129,7 @@ pub fn install(ctx: &Context) {
             widget.expansion = 0.0;
         }
         style.spacing.scroll.foreground_color = true;
+        // A bar shows whenever something is hidden, and not only under the pointer.
+        style.spacing.scroll.dormant_handle_opacity = 0.45;
     });
 }

@@ -13,6 +13,7 @@ use eframe::egui::{
 use std::ops::RangeInclusive;
 
 pub const LABEL_WIDTH: f32 = 74.0;
+const SEGMENT_HEIGHT: f32 = 27.0;
 
 /// A control's name and its tooltip.
 #[derive(Clone, Copy)]
@@ -42,6 +43,26 @@ pub fn row<R>(ui: &mut Ui, label: &str, controls: impl FnOnce(&mut Ui) -> R) -> 
 
 pub fn hint(ui: &mut Ui, text: impl Into<String>) {
     ui.add(egui::Label::new(RichText::new(text).small().weak()).wrap());
+}
+
+/// One line, which shrinks a little before it is cut, so that nothing below it moves.
+pub fn fitted_hint(ui: &mut Ui, text: &str) {
+    let font = egui::TextStyle::Small.resolve(ui.style());
+    let size = font.size * (ui.available_width() / needed_width(ui, RichText::new(text).small())).clamp(0.85, 1.0);
+    let line = vec2(ui.available_width(), font.size + 3.0);
+    ui.allocate_ui_with_layout(line, Layout::left_to_right(Align::Center), |ui| {
+        ui.add(egui::Label::new(RichText::new(text).size(size).weak()).truncate())
+    });
+}
+
+/// With a margin for padding and for rounding to pixels.
+fn needed_width(ui: &Ui, text: RichText) -> f32 {
+    let unwrapped = Some(egui::TextWrapMode::Extend);
+    egui::WidgetText::from(text).into_galley(ui, unwrapped, f32::INFINITY, egui::TextStyle::Body).size().x + 6.0
+}
+
+pub fn fits(ui: &Ui, text: RichText) -> bool {
+    needed_width(ui, text) <= ui.available_width()
 }
 
 /// Starts with a capital and ends with a full stop.
@@ -77,13 +98,12 @@ pub fn primary_button(ui: &mut Ui, label: &str, tip: &str) -> bool {
 }
 
 pub fn text_field(ui: &mut Ui, about: About, text: &mut String, width: f32, placeholder: &str) -> Response {
-    about.on(ui.add(
-        TextEdit::singleline(text)
-            .id_salt(about.0)
-            .desired_width(width)
-            .margin(vec2(6.0, 3.5))
-            .hint_text(placeholder.to_owned()),
-    ))
+    let field = TextEdit::singleline(text).id_salt(about.0).hint_text(placeholder.to_owned());
+    let field = ui.add(field.desired_width(width).margin(vec2(6.0, 3.5)));
+    if field.gained_focus() && ui.input(|input| input.key_pressed(egui::Key::Tab)) {
+        focus_and_select(ui, &field);
+    }
+    about.on(field)
 }
 
 /// So that typing replaces what a field holds.
@@ -95,9 +115,8 @@ pub fn focus_and_select(ui: &Ui, field: &Response) {
     state.store(ui.ctx(), field.id);
 }
 
-/// Scrolls sideways, with a bar that shows whenever something is hidden and not only under the pointer.
+/// Scrolls sideways, with a bar that is thick enough to notice.
 pub fn sideways(ui: &mut Ui, name: &str) -> egui::ScrollArea {
-    ui.spacing_mut().scroll.dormant_handle_opacity = 0.6;
     ui.spacing_mut().scroll.floating_width = 4.0;
     egui::ScrollArea::horizontal().id_salt(name)
 }
@@ -244,6 +263,21 @@ pub fn segmented<T: Choice>(ui: &mut Ui, value: &mut T, width: f32, tip: impl Fn
     segmented_among(ui, T::ALL, value, width, tip)
 }
 
+/// The same after a label, in the rest of the line.
+pub fn segmented_row<T: Choice>(
+    ui: &mut Ui,
+    label: &str,
+    options: &[T],
+    value: &mut T,
+    tip: impl Fn(T) -> &'static str,
+) -> bool {
+    let line = |ui: &mut Ui| {
+        ui.spacing_mut().interact_size.y = SEGMENT_HEIGHT;
+        row(ui, label, |ui| segmented_among(ui, options, value, ui.available_width(), tip))
+    };
+    ui.scope(line).inner
+}
+
 pub fn segmented_among<T: Choice>(
     ui: &mut Ui,
     options: &[T],
@@ -253,11 +287,16 @@ pub fn segmented_among<T: Choice>(
 ) -> bool {
     let palette = Palette::of(ui);
     let before = *value;
-    let (rect, _) = ui.allocate_exact_size(vec2(width, 27.0), Sense::hover());
+    let (rect, _) = ui.allocate_exact_size(vec2(width, SEGMENT_HEIGHT), Sense::hover());
     ui.painter().rect_filled(rect, 6.0, palette.well);
     let step = (width - 4.0) / options.len() as f32;
+    let spacing = ui.spacing().clone();
+    // The segments' places are given, so padding would only cut their labels short.
+    ui.spacing_mut().button_padding.x = 1.0;
+    ui.spacing_mut().interact_size.y = SEGMENT_HEIGHT - 4.0;
     for (index, &option) in options.iter().enumerate() {
-        let place = Rect::from_min_size(rect.min + vec2(2.0 + step * index as f32, 2.0), vec2(step, 23.0));
+        let place =
+            Rect::from_min_size(rect.min + vec2(2.0 + step * index as f32, 2.0), vec2(step, SEGMENT_HEIGHT - 4.0));
         let (fill, ink) =
             if option == before { (palette.accent(), palette.paper()) } else { (Color32::TRANSPARENT, palette.text()) };
         let response = ui.place(
@@ -273,6 +312,7 @@ pub fn segmented_among<T: Choice>(
             *value = option;
         }
     }
+    *ui.spacing_mut() = spacing;
     *value != before
 }
 

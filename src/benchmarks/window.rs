@@ -98,7 +98,7 @@ pub fn run() {
         "New ε in εu″ + uu′ = u, from 0.1 down to 3·10⁻⁵: the solution and its table",
         16.0,
         0.5,
-        response_times(shock, &[View::Answer, View::Values], thin_layer),
+        response_times(shock, &[View::Solution, View::Values], thin_layer),
     );
 
     let scrub = |window: &mut Window, trial: usize| window.seek(vector::random(21, 1)[trial].abs());

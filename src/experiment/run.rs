@@ -361,6 +361,7 @@ impl Stage {
         let choice = match tried.outcome.is_final() {
             true if failures.is_empty() => format!("Chose {chosen} because {}.", choices.reason),
             true => format!("Chose {chosen} after trying {failures}."),
+            false if tried.failures.len() == 1 => format!("Chose {chosen} because {}.", choices.reason),
             false => format!("Chose {chosen}, the nearest of {failures}."),
         };
         run.is_automatic = true;

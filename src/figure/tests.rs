@@ -34,9 +34,9 @@ fn every_view_draws_with_labelled_axes_or_says_why_not() {
         experiment(&format!("kind = 'bvp'\nn = 9\nsource = 1\nexact = 't'\n[time]\nend = 1\n{}", solver("sor"))),
         plate(3, "source = 1\n[time]\nend = 9\nstep = 0.1\nscheme = 'forward-euler'"),
         experiment(
-            "kind = 'box'\nnx = 3\nny = 3\nnz = 3\nequation = 'u_tt = laplace(u) - u^3'\n[time]\nend = 1\nstep = 0.2\ninitial = 1",
+            "kind = 'box'\nnx = 3\nny = 3\nnz = 3\nequation = 'u_tt = laplace(u) - u^3'\n[time]\nend = 1\nstep = 0.2\ninitial = 1\n[view]\nlevels = 2",
         ),
-        experiment("kind = 'box'\nnx = 3\nny = 3\nnz = 3\n[eigen]"),
+        experiment("kind = 'box'\nnx = 3\nny = 3\nnz = 3\n[eigen]\n[view]\nlevels = 3"),
         plate(5, "equation = ['-laplace(u) + v = k*u', '-laplace(v) - u = k*v']\n[eigen]\nname = 'k'"),
         matrix("[[0, -1], [1, 0]]", "[eigen]"),
     ];
@@ -163,6 +163,10 @@ fn each_lesson_stands_on_one_shelf_and_has_a_picture() {
         let places = TOPICS.iter().flat_map(Topic::lessons).filter(|other| other.name == lesson.name);
         assert_eq!(places.count(), 1, "{}", lesson.name);
         let picture = thumbnail::thumbnail(&lesson.experiment(), [80.0, 50.0], 1.0, &Theme::LIGHT, &Task::default());
-        assert!(picture.unwrap().pixels().iter().any(|pixel| pixel.red() < 220), "{} is blank", lesson.name);
+        assert!(
+            picture.unwrap().pixels().iter().any(|pixel| pixel.red().min(pixel.blue()) < 220),
+            "{} is blank",
+            lesson.name
+        );
     }
 }

@@ -30,18 +30,17 @@ impl Mesh {
         if model.scheme == Scheme::Compact {
             let is_even =
                 grid.coordinates == Coordinates::Cartesian && grid.axes.iter().all(|axis| axis.grading.is_none());
-            let need = match () {
-                () if grid.dimensions == 3 => "a line or a plate",
-                () if is_tensor || !model.diffusion.entries().iter().all(Term::is_constant) => {
-                    "constant diffusion along the axes"
-                }
-                () if model.has_convection() => "an equation without convection",
-                () if model.is_nonlinear() => "a source that does not depend on u",
-                () if !is_even => "an even Cartesian grid",
-                () if !self.shapes.is_empty() => "a plate without regions or paint",
-                () if open_sides.next().is_some() => "a temperature on every side",
-                () => return Ok(()),
-            };
+            let is_constant = !is_tensor && model.diffusion.entries().iter().all(Term::is_constant);
+            let needs = [
+                (grid.dimensions < 3, "a line or a plate"),
+                (is_constant, "constant diffusion along the axes"),
+                (!model.has_convection(), "an equation without convection"),
+                (!model.is_nonlinear(), "a source that does not depend on u"),
+                (is_even, "an even Cartesian grid"),
+                (self.shapes.is_empty(), "a plate without regions or paint"),
+                (open_sides.next().is_none(), "a temperature on every side"),
+            ];
+            let Some((_, need)) = needs.into_iter().find(|(is_met, _)| !is_met) else { return Ok(()) };
             return Err(Place::Grid.error(format!("the compact scheme needs {need}; use the central one")));
         }
         if is_tensor && self.shapes.are_fitted() {

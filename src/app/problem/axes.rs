@@ -102,7 +102,7 @@ pub fn section(ui: &mut Ui, section: &mut Section) {
         ShownSlices::All => "Three slices in the box. Drag to turn it, or drag a handle.",
         _ => "One flat slice across this direction, which the brush can paint on",
     };
-    widgets::row(ui, "Slices", |ui| widgets::segmented(ui, &mut shown, ui.available_width(), tip));
+    widgets::segmented_row(ui, "Slices", Choice::ALL, &mut shown, tip);
     section.across = (shown as usize).checked_sub(1).map(|index| Dimension::ALL[index]);
     if let Some(way) = section.across {
         let about = About("Slice position", "Move the slice through the box");

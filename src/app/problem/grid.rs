@@ -187,17 +187,25 @@ fn side_rows(ui: &mut Ui, problem: &mut Problem, names: &[String], form: &Form) 
     }
 }
 
-fn conditions(ui: &mut Ui, problem: &mut Problem, understood: Option<&Understanding>, names: &[String], form: &Form) {
+fn conditions(
+    ui: &mut Ui,
+    problem: &mut Problem,
+    understood: Option<&Understanding>,
+    names: &[String],
+    typing: &mut TypingState,
+    form: &Form,
+) {
     widgets::heading(ui, "Conditions");
     side_rows(ui, problem, names, form);
     let Problem::Bvp(bvp) = problem else { return };
     let needed = understood.and_then(|understood| understood.conditions);
     if !bvp.conditions.is_empty() {
-        typed::conditions(ui, bvp, needed, form);
+        typed::conditions(ui, bvp, needed, typing, form);
     } else if needed != Some(0)
         && widgets::link(ui, About("Type the conditions", "Any conditions, in place of these two ends"))
     {
         bvp.conditions = vec!["".into()];
+        typing.focus = Some(typed::Entry::Condition(0));
         (bvp.left, bvp.right) = Default::default();
     }
     typed::constants(ui, bvp);
@@ -221,10 +229,11 @@ pub fn show(
     let names = understood.map_or(vec!["u".into()], |understood| understood.typed_unknowns.clone());
     let dimensions = problem.dimensions();
     let is_line = dimensions == 1;
-    let has_conditions = is_line && (is_typed || !problem.typed_keys().conditions.is_empty());
+    let has_typed_conditions = !problem.typed_keys().conditions.is_empty();
+    let has_conditions = is_line && (is_typed || has_typed_conditions);
     let Some(terms) = problem.terms() else { return };
     if is_typed {
-        typed::equations(ui, terms.equation, understood, typing, form);
+        typed::equations(ui, terms.equation, understood, has_typed_conditions, typing, form);
     } else {
         heat_form(ui, terms, inquiry, in_sight, form);
     }
@@ -242,13 +251,13 @@ pub fn show(
         exact(ui, problem, &names, form);
     }
     if has_conditions {
-        conditions(ui, problem, understood, &names, form);
+        conditions(ui, problem, understood, &names, typing, form);
     }
 
     let is_round = problem.domain().is_some_and(|domain| domain.coordinates != CoordinateSystem::Cartesian);
     let has_ranges = problem.body().is_some_and(|body| [body.x, body.y, body.z].iter().any(Option::is_some));
     in_sight.origin |= has_ranges || is_round;
-    resolution::show(ui, problem, in_sight.origin, form);
+    resolution::show(ui, problem, inquiry, in_sight.origin, form);
     if let Some(all) = understood.map(|understood| &understood.unknowns).filter(|all| !is_line && all.len() > 1) {
         let labels: Vec<&str> = all.iter().map(String::as_str).collect();
         view.unknown = widgets::row(ui, "Show", |ui| {

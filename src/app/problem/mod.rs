@@ -213,7 +213,7 @@ fn summary(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form
 
 impl ProblemPanel {
     pub fn focus_equation(&mut self) {
-        self.typing.focus = Some(0);
+        self.typing.focus = Some(typed::Entry::Equation(0));
     }
 
     fn inquiry(&mut self, ui: &mut Ui, experiment: &mut Experiment, desk: &mut Desk) {
@@ -229,7 +229,7 @@ impl ProblemPanel {
             self.time = experiment.time.clone().or(self.time.take());
             self.eigen = experiment.eigen.clone().or(self.eigen.take());
             experiment.ask(inquiry, self.time.clone(), self.eigen.clone());
-            desk.timeline.play_from_start();
+            desk.timeline.play_when_asked(inquiry);
         }
     }
 

@@ -145,5 +145,7 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, resul
     let about = About("Add a region", "A part that is held at a temperature, or a hole");
     if let Some(kind) = widgets::pick(ui, about, about.0, &options, ui.available_width()) {
         plate.region.push(kind.on(plate));
+        // Its controls will stand where this list is now.
+        ui.scroll_to_rect(ui.cursor().with_max_y(ui.cursor().min.y + 120.0), None);
     }
 }

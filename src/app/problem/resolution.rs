@@ -3,6 +3,7 @@
 use super::Form;
 use crate::app::widgets::{self, ANY, About, Track};
 use crate::choice::{Choice, choice};
+use crate::experiment::Inquiry;
 use crate::grid::Dimension;
 use crate::linalg::limits::MAX_UNKNOWNS;
 use crate::problem::{ACCURACIES, Bvp, Domain, Place, Plate, Problem};
@@ -128,7 +129,7 @@ pub fn accuracy(ui: &mut Ui, accuracy: &mut f64) {
     );
 }
 
-pub fn show(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool, form: &mut Form) {
+pub fn show(ui: &mut Ui, problem: &mut Problem, inquiry: Inquiry, shows_ranges: bool, form: &mut Form) {
     extent(ui, problem, shows_ranges);
     let points = problem.points().unwrap_or(vec![POINTS_AFTER_ACCURACY]);
     let mut given_by = match problem.accuracy() {
@@ -142,11 +143,11 @@ pub fn show(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool, form: &mut F
         GivenBy::Accuracy => "Give the error to meet, and let the points be placed",
     };
     // Three choices need the whole width.
-    let has_changed = match problem.dimensions() {
-        1 => widgets::segmented(ui, &mut given_by, ui.available_width(), tip),
-        _ => widgets::row(ui, "Grid", |ui| {
-            widgets::segmented_among(ui, &GivenBy::ALL[..2], &mut given_by, ui.available_width(), tip)
-        }),
+    let offers_accuracy = given_by == GivenBy::Accuracy || (problem.dimensions() == 1 && inquiry == Inquiry::Steady);
+    let has_changed = if offers_accuracy {
+        widgets::segmented(ui, &mut given_by, ui.available_width(), tip)
+    } else {
+        widgets::segmented_row(ui, "Grid", &[GivenBy::Points, GivenBy::Step], &mut given_by, tip)
     };
     if has_changed {
         let lengths = lengths(problem);

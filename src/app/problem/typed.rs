@@ -2,14 +2,14 @@
 
 use super::Form;
 use crate::app::widgets::{self, ANY, About, Icon};
-use crate::choice::choice;
+use crate::choice::{Choice, choice};
 use crate::experiment::Experiment;
 use crate::experiment::live::Results;
 use crate::experiment::nonlinear::Understanding;
 use crate::formula::Formula;
 use crate::problem::{Bvp, ByUnknown, Place, Problem};
 use crate::readable::counted;
-use eframe::egui::{FontId, TextEdit, Ui, vec2};
+use eframe::egui::{FontId, Key, Label, Response, TextEdit, Ui, vec2};
 
 choice! {
     Writing {
@@ -18,15 +18,36 @@ choice! {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+pub enum Entry {
+    Equation(usize),
+    Condition(usize),
+}
+
 #[derive(Default)]
 pub struct TypingState {
-    /// The equation that takes the keyboard in the next frame.
-    pub focus: Option<usize>,
+    /// The field that takes the keyboard when it is next shown.
+    pub focus: Option<Entry>,
     /// The typed problem that turned out to have no heat form.
     refused: Option<Problem>,
     pub node: usize,
     /// As it is being typed.
     unknowns: Option<String>,
+}
+
+impl TypingState {
+    fn offer_focus(&mut self, ui: &Ui, entry: Entry, field: &Response) {
+        if self.focus.take_if(|focus| *focus == entry).is_some() {
+            widgets::focus_and_select(ui, field);
+        }
+    }
+}
+
+/// By Enter or Tab.
+fn is_finished(ui: &Ui, field: &Response) -> bool {
+    let goes_on =
+        ui.input(|input| input.key_pressed(Key::Enter) || (input.key_pressed(Key::Tab) && !input.modifiers.shift));
+    goes_on && (field.lost_focus() || (field.has_focus() && ui.input(|input| input.key_pressed(Key::Enter))))
 }
 
 /// The switch between the heat form and typed text.
@@ -36,11 +57,11 @@ pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState
         Writing::Typed => "Type any equation as your book prints it",
         Writing::Heat => "Give a conductivity, a source and the sides",
     };
-    if widgets::row(ui, "Equation", |ui| widgets::segmented(ui, &mut writing, ui.available_width(), tip)) {
+    if widgets::segmented_row(ui, "Equation", Writing::ALL, &mut writing, tip) {
         match writing {
             Writing::Typed => {
                 experiment.type_the_equation();
-                state.focus = Some(0);
+                state.focus = Some(Entry::Equation(0));
             }
             Writing::Heat if let Some(heat) = experiment.posing().in_heat_form() => experiment.problem = heat,
             Writing::Heat => state.refused = Some(experiment.problem.clone()),
@@ -54,7 +75,7 @@ pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState
 }
 
 /// A long equation wraps, and Enter ends it.
-fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) -> eframe::egui::Response {
+fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) -> Response {
     let name = if number == 0 { "Typed equation".into() } else { format!("Typed equation {}", number + 1) };
     let tip =
         "Such as y'' = -(2/x)y' + sin(ln(x)), or div(k*grad(T)) = 0. Any name that is differentiated is an unknown.";
@@ -71,6 +92,7 @@ pub fn equations(
     ui: &mut Ui,
     equations: &mut Vec<Formula>,
     understood: Option<&Understanding>,
+    has_conditions: bool,
     state: &mut TypingState,
     form: &Form,
 ) {
@@ -79,8 +101,11 @@ pub fn equations(
     equations.retain_mut(|text| {
         let line = |ui: &mut Ui| {
             let field = equation_field(ui, number, text, ui.available_width() - if count > 1 { 28.0 } else { 0.0 });
-            if state.focus.take_if(|focus| *focus == number).is_some() {
-                widgets::focus_and_select(ui, &field);
+            let was_awaited = state.focus == Some(Entry::Equation(number));
+            state.offer_focus(ui, Entry::Equation(number), &field);
+            if !was_awaited && is_finished(ui, &field) {
+                let next = (number + 1 < count).then_some(Entry::Equation(number + 1));
+                state.focus = next.or(has_conditions.then_some(Entry::Condition(0)));
             }
             count == 1
                 || !widgets::icon_button(
@@ -99,9 +124,9 @@ pub fn equations(
         Some(needed) => format!("{}: {}", understood.summary, counted(needed, "condition")),
         None => understood.summary.clone(),
     });
-    ui.add(eframe::egui::Label::new(eframe::egui::RichText::new(summary).small().weak()).truncate());
+    widgets::fitted_hint(ui, &summary);
     if widgets::link(ui, About("+ Equation", "Add an equation, for a system")) {
-        state.focus = Some(equations.len());
+        state.focus = Some(Entry::Equation(equations.len()));
         equations.push("".into());
     }
 }
@@ -117,23 +142,23 @@ fn follow_points(bvp: &mut Bvp) {
 }
 
 /// A field for each condition that is needed.
-pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, form: &Form) {
+pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, state: &mut TypingState, form: &Form) {
     let mut texts = bvp.conditions.clone();
     let written = texts.iter().rposition(|text| !text.is_blank()).map_or(0, |last| last + 1);
     let given: usize = texts.iter().map(|text| text.0.matches('=').count().max(1)).take(written).sum();
     let missing = needed.map_or(texts.len() - written, |needed| needed.saturating_sub(given));
     texts.resize((written + missing).max(1), "".into());
+    let count = texts.len();
     let mut has_changed = false;
     for (index, text) in texts.iter_mut().enumerate() {
         let tip = "Such as u(0) = 1, u'(1) + u(1)^4 = 0, u(0) = u(1) or integral(u, 0, 1) = 2";
-        has_changed |= widgets::text_field(
-            ui,
-            About(&format!("Condition {}", index + 1), tip),
-            &mut text.0,
-            ui.available_width(),
-            "u(0) = 0",
-        )
-        .changed();
+        let name = format!("Condition {}", index + 1);
+        let field = widgets::text_field(ui, About(&name, tip), &mut text.0, ui.available_width(), "u(0) = 0");
+        has_changed |= field.changed();
+        state.offer_focus(ui, Entry::Condition(index), &field);
+        if index + 1 < count && field.lost_focus() && is_finished(ui, &field) {
+            state.focus = Some(Entry::Condition(index + 1));
+        }
         form.fault(ui, Place::Condition(index));
     }
     form.fault(ui, Place::Conditions);
@@ -221,5 +246,5 @@ pub fn details(ui: &mut Ui, problem: &mut Problem, state: &mut TypingState, resu
         )
     });
     state.node = number.clamp(1, system.eq.size()) - 1;
-    ui.add(eframe::egui::Label::new(system.spelled_row(state.node)).wrap().selectable(true));
+    ui.add(Label::new(system.spelled_row(state.node)).wrap().selectable(true));
 }

@@ -109,11 +109,10 @@ pub fn show(
                     ui.spacing_mut().button_padding.x = 2.0;
                     let is_plain = spec.trimmed().block == Block::Point
                         && spec.trimmed().preconditioner == PreconditionerKind::None;
-                    let title = bold(format!(
-                        "{}{}",
-                        if is_plain { spec.method.title } else { &label },
-                        if is_selected { " ▾" } else { "" }
-                    ));
+                    let arrow = if is_selected { " ▾" } else { "" };
+                    let in_full = bold(format!("{}{arrow}", spec.method.title));
+                    let fits = widgets::fits(ui, in_full.clone());
+                    let title = if is_plain && fits { in_full } else { bold(format!("{label}{arrow}")) };
                     let name = ui
                         .add(Button::new(title).frame_when_inactive(false).truncate())
                         .accessible_name(format!("Solver {}: {label}", index + 1))

@@ -8,7 +8,9 @@ use crate::solver::time::TimeScheme;
 fn one_click_heats_the_plate_up_and_undo_brings_the_steady_views_back() {
     let mut window = Window::hot_edge();
     let views = window.experiment().view.panes.clone();
-    window.click("Add a reading").click("In time").click("End");
+    window.click("Add a reading").click("Last iteration").click("In time");
+    assert!(window.0.state().desk.timeline.is_playing);
+    window.click("End");
     // The series for the middle of a square gives 0.2422 at t = 0.2.
     assert!(window.shows("at t = 0.2") && window.shows("0.242") && window.shows("iterations in all"));
     assert!(window.click("Step back").shows("t = 0.198 of 0.2"));

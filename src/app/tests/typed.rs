@@ -22,7 +22,11 @@ fn a_books_equation_gives_its_table_in_six_actions() {
     let mut window = Window::hot_edge();
     window.choose("New tab", "Type an equation");
     window.0.event(Event::Text("y'' = -(2/x)y' + (2/x^2)y + sin(ln x)/x^2".into()));
-    window.settle().type_into("Condition 1", "y(1) = 1").type_into("Condition 2", "y(2) = 2");
+    for (key, condition) in [(Key::Tab, "y(1) = 1"), (Key::Enter, "y(2) = 2")] {
+        window.settle().0.key_press(key);
+        window.settle().0.event(Event::Text(condition.into()));
+    }
+    window.settle();
     assert!(window.shows("Second order, linear: 2 conditions"));
     let table = window.copied_by("Copy CSV", 0);
     assert!(table.starts_with("x,y\n") && table.contains("\n1.5,1.48112026") && table.lines().count() == 12, "{table}");

@@ -2,6 +2,7 @@
 
 use super::{Move, Timeline};
 use crate::app::widgets::{self, About, Track};
+use crate::experiment::Inquiry;
 use crate::experiment::in_time::Playhead;
 use crate::experiment::live::Results;
 use crate::readable::typeset;
@@ -19,6 +20,7 @@ pub(super) struct Film {
     neighbours: [f64; 2],
     /// That a whole play takes, once the user has chosen.
     seconds: Option<f64>,
+    awaited: Option<Inquiry>,
 }
 
 impl Timeline {
@@ -31,6 +33,11 @@ impl Timeline {
     pub fn play_from_start(&mut self) {
         self.seek_share(0.0);
         self.is_playing = true;
+    }
+
+    /// Plays once the results are those of this question. The frame that asks it still has the last one's.
+    pub fn play_when_asked(&mut self, inquiry: Inquiry) {
+        self.film.awaited = Some(inquiry);
     }
 
     fn share(&self) -> f64 {
@@ -85,6 +92,9 @@ impl Timeline {
 
     pub(super) fn show_film(&mut self, ui: &mut Ui, results: &mut Results) {
         const PHASE_STEP: f64 = 1.0 / (16.0 * SWINGS);
+        if self.film.awaited.take_if(|awaited| *awaited == self.inquiry).is_some() {
+            self.play_from_start();
+        }
         let words = match &results.experiment.time {
             Some(time) => self.follow_run(ui, time.end, results),
             None => {

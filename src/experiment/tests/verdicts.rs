@@ -221,7 +221,7 @@ fn amg_copes_with_identity_and_penalty_rows() {
     assert!(is_trusted(&run) && run.iterations() <= 12 && max_error(&run) < 1e-6);
     let penalised = laplacian(150, "").plus_diagonal(|i| if i < 150 { 1e30 } else { 0.0 });
     let run = solve(&of_matrix(&penalised, None), AUTO);
-    assert!(run.plan().spec.has_cycle() && run.iterations() <= 12 && max_error(&run) < 1e-6);
+    assert!(run.plan().spec.is_multilevel() && run.iterations() <= 12 && max_error(&run) < 1e-6);
 }
 
 #[test]

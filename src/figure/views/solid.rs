@@ -49,18 +49,20 @@ impl Camera {
         self.section.slice(way, self.extent[way]).at
     }
 
-    /// The point of the slices that is seen at a point of the picture.
-    pub fn seen_at(&self, [across, up]: Point) -> Option<Position> {
+    /// The points of the slices that lie behind a point of the picture, the nearest first.
+    fn behind(&self, [across, up]: Point) -> impl Iterator<Item = Position> {
         let centre = middle(self.extent);
         let start = [0, 1, 2].map(|k| centre[k] + across * self.right[k] + up * self.up[k]);
-        let along = |depth: f64| [0, 1, 2].map(|k| start[k] + depth * self.out[k]);
-        let depth = |&way: &Dimension| {
+        let along = move |depth: f64| [0, 1, 2].map(|k| start[k] + depth * self.out[k]);
+        let depth = |way: Dimension| {
             let depth = (self.cut(way) - start[way]) / self.out[way];
             let is_inside =
                 |other: Dimension| (self.extent[other][0]..=self.extent[other][1]).contains(&along(depth)[other]);
-            way.others().into_iter().all(is_inside).then_some(depth)
+            if way.others().into_iter().all(is_inside) { depth } else { f64::NEG_INFINITY }
         };
-        Dimension::ALL.iter().filter_map(depth).reduce(f64::max).map(along)
+        let mut depths = [Dimension::X, Dimension::Y, Dimension::Z].map(depth);
+        depths.sort_by(|a, b| b.total_cmp(a));
+        depths.into_iter().filter(|depth| depth.is_finite()).map(along)
     }
 
     /// The four edges of the box that run one way.
@@ -94,8 +96,11 @@ impl Camera {
 
     pub(super) fn field(&self, mesh: &Mesh, x: &[f64], held: Held, points: usize) -> Field {
         let lattice = Lattice { nodes: [points; 2], origin: [-self.radius(); 2], extent: [2.0 * self.radius(); 2] };
-        let value =
-            |&point: &[usize; 2]| self.seen_at(lattice.point(point)).map_or(f64::NAN, |at| mesh.glance(x, held, at));
+        // One sees through a hole.
+        let value = |&point: &[usize; 2]| {
+            let mut values = self.behind(lattice.point(point)).map(|at| mesh.glance(x, held, at));
+            values.find(|value| !value.is_nan()).unwrap_or(f64::NAN)
+        };
         Field { lattice, values: lattice.all().collect::<Vec<_>>().par_iter().map(value).collect() }
     }
 
@@ -113,7 +118,7 @@ impl Camera {
         let is_seen = move |&piece: &f64| {
             let own = at(piece + 0.5);
             let nearer = |slice: Position| (0..3).map(|k| self.out[k] * (slice[k] - own[k])).sum::<f64>();
-            self.seen_at(self.project(own)).is_none_or(|slice| nearer(slice) < 1e-6 * self.radius())
+            self.behind(self.project(own)).next().is_none_or(|slice| nearer(slice) < 1e-6 * self.radius())
         };
         (0..PIECES)
             .map(f64::from)

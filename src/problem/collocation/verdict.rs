@@ -116,25 +116,25 @@ impl Checked {
         Self { coarse, fine, error, share }
     }
 
+    /// Of a change on one of the two grids, as a share of the solution's size.
+    fn share_of(&self, solved: &Converged, change: &[f64]) -> f64 {
+        let sizes = solved.spline.pieces.sizes(change);
+        sizes.iter().zip(&self.fine.scales.functions).map(|(size, unit)| size / unit).fold(0.0, f64::max)
+    }
+
     /// A singular problem is regular on any grid, but its response grows without bound as the grid gets finer.
     fn is_singular(&self) -> bool {
         const GROWTH: f64 = 100.0;
         const ROUNDING: f64 = 1e-4;
-        let scales = &self.fine.scales;
-        let [coarse, fine] = [&self.coarse, &self.fine].map(|solved| response(solved, scales));
-        let size = |solved: &Converged, x: &[f64]| {
-            solved
-                .spline
-                .pieces
-                .sizes(x)
-                .iter()
-                .zip(&scales.functions)
-                .map(|(size, unit)| size / unit)
-                .fold(0.0, f64::max)
-        };
-        let fine_size = size(&self.fine, &fine);
-        fine_size > GROWTH * size(&self.coarse, &coarse).max(1.0)
+        let [coarse, fine] = [&self.coarse, &self.fine].map(|solved| response(solved, &self.fine.scales));
+        let fine_size = self.share_of(&self.fine, &fine);
+        fine_size > GROWTH * self.share_of(&self.coarse, &coarse).max(1.0)
             || (fine_size > GROWTH && sensitivity(&self.fine, &fine) > ROUNDING)
+    }
+
+    /// Where the polynomials hold the null space exactly, only rounding keeps the grid's equations regular.
+    fn is_regular_by_rounding(&self) -> bool {
+        self.share_of(&self.fine, &response(&self.fine, &self.fine.scales)) > 1e-4 / f64::EPSILON
     }
 }
 
@@ -271,6 +271,9 @@ impl Adapted {
                         "the error could be brought only to {reached} of the solution's size, not to {asked}, on {points} points. {cause}"
                     )),
                 )
+            }
+            false if self.problem.is_linear && checked.is_regular_by_rounding() => {
+                (Attainment::Singular, Some(SINGULAR.into()))
             }
             false => (
                 Attainment::NotFound,

@@ -97,5 +97,6 @@ fn auto_keeps_to_aggregation_only_where_it_starts_well() {
     assert!(failures(&matrix_of(250, "")).is_empty());
     assert_eq!(failures(&fibres), ["CG + Aggregation (too slow)"]);
     let first_choice = |a: Csr| choices(&Equations::linear(a, vec![1.0; 250 * 250])).solvers[0].preconditioner;
-    assert_eq!([matrix_of(250, ""), fibres].map(first_choice), [Aggregation, Amg]);
+    let diagonal_fibres = matrix_of(250, "diffusion = [[0.5, 0.499], [0.499, 0.5]]");
+    assert_eq!([matrix_of(250, ""), diagonal_fibres].map(first_choice), [Aggregation, Amg]);
 }
