@@ -5,8 +5,8 @@
 
 use super::Analyst;
 use super::error::{AnalysisError, Result, not_applicable};
-use super::grid_study::Scalable;
 use super::measure::Yardstick;
+use super::scalable::Scalable;
 use crate::formula::Formula;
 use crate::linalg::factor::Factor;
 use crate::linalg::vector::{self, axpy};

@@ -2,7 +2,7 @@
 
 use super::Analyst;
 use super::error::Result;
-use super::grid_study::Scalable;
+use super::scalable::Scalable;
 use crate::choice::choice;
 use crate::problem::Problem;
 use crate::solver::auto::choices;

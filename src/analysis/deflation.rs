@@ -6,8 +6,8 @@
 
 use super::Analyst;
 use super::error::{AnalysisError, Result, not_applicable};
-use super::grid_study::Scalable;
 use super::measure::Yardstick;
+use super::scalable::Scalable;
 use crate::formula::Derivative;
 use crate::grid::Position;
 use crate::linalg::factor::Factor;

@@ -2,7 +2,8 @@
 
 use super::eigenmodes::{Eigen, Pencil};
 use super::error::{AnalysisError, Result, not_applicable};
-use super::grid_study::{GridStudy, Level, Scalable, halved};
+use super::scalable::{Scalable, halved};
+use super::study_table::{GridStudy, Level};
 use super::study_verdict::Evidence;
 use crate::formula::Formula;
 use crate::problem::FileCache;

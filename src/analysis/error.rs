@@ -1,6 +1,7 @@
 //! Why a question about a system has no answer.
 
 use crate::linalg::dense::EigenError;
+use crate::problem::{Fault, ProblemError};
 use crate::solver::Refusal;
 use crate::task::Cancelled;
 
@@ -32,6 +33,16 @@ impl From<Refusal> for AnalysisError {
         match refusal {
             Refusal::Outcome(outcome) => Self::NotApplicable(outcome.message.unwrap_or_default()),
             Refusal::Cancelled => Cancelled.into(),
+        }
+    }
+}
+
+impl From<ProblemError> for AnalysisError {
+    fn from(error: ProblemError) -> Self {
+        if error.fault == Fault::Cancelled {
+            crate::task::Cancelled.into()
+        } else {
+            Self::NotApplicable(error.to_string())
         }
     }
 }

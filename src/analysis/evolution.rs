@@ -1,8 +1,6 @@
 //! A problem in time: the `[time]` table, and the motion that it sets going.
 
-use super::grid_study::{GridSolution, Scalable};
-use super::march::March;
-use super::{AnalysisError, Analyst, Tight};
+use super::Analyst;
 use crate::choice::is_default;
 use crate::linalg::Equations;
 use crate::problem::{
@@ -158,23 +156,5 @@ impl Evolution {
             Analyst::from(system.with_equations(eq.clone())).tune(spec, task).map_err(|error| error.to_string())
         };
         Arc::new(Itinerary { motion: self.motion.clone(), schedule, spec: spec.clone(), stop, tuner: Box::new(tuner) })
-    }
-}
-
-impl Scalable<'_> {
-    /// At the end of a run on the problem's own grid.
-    pub(super) fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution, AnalysisError> {
-        let schedule = time.schedule()?;
-        let evolution = Arc::new(Evolution::new(self.problem, self.parameters, &time.initial, task)?);
-        let stop = Stop { tol: 1e-12, ..Stop::default() };
-        let march = March::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?;
-        if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
-            return Err(AnalysisError::Failed(format!(
-                "With {} unknowns: {message}",
-                grouped(evolution.system.eq.size())
-            )));
-        }
-        let tight = Tight { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
-        GridSolution::new(evolution.system_at(time.end, task)?, tight)
     }
 }

@@ -2,7 +2,7 @@
 
 use super::error::Result;
 use super::extrapolation::{Limit, Regularity};
-use super::grid_study::{GridSolution, Scalable};
+use super::scalable::{GridSolution, Scalable};
 use crate::linalg::vector::norms;
 use crate::problem::bindings;
 use crate::task::Task;

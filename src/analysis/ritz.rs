@@ -18,9 +18,17 @@ impl Tridiagonal {
     /// False when the process can go no further.
     fn extend(&mut self, lanczos: &mut Lanczos, splitting: &Splitting) -> bool {
         let Ok(alpha) = lanczos.step(&splitting.eq.a) else { return false };
-        self.diagonal.push(lanczos.sign * alpha);
-        self.below.push(lanczos.beta);
+        self.push(lanczos.sign * alpha, lanczos.beta);
         lanczos.beta > 1e-13 * alpha.abs()
+    }
+
+    pub(super) fn push(&mut self, diagonal: f64, below: f64) {
+        self.diagonal.push(diagonal);
+        self.below.push(below);
+    }
+
+    pub(super) fn largest(&self) -> f64 {
+        self.eigenvalue(self.steps(), self.steps() - 1)
     }
 
     pub fn steps(&self) -> usize {
@@ -107,7 +115,7 @@ pub fn outer_eigenvalues(splitting: &mut Splitting, effort: Effort, task: &Task)
             continue;
         }
         check_at += check_at / 8;
-        let ends = [t.eigenvalue(t.steps(), 0), t.eigenvalue(t.steps(), t.steps() - 1)];
+        let ends = [t.eigenvalue(t.steps(), 0), t.largest()];
         let bounds = [t.error_bound(ends[0] - 1e-13 * t.size()), t.error_bound(ends[1] + 1e-13 * t.size())];
         // What counts is ρ's distance from 0 and from 1, and for a Krylov method each end's own size.
         let radius = (1.0 - ends[0]).abs().max((1.0 - ends[1]).abs());

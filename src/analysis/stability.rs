@@ -1,6 +1,7 @@
 //! The rates at which a motion's modes grow or decay, and the longest explicit step that keeps them all in check.
 
 use super::error::{AnalysisError, Result};
+use super::ritz::Tridiagonal;
 use crate::linalg::factor::{Factor, FactorError};
 use crate::linalg::vector::{self, axpy, dot, normalise};
 use crate::linalg::{Equations, dense};
@@ -18,40 +19,6 @@ pub struct Rates {
     pub is_complete: bool,
 }
 
-/// The tridiagonal matrix of Lanczos's process.
-#[derive(Default)]
-struct Tridiagonal {
-    diagonal: Vec<f64>,
-    beside: Vec<f64>,
-}
-
-impl Tridiagonal {
-    /// By bisection: the pivots of T − σI have as many positive signs as T has eigenvalues above σ.
-    fn largest(&self) -> f64 {
-        let bound = vector::norms(&self.diagonal).max + 2.0 * vector::norms(&self.beside).max;
-        let has_one_above = |shift: f64| {
-            let mut pivot = f64::NEG_INFINITY;
-            self.diagonal.iter().zip([&0.0].into_iter().chain(&self.beside)).any(|(diagonal, beside)| {
-                pivot = diagonal - shift - beside * beside / pivot;
-                pivot >= 0.0
-            })
-        };
-        let halved = |[low, high]: [f64; 2], _| {
-            if has_one_above(low.midpoint(high)) { [low.midpoint(high), high] } else { [low, low.midpoint(high)] }
-        };
-        (0..56).fold([-bound, bound], halved)[1]
-    }
-
-    fn leading(&self, size: usize) -> Mat<f64> {
-        let size = size.min(self.diagonal.len());
-        Mat::from_fn(size, size, |i, j| match i.abs_diff(j) {
-            0 => self.diagonal[i],
-            1 => self.beside[i.min(j)],
-            _ => 0.0,
-        })
-    }
-}
-
 /// For a symmetric J and a positive diagonal M. It goes on until the fastest rate has settled.
 fn by_lanczos(jacobian: &Equations, mass: &[f64], task: &Task) -> Result<Vec<Complex64>> {
     const SHOWN: usize = 120;
@@ -60,25 +27,28 @@ fn by_lanczos(jacobian: &Equations, mass: &[f64], task: &Task) -> Result<Vec<Com
     normalise(&mut v);
     let mut before = vec![0.0; v.len()];
     let mut t = Tridiagonal::default();
+    let mut beta = 0.0;
     let mut fastest = f64::NEG_INFINITY;
     for step in 1..=(200_000_000 / v.len()).clamp(SHOWN, 6000) {
         task.check()?;
         let mut w = vector::product(&weights, &jacobian.a.times(&vector::product(&weights, &v)));
-        t.diagonal.push(dot(&w, &v));
-        axpy(-t.diagonal[step - 1], &v, &mut w);
-        axpy(-t.beside.last().unwrap_or(&0.0), &before, &mut w);
-        t.beside.push(normalise(&mut w));
+        let alpha = dot(&w, &v);
+        axpy(-alpha, &v, &mut w);
+        axpy(-beta, &before, &mut w);
+        beta = normalise(&mut w);
+        t.push(alpha, beta);
         before = std::mem::replace(&mut v, w);
-        let is_exhausted = t.beside[step - 1] <= 1e-13 * t.diagonal[step - 1].abs();
-        if is_exhausted
-            || (step.is_multiple_of(SHOWN)
-                && t.largest() - std::mem::replace(&mut fastest, t.largest()) <= 1e-11 * fastest.abs())
-        {
+        if beta <= 1e-13 * alpha.abs() {
             break;
         }
+        if step.is_multiple_of(SHOWN) {
+            let earlier = std::mem::replace(&mut fastest, t.largest());
+            if fastest - earlier <= 1e-11 * fastest.abs() {
+                break;
+            }
+        }
     }
-    let outline = dense::symmetric_eigenvalues(&t.leading(SHOWN))?;
-    Ok(outline.into_iter().chain([t.largest()]).map(|value| (-value).into()).collect())
+    Ok(t.values(SHOWN).into_iter().chain([t.largest()]).map(|value| (-value).into()).collect())
 }
 
 fn by_arnoldi(size: usize, apply: impl Fn(&[f64]) -> Vec<f64>, task: &Task) -> Result<Vec<Complex64>> {

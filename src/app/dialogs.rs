@@ -10,7 +10,7 @@ use super::theme::Palette;
 use super::widgets::{self, About, button, primary_button};
 use super::{App, Command};
 use crate::experiment::export::{Companions, Content};
-use crate::formats::Question;
+use crate::formats::Ambiguity;
 use eframe::egui::{self, Context, Key, Modal, RichText, ScrollArea, Ui};
 use std::path::PathBuf;
 
@@ -28,7 +28,7 @@ pub enum Dialog {
         text: String,
         is_fallback: bool,
     },
-    Question(Origin, Question),
+    Ambiguity(Origin, Ambiguity),
     /// An export would replace a file beside the one that was named.
     Replace {
         content: Option<Content>,
@@ -170,7 +170,7 @@ impl App {
             Dialog::Unsaved(next) => return self.ask_unsaved(ui, next),
             Dialog::Path { pick, text, is_fallback } => return self.ask_path(ui, pick, text, is_fallback),
             Dialog::Figure(dialog) => return self.ask_figure(ui, dialog).map(Dialog::Figure),
-            Dialog::Question(ref origin, ref question) => {
+            Dialog::Ambiguity(ref origin, ref question) => {
                 ui.label(&question.prompt);
                 if let Some(hints) = scrolled.show(ui, |ui| ways_to_read(ui, question)).inner {
                     match origin.clone() {
@@ -207,7 +207,7 @@ impl App {
         }
         (!button(
             ui,
-            if matches!(dialog, Dialog::Question(..) | Dialog::Replace { .. }) { "Cancel" } else { "Close" },
+            if matches!(dialog, Dialog::Ambiguity(..) | Dialog::Replace { .. }) { "Cancel" } else { "Close" },
             "Back to the experiment",
         ))
         .then_some(dialog)
@@ -225,7 +225,7 @@ impl App {
         let title = match &dialog {
             Dialog::Unsaved(_) => "Save your work?".into(),
             Dialog::Path { pick, .. } => pick.title(),
-            Dialog::Question(..) => "How should this be read?".into(),
+            Dialog::Ambiguity(..) => "How should this be read?".into(),
             Dialog::Replace { .. } => "Replace a file?".into(),
             Dialog::Caution(_) => "Done, with a warning".into(),
             Dialog::Failure(_) => "That did not work".into(),

@@ -6,7 +6,7 @@ use super::{App, Beginning, Document};
 use crate::experiment::export::{Companions, Content, ExportError, Exported, export};
 use crate::experiment::{Experiment, is_experiment};
 use crate::figure::save;
-use crate::formats::{self, Context, FormatError, Hints, Loaded, Purpose, Question};
+use crate::formats::{self, Ambiguity, Context, FormatError, Hints, Loaded, Purpose};
 use crate::linalg::Operator;
 use crate::problem::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
 use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, SOR};
@@ -32,7 +32,7 @@ pub enum Done {
     },
     Opened(Box<Document>, PathBuf),
     Pasted(Loaded),
-    Unsure(Origin, Question),
+    Unsure(Origin, Ambiguity),
     Written(String),
     Ask(Dialog),
     Failed(String),
@@ -241,7 +241,7 @@ impl App {
                 self.open_tab(*document);
             }
             Done::Pasted(loaded) => self.take_paste(loaded),
-            Done::Unsure(origin, question) => self.dialog = Some(Dialog::Question(origin, question)),
+            Done::Unsure(origin, question) => self.dialog = Some(Dialog::Ambiguity(origin, question)),
             Done::Ask(dialog) => self.dialog = Some(dialog),
             Done::Written(news) => self.errands.notify(&news),
             Done::Failed(cause) => {

@@ -2,7 +2,7 @@
 
 use super::theme::Palette;
 use super::widgets::{self, About};
-use crate::formats::{Hints, Question};
+use crate::formats::{Ambiguity, Hints};
 use crate::formula::Formula;
 use eframe::egui::{self, Response, RichText, TextEdit, Ui, vec2};
 
@@ -41,7 +41,7 @@ pub fn vector_in(text: &str) -> Result<Vec<f64>, String> {
     rows_in(bare.unwrap_or(text)).map(|rows| rows.concat())
 }
 
-pub struct Typed<T> {
+pub struct ParsedField<T> {
     /// Set in the frame in which the text has become something new that makes sense.
     pub value: Option<T>,
     /// Why the text that stands there is not used.
@@ -63,7 +63,7 @@ pub fn field<T>(
     current: String,
     lines: usize,
     parse: impl Fn(&str) -> Result<T, String>,
-) -> Typed<T> {
+) -> ParsedField<T> {
     let id = ui.scope_id().with(about.0);
     let has_focus = ui.memory(|memory| memory.has_focus(id));
     let draft = ui.data(|data| data.get_temp::<Draft>(id));
@@ -84,11 +84,11 @@ pub fn field<T>(
         }),
         false => ui.data_mut(|data| data.remove::<Draft>(id)),
     }
-    Typed { value: parsed.and_then(Result::ok).filter(|_| response.changed()), fault, response }
+    ParsedField { value: parsed.and_then(Result::ok).filter(|_| response.changed()), fault, response }
 }
 
 /// Previews each reading of a file. Returns the hints of the one that was chosen.
-pub fn ways_to_read(ui: &mut Ui, question: &Question) -> Option<Hints> {
+pub fn ways_to_read(ui: &mut Ui, question: &Ambiguity) -> Option<Hints> {
     let mut chosen = None;
     for reading in &question.readings {
         if ui

@@ -1,6 +1,6 @@
 //! Handing a system, a solution, a history or a script on to other programs.
 
-use super::script::{self, Language, Script};
+use super::script::{self, Script, ScriptLanguage};
 use super::vtk::write_field;
 use super::{Experiment, Run, Stage, distinct_names};
 use crate::analysis::march::March;
@@ -188,9 +188,9 @@ impl Exporter<'_> {
 
     fn script(&mut self, format: Format) -> Result<()> {
         let (data, code, language) = match format {
-            Format::Python => (self.beside("_data.npz"), self.to.into(), Language::SciPy),
-            Format::MatlabScript => (self.beside("_data.mat"), self.to.into(), Language::Matlab),
-            _ => (self.to.into(), self.beside("_petsc.py"), Language::Petsc),
+            Format::Python => (self.beside("_data.npz"), self.to.into(), ScriptLanguage::SciPy),
+            Format::MatlabScript => (self.beside("_data.mat"), self.to.into(), ScriptLanguage::Matlab),
+            _ => (self.to.into(), self.beside("_petsc.py"), ScriptLanguage::Petsc),
         };
         let script = Script::new(language, &self.stage, self.experiment, self.task)?;
         script.plan.tuning.clone().map_err(ExportError::Refused)?;
@@ -202,9 +202,9 @@ impl Exporter<'_> {
         let text = script.text(&data.file_name().unwrap_or_default().to_string_lossy());
         self.done.notes.extend(script::name_fault(language, &code.file_stem().unwrap_or_default().to_string_lossy()));
         self.write(data, |out| match language {
-            Language::SciPy => numpy::write_npz(&arrays, out),
-            Language::Matlab => matlab::write(&arrays, out),
-            Language::Petsc => petsc::write(&arrays, out),
+            ScriptLanguage::SciPy => numpy::write_npz(&arrays, out),
+            ScriptLanguage::Matlab => matlab::write(&arrays, out),
+            ScriptLanguage::Petsc => petsc::write(&arrays, out),
         })?;
         self.write(code, |out| out.write_all(text.as_bytes()))
     }

@@ -142,6 +142,7 @@ impl Results<'_> {
                 let x = march.with_state(moment.k, task, |stepper| stepper.x.clone())?;
                 let stage = Arc::new(march.evolution.system_at(moment.time, task)?.into());
                 Ok(Solution {
+                    zigzag: None,
                     stage,
                     tight: Tight { x, outcome: march.outcome_for(moment.k) },
                     sketch: None,

@@ -32,7 +32,7 @@ pub use view::{Abscissa, Measure, Section, View, ViewSettings};
 use crate::analysis::Analyst;
 use crate::analysis::eigenmodes::{Eigen, Pencil};
 use crate::analysis::evolution::{Evolution, Time};
-use crate::analysis::grid_study::Scalable;
+use crate::analysis::scalable::Scalable;
 use crate::formula::Formula;
 use crate::problem::{FileCache, Guess, Parameters, Posing, Problem, ProblemError, Question, Rhs, Start, System};
 use crate::solver::{SolverSpec, Stop};

@@ -3,8 +3,8 @@
 use super::live::Results;
 use super::workers::{Answer, Same, Urgency};
 use super::{Experiment, Lane, Stage};
-use crate::analysis::grid_study::GridSolution;
 use crate::analysis::march::Logged;
+use crate::analysis::scalable::GridSolution;
 use crate::analysis::{Ladder, Limit, Tight};
 use crate::formula::Formula;
 use crate::problem::{Probed, Sketch};
@@ -18,11 +18,13 @@ pub struct Solution {
     pub sketch: Option<Sketch>,
     /// Of a problem in time.
     pub moment: Option<Logged>,
+    pub zigzag: Option<String>,
 }
 
 impl Solution {
     pub fn warning(&self) -> Option<&str> {
-        self.tight.outcome.message.as_deref().filter(|_| self.tight.outcome.doubt.is_some())
+        let of_solver = self.tight.outcome.message.as_deref().filter(|_| self.tight.outcome.doubt.is_some());
+        of_solver.or(self.zigzag.as_deref())
     }
 }
 
@@ -71,7 +73,8 @@ impl Results<'_> {
             self.workers.ask(Urgency::Live, Lane::Only, Same(stage.clone()), move |task, _| {
                 let tight = stage.analyst.solution(stage.start.clone(), task)?;
                 let sketch = stage.system().eq.is_nonlinear().then(|| stage.system().sketch(&tight.x)).flatten();
-                Ok(Solution { stage, tight, sketch, moment: None })
+                let zigzag = stage.system().zigzag_warning(&tight.x);
+                Ok(Solution { stage, tight, sketch, moment: None, zigzag })
             })
         })
     }

@@ -3,7 +3,9 @@
 use super::{Experiment, Run, Stage};
 use crate::analysis::march::March;
 use crate::choice::Choice;
+use crate::linalg::vector;
 use crate::problem::{Place, ProblemError, System};
+use crate::readable::significant;
 use crate::solver::methods::AUTO;
 use crate::solver::{SolverSpec, Status};
 use crate::task::Task;
@@ -68,26 +70,53 @@ pub struct RunReport {
     pub x: Vec<f64>,
 }
 
-/// The experiment's readings, and the run's message with a warning for each that has no value.
+/// The experiment's readings, and the run's message with the warnings that they and x give rise to.
 fn read(
     experiment: &Experiment,
     system: &System,
     x: &[f64],
+    status: Option<Status>,
     message: Option<String>,
 ) -> Result<(Vec<f64>, Option<String>), ProblemError> {
     let probes = system.probe_all(&experiment.probes, &system.bindings_with(&experiment.parameters), x)?;
     let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
     let warnings = lost.map(|(probe, _)| format!("Warning: the reading `{}` is not a finite number.", probe.0));
-    let remarks: Vec<String> = message.into_iter().chain(warnings).collect();
+    let of_grid = (status == Some(Status::Converged)).then(|| grid_warning(experiment, system, x, &probes)).flatten();
+    let remarks: Vec<String> = message.into_iter().chain(warnings).chain(of_grid).collect();
     Ok((probes, (!remarks.is_empty()).then(|| remarks.join(" "))))
+}
+
+/// An accuracy is that of the unknowns. A slope at a singular end, for one, may converge far more slowly.
+fn rough_readings(experiment: &Experiment, system: &System, x: &[f64], probes: &[f64]) -> Option<String> {
+    const ALLOWANCE: f64 = 100.0;
+    let adapted = system.adapted()?;
+    let coarser = adapted.coarser.as_ref()?;
+    let parameters = system.bindings_with(&experiment.parameters);
+    let before = system.on_spline(coarser)?.probe_all(&experiment.probes, &parameters, &coarser.x).ok()?;
+    let size = vector::norms(&system.reported(x.into())).max;
+    experiment.probes.iter().zip(probes).zip(before).find_map(|((probe, value), before)| {
+        let change = (value - before).abs();
+        (change > ALLOWANCE * adapted.accuracy * value.abs().max(size)).then(|| {
+            let change = significant(change, 2);
+            format!(
+                "Warning: the reading `{}` is less accurate than the solution; halving the grid moved it by {change}.",
+                probe.0
+            )
+        })
+    })
+}
+
+/// What is wrong with an answer that its solver is content with.
+fn grid_warning(experiment: &Experiment, system: &System, x: &[f64], probes: &[f64]) -> Option<String> {
+    system.zigzag_warning(x).or_else(|| rough_readings(experiment, system, x, probes))
 }
 
 impl RunReport {
     fn new(experiment: &Experiment, spec: &SolverSpec, run: Run, keep_solution: bool) -> Result<Self, ProblemError> {
         let system = run.stage.system();
-        let needs_x = keep_solution || system.has_exact() || !experiment.probes.is_empty();
+        let needs_x = keep_solution || system.has_exact() || system.typed.is_some() || !experiment.probes.is_empty();
         let x = if needs_x { run.last().x() } else { Vec::new() };
-        let (probes, message) = read(experiment, system, &x, run.message())?;
+        let (probes, message) = read(experiment, system, &x, run.status(), run.message())?;
         Ok(Self {
             method: spec.method.name.into(),
             chosen: (spec.method == AUTO).then(|| run.plan().spec.method.name.into()),
@@ -117,8 +146,13 @@ impl RunReport {
     ) -> Result<Self, ProblemError> {
         let last = march.last();
         let system = march.evolution.system_at(last.time, task)?;
-        let (probes, message) =
-            read(experiment, &system, &last.x, march.outcome.clone().and_then(|outcome| outcome.message))?;
+        let (probes, message) = read(
+            experiment,
+            &system,
+            &last.x,
+            march.status(),
+            march.outcome.clone().and_then(|outcome| outcome.message),
+        )?;
         let (used, omega) = last.linear_solver().cloned().unzip();
         Ok(Self {
             method: spec.method.name.into(),
@@ -151,7 +185,7 @@ impl Report {
         // A reading that cannot be taken is known before anything is solved.
         if !experiment.probes.is_empty() {
             let zero = vec![0.0; stage.analyst.size()];
-            read(experiment, stage.system(), &zero, None)?;
+            read(experiment, stage.system(), &zero, None, None)?;
         }
         if stage.pencil.is_some() {
             return Err(

@@ -1,6 +1,6 @@
 //! gzip, tar and zip, unpacked in memory and within the size limit.
 
-use super::{Context, FormatError, Hints, Loaded, Purpose, Question, Reading, Result, numpy, read_bytes, spreadsheet};
+use super::{Ambiguity, Context, FormatError, Hints, Loaded, Purpose, Reading, Result, numpy, read_bytes, spreadsheet};
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};
 use crate::task::Task;
 use std::io::Read;
@@ -134,7 +134,7 @@ fn read_collection(mut members: Vec<Member>, context: Context) -> Result<Loaded>
                     None,
                 )
             };
-            return Err(FormatError::Ambiguous(Question {
+            return Err(FormatError::Ambiguous(Ambiguity {
                 prompt: "The archive holds several files.".into(),
                 readings: several.iter().take(20).map(reading).collect(),
             }));

@@ -2,7 +2,7 @@
 
 use super::cell::{Cell, Row};
 use super::table;
-use super::{Context, Decimal, FormatError, Hints, Loaded, Purpose, Question, Reading, Result, number};
+use super::{Ambiguity, Context, Decimal, FormatError, Hints, Loaded, Purpose, Reading, Result, number};
 
 /// The lines that are looked at to learn a file's habits.
 const SAMPLE: usize = 60;
@@ -200,7 +200,7 @@ pub fn read_or_ask(marks: &[Decimal], context: Context, read: impl Fn(Decimal) -
             read(decimal).ok().as_ref().map(|loaded| &*loaded.matrix),
         )
     };
-    Err(FormatError::Ambiguous(Question {
+    Err(FormatError::Ambiguous(Ambiguity {
         prompt: "The commas can be read in two ways.".into(),
         readings: marks.iter().map(reading).collect(),
     }))

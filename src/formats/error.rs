@@ -12,7 +12,7 @@ pub enum FormatError {
     #[error("{}{cause}", line.map_or(String::new(), |line| format!("line {line}: ")))]
     Invalid { line: Option<usize>, cause: String },
     #[error("{0}")]
-    Ambiguous(Question),
+    Ambiguous(Ambiguity),
     #[error("no such file")]
     Missing,
     #[error(transparent)]
@@ -52,7 +52,7 @@ impl From<std::io::Error> for FormatError {
 
 /// A choice that only the user can make.
 #[derive(Debug, Clone, PartialEq)]
-pub struct Question {
+pub struct Ambiguity {
     pub prompt: String,
     pub readings: Vec<Reading>,
 }
@@ -95,7 +95,7 @@ impl Reading {
     }
 }
 
-impl std::fmt::Display for Question {
+impl std::fmt::Display for Ambiguity {
     fn fmt(&self, f: &mut std::fmt::Formatter) -> std::fmt::Result {
         write!(f, "{} Decide with a flag, or with the key of that name beside `file`:", self.prompt)?;
         self.readings.iter().try_for_each(|reading| write!(f, "\n  {:<22} {}", reading.flags(), reading.description))

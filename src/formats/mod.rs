@@ -28,7 +28,7 @@ pub mod write;
 #[cfg(test)]
 mod tests;
 
-pub use error::{FormatError, Question, Reading};
+pub use error::{Ambiguity, FormatError, Reading};
 
 use crate::linalg::Csr;
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};

@@ -1,6 +1,6 @@
 //! Choosing the matrix and the right-hand side among a container's named arrays.
 
-use super::{Context, FormatError, Hints, Loaded, Purpose, Question, Reading, Result};
+use super::{Ambiguity, Context, FormatError, Hints, Loaded, Purpose, Reading, Result};
 use crate::linalg::Csr;
 
 /// An array that cannot be read matters only if it is the one wanted.
@@ -61,7 +61,7 @@ pub fn choose(mut arrays: Vec<Named>, context: Context) -> Result<Loaded> {
         };
         let prompt = format!("The file holds several arrays and no single `{}`.", usual[0]);
         let readings = candidates.iter().take(20).map(reading).collect();
-        return Err(FormatError::Ambiguous(Question { prompt, readings }));
+        return Err(FormatError::Ambiguous(Ambiguity { prompt, readings }));
     };
     let chosen = arrays.remove(chosen);
     let mut loaded = chosen.loaded.clone().map_err(|error| error.inside(&chosen.name))?;

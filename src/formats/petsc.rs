@@ -2,7 +2,7 @@
 
 use super::binary::{self, Cursor, Endian, Major, Numeric};
 use super::write::Arrays;
-use super::{Context, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result};
+use super::{Ambiguity, Context, FormatError, Hints, Layout, Loaded, Purpose, Reading, Result};
 use crate::linalg::Csr;
 use crate::linalg::limits::check_entries;
 use std::io::{self, Write};
@@ -94,7 +94,7 @@ fn require_real(matrix: &Csr, context: Context) -> Result<()> {
         return Ok(());
     }
     let hints = Hints { layout: Some(Layout::Dense), ..context.hints.clone() };
-    Err(FormatError::Ambiguous(Question {
+    Err(FormatError::Ambiguous(Ambiguity {
         prompt: "The values look like single-precision complex numbers, and relaxlab solves real systems only.".into(),
         readings: vec![Reading::new(hints, "they are real, in double precision", Some(matrix))],
     }))

@@ -3,7 +3,7 @@
 use super::cell::{Cell, Row};
 use super::margins::{counts_up, drop_labels, drop_remarks, take_heading, tidy, triplet_columns};
 use super::text::quoted;
-use super::{Context, FormatError, Hints, Layout, Loaded, Purpose, Question, Reading, Result, binary, number};
+use super::{Ambiguity, Context, FormatError, Hints, Layout, Loaded, Purpose, Reading, Result, binary, number};
 use crate::linalg::Csr;
 
 /// A full rectangle of numbers, row by row.
@@ -214,5 +214,5 @@ fn interpret_tidy(mut rows: Vec<Row>, context: Context) -> Result<Loaded> {
         Reading::new(Hints { layout: Some(*layout), ..context.hints.clone() }, what, Some(&loaded.matrix))
     };
     let prompt = format!("This table of {height} × {width} numbers can be read in more than one way.");
-    Err(FormatError::Ambiguous(Question { prompt, readings: readings.iter().map(offer).collect() }))
+    Err(FormatError::Ambiguous(Ambiguity { prompt, readings: readings.iter().map(offer).collect() }))
 }

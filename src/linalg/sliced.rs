@@ -20,7 +20,7 @@ const WINDOWS_IN_A_STRETCH: usize = 128;
 
 /// Where a slice's columns start in their list.
 #[derive(Clone, Copy)]
-enum Columns {
+enum Addressing {
     /// Each row's are those of the row before, plus one.
     Shifted {
         first: u32,
@@ -33,16 +33,16 @@ enum Columns {
     Plain,
 }
 
-struct Slice {
+struct EightRows {
     /// Within its window.
     rows: [u8; WIDE],
-    columns: Columns,
+    columns: Addressing,
     values: Range<u32>,
 }
 
 #[derive(Default)]
 struct Stretch {
-    slices: Vec<Slice>,
+    slices: Vec<EightRows>,
     /// The k-th entry of each of a slice's rows, or zero past a row's end.
     values: Vec<[f64; WIDE]>,
     first_columns: Vec<u32>,
@@ -62,7 +62,7 @@ impl Stretch {
         let columns = if shortest == longest && columns.windows(2).all(follows) {
             let first = self.first_columns.len() as u32;
             self.first_columns.extend(columns[0]);
-            Columns::Shifted { first }
+            Addressing::Shifted { first }
         } else if greatest - least <= u16::MAX.into() && shortest > 0 && longest <= 2 * shortest + 2 {
             let first = self.offsets.len() as u32;
             self.offsets.resize(self.offsets.len() + longest, [0; WIDE]);
@@ -72,9 +72,9 @@ impl Stretch {
                     offsets[lane] = (row[k.min(row.len() - 1)] - least) as u16;
                 }
             }
-            Columns::Near { first, least }
+            Addressing::Near { first, least }
         } else {
-            return self.slices.push(Slice { rows, columns: Columns::Plain, values: 0..0 });
+            return self.slices.push(EightRows { rows, columns: Addressing::Plain, values: 0..0 });
         };
         let first = self.values.len() as u32;
         self.values.resize(self.values.len() + longest, [0.0; WIDE]);
@@ -84,7 +84,7 @@ impl Stretch {
                 .zip(&a.values()[span])
                 .for_each(|(values, &value)| values[lane] = value);
         }
-        self.slices.push(Slice { rows, columns, values: first..self.values.len() as u32 });
+        self.slices.push(EightRows { rows, columns, values: first..self.values.len() as u32 });
     }
 
     fn of(a: &Csr, windows: Range<usize>) -> Self {
@@ -125,13 +125,13 @@ impl Sliced {
                     let values = &stretch.values[slice.values.start as usize..slice.values.end as usize];
                     let mut sum = Pack::<_, WIDE>::splat(simd, 0.0);
                     match slice.columns {
-                        Columns::Shifted { first } => {
+                        Addressing::Shifted { first } => {
                             for (values, &column) in values.iter().zip(&stretch.first_columns[first as usize..]) {
                                 prefetch(std::slice::from_ref(values), AHEAD);
                                 sum = sum + Pack::load(simd, values, 0) * Pack::load(simd, x, column as usize);
                             }
                         }
-                        Columns::Near { first, least } => {
+                        Addressing::Near { first, least } => {
                             let near = &x[least as usize..];
                             for (values, offsets) in values.iter().zip(&stretch.offsets[first as usize..]) {
                                 prefetch(std::slice::from_ref(values), AHEAD);
@@ -143,7 +143,7 @@ impl Sliced {
                                 sum = sum + Pack::load(simd, values, 0) * Pack::load(simd, &gathered, 0);
                             }
                         }
-                        Columns::Plain => {
+                        Addressing::Plain => {
                             sum.values = slice.rows.map(|row| a.row_dot(window * WINDOW + usize::from(row), x));
                         }
                     }

@@ -2,7 +2,7 @@
 
 use super::terms::quoted;
 use crate::choice::Choice;
-use crate::formats::{FormatError, Question};
+use crate::formats::{Ambiguity, FormatError};
 use crate::formula::{Formula, FormulaError};
 use crate::grid::Edge;
 use crate::task::Cancelled;
@@ -63,7 +63,7 @@ pub enum Fault {
     #[error("{}: no such file", .0.display())]
     MissingFile(PathBuf),
     #[error("{}: {}", .0.display(), .1)]
-    Ambiguous(PathBuf, Question),
+    Ambiguous(PathBuf, Ambiguity),
     #[error("cancelled")]
     Cancelled,
 }

@@ -205,7 +205,7 @@ fn conditions(
         && widgets::link(ui, About("Type the conditions", "Any conditions, in place of these two ends"))
     {
         bvp.conditions = vec!["".into()];
-        typing.focus = Some(typed::Entry::Condition(0));
+        typing.focus = Some(typed::TypedField::Condition(0));
         (bvp.left, bvp.right) = Default::default();
     }
     typed::constants(ui, bvp);

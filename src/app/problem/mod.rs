@@ -72,7 +72,7 @@ impl Form<'_> {
         self.fault(ui, place);
     }
 
-    fn take<T>(&mut self, typed: lists::Typed<T>) -> Option<T> {
+    fn take<T>(&mut self, typed: lists::ParsedField<T>) -> Option<T> {
         self.desk.takes_lists |= typed.response.has_focus();
         self.complaint = typed.fault.or(self.complaint.take());
         typed.value
@@ -213,7 +213,7 @@ fn summary(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form
 
 impl ProblemPanel {
     pub fn focus_equation(&mut self) {
-        self.typing.focus = Some(typed::Entry::Equation(0));
+        self.typing.focus = Some(typed::TypedField::Equation(0));
     }
 
     fn inquiry(&mut self, ui: &mut Ui, experiment: &mut Experiment, desk: &mut Desk) {

@@ -19,7 +19,7 @@ choice! {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-pub enum Entry {
+pub enum TypedField {
     Equation(usize),
     Condition(usize),
 }
@@ -27,7 +27,7 @@ pub enum Entry {
 #[derive(Default)]
 pub struct TypingState {
     /// The field that takes the keyboard when it is next shown.
-    pub focus: Option<Entry>,
+    pub focus: Option<TypedField>,
     /// The typed problem that turned out to have no heat form.
     refused: Option<Problem>,
     pub node: usize,
@@ -36,7 +36,7 @@ pub struct TypingState {
 }
 
 impl TypingState {
-    fn offer_focus(&mut self, ui: &Ui, entry: Entry, field: &Response) {
+    fn offer_focus(&mut self, ui: &Ui, entry: TypedField, field: &Response) {
         if self.focus.take_if(|focus| *focus == entry).is_some() {
             widgets::focus_and_select(ui, field);
         }
@@ -61,7 +61,7 @@ pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState
         match writing {
             Writing::Typed => {
                 experiment.type_the_equation();
-                state.focus = Some(Entry::Equation(0));
+                state.focus = Some(TypedField::Equation(0));
             }
             Writing::Heat if let Some(heat) = experiment.posing().in_heat_form() => experiment.problem = heat,
             Writing::Heat => state.refused = Some(experiment.problem.clone()),
@@ -101,11 +101,11 @@ pub fn equations(
     equations.retain_mut(|text| {
         let line = |ui: &mut Ui| {
             let field = equation_field(ui, number, text, ui.available_width() - if count > 1 { 28.0 } else { 0.0 });
-            let was_awaited = state.focus == Some(Entry::Equation(number));
-            state.offer_focus(ui, Entry::Equation(number), &field);
+            let was_awaited = state.focus == Some(TypedField::Equation(number));
+            state.offer_focus(ui, TypedField::Equation(number), &field);
             if !was_awaited && is_finished(ui, &field) {
-                let next = (number + 1 < count).then_some(Entry::Equation(number + 1));
-                state.focus = next.or(has_conditions.then_some(Entry::Condition(0)));
+                let next = (number + 1 < count).then_some(TypedField::Equation(number + 1));
+                state.focus = next.or(has_conditions.then_some(TypedField::Condition(0)));
             }
             count == 1
                 || !widgets::icon_button(
@@ -126,7 +126,7 @@ pub fn equations(
     });
     widgets::fitted_hint(ui, &summary);
     if widgets::link(ui, About("+ Equation", "Add an equation, for a system")) {
-        state.focus = Some(Entry::Equation(equations.len()));
+        state.focus = Some(TypedField::Equation(equations.len()));
         equations.push("".into());
     }
 }
@@ -155,9 +155,9 @@ pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, state: &mut
         let name = format!("Condition {}", index + 1);
         let field = widgets::text_field(ui, About(&name, tip), &mut text.0, ui.available_width(), "u(0) = 0");
         has_changed |= field.changed();
-        state.offer_focus(ui, Entry::Condition(index), &field);
+        state.offer_focus(ui, TypedField::Condition(index), &field);
         if index + 1 < count && field.lost_focus() && is_finished(ui, &field) {
-            state.focus = Some(Entry::Condition(index + 1));
+            state.focus = Some(TypedField::Condition(index + 1));
         }
         form.fault(ui, Place::Condition(index));
     }

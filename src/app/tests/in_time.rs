@@ -45,7 +45,8 @@ fn a_typed_equation_follows_the_question_and_a_click_picks_a_mode() {
     window.click("Typed").click("Modes");
     assert_eq!(window.experiment().problem.typed_keys().equations[0].0, "-laplace(u) = lam*u");
     assert!(window.shows("λ₃ = 49.21"));
-    window.drag_on("Shapes plot 3", [0.5, 0.5], [0.5, 0.5]);
+    let third = window.place("Shapes plot 3", [0.5, 0.5]);
+    window.drag(third, third);
     assert!(window.experiment().view.mode == 2 && window.0.state().desk.timeline.is_playing);
     assert!(window.click("In time").experiment().problem.typed_keys().equations[0].0.starts_with("u_t"));
 }

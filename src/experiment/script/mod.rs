@@ -14,13 +14,13 @@ use crate::solver::{block_starts, row_omegas, shifted_size};
 use crate::task::{Cancelled, Task};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Language {
+pub enum ScriptLanguage {
     SciPy,
     Matlab,
     Petsc,
 }
 
-impl Language {
+impl ScriptLanguage {
     fn title(self) -> &'static str {
         match self {
             Self::SciPy => "SciPy",
@@ -45,14 +45,19 @@ pub struct DataColumn {
 }
 
 pub struct Script {
-    pub language: Language,
+    pub language: ScriptLanguage,
     /// The selected solver with `auto` and "optimal" worked out.
     pub plan: Plan,
     title: String,
 }
 
 impl Script {
-    pub fn new(language: Language, stage: &Stage, experiment: &Experiment, task: &Task) -> Result<Self, Cancelled> {
+    pub fn new(
+        language: ScriptLanguage,
+        stage: &Stage,
+        experiment: &Experiment,
+        task: &Task,
+    ) -> Result<Self, Cancelled> {
         let spec = &experiment.solver(experiment.selected());
         let mut plan = match spec.method == AUTO {
             true => Plan { stop: experiment.stop, ..stage.solve(spec, experiment.stop, task)?.plan().clone() },
@@ -68,9 +73,9 @@ impl Script {
     fn peer(&self) -> Peer {
         let peers = self.plan.spec.method.peers;
         match self.language {
-            Language::SciPy => peers.scipy,
-            Language::Matlab => peers.matlab,
-            Language::Petsc => peers.petsc,
+            ScriptLanguage::SciPy => peers.scipy,
+            ScriptLanguage::Matlab => peers.matlab,
+            ScriptLanguage::Petsc => peers.petsc,
         }
     }
 
@@ -99,7 +104,7 @@ impl Script {
             column("shift", self.shifts(task)),
             column("weight", eq.a.row_weights()),
         ];
-        if self.language != Language::Petsc {
+        if self.language != ScriptLanguage::Petsc {
             let starts = block_starts(eq, spec.block).unwrap_or_else(|_| (0..=size).collect());
             let block_of = |row: usize| starts.partition_point(|&start| start <= row) as f64;
             let omegas = row_omegas(size, self.plan.omega(), &spec.omega_ranges).ok().filter(|all| !all.is_empty());
@@ -122,7 +127,7 @@ impl Script {
         if let Peer::StandIn { title, .. } = self.peer() {
             all.push(format!("{program} has no {}; {title} stands in.", spec.method.title));
         }
-        if self.language == Language::Petsc && spec.preconditioner == PreconditionerKind::Splitting {
+        if self.language == ScriptLanguage::Petsc && spec.preconditioner == PreconditionerKind::Splitting {
             all.push("PETSc has no typed splitting; a direct solve stands in for M.".into());
         }
         if !spec.steer.is_empty() {
@@ -134,7 +139,7 @@ impl Script {
         if self.plan.seeks_solution() && spec.method.family == Family::Krylov {
             all.push("The automatic solver goes on until x has settled; this script stops by the rule.".into());
         }
-        if self.language == Language::Petsc {
+        if self.language == ScriptLanguage::Petsc {
             all.extend(petsc::differences(&self.plan).into_iter().map(Into::into));
         } else if !self.peer().routine().is_empty() && (stop.rule.watches_change() || stop.rule == Rule::BackwardError)
         {

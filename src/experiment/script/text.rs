@@ -1,11 +1,11 @@
 //! A script's head. The user's title and file name reach it only as a one-line comment and as a string literal.
 
-use super::{Language, Script, petsc};
+use super::{Script, ScriptLanguage, petsc};
 use crate::formula::MatrixFormula;
 use crate::solver::methods::RESTART;
 use crate::solver::{Plan, Rule};
 
-enum Setting {
+enum ScriptOption {
     Text(String),
     Number(f64),
     Count(usize),
@@ -14,20 +14,22 @@ enum Setting {
     Splitting(MatrixFormula),
 }
 
-impl Setting {
+impl ScriptOption {
     /// An option as experiment files write it.
     fn keyword(option: impl serde::Serialize) -> Self {
         let value = toml::Value::try_from(option).ok();
         Self::Text(value.and_then(|value| value.as_str().map(Into::into)).unwrap_or_default())
     }
 
-    fn literal(&self, language: Language) -> String {
+    fn literal(&self, language: ScriptLanguage) -> String {
         match self {
-            Self::Text(text) if language == Language::Matlab => format!("'{}'", one_line(text).replace('\'', "''")),
+            Self::Text(text) if language == ScriptLanguage::Matlab => {
+                format!("'{}'", one_line(text).replace('\'', "''"))
+            }
             Self::Text(text) => serde_json::Value::from(&text[..]).to_string(),
             Self::Number(number) => format!("{number:?}"),
             Self::Count(count) => count.to_string(),
-            Self::Splitting(m) if language == Language::Matlab => format!("@(D, L, U, I, A) {}", m.spelled("*")),
+            Self::Splitting(m) if language == ScriptLanguage::Matlab => format!("@(D, L, U, I, A) {}", m.spelled("*")),
             Self::Splitting(m) => format!("lambda D, L, U, I, A, inv: {}", m.spelled("@")),
             Self::Flag(flag) => u8::from(*flag).to_string(),
         }
@@ -39,7 +41,7 @@ fn one_line(text: &str) -> String {
 }
 
 /// Why a script of this name, without its extension, will not run as it is.
-pub fn name_fault(language: Language, name: &str) -> Option<String> {
+pub fn name_fault(language: ScriptLanguage, name: &str) -> Option<String> {
     const LONGEST_MATLAB_NAME: usize = 63;
     let is_word = |c: char| c.is_ascii_alphanumeric() || c == '_';
     let is_identifier = name.starts_with(|c: char| c.is_ascii_alphabetic()) && name.chars().all(is_word);
@@ -47,10 +49,10 @@ pub fn name_fault(language: Language, name: &str) -> Option<String> {
     let is_taken = code.flat_map(|line| line.split(|c| !is_word(c))).any(|word| word == name)
         || crate::solver::METHODS.iter().any(|method| method.peers.matlab.routine() == name);
     match language {
-        Language::Matlab if !is_identifier || name.len() > LONGEST_MATLAB_NAME => Some(format!(
+        ScriptLanguage::Matlab if !is_identifier || name.len() > LONGEST_MATLAB_NAME => Some(format!(
             "MATLAB cannot run {name}.m. Rename it to a letter followed by letters, digits or _; the data file can stay."
         )),
-        Language::Matlab if is_taken => {
+        ScriptLanguage::Matlab if is_taken => {
             Some(format!("The script uses `{name}` itself, so rename {name}.m before you run it."))
         }
         _ => None,
@@ -58,39 +60,39 @@ pub fn name_fault(language: Language, name: &str) -> Option<String> {
 }
 
 impl Script {
-    fn settings(&self, data_file: &str) -> Vec<(&'static str, Setting)> {
+    fn settings(&self, data_file: &str) -> Vec<(&'static str, ScriptOption)> {
         let Plan { eq, spec, stop, tuning, .. } = &self.plan;
         let mut settings = vec![
-            ("DATA", Setting::Text(data_file.into())),
-            ("DIFFERENCES", Setting::Text(self.differences().join(" "))),
-            ("FLOATING", Setting::Flag(eq.mean_weights.is_some())),
-            ("NEGATE", Setting::Flag(self.negates())),
-            ("SCALE_ROWS", Setting::Flag(spec.scale_rows)),
-            ("ROUNDING_WILL_DO", Setting::Flag(stop.accepts_rounding_level())),
+            ("DATA", ScriptOption::Text(data_file.into())),
+            ("DIFFERENCES", ScriptOption::Text(self.differences().join(" "))),
+            ("FLOATING", ScriptOption::Flag(eq.mean_weights.is_some())),
+            ("NEGATE", ScriptOption::Flag(self.negates())),
+            ("SCALE_ROWS", ScriptOption::Flag(spec.scale_rows)),
+            ("ROUNDING_WILL_DO", ScriptOption::Flag(stop.accepts_rounding_level())),
         ];
-        if self.language == Language::Petsc {
-            settings.push(("SCALED_RULE", Setting::Flag(stop.rule == Rule::ScaledResidual)));
-            settings.push(("OPTIONS", Setting::Text(petsc::options(&self.plan))));
+        if self.language == ScriptLanguage::Petsc {
+            settings.push(("SCALED_RULE", ScriptOption::Flag(stop.rule == Rule::ScaledResidual)));
+            settings.push(("OPTIONS", ScriptOption::Text(petsc::options(&self.plan))));
             return settings;
         }
         let jacobi_radius = tuning.as_ref().ok().and_then(|tuning| tuning.jacobi_radius);
         settings.extend([
-            ("METHOD", Setting::Text(spec.method.name.into())),
-            ("ROUTINE", Setting::Text(self.peer().routine().into())),
-            ("PRECONDITIONER", Setting::keyword(spec.preconditioner)),
-            ("JACOBI_RADIUS", Setting::Number(jacobi_radius.unwrap_or(0.0))),
-            ("RESTART", Setting::Count(RESTART.of(spec))),
-            ("RULE", Setting::keyword(stop.rule)),
-            ("NORM", Setting::keyword(stop.norm)),
-            ("TOL", Setting::Number(stop.tol)),
-            ("MAX_ITERATIONS", Setting::Count(stop.max_iterations)),
+            ("METHOD", ScriptOption::Text(spec.method.name.into())),
+            ("ROUTINE", ScriptOption::Text(self.peer().routine().into())),
+            ("PRECONDITIONER", ScriptOption::keyword(spec.preconditioner)),
+            ("JACOBI_RADIUS", ScriptOption::Number(jacobi_radius.unwrap_or(0.0))),
+            ("RESTART", ScriptOption::Count(RESTART.of(spec))),
+            ("RULE", ScriptOption::keyword(stop.rule)),
+            ("NORM", ScriptOption::keyword(stop.norm)),
+            ("TOL", ScriptOption::Number(stop.tol)),
+            ("MAX_ITERATIONS", ScriptOption::Count(stop.max_iterations)),
         ]);
-        settings.extend(spec.splitting(self.plan.omega()).map(|m| ("SPLITTING", Setting::Splitting(m))));
+        settings.extend(spec.splitting(self.plan.omega()).map(|m| ("SPLITTING", ScriptOption::Splitting(m))));
         settings
     }
 
     pub fn text(&self, data_file: &str) -> String {
-        let is_matlab = self.language == Language::Matlab;
+        let is_matlab = self.language == ScriptLanguage::Matlab;
         let mark = if is_matlab { "%" } else { "#" };
         let end = if is_matlab { ";" } else { "" };
         // Python reads an encoding from a comment in the first two lines, so the title comes later.

@@ -1,6 +1,7 @@
 //! Every number that a lesson states is computed here, and every one computed here must be stated.
 
 use crate::analysis::cost_study::{self, Cost};
+use crate::analysis::study_table::Level;
 use crate::analysis::{Spectrum, grid_study};
 use crate::experiment::{Experiment, lessons};
 use crate::figure::views::{Moment, Scene};
@@ -46,7 +47,7 @@ impl Experiment {
         run.trace(Some(&run.reference(&task).unwrap()), &task).unwrap().errors
     }
 
-    fn study(&self) -> Vec<grid_study::Level> {
+    fn study(&self) -> Vec<Level> {
         grid_study::study(self.scalable(), self.view.levels, &Task::default(), &|_| {}).unwrap().levels
     }
 
@@ -191,7 +192,7 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
             Vec::new()
         }
         "staircase" => {
-            let order = |levels: Vec<grid_study::Level>| (levels[0].max_error / levels[4].max_error).log2() / 4.0;
+            let order = |levels: Vec<Level>| (levels[0].max_error / levels[4].max_error).log2() / 4.0;
             assert_close(
                 &[order(lesson.study()), order(lesson.with("\"staircase\"", "\"fitted\"").study())],
                 &[1.0, 2.0],

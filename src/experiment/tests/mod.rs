@@ -1,4 +1,5 @@
 mod eigenmodes;
+mod hard_cases;
 mod homework;
 mod in_time;
 mod lessons;

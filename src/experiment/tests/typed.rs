@@ -14,7 +14,7 @@ use proptest::prelude::*;
 use std::f64::consts::PI;
 use std::path::Path;
 
-fn line(equation: &str, conditions: &str, keys: &str) -> Experiment {
+pub(super) fn line(equation: &str, conditions: &str, keys: &str) -> Experiment {
     let list = |texts: &str| format!("{:?}", texts.split(';').filter(|text| !text.is_empty()).collect::<Vec<_>>());
     experiment(&format!("kind = 'bvp'\nequation = {}\nconditions = {}\n{keys}", list(equation), list(conditions)))
 }
@@ -169,7 +169,7 @@ fn no_solution_or_many_is_said_in_words() {
         assert!(!has_converged && message.contains(cause), "{equation}: {message}");
     }
     let (_, message) = ending("u'' + pi^2*u = 0", "u(0) = u(1) = 0", "accuracy = 1e-6");
-    assert!(message.starts_with("warning") && message.contains("many"), "{message}");
+    assert!(message.contains("singular") && message.contains("many"), "{message}");
 }
 
 #[test]

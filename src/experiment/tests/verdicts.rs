@@ -1,6 +1,7 @@
 //! A result is right, or it says that it may not be.
 
-use crate::analysis::grid_study::{GridStudy, study};
+use crate::analysis::grid_study::study;
+use crate::analysis::study_table::GridStudy;
 use crate::analysis::{Definiteness, Derivation};
 use crate::choice::Choice;
 use crate::experiment::samples::{experiment, matrix, plate};

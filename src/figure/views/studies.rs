@@ -3,8 +3,9 @@
 use super::info::{Click, Group, ViewInfo, choose, has_grid};
 use super::{Built, Scene};
 use crate::analysis::cost_study::{self, Cost, CostStudy};
-use crate::analysis::grid_study::{self, GridStudy};
+use crate::analysis::grid_study;
 use crate::analysis::race::Entrant;
+use crate::analysis::study_table::GridStudy;
 use crate::choice::Choice;
 use crate::experiment::Lane;
 use crate::experiment::workers::{Answer, Same, Urgency};

@@ -107,7 +107,7 @@ pub struct Attempt<'a> {
 }
 
 /// A step that the damping has let through.
-struct Stride {
+struct DampedStep {
     x: Vec<f64>,
     damping: f64,
     /// The size of the whole step.
@@ -134,14 +134,14 @@ impl Attempt<'_> {
         step: &[f64],
         scales: &Scales,
         mut damping: f64,
-    ) -> Option<Stride> {
+    ) -> Option<DampedStep> {
         let pieces = &*from.pieces;
         let length = scales.norm(pieces, |place| step[place]);
         while damping >= LEAST_DAMPING {
             let x = stepped(&from.x, damping, step);
             let next = jacobian.solve(self.problem.residual(pieces, &x, self.boost));
             if scales.norm(pieces, |place| next[place]) <= (1.0 - damping / 4.0) * length {
-                return Some(Stride { x, damping, length, next });
+                return Some(DampedStep { x, damping, length, next });
             }
             let curvature = scales.norm(pieces, |place| next[place] - (1.0 - damping) * step[place]);
             let predicted = 0.5 * length * damping * damping / curvature;
@@ -155,7 +155,7 @@ impl Attempt<'_> {
         let pieces = spline.pieces.clone();
         let scales_of = |x: &[f64]| Scales::of(&pieces, x, self.least_size);
         let mut scales = scales_of(&spline.x);
-        let mut last: Option<Stride> = None;
+        let mut last: Option<DampedStep> = None;
         for _ in 0..MOST_STEPS {
             let (jacobian, step) = self.step_from(&spline, &scales)?;
             let whole = stepped(&spline.x, 1.0, &step);

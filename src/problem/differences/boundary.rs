@@ -21,23 +21,28 @@ pub struct Rows {
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Standing {
+enum Tenure {
     Absent,
     Free,
     Held(f64),
 }
 
-struct Draft<'a> {
+struct Arrangement<'a> {
     statement: &'a mut Statement,
     slots: Slots,
     /// For each entry of the slots' table.
-    standings: Vec<Standing>,
+    standings: Vec<Tenure>,
 }
 
-/// A side's condition that is no held value, and the unknown whose ghosts it determines.
+/// A side's condition that is no held value.
+#[derive(Clone, Copy)]
 struct Open {
     claim: Claim,
+    /// The unknown that it leaves free on the side.
     function: usize,
+    /// The unknown whose ghosts it determines. That is another where a side is clamped: ψ = ∂ψ/∂n = 0 says nothing of
+    /// the vorticity, which then follows from ψ's own equation on the side.
+    ghosted: usize,
     edge: Edge,
 }
 
@@ -47,8 +52,8 @@ fn beyond(node: Node, edge: Edge, steps: isize) -> Spot {
     spot
 }
 
-impl Draft<'_> {
-    fn standing(&mut self, function: usize, spot: Spot) -> &mut Standing {
+impl Arrangement<'_> {
+    fn standing(&mut self, function: usize, spot: Spot) -> &mut Tenure {
         let entry = self.slots.entry(function, spot).expect("a node or a ghost");
         &mut self.standings[entry]
     }
@@ -98,8 +103,8 @@ impl Draft<'_> {
                     .place
                     .error(format!("it gives no finite value at {}", self.slots.grid.spelled(position))));
             } else if !claim.needs_inflow || edge.sign() * found[2] < 0.0 {
-                *self.standing(function, spot_of(node)) = Standing::Held(value);
-                rate.into_iter().for_each(|rate| *self.standing(rate, spot_of(node)) = Standing::Held(0.0));
+                *self.standing(function, spot_of(node)) = Tenure::Held(value);
+                rate.into_iter().for_each(|rate| *self.standing(rate, spot_of(node)) = Tenure::Held(0.0));
             }
         }
         Ok(())
@@ -114,7 +119,7 @@ impl Draft<'_> {
             // A staggered mass acts on the end node too, so in time that must stay an unknown.
             let held = held.filter(|held| !(self.statement.is_in_time && self.is_staggered(held.0)));
             match (held, self.sole_leaf(&claim)) {
-                (Some((function, edge, spot)), Some(leaf)) if *self.standing(function, spot) == Standing::Free => {
+                (Some((function, edge, spot)), Some(leaf)) if *self.standing(function, spot) == Tenure::Free => {
                     self.hold(function, edge, &claim, leaf)?
                 }
                 _ => rows.push(claim),
@@ -124,10 +129,9 @@ impl Draft<'_> {
             let order = self.statement.orders[function][0];
             for edge in [Edge::Left, Edge::Right] {
                 let node = self.slots.grid.nodes_on(edge).next().unwrap_or_default();
-                let has_lost_a_row =
-                    order.is_multiple_of(2) && *self.standing(function, spot_of(node)) != Standing::Free;
+                let has_lost_a_row = order.is_multiple_of(2) && *self.standing(function, spot_of(node)) != Tenure::Free;
                 for steps in 1..=(order / 2).saturating_sub(usize::from(has_lost_a_row)) {
-                    *self.standing(function, beyond(node, edge, steps as isize)) = Standing::Free;
+                    *self.standing(function, beyond(node, edge, steps as isize)) = Tenure::Free;
                 }
             }
         }
@@ -140,6 +144,7 @@ impl Draft<'_> {
         let mut waiting: Vec<usize> =
             (0..self.slots.functions).filter(|&function| self.statement.orders[function][axis] == 2).collect();
         let claims = self.statement.sides[edge as usize].clone();
+        let second_order = waiting.clone();
         let needed = waiting.len();
         let mut others = Vec::new();
         for claim in &claims {
@@ -156,11 +161,14 @@ impl Draft<'_> {
                 format!("it needs {}, one for each unknown of second order across it", counted(needed, "condition"));
             return Err(Place::Side(edge).error(format!("{cause}, and has {}", claims.len())));
         }
+        let held: Vec<usize> = second_order.into_iter().filter(|function| !waiting.contains(function)).collect();
         let own = |claim: Claim| {
             let jets = self.statement.graph.jets(&[claim.residual]);
             let has_slope = |&function: &usize| jets.contains(&Derivative::of(function, 0).raised(axis));
-            let function = waiting.remove(waiting.iter().position(has_slope).unwrap_or(0));
-            Open { claim, function, edge }
+            let own_slope = waiting.iter().position(has_slope);
+            let function = waiting.remove(own_slope.unwrap_or(0));
+            let clamped = held.iter().copied().find(has_slope).filter(|_| own_slope.is_none());
+            Open { claim, function, ghosted: clamped.unwrap_or(function), edge }
         };
         Ok(others.into_iter().map(own).collect())
     }
@@ -178,9 +186,9 @@ impl Draft<'_> {
             for function in 0..self.slots.functions {
                 let entry = self.slots.entry(function, spot).expect("a node or a ghost");
                 match self.standings[entry] {
-                    Standing::Absent => {}
-                    Standing::Held(value) => held.push((entry, value)),
-                    Standing::Free => {
+                    Tenure::Absent => {}
+                    Tenure::Held(value) => held.push((entry, value)),
+                    Tenure::Free => {
                         self.slots.table[entry] = Some(self.slots.owners.len() as u32);
                         self.slots.owners.push((function as u32, spot));
                     }
@@ -267,10 +275,21 @@ impl Draft<'_> {
         claims.into_iter().map(row).collect()
     }
 
-    fn side_rows(&self, Open { claim, function, edge }: Open) -> Rows {
-        let row = |node| Some((Site::at(spot_of(node)), self.slots.slot(function, beyond(node, edge, 1))?));
+    fn side_rows(&self, Open { claim, ghosted, edge, .. }: Open) -> Rows {
+        let row = |node| Some((Site::at(spot_of(node)), self.slots.slot(ghosted, beyond(node, edge, 1))?));
         let (sites, keys) = self.slots.grid.nodes_on(edge).filter_map(row).unzip();
         Rows { claim, sites, keys }
+    }
+
+    /// Takes a clamped side's nodes from the free unknown's `own` rows, and gives them the held one's equation.
+    fn clamped_rows(&self, open: Open, own: &mut Rows) -> Rows {
+        let is_on_side =
+            |(site, _): &(Site, usize)| self.slots.grid.is_on(site.halves.map(|halves| halves as usize / 2), open.edge);
+        let (taken, kept): (Vec<_>, Vec<_>) =
+            own.sites.iter().copied().zip(own.keys.iter().copied()).partition(is_on_side);
+        (own.sites, own.keys) = kept.into_iter().unzip();
+        let (sites, keys) = taken.into_iter().unzip();
+        Rows { claim: self.statement.equations[open.ghosted], sites, keys }
     }
 }
 
@@ -309,9 +328,9 @@ pub fn lay_out(
         held: Vec::new(),
         is_transported: statement.orders.iter().map(|orders| orders.map(|order| order == 1 && is_evolving)).collect(),
     };
-    let mut draft = Draft { statement, slots, standings: vec![Standing::Absent; entries] };
+    let mut draft = Arrangement { statement, slots, standings: vec![Tenure::Absent; entries] };
     for node in grid.nodes() {
-        (0..functions).for_each(|function| *draft.standing(function, spot_of(node)) = Standing::Free);
+        (0..functions).for_each(|function| *draft.standing(function, spot_of(node)) = Tenure::Free);
     }
     let conditions = if grid.dimensions == 1 { draft.settle_line()? } else { Vec::new() };
     let mut open = Vec::new();
@@ -321,19 +340,23 @@ pub fn lay_out(
     for (node, value) in grid.nodes().filter_map(|node| Some((node, fixed(node)?))) {
         for function in 0..functions {
             let value = if draft.statement.rate_of[function].is_some() { 0.0 } else { value };
-            *draft.standing(function, spot_of(node)) = Standing::Held(value);
+            *draft.standing(function, spot_of(node)) = Tenure::Held(value);
         }
     }
-    for &Open { function, edge, .. } in &open {
+    for &Open { function, ghosted, edge, .. } in &open {
         for node in grid.nodes_on(edge) {
-            if *draft.standing(function, spot_of(node)) == Standing::Free {
-                *draft.standing(function, beyond(node, edge, 1)) = Standing::Free;
+            if *draft.standing(function, spot_of(node)) == Tenure::Free {
+                *draft.standing(ghosted, beyond(node, edge, 1)) = Tenure::Free;
             }
         }
     }
     draft.number(ordering);
     let mut rows = draft.condition_rows(conditions);
-    rows.extend(open.into_iter().map(|open| draft.side_rows(open)));
-    rows.extend((0..functions).map(|function| draft.equation_rows(function)));
+    rows.extend(open.iter().map(|&open| draft.side_rows(open)));
+    let mut equations: Vec<Rows> = (0..functions).map(|function| draft.equation_rows(function)).collect();
+    for &open in open.iter().filter(|open| open.ghosted != open.function) {
+        rows.push(draft.clamped_rows(open, &mut equations[open.function]));
+    }
+    rows.extend(equations);
     Ok((draft.slots, rows))
 }

@@ -10,6 +10,7 @@ mod block;
 mod boundary;
 mod slots;
 mod stencil;
+mod zigzag;
 
 pub use slots::Slots;
 
@@ -27,7 +28,7 @@ use std::sync::Arc;
 
 /// Which block and which of its sites a row comes from.
 #[derive(Clone, Copy)]
-struct Origin {
+struct RowSource {
     block: u32,
     site: u32,
 }
@@ -38,7 +39,7 @@ pub struct Differences {
     /// The blocks' inertia, where they have any.
     inertia: Vec<Option<Sampled>>,
     places: Vec<Place>,
-    origins: Vec<Origin>,
+    origins: Vec<RowSource>,
     /// Brings each condition to the size of the equations.
     weights: Vec<f64>,
     ordering: Ordering,
@@ -107,7 +108,7 @@ impl Differences {
                     .then(|| sampler.block(claim.inertia, sites, claim.place))
                     .transpose()?,
             );
-            keyed.extend(keys.iter().zip(0..).map(|(&key, site)| (key, Origin { block: block as u32, site })));
+            keyed.extend(keys.iter().zip(0..).map(|(&key, site)| (key, RowSource { block: block as u32, site })));
         }
         if keyed.len() != slots.size() || keyed.is_empty() {
             return Err(
@@ -119,7 +120,7 @@ impl Differences {
             );
         }
         keyed.sort_by_key(|row| row.0);
-        let origins: Vec<Origin> = keyed.into_iter().map(|row| row.1).collect();
+        let origins: Vec<RowSource> = keyed.into_iter().map(|row| row.1).collect();
         let places = rows.iter().map(|rows| rows.claim.place).collect();
         Ok(Self { weights: vec![1.0; origins.len()], slots, blocks, inertia, places, origins, ordering })
     }
@@ -127,7 +128,8 @@ impl Differences {
     fn residual(&self, x: &[f64], boost: f64) -> Vec<f64> {
         let all = self.slots.with_held(x);
         let values: Vec<Vec<f64>> = self.blocks.iter().map(|block| block.values(&all, boost)).collect();
-        let value = |(origin, weight): (&Origin, &f64)| -weight * values[origin.block as usize][origin.site as usize];
+        let value =
+            |(origin, weight): (&RowSource, &f64)| -weight * values[origin.block as usize][origin.site as usize];
         self.origins.iter().zip(&self.weights).map(value).collect()
     }
 
@@ -135,7 +137,7 @@ impl Differences {
     fn gathered(&self, parts: &[Option<Csr>]) -> Csr {
         let size = self.origins.len();
         Csr::from_rows(size, size, |row, entries| {
-            let Origin { block, site } = self.origins[row];
+            let RowSource { block, site } = self.origins[row];
             let all = parts[block as usize].iter().flat_map(|part| part.row(site as usize));
             all.filter(|entry| entry.0 < size)
                 .for_each(|(column, value)| entries.push(column, self.weights[row] * value));
@@ -185,7 +187,7 @@ impl Differences {
         }
         let mut b = self.residual(about, 1.0);
         if let Some(row) = b.iter().position(|value| !value.is_finite()) {
-            let Origin { block, site } = self.origins[row];
+            let RowSource { block, site } = self.origins[row];
             let place = self.blocks[block as usize].position(site as usize);
             let cause = if is_linear { "" } else { ", for the initial guess; try another" };
             return Err(self.places[block as usize]

@@ -45,7 +45,7 @@ pub struct Slots {
 
 /// Weights on neighbouring nodes of one axis.
 #[derive(Clone, Copy)]
-struct Window {
+struct AxisWeights {
     first: isize,
     count: usize,
     weights: [f64; MOST_WEIGHTS],
@@ -127,7 +127,7 @@ impl Slots {
     }
 
     /// The narrowest central difference, or a one-sided one of the same order where that does not fit.
-    fn window(&self, of: Derivative, site: Site, index: usize, may_use_ghosts: bool) -> Window {
+    fn window(&self, of: Derivative, site: Site, index: usize, may_use_ghosts: bool) -> AxisWeights {
         let axis = &self.grid.axes[index];
         let order = of.orders[index];
         let halves = site.halves[index];
@@ -161,7 +161,7 @@ impl Slots {
         };
         let points: [f64; MOST_WEIGHTS] = std::array::from_fn(|k| if k < count { offset(k) } else { 0.0 });
         let weights = difference_weights(&points[..count], 0.0, order).map(|weight| weight / unit.powi(order as i32));
-        Window { first, count, weights }
+        AxisWeights { first, count, weights }
     }
 
     /// Calls `visit` with each place and weight of the difference for a derivative at a site.
@@ -171,7 +171,7 @@ impl Slots {
         let may_use_ghosts = (0..3).filter(|&axis| is_spread(axis)).count() == 1;
         let [xs, ys, zs] = [0, 1, 2].map(|axis| match is_spread(axis) {
             true => self.window(of, site, axis, may_use_ghosts),
-            false => Window { first: site.halves[axis] / 2, count: 1, weights: [1.0; MOST_WEIGHTS] },
+            false => AxisWeights { first: site.halves[axis] / 2, count: 1, weights: [1.0; MOST_WEIGHTS] },
         });
         for (i, j, k) in
             (0..xs.count).flat_map(|i| (0..ys.count).flat_map(move |j| (0..zs.count).map(move |k| (i, j, k))))

@@ -126,8 +126,7 @@ impl Statement {
 
     /// Whether every equation has a value, away from the ends, for these functions.
     fn is_defined_for(&mut self, functions: &[Vertex]) -> bool {
-        let position =
-            std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + 0.4321 * (to - from)));
+        let position = self.ordinary_place();
         self.equations.clone().iter().all(|claim| {
             let filled = self.graph.rewritten(claim.residual, |graph, leaf| match leaf {
                 Leaf::Jet(jet) if jet.order() == 0 => Some(functions[jet.unknown]),
@@ -136,6 +135,29 @@ impl Statement {
             });
             self.value_at(filled, position, 0.5).is_finite()
         })
+    }
+
+    /// Whether some equation loses its highest derivative for these functions, as ∇·(|∇u|∇u) does for a constant.
+    fn degenerates_for(&mut self, functions: &[Vertex]) -> bool {
+        (0..functions.len()).any(|unknown| {
+            let orders = self.orders[unknown];
+            let axis = (0..3).rev().max_by_key(|&axis| orders[axis]).unwrap_or(0);
+            let mut highest = Derivative::of(unknown, 0);
+            highest.orders[axis] = orders[axis];
+            let whole = self.expanded(self.equations[unknown].residual);
+            let leading = self.graph.partial(whole, Leaf::Jet(highest));
+            let filled = self.graph.rewritten(leading, |graph, leaf| {
+                let Leaf::Jet(jet) = leaf else { return None };
+                let axes = (0..3).flat_map(|axis| std::iter::repeat_n(axis, jet.orders[axis]));
+                Some(axes.fold(functions[jet.unknown], |function, axis| graph.total_derivative(function, axis)))
+            });
+            leading != Vertex::ZERO && !self.value_at(filled, self.ordinary_place(), 1.0).is_normal()
+        })
+    }
+
+    /// Neither an end nor the middle, where formulas tend to vanish.
+    fn ordinary_place(&self) -> Position {
+        std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + 0.4321 * (to - from)))
     }
 
     fn natural_start(&mut self) -> Vec<Vertex> {
@@ -185,7 +207,12 @@ impl Statement {
             Guess::Ones => vec![Vertex::ONE; usual.len()],
             _ => usual,
         };
-        let mut estimate = own.estimate_of(functions, matches!(start.guess, Guess::Formula(_) | Guess::Ones));
+        let is_chosen = matches!(start.guess, Guess::Formula(_) | Guess::Ones);
+        let needs_a_hump = !is_chosen && !self.is_linear() && !self.is_in_time && own.degenerates_for(&functions);
+        let mut estimate = own.estimate_of(functions, is_chosen);
+        if needs_a_hump {
+            estimate = estimate.with_humps(1.0, 1, &self.ends[..self.notation.dimensions]);
+        }
         if let Some(sketch) =
             start.near.as_ref().filter(|sketch| !self.is_linear() && sketch.fits(&self.ends, &estimate.names))
         {

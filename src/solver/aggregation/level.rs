@@ -4,13 +4,13 @@
 //! on the size alone, so the result does not depend on the threads.
 
 use super::pairing::{Aggregates, LEFT_OUT};
-use super::triangle::{Link, Triangle};
+use super::triangle::{Coupling, Triangle};
 use crate::linalg::Csr;
 use rayon::prelude::*;
 use std::ops::Range;
 
 /// Its rows and aggregates count from its own first ones.
-struct Part {
+struct RowGroup {
     lower: Triangle,
     upper: Triangle,
     /// To other parts, with the whole level's numbers.
@@ -21,7 +21,7 @@ struct Part {
 }
 
 pub struct Tier {
-    parts: Vec<Part>,
+    parts: Vec<RowGroup>,
     rows: Vec<Range<usize>>,
     aggregates: Vec<Range<usize>>,
     pub diagonal: Vec<f64>,
@@ -46,7 +46,7 @@ fn pieces<'a>(mut values: &'a mut [f32], ranges: &[Range<usize>]) -> Vec<&'a mut
     ranges.iter().map(|range| values.split_off_mut(..range.len()).unwrap_or_default()).collect()
 }
 
-impl Part {
+impl RowGroup {
     fn new(a: &Csr, diagonal: &[f64], rows: Range<usize>) -> Self {
         let first = rows.start;
         let links = ((a.starts()[rows.end] - a.starts()[first]) as usize).saturating_sub(rows.len());
@@ -62,7 +62,7 @@ impl Part {
         for row in rows.clone() {
             let inverse = diagonal[row].recip();
             for (col, value) in a.row(row) {
-                let link = |first: usize| Link { col: (col - first) as u32, value: (value * inverse) as f32 };
+                let link = |first: usize| Coupling { col: (col - first) as u32, value: (value * inverse) as f32 };
                 match col {
                     _ if !rows.contains(&col) => across.push(link(0)),
                     _ if col < row => lower.push(link(first)),
@@ -85,7 +85,7 @@ impl Tier {
     /// `coarser` has the next level's diagonal.
     pub fn new(a: &Csr, diagonal: Vec<f64>, rows: &[Range<usize>], coarser: Option<(Aggregates, &[f64])>) -> Self {
         let part = |(number, rows): (usize, &Range<usize>)| {
-            let mut part = Part::new(a, &diagonal, rows.clone());
+            let mut part = RowGroup::new(a, &diagonal, rows.clone());
             let Some((Aggregates { owners, parts }, coarse_diagonal)) = &coarser else { return part };
             let own = |&owner: &u32| if owner == LEFT_OUT { owner } else { owner - parts[number].start as u32 };
             part.owners = owners[rows.clone()].iter().map(own).collect();
@@ -105,7 +105,7 @@ impl Tier {
     }
 
     /// Gives each part its own piece of two vectors.
-    fn each_part(&self, [x, y]: [Vec<&mut [f32]>; 2], work: impl Fn(usize, &Part, &mut [f32], &mut [f32]) + Sync) {
+    fn each_part(&self, [x, y]: [Vec<&mut [f32]>; 2], work: impl Fn(usize, &RowGroup, &mut [f32], &mut [f32]) + Sync) {
         let run = |(number, (x, y)): (usize, (&mut [f32], &mut [f32]))| work(number, &self.parts[number], x, y);
         match self.parts.len() {
             1 => x.into_iter().zip(y).enumerate().for_each(run),

@@ -6,7 +6,7 @@
 use crate::linalg::prefetch;
 
 #[derive(Clone, Copy)]
-pub struct Link {
+pub struct Coupling {
     pub col: u32,
     pub value: f32,
 }
@@ -14,7 +14,7 @@ pub struct Link {
 #[derive(Clone, Copy)]
 pub struct Bundle<const WIDTH: usize> {
     row: u32,
-    links: [Link; WIDTH],
+    links: [Coupling; WIDTH],
 }
 
 impl<const WIDTH: usize> Bundle<WIDTH> {
@@ -26,10 +26,10 @@ impl<const WIDTH: usize> Bundle<WIDTH> {
         self.links.iter().fold(start, |rest, link| rest - link.value * x[link.col as usize])
     }
 
-    fn push_row(bundles: &mut Vec<Self>, row: u32, links: &[Link]) {
+    fn push_row(bundles: &mut Vec<Self>, row: u32, links: &[Coupling]) {
         let (first, whole) = links.as_rchunks::<WIDTH>();
-        if let Some(&Link { col, .. }) = first.first() {
-            let mut links = [Link { col, value: 0.0 }; WIDTH];
+        if let Some(&Coupling { col, .. }) = first.first() {
+            let mut links = [Coupling { col, value: 0.0 }; WIDTH];
             links[WIDTH - first.len()..].iter_mut().zip(first).for_each(|(place, link)| *place = *link);
             bundles.push(Self { row, links });
         }
@@ -61,7 +61,7 @@ impl Triangle {
     }
 
     /// The link nearest the diagonal comes last.
-    pub fn push_row(&mut self, row: u32, links: &[Link]) {
+    pub fn push_row(&mut self, row: u32, links: &[Coupling]) {
         with_bundles!(self, |bundles| Bundle::push_row(bundles, row, links))
     }
 

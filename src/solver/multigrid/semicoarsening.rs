@@ -10,24 +10,24 @@ use crate::linalg::stencil::{AFTER, BEFORE, HERE, NodeTaps, Period, Stencil, Ste
 use std::sync::Arc;
 
 /// Indices along the lines, across them, and through the planes. A `way` indexes these.
-type Site = [usize; 3];
+type LinePlace = [usize; 3];
 const ALONG: usize = 0;
 const ACROSS: usize = 1;
 const SIDES: [usize; 2] = [BEFORE, AFTER];
 
-fn site_of(shape: StencilShape, line: usize, node: usize) -> Site {
+fn site_of(shape: StencilShape, line: usize, node: usize) -> LinePlace {
     [node, line % shape.across.count, line / shape.across.count]
 }
 
-fn line_of(shape: StencilShape, [_, line, plane]: Site) -> usize {
+fn line_of(shape: StencilShape, [_, line, plane]: LinePlace) -> usize {
     plane * shape.across.count + line
 }
 
-fn row(a: &Stencil, site: Site) -> NodeTaps {
+fn row(a: &Stencil, site: LinePlace) -> NodeTaps {
     a.lines[line_of(a.shape, site)].row(site[ALONG])
 }
 
-fn neighbour(shape: StencilShape, mut site: Site, way: usize, place: usize) -> Option<Site> {
+fn neighbour(shape: StencilShape, mut site: LinePlace, way: usize, place: usize) -> Option<LinePlace> {
     let period = shape.periods()[way];
     let next = period.step(site[way], place);
     let is_inside = period.wraps || next + HERE == site[way] + place;
@@ -74,34 +74,34 @@ struct Halving {
 }
 
 impl Halving {
-    fn is_coarse(&self, site: Site) -> bool {
+    fn is_coarse(&self, site: LinePlace) -> bool {
         site[self.way] % 2 == self.first
     }
 
-    fn under(&self, mut site: Site) -> Site {
+    fn under(&self, mut site: LinePlace) -> LinePlace {
         site[self.way] = 2 * site[self.way] + self.first;
         site
     }
 
-    fn over(&self, mut site: Site) -> Site {
+    fn over(&self, mut site: LinePlace) -> LinePlace {
         site[self.way] /= 2;
         site
     }
 
-    fn beside(&self, site: Site, side: usize) -> Option<Site> {
+    fn beside(&self, site: LinePlace, side: usize) -> Option<LinePlace> {
         neighbour(self.weights.shape, site, self.way, SIDES[side])
     }
 
     /// What the nodes of a fine line take from their neighbours on one side.
-    fn line_weights(&self, site: Site, side: usize) -> &[f64] {
+    fn line_weights(&self, site: LinePlace, side: usize) -> &[f64] {
         &self.weights.lines[line_of(self.weights.shape, site)].taps[HERE][SIDES[side]]
     }
 
-    fn weight(&self, site: Site, side: usize) -> f64 {
+    fn weight(&self, site: LinePlace, side: usize) -> f64 {
         self.line_weights(site, side)[site[ALONG]]
     }
 
-    fn coarse_row(&self, a: &Stencil, site: Site) -> NodeTaps {
+    fn coarse_row(&self, a: &Stencil, site: LinePlace) -> NodeTaps {
         let own = row(a, site);
         let mut arms = own.arms();
         let mut lost = leak(&own);

@@ -23,7 +23,7 @@ pub struct StageProblem<'a> {
 
 /// What the matrix of the stages is made from. With it a checkpoint can set the same solver up again.
 #[derive(Clone)]
-struct Basis {
+struct Ingredients {
     eq: Equations,
     x: Arc<Vec<f64>>,
     length: f64,
@@ -42,7 +42,7 @@ impl Clone for Cache {
 
 #[derive(Clone, Default)]
 pub struct StageSolver {
-    basis: Option<Basis>,
+    basis: Option<Ingredients>,
     cache: Cache,
     precedents: Precedents,
     pub iterations: usize,
@@ -101,7 +101,7 @@ fn have_one_matrix(a: &Equations, b: &Equations) -> bool {
 impl StageSolver {
     fn rebase(&mut self, problem: &StageProblem, x: Arc<Vec<f64>>) {
         self.basis =
-            Some(Basis { eq: problem.eq.clone(), x, length: problem.length, is_explicit: problem.is_explicit });
+            Some(Ingredients { eq: problem.eq.clone(), x, length: problem.length, is_explicit: problem.is_explicit });
         self.cache.0 = None;
         self.precedents = Precedents::default();
         self.setups += 1;
@@ -109,7 +109,7 @@ impl StageSolver {
 
     /// S⁻¹b with the present matrix.
     pub fn solve(&mut self, b: Vec<f64>, itinerary: &Itinerary, task: &Task) -> Result<Arc<Vec<f64>>, Halt> {
-        let Basis { eq, x, length, is_explicit } = self.basis.as_ref().ok_or(Halt::NoSolution)?;
+        let Ingredients { eq, x, length, is_explicit } = self.basis.as_ref().ok_or(Halt::NoSolution)?;
         match vector::norms(&b) {
             norms if !norms.is_finite() => return Err(Halt::NoSolution),
             norms if norms.max == 0.0 => return Ok(Arc::new(b)),
@@ -198,7 +198,7 @@ impl StageSolver {
 
     pub fn solve_stage(&mut self, problem: StageProblem, itinerary: &Itinerary, task: &Task) -> Result<Vec<f64>, Halt> {
         let is_linear = !problem.eq.is_nonlinear();
-        let fits = |basis: &Basis| {
+        let fits = |basis: &Ingredients| {
             basis.length == problem.length
                 && basis.is_explicit == problem.is_explicit
                 && (!is_linear || have_one_matrix(&basis.eq, problem.eq))

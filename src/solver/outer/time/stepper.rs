@@ -299,7 +299,7 @@ impl Stepper {
             Pace::Adaptive(_) if is_growing => (
                 Status::Diverged,
                 format!(
-                    "The solution blows up at t = {time}: it has reached {size}, and grows faster than any step can follow."
+                    "The solution blows up at t = {time}: it has reached {size}, and grows faster than any step can follow. If it formed a shock first, the grid is to blame: use the upwind scheme."
                 ),
             ),
             Pace::Adaptive(_) => (
