@@ -99,7 +99,7 @@ impl GridMatrix {
     }
 
     #[inline]
-    fn unknown(&self, place: usize) -> Option<usize> {
+    pub(super) fn unknown(&self, place: usize) -> Option<usize> {
         self.numbering.as_ref().map_or(Some(place), |numbering| numbering.unknown(place))
     }
 

@@ -85,7 +85,7 @@ impl Operator {
     }
 
     /// The grid, if its kernels do the work. Everything else goes through sparse rows.
-    fn kernels(&self) -> Option<&Arc<GridMatrix>> {
+    pub(super) fn kernels(&self) -> Option<&Arc<GridMatrix>> {
         match &self.storage {
             Storage::Grid(grid) => Some(grid).filter(|grid| grid.has_kernels()),
             Storage::Sparse(_) => None,

@@ -2,7 +2,9 @@
 
 use super::Operator;
 use super::csr::Band;
+use super::grid_matrix::GridMatrix;
 use super::parallel::{Merge, over_lines, over_values};
+use super::stencil::{AFTER, HERE, Stencil};
 use rayon::prelude::*;
 
 /// Rows count from 0.
@@ -26,10 +28,25 @@ pub struct Structure {
     pub contrary_rows: f64,
     /// Whether a diagonal entry is below a hundredth of the rest of its row, or too small to scale.
     pub has_a_weak_diagonal: bool,
+    /// Whether some row's other entries come near its diagonal, or pass it.
+    pub has_a_barely_dominant_row: bool,
     pub strictly_dominant_rows: usize,
     pub first_undominated_row: Option<usize>,
 }
 
+/// Over one row, which stands for `copies` equal ones.
+#[derive(Clone, Copy, Default)]
+struct RowSums {
+    row: usize,
+    copies: usize,
+    diagonal: f64,
+    /// The sizes of its other entries.
+    others: f64,
+    /// Those of them that are positive.
+    positive: f64,
+}
+
+#[inline]
 fn lesser(a: Option<f64>, b: Option<f64>) -> Option<f64> {
     a.into_iter().chain(b).reduce(f64::min)
 }
@@ -49,6 +66,7 @@ impl Merge for Structure {
             unmatched_upper: self.unmatched_upper + later.unmatched_upper,
             contrary_rows: self.contrary_rows + later.contrary_rows,
             has_a_weak_diagonal: self.has_a_weak_diagonal || later.has_a_weak_diagonal,
+            has_a_barely_dominant_row: self.has_a_barely_dominant_row || later.has_a_barely_dominant_row,
             strictly_dominant_rows: self.strictly_dominant_rows + later.strictly_dominant_rows,
             first_undominated_row: self.first_undominated_row.or(later.first_undominated_row),
         }
@@ -79,6 +97,14 @@ fn is_mirrored(a: &Operator, [row, col]: [usize; 2], [value, image]: [f64; 2]) -
 impl Structure {
     pub(super) fn of(a: &Operator) -> Self {
         let Some(stencil) = a.whole_stencil() else {
+            if let Some(grid) = a.kernels().filter(|grid| grid.stencil.is_flat() && !grid.is_red_black()) {
+                let found = over_lines(grid.stencil.lines.len(), grid.stencil.len, (), |lines, ()| {
+                    let mut found = Self::default();
+                    lines.for_each(|line| found.add_line(a, grid, line, 1));
+                    found
+                });
+                return found.with_first_asymmetry(a);
+            }
             let found = over_values(a.size(), (), |rows, ()| {
                 let mut found = Self::default();
                 rows.for_each(|row| found.add_row(a, row, 1));
@@ -93,7 +119,10 @@ impl Structure {
         let found = over_lines(runs.len(), stencil.len, (), |some, ()| {
             let mut found = Self::default();
             for alike in &runs[some] {
-                (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len()));
+                match a.kernels().filter(|_| stencil.is_flat()) {
+                    Some(grid) => found.add_line(a, grid, alike[0], alike.len()),
+                    None => (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len())),
+                }
             }
             found
         });
@@ -131,29 +160,60 @@ impl Structure {
         self.row_spread() > 2e3
     }
 
-    /// Adds a row that stands for `copies` equal ones.
+    /// `image` gives the entry that mirrors this one.
+    #[inline(always)]
+    fn add_entry(&mut self, a: &Operator, sums: &mut RowSums, col: usize, value: f64, image: impl FnOnce() -> f64) {
+        let RowSums { row, copies, .. } = *sums;
+        self.nonzeros += copies;
+        self.band = self.band.including(row, col);
+        if col == row {
+            sums.diagonal = value;
+            return;
+        }
+        sums.others += value.abs();
+        sums.positive += if value > 0.0 { value } else { 0.0 };
+        if col > row {
+            self.unmatched_upper += copies as isize;
+        } else if self.asymmetry.is_none() {
+            let image = image();
+            self.unmatched_upper -= if image == 0.0 { 0 } else { copies as isize };
+            if image != value && !is_mirrored(a, [row, col], [value, image]) {
+                self.asymmetry = Some([row, col]);
+            }
+        }
+    }
+
     fn add_row(&mut self, a: &Operator, row: usize, copies: usize) {
+        let mut sums = RowSums { row, copies, ..RowSums::default() };
+        a.visit_row(row, |col, value| self.add_entry(a, &mut sums, col, value, || a.get(col, row)));
+        self.close_row(sums);
+    }
+
+    /// The rows on one line of a flat stencil, where the mirror images need no search.
+    fn add_line(&mut self, a: &Operator, grid: &GridMatrix, line: usize, copies: usize) {
+        let Stencil { lines, len, .. } = &grid.stencil;
+        for node in 0..*len {
+            let Some(row) = grid.unknown(line * len + node) else { continue };
+            let mut sums = RowSums { row, copies, ..RowSums::default() };
+            let taps = lines[line].at(node);
+            for (across, taps) in taps.into_iter().enumerate() {
+                for (along, value) in taps.into_iter().enumerate().filter(|tap| tap.1 != 0.0) {
+                    let [its_line, its_node] = [line + across - HERE, node + along - HERE];
+                    let Some(col) = grid.unknown(its_line * len + its_node) else { continue };
+                    let image = || lines[its_line].tap(AFTER - across, AFTER - along, its_node);
+                    self.add_entry(a, &mut sums, col, value, image);
+                }
+            }
+            self.close_row(sums);
+        }
+    }
+
+    #[inline(always)]
+    fn close_row(&mut self, RowSums { row, copies, diagonal, others, positive }: RowSums) {
         const ROUNDING: f64 = 16.0 * f64::EPSILON;
-        let mut diagonal = 0.0;
-        let mut others = 0.0;
-        let mut positive = 0.0;
-        a.visit_row(row, |col, value| {
-            self.nonzeros += copies;
-            self.band = self.band.including(row, col);
-            if col == row {
-                diagonal = value;
-                return;
-            }
-            others += value.abs();
-            positive += value.max(0.0);
-            if col > row {
-                self.unmatched_upper += copies as isize;
-            } else if self.asymmetry.is_none() {
-                let image = a.get(col, row);
-                self.unmatched_upper -= if image == 0.0 { 0 } else { copies as isize };
-                self.asymmetry = (!is_mirrored(a, [row, col], [value, image])).then_some([row, col]);
-            }
-        });
+        /// Jacobi's radius is then below this, and the condition number of D⁻¹A below 20.
+        const CLEARLY: f64 = 0.9;
+        self.has_a_barely_dominant_row |= others > CLEARLY * diagonal.abs() || diagonal == 0.0;
         let sum = diagonal.abs() + others;
         self.norm_inf = self.norm_inf.max(sum);
         self.has_a_weak_diagonal |= diagonal.abs() < 0.01 * others || !diagonal.is_normal();

@@ -29,7 +29,11 @@ pub enum PlacedShape {
 impl PlacedShape {
     pub fn contains(&self, [x, y]: [f64; 2]) -> bool {
         match self {
-            Self::Circle { centre, radius } => (x - centre[0]).hypot(y - centre[1]) <= *radius,
+            Self::Circle { centre, radius } => {
+                let [across, up] = [(x - centre[0]).abs(), (y - centre[1]).abs()];
+                // The square around it spares most points the root.
+                across <= *radius && up <= *radius && across.hypot(up) <= *radius
+            }
             Self::Rectangle([from, to]) => (x - from[0]) * (x - to[0]) <= 0.0 && (y - from[1]) * (y - to[1]) <= 0.0,
             Self::Polygon(corners) => {
                 // A ray to the right leaves an inside point through an odd number of sides.

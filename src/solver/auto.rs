@@ -1,6 +1,6 @@
 //! Which solvers fit a system, and trying them in turn: for `auto`, outer methods and reference solutions.
 
-use super::PreconditionerKind::{self, Aggregation, Amg, Ic0, Ilu0, Multigrid};
+use super::PreconditionerKind::{self, Aggregation, Amg, Ic0, Ilu0, Jacobi, Multigrid};
 use super::methods::{BANDED_LU, BICGSTAB, CG, GMRES, MINRES, NEWTON, SPARSE_DIRECT, THOMAS};
 use super::multigrid::has_coarse_grids;
 use super::{Doubt, Driver, MethodId, Outcome, SolverSpec, Status, Stop};
@@ -63,6 +63,9 @@ fn first_choices(eq: &Equations) -> Choices {
         because("the unknowns have very different units", vec![direct, with(GMRES, Ilu0)])
     } else if eq.grid.is_some() {
         because("A is large and comes from a grid", vec![with(GMRES, Multigrid), with(BICGSTAB, Ilu0), direct])
+    } else if !a.structure().has_a_barely_dominant_row {
+        let method = if may_be_definite { CG } else { BICGSTAB };
+        because("A is strongly diagonally dominant", vec![with(method, Jacobi), with(GMRES, Ilu0)])
     } else if may_be_definite {
         because(
             "A is large and symmetric, with a diagonal of one sign",

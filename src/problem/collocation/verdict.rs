@@ -194,6 +194,8 @@ impl Search<'_> {
 
 const SINGULAR: &str = "The problem is singular: it has no solution, or many. With zero data it has a solution other than zero, as at a resonance.";
 
+const UNSETTLED: &str = "Finer grids do not converge, so no solution was found. There may be none, or it may be unbounded, or too sensitive to its data for double precision.";
+
 impl Adapted {
     pub fn find(problem: Collocated, estimate: &Estimate, accuracy: f64, task: &Task) -> Result<Self> {
         let clock = Instant::now();
@@ -219,7 +221,7 @@ impl Adapted {
             time: Duration::ZERO,
         };
         match checked {
-            Ok((checked, route)) => adapted.judge(checked, route, estimate, &search),
+            Ok((checked, route)) => adapted.judge(checked, route, estimate),
             Err(Setback::Cancelled) => return Err(Cancelled.into()),
             Err(Setback::NotFinite(row)) if search.iterates.len() == 1 => {
                 let (place, at) = problem.origin(&adapted.solution.pieces, row);
@@ -243,7 +245,7 @@ impl Adapted {
         Ok(adapted)
     }
 
-    fn judge(&mut self, checked: Checked, route: Route, estimate: &Estimate, search: &Search) {
+    fn judge(&mut self, checked: Checked, route: Route, estimate: &Estimate) {
         /// Two grids that differ by more than this share show no solution at all.
         const WORTHLESS: f64 = 0.1;
         let is_met = checked.share <= self.accuracy;
@@ -275,10 +277,7 @@ impl Adapted {
             false if self.problem.is_linear && checked.is_regular_by_rounding() => {
                 (Attainment::Singular, Some(SINGULAR.into()))
             }
-            false => (
-                Attainment::NotFound,
-                Some(format!("Finer grids do not converge. {}", search.why_not_found(Setback::Unresolved))),
-            ),
+            false => (Attainment::NotFound, Some(UNSETTLED.into())),
         };
         self.estimated_error = Some(checked.error);
         self.coarser = Some(checked.coarse.spline);

@@ -100,3 +100,12 @@ fn auto_keeps_to_aggregation_only_where_it_starts_well() {
     let diagonal_fibres = matrix_of(250, "diffusion = [[0.5, 0.499], [0.499, 0.5]]");
     assert_eq!([matrix_of(250, ""), diagonal_fibres].map(first_choice), [Aggregation, Amg]);
 }
+
+#[test]
+fn auto_builds_no_levels_for_a_strongly_dominant_matrix() {
+    let first_choice = |reaction: &str| {
+        let a = matrix_of(150, &format!("reaction = '{reaction}*151^2'"));
+        choices(&Equations::linear(a, vec![1.0; 150 * 150])).solvers[0].preconditioner
+    };
+    assert_eq!(["0.5", "0.4"].map(first_choice), [crate::solver::PreconditionerKind::Jacobi, Aggregation]);
+}

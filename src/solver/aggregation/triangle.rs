@@ -18,12 +18,14 @@ pub struct Bundle<const WIDTH: usize> {
 }
 
 impl<const WIDTH: usize> Bundle<WIDTH> {
-    /// The last link is taken last, as it may have to wait for the row before.
+    /// Only two subtractions wait for `start`, and only one for the last link, which may come from the row before.
     #[inline(always)]
     fn taken_from(&self, start: f32, x: &[f32]) -> f32 {
         const AHEAD: isize = 64;
         prefetch(std::slice::from_ref(self), AHEAD);
-        self.links.iter().fold(start, |rest, link| rest - link.value * x[link.col as usize])
+        let term = |link: &Coupling| link.value * x[link.col as usize];
+        let (others, last) = self.links.split_at(WIDTH - 1);
+        start - others.iter().map(term).sum::<f32>() - term(&last[0])
     }
 
     fn push_row(bundles: &mut Vec<Self>, row: u32, links: &[Coupling]) {
@@ -39,14 +41,16 @@ impl<const WIDTH: usize> Bundle<WIDTH> {
 
 pub enum Triangle {
     Narrow(Vec<Bundle<2>>),
-    Wide(Vec<Bundle<4>>),
+    Medium(Vec<Bundle<4>>),
+    Wide(Vec<Bundle<8>>),
 }
 
-/// Runs the same code for either width.
+/// Runs the same code for any width.
 macro_rules! with_bundles {
     ($triangle:expr, |$bundles:ident| $body:expr) => {
         match $triangle {
             Triangle::Narrow($bundles) => $body,
+            Triangle::Medium($bundles) => $body,
             Triangle::Wide($bundles) => $body,
         }
     };
@@ -54,9 +58,12 @@ macro_rules! with_bundles {
 
 impl Triangle {
     pub fn with_room(rows: usize, links: usize) -> Self {
-        match 2 * links <= 5 * rows {
-            true => Self::Narrow(Vec::with_capacity((links + rows) / 2)),
-            false => Self::Wide(Vec::with_capacity((links + 3 * rows) / 4)),
+        if 2 * links <= 5 * rows {
+            Self::Narrow(Vec::with_capacity((links + rows) / 2))
+        } else if links <= 11 * rows {
+            Self::Medium(Vec::with_capacity((links + 3 * rows) / 4))
+        } else {
+            Self::Wide(Vec::with_capacity((links + 7 * rows) / 8))
         }
     }
 
