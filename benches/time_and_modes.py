@@ -24,9 +24,13 @@ STATES = {
 }
 
 
-def laplacian(n):
-    second = sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(n, n)) * (n + 1) ** 2
-    return sparse.kronsum(second, second, format="csc")
+def laplacian(n, slope=0):
+    """With the conductivity 1 + slope·xy."""
+    jump = sparse.diags([1.0, -1.0], [0, -1], shape=(n + 1, n)) * (n + 1)
+    nodes, faces = np.arange(1, n + 1) / (n + 1), (np.arange(n + 1) + 0.5) / (n + 1)
+    along_x = sparse.kron(jump, sparse.identity(n)), np.outer(faces, nodes)
+    along_y = sparse.kron(sparse.identity(n), jump), np.outer(nodes, faces)
+    return sum(d.T @ sparse.diags(1 + slope * xy.ravel()) @ d for d, xy in (along_x, along_y)).tocsc()
 
 
 def ours(program, command, n, keys, flags=()):
@@ -42,13 +46,14 @@ def ours(program, command, n, keys, flags=()):
     return statistics.median(times), json.loads(printed)
 
 
-def steps(program, n, state):
+def steps(program, n, state, slope=0):
     formula, function = STATES[state]
-    keys = f'[time]\nend = {STEPS * STEP}\nstep = {STEP}\nscheme = "crank-nicolson"\ninitial = "{formula}"'
+    keys = f'diffusion = "1 + {slope}x*y"\n' if slope else ""
+    keys += f'[time]\nend = {STEPS * STEP}\nstep = {STEP}\nscheme = "crank-nicolson"\ninitial = "{formula}"'
     own, report = ours(program, "solve", n, keys, ["--solution"])
     places = np.arange(1, n + 1) / (n + 1)
     u = function(*np.meshgrid(places, places, indexing="ij")).ravel()
-    half, identity = STEP / 2 * laplacian(n), sparse.identity(n * n, format="csc")
+    half, identity = STEP / 2 * laplacian(n, slope), sparse.identity(n * n, format="csc")
     clock = time.perf_counter()
     factor = splu(identity + half, permc_spec="MMD_AT_PLUS_A", options={"SymmetricMode": True})
     explicit = (identity - half).tocsr()
@@ -57,7 +62,7 @@ def steps(program, n, state):
     peer = time.perf_counter() - clock
     difference = np.abs(report["runs"][0]["x"] - u).max() / np.abs(u).max()
     assert difference < 1e-4, difference
-    return f"{STEPS} steps on {n}² from {state}", own, peer, difference
+    return f"{STEPS} steps on {n}² from {state}{', variable conductivity' if slope else ''}", own, peer, difference
 
 
 def modes(program, n):
@@ -73,7 +78,8 @@ def modes(program, n):
 
 def main(program):
     print("| Job | relaxlab | SciPy | Ratio | Difference |\n|---|---|---|---|---|")
-    rows = [steps(program, 511, state) for state in STATES] + [steps(program, 255, "a jump"), modes(program, 511)]
+    rows = [steps(program, 511, state, slope) for slope in (0, 9) for state in STATES]
+    rows += [steps(program, 255, "a jump", 9), modes(program, 511)]
     for job, own, peer, difference in rows:
         print(f"| {job} | {own:.2f} s | {peer:.2f} s | {peer / own:.1f}× | {difference:.0e} |")
 

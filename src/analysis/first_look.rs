@@ -9,7 +9,7 @@ use crate::task::Task;
 use std::sync::Arc;
 
 /// Shares of ω's range, in the order that shows the curve's shape soonest.
-const SKETCH: [f64; 7] = [0.5, 0.9, 0.75, 0.25, 0.975, 0.625, 0.835];
+const SKETCH: [f64; 7] = [0.75, 0.9, 0.5, 0.25, 0.975, 0.625, 0.835];
 
 impl Analyst {
     pub fn needs_first_look(&self) -> bool {
@@ -30,7 +30,10 @@ impl Analyst {
         if spec.method.theory == Theory::Chebyshev || !spec.method.theory.has_spectrum() {
             return not_applicable("No one splitting describes this method.");
         }
-        let omega = Self::first_omega(spec);
+        self.glance(spec, Self::first_omega(spec), task)
+    }
+
+    fn glance(&self, spec: &SolverSpec, omega: f64, task: &Task) -> Result<Arc<Spectrum>> {
         let key = spec.untuned().with_omega(Omega::Value(omega));
         self.glances.get(key, task, || self.rough_spectrum(spec, omega, Effort::Glance, task).map(Arc::new))
     }
@@ -46,9 +49,12 @@ impl Analyst {
             for omega in SKETCH.map(|share| within(curve.range, share)) {
                 // No estimate of SOR's radius may fall below Kahan's bound.
                 let least = if spec.method.theory == Theory::Sor { (omega - 1.0).abs() } else { 0.0 };
-                let radius = self.rough_spectrum(&spec, omega, effort, &task.part())?.radius.max(least);
+                let radius = match effort {
+                    Effort::Glance => self.glance(&spec, omega, &task.part())?.radius,
+                    _ => self.rough_spectrum(&spec, omega, effort, &task.part())?.radius,
+                };
                 curve.points.retain(|point| point.omega != omega);
-                curve.add(omega, radius);
+                curve.add(omega, radius.max(least));
                 publish(&curve);
             }
         }

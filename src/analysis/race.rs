@@ -2,9 +2,12 @@
 
 use super::Analyst;
 use crate::linalg::Equations;
+use crate::linalg::sines::SineSolver;
 use crate::solver::PreconditionerKind::{self, Aggregation, Amg, Ic0, Ilu0, Jacobi, Ssor};
 use crate::solver::auto::{choices, with};
-use crate::solver::methods::{BANDED_LU, BICGSTAB, CG, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT};
+use crate::solver::methods::{
+    BANDED_LU, BICGSTAB, CG, FOURIER, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT,
+};
 use crate::solver::{Doubt, Driver, Omega, SolverSpec, Status, Stop};
 use crate::task::{Cancelled, Task};
 use std::sync::Arc;
@@ -44,6 +47,9 @@ fn entrants(eq: &Equations) -> Vec<SolverSpec> {
         if !all.contains(&spec) {
             all.push(spec);
         }
+    }
+    if !eq.is_nonlinear() && SineSolver::of(&eq.a).is_some() {
+        all.push(FOURIER.into());
     }
     all
 }

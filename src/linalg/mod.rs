@@ -19,6 +19,7 @@ pub mod parallel;
 pub mod reorder;
 pub mod scaling;
 mod simd;
+pub mod sines;
 mod sliced;
 mod sparse_sweep;
 pub mod star_kernels;

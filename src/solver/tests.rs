@@ -52,7 +52,7 @@ fn honest_status(experiment: &Experiment, spec: &SolverSpec) -> Status {
 }
 
 fn needs_a_grid_or_structure(spec: &SolverSpec) -> bool {
-    [MULTIGRID, THOMAS, CHEBYSHEV_SOR, RICHARDSON].contains(&spec.method)
+    [MULTIGRID, THOMAS, FOURIER, CHEBYSHEV_SOR, RICHARDSON].contains(&spec.method)
         || spec.preconditioner == PreconditionerKind::Multigrid
 }
 
@@ -153,7 +153,7 @@ fn every_solver_handles_the_trivial_systems() {
 
 #[test]
 fn scaling_b_changes_nothing_but_rounding() {
-    for spec in all_solvers().iter().filter(|spec| ![THOMAS, RICHARDSON].contains(&spec.method)) {
+    for spec in all_solvers().iter().filter(|spec| ![THOMAS, FOURIER, RICHARDSON].contains(&spec.method)) {
         let [plain, tiny, huge] =
             ["1", "1e-18", "1e100"].map(|scale| run(&plate(9, &format!("source = '{scale}*(1 + x*y)'")), spec));
         for scaled in [tiny, huge] {
@@ -172,7 +172,7 @@ fn every_solver_that_applies_works_on_every_kind_of_plate() {
         "source = 'cos(pi*x)'\nleft = { neumann = 0 }\nright = { neumann = 0 }\ntop = { neumann = 0 }\nbottom = { neumann = 0 }",
     ];
     for keys in plates {
-        for spec in all_solvers().iter().filter(|spec| ![THOMAS, RICHARDSON, JACOBI].contains(&spec.method)) {
+        for spec in all_solvers().iter().filter(|spec| ![THOMAS, FOURIER, RICHARDSON, JACOBI].contains(&spec.method)) {
             assert_eq!(honest_status(&plate(12, keys), spec), Status::Converged, "{spec:?} on {keys}");
         }
     }

@@ -32,6 +32,8 @@ pub struct Timeline {
     is_outer: bool,
     /// Steps a second, once the user has chosen.
     speed: Option<f64>,
+    /// Until the problem has been seen, if playing was not the user's idea.
+    plays_unasked: bool,
     longest: usize,
     selected_length: usize,
     /// 1, or in slow motion the nodes of a sweep.
@@ -42,7 +44,7 @@ pub struct Timeline {
 
 impl Timeline {
     pub fn starting_at(k: Option<usize>) -> Self {
-        Self { position: k.unwrap_or(0) as f64, is_playing: k.is_none(), ..Self::default() }
+        Self { position: k.unwrap_or(0) as f64, is_playing: k.is_none(), plays_unasked: k.is_none(), ..Self::default() }
     }
 
     pub fn k(&self) -> usize {
@@ -147,6 +149,13 @@ impl Timeline {
         self.is_outer = results.experiment.solvers[selected].has(Knob::Inner);
         let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
         self.steps_an_iteration = if results.experiment.view.names(View::Sweep) && size <= 256 { size } else { 1 };
+        // Replaying a large file's sweeps would take the processor from its first analyses.
+        if let Some(stage) = results.stage.current()
+            && std::mem::take(&mut self.plays_unasked)
+            && stage.analyst.needs_first_look()
+        {
+            self.apply(Move::Last);
+        }
         let is_growing = |solver: usize| runs[solver].freshness.working.is_some();
         self.advance(ui, is_growing(selected) || (self.k() >= self.selected_length && (0..runs.len()).any(is_growing)));
         ui.horizontal_centered(|ui| {

@@ -7,6 +7,7 @@ mod cgs;
 mod chebyshev;
 mod direct;
 mod extrapolated;
+mod fourier;
 mod gmres;
 mod idr;
 mod jacobi;
@@ -58,6 +59,7 @@ methods! {
     direct: BANDED_LU,
     direct: DENSE_LU,
     direct: SPARSE_DIRECT,
+    fourier: FOURIER,
     direct: REFINEMENT,
     schur: SCHUR,
     super::outer::newton: NEWTON,

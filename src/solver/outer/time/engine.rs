@@ -3,10 +3,11 @@
 use super::{Halt, Itinerary};
 use crate::linalg::Equations;
 use crate::linalg::factor::{Factor, FactorError};
+use crate::linalg::sines::SineSolver;
 use crate::linalg::vector::{self, axpy, dot, norm};
 use crate::solver::auto::with;
 use crate::solver::linear::LinearSolver;
-use crate::solver::methods::{AUTO, CG, SPARSE_DIRECT};
+use crate::solver::methods::{AUTO, CG, FOURIER, SPARSE_DIRECT};
 use crate::solver::outer::shifted::ShiftedCg;
 use crate::solver::{Aim, Knob, Outcome, PreconditionerKind, SolverSpec, Status};
 use crate::task::Task;
@@ -17,6 +18,7 @@ use std::sync::Arc;
 enum Means {
     Diagonal,
     Factored(Factor),
+    Sines(SineSolver),
     Cycle(ShiftedCg),
     Any(LinearSolver),
 }
@@ -86,6 +88,15 @@ pub struct Solve {
     pub residual: f64,
 }
 
+impl Solve {
+    fn direct(eq: &Equations, b: &[f64], solve: impl Fn(&mut [f64])) -> Self {
+        let mut x = b.to_vec();
+        solve(&mut x);
+        let residual = eq.a.residual_norms(b, &x).two() / norm(b);
+        Self { x: Arc::new(x), iterations: 1, residual }
+    }
+}
+
 impl Engine {
     pub fn new(eq: Equations, itinerary: &Itinerary, is_explicit: bool, task: &Task) -> Result<Self, Halt> {
         /// Up to these sizes, factoring once is cheaper than iterating in every step.
@@ -105,6 +116,8 @@ impl Engine {
             let tuning = tuning.map_err(|cause| Halt::Ended(Outcome::new(Status::NotApplicable, cause)))?;
             let omega = spec.has_omega().then_some(tuning.omega);
             (Means::Any(LinearSolver::new(eq.clone(), &spec, tuning).aiming_at(Aim::Rule)), spec, omega)
+        } else if let Some(sines) = is_large.then(|| SineSolver::of(&eq.a)).flatten() {
+            (Means::Sines(sines), FOURIER.into(), None)
         } else if let Some(cycle) = is_large.then(|| ShiftedCg::new(&eq, task)).flatten() {
             (Means::Cycle(cycle), with(CG, PreconditionerKind::Multigrid), None)
         } else if is_large && (is_box || eq.size() > UNSYMMETRIC) {
@@ -162,13 +175,8 @@ impl Engine {
                 vector::update(self.eq.a.inverse_diagonal(), &mut b, |inverse, b| inverse * b);
                 Ok(Solve { x: Arc::new(b), iterations: 0, residual: 0.0 })
             }
-            Means::Factored(factor) => {
-                let size = norm(&b);
-                let mut x = b.clone();
-                factor.solve(&mut x);
-                axpy(-1.0, &self.eq.a.times(&x), &mut b);
-                Ok(Solve { x: Arc::new(x), iterations: 1, residual: norm(&b) / size })
-            }
+            Means::Factored(factor) => Ok(Solve::direct(&self.eq, &b, |x| factor.solve(x))),
+            Means::Sines(sines) => Ok(Solve::direct(&self.eq, &b, |x| sines.solve(x))),
             Means::Cycle(_) => {
                 let mut other =
                     Self { means: Self::automatic(&self.eq), eq: self.eq.clone(), spec: AUTO.into(), omega: None };

@@ -1,0 +1,171 @@
+//! Solving on a plate whose lines are each uniform and held at both ends. Sines are then the eigenvectors along every
+//! line, and each sine leaves a tridiagonal system across the lines.
+//!
+//! R. W. Hockney, "A fast direct solution of Poisson's equation using Fourier analysis", J. ACM 12 (1965), 95–113.
+
+use super::Operator;
+use super::factor::FactorCost;
+use super::stencil::{AFTER, BEFORE, HERE, Line};
+use num_complex::Complex64;
+use rayon::prelude::*;
+use rustfft::{Fft, FftPlannerScalar};
+use std::f64::consts::PI;
+use std::sync::Arc;
+
+const ROUNDING: f64 = 8.0 * f64::EPSILON;
+
+/// The taps that all nodes of a line share.
+#[derive(Clone, Copy)]
+struct UniformLine {
+    centre: f64,
+    /// To either neighbour on the line.
+    beside: f64,
+    before: f64,
+    after: f64,
+}
+
+impl UniformLine {
+    fn of(line: &Line) -> Option<Self> {
+        let shared = |taps: &[f64]| {
+            let first = taps.first().copied().unwrap_or(0.0);
+            taps.iter().all(|tap| (tap - first).abs() <= ROUNDING * first.abs()).then_some(first)
+        };
+        let [behind, centre, ahead] = &line.taps[HERE];
+        let beside = shared(&[&behind[1..], &ahead[..ahead.len() - 1]].concat())?;
+        let uniform = Self {
+            centre: shared(centre)?,
+            beside,
+            before: shared(&line.taps[BEFORE][HERE])?,
+            after: shared(&line.taps[AFTER][HERE])?,
+        };
+        (!line.has_corners()).then_some(uniform)
+    }
+}
+
+pub struct SineSolver {
+    lines: Vec<UniformLine>,
+    len: usize,
+    /// For each line and sine.
+    inverse_pivots: Vec<f64>,
+    fft: Arc<dyn Fft<f64>>,
+}
+
+impl SineSolver {
+    /// `None` unless A has that form, and its tridiagonal systems need no pivoting.
+    pub fn of(a: &Operator) -> Option<Self> {
+        let stencil = a.stencil()?;
+        let len = stencil.len;
+        let lines: Vec<UniformLine> = stencil.lines.iter().map(|line| UniformLine::of(line)).collect::<Option<_>>()?;
+        // 2 − 2cos θ, without its cancellation.
+        let bends: Vec<f64> = (1..=len).map(|k| 4.0 * (PI * k as f64 / (2 * len + 2) as f64).sin().powi(2)).collect();
+        let mut inverse_pivots = Vec::with_capacity(stencil.size());
+        for (i, line) in lines.iter().enumerate() {
+            let noise = ROUNDING * line.centre.abs();
+            for (k, bend) in bends.iter().enumerate() {
+                let diagonal = line.centre + 2.0 * line.beside - line.beside * bend;
+                let eliminated = i.checked_sub(1).map_or(0.0, |up| lines[up].after * inverse_pivots[up * len + k]);
+                let pivot = diagonal - line.before * eliminated;
+                let is_dominant = diagonal.abs() + noise >= line.before.abs() + line.after.abs();
+                if !(is_dominant && pivot.abs() > noise && pivot.is_normal()) {
+                    return None;
+                }
+                inverse_pivots.push(pivot.recip());
+            }
+        }
+        // The scalar transform gives the same bits on every processor.
+        let fft = FftPlannerScalar::new().plan_fft_forward(2 * len + 2);
+        Some(Self { lines, len, inverse_pivots, fft })
+    }
+
+    pub fn cost(&self) -> FactorCost {
+        let entries = self.inverse_pivots.len();
+        FactorCost { entries, is_bound: false, bytes: 8.0 * entries as f64, flops: 6.0 * entries as f64 }
+    }
+
+    /// Of one solve.
+    pub fn flops(&self) -> f64 {
+        self.inverse_pivots.len() as f64 * (10.0 * (self.fft.len() as f64).log2() + 5.0)
+    }
+
+    /// The orthogonal sine transform of each line, which is its own inverse. Two lines share one FFT, as the real and
+    /// the imaginary part of an odd sequence.
+    fn transform(&self, x: &mut [f64]) {
+        const VALUES_FOR_A_THREAD: usize = 8192;
+        let period = self.fft.len();
+        let scale = (period as f64).sqrt().recip();
+        let room = || [period, self.fft.get_inplace_scratch_len()].map(|size| vec![Complex64::ZERO; size]);
+        let pairs = x.par_chunks_mut(2 * self.len).with_min_len(VALUES_FOR_A_THREAD / period + 1);
+        pairs.for_each_init(room, |[odd, scratch], pair| {
+            let (first, second) = pair.split_at_mut(self.len);
+            odd[0] = Complex64::ZERO;
+            odd[period / 2] = Complex64::ZERO;
+            for (j, &value) in first.iter().enumerate() {
+                odd[j + 1] = Complex64::new(value, second.get(j).copied().unwrap_or(0.0));
+                odd[period - j - 1] = -odd[j + 1];
+            }
+            self.fft.process_with_scratch(odd, scratch);
+            first.iter_mut().zip(&odd[1..]).for_each(|(value, wave)| *value = -scale * wave.im);
+            second.iter_mut().zip(&odd[1..]).for_each(|(value, wave)| *value = scale * wave.re);
+        });
+    }
+
+    /// The Thomas algorithm across the lines, for all sines side by side.
+    fn eliminate(&self, x: &mut [f64]) {
+        let pivots = || self.lines.iter().zip(self.inverse_pivots.chunks_exact(self.len));
+        let zeros = vec![0.0; self.len];
+        let mut done = &zeros[..];
+        for (x, (line, inverses)) in x.chunks_exact_mut(self.len).zip(pivots()) {
+            for ((x, done), inverse) in x.iter_mut().zip(done).zip(inverses) {
+                *x = (*x - line.before * done) * inverse; // yᵢ = (rᵢ − aᵢyᵢ₋₁) / dᵢ
+            }
+            done = x;
+        }
+        let mut done = &zeros[..];
+        for (x, (line, inverses)) in x.chunks_exact_mut(self.len).zip(pivots()).rev() {
+            for ((x, done), inverse) in x.iter_mut().zip(done).zip(inverses) {
+                *x -= line.after * inverse * done; // xᵢ = yᵢ − cᵢxᵢ₊₁ / dᵢ
+            }
+            done = x;
+        }
+    }
+
+    /// x ← A⁻¹x
+    pub fn solve(&self, x: &mut [f64]) {
+        self.transform(x);
+        self.eliminate(x);
+        self.transform(x);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::experiment::samples::experiment;
+    use crate::linalg::samples::{assert_close, seeded};
+    use crate::linalg::vector;
+    use proptest::prelude::*;
+
+    fn matrix(nx: usize, ny: usize, keys: &str) -> Arc<Operator> {
+        experiment(&format!("kind = 'plate'\nnx = {nx}\nny = {ny}\n{keys}")).staged().system().eq.a.clone()
+    }
+
+    proptest! {
+        #![proptest_config(seeded(40))]
+        #[test]
+        fn it_undoes_a_product(nx in 1..20usize, ny in 1..40usize, kind in 0..3usize) {
+            let keys = ["", "diffusion = '1 + x'\nreaction = 'x^2'\nleft = 'insulated'", "convection = [1.5, 0]"];
+            let a = matrix(nx, ny, keys[kind]);
+            let x = vector::random(a.size(), 5);
+            let mut found = a.times(&x);
+            SineSolver::of(&a).unwrap().solve(&mut found);
+            assert_close(&found, &x, 1e-11);
+        }
+    }
+
+    #[test]
+    fn it_declines_lines_that_sines_do_not_suit() {
+        for keys in ["diffusion = '1 + y'", "top = 'insulated'", "convection = [0, 1]", "reaction = -30"] {
+            assert!(SineSolver::of(&matrix(9, 9, keys)).is_none(), "{keys}");
+        }
+    }
+}
