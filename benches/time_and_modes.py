@@ -34,15 +34,16 @@ def laplacian(n, slope=0):
 
 
 def ours(program, command, n, keys, flags=()):
-    """The median time of the whole process, and what it prints."""
+    """The median time of the whole process, and what it prints. One more run has the flags, for the check."""
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder, "plate.toml")
         path.write_text(f'version = 2\n[problem]\nkind = "plate"\nnx = {n}\nny = {n}\n{keys}')
         times = []
         for _ in range(3):
             clock = time.perf_counter()
-            printed = subprocess.run([program, command, path, "--json", *flags], capture_output=True, check=True).stdout
+            subprocess.run([program, command, path, "--json"], capture_output=True, check=True)
             times.append(time.perf_counter() - clock)
+        printed = subprocess.run([program, command, path, "--json", *flags], capture_output=True, check=True).stdout
     return statistics.median(times), json.loads(printed)
 
 

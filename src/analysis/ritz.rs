@@ -55,11 +55,8 @@ impl Tridiagonal {
         let mut high = self.size();
         for _ in 0..56 {
             let middle = (low + high) / 2.0;
-            *(if self.pivots(steps, middle).filter(|&pivot| pivot < 0.0).count() > rank {
-                &mut high
-            } else {
-                &mut low
-            }) = middle;
+            let below = self.pivots(steps, middle).filter(|&pivot| pivot < 0.0).count();
+            if below > rank { high = middle } else { low = middle }
         }
         (low + high) / 2.0
     }

@@ -32,6 +32,8 @@ pub mod vector;
 #[cfg(test)]
 pub mod samples;
 #[cfg(test)]
+mod sines_tests;
+#[cfg(test)]
 mod tests;
 
 pub use csr::{Csr, Entry};

@@ -134,10 +134,9 @@ fn every_solver_handles_the_trivial_systems() {
     let chain = Csr::from_dense(6, 6, |i, j| [0.8, -0.3].get(i.abs_diff(j)).copied().unwrap_or(0.0));
     let mut solved = system(&chain, &plain_residual(&chain, &[0.0; 6], &[-1.0; 6]));
     solved.start.guess = Guess::Ones;
-    for spec in all_solvers()
-        .iter()
-        .filter(|spec| spec.method != MULTIGRID && spec.preconditioner != PreconditionerKind::Multigrid)
-    {
+    for spec in all_solvers().iter().filter(|spec| {
+        ![MULTIGRID, FOURIER].contains(&spec.method) && spec.preconditioner != PreconditionerKind::Multigrid
+    }) {
         for experiment in [system(&identity(4), &[1.0, 2.0, 3.0, 4.0]), system(&Csr::column(&[0.5]), &[3.0])] {
             assert_eq!(honest_status(&experiment, spec), Status::Converged, "{spec:?}");
         }

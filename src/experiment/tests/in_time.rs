@@ -78,11 +78,16 @@ fn adaptive_steps_meet_their_accuracy_on_heat_waves_and_transport() {
 #[test]
 fn every_solver_takes_the_same_steps_with_one_set_up() {
     let time = "top = { dirichlet = 1 }\n[time]\nend = 0.02\nstep = 0.002\nscheme = 'crank-nicolson'";
-    let by = |n: usize, solver: &str| plate(n, &format!("{time}\n[[solver]]\n{solver}")).watched(0);
-    for (n, solver) in [(15, "method = 'sor'\nomega = 'optimal'"), (15, "method = 'cg'"), (159, "method = 'auto'")] {
-        let march = by(n, solver);
-        assert!(march.last().setups() == 1 && march.last().iterations() > 10, "{solver}");
-        assert_close(&march.last().x, &by(n, "method = 'sparse-direct'").last().x, 1e-5);
+    let by = |n: usize, keys: &str, solver: &str| plate(n, &format!("{keys}\n{time}\n[[solver]]\n{solver}")).watched(0);
+    for (n, keys, solver, used) in [
+        (15, "", "method = 'sor'\nomega = 'optimal'", "sor"),
+        (15, "", "method = 'cg'", "cg"),
+        (159, "", "method = 'auto'", "fourier"),
+        (159, "diffusion = '1 + y'", "method = 'auto'", "cg"),
+    ] {
+        let march = by(n, keys, solver);
+        assert_eq!((march.last().setups(), march.last().linear_solver().unwrap().0.method.name), (1, used));
+        assert_close(&march.last().x, &by(n, keys, "method = 'sparse-direct'").last().x, 1e-5);
     }
 }
 

@@ -186,6 +186,7 @@ fn newton_arrives_by_continuation_on_a_given_grid() {
 fn bad_input_gets_its_place_and_cause() {
     for (equation, conditions, place, cause) in [
         ("u''' = 1", "u(0) = u(1) = 0", Place::Conditions, "needs 3 conditions"),
+        ("u'' = 1", "u(1) = 1;2u(1) = 0", Place::Condition(1), "gives this value already"),
         ("u' = 1", "u(0) = u(1) = 0", Place::Conditions, "needs 1 condition"),
         ("u'' = 1", "u(0) = 0;u(2) = 0", Place::Condition(1), "column 1: the point 2 is outside"),
         ("u'' = kappa*u", "u(0) = u(1) = 0", Place::Equation(0), "column 7: unknown name `kappa`"),

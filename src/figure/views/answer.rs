@@ -163,7 +163,7 @@ impl Scene<'_> {
             let rows = values.rows();
             let table =
                 Table::new(heading, rows, move |row| values.row(row).into_iter().enumerate().map(&cell).collect());
-            Ok(Table { digits: 8, ..table }.into())
+            Ok(Table { digits: 9, ..table }.into())
         })
     }
 }

@@ -251,14 +251,9 @@ impl Scene<'_> {
         let present = self.results.run(self.selected);
         let answer = present.then(|run| {
             // A run that goes on is shown at its latest checkpoint: replaying beside it would halve its speed.
-            let (run, k) = (
-                run.clone(),
-                if run.outcome.is_none() && playhead > run.iterations() {
-                    run.last().k()
-                } else {
-                    playhead.min(run.iterations())
-                },
-            );
+            let is_ahead = run.outcome.is_none() && playhead > run.iterations();
+            let k = if is_ahead { run.last().k() } else { playhead.min(run.iterations()) };
+            let run = run.clone();
             self.results.workers.ask(
                 Urgency::Live,
                 Lane::View(lane),

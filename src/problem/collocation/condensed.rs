@@ -66,7 +66,9 @@ impl Collocated {
         /// A derivative is taken to change over this many intervals.
         const REACH: f64 = 16.0;
         let makeup = &*self.makeup;
-        let (states, stages, intervals) = (makeup.states, makeup.stages(), pieces.intervals());
+        let states = makeup.states;
+        let stages = makeup.stages();
+        let intervals = pieces.intervals();
         let extras = states + makeup.constants;
         let width = stages + extras;
         let mut blocks = vec![0.0; intervals * stages * width];
@@ -109,7 +111,8 @@ impl Collocated {
 /// A condition's row in the chain's unknowns.
 fn in_states(gradient: &Gradient, pieces: &Pieces, blocks: &[f64]) -> Vec<f64> {
     let makeup = &*pieces.makeup;
-    let (states, stages) = (makeup.states, makeup.stages());
+    let states = makeup.states;
+    let stages = makeup.stages();
     let width = makeup.stride() + makeup.constants;
     let first_constant = (pieces.intervals() + 1) * states;
     let mut row = vec![0.0; first_constant + makeup.constants];
@@ -132,7 +135,9 @@ impl Condensed {
     pub fn solve(&self, mut r: Vec<f64>) -> Vec<f64> {
         let pieces = &*self.pieces;
         let makeup = &*pieces.makeup;
-        let (states, stages, stride) = (makeup.states, makeup.stages(), makeup.stride());
+        let states = makeup.states;
+        let stages = makeup.stages();
+        let stride = makeup.stride();
         let width = stride + makeup.constants;
         let inside = pieces.intervals() * stride;
         let mut given = Vec::with_capacity(r.len() - pieces.intervals() * stages);

@@ -67,17 +67,9 @@ impl Arrangement<'_> {
         self.slots.grid.dimensions == 1 && order % 2 == 1 && is_needed
     }
 
-    /// The one unknown leaf of a claim that can be solved for it.
-    fn sole_leaf(&self, claim: &Claim) -> Option<Leaf> {
-        let mut leaves = self.statement.graph.leaves(&[claim.residual]);
-        leaves.retain(|leaf| leaf.is_unknown());
-        (leaves.len() == 1 && claim.inertia == Vertex::ZERO && self.statement.is_affine(claim.residual))
-            .then(|| leaves[0])
-    }
-
     /// The function and the end of the line whose value a condition gives.
     fn held_end(&self, claim: &Claim) -> Option<(usize, Edge)> {
-        let Leaf::Point { of, at } = self.sole_leaf(claim)? else { return None };
+        let Leaf::Point { of, at } = self.statement.value_given_by(claim)? else { return None };
         let at = self.statement.graph.value(at, &self.statement.symbols)?;
         let axis = &self.slots.grid.axes[0];
         let end = axis.ends().iter().position(|end| (end - at).abs() <= SAME_POINT * axis.length)?;
@@ -118,7 +110,7 @@ impl Arrangement<'_> {
             let held = self.held_end(&claim).map(|(function, edge)| (function, edge, end_node(edge)));
             // A staggered mass acts on the end node too, so in time that must stay an unknown.
             let held = held.filter(|held| !(self.statement.is_in_time && self.is_staggered(held.0)));
-            match (held, self.sole_leaf(&claim)) {
+            match (held, self.statement.value_given_by(&claim)) {
                 (Some((function, edge, spot)), Some(leaf)) if *self.standing(function, spot) == Tenure::Free => {
                     self.hold(function, edge, &claim, leaf)?
                 }
@@ -148,7 +140,7 @@ impl Arrangement<'_> {
         let needed = waiting.len();
         let mut others = Vec::new();
         for claim in &claims {
-            match self.sole_leaf(claim) {
+            match self.statement.value_given_by(claim) {
                 Some(leaf @ Leaf::Jet(jet)) if jet.order() == 0 && self.statement.orders[jet.unknown][axis] > 0 => {
                     waiting.retain(|&function| function != jet.unknown);
                     self.hold(jet.unknown, edge, claim, leaf)?;

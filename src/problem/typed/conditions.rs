@@ -141,6 +141,13 @@ impl Statement {
         Ok(())
     }
 
+    /// The one unknown leaf of a claim that can be solved for it.
+    pub fn value_given_by(&self, claim: &Claim) -> Option<Leaf> {
+        let mut leaves = self.graph.leaves(&[claim.residual]);
+        leaves.retain(|leaf| leaf.is_unknown());
+        (leaves.len() == 1 && claim.inertia == Vertex::ZERO && self.is_affine(claim.residual)).then(|| leaves[0])
+    }
+
     fn add_conditions_of_line(&mut self, problem: &Problem, domain: &Domain, sides: &[&Side]) -> Result<()> {
         let interval = self.ends[0];
         for (index, text) in problem.typed_keys().conditions.iter().enumerate().filter(|(_, text)| !text.is_blank()) {
@@ -152,6 +159,11 @@ impl Statement {
                     );
                 }
                 let claim = self.claim(relation.residual, place)?;
+                let given = self.value_given_by(&claim);
+                if given.is_some() && self.conditions.iter().any(|earlier| self.value_given_by(earlier) == given) {
+                    return Err(place
+                        .error(format!("column {}: an earlier condition gives this value already", relation.column)));
+                }
                 self.conditions.push(claim);
             }
         }

@@ -9,6 +9,7 @@ use super::method::{Brief, Refusal};
 use super::relaxation::{Order, Relaxation};
 use super::{Count, CycleKind, Knob, Smoother};
 use crate::linalg::grid_matrix::Numbering;
+use crate::linalg::stencil::Stencil;
 use crate::linalg::vector::{self, Scratch};
 use crate::linalg::{Direction, Equations, Operator};
 use nalgebra::{DMatrix, DVectorView, DVectorViewMut};
@@ -178,19 +179,17 @@ impl Cycle {
     fn complexity(&self, kind: CycleKind) -> f64 {
         let entries = |level: usize| {
             let a = self.hierarchy.operator(level);
-            a.whole_stencil().map_or_else(
-                || a.csr().nonzeros(),
-                |stencil| {
-                    stencil.size()
-                        * if stencil.lines[0].has_corners() {
-                            9
-                        } else if stencil.shape.through.count > 1 {
-                            7
-                        } else {
-                            5
-                        }
-                },
-            ) as f64
+            let on_stencil = |stencil: &Stencil| {
+                let points = if stencil.lines[0].has_corners() {
+                    9
+                } else if stencil.shape.through.count > 1 {
+                    7
+                } else {
+                    5
+                };
+                points * stencil.size()
+            };
+            a.whole_stencil().map_or_else(|| a.csr().nonzeros(), on_stencil) as f64
         };
         let mut visits = 1.0;
         let cost = |level: usize| {

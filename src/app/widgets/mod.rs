@@ -1,5 +1,11 @@
 //! The controls that the panels are made of. Each has a name for assistive tools and a tooltip.
 
+mod icons;
+mod track;
+
+pub use icons::{Icon, icon_button};
+pub use track::Track;
+
 use super::theme::{Palette, bold};
 use crate::choice::Choice;
 use crate::formats::{Decimal, number};
@@ -7,8 +13,8 @@ use crate::formula::Formula;
 use crate::readable::significant;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
-    self, Align, Button, Color32, ComboBox, DragValue, Layout, Pos2, Rect, Response, RichText, Sense, Shape, Slider,
-    Stroke, TextEdit, Ui, pos2, vec2,
+    self, Align, Button, Color32, ComboBox, DragValue, Layout, Rect, Response, RichText, Sense, Shape, Stroke,
+    TextEdit, Ui, vec2,
 };
 use std::ops::RangeInclusive;
 
@@ -164,66 +170,6 @@ pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: Range
 
 pub const ANY: RangeInclusive<f64> = -1e300..=1e300;
 
-pub struct Track {
-    pub range: RangeInclusive<f64>,
-    /// The range must then be positive.
-    pub is_log: bool,
-    pub width: f32,
-    /// A value to point out under the rail.
-    pub mark: Option<f64>,
-    pub colour: Option<Color32>,
-}
-
-impl Track {
-    pub fn new(range: RangeInclusive<f64>, width: f32) -> Self {
-        Self { range, is_log: false, width: width.max(30.0), mark: None, colour: None }
-    }
-
-    pub fn log(self) -> Self {
-        Self { is_log: true, ..self }
-    }
-
-    /// egui's slider does the work, unseen, under a rail and a handle of our own.
-    pub fn show(self, ui: &mut Ui, about: About, value: &mut f64) -> Response {
-        let slider = |ui: &mut Ui| {
-            ui.set_opacity(0.0);
-            ui.spacing_mut().slider_width = self.width;
-            let slider = Slider::new(value, self.range.clone())
-                .logarithmic(self.is_log)
-                .show_value(false)
-                .clamping(egui::SliderClamping::Edits);
-            ui.add(slider.handle_shape(egui::style::HandleShape::Circle))
-        };
-        let response = ui.scope(slider).inner;
-        let palette = Palette::of(ui);
-        let rail = response.rect.x_range().shrink(response.rect.height() / 2.5);
-        let y = response.rect.center().y;
-        let ink = self.colour.unwrap_or(palette.accent());
-        let x_of = |value: f64| {
-            let [low, high, value] = [*self.range.start(), *self.range.end(), value]
-                .map(|number| if self.is_log { number.max(1e-300).ln() } else { number });
-            egui::lerp(rail, if high > low { ((value - low) / (high - low)).clamp(0.0, 1.0) as f32 } else { 0.0 })
-        };
-        let bar = |end: f32, fill: Color32| {
-            ui.painter().rect_filled(Rect::from_x_y_ranges(rail.min - 2.0..=end + 2.0, y - 2.0..=y + 2.0), 2.0, fill)
-        };
-        bar(rail.max, palette.border);
-        bar(x_of(*value), ink);
-        if let Some(x) = self.mark.map(x_of) {
-            ui.painter().add(Shape::convex_polygon(
-                vec![pos2(x, y + 8.0), pos2(x + 4.0, y + 14.0), pos2(x - 4.0, y + 14.0)],
-                palette.text(),
-                Stroke::NONE,
-            ));
-        }
-        if response.hovered() || response.dragged() || response.has_focus() {
-            ui.painter().circle_filled(pos2(x_of(*value), y), 11.5, ink.gamma_multiply(0.2));
-        }
-        ui.painter().circle(pos2(x_of(*value), y), 6.5, palette.paper(), Stroke::new(2.2, ink));
-        about.on(response)
-    }
-}
-
 fn arrow(ui: &Ui, rect: Rect, _: &egui::style::WidgetVisuals, _: bool) {
     let corners = [vec2(-2.0, -2.0), vec2(6.0, -2.0), vec2(2.0, 3.0)].map(|offset| rect.center() + offset);
     ui.painter().add(Shape::convex_polygon(corners.into(), Palette::of(ui).muted(), Stroke::NONE));
@@ -354,56 +300,6 @@ pub fn titled_card(ui: &mut Ui, title: &str, controls: impl FnOnce(&mut Ui)) {
 pub fn heading(ui: &mut Ui, text: &str) {
     ui.add_space(6.0);
     ui.label(bold(text));
-}
-
-#[derive(Clone, Copy, PartialEq)]
-pub enum Icon {
-    First,
-    Back,
-    Play,
-    Pause,
-    Forward,
-    Last,
-    Close,
-    Expand,
-    Shrink,
-    Menu,
-}
-
-pub fn icon_button(ui: &mut Ui, icon: Icon, about: About) -> Response {
-    let is_small = matches!(icon, Icon::Close | Icon::Expand | Icon::Shrink | Icon::Menu);
-    let response = about.on(ui.add(Button::new("").frame_when_inactive(false).min_size(if is_small {
-        vec2(22.0, 22.0)
-    } else {
-        vec2(30.0, 28.0)
-    })));
-    let palette = Palette::of(ui);
-    let centre = response.rect.center();
-    let ink = if is_small && !response.hovered() { palette.muted() } else { palette.text() };
-    let mirror = if matches!(icon, Icon::First | Icon::Back) { -1.0 } else { 1.0 };
-    let points =
-        |offsets: &[[f32; 2]]| offsets.iter().map(|[x, y]| centre + vec2(mirror * x, *y)).collect::<Vec<Pos2>>();
-    let line =
-        |offsets: &[[f32; 2]], width: f32| ui.painter().extend([Shape::line(points(offsets), Stroke::new(width, ink))]);
-    let solid = |offsets: &[[f32; 2]]| ui.painter().extend([Shape::convex_polygon(points(offsets), ink, Stroke::NONE)]);
-    match icon {
-        Icon::Play => solid(&[[-5.0, -7.5], [8.0, 0.0], [-5.0, 7.5]]),
-        Icon::Pause => [-3.5, 3.5].into_iter().for_each(|x| line(&[[x, -7.0], [x, 7.0]], 3.6)),
-        Icon::Back | Icon::Forward => line(&[[-3.0, -5.5], [3.0, 0.0], [-3.0, 5.5]], 2.0),
-        Icon::First | Icon::Last => {
-            solid(&[[-5.5, -5.5], [3.5, 0.0], [-5.5, 5.5]]);
-            line(&[[5.0, -5.5], [5.0, 5.5]], 1.8);
-        }
-        Icon::Close => [-4.0, 4.0].into_iter().for_each(|y| line(&[[-4.0, y], [4.0, -y]], 1.3)),
-        Icon::Expand => {
-            [-1.0, 1.0].into_iter().for_each(|s| line(&[[0.0, -5.0 * s], [5.0 * s, -5.0 * s], [5.0 * s, 0.0]], 1.4))
-        }
-        Icon::Shrink => [-1.0, 1.0]
-            .into_iter()
-            .for_each(|s| line(&[[1.5 * s, -6.0 * s], [1.5 * s, -1.5 * s], [6.0 * s, -1.5 * s]], 1.4)),
-        Icon::Menu => [-4.0, 0.0, 4.0].into_iter().for_each(|y| line(&[[-5.0, y], [5.0, y]], 1.3)),
-    }
-    response
 }
 
 /// A thin bar that fills with the share done.
