@@ -1,11 +1,16 @@
 //! Dense matrices and their eigenvalues.
 //!
-//! These go through faer, which reports a failure to converge; nalgebra's general solver can loop for ever.
+//! These go through faer, as far as it is sure to end; nalgebra's general solver can loop for ever.
 
-use super::{Csr, vector};
+use super::{Csr, francis, vector};
 use crate::task::{Cancelled, Task};
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::hessenberg::{hessenberg_in_place, hessenberg_in_place_scratch};
+use faer::linalg::evd::{ComputeEigenvectors, EvdParams, evd_real, evd_scratch};
+use faer::linalg::qr::no_pivoting::factor::recommended_block_size;
 use faer::linalg::solvers::Solve;
-use faer::{Mat, Side};
+use faer::{Auto, Mat, Par, Side};
 use num_complex::Complex64;
 
 #[derive(Debug, Clone, Copy, PartialEq, thiserror::Error)]
@@ -97,6 +102,43 @@ pub fn eigenvalue_error(a: &Mat<f64>, value: Complex64) -> f64 {
     if error.is_nan() { 0.0 } else { error.min(value.norm()) }
 }
 
+/// A similar Hessenberg matrix, with leftovers below it.
+fn hessenberg(mut a: Mat<f64>) -> Mat<f64> {
+    let n = a.nrows();
+    let block = recommended_block_size::<f64>(n - 1, n - 1);
+    let mut room = MemBuffer::new(hessenberg_in_place_scratch::<f64>(n, block, Par::Seq, Default::default()));
+    let mut reflectors = Mat::zeros(block, n - 1);
+    hessenberg_in_place(a.as_mut(), reflectors.as_mut(), Par::Seq, MemStack::new(&mut room), Default::default());
+    a
+}
+
+/// With the eigenvectors as columns. It keeps faer from the early deflation that may not end; see [`francis`].
+pub fn eigenpairs(a: &Mat<f64>) -> Result<(Vec<Complex64>, Mat<Complex64>), EigenError> {
+    let n = a.nrows();
+    let mut params = <EvdParams as Auto<f64>>::auto();
+    params.schur.blocking_threshold = usize::MAX;
+    let [no, yes] = [ComputeEigenvectors::No, ComputeEigenvectors::Yes];
+    let mut room = MemBuffer::new(evd_scratch::<f64>(n, no, yes, Par::Seq, params.into()));
+    let [mut re, mut im] = [Diag::zeros(n), Diag::zeros(n)];
+    let mut parts = Mat::zeros(n, n);
+    let stack = MemStack::new(&mut room);
+    evd_real(a.as_ref(), re.as_mut(), im.as_mut(), None, Some(parts.as_mut()), Par::Seq, stack, params.into())
+        .map_err(|_| EigenError::NoConvergence)?;
+    // A conjugate pair has its real and its imaginary part in two columns.
+    let mut values = Vec::with_capacity(n);
+    let mut vectors = Mat::zeros(n, n);
+    while let Some(k) = Some(values.len()).filter(|&k| k < n) {
+        let signs: &[f64] = if im[k] == 0.0 { &[0.0] } else { &[1.0, -1.0] };
+        for (col, sign) in (k..).zip(signs) {
+            values.push(Complex64::new(re[k], sign * im[k]));
+            (0..n).for_each(|i| {
+                vectors[(i, col)] = Complex64::new(parts[(i, k)], sign * parts[(i, k + signs.len() - 1)])
+            });
+        }
+    }
+    Ok((values, vectors))
+}
+
 pub fn eigenvalues(a: &Mat<f64>) -> Result<Vec<Complex64>, EigenError> {
     let (mut a, size) = normalised(a)?;
     let n = a.nrows();
@@ -105,7 +147,9 @@ pub fn eigenvalues(a: &Mat<f64>) -> Result<Vec<Complex64>, EigenError> {
         return Ok((0..n).map(|i| (a[(i, i)] * size).into()).collect());
     }
     balance(&mut a);
-    let values = a.eigenvalues().map_err(|_| EigenError::NoConvergence)?;
+    let is_blocked = n >= <EvdParams as Auto<f64>>::auto().schur.blocking_threshold;
+    let values = if is_blocked { francis::eigenvalues(hessenberg(a).as_ref()) } else { a.eigenvalues().ok() };
+    let values = values.ok_or(EigenError::NoConvergence)?;
     match values.iter().all(|value| value.is_finite()) {
         true => Ok(values.into_iter().map(|value| value * size).collect()),
         false => Err(EigenError::NoConvergence),

@@ -8,6 +8,7 @@ pub mod equations;
 pub mod exact;
 pub mod factor;
 pub mod fill;
+mod francis;
 mod gatherer;
 pub mod grid_matrix;
 pub mod limits;
@@ -29,6 +30,8 @@ mod stencil_kernels;
 pub mod structure;
 pub mod vector;
 
+#[cfg(test)]
+mod francis_tests;
 #[cfg(test)]
 pub mod samples;
 #[cfg(test)]

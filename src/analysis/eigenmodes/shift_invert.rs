@@ -6,7 +6,7 @@
 use super::blocks::{add_product, inner_products, product};
 use super::{Found, Mode, Pencil};
 use crate::analysis::error::{AnalysisError, Result};
-use crate::linalg::dense::EigenError;
+use crate::linalg::dense::{EigenError, eigenpairs};
 use crate::linalg::factor::{Factor, FactorError};
 use crate::linalg::vector::{self, norm};
 use crate::task::Task;
@@ -113,8 +113,7 @@ impl<'a> Inverted<'a> {
                 Mat::from_fn(size, size, |i, k| eigen.U()[(i, k)].into()),
             )
         } else {
-            let eigen = projected.eigen().map_err(|_| EigenError::NoConvergence)?;
-            ((0..size).map(|k| eigen.S()[k]).collect(), eigen.U().to_owned())
+            eigenpairs(&projected)?
         };
         let left = vectors.partial_piv_lu().inverse();
         let mut order: Vec<usize> = (0..size).collect();
