@@ -75,8 +75,13 @@ impl<'a> Frame<'a> {
             min,
             max: [(whole.max[0] - right).max(min[0] + 20.0), (whole.max[1] - 2.0 * LINE - 6.0).max(min[1] + 20.0)],
         };
-        if !figure.has_axes && caption.is_empty() && figure.colour_bar.is_none() {
-            plot = whole;
+        if !figure.has_axes && figure.colour_bar.is_none() {
+            let below_caption = Rect { min: [whole.min[0] + 3.0, min[1] - 3.0], max: whole.max.map(|edge| edge - 3.0) };
+            if caption.is_empty() {
+                plot = whole;
+            } else if below_caption.size(0).min(below_caption.size(1)) > 8.0 {
+                plot = below_caption;
+            }
         }
         if figure.equal_units {
             let span = |axis: usize| figure.axes[axis].range[1] - figure.axes[axis].range[0];

@@ -38,9 +38,7 @@ impl System {
         let slots = &differences.slots;
         self.names().iter().zip(0..slots.functions).find_map(|(name, function)| {
             let place = slots.grid.spelled(slots.zigzag(function, x)?);
-            Some(format!(
-                "Warning: {name} zigzags from node to node near {place}, so the grid is too coarse for it. Refine it, or beside a strong flow use the upwind scheme."
-            ))
+            Some(format!("Warning: {name} zigzags near {place}. Refine the grid, or use the upwind scheme."))
         })
     }
 }
