@@ -21,6 +21,9 @@ const FRAME_WAIT: Duration = Duration::from_millis(4);
 /// Runs publish every 30 ms, so this leaves those in the background a seventh of the time.
 const BACKGROUND_REST: Duration = Duration::from_millis(180);
 
+/// The longest that a slow analysis waits for the work that follows the user's hand.
+const HEAD_START: Duration = Duration::from_millis(500);
+
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum Failure {
     #[error(transparent)]
@@ -140,6 +143,8 @@ struct Progress {
     last_took: Duration,
     /// As of the last frame.
     makes_way: bool,
+    /// As of the last frame, whether live work has its head start over this.
+    holds_back: bool,
 }
 
 struct Slot {
@@ -183,7 +188,22 @@ impl Progress {
     }
 }
 
-fn serve(shared: &(Mutex<Progress>, Condvar), wake: &dyn Fn()) {
+/// The frame that asked has not ended yet, so it always waits a moment.
+fn give_head_start(progress: &Mutex<Progress>) {
+    const SLOW: Duration = Duration::from_millis(60);
+    const MOMENT: Duration = Duration::from_millis(15);
+    let clock = Instant::now();
+    let mut waits = progress.lock().last_took > SLOW;
+    while waits {
+        std::thread::sleep(MOMENT);
+        waits = progress.lock().holds_back && clock.elapsed() < HEAD_START;
+    }
+}
+
+fn serve(shared: &(Mutex<Progress>, Condvar), urgency: Urgency, wake: &dyn Fn()) {
+    if urgency == Urgency::Analysis {
+        give_head_start(&shared.0);
+    }
     loop {
         let mut progress = shared.0.lock();
         let task = Task::with_grace(GRACE);
@@ -272,7 +292,7 @@ impl Workers {
                         let wake = wake.clone();
                         let thread = std::thread::Builder::new().stack_size(16 << 20).spawn(move || {
                             urgency.take_on();
-                            serve(&shared, &*wake)
+                            serve(&shared, urgency, &*wake)
                         });
                         progress.running = thread.is_ok().then(Task::default);
                     }
@@ -319,8 +339,10 @@ impl Workers {
     pub fn end_frame(&mut self) {
         let goes_first = |slot: &Slot| slot.urgency != Urgency::Background && slot.progress.0.lock().running.is_some();
         let is_contested = self.slots.values().any(goes_first);
+        let is_live = self.slots.values().any(|slot| slot.urgency == Urgency::Live && goes_first(slot));
         for slot in self.slots.values_mut() {
             let mut progress = slot.progress.0.lock();
+            progress.holds_back = is_live;
             progress.makes_way = is_contested && slot.urgency == Urgency::Background;
             if !std::mem::take(&mut slot.is_wanted) && progress.ended != progress.request {
                 progress.cancel();
