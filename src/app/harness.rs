@@ -48,16 +48,28 @@ impl Window {
         self.0.state_mut().experiment()
     }
 
-    /// Steps until no work is left.
+    /// Steps until no work is left. The window's clock stands still while it waits, so that what an animation reaches
+    /// does not depend on the machine's speed.
     pub fn settle(&mut self) -> &mut Self {
+        /// Enough for an edit to be read, laid out and drawn.
+        const FRAMES: usize = 3;
+        self.0.run_steps(FRAMES);
         let mut quiet_frames = 0;
-        while quiet_frames < 3 {
+        while quiet_frames < FRAMES {
+            let requests = self.0.state().live.workers.request_count();
+            let now = self.0.ctx.input(|input| input.time);
+            self.0.input_mut().time = Some(now);
             self.0.step();
             let app = self.0.state();
-            let is_busy = app.live.workers.is_busy() || (app.errands.is_busy() && app.dialog.is_none());
-            quiet_frames = if is_busy { 0 } else { quiet_frames + 1 };
-            std::thread::sleep(Duration::from_micros(if is_busy { 2000 } else { 0 }));
+            let is_working = app.live.workers.is_busy() || app.live.workers.request_count() != requests;
+            if is_working || (app.errands.is_busy() && app.dialog.is_none()) {
+                quiet_frames = 0;
+                std::thread::sleep(Duration::from_millis(2));
+            } else {
+                quiet_frames += 1;
+            }
         }
+        self.0.input_mut().time = None;
         self
     }
 

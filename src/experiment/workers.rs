@@ -225,11 +225,14 @@ fn serve(shared: &(Mutex<Progress>, Condvar), urgency: Urgency, wake: &dyn Fn())
         let _replaced = match result {
             Ok(value) => progress.accept(request, value),
             Err(failure) => {
-                progress.failure = Some(failure).filter(|_| request == progress.request);
+                if request == progress.request {
+                    progress.failure = Some(failure);
+                }
                 None
             }
         };
-        progress.ended = request;
+        // Stopping may have ended a later request meanwhile.
+        progress.ended = progress.ended.max(request);
         progress.last_took = clock.elapsed();
         drop(progress);
         shared.1.notify_all();
@@ -383,6 +386,12 @@ impl Workers {
     #[cfg(any(test, feature = "benchmarks"))]
     pub fn is_busy(&self) -> bool {
         self.slots.values().any(|slot| slot.progress.0.lock().running.is_some())
+    }
+
+    /// Changes with each new request, also one whose work ends within the frame.
+    #[cfg(any(test, feature = "benchmarks"))]
+    pub fn request_count(&self) -> u64 {
+        self.slots.values().map(|slot| slot.progress.0.lock().request).sum()
     }
 }
 

@@ -9,7 +9,7 @@ use super::harness::Window;
 use super::settings::{Appearance, Settings};
 use super::*;
 use crate::experiment::View;
-use crate::experiment::samples::{matrix, plate};
+use crate::experiment::samples::{experiment, matrix, plate};
 use crate::problem::Problem;
 use crate::solver::{Omega, Status};
 use eframe::egui::{Event, Key, Modifiers};
@@ -80,8 +80,7 @@ fn it_opens_playing_on_a_solved_example_and_then_rests() {
         .iter()
         .for_each(|text| assert!(window.shows(text), "{text}"));
     window.0.remove_cursor();
-    let frames_played = (0..1000).take_while(|_| window.settle().shows("Pause")).count();
-    assert!(frames_played < 1000);
+    assert!((0..1000).any(|_| !window.settle().shows("Pause")));
     assert_eq!(window.k(), 182);
     window.0.run_steps(30);
     assert!(!window.0.ctx.has_requested_repaint(), "{:?}", window.0.ctx.repaint_causes());
