@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Crank–Nicolson steps and the lowest modes of a plate, beside SciPy. Every answer is checked."""
+"""Crank–Nicolson steps and the lowest modes of a plate, beside SciPy, py-pde and FiPy. Every answer is checked."""
 
 import json
 import statistics
@@ -11,6 +11,7 @@ from pathlib import Path
 
 import numpy as np
 import scipy.sparse as sparse
+from scipy.fft import dstn, idstn
 from scipy.sparse.linalg import eigsh, splu
 
 STEPS = 200
@@ -66,6 +67,48 @@ def steps(program, n, state, slope=0):
     return f"{STEPS} steps on {n}² from {state}{', variable conductivity' if slope else ''}", own, peer, difference
 
 
+def py_pde(n, initial):
+    """Yields times and states. Its implicit steps are fixed-point iterations, which are no longer than explicit ones."""
+    import pde
+
+    state = pde.ScalarField(pde.CartesianGrid([[0, 1]] * 2, n), initial)
+    equation = pde.DiffusionPDE(bc={"value": 0})
+    advance = pde.EulerSolver(equation, backend="numba").make_stepper(state, dt=0.24 / n**2)
+    now = 0.0
+    while True:
+        now = advance(state, now, now + STEP)
+        yield now, state.data
+
+
+def fi_py(n, initial):
+    """Yields times and states. Its CG is faster here than its default, which factors anew in every step."""
+    import fipy
+
+    mesh = fipy.Grid2D(1 / n, 1 / n, n, n)
+    u = fipy.CellVariable(mesh, value=initial.ravel())
+    u.constrain(0, mesh.exteriorFaces)
+    equation = fipy.TransientTerm() == fipy.DiffusionTerm(0.5) + fipy.ExplicitDiffusionTerm(0.5)
+    for step in range(1, STEPS + 1):
+        equation.solve(u, dt=STEP, solver=fipy.LinearPCGSolver(tolerance=1e-6))
+        yield step * STEP, u.value.reshape(n, n)
+
+
+def share_done(package, n, seconds):
+    """How much of the bump's run a package does in this time, after a first step that compiles its code."""
+    centres = (np.arange(n) + 0.5) / n
+    initial = STATES["a smooth bump"][1](*np.meshgrid(centres, centres, indexing="ij"))
+    states = package(n, initial.copy())
+    next(states)
+    clock = time.perf_counter()
+    for now, u in states:
+        if time.perf_counter() - clock > seconds or now >= STEPS * STEP:
+            break
+    rates = (np.pi * np.arange(1, n + 1)) ** 2
+    exact = idstn(dstn(initial) * np.exp(-now * np.add.outer(rates, rates)))
+    assert np.abs(u - exact).max() < 1e-3 * exact.max()
+    return now / (STEPS * STEP)
+
+
 def modes(program, n):
     own, report = ours(program, "eigen", n, f"[eigen]\ncount = {MODES}")
     a = laplacian(n)
@@ -83,6 +126,9 @@ def main(program):
     rows += [steps(program, 255, "a jump", 9), modes(program, 511)]
     for job, own, peer, difference in rows:
         print(f"| {job} | {own:.2f} s | {peer:.2f} s | {peer / own:.1f}× | {difference:.0e} |")
+    _, _, scipy_seconds, _ = rows[0]
+    shares = [share_done(package, 511, scipy_seconds) for package in (py_pde, fi_py)]
+    print("\nIn SciPy's time for the first row, py-pde does {:.0%} of the run and FiPy {:.0%}.".format(*shares))
 
 
 if __name__ == "__main__":

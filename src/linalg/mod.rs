@@ -17,6 +17,7 @@ pub mod nonlinear;
 pub mod null_space;
 pub mod operator;
 pub mod parallel;
+mod red_black;
 pub mod reorder;
 pub mod scaling;
 mod simd;

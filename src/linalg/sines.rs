@@ -47,6 +47,8 @@ pub struct SineSolver {
     len: usize,
     /// For each line and sine.
     inverse_pivots: Vec<f64>,
+    /// sin(πm/N), for m from 1.
+    sines: Vec<f64>,
     fft: Arc<dyn Fft<f64>>,
 }
 
@@ -73,8 +75,9 @@ impl SineSolver {
             }
         }
         // The scalar transform gives the same bits on every processor.
-        let fft = FftPlannerScalar::new().plan_fft_forward(2 * len + 2);
-        Some(Self { lines, len, inverse_pivots, fft })
+        let fft = FftPlannerScalar::new().plan_fft_forward(len + 1);
+        let sines = (1..=len).map(|m| (PI * m.min(len + 1 - m) as f64 / (len + 1) as f64).sin()).collect();
+        Some(Self { lines, len, inverse_pivots, sines, fft })
     }
 
     pub fn cost(&self) -> FactorCost {
@@ -84,28 +87,41 @@ impl SineSolver {
 
     /// Of one solve.
     pub fn flops(&self) -> f64 {
-        self.inverse_pivots.len() as f64 * (10.0 * (self.fft.len() as f64).log2() + 5.0)
+        self.inverse_pivots.len() as f64 * (5.0 * (self.fft.len() as f64).log2() + 20.0)
     }
 
-    /// The orthogonal sine transform of each line, which is its own inverse. Two lines share one FFT, as the real and
-    /// the imaginary part of an odd sequence.
+    /// The orthogonal sine transform of each line, which is its own inverse. Two lines share one FFT, as its real and
+    /// imaginary parts.
+    ///
+    /// With θ = πm/N, the even terms of Σ xⱼ sin jθ are a sine series of period N. The odd ones are sin θ times a cosine
+    /// series of that period, whose coefficients are the sums of x₂ₗ₊₁, x₂ₗ₊₃, …. One FFT of length N gives both.
     fn transform(&self, x: &mut [f64]) {
-        const VALUES_FOR_A_THREAD: usize = 8192;
+        const VALUES_FOR_A_THREAD: usize = 4096;
         let period = self.fft.len();
-        let scale = (period as f64).sqrt().recip();
+        let scale = (2.0 / period as f64).sqrt();
         let room = || [period, self.fft.get_inplace_scratch_len()].map(|size| vec![Complex64::ZERO; size]);
         let pairs = x.par_chunks_mut(2 * self.len).with_min_len(VALUES_FOR_A_THREAD / period + 1);
-        pairs.for_each_init(room, |[odd, scratch], pair| {
+        pairs.for_each_init(room, |[series, scratch], pair| {
             let (first, second) = pair.split_at_mut(self.len);
-            odd[0] = Complex64::ZERO;
-            odd[period / 2] = Complex64::ZERO;
-            for (j, &value) in first.iter().enumerate() {
-                odd[j + 1] = Complex64::new(value, second.get(j).copied().unwrap_or(0.0));
-                odd[period - j - 1] = -odd[j + 1];
+            let of = |line: &[f64], j: usize| line.get(j - 1).copied().unwrap_or(0.0);
+            let value = |j: usize| Complex64::new(of(first, j), of(second, j));
+            let mut odd_sum = Complex64::ZERO;
+            for l in (1..=period / 2).rev() {
+                odd_sum += value(2 * l + 1);
+                series[l] = odd_sum + value(2 * l);
+                series[period - l] = odd_sum - value(2 * l);
             }
-            self.fft.process_with_scratch(odd, scratch);
-            first.iter_mut().zip(&odd[1..]).for_each(|(value, wave)| *value = -scale * wave.im);
-            second.iter_mut().zip(&odd[1..]).for_each(|(value, wave)| *value = scale * wave.re);
+            series[0] = odd_sum + value(1);
+            self.fft.process_with_scratch(series, scratch);
+            let waves = series[1..].iter().zip(series[1..].iter().rev());
+            for (m, ((wave, mirrored), sine)) in waves.zip(&self.sines).enumerate() {
+                let cosine_part = (wave + mirrored) * (0.5 * sine);
+                let sine_part = (wave - mirrored) * 0.25; // times i
+                first[m] = scale * (cosine_part.re - sine_part.im);
+                if let Some(second) = second.get_mut(m) {
+                    *second = scale * (cosine_part.im + sine_part.re);
+                }
+            }
         });
     }
 

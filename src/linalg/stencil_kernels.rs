@@ -1,7 +1,8 @@
 //! Products and sweeps on a [flat](Stencil::is_flat) stencil. Each makes one pass along a line, a pack of nodes at a time.
 
 use super::Direction;
-use super::parallel::{GRAIN, PARALLEL_FROM, join, over_lines};
+use super::parallel::over_lines;
+use super::red_black::Quarter;
 use super::simd::{Pack, PackNorms, PackSum, WIDE, dot, vectorised};
 use super::stencil::{AFTER, BEFORE, HERE, Line, Stencil, Taps};
 use super::vector::Norms;
@@ -271,63 +272,11 @@ impl Stencil {
             norms.total()
         })
     }
-
-    /// A red-black sweep, with one ω for each colour. Forward, the nodes with an even index sum go first.
-    ///
-    /// Only even or only odd lines move in a pass, which lets threads share it and also suits 9-point stencils.
-    pub fn red_black(&self, b: &[f64], x: &mut [f64], [red, black]: [f64; 2], direction: Direction) {
-        let mut moves =
-            [Quarter::new(0, 0, red), Quarter::new(1, 1, red), Quarter::new(1, 0, black), Quarter::new(0, 1, black)];
-        if direction == Direction::Backward {
-            moves.reverse();
-        }
-        for pass in [&moves[..1], &moves[1..3], &moves[3..]] {
-            self.relax_alternate_lines(0, b, x, [None, None], pass);
-        }
-    }
-
-    /// Relaxes every second line of `x`, which starts at line `first` and lies between the resting lines `outside`.
-    fn relax_alternate_lines(
-        &self,
-        first: usize,
-        b: &[f64],
-        x: &mut [f64],
-        outside: [Option<&[f64]>; 2],
-        pass: &[Quarter],
-    ) {
-        let len = self.len;
-        let count = x.len() / self.len;
-        let moving = pass[0].line_parity;
-        if count >= 4 && x.len() > GRAIN {
-            let resting = count / 2 + usize::from((first + count / 2) % 2 == moving);
-            let (low, rest) = x.split_at_mut(resting * len);
-            let (middle, high) = rest.split_at_mut(len);
-            let middle = Some(&*middle);
-            join(
-                self.size() >= PARALLEL_FROM,
-                || self.relax_alternate_lines(first, b, low, [outside[0], middle], pass),
-                || self.relax_alternate_lines(first + resting + 1, b, high, [middle, outside[1]], pass),
-            );
-            return;
-        }
-        vectorised!(|simd| {
-            for i in ((first + moving) % 2..count).step_by(2) {
-                let (low, rest) = x.split_at_mut(i * len);
-                let (here, high) = rest.split_at_mut(len);
-                let b = self.line_of(b, first + i);
-                let before = if i > 0 { &low[(i - 1) * len..] } else { outside[0].unwrap_or(b) };
-                let after = high.get(..len).or(outside[1]).unwrap_or(b);
-                for step in pass {
-                    relax_alternate_nodes(simd, &self.lines[first + i], b, here, [before, after], step);
-                }
-            }
-        })
-    }
 }
 
 /// Masking a whole pack is faster than striding through half of it.
 #[inline(always)]
-fn relax_alternate_nodes<S: Simd>(
+pub(super) fn relax_alternate_nodes<S: Simd>(
     simd: S,
     line: &Line,
     b: &[f64],
@@ -349,17 +298,4 @@ fn relax_alternate_nodes<S: Simd>(
             None => nodes.store(new, here),
         }
     });
-}
-
-/// A quarter of a red-black sweep: the nodes of one parity on the lines of one parity.
-struct Quarter {
-    line_parity: usize,
-    node_parity: usize,
-    omega: f64,
-}
-
-impl Quarter {
-    fn new(line_parity: usize, node_parity: usize, omega: f64) -> Self {
-        Self { line_parity, node_parity, omega }
-    }
 }

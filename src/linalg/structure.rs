@@ -96,37 +96,35 @@ fn is_mirrored(a: &Operator, [row, col]: [usize; 2], [value, image]: [f64; 2]) -
 
 impl Structure {
     pub(super) fn of(a: &Operator) -> Self {
-        let Some(stencil) = a.whole_stencil() else {
-            if let Some(grid) = a.kernels().filter(|grid| grid.stencil.is_flat() && !grid.is_red_black()) {
-                let found = over_lines(grid.stencil.lines.len(), grid.stencil.len, (), |lines, ()| {
-                    let mut found = Self::default();
-                    lines.for_each(|line| found.add_line(a, grid, line, 1));
-                    found
-                });
-                return found.with_first_asymmetry(a);
-            }
-            let found = over_values(a.size(), (), |rows, ()| {
+        let flat = a.kernels().map(|grid| &**grid).filter(|grid| grid.stencil.is_flat() && !grid.is_red_black());
+        let found = match a.whole_stencil().or(flat.map(|grid| &grid.stencil)) {
+            Some(stencil) => Self::by_lines(a, stencil, flat),
+            None => over_values(a.size(), (), |rows, ()| {
                 let mut found = Self::default();
                 rows.for_each(|row| found.add_row(a, row, 1));
                 found
-            });
-            return found.with_first_asymmetry(a);
+            }),
         };
-        let lines: Vec<usize> = (0..stencil.lines.len()).collect();
+        found.with_first_asymmetry(a)
+    }
+
+    /// Where every node is an unknown, one line stands for a run of equal ones.
+    fn by_lines(a: &Operator, stencil: &Stencil, flat: Option<&GridMatrix>) -> Self {
+        let is_whole = a.whole_stencil().is_some();
         let repeats =
             |line| if stencil.is_flat() { stencil.repeats(line, 1, 1) } else { stencil.repeats_in_plane(line, 1) };
-        let runs: Vec<&[usize]> = lines.chunk_by(|_, &line| repeats(line)).collect();
-        let found = over_lines(runs.len(), stencil.len, (), |some, ()| {
+        let lines: Vec<usize> = (0..stencil.lines.len()).collect();
+        let runs: Vec<&[usize]> = lines.chunk_by(|_, &line| is_whole && repeats(line)).collect();
+        over_lines(runs.len(), stencil.len, (), |some, ()| {
             let mut found = Self::default();
             for alike in &runs[some] {
-                match a.kernels().filter(|_| stencil.is_flat()) {
+                match flat {
                     Some(grid) => found.add_line(a, grid, alike[0], alike.len()),
                     None => (0..stencil.len).for_each(|j| found.add_row(a, alike[0] * stencil.len + j, alike.len())),
                 }
             }
             found
-        });
-        found.with_first_asymmetry(a)
+        })
     }
 
     /// The pass looks only for the mirror images of the lower entries, which lie in rows that are still in the cache.

@@ -168,6 +168,14 @@ impl Relaxation {
         }
     }
 
+    /// On a plate, red-black sweeps share their passes over memory.
+    pub fn sweeps(&mut self, count: usize, a: &Operator, b: &[f64], x: &mut [f64], order: Order) {
+        match (order, a.stencil().filter(|_| self.is_plain())) {
+            (Order::RedBlack(direction), Some(flat)) => flat.red_black_sweeps(count, b, x, [self.omega; 2], direction),
+            _ => (0..count).for_each(|_| self.sweep(a, b, x, order)),
+        }
+    }
+
     /// z ← M⁻¹r: one sweep on Az = r from z = 0.
     pub fn sweep_from_zero(&mut self, a: &Operator, r: &[f64], z: &mut [f64], order: Order) {
         let omega = self.omega;

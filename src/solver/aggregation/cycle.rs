@@ -1,7 +1,7 @@
 //! The cycle over a pyramid of levels.
 
 use super::Pyramid;
-use crate::linalg::parallel::over_values;
+use crate::linalg::parallel::{GRAIN, over_values};
 use crate::linalg::vector;
 use nalgebra::DVector;
 use rayon::prelude::*;
@@ -124,7 +124,6 @@ impl KCycle {
 
     /// z ← about A⁻¹r
     pub fn apply(&mut self, r: &[f64], z: &mut [f64]) {
-        const CHUNK: usize = 1 << 15;
         let pyramid = &*self.pyramid;
         if self.benches.is_empty() {
             let visit = |size: usize| Visit { x: vec![0.0; size], image: vec![0.0; size] };
@@ -142,8 +141,8 @@ impl KCycle {
         // Single precision has a narrow range, so the cycle works on a residual of size 1.
         let size = vector::norms(z).max.max(f64::MIN_POSITIVE);
         let [Bench { b, visits: [visit, _] }, below @ ..] = &mut self.benches[..] else { return };
-        b.par_chunks_mut(CHUNK)
-            .zip(z.par_chunks(CHUNK))
+        b.par_chunks_mut(GRAIN)
+            .zip(z.par_chunks(GRAIN))
             .for_each(|(b, z)| b.iter_mut().zip(z).for_each(|(b, z)| *b = (z * size.recip()) as f32));
         pyramid.visit(0, b, visit, below, self.acceleration);
         match &pyramid.order {

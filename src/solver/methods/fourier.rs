@@ -14,7 +14,7 @@ pub const FOURIER: MethodId = MethodId(&Description {
     takes_nonlinear: false,
     update: "A sine transform along each column, Thomas across the columns for each sine, and the transform back",
     converges: "In one step on a plate whose top and bottom are held and whose coefficients vary only with x.",
-    cost: "About 10N log₂ n operations, and N stored numbers.",
+    cost: "About 5N log₂ n operations, and N stored numbers.",
     peers: Peers::DIRECT,
     inverse: Preconditioner::none,
     prepare,

@@ -246,11 +246,11 @@ impl Cycle {
         if kind == CycleKind::Full && !is_last {
             self.correct(kind, level, b, x);
         }
-        (0..self.sweeps).for_each(|_| self.smoothers[level].sweep(a, b, x, self.before));
+        self.smoothers[level].sweeps(self.sweeps, a, b, x, self.before);
         if !is_last {
             self.correct(if kind == CycleKind::Full { CycleKind::V } else { kind }, level, b, x);
         }
-        (0..self.sweeps).for_each(|_| self.smoothers[level].sweep(a, b, x, self.after));
+        self.smoothers[level].sweeps(self.sweeps, a, b, x, self.after);
     }
 
     /// The coarse-grid correction: x ← x + P(RAP)⁻¹R(b − Ax), with cycles of `kind` for the inverse.
