@@ -234,6 +234,11 @@ impl March {
         &self.checkpoints[self.checkpoints.len() - 1]
     }
 
+    /// The time that it is meant to reach.
+    pub fn end(&self) -> f64 {
+        self.first().itinerary.schedule.end
+    }
+
     /// The place in the log of the last step that ends by this time.
     pub fn place_at(&self, time: f64) -> usize {
         self.log.partition_point(|logged| logged.time <= time * (1.0 + 1e-12)).max(1) - 1

@@ -149,6 +149,9 @@ pub fn why(ui: &mut Ui, time: &mut Time, offers_fix: bool, results: &mut Results
     if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
         widgets::notice(ui, message, ink(ui, &march));
     }
+    if let Some(zigzag) = results.solution().value.as_ref().and_then(|state| state.zigzag.as_ref()) {
+        widgets::notice(ui, zigzag, Palette::of(ui).warning);
+    }
     ui.spacing_mut().extra_text_line_spacing = 2.0;
     ui.spacing_mut().item_spacing.y = 8.0;
     for finding in advice.iter().flat_map(|advice| &advice.findings) {

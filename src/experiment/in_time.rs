@@ -140,10 +140,13 @@ impl Results<'_> {
             let key = (Same(march.first().clone()), march.outcome.is_some(), moment.k);
             self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
                 let x = march.with_state(moment.k, task, |stepper| stepper.x.clone())?;
-                let stage = Arc::new(march.evolution.system_at(moment.time, task)?.into());
+                let system = march.evolution.system_at(moment.time, task)?;
+                // A rough initial state is the user's own, and may take until the end to smooth out.
+                let is_own = || moment.time < march.end() && system.zigzag_warning(&march.first().x).is_some();
+                let zigzag = system.zigzag_warning(&x).filter(|_| !is_own());
                 Ok(Solution {
-                    zigzag: None,
-                    stage,
+                    zigzag,
+                    stage: Arc::new(system.into()),
                     tight: Tight { x, outcome: march.outcome_for(moment.k) },
                     sketch: None,
                     moment: Some(moment),

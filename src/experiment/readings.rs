@@ -7,7 +7,7 @@ use crate::analysis::march::Logged;
 use crate::analysis::scalable::GridSolution;
 use crate::analysis::{Ladder, Limit, Tight};
 use crate::formula::Formula;
-use crate::problem::{Probed, Sketch};
+use crate::problem::{Parameters, Probed, Sketch, System};
 use std::sync::Arc;
 
 /// The converged answer, whatever the experiment's own solvers do.
@@ -34,6 +34,19 @@ pub struct TakenReading {
     pub probed: Result<Probed, String>,
     /// With an accuracy: how far the grid that was halved reads from this.
     pub error: Option<f64>,
+}
+
+pub fn take_readings(system: &System, x: &[f64], probes: &[Formula], parameters: &Parameters) -> Vec<TakenReading> {
+    let bindings = system.bindings_with(parameters);
+    let spline = system.adapted().and_then(|adapted| adapted.coarser.as_ref()).filter(|_| !probes.is_empty());
+    let coarser = spline.and_then(|spline| Some((system.on_spline(spline)?, &spline.x)));
+    let take = |probe: &Formula| {
+        let probed = system.probe(probe, &bindings, x);
+        let rough = coarser.as_ref().and_then(|(system, x)| system.probe(probe, &bindings, x).ok());
+        let error = rough.zip(probed.as_ref().ok()).map(|(rough, fine)| (rough.value - fine.value).abs());
+        TakenReading { probe: probe.clone(), probed: probed.map_err(|error| error.fault.to_string()), error }
+    };
+    probes.iter().map(take).collect()
 }
 
 pub struct GridError {
@@ -86,19 +99,7 @@ impl Results<'_> {
             let solution = solution.clone();
             let key = (Same(solution.clone()), probes.clone(), parameters.clone());
             self.workers.ask(Urgency::Live, Lane::Only, key, move |_, _| {
-                let system = solution.stage.system();
-                let parameters = system.bindings_with(&parameters);
-                let coarser = system
-                    .adapted()
-                    .and_then(|adapted| adapted.coarser.as_ref())
-                    .and_then(|spline| Some((system.on_spline(spline)?, &spline.x)));
-                let take = |probe: Formula| {
-                    let probed = system.probe(&probe, &parameters, &solution.tight.x);
-                    let rough = coarser.as_ref().and_then(|(system, x)| system.probe(&probe, &parameters, x).ok());
-                    let error = rough.zip(probed.as_ref().ok()).map(|(rough, fine)| (rough.value - fine.value).abs());
-                    TakenReading { probed: probed.map_err(|error| error.fault.to_string()), probe, error }
-                };
-                Ok(probes.into_iter().map(take).collect())
+                Ok(take_readings(solution.stage.system(), &solution.tight.x, &probes, &parameters))
             })
         })
     }

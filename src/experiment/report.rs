@@ -1,5 +1,6 @@
 //! Results as plain data. The field names are those of the command line's JSON.
 
+use super::readings::take_readings;
 use super::{Experiment, Run, Stage};
 use crate::analysis::march::March;
 use crate::choice::Choice;
@@ -81,34 +82,29 @@ fn read(
     let probes = system.probe_all(&experiment.probes, &system.bindings_with(&experiment.parameters), x)?;
     let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
     let warnings = lost.map(|(probe, _)| format!("Warning: the reading `{}` is not a finite number.", probe.0));
-    let of_grid = (status == Some(Status::Converged)).then(|| grid_warning(experiment, system, x, &probes)).flatten();
+    let of_grid = (status == Some(Status::Converged)).then(|| grid_warning(experiment, system, x)).flatten();
     let remarks: Vec<String> = message.into_iter().chain(warnings).chain(of_grid).collect();
     Ok((probes, (!remarks.is_empty()).then(|| remarks.join(" "))))
 }
 
 /// An accuracy is that of the unknowns. A slope at a singular end, for one, may converge far more slowly.
-fn rough_readings(experiment: &Experiment, system: &System, x: &[f64], probes: &[f64]) -> Option<String> {
+fn rough_readings(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
     const ALLOWANCE: f64 = 100.0;
-    let adapted = system.adapted()?;
-    let coarser = adapted.coarser.as_ref()?;
-    let parameters = system.bindings_with(&experiment.parameters);
-    let before = system.on_spline(coarser)?.probe_all(&experiment.probes, &parameters, &coarser.x).ok()?;
-    let size = vector::norms(&system.reported(x.into())).max;
-    experiment.probes.iter().zip(probes).zip(before).find_map(|((probe, value), before)| {
-        let change = (value - before).abs();
-        (change > ALLOWANCE * adapted.accuracy * value.abs().max(size)).then(|| {
-            let change = significant(change, 2);
-            format!(
-                "Warning: the reading `{}` is less accurate than the solution; halving the grid moved it by {change}.",
-                probe.0
-            )
-        })
+    let accuracy = system.adapted()?.accuracy;
+    take_readings(system, x, &experiment.probes, &experiment.parameters).into_iter().find_map(|reading| {
+        let size = vector::norms(&system.reported(x.into())).max.max(reading.probed.ok()?.value.abs());
+        let change = reading.error.filter(|&change| change > ALLOWANCE * accuracy * size)?;
+        Some(format!(
+            "Warning: the reading `{}` is less accurate than the solution; halving the grid moved it by {}.",
+            reading.probe.0,
+            significant(change, 2)
+        ))
     })
 }
 
 /// What is wrong with an answer that its solver is content with.
-fn grid_warning(experiment: &Experiment, system: &System, x: &[f64], probes: &[f64]) -> Option<String> {
-    system.zigzag_warning(x).or_else(|| rough_readings(experiment, system, x, probes))
+fn grid_warning(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
+    system.zigzag_warning(x).or_else(|| rough_readings(experiment, system, x))
 }
 
 impl RunReport {

@@ -358,11 +358,14 @@ impl Stage {
         run.seconds.push(seconds);
         let chosen = run.plan().spec.label();
         let failures = tried.failures.join(", ");
-        let choice = match tried.outcome.is_final() {
-            true if failures.is_empty() => format!("Chose {chosen} because {}.", choices.reason),
-            true => format!("Chose {chosen} after trying {failures}."),
-            false if tried.failures.len() == 1 => format!("Chose {chosen} because {}.", choices.reason),
-            false => format!("Chose {chosen}, the nearest of {failures}."),
+        let is_final = tried.outcome.is_final();
+        let attempts = tried.failures.len() + usize::from(is_final);
+        let choice = if attempts == 1 {
+            format!("Chose {chosen} because {}.", choices.reason)
+        } else if is_final {
+            format!("Chose {chosen} after trying {failures}.")
+        } else {
+            format!("Chose {chosen}, the nearest of {failures}.")
         };
         run.is_automatic = true;
         run.notes.insert(0, choice);

@@ -11,6 +11,7 @@ use std::f32::consts::TAU;
 const FONT: f32 = 12.0;
 const LINE: f32 = 16.0;
 const BAR: f32 = 11.0;
+const AREA_TINT: f32 = 0.13;
 
 /// A figure in its place.
 pub struct Frame<'a> {
@@ -157,6 +158,11 @@ impl<'a> Frame<'a> {
         stretches
     }
 
+    /// Of a filled shape, kept where single precision can draw them.
+    fn corners<'p>(&self, outline: impl Iterator<Item = &'p Point>) -> Vec<Pixel> {
+        outline.map(|&point| self.pixel(point).map(|at| at.clamp(-1e5, 1e5))).collect()
+    }
+
     pub(super) fn points_of(&self, shape: &Shape) -> Vec<Point> {
         match shape {
             Shape::Curve(points) | Shape::Marks(_, points) => points.clone(),
@@ -254,15 +260,17 @@ impl<'a> Frame<'a> {
                     .collect();
                 curve(&outline);
                 if *filled {
-                    canvas.fill(
-                        &outline[1..]
-                            .iter()
-                            .step_by(4)
-                            .map(|&point| self.pixel(point).map(|at| at.clamp(-1e5, 1e5)))
-                            .collect::<Vec<_>>(),
-                        faded(stroke.colour, 0.06),
-                    );
+                    canvas.fill(&self.corners(outline[1..].iter().step_by(4)), faded(stroke.colour, 0.06));
                 }
+            }
+            Shape::Area { outline, is_outside } => {
+                let tint = faded(stroke.colour, AREA_TINT);
+                if *is_outside {
+                    canvas.rect(self.plot, tint);
+                }
+                canvas.fill(&self.corners(outline.iter()), if *is_outside { theme.paper } else { tint });
+                let closed: Vec<Point> = outline.iter().chain(outline.first()).copied().collect();
+                self.stretches(&closed).iter().for_each(|stretch| canvas.line(stretch, stroke));
             }
             Shape::Label { at, text, offset } => {
                 let [x, y] = self.pixel(*at);
@@ -332,6 +340,10 @@ impl<'a> Frame<'a> {
                     theme.colour(layer.pen.ink),
                     theme,
                 ),
+                Shape::Area { .. } => {
+                    let swatch = Rect::between([x, y - 5.0], [x + KEY, y + 5.0]);
+                    canvas.rect(swatch, faded(theme.colour(layer.pen.ink), 2.0 * AREA_TINT));
+                }
                 _ => canvas.line(&[[x, y], [x + KEY, y]], Self::stroke(layer.pen, theme)),
             }
             canvas.text([x + KEY + 6.0, y], name, style(theme.text, Anchor::Start));

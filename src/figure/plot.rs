@@ -122,6 +122,11 @@ pub enum Shape {
         radius: f64,
         filled: bool,
     },
+    /// A convex outline, with a tint on one side of it.
+    Area {
+        outline: Vec<Point>,
+        is_outside: bool,
+    },
     /// The offset is in points.
     Label {
         at: Point,

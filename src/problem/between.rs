@@ -1,7 +1,8 @@
 //! A vector's values between the nodes, up to the true edge of each shape: for readings, and for pictures.
 
 use super::mesh::{Held, Mesh};
-use super::paint::{Role, Slice};
+use super::paint::Role;
+use super::strokes::Slice;
 use crate::formula::Derivative;
 use crate::grid::{Coordinates, Dimension, Field, Lattice, Node, Position};
 use rayon::prelude::*;

@@ -256,7 +256,9 @@ impl Mesh {
     pub(super) fn rim_inflow(&self, node: Node) -> Result<Affine> {
         /// A node in the hole extrapolates. Beyond this, strong cooling would turn its sign.
         const LEAST_RESISTANCE: f64 = 0.25;
-        let Some(rim) = self.rim(node) else { return Ok(Affine::default()) };
+        let Some(rim) = self.shapes.has_cut_out_regions().then(|| self.rim(node)).flatten() else {
+            return Ok(Affine::default());
+        };
         let Some(condition) = self.shapes.edge_at(rim.point, &self.grid) else { return Ok(Affine::default()) };
         if condition.holds_u(std::iter::empty()) {
             return Ok(Affine::default());

@@ -2,56 +2,12 @@
 
 use super::error::Result;
 use super::sides::Condition;
+use super::strokes::{Brushwork, Stroke, Tool};
 use super::terms::{Term, Vocabulary};
 use super::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
-use crate::choice::{choice, is_default};
-use crate::grid::{Coordinates, Dimension, Grid, Node, Position};
+use crate::grid::{Coordinates, Grid, Position};
 use crate::linalg::parallel::GRAIN;
 use rayon::prelude::*;
-use serde::{Deserialize, Serialize};
-
-choice! {
-    Tool {
-        Source = "Heat source",
-        Fixed = "Temperature",
-        Hole = "Hole",
-        Material = "Material",
-        Erase = "Erase",
-    }
-}
-
-/// A plane through a box.
-#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Slice {
-    pub across: Dimension,
-    pub at: f64,
-}
-
-impl Slice {
-    /// The plane of a plate.
-    pub const FLAT: Self = Self { across: Dimension::Z, at: 0.0 };
-
-    pub fn position(self, point: [f64; 2]) -> Position {
-        let mut position = [self.at; 3];
-        self.across.others().into_iter().zip(point).for_each(|(way, at)| position[way] = at);
-        position
-    }
-}
-
-/// In the picture's coordinates, so that it survives a change of grid.
-#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Stroke {
-    pub tool: Tool,
-    /// What a source adds to f, a temperature, or a material's p.
-    #[serde(default, skip_serializing_if = "is_default")]
-    pub value: f64,
-    pub radius: f64,
-    pub points: Vec<[f64; 2]>,
-    /// In a box, the plane that it was painted on.
-    pub slice: Option<Slice>,
-}
 
 #[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub enum Role {
@@ -67,53 +23,6 @@ pub struct Marks {
     pub role: Role,
     pub source: f64,
     pub diffusion: Option<f64>,
-}
-
-impl Stroke {
-    fn fault(&self) -> Option<&'static str> {
-        if !self.points.iter().flatten().chain([&self.value, &self.radius]).all(|number| number.is_finite()) {
-            Some("has a number that is not finite")
-        } else if self.radius <= 0.0 {
-            Some("needs a radius above 0")
-        } else if self.tool == Tool::Material && self.value == 0.0 {
-            Some("paints zero diffusion; use a hole for that")
-        } else {
-            None
-        }
-    }
-
-    fn segments(&self) -> impl Iterator<Item = [Position; 2]> {
-        let position = |point: &[f64; 2]| self.slice.unwrap_or(Slice::FLAT).position(*point);
-        let next = self.points.iter().skip(1).chain(self.points.last());
-        self.points.iter().zip(next).map(move |(from, to)| [position(from), position(to)])
-    }
-
-    fn reaches(&self, [from, to]: [Position; 2], point: Position) -> bool {
-        let dot = |a: Position, b: Position| a[0] * b[0] + a[1] * b[1] + a[2] * b[2];
-        let step = [0, 1, 2].map(|axis| to[axis] - from[axis]);
-        let offset = [0, 1, 2].map(|axis| point[axis] - from[axis]);
-        let along = (dot(offset, step) / dot(step, step).max(f64::MIN_POSITIVE)).clamp(0.0, 1.0);
-        let gap = [0, 1, 2].map(|axis| offset[axis] - along * step[axis]);
-        dot(gap, gap) <= self.radius * self.radius
-    }
-
-    /// Calls `mark` on the nodes that the stroke covers.
-    fn cover(&self, grid: &Grid, mut mark: impl FnMut(Node)) {
-        for segment @ [from, to] in self.segments() {
-            let [xs, ys, zs] = [0, 1, 2].map(|index| {
-                let axis = &grid.axes[index];
-                let first = axis.interval_at(from[index].min(to[index]) - self.radius);
-                let last = axis.interval_at(from[index].max(to[index]) + self.radius) + 1;
-                if grid.coordinates == Coordinates::Polar { 0..axis.nodes() } else { first..axis.nodes().min(last + 1) }
-            });
-            for k in zs {
-                let nodes = xs.clone().flat_map(|i| ys.clone().map(move |j| [i, j, k]));
-                nodes
-                    .filter(|&node| self.reaches(segment, grid.coordinates.drawn(grid.position(node))))
-                    .for_each(&mut mark);
-            }
-        }
-    }
 }
 
 enum Membership {
@@ -168,7 +77,7 @@ impl Laid {
 #[derive(Default)]
 pub struct Shapes {
     regions: Vec<Laid>,
-    strokes: Vec<Stroke>,
+    brushwork: Brushwork,
     boundary: Boundary,
 }
 
@@ -185,13 +94,13 @@ impl Shapes {
         };
         Ok(Self {
             regions: body.region.iter().enumerate().map(lay).collect::<Result<_>>()?,
-            strokes: body.stroke.iter().zip(1..).map(widened).collect::<Result<_>>()?,
+            brushwork: Brushwork::new(body.stroke.iter().zip(1..).map(widened).collect::<Result<_>>()?, grid),
             boundary: body.boundary,
         })
     }
 
     pub fn is_empty(&self) -> bool {
-        self.regions.is_empty() && self.strokes.is_empty()
+        self.regions.is_empty() && !self.has_strokes()
     }
 
     pub fn are_fitted(&self) -> bool {
@@ -200,10 +109,7 @@ impl Shapes {
 
     /// What paint makes of a point, if anything.
     fn painted_at(&self, position: Position, grid: &Grid) -> Option<Role> {
-        let point = grid.coordinates.drawn(position);
-        let mut shaping =
-            self.strokes.iter().rev().filter(|stroke| !matches!(stroke.tool, Tool::Source | Tool::Material));
-        let top = shaping.find(|stroke| stroke.segments().any(|segment| stroke.reaches(segment, point)))?;
+        let top = self.brushwork.top_at(grid.coordinates.drawn(position))?;
         match top.tool {
             Tool::Fixed => Some(Role::Fixed(top.value)),
             Tool::Hole => Some(Role::Hole),
@@ -228,15 +134,20 @@ impl Shapes {
         self.region_at(position, grid).filter(|_| self.painted_at(position, grid).is_none()).map(|region| &region.edge)
     }
 
-    /// The marks of every node, or nothing on a plain plate.
     pub fn has_strokes(&self) -> bool {
-        !self.strokes.is_empty()
+        !self.brushwork.strokes.is_empty()
+    }
+
+    /// Whether a hole has a condition of its own. A painted one is insulated.
+    pub fn has_cut_out_regions(&self) -> bool {
+        self.regions.iter().any(|region| matches!(region.edge, Condition::OnHeat { .. }))
     }
 
     pub fn paints_materials(&self) -> bool {
-        self.strokes.iter().any(|stroke| stroke.tool == Tool::Material)
+        self.brushwork.strokes.iter().any(|stroke| stroke.tool == Tool::Material)
     }
 
+    /// The marks of every node, or nothing on a plain plate.
     pub fn marks(&self, grid: &Grid, notes: &mut Vec<String>) -> Result<Vec<Marks>> {
         const UNSEEN: &str = "covers no node, so it is too small for the grid to see, or lies outside the domain";
         if self.is_empty() {
@@ -264,9 +175,9 @@ impl Shapes {
                 Boundary::Staircase => notes.push(format!("Warning: {} {UNSEEN}.", Place::Region(index))),
             }
         }
-        let erases = self.strokes.iter().any(|stroke| stroke.tool == Tool::Erase);
+        let erases = self.brushwork.strokes.iter().any(|stroke| stroke.tool == Tool::Erase);
         let unpainted = if erases { marks.clone() } else { Vec::new() };
-        for stroke in &self.strokes {
+        for stroke in &self.brushwork.strokes {
             stroke.cover(grid, |node| {
                 let here = &mut marks[grid.index(node)];
                 match stroke.tool {

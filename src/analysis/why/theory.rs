@@ -4,7 +4,7 @@ use super::case::{Case, contracts};
 use super::finding::Finding;
 use crate::analysis::{Analyst, Spectrum};
 use crate::linalg::Dominance;
-use crate::solver::methods::RESTART;
+use crate::solver::methods::{FOURIER, RESTART};
 use crate::solver::{Block, Guarantee, Knob, PreconditionerKind, Status, Theory};
 use std::time::Duration;
 
@@ -176,7 +176,10 @@ impl Case<'_> {
                     (self.spec.preconditioner == PreconditionerKind::Aggregation).then_some(Finding::Aggregates);
                 [aggregates, self.krylov(guarantee), self.gain()].into_iter().flatten().collect()
             }
-            Theory::Elimination => Vec::from_iter(self.converged_in().map(|_| Finding::Direct)),
+            Theory::Elimination => {
+                let finding = if self.spec.method == FOURIER { Finding::Sines } else { Finding::Direct };
+                Vec::from_iter(self.converged_in().map(|_| finding))
+            }
             Theory::Refinement => vec![Finding::Refinement],
             Theory::Interface => vec![Finding::Interface],
             Theory::Undecided => Vec::new(),

@@ -2,6 +2,7 @@
 
 use super::*;
 use crate::experiment::Inquiry;
+use crate::experiment::in_time::Playhead;
 use crate::solver::time::TimeScheme;
 
 #[test]
@@ -9,7 +10,8 @@ fn one_click_heats_the_plate_up_and_undo_brings_the_steady_views_back() {
     let mut window = Window::hot_edge();
     let views = window.experiment().view.panes.clone();
     window.click("Add a reading").click("Last iteration").click("In time");
-    assert!(window.0.state().desk.timeline.is_playing);
+    let timeline = &window.0.state().desk.timeline;
+    assert!(timeline.is_playing && matches!(timeline.playhead(1.0), Playhead::Time(0.0..0.05)));
     window.click("End");
     // The series for the middle of a square gives 0.2422 at t = 0.2.
     assert!(window.shows("at t = 0.2") && window.shows("0.242") && window.shows("iterations in all"));
@@ -34,9 +36,9 @@ fn a_click_on_a_step_opens_its_solve_and_its_best_omega_is_that_of_its_matrix() 
     let mut window = Window::showing(plate(15, keys));
     // Jacobi's radius is cos(πh)/(1 + h²/4Δt) = 0.97130, and ω = 2/(1 + √(1 − ρ²)).
     assert!(window.settle().shows("Use optimal 1.616"));
-    window.drag_on("Iterations plot 1", [0.5, 0.5], [0.5, 0.5]);
+    window.drag_on("Iterations plot 1", [0.48, 0.5], [0.48, 0.5]);
     assert!(window.experiment().view.names(View::Step) && window.shows("Inner solve plot 1"));
-    assert!(window.shows("t = 0.4 of 1") || window.shows("t = 0.5 of 1"));
+    assert!(window.shows("t = 0.4 of 1"));
 }
 
 #[test]
@@ -49,4 +51,15 @@ fn a_typed_equation_follows_the_question_and_a_click_picks_a_mode() {
     window.drag(third, third);
     assert!(window.experiment().view.mode == 2 && window.0.state().desk.timeline.is_playing);
     assert!(window.click("In time").experiment().problem.typed_keys().equations[0].0.starts_with("u_t"));
+}
+
+#[test]
+fn a_front_that_the_grid_misses_makes_the_state_doubtful() {
+    let burgers = |n: usize| {
+        let keys = "equation = 'u_t + u*u_x = 0.01u_xx'\n[time]\nend = 0.5\ninitial = 'sin(2pi x)'";
+        Window::showing(experiment(&format!("kind = 'bvp'\nn = {n}\n{keys}")))
+    };
+    let mut coarse = burgers(20);
+    assert!(!coarse.settle().shows("zigzags") && coarse.click("End").shows("u zigzags near"));
+    assert!(!burgers(200).settle().click("End").shows("zigzags"));
 }

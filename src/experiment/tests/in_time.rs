@@ -87,6 +87,8 @@ fn every_solver_takes_the_same_steps_with_one_set_up() {
     ] {
         let march = by(n, keys, solver);
         assert_eq!((march.last().setups(), march.last().linear_solver().unwrap().0.method.name), (1, used));
+        let is_direct = used == "fourier";
+        assert_eq!(march.last().iterations() == march.last().k, is_direct, "{used}");
         assert_close(&march.last().x, &by(n, keys, "method = 'sparse-direct'").last().x, 1e-5);
     }
 }

@@ -47,7 +47,7 @@ pub const EFFORT: ViewInfo = ViewInfo {
 const SAMPLES: usize = 400;
 
 fn time_axis(march: &March) -> PlotAxis {
-    PlotAxis::new("t", Scale::Linear, [0.0, march.last().itinerary.schedule.end])
+    PlotAxis::new("t", Scale::Linear, [0.0, march.end()])
 }
 
 /// Linear between the two of the `rows` that lie around the time.

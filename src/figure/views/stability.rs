@@ -4,13 +4,14 @@ use super::info::{Group, IN_TIME, ViewInfo};
 use super::{Built, Scene};
 use crate::choice::Choice;
 use crate::figure::axis::{PlotAxis, Scale, extent};
-use crate::figure::contour::contours;
+
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Bounds, Figure, Ink};
-use crate::grid::{Field, Lattice};
+
 use crate::readable::typeset;
 use crate::solver::time::{Pace, TimeScheme};
 use num_complex::Complex64;
+use std::f64::consts::TAU;
 
 pub const STABILITY: ViewInfo = ViewInfo {
     serves: IN_TIME,
@@ -31,32 +32,34 @@ fn least_bounds(scheme: TimeScheme) -> Bounds {
     }
 }
 
-/// Hatches where |R(z)| ≤ 1, and outlines it.
-fn add_region(figure: &mut Figure, scheme: TimeScheme) {
-    const ROWS: usize = 61;
-    const COLUMNS: usize = 400;
-    let field = |[[left, right], [bottom, top]]: Bounds, nodes| {
-        let lattice = Lattice { nodes, origin: [left, bottom], extent: [right - left, top - bottom] };
-        let growth = |[re, im]: Point| scheme.amplification(Complex64::new(re, im)).norm().min(9.0);
-        Field { lattice, values: lattice.all().map(|node| growth(lattice.point(node))).collect() }
-    };
-    let whole = field(figure.bounds(), [COLUMNS, ROWS]);
-    let mut hatching = Vec::new();
-    for (row, values) in whole.values.chunks(COLUMNS).enumerate() {
-        let mut start = 0;
-        for stretch in values.chunk_by(|a, b| (*a <= 1.0) == (*b <= 1.0)) {
-            let ends = [start, start + stretch.len() - 1].map(|column| whole.lattice.point([column, row]));
-            hatching.extend((stretch[0] <= 1.0).then_some(ends));
-            start += stretch.len();
+/// The curve |R(z)| = 1 around a point on the real axis.
+fn edge_around(centre: f64, scheme: TimeScheme) -> Vec<Point> {
+    const CORNERS: u32 = 120;
+    const BEYOND: f64 = 16.0;
+    let is_stable = |z: Complex64| scheme.amplification(z).norm() <= 1.0;
+    let corner = |corner: u32| {
+        let at = |distance| centre + Complex64::from_polar(distance, TAU * f64::from(corner) / f64::from(CORNERS));
+        let mut distances = [0.0, BEYOND];
+        for _ in 0..24 {
+            let between = distances[0].midpoint(distances[1]);
+            distances[usize::from(is_stable(at(between)) == is_stable(at(BEYOND)))] = between;
         }
-    }
-    figure.add_named("stable", Shape::Segments(hatching), Pen::solid(Ink::Fixed([80, 130, 240, 70]), 1.5));
-    let [across, _] = least_bounds(scheme);
-    let near = if scheme == TimeScheme::CrankNicolson { [across, figure.bounds()[1]] } else { least_bounds(scheme) };
-    figure.add(
-        Shape::Segments(contours(&field(near, [90; 2]), &[1.0], 4000).unwrap_or_default()),
-        Pen::solid(Ink::Accent, 1.4),
-    );
+        let z = at(distances[0]);
+        [z.re, z.im]
+    };
+    (0..CORNERS).map(corner).collect()
+}
+
+/// Where |R(z)| ≤ 1, for a picture that reaches so far from 0.
+fn stable_region(scheme: TimeScheme, reach: f64) -> Shape {
+    let far = 30.0 * reach;
+    let (outline, is_outside) = match scheme {
+        TimeScheme::ForwardEuler => (edge_around(-1.0, scheme), false),
+        TimeScheme::BackwardEuler => (edge_around(1.0, scheme), true),
+        TimeScheme::TrBdf2 => (edge_around(5.0, scheme), true),
+        TimeScheme::CrankNicolson => (vec![[0.0, -far], [0.0, far], [-far, far], [-far, -far]], false),
+    };
+    Shape::Area { outline, is_outside }
 }
 
 impl Scene<'_> {
@@ -92,7 +95,7 @@ impl Scene<'_> {
             PlotAxis::new("Im λΔt", Scale::Linear, [-height, height]),
         );
         let mut figure = Figure { equal_units: true, ..axes };
-        add_region(&mut figure, scheme);
+        figure.add_named("stable", stable_region(scheme, height), Pen::solid(Ink::Accent, 1.4));
         figure.add(Shape::Marks(Marker::Dot, damped), Pen::solid(Ink::Text, 2.4));
         if !grown.is_empty() {
             figure.add_named(
@@ -113,5 +116,22 @@ impl Scene<'_> {
             (false, false) => " (a sample is drawn)",
         };
         Ok(figure.captioned(verdict + source).into())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_tint_lies_on_the_side_where_modes_do_not_grow() {
+        for &scheme in TimeScheme::ALL {
+            let Shape::Area { outline, is_outside } = stable_region(scheme, 1.0) else { panic!("not an area") };
+            let growth = |[re, im]: Point| scheme.amplification(Complex64::new(re, im)).norm();
+            for corner in outline.into_iter().filter(|corner| corner[0] > -20.0) {
+                assert!((growth(corner) - 1.0).abs() < 1e-5, "{scheme:?} {corner:?}");
+            }
+            assert_eq!(is_outside, growth([20.0, 0.0]) < 1.0, "{scheme:?}");
+        }
     }
 }

@@ -31,7 +31,7 @@ struct Arrangement<'a> {
     statement: &'a mut Statement,
     slots: Slots,
     /// For each entry of the slots' table.
-    standings: Vec<Tenure>,
+    tenures: Vec<Tenure>,
 }
 
 /// A side's condition that is no held value.
@@ -53,9 +53,9 @@ fn beyond(node: Node, edge: Edge, steps: isize) -> Spot {
 }
 
 impl Arrangement<'_> {
-    fn standing(&mut self, function: usize, spot: Spot) -> &mut Tenure {
+    fn tenure(&mut self, function: usize, spot: Spot) -> &mut Tenure {
         let entry = self.slots.entry(function, spot).expect("a node or a ghost");
-        &mut self.standings[entry]
+        &mut self.tenures[entry]
     }
 
     fn is_staggered(&self, function: usize) -> bool {
@@ -95,8 +95,8 @@ impl Arrangement<'_> {
                     .place
                     .error(format!("it gives no finite value at {}", self.slots.grid.spelled(position))));
             } else if !claim.needs_inflow || edge.sign() * found[2] < 0.0 {
-                *self.standing(function, spot_of(node)) = Tenure::Held(value);
-                rate.into_iter().for_each(|rate| *self.standing(rate, spot_of(node)) = Tenure::Held(0.0));
+                *self.tenure(function, spot_of(node)) = Tenure::Held(value);
+                rate.into_iter().for_each(|rate| *self.tenure(rate, spot_of(node)) = Tenure::Held(0.0));
             }
         }
         Ok(())
@@ -111,7 +111,7 @@ impl Arrangement<'_> {
             // A staggered mass acts on the end node too, so in time that must stay an unknown.
             let held = held.filter(|held| !(self.statement.is_in_time && self.is_staggered(held.0)));
             match (held, self.statement.value_given_by(&claim)) {
-                (Some((function, edge, spot)), Some(leaf)) if *self.standing(function, spot) == Tenure::Free => {
+                (Some((function, edge, spot)), Some(leaf)) if *self.tenure(function, spot) == Tenure::Free => {
                     self.hold(function, edge, &claim, leaf)?
                 }
                 _ => rows.push(claim),
@@ -121,9 +121,9 @@ impl Arrangement<'_> {
             let order = self.statement.orders[function][0];
             for edge in [Edge::Left, Edge::Right] {
                 let node = self.slots.grid.nodes_on(edge).next().unwrap_or_default();
-                let has_lost_a_row = order.is_multiple_of(2) && *self.standing(function, spot_of(node)) != Tenure::Free;
+                let has_lost_a_row = order.is_multiple_of(2) && *self.tenure(function, spot_of(node)) != Tenure::Free;
                 for steps in 1..=(order / 2).saturating_sub(usize::from(has_lost_a_row)) {
-                    *self.standing(function, beyond(node, edge, steps as isize)) = Tenure::Free;
+                    *self.tenure(function, beyond(node, edge, steps as isize)) = Tenure::Free;
                 }
             }
         }
@@ -177,7 +177,7 @@ impl Arrangement<'_> {
             [spot[slow], spot[middle], spot[fast]] = [i, j, k];
             for function in 0..self.slots.functions {
                 let entry = self.slots.entry(function, spot).expect("a node or a ghost");
-                match self.standings[entry] {
+                match self.tenures[entry] {
                     Tenure::Absent => {}
                     Tenure::Held(value) => held.push((entry, value)),
                     Tenure::Free => {
@@ -320,35 +320,35 @@ pub fn lay_out(
         held: Vec::new(),
         is_transported: statement.orders.iter().map(|orders| orders.map(|order| order == 1 && is_evolving)).collect(),
     };
-    let mut draft = Arrangement { statement, slots, standings: vec![Tenure::Absent; entries] };
+    let mut arrangement = Arrangement { statement, slots, tenures: vec![Tenure::Absent; entries] };
     for node in grid.nodes() {
-        (0..functions).for_each(|function| *draft.standing(function, spot_of(node)) = Tenure::Free);
+        (0..functions).for_each(|function| *arrangement.tenure(function, spot_of(node)) = Tenure::Free);
     }
-    let conditions = if grid.dimensions == 1 { draft.settle_line()? } else { Vec::new() };
+    let conditions = if grid.dimensions == 1 { arrangement.settle_line()? } else { Vec::new() };
     let mut open = Vec::new();
     for &edge in grid.edges().iter().filter(|edge| grid.dimensions > 1 && !grid.axes[edge.dimension()].is_periodic) {
-        open.extend(draft.settle_side(edge)?);
+        open.extend(arrangement.settle_side(edge)?);
     }
     for (node, value) in grid.nodes().filter_map(|node| Some((node, fixed(node)?))) {
         for function in 0..functions {
-            let value = if draft.statement.rate_of[function].is_some() { 0.0 } else { value };
-            *draft.standing(function, spot_of(node)) = Tenure::Held(value);
+            let value = if arrangement.statement.rate_of[function].is_some() { 0.0 } else { value };
+            *arrangement.tenure(function, spot_of(node)) = Tenure::Held(value);
         }
     }
     for &Open { function, ghosted, edge, .. } in &open {
         for node in grid.nodes_on(edge) {
-            if *draft.standing(function, spot_of(node)) == Tenure::Free {
-                *draft.standing(ghosted, beyond(node, edge, 1)) = Tenure::Free;
+            if *arrangement.tenure(function, spot_of(node)) == Tenure::Free {
+                *arrangement.tenure(ghosted, beyond(node, edge, 1)) = Tenure::Free;
             }
         }
     }
-    draft.number(ordering);
-    let mut rows = draft.condition_rows(conditions);
-    rows.extend(open.iter().map(|&open| draft.side_rows(open)));
-    let mut equations: Vec<Rows> = (0..functions).map(|function| draft.equation_rows(function)).collect();
+    arrangement.number(ordering);
+    let mut rows = arrangement.condition_rows(conditions);
+    rows.extend(open.iter().map(|&open| arrangement.side_rows(open)));
+    let mut equations: Vec<Rows> = (0..functions).map(|function| arrangement.equation_rows(function)).collect();
     for &open in open.iter().filter(|open| open.ghosted != open.function) {
-        rows.push(draft.clamped_rows(open, &mut equations[open.function]));
+        rows.push(arrangement.clamped_rows(open, &mut equations[open.function]));
     }
     rows.extend(equations);
-    Ok((draft.slots, rows))
+    Ok((arrangement.slots, rows))
 }
