@@ -21,7 +21,7 @@ MODES = 6
 STATES = {
     "a smooth bump": ("exp(-50((x - 0.4)^2 + (y - 0.6)^2))*16x(1 - x)y(1 - y)",
                       lambda x, y: np.exp(-50 * ((x - 0.4) ** 2 + (y - 0.6) ** 2)) * 16 * x * (1 - x) * y * (1 - y)),
-    "a jump": ("x < 0.3", lambda x, y: 1.0 * (x < 0.3)),
+    "a jump": ("x < 0.3", lambda x, y: np.clip(0.5 + (0.3 - x) * (len(x) + 1), 0, 1)),  # Each cell's mean.
 }
 
 

@@ -30,6 +30,9 @@ pub struct BranchPoint {
     pub size: f64,
     #[serde(skip)]
     pub is_fold: bool,
+    /// Set for a fold at which the solution is too sharp for the grid.
+    #[serde(skip)]
+    is_rough: bool,
     #[serde(skip)]
     pub sketch: Option<Sketch>,
 }
@@ -40,7 +43,7 @@ pub struct Branch {
     /// In their order along the curve.
     pub points: Vec<BranchPoint>,
     pub folds: Vec<f64>,
-    /// Why it ends inside the parameter's range, if it does.
+    /// Why it ends inside the parameter's range, if it does, and any warning.
     pub message: Option<String>,
 }
 
@@ -73,6 +76,22 @@ struct Station {
     /// Of length 1.
     tangent: Augmented,
     yardstick: Yardstick,
+}
+
+impl Station {
+    /// Whether, in some row of the heat form, the source's slope is no longer small beside the conduction.
+    fn is_rough(&self) -> bool {
+        const SMALL: f64 = 0.05;
+        let jacobian = self.system.eq.linearise(&self.at.x).a;
+        let leaks = vector::product(&jacobian.times(&vec![1.0; jacobian.size()]), jacobian.inverse_diagonal());
+        self.system.mesh.is_some() && leaks.iter().any(|&leak| leak < -SMALL)
+    }
+}
+
+impl Branch {
+    fn remark(&mut self, sentence: String) {
+        self.message = Some(self.message.take().map_or(sentence.clone(), |first| format!("{first} {sentence}")));
+    }
 }
 
 enum BranchEnd {
@@ -215,6 +234,7 @@ impl Tracer<'_> {
             probes: self.subject.probes.iter().map(read).collect(),
             size,
             is_fold,
+            is_rough: is_fold && station.is_rough(),
             sketch: system.sketch(&at.x),
         }
     }
@@ -292,10 +312,11 @@ impl Tracer<'_> {
             let Some(rough) = self.station(system, Augmented { x, share }, &rising, 0.0)? else { continue };
             // A solution that starts small must not be measured by its own size.
             let change = Yardstick::new(&rough.system, &rough.slope.drift, 0.0).size;
-            let least = if rough.slope.drift.iter().all(|&slope| slope == 0.0) {
-                0.0
-            } else {
-                (0.5 * change).min(20.0 * rough.yardstick.size)
+            let is_zero = rough.yardstick.size < 1e-9 * change;
+            let least = match rough.slope.drift.iter().all(|&slope| slope == 0.0) {
+                true => 0.0,
+                false if is_zero => 0.5 * change,
+                false => (0.5 * change).min(20.0 * rough.yardstick.size),
             };
             return Ok(self.station(rough.system.clone(), rough.at.clone(), &rising, least)?.unwrap_or(rough));
         }
@@ -331,11 +352,18 @@ pub fn follow(subject: Scalable, name: &str, task: &Task, publish: &dyn Fn(&Bran
         })?;
         match ending {
             BranchEnd::LeftTheRange => {}
-            BranchEnd::Closed => return Ok(Branch { message: Some("The branch is a closed loop.".into()), ..branch }),
-            BranchEnd::Early(cause) => {
-                branch.message = Some(branch.message.map_or(cause.clone(), |first| format!("{first} {cause}")))
+            BranchEnd::Closed => {
+                branch.remark("The branch is a closed loop.".into());
+                break;
             }
+            BranchEnd::Early(cause) => branch.remark(cause),
         }
+    }
+    if let Some(rough) = branch.points.iter().find(|point| point.is_rough) {
+        let place = significant(rough.parameter, 6);
+        branch.remark(format!(
+            "Warning: the grid is too coarse for the fold at {place}, which may be its own; refine it."
+        ));
     }
     Ok(branch)
 }

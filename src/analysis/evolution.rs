@@ -4,11 +4,11 @@ use super::Analyst;
 use crate::choice::is_default;
 use crate::linalg::Equations;
 use crate::problem::{
-    ByUnknown, Fault, FileCache, Guess, Parameter, Parameters, Place, Posing, Problem, ProblemError, Question, Start,
-    System, TIME, keys,
+    ByUnknown, Fault, FileCache, Guess, Parameter, Parameters, Place, Posing, Problem, ProblemError, Question, Signals,
+    Start, System, TIME, Timetable, keys,
 };
 use crate::readable::{grouped, significant};
-use crate::solver::time::{Halt, Itinerary, Motion, Pace, Schedule, TimeScheme};
+use crate::solver::time::{Halt, Itinerary, Motion, Pace, Schedule, TimeScheme, Waypoint};
 use crate::solver::{Outcome, SolverSpec, Status, Stop};
 use crate::task::Task;
 use serde::{Deserialize, Serialize};
@@ -56,6 +56,12 @@ impl Time {
         }
     }
 
+    /// As [`Self::refined`], but an explicit step keeps its distance from the limit, which falls as h².
+    pub fn refined_stably(&self, times: f64) -> Self {
+        let is_explicit = self.scheme == TimeScheme::ForwardEuler && self.step.is_some();
+        self.refined(if is_explicit { times * times } else { times })
+    }
+
     /// For a grid that is so many times finer, with an error that falls as the grid's does.
     pub fn refined(&self, times: f64) -> Self {
         let accuracy = self.accuracy.unwrap_or(Self::USUAL_ACCURACY) / times.powi(self.scheme.order() + 1);
@@ -91,11 +97,29 @@ fn of_initial_state(error: ProblemError) -> ProblemError {
     if error.place == Place::Start { ProblemError { place: Place::Initial, ..error } } else { error }
 }
 
+/// Each jump and peak. Those that lie within a few hairs of each other become one.
+fn waypoints(timetable: &Timetable, end: f64) -> Vec<Waypoint> {
+    let hair = 1e-13 * end;
+    let jumps = timetable.jumps.iter().map(|jump| Waypoint { time: jump - hair, resumes: jump + hair });
+    let mut all: Vec<Waypoint> = jumps.chain(timetable.peaks().map(|time| Waypoint { time, resumes: time })).collect();
+    all.retain(|waypoint| waypoint.time > 4.0 * hair && waypoint.resumes < end - 4.0 * hair);
+    all.sort_by(|a, b| a.time.total_cmp(&b.time));
+    all.dedup_by(|later, earlier| {
+        let is_near = later.time < earlier.resumes + 4.0 * hair;
+        if is_near {
+            earlier.resumes = earlier.resumes.max(later.resumes);
+        }
+        is_near
+    });
+    all
+}
+
 pub struct Evolution {
     /// At t = 0.
     pub system: System,
     pub motion: Arc<Motion>,
     moments: Moments,
+    signals: Option<Signals>,
     /// Whether a later moment's system differs in more than its name for the time.
     changes: bool,
 }
@@ -113,8 +137,10 @@ impl Evolution {
         let start = Start { guess: Guess::Formula(initial.clone()), ..Start::default() };
         let moments = Moments { problem: problem.clone(), parameters: parameters.clone(), start };
         let system = moments.at(0.0, task)?;
-        let initial = moments.start.evaluate(&system, &FileCache::default(), task).map_err(of_initial_state)?;
         let size = system.eq.size();
+        let sampled = moments.start.evaluate(&system, &FileCache::default(), task).map_err(of_initial_state)?;
+        let mut state = sampled.map_or_else(|| vec![0.0; size], Arc::unwrap_or_clone);
+        system.average_jumps(initial, &mut state, task)?;
         let has_time = !parameters.contains_key(TIME);
         let moves = has_time && system.depends_on_time(problem);
         let bare = Moments { problem: problem.without_exact(), ..moments.clone() };
@@ -130,17 +156,19 @@ impl Evolution {
                 format!("At t = {}, the {error}.", significant(time, 6)),
             ))),
         };
+        let posing = Posing { problem, parameters, start: &moments.start, question: Question::InTime };
         let motion = Motion {
             first: system.eq.clone(),
             later: moves.then(|| Box::new(later) as _),
             mass: system.mass(&Question::InTime, task)?,
-            initial: initial.unwrap_or_else(|| Arc::new(vec![0.0; size])),
+            initial: Arc::new(state),
             functions: system.functions_of_unknowns(),
         };
         Ok(Self {
             changes: moves || (has_time && problem.exact().is_some()),
             system,
             motion: Arc::new(motion),
+            signals: moves.then(|| posing.signals()).flatten(),
             moments,
         })
     }
@@ -150,11 +178,26 @@ impl Evolution {
         if self.changes { self.moments.at(time, task) } else { Ok(self.system.read_at(time)) }
     }
 
+    /// A moment at which the data do something that fixed steps pass over.
+    pub fn missed_moment(&self, schedule: Schedule) -> Option<f64> {
+        let Pace::Fixed(step) = schedule.pace else { return None };
+        self.signals.as_ref()?.until(schedule.end).missed_by(step)
+    }
+
     pub fn itinerary(&self, schedule: Schedule, spec: &SolverSpec, stop: Stop) -> Arc<Itinerary> {
         let system = self.system.clone();
         let tuner = move |eq: &Equations, spec: &SolverSpec, task: &Task| {
             Analyst::from(system.with_equations(eq.clone())).tune(spec, task).map_err(|error| error.to_string())
         };
-        Arc::new(Itinerary { motion: self.motion.clone(), schedule, spec: spec.clone(), stop, tuner: Box::new(tuner) })
+        let signals = self.signals.as_ref().filter(|_| schedule.fixed_steps().is_none());
+        let waypoints = signals.map_or(Vec::new(), |signals| waypoints(&signals.until(schedule.end), schedule.end));
+        Arc::new(Itinerary {
+            motion: self.motion.clone(),
+            schedule,
+            waypoints,
+            spec: spec.clone(),
+            stop,
+            tuner: Box::new(tuner),
+        })
     }
 }

@@ -1,36 +1,14 @@
 //! Halving h again and again, to see the order of the discretisation.
 
-use super::error::{AnalysisError, Result, not_applicable};
-use super::evolution::{Evolution, Time};
-use super::march::March;
+use super::error::{Result, not_applicable};
 use super::scalable::{GridSolution, Scalable, halved};
 use super::study_table::{GridStudy, Level};
 use super::study_verdict::Evidence;
-use super::tight::Tight;
+
 use crate::linalg::limits::check_unknowns;
 use crate::problem::{Held, System};
-use crate::readable::grouped;
-use crate::solver::{Outcome, SolverSpec, Stop};
-use crate::task::Task;
-use std::sync::Arc;
 
-impl Scalable<'_> {
-    /// At the end of a run on the problem's own grid.
-    fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution> {
-        let schedule = time.schedule()?;
-        let evolution = Arc::new(Evolution::new(self.problem, self.parameters, &time.initial, task)?);
-        let stop = Stop { tol: 1e-12, ..Stop::default() };
-        let march = March::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?;
-        if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
-            return Err(AnalysisError::Failed(format!(
-                "With {} unknowns: {message}",
-                grouped(evolution.system.eq.size())
-            )));
-        }
-        let tight = Tight { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
-        GridSolution::new(evolution.system_at(time.end, task)?, tight)
-    }
-}
+use crate::task::Task;
 
 /// The largest difference between two solutions at the coarser one's nodes.
 fn change(coarse: &GridSolution, fine: &System, x: &[f64]) -> f64 {

@@ -102,11 +102,11 @@ fn thin<T>(items: &mut Vec<T>, stride: &mut usize, k_of: impl Fn(&T) -> usize) {
     items.retain(|item| k_of(item).is_multiple_of(*stride));
 }
 
-fn verdict(stepper: &Stepper, instability: Option<&Instability>) -> Option<Outcome> {
+fn verdict(evolution: &Evolution, stepper: &Stepper, instability: Option<&Instability>) -> Option<Outcome> {
     let outcome = stepper.outcome.clone()?;
     let schedule = stepper.itinerary.schedule;
     let swing = if schedule.fixed_steps().is_some() { stepper.ringing() } else { 0.0 };
-    let share = significant(swing, 2);
+    let share = format!("{} %", significant(100.0 * swing, 2));
     let is_whole = outcome.status == Status::Converged;
     Some(match (schedule.scheme, instability) {
         (_, Some(unstable)) if is_whole && (stepper.k as f64) * unstable.amplification.ln() > 0.1 => {
@@ -129,6 +129,13 @@ fn verdict(stepper: &Stepper, instability: Option<&Instability>) -> Option<Outco
         (TimeScheme::CrankNicolson, _) if is_whole && swing > AUDIBLE => {
             let cause = format!(
                 "Crank–Nicolson still rings at the end, by {share} of the solution's size. Use TR-BDF2, or a shorter step."
+            );
+            outcome.doubted(Doubt::TimeStep, &cause)
+        }
+        _ if is_whole && let Some(time) = evolution.missed_moment(schedule) => {
+            let time = significant(time, 4);
+            let cause = format!(
+                "the data do something near t = {time} that falls between two steps. Take shorter ones, or let them adapt."
             );
             outcome.doubted(Doubt::TimeStep, &cause)
         }
@@ -197,7 +204,7 @@ impl March {
         }
         march.widen_ranges(&stepper, is_watched);
         Ok(Self {
-            outcome: verdict(&stepper, instability.as_ref()),
+            outcome: verdict(evolution, &stepper, instability.as_ref()),
             seconds: clock.elapsed().as_secs_f64(),
             ..march.up_to(&stepper)
         })

@@ -1,12 +1,15 @@
 //! Posing and solving a problem on other grids than its own.
 
 use super::eigenmodes::Eigen;
-use super::error::{Result, not_applicable};
-use super::evolution::Time;
+use super::error::{AnalysisError, Result, not_applicable};
+use super::evolution::{Evolution, Time};
+use super::march::March;
 use super::tight::Tight;
 use crate::formula::Formula;
 use crate::linalg::vector::norms;
 use crate::problem::{FileCache, Guess, Mesh, Parameters, Posing, Problem, Question, Start, System};
+use crate::readable::grouped;
+use crate::solver::{Outcome, SolverSpec, Stop};
 use crate::task::Task;
 use std::sync::Arc;
 
@@ -62,6 +65,22 @@ impl Scalable<'_> {
         let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
         let tight = Tight::solve(&system.eq, start, task)?;
         GridSolution::new(system, tight)
+    }
+
+    /// At the end of a run on the problem's own grid.
+    pub(super) fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution> {
+        let schedule = time.schedule()?;
+        let evolution = Arc::new(Evolution::new(self.problem, self.parameters, &time.initial, task)?);
+        let stop = Stop { tol: 1e-12, ..Stop::default() };
+        let march = March::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?;
+        if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
+            return Err(AnalysisError::Failed(format!(
+                "With {} unknowns: {message}",
+                grouped(evolution.system.eq.size())
+            )));
+        }
+        let tight = Tight { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
+        GridSolution::new(evolution.system_at(time.end, task)?, tight)
     }
 
     pub(super) fn require_formulas(&self) -> Result<()> {

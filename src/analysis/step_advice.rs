@@ -20,7 +20,7 @@ fn explicit(pace: Pace, rates: &Rates) -> String {
         }
         _ if limit.is_infinite() => "No mode decays, so none limits the step. Only the accuracy does.".into(),
         Pace::Fixed(step) if step > limit => format!(
-            "The fastest mode limits an explicit step to {shown}. This one is longer, so each step multiplies that mode by {}.",
+            "The fastest mode limits an explicit step to {shown}. This one is longer, so each step multiplies that mode's size by {}.",
             typeset(rates.worst_amplification(TimeScheme::ForwardEuler, step), 4)
         ),
         Pace::Fixed(_) => {
@@ -70,7 +70,7 @@ impl March {
             findings.push(format!("The linear solver has needed {}.", counted(self.last().setups(), "set-up")));
         }
         if schedule.fixed_steps().is_some() {
-            findings.push("A fixed step's error is not watched. The grid study measures it.".into());
+            findings.push("A fixed step's error is not watched. At the end, each reading shows its own.".into());
         }
         StepAdvice { findings, better_scheme }
     }

@@ -53,11 +53,13 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
     widgets::hint(ui, "These are the grid's own. The grid study gives their errors.");
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for (number, mode) in found.modes.iter().enumerate() {
-            let text = format!("λ{} = {}", subscript(number + 1), complex(mode.value, 7));
-            if ui
-                .selectable_label(found.shown(experiment.view.mode) == Some(number), text)
-                .on_hover_text("See it swing")
-                .clicked()
+            let is_repeated =
+                |before: usize| (found.modes[before].value - mode.value).norm() <= 1e-7 * mode.value.norm();
+            let again = if number.checked_sub(1).is_some_and(is_repeated) { ", again" } else { "" };
+            let text = format!("λ{} = {}{again}", subscript(number + 1), complex(mode.value, 7));
+            let tip =
+                format!("See it swing. As a wave, its angular frequency is √λ = {}.", complex(mode.value.sqrt(), 7));
+            if ui.selectable_label(found.shown(experiment.view.mode) == Some(number), text).on_hover_text(tip).clicked()
             {
                 experiment.view.mode = number;
                 desk.timeline.play_from_start();

@@ -45,10 +45,6 @@ impl Answers {
             tip: tip.into(),
             ink: palette.muted(),
         };
-        if let Some(moment) = self.solution.value.as_ref().and_then(|solution| solution.moment) {
-            let tip = "Read at the playhead. The grid study gives its error at the end.";
-            return Readout { value: typeset(value, 5), ..plain(&format!("at t = {}", typeset(moment.time, 5)), tip) };
-        }
         let Some(errors) = &self.errors else { return plain("", "Read from the solution") };
         let found = errors.current().and_then(|all| all.iter().find(|error| error.probe == *probe));
         let limit = match (found, &errors.failure) {
@@ -85,6 +81,17 @@ impl Answers {
         }
     }
 
+    /// The error is known only at the end of the run.
+    fn at_moment(&self, time: f64, probe: &Formula, value: f64, palette: Palette) -> Readout {
+        let when = format!("at t = {}", typeset(time, 5));
+        if self.errors.is_none() {
+            let tip = "Read at the playhead. At the end of the run it shows its error.".into();
+            return Readout { value: typeset(value, 5), remark: when, tip, ink: palette.muted() };
+        }
+        let readout = self.with_grid_error(probe, value, palette);
+        Readout { remark: format!("{} {when}", readout.remark.trim_start_matches("grid ")), ..readout }
+    }
+
     fn display(&self, index: usize, probe: &Formula, palette: Palette) -> Readout {
         let none = |remark: &str, ink| Readout { value: "–".into(), remark: remark.into(), tip: remark.into(), ink };
         if let Some(Failure::Message(cause)) = &self.solution.failure {
@@ -103,11 +110,15 @@ impl Answers {
             Some(Ok(probed)) => {
                 let display = match taken.and_then(|taken| taken.error) {
                     Some(error) => by_halving(probed.value, error, palette),
-                    None => self.with_grid_error(probe, probed.value, palette),
+                    None => match self.solution.value.as_ref().and_then(|solution| solution.moment) {
+                        Some(moment) => self.at_moment(moment.time, probe, probed.value, palette),
+                        None => self.with_grid_error(probe, probed.value, palette),
+                    },
                 };
                 match self.solution.value.as_ref().and_then(|solution| solution.warning()) {
                     Some(warning) => {
-                        Readout { remark: "doubtful".into(), tip: warning.into(), ink: palette.warning, ..display }
+                        let value = typeset(probed.value, 5);
+                        Readout { value, remark: "doubtful".into(), tip: warning.into(), ink: palette.warning }
                     }
                     None => display,
                 }
@@ -176,9 +187,12 @@ fn heading(ui: &mut Ui, experiment: &mut Experiment) -> bool {
         let finer = experiment.problem.refined().filter(|_| !experiment.probes.is_empty());
         let is_affordable = |finer: &Problem| finer.interior_nodes().is_some_and(|nodes| check_unknowns(nodes).is_ok());
         if let Some(finer) = finer.filter(is_affordable)
-            && About("Refine", "Halve the grid's step, for a smaller error").on(ui.add(link("Refine"))).clicked()
+            && About("Refine", "Halve the grid's step, and shorten those in time, for a smaller error")
+                .on(ui.add(link("Refine")))
+                .clicked()
         {
             experiment.problem = finer;
+            experiment.time = experiment.time.as_ref().map(|time| time.refined_stably(2.0));
         }
         adds
     };
@@ -196,12 +210,11 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
         return;
     }
     let is_in_time = results.experiment.time.is_some();
-    let has_grid = experiment.problem.points().is_some() && !is_in_time;
-    let answers = Answers {
-        solution: results.solution(),
-        taken: results.readings(),
-        errors: has_grid.then(|| results.grid_errors()),
-    };
+    let solution = results.solution();
+    let end = results.experiment.time.as_ref().map(|time| time.end);
+    let is_final = !is_in_time || solution.current().and_then(|state| state.moment).map(|moment| moment.time) == end;
+    let has_errors = experiment.problem.points().is_some() && is_final;
+    let answers = Answers { solution, taken: results.readings(), errors: has_errors.then(|| results.grid_errors()) };
     let opacity =
         freshness::opacity(if is_in_time { results.selected_march().freshness } else { answers.taken.freshness });
     if answers.taken.freshness.working.is_some() {

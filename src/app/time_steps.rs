@@ -24,6 +24,10 @@ fn short(value: f64, digits: usize) -> f64 {
     significant(value, digits).parse().unwrap_or(value)
 }
 
+fn safely_below(limit: f64) -> f64 {
+    short(0.9 * limit, 2)
+}
+
 fn step_slider(ui: &mut Ui, step: &mut f64, end: f64, limit: Option<f64>, desk: &mut Desk) {
     let range = match limit {
         Some(limit) => limit / 8.0..=2.0 * limit,
@@ -89,19 +93,15 @@ pub fn show(ui: &mut Ui, time: &mut Time, results: &mut Results, desk: &mut Desk
         .map(|rates| rates.stable_step())
         .filter(|limit| limit.is_normal());
     widgets::titled_card(ui, "Time steps", |ui| {
-        widgets::choice_row(
-            ui,
-            About("Scheme", "Forward Euler is explicit. The others solve a system in each step."),
-            &mut time.scheme,
-        );
+        let about = About("Scheme", "Forward Euler is explicit. The others solve a system in each step.");
+        widgets::choose(ui, about, &mut time.scheme, ui.available_width());
         let mut stepping = if time.step.is_some() { Stepping::Fixed } else { Stepping::Adaptive };
         let tip = |stepping| match stepping {
             Stepping::Fixed => "Every step is as long as you say",
             Stepping::Adaptive => "Each step is as long as the accuracy allows",
         };
         if widgets::segmented(ui, &mut stepping, ui.available_width(), tip) {
-            time.step =
-                (stepping == Stepping::Fixed).then(|| short(limit.map_or(time.end / 100.0, |limit| 0.9 * limit), 2));
+            time.step = (stepping == Stepping::Fixed).then(|| limit.map_or(short(time.end / 100.0, 2), safely_below));
             time.accuracy = None;
         }
         match &mut time.step {
@@ -139,18 +139,25 @@ pub fn why(ui: &mut Ui, time: &mut Time, offers_fix: bool, results: &mut Results
         return widgets::notice(ui, &failure.to_string(), Palette::of(ui).error);
     }
     let Some(march) = answer.value else { return };
-    let advice = results.rates().value.map(|rates| march.advice(&rates));
+    let rates = results.rates().value;
+    let advice = rates.as_ref().map(|rates| march.advice(rates));
     ui.multiply_opacity(freshness::opacity(answer.freshness));
     if let Some(better) = advice.as_ref().and_then(|advice| advice.better_scheme).filter(|_| offers_fix)
         && widgets::primary_button(ui, &format!("Switch to {}", better.label()), "Undo takes it back")
     {
         time.scheme = better;
     }
+    let limit = rates.map(|rates| rates.stable_step()).filter(|_| time.scheme == TimeScheme::ForwardEuler);
+    if let Some(limit) = limit.filter(|&limit| offers_fix && limit > 0.0 && time.step.is_some_and(|step| step > limit))
+        && widgets::button(ui, "Take a stable step", "A little below the limit")
+    {
+        time.step = Some(safely_below(limit));
+    }
     if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
         widgets::notice(ui, message, ink(ui, &march));
     }
-    if let Some(zigzag) = results.solution().value.as_ref().and_then(|state| state.zigzag.as_ref()) {
-        widgets::notice(ui, zigzag, Palette::of(ui).warning);
+    if let Some(grid_warning) = results.solution().value.as_ref().and_then(|state| state.grid_warning.as_ref()) {
+        widgets::notice(ui, grid_warning, Palette::of(ui).warning);
     }
     ui.spacing_mut().extra_text_line_spacing = 2.0;
     ui.spacing_mut().item_spacing.y = 8.0;

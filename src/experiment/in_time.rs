@@ -142,10 +142,10 @@ impl Results<'_> {
                 let x = march.with_state(moment.k, task, |stepper| stepper.x.clone())?;
                 let system = march.evolution.system_at(moment.time, task)?;
                 // A rough initial state is the user's own, and may take until the end to smooth out.
-                let is_own = || moment.time < march.end() && system.zigzag_warning(&march.first().x).is_some();
-                let zigzag = system.zigzag_warning(&x).filter(|_| !is_own());
+                let is_own = || moment.time < march.end() && system.grid_warning(&march.first().x).is_some();
+                let grid_warning = system.grid_warning(&x).filter(|_| !is_own());
                 Ok(Solution {
-                    zigzag,
+                    grid_warning,
                     stage: Arc::new(system.into()),
                     tight: Tight { x, outcome: march.outcome_for(moment.k) },
                     sketch: None,

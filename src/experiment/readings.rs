@@ -18,13 +18,13 @@ pub struct Solution {
     pub sketch: Option<Sketch>,
     /// Of a problem in time.
     pub moment: Option<Logged>,
-    pub zigzag: Option<String>,
+    pub grid_warning: Option<String>,
 }
 
 impl Solution {
     pub fn warning(&self) -> Option<&str> {
         let of_solver = self.tight.outcome.message.as_deref().filter(|_| self.tight.outcome.doubt.is_some());
-        of_solver.or(self.zigzag.as_deref())
+        of_solver.or(self.grid_warning.as_deref())
     }
 }
 
@@ -86,8 +86,8 @@ impl Results<'_> {
             self.workers.ask(Urgency::Live, Lane::Only, Same(stage.clone()), move |task, _| {
                 let tight = stage.analyst.solution(stage.start.clone(), task)?;
                 let sketch = stage.system().eq.is_nonlinear().then(|| stage.system().sketch(&tight.x)).flatten();
-                let zigzag = stage.system().zigzag_warning(&tight.x);
-                Ok(Solution { stage, tight, sketch, moment: None, zigzag })
+                let grid_warning = stage.system().grid_warning(&tight.x);
+                Ok(Solution { stage, tight, sketch, moment: None, grid_warning })
             })
         })
     }
@@ -114,7 +114,7 @@ impl Results<'_> {
                 (Same(solution.clone()), subject.clone()),
                 move |task, _| {
                     let own = GridSolution::new(solution.stage.system().clone(), solution.tight.clone())?;
-                    Ok(Ladder::around(own, subject.scalable(), task)?)
+                    Ok(Ladder::around(own, solution.moment.map(|moment| moment.k), subject.scalable(), task)?)
                 },
             )
         })

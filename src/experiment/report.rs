@@ -104,13 +104,13 @@ fn rough_readings(experiment: &Experiment, system: &System, x: &[f64]) -> Option
 
 /// What is wrong with an answer that its solver is content with.
 fn grid_warning(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
-    system.zigzag_warning(x).or_else(|| rough_readings(experiment, system, x))
+    system.grid_warning(x).or_else(|| rough_readings(experiment, system, x))
 }
 
 impl RunReport {
     fn new(experiment: &Experiment, spec: &SolverSpec, run: Run, keep_solution: bool) -> Result<Self, ProblemError> {
         let system = run.stage.system();
-        let needs_x = keep_solution || system.has_exact() || system.typed.is_some() || !experiment.probes.is_empty();
+        let needs_x = keep_solution || system.has_exact() || system.may_warn() || !experiment.probes.is_empty();
         let x = if needs_x { run.last().x() } else { Vec::new() };
         let (probes, message) = read(experiment, system, &x, run.status(), run.message())?;
         Ok(Self {

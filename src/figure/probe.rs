@@ -64,6 +64,9 @@ impl Frame<'_> {
                     ),
                 }
             }
+            (None, None) if self.figure.has_axes => {
+                Hovered { point: None, text: format!("At the pointer\n{}", self.coordinates(at)) }
+            }
             (None, None) => Hovered { point: None, text: self.coordinates(at) },
         }
     }

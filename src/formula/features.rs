@@ -23,7 +23,44 @@ enum Dependence {
     Solution,
 }
 
+/// Rising, and further apart than `gap`.
+pub fn sorted(mut places: Vec<f64>, gap: f64) -> Vec<f64> {
+    places.sort_by(f64::total_cmp);
+    places.dedup_by(|later, earlier| *later - *earlier <= gap);
+    places
+}
+
 impl Graph {
+    /// Up to `most` places between rising `samples`, each just past a change in one of these piecewise constant formulas.
+    pub fn changes(&self, formulas: &[Vertex], symbols: &[f64], samples: &[f64], most: usize) -> Vec<f64> {
+        let differ = |a: f64, b: f64| a != b && !a.is_nan() && !b.is_nan();
+        let does_change = |values: &[f64]| values.windows(2).any(|pair| differ(pair[0], pair[1]));
+        let mut found = Vec::new();
+        let table = self.tape(formulas, symbols).tabulated(samples);
+        for (&formula, values) in formulas.iter().zip(&table).filter(|(_, values)| does_change(values)) {
+            let tape = self.tape(&[formula], symbols);
+            let mut registers = tape.registers();
+            let mut value = |at: f64| {
+                registers.run(1, |_, _, values| values[0] = at);
+                registers.output(0)[0]
+            };
+            let resolution = f64::EPSILON * (samples[samples.len() - 1] - samples[0]) / 64.0;
+            for (places, values) in samples.windows(2).zip(values.windows(2)) {
+                let (mut from, mut before) = (places[0], values[0]);
+                while differ(before, values[1]) && found.len() < most {
+                    let [mut low, mut high] = [from, places[1]];
+                    while high - low > resolution && low.midpoint(high) > low && low.midpoint(high) < high {
+                        let middle = low.midpoint(high);
+                        *if differ(before, value(middle)) { &mut high } else { &mut low } = middle;
+                    }
+                    found.push(high);
+                    (from, before) = (high, value(high));
+                }
+            }
+        }
+        found
+    }
+
     pub fn features(&mut self, roots: &[Vertex]) -> Features {
         let dependence = self.fold(roots, |vertex, known: &[Dependence]| match self.operation(vertex) {
             Operation::Leaf(Leaf::Coordinate(_)) => Dependence::Place,

@@ -18,6 +18,7 @@ mod tape;
 mod tests;
 
 pub use expression::{Arguments, Expression, Variable};
+pub use features::sorted;
 pub use graph::{Flux, Graph, Leaf, Vertex};
 pub use matrix::{MatrixFormula, Part};
 pub use notation::{Metric, Notation};

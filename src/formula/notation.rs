@@ -83,6 +83,21 @@ impl Notation {
         self.is_number(name) || self.axis(name).is_some() || Self::is_built_in(name)
     }
 
+    /// For a name that most likely comes from a book with another letter for the variable.
+    pub(super) fn advice_on_variable(&self, name: &str) -> Option<String> {
+        let own = self.axes.first()?.name;
+        if name == "t" {
+            return Some(format!(
+                "the variable here is {own}; for the time choose a problem in time, or add it as a parameter"
+            ));
+        }
+        let (stem, letters) = name.rsplit_once('_')?;
+        let [letter, again] = letters.chars().collect::<Vec<_>>()[..] else { return None };
+        let is_derivative = letter == again && letter.is_alphabetic() && self.unknowns.iter().any(|own| own == stem);
+        is_derivative
+            .then(|| format!("the variable here is {own}, so write {own} for {letter}, or change the coordinates"))
+    }
+
     /// `d²u/dx²` as `u_xx`, and `d/dx` as `∂x`, with the tokens that are left.
     fn leibniz<'a>(&self, tokens: &'a [Token]) -> Option<(String, &'a [Token])> {
         if self.is_number(name_of(tokens.first())?) {
@@ -238,8 +253,23 @@ impl Notation {
                 column += piece.chars().count();
             }
         }
-        Ok(split)
+        check_exponents(&split).map(|()| split)
     }
+}
+
+/// A book prints all of 2x in the exponent of e^2x, and the rules of precedence would leave x out of it.
+fn check_exponents(tokens: &[Token]) -> Result<(), FormulaError> {
+    let is_ambiguous = |start: &usize| {
+        let kinds: Vec<&Kind> = tokens[start + 1..].iter().take(4).map(|token| &token.kind).collect();
+        matches!(
+            kinds[..],
+            [Kind::Infix(Infix::Power), Kind::Number(_), Kind::Name(_), ..]
+                | [Kind::Infix(Infix::Power), Kind::Infix(Infix::Subtract), Kind::Number(_), Kind::Name(_)]
+        )
+    };
+    let mut bases = (0..tokens.len()).filter(|&index| name_of(tokens.get(index)) == Some("e"));
+    let cause = "this can be read two ways; write e^(2x) for the one, or e^2*x for the other";
+    bases.find(is_ambiguous).map_or(Ok(()), |base| Err(FormulaError::new(tokens[base].column, cause)))
 }
 
 pub(super) fn is_operator(name: &str) -> bool {

@@ -248,6 +248,10 @@ impl Language for Typing<'_> {
                     format!("this problem has no `{name}`; it solves for `{unknowns}`"),
                 ));
             }
+            _ if let Some(advice) = notation.advice_on_variable(name) => {
+                let error = FormulaError::new(column, format!("unknown name `{name}`; {advice}"));
+                return Err(FormulaError { unknown_name: Some(name.into()), ..error });
+            }
             _ => return Ok(None),
         };
         Ok(Some(Valued::Scalar(vertex)))

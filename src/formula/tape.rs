@@ -106,6 +106,19 @@ impl Tape {
         Registers { tape: self, values }
     }
 
+    /// Each output at each value of the one input.
+    pub fn tabulated(&self, places: &[f64]) -> Vec<Vec<f64>> {
+        let mut registers = self.registers();
+        let mut table = vec![Vec::with_capacity(places.len()); self.outputs()];
+        for batch in places.chunks(BATCH) {
+            registers.run(batch.len(), |_, _, values| values.copy_from_slice(batch));
+            for (output, values) in table.iter_mut().enumerate() {
+                values.extend(&registers.output(output)[..batch.len()]);
+            }
+        }
+        table
+    }
+
     /// Every output at one point.
     pub fn at(&self, mut value: impl FnMut(Leaf) -> f64) -> Vec<f64> {
         let mut registers = self.registers();

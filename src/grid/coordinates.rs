@@ -47,6 +47,11 @@ impl Coordinates {
         if self == Self::Polar { [radius * angle.cos(), radius * angle.sin(), 0.0] } else { position }
     }
 
+    /// The name where there is little room.
+    pub fn letter(self, way: Dimension) -> &'static str {
+        if self == Self::Polar && way == Dimension::Y { "θ" } else { self.name(way) }
+    }
+
     /// The inverse of [`Self::drawn`], with the angle in the turn that starts at `first_angle`.
     pub fn undrawn(self, point: Position, first_angle: f64) -> Position {
         let [x, y, _] = point;

@@ -42,6 +42,26 @@ impl UniformLine {
     }
 }
 
+/// One thread's work space.
+struct Room {
+    /// xⱼ from j = 0, with zeros at the ends and up to an even count.
+    values: Vec<Complex64>,
+    /// With a spare place for the mirror image of the first.
+    series: Vec<Complex64>,
+    scratch: Vec<Complex64>,
+}
+
+impl Room {
+    fn new(fft: &dyn Fft<f64>) -> Self {
+        let zeros = |count| vec![Complex64::ZERO; count];
+        Self {
+            values: zeros((fft.len() + 1).next_multiple_of(2)),
+            series: zeros(fft.len() + 1),
+            scratch: zeros(fft.get_inplace_scratch_len()),
+        }
+    }
+}
+
 pub struct SineSolver {
     lines: Vec<UniformLine>,
     len: usize,
@@ -92,37 +112,40 @@ impl SineSolver {
 
     /// The orthogonal sine transform of each line, which is its own inverse. Two lines share one FFT, as its real and
     /// imaginary parts.
-    ///
-    /// With θ = πm/N, the even terms of Σ xⱼ sin jθ are a sine series of period N. The odd ones are sin θ times a cosine
-    /// series of that period, whose coefficients are the sums of x₂ₗ₊₁, x₂ₗ₊₃, …. One FFT of length N gives both.
     fn transform(&self, x: &mut [f64]) {
         const VALUES_FOR_A_THREAD: usize = 4096;
         let period = self.fft.len();
-        let scale = (2.0 / period as f64).sqrt();
-        let room = || [period, self.fft.get_inplace_scratch_len()].map(|size| vec![Complex64::ZERO; size]);
+        let room = || Room::new(&*self.fft);
         let pairs = x.par_chunks_mut(2 * self.len).with_min_len(VALUES_FOR_A_THREAD / period + 1);
-        pairs.for_each_init(room, |[series, scratch], pair| {
-            let (first, second) = pair.split_at_mut(self.len);
-            let of = |line: &[f64], j: usize| line.get(j - 1).copied().unwrap_or(0.0);
-            let value = |j: usize| Complex64::new(of(first, j), of(second, j));
-            let mut odd_sum = Complex64::ZERO;
-            for l in (1..=period / 2).rev() {
-                odd_sum += value(2 * l + 1);
-                series[l] = odd_sum + value(2 * l);
-                series[period - l] = odd_sum - value(2 * l);
-            }
-            series[0] = odd_sum + value(1);
-            self.fft.process_with_scratch(series, scratch);
-            let waves = series[1..].iter().zip(series[1..].iter().rev());
-            for (m, ((wave, mirrored), sine)) in waves.zip(&self.sines).enumerate() {
-                let cosine_part = (wave + mirrored) * (0.5 * sine);
-                let sine_part = (wave - mirrored) * 0.25; // times i
-                first[m] = scale * (cosine_part.re - sine_part.im);
-                if let Some(second) = second.get_mut(m) {
-                    *second = scale * (cosine_part.im + sine_part.re);
-                }
-            }
+        pairs.for_each_init(room, |room, pair| match pair.split_at_mut(self.len) {
+            (last, []) => self.transform_pair(room, last, &mut vec![0.0; self.len]),
+            (first, second) => self.transform_pair(room, first, second),
         });
+    }
+
+    /// With θ = πm/N, the even terms of Σ xⱼ sin jθ are a sine series of period N. The odd ones are sin θ times a cosine
+    /// series of that period, whose coefficients are the sums of x₂ₗ₊₁, x₂ₗ₊₃, …. One FFT of length N gives both.
+    fn transform_pair(&self, Room { values, series, scratch }: &mut Room, first: &mut [f64], second: &mut [f64]) {
+        let period = self.fft.len();
+        let scale = (2.0 / period as f64).sqrt();
+        for (value, (&re, &im)) in values[1..].iter_mut().zip(first.iter().zip(&*second)) {
+            *value = Complex64::new(re, im);
+        }
+        let mut odd_sum = Complex64::ZERO;
+        for (l, [even, odd]) in values.as_chunks().0.iter().enumerate().rev() {
+            odd_sum += odd;
+            series[l] = odd_sum + even;
+            series[period - l] = odd_sum - even;
+        }
+        let series = &mut series[..period];
+        self.fft.process_with_scratch(series, scratch);
+        let waves = series[1..].iter().zip(series[1..].iter().rev()).zip(&self.sines);
+        for ((first, second), ((wave, mirrored), sine)) in first.iter_mut().zip(second).zip(waves) {
+            let cosine_part = (wave + mirrored) * (0.5 * scale * sine);
+            let sine_part = (wave - mirrored) * (0.25 * scale); // times i
+            *first = cosine_part.re - sine_part.im;
+            *second = cosine_part.im + sine_part.re;
+        }
     }
 
     /// The Thomas algorithm across the lines, for all sines side by side.

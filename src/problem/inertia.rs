@@ -1,12 +1,15 @@
 //! What a system needs beside A and b to move in time, or to have modes.
 
 use super::error::Result;
+use super::materials::rough_nodes;
 use super::posing::Road;
 use super::regions::Whereabouts;
-use super::{Parameters, Place, Problem, Question, Scheme, System, assembly, bindings};
+use super::terms::Vocabulary;
+use super::{ByUnknown, Parameters, Place, Problem, Question, Scheme, System, assembly, bindings};
 use crate::formula::{Binding, Leaf};
 use crate::linalg::mass::Mass;
 use crate::task::Task;
+use rayon::prelude::*;
 
 /// The name of the time in formulas.
 pub const TIME: &str = "t";
@@ -36,6 +39,34 @@ impl System {
             true => Err(Place::Capacity.error("it is zero everywhere")),
             false => Ok(Mass::Diagonal(diagonal)),
         }
+    }
+
+    /// Gives each cell in which the initial state jumps its mean, so that the grid starts with the right heat.
+    pub fn average_jumps(&self, initial: &ByUnknown, x: &mut [f64], task: &Task) -> Result<()> {
+        /// A state that jumps in more cells than this, and in most of them, is meant as noise.
+        const FEW: usize = 64;
+        let Some(canvas) = self.canvas() else { return Ok(()) };
+        let grid = &canvas.grid;
+        let owner = |unknown: usize| match self.road() {
+            Some(Road::Differences(differences)) => differences.slots.node_of(unknown),
+            _ => Some((0, canvas.unknowns.node_of(unknown))),
+        };
+        for (function, name) in self.names().iter().enumerate() {
+            let formula = initial.of(name, !name.ends_with("_t"));
+            let compiled = |formula| Vocabulary::of(grid, &self.parameters).term(formula, Place::Initial).ok();
+            let Some(term) = formula.and_then(compiled).filter(|term| term.may_jump) else { continue };
+            let rough = rough_nodes(grid, &[&term]);
+            if rough.iter().filter(|&&is_rough| is_rough).count() > FEW.max(rough.len() / 2) {
+                continue;
+            }
+            x.par_iter_mut().enumerate().try_for_each(|(unknown, value)| {
+                let own = owner(unknown).filter(|&(of, node)| of == function && rough[grid.index(node)]);
+                let Some((_, node)) = own else { return Ok(()) };
+                *value = canvas.mean_of(&term, grid.cell(node), None).unwrap_or(*value);
+                task.check()
+            })?;
+        }
+        Ok(())
     }
 
     /// Whether A, b or the nonlinear terms change with t. `problem` is what it was made from.

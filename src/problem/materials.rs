@@ -5,7 +5,7 @@
 
 use super::error::Result;
 use super::mesh::Mesh;
-use super::model::Model;
+
 use super::paint::Role;
 use super::sides::Affine;
 use super::terms::Term;
@@ -17,12 +17,12 @@ fn pieces<'a>(terms: impl IntoIterator<Item = &'a Term>, position: Position) -> 
 }
 
 /// For each node, whether a coefficient may jump between it and a neighbour. Empty where none jumps at all.
-pub fn rough_nodes(grid: &Grid, model: &Model) -> Vec<bool> {
-    if !model.materials().any(|term| term.may_jump) {
+pub fn rough_nodes(grid: &Grid, terms: &[&Term]) -> Vec<bool> {
+    if !terms.iter().any(|term| term.may_jump) {
         return Vec::new();
     }
     let all = || (0..grid.shape().iter().product()).into_par_iter().map(|index| grid.node(index));
-    let piece: Vec<u64> = all().map(|node| pieces(model.materials(), grid.position(node))).collect();
+    let piece: Vec<u64> = all().map(|node| pieces(terms.iter().copied(), grid.position(node))).collect();
     all().map(|node| grid.around(node).any(|next| piece[grid.index(next)] != piece[grid.index(node)])).collect()
 }
 

@@ -54,7 +54,7 @@ impl Mesh {
             let is_free = |node| marks.get(grid.index(node)).is_none_or(|marks: &Marks| marks.role == Role::Free);
             unknowns = unknowns.renumbered(is_free, ordering == Ordering::RedBlack);
         }
-        let rough = rough_nodes(&grid, &model);
+        let rough = rough_nodes(&grid, &model.materials().collect::<Vec<_>>());
         let mesh = Self { grid, unknowns, model, marks, shapes, cuts, is_cut, rough, notes, held };
         mesh.check_operator().map(|()| mesh)
     }

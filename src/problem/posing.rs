@@ -95,6 +95,11 @@ impl Posing<'_> {
         Statement::of_equations(&problem, &self.bindings()?, &question)
     }
 
+    pub(super) fn statement(&self) -> Result<Statement> {
+        let (problem, question) = self.as_typed();
+        Statement::new(&problem, &self.bindings()?, &question)
+    }
+
     /// The same problem in the heat form, if it has one.
     pub fn in_heat_form(&self) -> Option<Problem> {
         let statement = Statement::new(self.problem, &self.bindings().ok()?, &self.question).ok()?;
@@ -124,7 +129,9 @@ impl Posing<'_> {
         }
         let grid = self.grid(&parameters)?;
         let (problem, question) = self.as_typed();
-        let statement = Statement::new(&problem, &parameters, &question)?;
+        let mut statement = Statement::new(&problem, &parameters, &question)?;
+        let mut notes =
+            Vec::from_iter(problem.accuracy().is_none().then(|| statement.singular_value_warning()).flatten());
         let exact = problem.exact().map(|exact| statement.exact(exact)).transpose()?;
         let mut refusal = None;
         let typed = |statement, road| {
@@ -135,6 +142,7 @@ impl Posing<'_> {
                 Ok(system) => {
                     return Ok(System {
                         typed: typed(statement, Road::Heat { keeps_conductivity: heat.keeps_conductivity }),
+                        notes: [notes, system.notes.clone()].concat(),
                         ..system
                     });
                 }
@@ -148,7 +156,6 @@ impl Posing<'_> {
         if problem.rhs().is_some() {
             return Err(refusal.unwrap_or(Place::Rhs.error("it can replace b only for the heat form on a given grid")));
         }
-        let mut notes = Vec::new();
         let (eq, road) = match problem.accuracy() {
             Some(accuracy) => self.by_collocation(&statement, accuracy, grid.axes[0].is_periodic, given, task)?,
             None => self.by_differences(&statement, &grid, &parameters, &mut notes, task)?,
@@ -226,6 +233,9 @@ impl Posing<'_> {
                 "Warning: this equation has no heat form, so its regions are staircases, which are first order.".into(),
             );
         }
+        if statement.clone().has_a_jumping_coefficient() {
+            notes.push("Warning: this equation has no heat form, so a coefficient that jumps is only sampled. That is first order, and can miss what is thinner than a cell.".into());
+        }
         let fixed = |node| if let Role::Fixed(value) = marks.get(grid.index(node))?.role { Some(value) } else { None };
         let ordering = body.map_or(Ordering::Row, |body| body.ordering);
         let differences = Differences::new(statement, grid.clone(), self.problem.scheme(), ordering, &fixed, task)?;
@@ -236,6 +246,11 @@ impl Posing<'_> {
 }
 
 impl Statement {
+    fn has_a_jumping_coefficient(mut self) -> bool {
+        let residuals: Vec<_> = self.equations.clone().iter().map(|claim| self.expanded(claim.residual)).collect();
+        self.graph.features(&residuals).coefficients.into_iter().any(|part| self.graph.may_jump(part))
+    }
+
     fn exact(&self, exact: &ByUnknown) -> Result<(Estimate, Vec<bool>)> {
         let typed = self.rate_of.iter().filter(|rate| rate.is_none()).count();
         if typed > 1 && matches!(exact, ByUnknown::All(_)) {

@@ -143,7 +143,7 @@ impl Readings for OnGrid<'_> {
                 grid.coordinates.name(way)
             ));
         } else if self.fields.system.mesh.is_some() && self.fields.at(Derivative::default(), position).is_nan() {
-            return Err(format!("{place} is in a hole, outside the domain"));
+            return Err(format!("{place} is in a hole"));
         }
         self.visited.borrow_mut().push(position);
         Ok(self.fields.at(derivative, position))

@@ -26,7 +26,9 @@ impl<'a> Vocabulary<'a> {
         let aliases: &[Alias] = match self.coordinates {
             Coordinates::Cartesian => &[],
             _ if self.dimensions == 1 => &[R],
-            Coordinates::Polar => &[R, Alias { name: "theta", variable: Variable::Y }],
+            Coordinates::Polar => {
+                &[R, Alias { name: "theta", variable: Variable::Y }, Alias { name: "θ", variable: Variable::Y }]
+            }
             _ => &[R, Alias { name: "z", variable: Variable::Y }],
         };
         Scope { variables: &SPACE[..self.dimensions], aliases, parameters: self.parameters }

@@ -214,14 +214,17 @@ fn start_inside_domain(eq: &Equations, task: &Task) -> Option<Vec<f64>> {
     without_source.into_iter().chain([vec![1.0; eq.size()]]).find(is_inside)
 }
 
-/// Radiation has no slope at u = 0, so such a problem starts at the mean of its held values, or at 1.
-fn start_for_nonlinear_sides(mesh: &Mesh) -> Option<Vec<f64>> {
+/// Radiation has no slope at u = 0, so such a problem starts at the mean of its held values, or else just above the
+/// level at which its heat balances.
+fn start_for_nonlinear_sides(mesh: &Mesh, eq: &Equations) -> Option<Vec<f64>> {
     let grid = &mesh.grid;
     let zero = (!mesh.model.nonlinear_sides.is_empty()).then(|| vec![0.0; mesh.size()])?;
     let held = grid.edges().iter().filter(|&&edge| mesh.is_held(edge)).flat_map(|&edge| grid.nodes_on(edge));
     let held: Vec<f64> =
         held.map(|node| mesh.value(node, &zero, Held::AtValues)).filter(|value| value.is_finite()).collect();
-    Some(vec![if held.is_empty() { 1.0 } else { held.iter().sum::<f64>() / held.len() as f64 }; mesh.size()])
+    let gain = |level: f64| eq.residual(&vec![level; mesh.size()]).iter().sum::<f64>();
+    let balanced = || (0..30).map(|power| 2f64.powi(power)).find(|&level| gain(level) * gain(0.0) < 0.0).unwrap_or(1.0);
+    Some(vec![if held.is_empty() { balanced() } else { held.iter().sum::<f64>() / held.len() as f64 }; mesh.size()])
 }
 
 impl Start {
@@ -261,7 +264,7 @@ impl Start {
                 return Ok(self.estimated(system, &typed.statement)?.map(Arc::new));
             }
             Guess::Zero => {
-                let level = system.mesh.as_deref().and_then(start_for_nonlinear_sides);
+                let level = system.mesh.as_deref().and_then(|mesh| start_for_nonlinear_sides(mesh, &system.eq));
                 return Ok(level.or_else(|| start_inside_domain(&system.eq, task)).map(Arc::new));
             }
             Guess::Ones => vec![1.0; n],

@@ -9,7 +9,8 @@ use crate::task::Cancelled;
 
 /// Up to this size a factorisation takes a moment, whatever the pattern.
 pub const QUICK_TO_FACTOR: usize = 5000;
-/// A solver that is not the last resort gives way after this many iterations.
+/// A solver that is not the last resort gives way after this many iterations. On a singular matrix the last one
+/// gets a few times as many.
 const PATIENCE: usize = 1000;
 
 pub struct Choices {
@@ -135,7 +136,11 @@ pub fn try_in_turn<T: AsRef<Driver>>(
     let mut nearest: Option<(T, Outcome)> = None;
     let mut is_singular = false;
     for (spec, number) in solvers.iter().zip(1..) {
-        let patience = if number < solvers.len() { PATIENCE } else { usize::MAX };
+        let patience = match number < solvers.len() {
+            true => PATIENCE,
+            false if is_singular => 5 * PATIENCE,
+            false => usize::MAX,
+        };
         // Aggregation is set up in a moment, so a few steps cost little and tell whether a dearer cycle is needed.
         let is_trial = spec.preconditioner == Aggregation && solvers.get(number).is_some_and(SolverSpec::has_cycle);
         let run = attempt(spec, Stop { max_iterations: stop.max_iterations.min(patience), is_trial, ..stop })?;

@@ -56,7 +56,7 @@ pub enum Doubt {
     Conditioning,
     /// The matrix is singular.
     NotUnique,
-    /// The steps in time are unstable, or ring.
+    /// The steps in time are unstable, ring, or pass over a pulse.
     TimeStep,
 }
 

@@ -6,7 +6,7 @@ use crate::experiment::Section;
 use crate::formula::Formula;
 use crate::grid::{Dimension, Edge};
 use crate::problem::{CoordinateSystem, Problem, Side, Terms};
-use eframe::egui::Ui;
+use eframe::egui::{Checkbox, Ui};
 use std::f64::consts::TAU;
 
 const GRADINGS: [(&str, &str); 5] = [
@@ -72,12 +72,14 @@ pub fn show(ui: &mut Ui, problem: &mut Problem) {
         }
     }
     let Some(mut terms) = problem.terms() else { return };
-    let name = |way| system.of_grid().name(way);
+    let name = |way| system.of_grid().letter(way);
+    let is_radius = |way| way == Dimension::X && system != CoordinateSystem::Cartesian;
     widgets::row(ui, "Periodic in", |ui| {
         for &way in ways {
             let mut is_periodic = terms.axes.periodic.contains(&way);
             let tip = "The two ends of this axis are joined, and take no conditions";
-            if ui.checkbox(&mut is_periodic, name(way)).on_hover_text(tip).changed() {
+            let checkbox = ui.add_enabled(is_periodic || !is_radius(way), Checkbox::new(&mut is_periodic, name(way)));
+            if checkbox.on_hover_text(tip).on_disabled_hover_text("A radius cannot be periodic").changed() {
                 set_periodic(&mut terms, way, is_periodic);
             }
         }

@@ -134,7 +134,7 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, results: &mut Results, form: &mut Fo
                 &mut brush.radius,
             )
         });
-        widgets::hint(ui, "Drag on the plate. Escape puts the brush down.");
+        widgets::hint(ui, "Drag on the picture. Escape puts the brush down.");
     }
     if !plate.stroke.is_empty() && widgets::button(ui, "Clear all paint", "Remove every stroke") {
         plate.stroke.clear();

@@ -233,7 +233,12 @@ pub fn show(
     let has_conditions = is_line && (is_typed || has_typed_conditions);
     let Some(terms) = problem.terms() else { return };
     if is_typed {
-        typed::equations(ui, terms.equation, understood, has_typed_conditions, typing, form);
+        let finished = typed::equations(ui, terms.equation, understood, has_typed_conditions, typing, form);
+        if let (Some(number), Problem::Bvp(bvp)) = (finished, &mut *problem)
+            && bvp.sort_out_equation(number)
+        {
+            typing.focus = None;
+        }
     } else {
         heat_form(ui, terms, inquiry, in_sight, form);
     }
@@ -275,6 +280,9 @@ pub fn show(
     if !has_conditions {
         widgets::heading(ui, ["Ends", "Edges", "Faces"][dimensions - 1]);
         side_rows(ui, problem, &names, form);
+    }
+    if inquiry == Inquiry::Modes {
+        widgets::hint(ui, "For modes, the values on the sides count as zero.");
     }
 
     ui.add_space(4.0);

@@ -159,7 +159,7 @@ pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, guess: &mut Guess, form: &
     right_side(
         ui,
         &mut problem.rhs,
-        if problem.file.is_some() { "The file's, or A·1" } else { "A·1, by default" },
+        if problem.file.is_some() { "File's, or A·1" } else { "A·1, by default" },
         size,
         form,
     );

@@ -8,25 +8,27 @@ mod regions;
 mod resolution;
 mod run_options;
 mod sides;
+mod summary;
 mod typed;
 
 pub use brush::Brush;
 
-use super::requests::{Pick, ProblemKind};
+use super::requests::ProblemKind;
 use super::theme::Palette;
 use super::widgets::{self, About};
-use super::{Command, Desk, freshness, lists};
+use super::{Command, Desk, lists};
 use crate::analysis::eigenmodes::Eigen;
 use crate::analysis::evolution::Time;
-use crate::analysis::{Definiteness, Derivation};
+use crate::experiment::lessons::PRESETS;
+
 use crate::choice::Choice;
 use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
-use crate::experiment::{Experiment, Inquiry, View};
-use crate::formats::Hints;
+use crate::experiment::{Experiment, Inquiry};
+
 use crate::formula::Formula;
-use crate::problem::{Adapted, Fault, Guess, Parameter, Place, Problem, ProblemError};
-use crate::readable::{counted, typeset};
+use crate::problem::{Guess, Place, Problem, ProblemError};
+
 use eframe::egui::{self, Panel, ScrollArea, Ui};
 
 const FORMULA_LABEL: f32 = 98.0;
@@ -79,29 +81,6 @@ impl Form<'_> {
     }
 }
 
-/// Returns the user's answer to a question about a file.
-fn explain_fault(ui: &mut Ui, error: &ProblemError, desk: &mut Desk) -> Option<Hints> {
-    let palette = Palette::of(ui);
-    match &error.fault {
-        Fault::Ambiguous(_, question) if error.place == Place::Matrix => {
-            widgets::notice(ui, &question.prompt, palette.warning);
-            return lists::ways_to_read(ui, question);
-        }
-        Fault::MissingFile(path) => {
-            widgets::notice(ui, &format!("{} is no longer there.", path.display()), palette.error);
-            let locates = widgets::primary_button(ui, "Locate it…", "Show where the file has moved to");
-            desk.commands.extend(locates.then(|| Command::Pick(Pick::Locate(path.clone()))));
-        }
-        fault if error.place == Place::Whole => widgets::notice(ui, &fault.to_string(), palette.error),
-        fault if error.place == Place::Diffusion => {
-            widgets::notice(ui, &format!("Conductivity: {fault}"), palette.error)
-        }
-        fault if error.place == Place::Rhs => widgets::notice(ui, &format!("Right side: {fault}"), palette.error),
-        _ => widgets::notice(ui, &error.to_string(), palette.error),
-    }
-    None
-}
-
 /// While a parameter moves, a typed problem starts from the solution on show. New text or a new guess starts afresh.
 fn keep_to_branch(edited: &mut Experiment, results: &mut Results) {
     let shown = results.experiment;
@@ -126,89 +105,22 @@ fn keep_to_branch(edited: &mut Experiment, results: &mut Results) {
     }
 }
 
-/// Mends an unknown name with one click.
-fn offer_name(ui: &mut Ui, name: &str, experiment: &mut Experiment) {
-    if widgets::primary_button(ui, &format!("Add {name} as a parameter"), "A number with a slider, which starts at 1") {
-        experiment.parameters.insert(name.into(), Parameter { value: 1.0, ..Parameter::default() });
+/// An example's exact solution is not the user's own, so it goes when the example is made into another problem.
+fn drop_borrowed_exact(edited: &mut Experiment, shown: &Experiment) {
+    let keeps_exact = edited.problem.exact().is_some() && edited.problem.exact() == shown.problem.exact();
+    if !keeps_exact || (edited.problem == shown.problem && edited.inquiry() == shown.inquiry()) {
+        return;
     }
-    if let Problem::Bvp(bvp) = &mut experiment.problem
-        && !bvp.equation.is_empty()
-        && widgets::button(
-            ui,
-            &format!("Solve for {name} too"),
-            "An unknown constant, such as an eigenvalue. It needs one more condition.",
-        )
-    {
-        bvp.constants.insert(name.into(), 1.0);
+    let meaning = |experiment: &Experiment| {
+        let mut typed = experiment.problem.transcribed(&experiment.question());
+        typed.set_grid(None, &[1; 3]);
+        typed.terms().into_iter().for_each(|terms| (*terms.scheme, *terms.axes.grading) = Default::default());
+        typed
+    };
+    let is_borrowed = || PRESETS.iter().any(|preset| preset.experiment().problem.exact() == edited.problem.exact());
+    if meaning(edited) != meaning(shown) && is_borrowed() {
+        edited.problem = edited.problem.without_exact();
     }
-}
-
-fn adapted_summary(ui: &mut Ui, adapted: &Adapted) {
-    ui.small(format!("{}, placed by the error", counted(adapted.solution.pieces.nodes.len(), "point")));
-    ui.small(match adapted.estimated_error.filter(|_| adapted.outcome().is_final()) {
-        Some(error) => format!("Estimated error at most {}", typeset(error, 1)),
-        None => "No solution was found".into(),
-    });
-}
-
-fn summary(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: &mut Form) {
-    let palette = Palette::of(ui);
-    egui::Frame::new().fill(palette.well).corner_radius(6.0).inner_margin(9.0).show(ui, |ui| {
-        ui.set_width(ui.available_width());
-        ui.spacing_mut().item_spacing.y = 4.0;
-        if let Some(Failure::Message(cause)) = &results.stage.failure {
-            widgets::notice(ui, cause, palette.error);
-        }
-        if let Some(complaint) = form.complaint.take() {
-            widgets::notice(ui, &format!("Not used yet: {complaint}"), palette.error);
-        }
-        let hints = form.error.as_ref().and_then(|error| explain_fault(ui, error, form.desk));
-        if let (Some(hints), Problem::Matrix(matrix)) = (hints, &mut experiment.problem) {
-            matrix.layout = hints.layout;
-            matrix.decimal = hints.decimal;
-            matrix.variable = hints.variable;
-        }
-        if let Some(ProblemError { fault: Fault::UnknownName { name, .. }, .. }) = &form.error {
-            return offer_name(ui, name, experiment);
-        }
-        let Some(stage) = results.stage.value.clone().filter(|_| form.error.is_none()) else {
-            return widgets::hint(
-                ui,
-                if form.error.is_some() { "Nothing new is solved until this is mended." } else { "Assembling…" },
-            );
-        };
-        ui.multiply_opacity(freshness::opacity(results.stage.freshness));
-        if let Some(adapted) = stage.system().adapted() {
-            return adapted_summary(ui, adapted);
-        }
-        let a = &stage.system().eq.a;
-        let conditioning = (stage.analyst.size() <= 70_000)
-            .then(|| results.conditioning())
-            .and_then(|answer| answer.value.filter(|_| !freshness::is_dimmed(answer.freshness)));
-        let kind = match conditioning.as_ref().and_then(|found| found.definiteness) {
-            _ if !a.is_symmetric() => "Not symmetric",
-            Some(Definiteness::Positive) => "Symmetric positive definite",
-            Some(Definiteness::Negative) => "Symmetric negative definite",
-            Some(Definiteness::Semidefinite) => "Symmetric semidefinite",
-            Some(Definiteness::Indefinite) => "Symmetric indefinite",
-            None => "Symmetric",
-        };
-        ui.small(format!("{}, {}", counted(a.size(), "unknown"), counted(a.structure().nonzeros, "nonzero")));
-        ui.small(kind);
-        let condition = conditioning.and_then(|found| match found.number? {
-            number if number.is_infinite() => Some("Singular".into()),
-            number => Some(format!(
-                "Condition number {}{}",
-                if found.source == Derivation::Estimate { "≈ " } else { "" },
-                typeset(number, 3)
-            )),
-        });
-        let link = ui
-            .link(egui::RichText::new(condition.unwrap_or_else(|| "More in the inspector".into())).small())
-            .on_hover_text("Show every fact about the matrix");
-        form.desk.commands.extend(link.clicked().then_some(Command::Show(View::Inspector)));
-        stage.system().notes.iter().for_each(|note| widgets::notice(ui, note, palette.warning));
-    });
 }
 
 impl ProblemPanel {
@@ -243,7 +155,7 @@ impl ProblemPanel {
             .frame(egui::Frame::new().inner_margin(egui::Margin { top: 6, ..Default::default() }))
             .resizable(false)
             .show_separator_line(false)
-            .show(ui, |ui| summary(ui, experiment, results, &mut form));
+            .show(ui, |ui| summary::show(ui, experiment, results, &mut form));
         ui.heading("Problem");
         let mut kind = ProblemKind::of(&experiment.problem);
         let tip = |kind| match kind {
@@ -275,6 +187,7 @@ impl ProblemPanel {
             run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
             run_options::start_and_stop(ui, experiment, results, &mut form);
         });
+        drop_borrowed_exact(experiment, results.experiment);
         if results.experiment.inquiry() == Inquiry::Steady {
             keep_to_branch(experiment, results);
         }

@@ -14,7 +14,8 @@ use eframe::egui::Ui;
 
 choice! {
     NewRegion {
-        Circle = "Circle",
+Hole = "Round hole",
+ Circle = "Circle",
         Rectangle = "Rectangle",
         Polygon = "Polygon",
         Formula = "Formula",
@@ -22,26 +23,45 @@ choice! {
 }
 
 impl NewRegion {
+    /// In a box, a placed shape runs through all z.
+    fn name(self, is_box: bool) -> &'static str {
+        match self {
+            Self::Hole if is_box => "Spherical hole",
+            Self::Circle if is_box => "Round rod along z",
+            Self::Rectangle if is_box => "Square bar along z",
+            Self::Polygon if is_box => "Prism along z",
+            other => other.label(),
+        }
+    }
+
     /// In the middle of the picture.
-    fn on(self, plate: &Plate) -> Region {
+    fn on(self, plate: &Plate, is_box: bool) -> Region {
         let tidy = |number: f64| significant(number, 4).parse().unwrap_or(number);
         let [x, y] = picture_bounds(plate).map(|[from, to]| (from + to) / 2.0);
         let radius = shorter_side(plate) / 5.0;
         let at = |[across, up]: [f64; 2]| [x + across * radius, y + up * radius].map(tidy);
+        let ball = || {
+            let ways = &Dimension::ALL[..if is_box { 3 } else { 2 }];
+            let shortest = ways.iter().map(|&way| plate.span(way).length).fold(f64::INFINITY, f64::min);
+            let square = |&way: &Dimension| {
+                let [from, to] = plate.span(way).ends();
+                format!("({} - {})^2", way.label(), tidy(from.midpoint(to))).replace("- -", "+ ")
+            };
+            let squares: Vec<String> = ways.iter().map(square).collect();
+            Whereabouts::Formula(Formula(format!("{} < {}^2", squares.join(" + "), tidy(shortest / 5.0))))
+        };
         let shape = match self {
-            Self::Circle => Whereabouts::Placed(PlacedShape::Circle { centre: at([0.0; 2]), radius: tidy(radius) }),
+            Self::Hole if is_box => ball(),
+            Self::Hole | Self::Circle => {
+                Whereabouts::Placed(PlacedShape::Circle { centre: at([0.0; 2]), radius: tidy(radius) })
+            }
             Self::Rectangle => Whereabouts::Placed(PlacedShape::Rectangle([[-1.0, -0.6], [1.0, 0.6]].map(at))),
             Self::Polygon => {
                 Whereabouts::Placed(PlacedShape::Polygon([[-1.0, -0.8], [1.0, -0.8], [0.0, 1.0]].map(at).into()))
             }
-            Self::Formula => {
-                let [across, up] = [Dimension::X, Dimension::Y].map(|way| plate.span(way));
-                let square = (across.length.min(up.length) / 5.0).powi(2);
-                let [x, y, square] = [across.from + across.length / 2.0, up.from + up.length / 2.0, square].map(tidy);
-                Whereabouts::Formula(Formula(format!("(x - {x})^2 + (y - {y})^2 < {square}").replace("- -", "+ ")))
-            }
+            Self::Formula => ball(),
         };
-        Region::new(shape, Side::Dirichlet(Formula::one()))
+        Region::new(shape, if self == Self::Hole { Side::Insulated } else { Side::Dirichlet(Formula::one()) })
     }
 }
 
@@ -122,6 +142,7 @@ fn edit(ui: &mut Ui, name: &str, region: &mut Region) -> bool {
 
 /// `section` is that of a box.
 pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, results: &mut Results, form: &mut Form) {
+    let is_box = section.is_some();
     let had_brush = form.desk.brush.tool.is_some();
     brush::show(ui, plate, results, form);
     if let Some(section) = section.filter(|_| !had_brush && form.desk.brush.tool.is_some()) {
@@ -141,10 +162,10 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, resul
         index += 1;
         stays
     });
-    let options: Vec<_> = NewRegion::ALL.iter().map(|&kind| (kind, kind.label())).collect();
+    let options: Vec<_> = NewRegion::ALL.iter().map(|&kind| (kind, kind.name(is_box))).collect();
     let about = About("Add a region", "A part that is held at a temperature, or a hole");
     if let Some(kind) = widgets::pick(ui, about, about.0, &options, ui.available_width()) {
-        plate.region.push(kind.on(plate));
+        plate.region.push(kind.on(plate, is_box));
         // Its controls will stand where this list is now.
         ui.scroll_to_rect(ui.cursor().with_max_y(ui.cursor().min.y + 120.0), None);
     }

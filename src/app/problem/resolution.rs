@@ -78,7 +78,7 @@ fn number_row(ui: &mut Ui, label: &str, fields: Vec<(About, &mut f64)>, range: R
 /// From and to in each direction, for a domain that need not start at 0.
 fn ranges(ui: &mut Ui, body: &mut Plate, dimensions: usize) {
     for &way in &Dimension::ALL[..dimensions] {
-        let name = body.coordinates.of_grid().name(way);
+        let name = body.coordinates.of_grid().letter(way);
         let [mut from, mut to] = body.span(way).ends();
         let names = [format!("{name} from"), format!("{name} to")];
         let fields =

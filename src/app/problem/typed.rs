@@ -33,6 +33,8 @@ pub struct TypingState {
     pub node: usize,
     /// As it is being typed.
     unknowns: Option<String>,
+    /// Whether the interval was last seen to run from the conditions' first point to their last.
+    spans_conditions: bool,
 }
 
 impl TypingState {
@@ -88,6 +90,7 @@ fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) ->
     About(&name, tip).on(ui.add(field.desired_width(width).margin(vec2(6.0, 6.0)).hint_text("u'' + u = 0")))
 }
 
+/// Returns the one that the user has just finished.
 pub fn equations(
     ui: &mut Ui,
     equations: &mut Vec<Formula>,
@@ -95,7 +98,8 @@ pub fn equations(
     has_conditions: bool,
     state: &mut TypingState,
     form: &Form,
-) {
+) -> Option<usize> {
+    let mut finished = None;
     let count = equations.len();
     let mut number = 0;
     equations.retain_mut(|text| {
@@ -104,6 +108,7 @@ pub fn equations(
             let was_awaited = state.focus == Some(TypedField::Equation(number));
             state.offer_focus(ui, TypedField::Equation(number), &field);
             if !was_awaited && is_finished(ui, &field) {
+                finished = Some(number);
                 let next = (number + 1 < count).then_some(TypedField::Equation(number + 1));
                 state.focus = next.or(has_conditions.then_some(TypedField::Condition(0)));
             }
@@ -129,15 +134,17 @@ pub fn equations(
         state.focus = Some(TypedField::Equation(equations.len()));
         equations.push("".into());
     }
+    finished
 }
 
-/// A condition at a point outside the interval says which interval the user means.
-fn follow_points(bvp: &mut Bvp) {
-    let points: Vec<f64> = bvp.conditions.iter().flat_map(Formula::points).collect();
-    let [low, high] = crate::linalg::vector::extremes(&points);
-    let [from, to] = bvp.interval;
-    if low < high && (low < from || high > to) {
-        bvp.interval = [low, high];
+impl TypingState {
+    /// The interval follows conditions that were at its ends, or that lie outside it.
+    fn change_conditions(&mut self, bvp: &mut Bvp, conditions: Vec<Formula>) {
+        self.spans_conditions = bvp.span_of_conditions().map_or(self.spans_conditions, |span| span == bvp.interval);
+        bvp.conditions = conditions;
+        let [from, to] = bvp.interval;
+        let is_meant = |&[low, high]: &[f64; 2]| self.spans_conditions || low < from || high > to;
+        bvp.interval = bvp.span_of_conditions().filter(is_meant).unwrap_or(bvp.interval);
     }
 }
 
@@ -163,8 +170,7 @@ pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, state: &mut
     }
     form.fault(ui, Place::Conditions);
     if has_changed {
-        bvp.conditions = texts;
-        follow_points(bvp);
+        state.change_conditions(bvp, texts);
     }
 }
 

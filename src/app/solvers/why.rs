@@ -7,7 +7,8 @@ use crate::experiment::live::Results;
 use crate::experiment::workers::Failure;
 use crate::experiment::{Experiment, View};
 use crate::readable::unbroken;
-use crate::solver::Status;
+use crate::solver::methods::NEWTON;
+use crate::solver::{SolverSpec, Status};
 use eframe::egui::{Align, Button, Label, Layout, RichText, Ui};
 
 /// What the run itself has to say.
@@ -24,6 +25,16 @@ fn message(ui: &mut Ui, results: &mut Results) {
         Some(_) => palette.error,
     };
     widgets::notice(ui, &message, ink.gamma_multiply(freshness::opacity(answer.freshness)));
+}
+
+/// Each other solver that cannot take a nonlinear problem goes inside a Newton's method of its own.
+fn keep_the_others_racing(experiment: &mut Experiment, results: &mut Results) {
+    for (index, spec) in experiment.solvers.iter_mut().enumerate().filter(|(_, spec)| spec.method != NEWTON) {
+        if results.run(index).value.is_some_and(|run| run.status() == Some(Status::NotApplicable)) {
+            let inner = Some(Box::new(SolverSpec { colour: None, ..spec.clone() }));
+            *spec = SolverSpec { inner, colour: spec.colour, ..NEWTON.into() };
+        }
+    }
 }
 
 pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
@@ -51,6 +62,9 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
         };
         if ui.scope(button).inner && answer.current().is_some() {
             edits::apply(fix, experiment);
+            if matches!(fix, Fix::Switch(other) if other.method == NEWTON) {
+                keep_the_others_racing(experiment, results);
+            }
         }
     }
     message(ui, results);

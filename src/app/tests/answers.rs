@@ -39,7 +39,7 @@ fn five_iterations_of_a_typed_system_go_into_one_table() {
 fn text_that_is_no_system_is_explained_and_changes_nothing() {
     let mut window = Window::showing(matrix("[[2, 1], [1, 2]]", ""));
     let before = window.settle().experiment().clone();
-    assert!(window.type_into("System as text", "x 2; 3 4").shows("`x` is not a number"));
+    assert!(window.type_into("System as text", "x 2; 3 4").shows("“x” is not a number"));
     assert_eq!(*window.experiment(), before);
 }
 

@@ -63,3 +63,16 @@ fn a_front_that_the_grid_misses_makes_the_state_doubtful() {
     assert!(!coarse.settle().shows("zigzags") && coarse.click("End").shows("u zigzags near"));
     assert!(!burgers(200).settle().click("End").shows("zigzags"));
 }
+
+#[test]
+fn at_the_end_a_reading_owns_up_to_its_steps_error_and_refining_keeps_an_explicit_step_stable() {
+    let rod = |time: &str| {
+        let keys = format!("kind = 'bvp'\nn = 9\n[time]\nend = 0.1\ninitial = 'sin(pi x)'\n{time}");
+        Window::showing(Experiment { probes: vec!["u(0.5)".into()], ..experiment(&keys) })
+    };
+    // Five steps give (1 + 0.02·9.79)⁻⁵ = 0.409, and the truth is exp(−0.1π²) = 0.373.
+    assert!(rod("step = 0.02\nscheme = 'backward-euler'").settle().click("End").shows("± 0.039 at t = 0.1"));
+    let mut explicit = rod("step = 0.01\nscheme = 'forward-euler'");
+    assert!(!explicit.settle().click("Take a stable step").click("Refine").shows("unstable"));
+    assert_eq!(explicit.experiment().time.as_ref().unwrap().step, Some(0.0046 / 4.0));
+}

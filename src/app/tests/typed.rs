@@ -69,3 +69,21 @@ fn the_inner_solver_has_its_own_curve_and_best_omega() {
     assert!(matches!(window.experiment().solvers[0].inner().omega, Some(Omega::Value(1.3..1.8))));
     assert_eq!(window.run(0).unwrap().status(), Some(Status::Converged));
 }
+
+#[test]
+fn a_whole_printed_line_replaces_the_example_with_its_exact_solution() {
+    let mut window = Window::hot_edge();
+    window.click("1D").click("Typed");
+    assert!(window.experiment().problem.exact().is_some());
+    window.type_into("Typed equation", "y'' = (32 + 2x^3 - yy')/8, 1 <= x <= 3, y(1) = 17, y(3) = 43/3.");
+    let Problem::Bvp(bvp) = window.experiment().problem.clone() else { panic!("not a line") };
+    assert_eq!((bvp.interval, bvp.conditions.len(), bvp.exact), ([1.0, 3.0], 2, None));
+    assert!(window.shows("Nonlinear: a matrix") && window.shows("does not apply"));
+    let with_sor_inside = window.click("Switch to Newton").run(2).unwrap();
+    assert_eq!(
+        (with_sor_inside.plan().spec.inner().method.name, with_sor_inside.status()),
+        ("sor", Some(Status::Converged))
+    );
+    window.type_into("Condition 1", "y(0) = 0").type_into("Condition 2", "y(1) = 0");
+    assert_eq!(window.experiment().problem.domain().unwrap().spans[0].ends(), [0.0, 1.0]);
+}

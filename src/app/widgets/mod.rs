@@ -82,8 +82,14 @@ pub fn sentence(text: &str) -> String {
     format!("{first}{}{}", letters.as_str(), if text.ends_with(['.', '?']) { "" } else { "." })
 }
 
+/// With quotation marks for the backticks of the command line.
+fn quoted(text: &str) -> String {
+    let mut marks = ['“', '”'].into_iter().cycle();
+    text.chars().map(|sign| if sign == '`' { marks.next().unwrap_or(sign) } else { sign }).collect()
+}
+
 pub fn notice(ui: &mut Ui, text: &str, colour: Color32) {
-    ui.add(egui::Label::new(RichText::new(sentence(text)).small().color(colour)).wrap().selectable(true));
+    ui.add(egui::Label::new(RichText::new(quoted(&sentence(text))).small().color(colour)).wrap().selectable(true));
 }
 
 pub fn button(ui: &mut Ui, label: &str, tip: &str) -> bool {

@@ -17,7 +17,7 @@ use std::f64::consts::PI;
 const SCHEMES: [(&str, f64); 4] =
     [("forward-euler", 1.0), ("backward-euler", 1.0), ("crank-nicolson", 2.0), ("tr-bdf2", 2.0)];
 
-fn rod(keys: &str, time: &str) -> Experiment {
+pub(super) fn rod(keys: &str, time: &str) -> Experiment {
     experiment(&format!("kind = 'bvp'\n{keys}\n[time]\n{time}"))
 }
 

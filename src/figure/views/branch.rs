@@ -71,13 +71,13 @@ impl Scene<'_> {
         figure.add(Shape::Curve(points), Pen::solid(Ink::Accent, 2.2));
         for fold in branch.points.iter().filter(|point| point.is_fold) {
             figure.mark(Marker::Dot, fold.plotted(), Ink::Text, 4.0);
-            let is_on_the_right = parameter.share_of(fold.parameter) > 0.6;
-            let offset = [if is_on_the_right { -112.0 } else { 9.0 }, 0.0];
-            figure.label(fold.plotted(), format!("fold at {}", typeset(fold.parameter, 6)), offset, Ink::Text);
+            figure.label(fold.plotted(), format!("fold at {}", typeset(fold.parameter, 6)), [9.0, 0.0], Ink::Text);
         }
         self.present_point(parameter.value)
             .into_iter()
             .for_each(|point| figure.mark(Marker::Handle, point, Ink::Accent, 6.0));
-        Ok(figure.captioned(branch.message.clone().unwrap_or_default()).into())
+        let is_plain = branch.folds.is_empty() && self.freshness.working.is_none();
+        let hint = is_plain.then(|| format!("No fold in this range. The menu beside {name}'s slider widens it."));
+        Ok(figure.captioned(branch.message.clone().or(hint).unwrap_or_default()).into())
     }
 }

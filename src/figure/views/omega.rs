@@ -90,7 +90,9 @@ impl Scene<'_> {
         let caption = match curve.best {
             Some(best) => {
                 figure.mark(Marker::Triangle, [best.omega, best.radius], Ink::Text, 4.5);
-                figure.label([best.omega, best.radius], typeset(best.omega, 4), [9.0, 0.0], Ink::Text);
+                let rule_is_to_the_right = self.omega_in_force(&curve).is_some_and(|omega| omega > best.omega);
+                let offset = [if rule_is_to_the_right { -9.0 } else { 9.0 }, 0.0];
+                figure.label([best.omega, best.radius], typeset(best.omega, 4), offset, Ink::Text);
                 format!("Least ρ = {} ({how})", radius(best.radius))
             }
             None if curve.is_sketch => "A rough first curve; still searching".into(),

@@ -2,7 +2,7 @@
 //! Two grids that both step over such a place would agree, and both be wrong.
 
 use super::basis::{POINTS, STAGES};
-use crate::formula::{BATCH, SAME_POINT, Tape, Vertex};
+use crate::formula::{SAME_POINT, Tape, Vertex, sorted};
 use crate::problem::typed::Statement;
 
 const SAMPLES: usize = 256;
@@ -22,71 +22,22 @@ pub fn snapped(at: f64, ends: [f64; 2]) -> f64 {
     ends.into_iter().find(|end| (end - at).abs() <= SAME_POINT * (ends[1] - ends[0])).unwrap_or(at)
 }
 
-/// Each output at each place.
-fn tabulated(tape: &Tape, places: &[f64]) -> Vec<Vec<f64>> {
-    let mut registers = tape.registers();
-    let mut table = vec![Vec::with_capacity(places.len()); tape.outputs()];
-    for batch in places.chunks(BATCH) {
-        registers.run(batch.len(), |_, _, values| values.copy_from_slice(batch));
-        table
-            .iter_mut()
-            .enumerate()
-            .for_each(|(output, values)| values.extend(&registers.output(output)[..batch.len()]));
-    }
-    table
-}
-
-/// The places between rising `samples` where one of these piecewise constant formulas changes.
-fn changes(statement: &Statement, formulas: &[Vertex], samples: &[f64]) -> Vec<f64> {
-    let differ = |a: f64, b: f64| a != b && !a.is_nan() && !b.is_nan();
-    let mut found = Vec::new();
-    let table = tabulated(&statement.graph.tape(formulas, &statement.symbols), samples);
-    for (&formula, values) in
-        formulas.iter().zip(&table).filter(|(_, values)| values.windows(2).any(|pair| differ(pair[0], pair[1])))
-    {
-        let tape = statement.graph.tape(&[formula], &statement.symbols);
-        let mut registers = tape.registers();
-        let mut value = |at: f64| {
-            registers.run(1, |_, _, values| values[0] = at);
-            registers.output(0)[0]
-        };
-        let resolution = f64::EPSILON * (samples[samples.len() - 1] - samples[0]) / 64.0;
-        for (places, values) in samples.windows(2).zip(values.windows(2)) {
-            let (mut from, mut before) = (places[0], values[0]);
-            while differ(before, values[1]) && found.len() < MOST_CHANGES {
-                let [mut low, mut high] = [from, places[1]];
-                while high - low > resolution && low.midpoint(high) > low && low.midpoint(high) < high {
-                    let middle = low.midpoint(high);
-                    *if differ(before, value(middle)) { &mut high } else { &mut low } = middle;
-                }
-                found.push(high);
-                (from, before) = (high, value(high));
-            }
-        }
-    }
-    found
-}
-
-fn sorted(mut places: Vec<f64>, gap: f64) -> Vec<f64> {
-    places.sort_by(f64::total_cmp);
-    places.dedup_by(|later, earlier| *later - *earlier <= gap);
-    places
-}
-
 impl Landscape {
     /// `marks` are the points that the conditions name.
     pub fn new(statement: &mut Statement, formulas: &[Vertex], marks: Vec<f64>) -> Self {
         let ends @ [from, to] = statement.ends[0];
         let features = statement.graph.features(formulas);
+        let changes =
+            |of: &[Vertex], samples: &[f64]| statement.graph.changes(of, &statement.symbols, samples, MOST_CHANGES);
         let is_plain = features.coefficients.is_empty();
         let even =
             (0..=SAMPLES).filter(|_| !is_plain).map(|sample| from + (to - from) * sample as f64 / SAMPLES as f64);
         let mut probes: Vec<f64> = even.collect();
-        probes.extend(changes(statement, &features.landmarks, &probes));
+        probes.extend(changes(&features.landmarks, &probes));
         let probes = sorted(probes, 0.0);
         let gap = 16.0 * f64::EPSILON * from.abs().max(to.abs());
         let mut fixed = sorted([&ends[..], &marks].concat(), 0.0);
-        let jumps = sorted(changes(statement, &features.switches, &probes), gap);
+        let jumps = sorted(changes(&features.switches, &probes), gap);
         let is_new = |jump: &f64| fixed.iter().all(|node| (node - jump).abs() > gap);
         let jumps: Vec<f64> = jumps.into_iter().filter(is_new).collect();
         fixed.extend(jumps);
@@ -96,7 +47,7 @@ impl Landscape {
         let is_clear =
             |probe: &f64| features.switches.is_empty() || fixed.iter().all(|node| (node - probe).abs() > gap);
         let probes: Vec<f64> = probes.into_iter().filter(is_clear).collect();
-        Self { fixed, at_probes: tabulated(&coefficients, &probes), coefficients, probes }
+        Self { fixed, at_probes: coefficients.tabulated(&probes), coefficients, probes }
     }
 
     /// Whether some coefficient, at a probe between two nodes, lies far outside its range at their Gauss points.
@@ -130,7 +81,7 @@ impl Landscape {
         while !suspects.is_empty() && nodes.len() < MOST_NODES {
             let points: Vec<f64> =
                 suspects.iter().flat_map(|[low, high]| POINTS.map(|s| low + s * (high - low))).collect();
-            let table = tabulated(&self.coefficients, &points);
+            let table = self.coefficients.tabulated(&points);
             let is_blind = |&(index, &[low, high]): &(usize, &[f64; 2])| {
                 high - low > narrowest
                     && self.is_blind(

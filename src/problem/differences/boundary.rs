@@ -1,12 +1,12 @@
 //! What the conditions make of each node: held, free, or with a ghost beyond it. From that follow the rows.
 
 use super::slots::{Site, Slots, Spot, spot_of};
-use crate::formula::{Derivative, Leaf, SAME_POINT, Vertex};
+use crate::formula::{Derivative, Leaf, Vertex};
 use crate::grid::{Coordinates, Edge, End, Grid, Node, Ordering};
 use crate::linalg::limits::check_unknowns;
-use crate::problem::Place;
 use crate::problem::error::Result;
 use crate::problem::typed::{Claim, Statement};
+use crate::problem::{Place, Scheme};
 use crate::readable::counted;
 
 /// How far into its cell an equation moves where it is singular on the side itself. Its limit there is what holds.
@@ -32,6 +32,8 @@ struct Arrangement<'a> {
     slots: Slots,
     /// For each entry of the slots' table.
     tenures: Vec<Tenure>,
+    /// The functions and singular ends where the equation stands in for the condition, with one-sided differences.
+    natural: Vec<(usize, Edge)>,
 }
 
 /// A side's condition that is no held value.
@@ -69,12 +71,21 @@ impl Arrangement<'_> {
 
     /// The function and the end of the line whose value a condition gives.
     fn held_end(&self, claim: &Claim) -> Option<(usize, Edge)> {
-        let Leaf::Point { of, at } = self.statement.value_given_by(claim)? else { return None };
-        let at = self.statement.graph.value(at, &self.statement.symbols)?;
-        let axis = &self.slots.grid.axes[0];
-        let end = axis.ends().iter().position(|end| (end - at).abs() <= SAME_POINT * axis.length)?;
-        (of.order() == 0 && self.statement.orders[of.unknown][0] > 0 && !axis.is_periodic)
-            .then(|| (of.unknown, [Edge::Left, Edge::Right][end]))
+        let edges = [Edge::Left, Edge::Right].into_iter().filter(|_| !self.slots.grid.axes[0].is_periodic);
+        let mut given = edges.filter_map(|edge| Some((self.statement.given_at_end(claim, edge)?, edge)));
+        let (of, edge) = given.find(|(of, _)| of.order() == 0 && self.statement.orders[of.unknown][0] > 0)?;
+        Some((of.unknown, edge))
+    }
+
+    /// At a singular end, a zero slope asks only for the regular solution, whose own slope may be another. Returns
+    /// whether the claim on `given` is such a one, and is done with.
+    fn leave_to_equation(&mut self, claim: &Claim, given: Option<Derivative>, edge: Edge) -> bool {
+        let is_slope = |of: &Derivative| *of == Derivative::of(of.unknown, 0).raised(edge.dimension() as usize);
+        let Some(Derivative { unknown, .. }) = given.filter(is_slope) else { return false };
+        let is_natural = self.statement.graph.without(claim.residual, Leaf::is_unknown) == Vertex::ZERO
+            && self.statement.singular_end(unknown, edge).is_some_and(|end| end.has_a_slope);
+        self.natural.extend(is_natural.then_some((unknown, edge)));
+        is_natural
     }
 
     /// Holds a function on a side at the value that `claim` gives, and its rate with it.
@@ -106,6 +117,10 @@ impl Arrangement<'_> {
     fn settle_line(&mut self) -> Result<Vec<Claim>> {
         let mut rows = Vec::new();
         for claim in self.statement.conditions.clone() {
+            let mut edges = [Edge::Left, Edge::Right].into_iter();
+            if edges.any(|edge| self.leave_to_equation(&claim, self.statement.given_at_end(&claim, edge), edge)) {
+                continue;
+            }
             let end_node = |edge| spot_of(self.slots.grid.nodes_on(edge).next().unwrap_or_default());
             let held = self.held_end(&claim).map(|(function, edge)| (function, edge, end_node(edge)));
             // A staggered mass acts on the end node too, so in time that must stay an unknown.
@@ -121,7 +136,8 @@ impl Arrangement<'_> {
             let order = self.statement.orders[function][0];
             for edge in [Edge::Left, Edge::Right] {
                 let node = self.slots.grid.nodes_on(edge).next().unwrap_or_default();
-                let has_lost_a_row = order.is_multiple_of(2) && *self.tenure(function, spot_of(node)) != Tenure::Free;
+                let is_held = order.is_multiple_of(2) && *self.tenure(function, spot_of(node)) != Tenure::Free;
+                let has_lost_a_row = is_held || self.natural.contains(&(function, edge));
                 for steps in 1..=(order / 2).saturating_sub(usize::from(has_lost_a_row)) {
                     *self.tenure(function, beyond(node, edge, steps as isize)) = Tenure::Free;
                 }
@@ -144,6 +160,9 @@ impl Arrangement<'_> {
                 Some(leaf @ Leaf::Jet(jet)) if jet.order() == 0 && self.statement.orders[jet.unknown][axis] > 0 => {
                     waiting.retain(|&function| function != jet.unknown);
                     self.hold(jet.unknown, edge, claim, leaf)?;
+                }
+                Some(Leaf::Jet(jet)) if self.leave_to_equation(claim, Some(jet), edge) => {
+                    waiting.retain(|&function| function != jet.unknown)
                 }
                 _ => others.push(*claim),
             }
@@ -217,8 +236,8 @@ impl Arrangement<'_> {
         if !axis.is_periodic && !is_regular(0.0) && is_regular(step) { step } else { 0.0 }
     }
 
-    fn equation_rows(&mut self, function: usize) -> Rows {
-        let claim = self.statement.equations[function];
+    fn equation_rows(&mut self, function: usize, scheme: Scheme) -> Rows {
+        let mut claim = self.statement.equations[function];
         if self.is_staggered(function) {
             let intervals = 0..self.slots.grid.axes[0].intervals as isize;
             let key = |interval: isize| {
@@ -226,6 +245,9 @@ impl Arrangement<'_> {
             };
             let sites = intervals.clone().map(|interval| Site { halves: [2 * interval + 1, 0, 0], ..Site::default() });
             return Rows { claim, sites: sites.collect(), keys: intervals.map(key).collect() };
+        }
+        if scheme == Scheme::Upwind {
+            claim.residual = self.statement.upwinded(function, &self.slots.grid);
         }
         let edges = self.slots.grid.edges();
         let nudges: Vec<f64> = edges.iter().map(|&edge| self.nudge(function, edge)).collect();
@@ -273,15 +295,15 @@ impl Arrangement<'_> {
         Rows { claim, sites, keys }
     }
 
-    /// Takes a clamped side's nodes from the free unknown's `own` rows, and gives them the held one's equation.
-    fn clamped_rows(&self, open: Open, own: &mut Rows) -> Rows {
+    /// Takes the rows on a side from `own`, and gives them another claim.
+    fn rows_on(&self, edge: Edge, own: &mut Rows, claim: Claim) -> Rows {
         let is_on_side =
-            |(site, _): &(Site, usize)| self.slots.grid.is_on(site.halves.map(|halves| halves as usize / 2), open.edge);
+            |(site, _): &(Site, usize)| self.slots.grid.is_on(site.halves.map(|halves| halves as usize / 2), edge);
         let (taken, kept): (Vec<_>, Vec<_>) =
             own.sites.iter().copied().zip(own.keys.iter().copied()).partition(is_on_side);
         (own.sites, own.keys) = kept.into_iter().unzip();
         let (sites, keys) = taken.into_iter().unzip();
-        Rows { claim: self.statement.equations[open.ghosted], sites, keys }
+        Rows { claim, sites, keys }
     }
 }
 
@@ -303,6 +325,7 @@ fn check_grid(statement: &Statement, grid: &Grid) -> Result<()> {
 pub fn lay_out(
     statement: &mut Statement,
     grid: Grid,
+    scheme: Scheme,
     ordering: Ordering,
     fixed: &dyn Fn(Node) -> Option<f64>,
 ) -> Result<(Slots, Vec<Rows>)> {
@@ -320,7 +343,7 @@ pub fn lay_out(
         held: Vec::new(),
         is_transported: statement.orders.iter().map(|orders| orders.map(|order| order == 1 && is_evolving)).collect(),
     };
-    let mut arrangement = Arrangement { statement, slots, tenures: vec![Tenure::Absent; entries] };
+    let mut arrangement = Arrangement { statement, slots, tenures: vec![Tenure::Absent; entries], natural: Vec::new() };
     for node in grid.nodes() {
         (0..functions).for_each(|function| *arrangement.tenure(function, spot_of(node)) = Tenure::Free);
     }
@@ -345,9 +368,16 @@ pub fn lay_out(
     arrangement.number(ordering);
     let mut rows = arrangement.condition_rows(conditions);
     rows.extend(open.iter().map(|&open| arrangement.side_rows(open)));
-    let mut equations: Vec<Rows> = (0..functions).map(|function| arrangement.equation_rows(function)).collect();
+    let mut equations: Vec<Rows> = (0..functions).map(|function| arrangement.equation_rows(function, scheme)).collect();
     for &open in open.iter().filter(|open| open.ghosted != open.function) {
-        rows.push(arrangement.clamped_rows(open, &mut equations[open.function]));
+        let of_held_unknown = arrangement.statement.equations[open.ghosted];
+        rows.push(arrangement.rows_on(open.edge, &mut equations[open.function], of_held_unknown));
+    }
+    for (function, edge) in arrangement.natural.clone() {
+        // Half a cell's balance would not match a term such as u/r, which is taken at one point.
+        let mut claim = arrangement.statement.equations[function];
+        claim.residual = arrangement.statement.expanded(claim.residual);
+        rows.push(arrangement.rows_on(edge, &mut equations[function], claim));
     }
     rows.extend(equations);
     Ok((arrangement.slots, rows))

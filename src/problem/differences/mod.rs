@@ -10,6 +10,7 @@ mod block;
 mod boundary;
 mod slots;
 mod stencil;
+mod upwind;
 mod zigzag;
 
 pub use slots::Slots;
@@ -17,7 +18,7 @@ pub use slots::Slots;
 use super::error::Result;
 use super::typed::{Estimate, Statement};
 use super::{Place, Scheme};
-use crate::formula::{Derivative, Leaf, Vertex};
+use crate::formula::{Derivative, Vertex};
 use crate::grid::{Grid, Node, Ordering};
 use crate::linalg::nonlinear::{Nonlinear, NonlinearSystem};
 use crate::linalg::{Csr, Equations};
@@ -51,30 +52,6 @@ struct Boosted {
     boost: f64,
 }
 
-impl Statement {
-    /// Upwinding is central differencing with the diffusion |c|h/2 added.
-    fn upwind(&mut self, grid: &Grid) -> Result<()> {
-        if grid.axes.iter().any(|axis| axis.grading.is_some()) {
-            return Err(Place::Grid.error("for this equation the upwind scheme needs an even grid"));
-        }
-        for unknown in 0..self.orders.len() {
-            for axis in 0..grid.dimensions {
-                let slope = Derivative::of(unknown, 0).raised(axis);
-                let whole = self.expanded(self.equations[unknown].residual);
-                let carried = self.graph.partial(whole, Leaf::Jet(slope));
-                let speed = self.speed(unknown, axis);
-                let direction = self.graph.call("sign", speed);
-                let strength = self.graph.product(direction, carried);
-                let curvature = self.jet(slope.raised(axis));
-                let smoothing = self.graph.product(strength, curvature);
-                let smoothing = self.graph.times(grid.axes[axis].spacing() / 2.0, smoothing);
-                self.equations[unknown].residual = self.graph.difference(self.equations[unknown].residual, smoothing);
-            }
-        }
-        Ok(())
-    }
-}
-
 impl Differences {
     /// `fixed` gives the value that a region holds a node at.
     pub fn new(
@@ -86,16 +63,19 @@ impl Differences {
         task: &Task,
     ) -> Result<Self> {
         let mut statement = statement.clone();
-        let (slots, rows) = boundary::lay_out(&mut statement, grid, ordering, fixed)?;
+        let is_graded = grid.axes.iter().any(|axis| axis.grading.is_some());
         match scheme {
-            Scheme::Central => {}
-            Scheme::Upwind => statement.upwind(&slots.grid)?,
+            Scheme::Upwind if is_graded => {
+                return Err(Place::Grid.error("for this equation the upwind scheme needs an even grid"));
+            }
             Scheme::Compact => {
                 return Err(
                     Place::Grid.error("the compact scheme needs the heat form; use the central one, or `accuracy`")
                 );
             }
+            Scheme::Central | Scheme::Upwind => {}
         }
+        let (slots, rows) = boundary::lay_out(&mut statement, grid, scheme, ordering, fixed)?;
         let mut sampler = Sampler { statement: &mut statement, slots: &slots };
         let mut blocks = Vec::new();
         let mut inertia = Vec::new();

@@ -74,6 +74,12 @@ impl Slots {
         self.owners.get(unknown).map(|&(function, spot)| (function as usize, self.position(Site::at(spot))))
     }
 
+    /// The same with its node, unless that is a ghost.
+    pub fn node_of(&self, unknown: usize) -> Option<(usize, Node)> {
+        let &(function, spot) = self.owners.get(unknown).filter(|owner| !self.is_ghost(owner.1))?;
+        Some((function as usize, spot.map(|index| index as usize)))
+    }
+
     pub fn first_constant(&self) -> usize {
         self.owners.len()
     }

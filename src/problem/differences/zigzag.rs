@@ -33,7 +33,7 @@ impl Slots {
 
 impl System {
     /// The heat form has its cell Péclet number for this.
-    pub fn zigzag_warning(&self, x: &[f64]) -> Option<String> {
+    pub(in crate::problem) fn zigzag_warning(&self, x: &[f64]) -> Option<String> {
         let Some(Road::Differences(differences)) = self.road() else { return None };
         let slots = &differences.slots;
         self.names().iter().zip(0..slots.functions).find_map(|(name, function)| {

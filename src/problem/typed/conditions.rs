@@ -3,7 +3,7 @@
 use super::{Claim, Statement};
 use crate::choice::{Choice, is_default};
 use crate::formula::{Derivative, Leaf, Setting, Vertex};
-use crate::grid::{Dimension, Edge, End};
+use crate::grid::{Dimension, Edge};
 use crate::problem::error::Result;
 use crate::problem::{CoordinateSystem, Domain, Place, Problem, Side};
 use crate::readable::counted;
@@ -31,22 +31,28 @@ impl Statement {
         self.orders.iter().enumerate().flat_map(odd).collect()
     }
 
-    /// Has the sign of the speed at which an unknown's own equation carries it along an axis.
-    pub fn speed(&mut self, unknown: usize, axis: usize) -> Vertex {
+    /// 1 or −1: what an unknown's own equation is multiplied by to read u_t − ∇²u + ….
+    pub fn orientation(&mut self, unknown: usize) -> Vertex {
         let Claim { residual, inertia, .. } = self.equations[unknown];
         let value = Derivative::of(unknown, 0);
-        let whole = self.expanded(residual);
         let mut orientation = self.graph.partial(inertia, Leaf::Jet(value));
         if !self.is_in_time {
+            let whole = self.expanded(residual);
             orientation = Vertex::ZERO;
             for way in 0..self.notation.dimensions {
                 let diffusion = self.graph.partial(whole, Leaf::Jet(value.raised(way).raised(way)));
                 orientation = self.graph.difference(orientation, diffusion);
             }
         }
-        let sign = if orientation == Vertex::ZERO { Vertex::ONE } else { self.graph.call("sign", orientation) };
-        let carried = self.graph.partial(whole, Leaf::Jet(value.raised(axis)));
-        self.graph.product(sign, carried)
+        if orientation == Vertex::ZERO { Vertex::ONE } else { self.graph.call("sign", orientation) }
+    }
+
+    /// Has the sign of the speed at which an unknown's own equation carries it along an axis.
+    pub fn speed(&mut self, unknown: usize, axis: usize) -> Vertex {
+        let whole = self.expanded(self.equations[unknown].residual);
+        let carried = self.graph.partial(whole, Leaf::Jet(Derivative::of(unknown, 0).raised(axis)));
+        let orientation = self.orientation(unknown);
+        self.graph.product(orientation, carried)
     }
 
     /// The size of the factor of the second derivative across a side.
@@ -123,7 +129,7 @@ impl Statement {
 
     /// A side of a line as conditions at its end.
     fn add_end(&mut self, side: &Side, other: &Side, edge: Edge) -> Result<()> {
-        let end = self.ends[0][usize::from(edge.end() == End::High)];
+        let end = self.end_at(edge);
         let at = self.graph.number(end);
         for claim in self.side_claims(side, edge)? {
             if claim.needs_inflow && !(is_default(other) && self.flows_in(claim, edge, end)) {
@@ -175,6 +181,9 @@ impl Statement {
             }
         }
         let needed = self.conditions_needed(domain);
+        if self.conditions.len() < needed && !domain.is_centre(Edge::Left) {
+            self.ask_for_bounded_ends(needed)?;
+        }
         let at_centre = if domain.is_centre(Edge::Left) { self.symmetric_at_centre() } else { Vec::new() };
         match self.conditions.len() {
             given if given == needed => {
@@ -188,6 +197,21 @@ impl Statement {
             given if given == needed + at_centre.len() => Ok(()),
             given => Err(Place::Conditions.error(self.wrong_count(given, needed, domain))),
         }
+    }
+
+    /// Books give no condition at a singular end, or only say "bounded".
+    fn ask_for_bounded_ends(&mut self, needed: usize) -> Result<()> {
+        let mut ends = self.ends_without_choice();
+        ends.retain(|&edge| self.conditions.iter().all(|claim| self.given_at_end(claim, edge).is_none()));
+        if self.conditions.len() + ends.len() == needed {
+            for edge in ends {
+                let at = self.graph.number(self.end_at(edge));
+                let slope = self.graph.leaf(Leaf::Point { of: Derivative::of(0, 1), at });
+                let claim = self.claim(slope, Place::Conditions)?;
+                self.conditions.push(claim);
+            }
+        }
+        Ok(())
     }
 
     fn wrong_count(&self, given: usize, needed: usize, domain: &Domain) -> String {

@@ -1,7 +1,7 @@
 //! Where the search for a typed problem's solution starts: the user's guess, a kept solution, or a polynomial.
 
 use super::{Sketch, Statement};
-use crate::formula::{BATCH, Derivative, Graph, Leaf, Vertex};
+use crate::formula::{BATCH, Derivative, Graph, Leaf, Tape, Vertex};
 use crate::grid::Position;
 use crate::problem::error::Result;
 use crate::problem::{ByUnknown, Guess, Place, Start};
@@ -156,8 +156,50 @@ impl Statement {
     }
 
     /// Neither an end nor the middle, where formulas tend to vanish.
-    fn ordinary_place(&self) -> Position {
+    pub(super) fn ordinary_place(&self) -> Position {
         std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + 0.4321 * (to - from)))
+    }
+
+    /// How firmly the claims hold the level of one unknown that is constant, as a Biot number does.
+    fn grip(&mut self) -> impl Fn(f64) -> f64 + use<> {
+        let length = self.ends.iter().map(|[from, to]| to - from).fold(0.0, f64::max);
+        let position = self.ordinary_place();
+        let order = |leaf| if let Leaf::Jet(of) | Leaf::Point { of, .. } = leaf { of.order() } else { 0 };
+        let mut tapes = Vec::new();
+        for claim in self.claims().copied().collect::<Vec<_>>() {
+            let whole = self.expanded(claim.residual);
+            let leaves: Vec<Leaf> = self.graph.leaves(&[whole]).into_iter().filter(|leaf| leaf.is_unknown()).collect();
+            let partials: Vec<Vertex> = leaves.iter().map(|&leaf| self.graph.partial(whole, leaf)).collect();
+            tapes.push((leaves, self.graph.tape(&partials, &self.symbols)));
+        }
+        move |level| {
+            let of_claim = |(leaves, tape): &(Vec<Leaf>, Tape)| {
+                let partials = tape.at(|leaf| match leaf {
+                    Leaf::Coordinate(axis) => position[axis],
+                    _ => level * f64::from(order(leaf) == 0),
+                });
+                let [mut of_values, mut of_slopes] = [0.0, 0.0];
+                for (&leaf, partial) in leaves.iter().zip(partials) {
+                    let sum = if order(leaf) == 0 { &mut of_values } else { &mut of_slopes };
+                    *sum += partial.abs() / length.powi(order(leaf) as i32);
+                }
+                of_values / of_slopes
+            };
+            tapes.iter().map(of_claim).fold(0.0, f64::max)
+        }
+    }
+
+    /// Radiation alone hardly holds a cold body, and from there Newton's method may leap to the negative root of u⁴.
+    /// Returns what to add to such a start.
+    fn level_with_grip(&mut self, plain: &[Vertex]) -> Option<f64> {
+        const WEAK: f64 = 1e-4;
+        const FIRM: f64 = 0.1;
+        let ([function], []) = (plain, &self.guesses[..]) else { return None };
+        let grip = self.grip();
+        let mut levels = (-4..30).map(|power| 2f64.powi(power));
+        let firm = (grip(0.0) < WEAK).then(|| levels.find(|&level| grip(level) >= FIRM))??;
+        let [at_start, at_end] = self.ends[0].map(|x| self.value_at(*function, [x, 0.0, 0.0], 0.0));
+        Some(firm - at_start.min(at_end)).filter(|&lift| lift > 0.0)
     }
 
     fn natural_start(&mut self) -> Vec<Vertex> {
@@ -165,11 +207,9 @@ impl Statement {
             1 => self.polynomials(),
             _ => (0..self.orders.len()).map(|unknown| self.level(unknown)).collect(),
         };
-        if self.is_defined_for(&plain) {
-            plain
-        } else {
-            plain.into_iter().map(|part| self.graph.sum(part, Vertex::ONE)).collect()
-        }
+        let lift = if self.is_defined_for(&plain) { self.level_with_grip(&plain).unwrap_or(0.0) } else { 1.0 };
+        let lift = self.graph.number(lift);
+        plain.into_iter().map(|part| self.graph.sum(part, lift)).collect()
     }
 
     /// `usual` stands in for each unknown that `given` leaves out.

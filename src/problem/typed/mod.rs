@@ -3,8 +3,10 @@
 mod conditions;
 mod estimate;
 mod matching;
+mod printed_line;
 mod recognition;
 mod side_form;
+mod singular_ends;
 mod sketch;
 mod statement;
 mod transcription;

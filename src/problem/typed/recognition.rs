@@ -56,6 +56,51 @@ impl Statement {
         if self.notation.metric.is_angle(axis) { self.graph.product(factor, radius) } else { factor }
     }
 
+    /// Whether two formulas in the place agree at a few ordinary ones. Their texts may differ, as r/r does from 1.
+    fn are_alike(&self, a: Vertex, b: Vertex) -> bool {
+        [0.137, 0.4321, 0.871].into_iter().all(|share| {
+            let place =
+                std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + share * (to - from)));
+            let [a, b] = [a, b].map(|vertex| self.value_at(vertex, place, f64::NAN));
+            (a - b).abs() <= 1e-13 * a.abs()
+        })
+    }
+
+    /// The residual with u_rr + u_r/r + u_θθ/r² gathered into the Laplacian, if it has those terms.
+    fn with_polar_laplacian(&mut self, residual: Vertex) -> Option<Vertex> {
+        let [radial, angular] = [0, 1].map(|axis| VALUE.raised(axis));
+        let terms = [radial.raised(0), radial, angular.raised(1)].map(Leaf::Jet);
+        let radius = self.graph.leaf(Leaf::Coordinate(0));
+        let factor = self.known_factor(residual, terms[0]).filter(|&factor| factor != Vertex::ZERO)?;
+        let mut expected = factor;
+        for term in &terms[1..] {
+            expected = self.graph.quotient(expected, radius);
+            self.known_factor(residual, *term).filter(|&found| self.are_alike(expected, found))?;
+        }
+        let [by_radius, by_angle] = [radial, angular].map(|slope| self.jet(slope));
+        let mut gathered = self.graph.without(residual, |leaf| terms.contains(&leaf));
+        for (along, of) in [by_radius, self.graph.quotient(by_angle, radius)].into_iter().enumerate() {
+            let spread = self.graph.leaf(Leaf::Flux(Flux { of, along, is_divergence: true }));
+            let term = self.graph.product(factor, spread);
+            gathered = self.graph.sum(gathered, term);
+        }
+        Some(gathered)
+    }
+
+    /// Whether a polar plate's second bracket is its first with the other slope. Its conductivity can then be spelled
+    /// without r/r, which has no value at the centre.
+    fn is_isotropic_in_polar(&mut self, terms: &[Conducted]) -> bool {
+        let [Leaf::Flux(radial), Leaf::Flux(angular)] = terms.iter().map(|term| term.leaf).collect::<Vec<_>>()[..]
+        else {
+            return false;
+        };
+        let [slope, radius] = [self.jet(VALUE.raised(1)), self.graph.leaf(Leaf::Coordinate(0))];
+        let by_length = self.graph.quotient(slope, radius);
+        let turned =
+            self.graph.rewritten(radial.of, |_, leaf| (leaf == Leaf::Jet(VALUE.raised(0))).then_some(by_length));
+        self.notation.metric.is_polar && turned == angular.of
+    }
+
     /// What to divide the equation by, so that p is positive and each factor can move inside its derivative.
     fn divisor(&mut self, terms: &[Conducted]) -> Option<Vertex> {
         let first = self.graph.product(terms[0].factor, terms[0].conductivity);
@@ -115,8 +160,13 @@ impl Statement {
         let ([equation], []) = (&self.equations[..], &self.guesses[..]) else { return None };
         let own = &mut self.clone();
         let axes = 0..self.notation.dimensions;
-        let terms: Vec<Conducted> =
-            axes.clone().map(|axis| own.conducted(equation.residual, axis)).collect::<Option<_>>()?;
+        let gathered = self.notation.metric.is_polar.then(|| own.with_polar_laplacian(equation.residual)).flatten();
+        let residual = gathered.unwrap_or(equation.residual);
+        let mut terms: Vec<Conducted> =
+            axes.clone().map(|axis| own.conducted(residual, axis)).collect::<Option<_>>()?;
+        if own.is_isotropic_in_polar(&terms) {
+            terms[1].conductivity = terms[0].conductivity;
+        }
         let divisor = own.divisor(&terms)?;
         let keeps_conductivity = own.graph.as_number(divisor).is_some_and(|number| number.abs() == 1.0);
         let spell = |own: &mut Self, vertex: Vertex| {
@@ -133,7 +183,7 @@ impl Statement {
             let p = own.graph.product(factor, term.conductivity);
             conductivities.push(own.spelled(p)?);
         }
-        let mut rest = own.graph.without(equation.residual, |leaf| terms.iter().any(|term| term.leaf == leaf));
+        let mut rest = own.graph.without(residual, |leaf| terms.iter().any(|term| term.leaf == leaf));
         for (axis, velocity) in axes.zip(keys.form.convection) {
             let slope = Leaf::Jet(VALUE.raised(axis));
             let factor = own.known_factor(rest, slope)?;

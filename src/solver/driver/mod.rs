@@ -366,7 +366,13 @@ impl Driver {
     }
 
     fn verdict_of_trend(&mut self) -> Option<Outcome> {
-        let patience = if self.prepared.is_direct { 3 } else { (self.k / 4).max(30) };
+        /// Newton's damping watches another norm than the rule may, and it has remedies of its own to try.
+        const FOR_NEWTON: usize = 30;
+        let patience = match self.prepared.is_direct {
+            true if self.setup.eq.is_nonlinear() && !self.at_rounding_level() => FOR_NEWTON,
+            true => 3,
+            false => (self.k / 4).max(30),
+        };
         if self.trend.diverges() {
             return Some(self.diverged());
         }

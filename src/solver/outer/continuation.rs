@@ -2,8 +2,10 @@
 //!
 //! E. L. Allgower and K. Georg, "Introduction to Numerical Continuation Methods", SIAM, 2003, chapter 1.
 
-use crate::linalg::Equations;
+use crate::linalg::nonlinear::{Nonlinear, NonlinearSystem};
+use crate::linalg::{Equations, vector};
 use crate::task::Cancelled;
+use std::sync::Arc;
 
 pub enum Journey {
     Arrived(Vec<f64>),
@@ -11,19 +13,65 @@ pub enum Journey {
     Stuck(Option<f64>),
 }
 
+/// The equations less a part of their residual at the start, which therefore solves them at a share of 0.
+struct Relieved {
+    eq: Equations,
+    relief: Vec<f64>,
+}
+
+impl NonlinearSystem for Relieved {
+    fn residual(&self, x: &[f64]) -> Vec<f64> {
+        vector::difference(&self.eq.residual(x), &self.relief)
+    }
+
+    fn linearise(&self, x: &[f64]) -> Equations {
+        Equations { b: Arc::new(self.residual(x)), ..self.eq.linearise(x) }
+    }
+
+    fn eased(&self, share: f64) -> Arc<dyn NonlinearSystem> {
+        Arc::new(Self { eq: weakened(&self.eq, share), relief: self.relief.clone() })
+    }
+}
+
+fn weakened(eq: &Equations, share: f64) -> Equations {
+    Equations { nonlinear: eq.nonlinear.as_ref().map(|nonlinear| nonlinear.eased(share)), ..eq.clone() }
+}
+
+type Tried = Result<Option<Vec<f64>>, Cancelled>;
+
 /// `solve` makes a short try on one system from one start.
+///
+/// Where the highest derivatives are themselves the trouble, as in (u³u′)′ = 0, no weaker equation is any milder. The
+/// start's residual is then taken away little by little.
 pub fn by_continuation(
     eq: &Equations,
     start: &[f64],
-    mut solve: impl FnMut(&Equations, &[f64]) -> Result<Option<Vec<f64>>, Cancelled>,
+    mut solve: impl FnMut(&Equations, &[f64]) -> Tried,
+) -> Result<Journey, Cancelled> {
+    let journey = along(|share| weakened(eq, share), start, &mut solve)?;
+    if !matches!(journey, Journey::Stuck(None)) {
+        return Ok(journey);
+    }
+    let first = eq.residual(start);
+    let relieved = |share: f64| {
+        let system = Relieved { eq: eq.clone(), relief: vector::combination(&[(1.0 - share, &first)]) };
+        Equations { nonlinear: Some(Nonlinear::Whole(Arc::new(system))), ..eq.clone() }
+    };
+    Ok(match along(relieved, start, &mut solve)? {
+        Journey::Stuck(_) => journey,
+        arrived => arrived,
+    })
+}
+
+/// From a small share of the way to all of it.
+fn along(
+    eased: impl Fn(f64) -> Equations,
+    start: &[f64],
+    solve: &mut impl FnMut(&Equations, &[f64]) -> Tried,
 ) -> Result<Journey, Cancelled> {
     const MOST_STEPS: usize = 200;
     /// A step that multiplies the share by less than this is getting nowhere.
     const LEAST_RATIO: f64 = 1.005;
-    let eased = |share: f64| Equations {
-        nonlinear: eq.nonlinear.as_ref().map(|nonlinear| nonlinear.eased(share)),
-        ..eq.clone()
-    };
     let mut foothold = None;
     for share in (1..=8).map(|power| 0.1f64.powi(power)) {
         foothold = solve(&eased(share), start)?.map(|x| (share, x));

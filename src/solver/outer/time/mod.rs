@@ -66,6 +66,14 @@ impl Schedule {
     }
 }
 
+/// A moment that steps which adapt must land on.
+#[derive(Debug, Clone, Copy)]
+pub struct Waypoint {
+    pub time: f64,
+    /// A hair later, past a jump in the data.
+    pub resumes: f64,
+}
+
 /// Works out a solver's ω for a step's system. An error is why it cannot run.
 pub type Tuner = dyn Fn(&Equations, &SolverSpec, &Task) -> Result<Tuning, String> + Send + Sync;
 
@@ -73,6 +81,8 @@ pub type Tuner = dyn Fn(&Equations, &SolverSpec, &Task) -> Result<Tuning, String
 pub struct Itinerary {
     pub motion: Arc<Motion>,
     pub schedule: Schedule,
+    /// By rising time, and before the end.
+    pub waypoints: Vec<Waypoint>,
     pub spec: SolverSpec,
     pub stop: Stop,
     pub tuner: Box<Tuner>,

@@ -2,7 +2,7 @@
 
 use super::engine::Precedents;
 use super::stage::{StageProblem, StageSolver};
-use super::{Halt, Itinerary, Motion, Pace, TimeScheme};
+use super::{Halt, Itinerary, Motion, Pace, TimeScheme, Waypoint};
 use crate::linalg::{Equations, vector};
 use crate::readable::{grouped, significant};
 use crate::solver::{Outcome, SolverSpec, Status};
@@ -80,6 +80,7 @@ impl Stepper {
             outcome: None,
             itinerary: itinerary.clone(),
         };
+        stepper.foresee_peaks(task)?;
         if stepper.has_conditions {
             // A step that moves nothing else makes the ghost nodes meet the conditions.
             match stepper.solve_stage(&motion.first, &[], None, itinerary.schedule.end, true, task) {
@@ -92,6 +93,23 @@ impl Stepper {
             stepper.solver = StageSolver::default();
         }
         Ok(stepper)
+    }
+
+    /// Counts the least that the first pulses will raise the solution by among its peaks. Otherwise the steps would
+    /// keep every digit of a Gaussian's flank, from 10⁻³⁰⁰ up.
+    fn foresee_peaks(&mut self, task: &Task) -> Result<(), Cancelled> {
+        const PULSES: usize = 8;
+        /// As a share of the whole time.
+        const BRIEF: f64 = 1e-7;
+        let Itinerary { motion, waypoints, schedule, .. } = &*self.itinerary;
+        for eq in waypoints.iter().take(PULSES).filter_map(|waypoint| motion.at(waypoint.resumes, task).ok()) {
+            let stage = motion.stage_matrix(&eq, &self.x, BRIEF * schedule.end, false);
+            let rise = vector::product(stage.a.inverse_diagonal(), &eq.residual(&self.x));
+            for (peak, size) in self.peaks.iter_mut().zip(motion.sizes(&rise)).filter(|(_, size)| size.is_finite()) {
+                *peak = peak.max(size);
+            }
+        }
+        task.check()
     }
 
     /// The linear solvers' iterations so far, those of rejected steps included.
@@ -116,11 +134,16 @@ impl Stepper {
         8 * self.x.len() * (6 + 2 * Precedents::MOST) + 1000
     }
 
+    fn next_waypoint(&self) -> Waypoint {
+        let Itinerary { waypoints, schedule, .. } = &*self.itinerary;
+        let ahead = waypoints.get(waypoints.partition_point(|waypoint| waypoint.time <= self.time));
+        ahead.copied().unwrap_or(Waypoint { time: schedule.end, resumes: schedule.end })
+    }
+
     /// Of the step that it would try next.
     pub fn next_length(&self) -> f64 {
-        let schedule = self.itinerary.schedule;
-        let left = schedule.end - self.time;
-        match schedule.pace {
+        let left = self.next_waypoint().time - self.time;
+        match self.itinerary.schedule.pace {
             Pace::Fixed(step) if (left / step - 1.0).abs() < 1e-6 => step,
             Pace::Fixed(step) => step.min(left),
             Pace::Adaptive(_) if left < 1.05 * self.next_length => left,
@@ -259,7 +282,8 @@ impl Stepper {
         while self.next_length >= SHORTEST_STEP * schedule.end {
             task.check()?;
             let length = self.next_length();
-            let arrival = if length == schedule.end - self.time { schedule.end } else { self.time + length };
+            let goal = self.next_waypoint().time;
+            let arrival = if length == goal - self.time { goal } else { self.time + length };
             let tried = self
                 .attempt(length, arrival, task)
                 .and_then(|attempted| Ok((self.error(&attempted, length, task)?, attempted)));
@@ -274,11 +298,11 @@ impl Stepper {
             let factor = 0.85 * excess.powf(-1.0 / f64::from(schedule.scheme.order() + 1));
             let starts_from_nothing = self.peaks.iter().all(|&peak| peak == 0.0) && length <= HARMLESS * schedule.end;
             if excess <= 1.0 || (starts_from_nothing && error.is_finite()) {
-                self.next_length = if factor >= WORTHWHILE {
-                    (length * factor.min(4.0)).min(LONGEST_STEP * schedule.end)
-                } else {
-                    length
-                };
+                if factor >= WORTHWHILE {
+                    // A step that a waypoint has cut short says nothing against longer ones.
+                    let longer = (length * factor.min(4.0)).max(self.next_length);
+                    self.next_length = longer.min(LONGEST_STEP * schedule.end);
+                }
                 return Ok((attempted, length));
             }
             self.next_length = length * factor.clamp(0.1, 0.7);
@@ -366,7 +390,11 @@ impl Stepper {
             self.peaks.iter_mut().zip(self.itinerary.motion.sizes(x)).for_each(|(peak, size)| *peak = peak.max(size));
             self.last = Some(LastStep { length, residual: residuals.swap_remove(0) });
         }
+        let waypoint = self.next_waypoint();
         (self.k, self.time, self.eq) = (self.k + 1, *time, eq);
+        if self.time == waypoint.time && waypoint.resumes > waypoint.time {
+            self.cross_jump(waypoint.resumes, task)?;
+        }
         if self.time >= schedule.end {
             self.outcome = Some(Outcome::CONVERGED);
         } else if self.k == MOST_ADAPTIVE_STEPS && schedule.fixed_steps().is_none() {
@@ -378,6 +406,14 @@ impl Stepper {
             self.end(Status::MaxIterations, message);
         }
         Ok(stages)
+    }
+
+    /// Equations that have no value on the far side are left for the next step to report.
+    fn cross_jump(&mut self, resumes: f64, task: &Task) -> Result<(), Cancelled> {
+        if let Ok(eq) = self.itinerary.motion.at(resumes, task) {
+            (self.time, self.eq, self.last) = (resumes, eq, None);
+        }
+        task.check()
     }
 
     /// How far the last three steps went to and fro at one node, as a share of the solution.

@@ -1,0 +1,112 @@
+//! When a problem's data jump or peak in time. A step that passed over such a moment would never know of it.
+
+use super::{Posing, TIME};
+use crate::formula::{Graph, Leaf, Vertex, sorted};
+
+const SAMPLES: usize = 1 << 14;
+const MOST_CHANGES: usize = 100_000;
+
+/// The parts of a problem's formulas that depend on t alone. In them, t is the first coordinate.
+pub struct Signals {
+    graph: Graph,
+    symbols: Vec<f64>,
+    parts: Vec<Vertex>,
+    switches: Vec<Vertex>,
+    landmarks: Vec<Vertex>,
+}
+
+/// Where one signal is at its highest or lowest for a while.
+struct Peak {
+    signal: usize,
+    time: f64,
+    value: f64,
+    /// From the least of that signal's values to the greatest.
+    spread: f64,
+}
+
+/// What the signals do during one run.
+pub struct Timetable<'a> {
+    signals: &'a Signals,
+    end: f64,
+    /// Of the values or their slopes.
+    pub jumps: Vec<f64>,
+    peaks: Vec<Peak>,
+}
+
+impl Posing<'_> {
+    /// `None` where t is not the time.
+    pub fn signals(&self) -> Option<Signals> {
+        let mut statement = self.statement().ok()?;
+        let time = statement.notation.symbols.iter().position(|symbol| symbol == TIME)?;
+        let mut roots: Vec<Vertex> = statement.claims().map(|claim| claim.residual).collect();
+        let regions = self.problem.body().into_iter().flat_map(|body| &body.region);
+        for formula in regions.flat_map(|region| region.formulas()) {
+            roots.extend(statement.known(formula, super::Place::Whole));
+        }
+        let [clock, other] = [Leaf::Coordinate(0), Leaf::Constant(0)].map(|leaf| statement.graph.leaf(leaf));
+        for root in &mut roots {
+            let expanded = statement.expanded(*root);
+            let in_time = statement.graph.rewritten(expanded, |_, leaf| match leaf {
+                Leaf::Symbol(symbol) => (symbol == time).then_some(clock),
+                _ => Some(other),
+            });
+            // So that a formula in t alone counts as a part too.
+            *root = statement.graph.product(other, in_time);
+        }
+        let features = statement.graph.features(&roots);
+        Some(Signals {
+            graph: statement.graph,
+            symbols: statement.symbols,
+            parts: features.coefficients,
+            switches: features.switches,
+            landmarks: features.landmarks,
+        })
+    }
+}
+
+impl Signals {
+    pub fn until(&self, end: f64) -> Timetable<'_> {
+        let changes = |of: &[Vertex], samples: &[f64]| self.graph.changes(of, &self.symbols, samples, MOST_CHANGES);
+        let mut times: Vec<f64> = (0..=SAMPLES).map(|sample| end * sample as f64 / SAMPLES as f64).collect();
+        // Each round finds what only the last one's moments reveal, as the start of a period does its short pulse.
+        for formulas in [&self.switches, &self.landmarks, &self.switches] {
+            times.extend(changes(formulas, &times));
+            times = sorted(times, 0.0);
+        }
+        let table = self.graph.tape(&self.parts, &self.symbols).tabulated(&times);
+        let peaks = table.iter().enumerate().flat_map(|(signal, values)| peaks(signal, &times, values)).collect();
+        Timetable { signals: self, end, jumps: sorted(changes(&self.switches, &times), 0.0), peaks }
+    }
+}
+
+/// A level stretch counts once, at its start.
+fn peaks(signal: usize, times: &[f64], values: &[f64]) -> Vec<Peak> {
+    const ROUNDING: f64 = 1e-12;
+    let mut levels: Vec<(f64, f64)> =
+        times.iter().copied().zip(values.iter().copied()).filter(|(_, value)| value.is_finite()).collect();
+    let [low, high] = crate::linalg::vector::extremes(&levels.iter().map(|level| level.1).collect::<Vec<_>>());
+    levels.dedup_by(|later, earlier| (later.1 - earlier.1).abs() <= ROUNDING * low.abs().max(high.abs()));
+    let peak = |&[(_, before), (time, value), (_, after)]: &[(f64, f64); 3]| {
+        ((value > before) == (value > after)).then_some(Peak { signal, time, value, spread: high - low })
+    };
+    levels.array_windows().filter_map(peak).collect()
+}
+
+impl Timetable<'_> {
+    pub fn peaks(&self) -> impl Iterator<Item = f64> {
+        self.peaks.iter().map(|peak| peak.time)
+    }
+
+    /// The first peak that lies between two such steps, and that neither comes near.
+    pub fn missed_by(&self, step: f64) -> Option<f64> {
+        const UNSEEN: f64 = 0.25;
+        let tape = self.signals.graph.tape(&self.signals.parts, &self.signals.symbols);
+        let is_missed = |peak: &&Peak| {
+            let before = (peak.time / step).floor() * step;
+            let [first, second] = [before, self.end.min(before + step)].map(|time| tape.at(|_| time)[peak.signal]);
+            let beyond = (peak.value - first.max(second)).max(first.min(second) - peak.value);
+            beyond > UNSEEN * peak.spread
+        };
+        self.peaks.iter().filter(is_missed).map(|peak| peak.time).reduce(f64::min)
+    }
+}
