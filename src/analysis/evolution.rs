@@ -178,7 +178,7 @@ impl Evolution {
         if self.changes { self.moments.at(time, task) } else { Ok(self.system.read_at(time)) }
     }
 
-    /// A moment at which the data do something that fixed steps pass over.
+    /// A moment at which the data change more quickly than fixed steps can follow.
     pub fn missed_moment(&self, schedule: Schedule) -> Option<f64> {
         let Pace::Fixed(step) = schedule.pace else { return None };
         self.signals.as_ref()?.until(schedule.end).missed_by(step)

@@ -135,7 +135,7 @@ fn verdict(evolution: &Evolution, stepper: &Stepper, instability: Option<&Instab
         _ if is_whole && let Some(time) = evolution.missed_moment(schedule) => {
             let time = significant(time, 4);
             let cause = format!(
-                "the data do something near t = {time} that falls between two steps. Take shorter ones, or let them adapt."
+                "the data change near t = {time} more quickly than these steps can follow. Take shorter ones, or let them adapt."
             );
             outcome.doubted(Doubt::TimeStep, &cause)
         }

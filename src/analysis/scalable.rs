@@ -83,6 +83,17 @@ impl Scalable<'_> {
         GridSolution::new(evolution.system_at(time.end, task)?, tight)
     }
 
+    /// Whether a linear solution without the heat form is what a resonance gives: four times as large as on half the
+    /// points, since only the grid's error keeps it finite.
+    pub fn grows_with_the_grid(&self, system: &System, x: &[f64], task: &Task) -> bool {
+        const SUSPECT: f64 = 3.0;
+        let size = |system: &System, x: &[f64]| norms(&system.reported(x.into())).max;
+        let applies =
+            system.mesh.is_none() && system.typed.is_some() && !system.eq.is_nonlinear() && self.time.is_none();
+        let coarse = applies.then(|| self.solve(|n| n.div_ceil(2).max(2) - 1, None, task).ok()).flatten();
+        coarse.is_some_and(|coarse| size(system, x) > SUSPECT * size(&coarse.system, &coarse.x))
+    }
+
     pub(super) fn require_formulas(&self) -> Result<()> {
         match self.problem.rhs() {
             Some(_) => not_applicable(

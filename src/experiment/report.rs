@@ -104,7 +104,9 @@ fn rough_readings(experiment: &Experiment, system: &System, x: &[f64]) -> Option
 
 /// What is wrong with an answer that its solver is content with.
 fn grid_warning(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
-    system.grid_warning(x).or_else(|| rough_readings(experiment, system, x))
+    const GROWTH: &str = "Warning: the solution is several times as large as on half the points. The problem is at a resonance and has no solution, or the grid is far too coarse.";
+    let growth = || experiment.scalable().grows_with_the_grid(system, x, &Task::default()).then(|| GROWTH.into());
+    system.grid_warning(x).or_else(growth).or_else(|| rough_readings(experiment, system, x))
 }
 
 impl RunReport {

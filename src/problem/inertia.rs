@@ -1,15 +1,12 @@
 //! What a system needs beside A and b to move in time, or to have modes.
 
 use super::error::Result;
-use super::materials::rough_nodes;
 use super::posing::Road;
 use super::regions::Whereabouts;
-use super::terms::Vocabulary;
-use super::{ByUnknown, Parameters, Place, Problem, Question, Scheme, System, assembly, bindings};
+use super::{Parameters, Place, Problem, Question, Scheme, System, assembly, bindings};
 use crate::formula::{Binding, Leaf};
 use crate::linalg::mass::Mass;
 use crate::task::Task;
-use rayon::prelude::*;
 
 /// The name of the time in formulas.
 pub const TIME: &str = "t";
@@ -25,6 +22,9 @@ impl System {
         }
         let capacity = &mesh.model.capacity;
         let is_in_time = *question == Question::InTime;
+        // A capacity such as sin x must vanish at π as it does at 0.
+        let usual = mesh.in_cell(capacity, mesh.unknowns.node_of(mesh.size() / 2))?;
+        let rounding = if is_in_time { 1e-14 * usual.abs() } else { 0.0 };
         let diagonal = assembly::sample(mesh, task, |node| match mesh.in_cell(capacity, node)? {
             value if is_in_time && value * mesh.diffusion_at(node, mesh.grid.directions()[0]).unwrap_or(0.0) < 0.0 => {
                 let place = mesh.grid.spelled(mesh.grid.position(node));
@@ -33,40 +33,13 @@ impl System {
                     "at {place} heat would flow from cold to hot, which no grid can follow in time; check the signs"
                 )))
             }
+            value if value.abs() < rounding => Ok(0.0),
             value => Ok(mesh.volume(node) * value),
         })?;
         match diagonal.iter().all(|&entry| entry == 0.0) {
             true => Err(Place::Capacity.error("it is zero everywhere")),
             false => Ok(Mass::Diagonal(diagonal)),
         }
-    }
-
-    /// Gives each cell in which the initial state jumps its mean, so that the grid starts with the right heat.
-    pub fn average_jumps(&self, initial: &ByUnknown, x: &mut [f64], task: &Task) -> Result<()> {
-        /// A state that jumps in more cells than this, and in most of them, is meant as noise.
-        const FEW: usize = 64;
-        let Some(canvas) = self.canvas() else { return Ok(()) };
-        let grid = &canvas.grid;
-        let owner = |unknown: usize| match self.road() {
-            Some(Road::Differences(differences)) => differences.slots.node_of(unknown),
-            _ => Some((0, canvas.unknowns.node_of(unknown))),
-        };
-        for (function, name) in self.names().iter().enumerate() {
-            let formula = initial.of(name, !name.ends_with("_t"));
-            let compiled = |formula| Vocabulary::of(grid, &self.parameters).term(formula, Place::Initial).ok();
-            let Some(term) = formula.and_then(compiled).filter(|term| term.may_jump) else { continue };
-            let rough = rough_nodes(grid, &[&term]);
-            if rough.iter().filter(|&&is_rough| is_rough).count() > FEW.max(rough.len() / 2) {
-                continue;
-            }
-            x.par_iter_mut().enumerate().try_for_each(|(unknown, value)| {
-                let own = owner(unknown).filter(|&(of, node)| of == function && rough[grid.index(node)]);
-                let Some((_, node)) = own else { return Ok(()) };
-                *value = canvas.mean_of(&term, grid.cell(node), None).unwrap_or(*value);
-                task.check()
-            })?;
-        }
-        Ok(())
     }
 
     /// Whether A, b or the nonlinear terms change with t. `problem` is what it was made from.

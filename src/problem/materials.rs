@@ -12,7 +12,7 @@ use super::terms::Term;
 use crate::grid::{Dimension, Edge, Extent, Face, Grid, Node, Piecewise, Position};
 use rayon::prelude::*;
 
-fn pieces<'a>(terms: impl IntoIterator<Item = &'a Term>, position: Position) -> u64 {
+pub(super) fn pieces<'a>(terms: impl IntoIterator<Item = &'a Term>, position: Position) -> u64 {
     terms.into_iter().fold(0, |all: u64, term| all.rotate_left(7) ^ term.piece(position))
 }
 

@@ -18,6 +18,7 @@ mod floating;
 mod geometry;
 mod grid_warnings;
 mod inertia;
+mod initial_state;
 mod inland;
 mod jumps;
 pub mod keys;

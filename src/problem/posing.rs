@@ -8,7 +8,7 @@ use super::terms::Vocabulary;
 use super::typed::{Estimate, Statement};
 use super::{Boundary, ByUnknown, Fault, FileCache, Guess, Mesh, Parameters, Place, Problem, Start, System, TIME};
 use crate::choice::is_default;
-use crate::formula::{Binding, parameter_name_fault};
+use crate::formula::{Binding, Leaf, parameter_name_fault};
 use crate::grid::{Grid, Ordering};
 use crate::linalg::Equations;
 use crate::task::Task;
@@ -130,14 +130,14 @@ impl Posing<'_> {
         let grid = self.grid(&parameters)?;
         let (problem, question) = self.as_typed();
         let mut statement = Statement::new(&problem, &parameters, &question)?;
-        let mut notes =
-            Vec::from_iter(problem.accuracy().is_none().then(|| statement.singular_value_warning()).flatten());
+        let mut notes = statement.warnings();
+        let may_take_heat_road = problem.accuracy().is_none() && !statement.has_an_open_pole();
         let exact = problem.exact().map(|exact| statement.exact(exact)).transpose()?;
         let mut refusal = None;
         let typed = |statement, road| {
             Some(Arc::new(Typed { statement, road, exact, grid: grid.clone(), canvas: OnceLock::new() }))
         };
-        if let Some(heat) = problem.accuracy().is_none().then(|| statement.recognised(&problem)).flatten() {
+        if let Some(heat) = may_take_heat_road.then(|| statement.recognised(&problem)).flatten() {
             match System::of_grid(&heat.problem, parameters.clone(), &self.question, files, task) {
                 Ok(system) => {
                     return Ok(System {
@@ -200,7 +200,7 @@ impl Posing<'_> {
         if matches!(self.start.guess, Guess::Values(_) | Guess::File(_) | Guess::Random) {
             return Err(Place::Start.error("`accuracy` places the points itself, so the guess must be a formula"));
         }
-        let problem = Collocated::new(statement, is_periodic)?;
+        let problem = Collocated::new(&statement.with_slopes_of_singular_ends(), is_periodic)?;
         let (problem, adapted) = match given {
             Some(_) => (Arc::new(problem), None),
             None => {
@@ -233,9 +233,7 @@ impl Posing<'_> {
                 "Warning: this equation has no heat form, so its regions are staircases, which are first order.".into(),
             );
         }
-        if statement.clone().has_a_jumping_coefficient() {
-            notes.push("Warning: this equation has no heat form, so a coefficient that jumps is only sampled. That is first order, and can miss what is thinner than a cell.".into());
-        }
+        notes.extend(statement.clone().warnings_for_differences(self.problem.scheme()));
         let fixed = |node| if let Role::Fixed(value) = marks.get(grid.index(node))?.role { Some(value) } else { None };
         let ordering = body.map_or(Ordering::Row, |body| body.ordering);
         let differences = Differences::new(statement, grid.clone(), self.problem.scheme(), ordering, &fixed, task)?;
@@ -246,9 +244,13 @@ impl Posing<'_> {
 }
 
 impl Statement {
-    fn has_a_jumping_coefficient(mut self) -> bool {
-        let residuals: Vec<_> = self.equations.clone().iter().map(|claim| self.expanded(claim.residual)).collect();
-        self.graph.features(&residuals).coefficients.into_iter().any(|part| self.graph.may_jump(part))
+    /// The heat form would take its coefficients on that side itself.
+    fn has_an_open_pole(&mut self) -> bool {
+        self.edges().iter().any(|&edge| {
+            let is_a_slope = |leaf| matches!(leaf, Leaf::Jet(of) | Leaf::Point { of, .. } if of.order() > 0);
+            let is_open = self.claims_on(0, edge).iter().any(|claim| self.graph.uses(claim.residual, is_a_slope));
+            is_open && !self.notation.metric.is_polar && self.has_a_pole_at(0, edge)
+        })
     }
 
     fn exact(&self, exact: &ByUnknown) -> Result<(Estimate, Vec<bool>)> {

@@ -97,8 +97,27 @@ impl Timetable<'_> {
         self.peaks.iter().map(|peak| peak.time)
     }
 
-    /// The first peak that lies between two such steps, and that neither comes near.
+    /// The first moment that such steps get badly wrong.
     pub fn missed_by(&self, step: f64) -> Option<f64> {
+        self.unseen_peak(step).or_else(|| self.short_pulse(step))
+    }
+
+    /// A step that samples a jump gains or loses up to its own length of the pulse.
+    fn short_pulse(&self, step: f64) -> Option<f64> {
+        const LEAST_STEPS: f64 = 10.0;
+        let hair = 1e-12 * self.end;
+        let tape = self.signals.graph.tape(&self.signals.parts, &self.signals.symbols);
+        let is_no_kink = |&jump: &f64| {
+            let [before, after] = [jump - hair, jump + hair].map(|time| tape.at(|_| time));
+            let mut sides = before.into_iter().zip(after);
+            sides.any(|(before, after)| (after - before).abs() > 0.1 * before.abs().max(after.abs()).max(1e-6))
+        };
+        let edges = sorted(self.jumps.iter().copied().filter(is_no_kink).chain([0.0]).collect(), 4.0 * hair);
+        edges.array_windows().find(|[from, to]| to - from < LEAST_STEPS * step * (1.0 - 1e-9)).map(|[_, to]| *to)
+    }
+
+    /// One that lies between two steps, and that neither comes near.
+    fn unseen_peak(&self, step: f64) -> Option<f64> {
         const UNSEEN: f64 = 0.25;
         let tape = self.signals.graph.tape(&self.signals.parts, &self.signals.symbols);
         let is_missed = |peak: &&Peak| {

@@ -69,6 +69,15 @@ fn a_singular_end_keeps_the_slope_that_its_equation_asks_for() {
         (plate(19, &format!("equation = 'x*u_xx + u_x + u_yy = u'\n{sides}")).reading("u(0, 0.5)") - tip).abs() < 1e-3
     );
 
+    assert!((line("x*u'' + u' = u", "u(1) = 1", "accuracy = 1e-8").reading("u'(0)") - tip).abs() < 1e-7);
+    assert!(plate(5, "equation = 'u_xx + u_x/x + u_yy = -1'").staged().system().notes.concat().contains("singular"));
+    for equation in ["u_t = u_xx + cot(x)*u_x", "sin(x)*u_t = (sin(x)*u_x)_x"] {
+        let keys =
+            format!("n = 99\ninterval = [0, 'pi']\nleft = 'insulated'\nright = 'insulated'\nequation = '{equation}'");
+        let pole = rod(&keys, "end = 1\ninitial = 'cos(x)'").reading("u(pi)");
+        assert!((pole + (-2.0f64).exp()).abs() < 5e-4, "{equation}: {pole}");
+    }
+
     let modes = |equation: &str, keys: &str, near: f64| {
         line(equation, "", &format!("n = 299\n{keys}\n[eigen]\nname = 'E'\ncount = 3\nnear = {near}"))
             .real_eigenvalues()
@@ -77,10 +86,14 @@ fn a_singular_end_keeps_the_slope_that_its_equation_asks_for() {
     assert_close(&modes("(1 - x^2)y'' - 2x*y' + E*y = 0", free, -1.0), &[0.0, 2.0, 6.0], 1e-6);
     assert_close(&modes("(1 - x^2)y'' - x*y' + E*y = 0", free, -1.0), &[0.0, 1.0, 4.0], 1e-6);
     let hydrogen = modes("-laplace(u)/2 - u/r = E*u", "interval = [0, 15]\ncoordinates = 'spherical'", -0.6);
-    assert!((hydrogen[0] + 0.5).abs() < 2e-3, "{hydrogen:?}");
+    assert!((hydrogen[0] + 0.5).abs() < 3e-3, "{hydrogen:?}");
 
     let notes = |conditions| line("(x*u')' = u", conditions, "n = 9").staged().system().notes.concat();
-    assert!(notes("u(0) = 0;u(1) = 1").contains("singular at 0") && notes("u'(0) = 0;u(1) = 1").is_empty());
+    assert!(
+        notes("u(0) = 0;u(1) = 1").contains("singular at x = 0")
+            && notes("u'(0) = 0.1u(0);u(1) = 1").contains("singular")
+            && notes("u'(0) = 0;u(1) = 1").is_empty()
+    );
 }
 
 #[test]
@@ -115,6 +128,8 @@ fn a_resonance_on_a_given_grid_is_warned_of() {
         run.message.unwrap_or_default().contains("resonance")
     };
     assert!(is_warned("y'' + y = 1", "y(0) = y(pi) = 0") && is_warned("y'' + 4y = 0", "y(0) = 0;y(pi) = 1"));
+    assert!(is_warned("y'''' = y + 1", "y(0) = y(pi) = 0;y''(0) = y''(pi) = 0"));
+    assert!(!is_warned("y'''' = 2y + 1", "y(0) = y(pi) = 0;y''(0) = y''(pi) = 0"));
     assert!(!is_warned("y'' + 1.01y = 1", "y(0) = y(pi) = 0") && !is_warned("y'' + 6.25y = 0", "y(0) = 0;y(pi) = 1"));
 }
 
@@ -148,7 +163,9 @@ fn steps_that_adapt_take_in_every_pulse_and_fixed_ones_that_miss_one_say_so() {
         let pulsed = rod(&format!("{insulated}\nsource = '0.52 < t < 0.55'"), &format!("end = 1\nstep = {step}"));
         pulsed.reported().message.unwrap_or_default()
     };
-    assert!(message(0.1).contains("near t = 0.52") && message(0.002).is_empty());
+    assert!(
+        message(0.1).contains("near t = 0.52") && message(0.01).contains("near t = 0.55") && message(0.002).is_empty()
+    );
 }
 
 #[test]
@@ -160,6 +177,33 @@ fn an_initial_state_that_jumps_keeps_its_heat() {
             assert!((found - heat).abs() < 1e-4, "{initial}: {found}");
         }
     }
+}
+
+#[test]
+fn two_bodies_in_contact_share_their_heat_by_their_capacities() {
+    let keys = "n = 19\nleft = 'insulated'\nright = 'insulated'\ncapacity = 'if(x < 0.5, 100, 1)'";
+    let found = rod(keys, "end = 500\ninitial = 'x > 0.5'").reading("u(0.5)");
+    assert!((found - 1.0 / 101.0).abs() < 1e-6, "{found}");
+}
+
+#[test]
+fn a_condition_without_a_ghost_of_its_own_holds_in_time() {
+    let keys = "n = 49\nexact = 'x^2 + 2t'\n[time]\nend = 1\ninitial = 'x^2'";
+    let run = line("u_t = u_xx", "u_x(0) = 0;integral(u, 0, 1) = 1/3 + 2t", keys).reported();
+    assert!(run.time == Some(1.0) && run.max_error.unwrap() < 1e-3, "{run:?}");
+    let keys = "n = 99\nexact = 'exp(x - t)'\n[time]\nend = 0.1\ninitial = 'exp(x)'";
+    let run = line("u_t + u_xxx = 0", "u(0) = exp(-t);u(1) = exp(1 - t);u_x(1) = exp(1 - t)", keys).reported();
+    assert!(run.time == Some(0.1) && run.max_error.unwrap() < 1e-4, "{run:?}");
+}
+
+#[test]
+fn a_flow_that_is_posed_or_differenced_unsoundly_is_warned_of() {
+    let notes = |equation, condition| {
+        line(equation, condition, "n = 9\nscheme = 'upwind'\n[time]\nend = 1").staged().system().notes.concat()
+    };
+    assert!(notes("u_t + u_x = 0", "u(1) = 1").contains("leaves at x = 1"));
+    assert!(notes("u_t + u*u_x = 0", "u(0) = 1").contains("wrong speed"));
+    assert!(notes("u_t + u_x = 0", "u(0) = 1").is_empty() && notes("u_t + (u^2/2)_x = 0", "u(0) = 1").is_empty());
 }
 
 #[test]

@@ -77,15 +77,11 @@ impl Arrangement<'_> {
         Some((of.unknown, edge))
     }
 
-    /// At a singular end, a zero slope asks only for the regular solution, whose own slope may be another. Returns
-    /// whether the claim on `given` is such a one, and is done with.
-    fn leave_to_equation(&mut self, claim: &Claim, given: Option<Derivative>, edge: Edge) -> bool {
-        let is_slope = |of: &Derivative| *of == Derivative::of(of.unknown, 0).raised(edge.dimension() as usize);
-        let Some(Derivative { unknown, .. }) = given.filter(is_slope) else { return false };
-        let is_natural = self.statement.graph.without(claim.residual, Leaf::is_unknown) == Vertex::ZERO
-            && self.statement.singular_end(unknown, edge).is_some_and(|end| end.has_a_slope);
-        self.natural.extend(is_natural.then_some((unknown, edge)));
-        is_natural
+    /// Returns whether the equation stands in for this claim.
+    fn leave_to_equation(&mut self, claim: &Claim, edge: Edge) -> bool {
+        let function = self.statement.left_to_equation(claim, edge);
+        self.natural.extend(function.map(|function| (function, edge)));
+        function.is_some()
     }
 
     /// Holds a function on a side at the value that `claim` gives, and its rate with it.
@@ -117,8 +113,7 @@ impl Arrangement<'_> {
     fn settle_line(&mut self) -> Result<Vec<Claim>> {
         let mut rows = Vec::new();
         for claim in self.statement.conditions.clone() {
-            let mut edges = [Edge::Left, Edge::Right].into_iter();
-            if edges.any(|edge| self.leave_to_equation(&claim, self.statement.given_at_end(&claim, edge), edge)) {
+            if [Edge::Left, Edge::Right].into_iter().any(|edge| self.leave_to_equation(&claim, edge)) {
                 continue;
             }
             let end_node = |edge| spot_of(self.slots.grid.nodes_on(edge).next().unwrap_or_default());
@@ -161,7 +156,7 @@ impl Arrangement<'_> {
                     waiting.retain(|&function| function != jet.unknown);
                     self.hold(jet.unknown, edge, claim, leaf)?;
                 }
-                Some(Leaf::Jet(jet)) if self.leave_to_equation(claim, Some(jet), edge) => {
+                Some(Leaf::Jet(jet)) if self.leave_to_equation(claim, edge) => {
                     waiting.retain(|&function| function != jet.unknown)
                 }
                 _ => others.push(*claim),
@@ -217,6 +212,7 @@ impl Arrangement<'_> {
         const ANY_VALUE: f64 = 0.6180339887;
         let way = edge.dimension();
         let statement = &mut *self.statement;
+        let has_a_pole = statement.has_a_pole_at(function, edge);
         let residual = statement.equations[function].residual;
         let mut highest = Derivative::of(function, 0);
         highest.orders[way] = statement.orders[function][way];
@@ -233,7 +229,7 @@ impl Arrangement<'_> {
             statement.value_at(residual, position, ANY_VALUE).is_finite()
                 && statement.value_at(leading, position, ANY_VALUE) != 0.0
         };
-        if !axis.is_periodic && !is_regular(0.0) && is_regular(step) { step } else { 0.0 }
+        if !axis.is_periodic && (has_a_pole || !is_regular(0.0)) && is_regular(step) { step } else { 0.0 }
     }
 
     fn equation_rows(&mut self, function: usize, scheme: Scheme) -> Rows {

@@ -38,7 +38,9 @@ impl System {
         let slots = &differences.slots;
         self.names().iter().zip(0..slots.functions).find_map(|(name, function)| {
             let place = slots.grid.spelled(slots.zigzag(function, x)?);
-            Some(format!("Warning: {name} zigzags near {place}. Refine the grid, or use the upwind scheme."))
+            Some(format!(
+                "Warning: {name} zigzags near {place}. A finer grid, more diffusion or upwinding may cure it."
+            ))
         })
     }
 }

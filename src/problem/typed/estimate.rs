@@ -160,7 +160,7 @@ impl Statement {
         std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + 0.4321 * (to - from)))
     }
 
-    /// How firmly the claims hold the level of one unknown that is constant, as a Biot number does.
+    /// How firmly the claims hold the common level of unknowns that are constant, as a Biot number does.
     fn grip(&mut self) -> impl Fn(f64) -> f64 + use<> {
         let length = self.ends.iter().map(|[from, to]| to - from).fold(0.0, f64::max);
         let position = self.ordinary_place();
@@ -178,12 +178,14 @@ impl Statement {
                     Leaf::Coordinate(axis) => position[axis],
                     _ => level * f64::from(order(leaf) == 0),
                 });
-                let [mut of_values, mut of_slopes] = [0.0, 0.0];
+                let [mut of_values, mut of_slopes] = [0.0f64; 2];
                 for (&leaf, partial) in leaves.iter().zip(partials) {
-                    let sum = if order(leaf) == 0 { &mut of_values } else { &mut of_slopes };
-                    *sum += partial.abs() / length.powi(order(leaf) as i32);
+                    match order(leaf) {
+                        0 => of_values += partial,
+                        order => of_slopes += partial.abs() / length.powi(order as i32),
+                    }
                 }
-                of_values / of_slopes
+                of_values.abs() / of_slopes
             };
             tapes.iter().map(of_claim).fold(0.0, f64::max)
         }
@@ -194,12 +196,13 @@ impl Statement {
     fn level_with_grip(&mut self, plain: &[Vertex]) -> Option<f64> {
         const WEAK: f64 = 1e-4;
         const FIRM: f64 = 0.1;
-        let ([function], []) = (plain, &self.guesses[..]) else { return None };
+        self.guesses.is_empty().then_some(())?;
         let grip = self.grip();
         let mut levels = (-4..30).map(|power| 2f64.powi(power));
         let firm = (grip(0.0) < WEAK).then(|| levels.find(|&level| grip(level) >= FIRM))??;
-        let [at_start, at_end] = self.ends[0].map(|x| self.value_at(*function, [x, 0.0, 0.0], 0.0));
-        Some(firm - at_start.min(at_end)).filter(|&lift| lift > 0.0)
+        let at_ends =
+            plain.iter().flat_map(|&function| self.ends[0].map(|x| self.value_at(function, [x, 0.0, 0.0], 0.0)));
+        Some(firm - at_ends.fold(f64::INFINITY, f64::min)).filter(|&lift| lift > 0.0)
     }
 
     fn natural_start(&mut self) -> Vec<Vertex> {

@@ -10,6 +10,7 @@ mod singular_ends;
 mod sketch;
 mod statement;
 mod transcription;
+mod warnings;
 
 pub use estimate::{Estimate, seed_shapes};
 pub use side_form::SideForm;

@@ -4,21 +4,20 @@
 //! E. L. Ince, "Ordinary Differential Equations", Longmans, 1927, chapter 16.
 
 use super::{Claim, Statement};
-use crate::formula::{Derivative, Leaf, SAME_POINT};
+use crate::formula::{Derivative, Leaf, SAME_POINT, Vertex};
 use crate::grid::{Edge, End};
-use crate::readable::significant;
 
 /// At a distance s from it, the equation is like u″ + (k·u′ + m)/s = 0, with k above 0 and m finite.
 #[derive(Clone, Copy)]
 pub struct SingularEnd {
     k: f64,
     /// Whether m is not zero, so that the regular solution does not start level.
-    pub has_a_slope: bool,
+    has_a_slope: bool,
 }
 
 impl SingularEnd {
     /// The other solution goes as ln s, or as s to the power 1 − k.
-    fn others_are_unbounded(self) -> bool {
+    pub(super) fn others_are_unbounded(self) -> bool {
         self.k > 0.999
     }
 }
@@ -61,7 +60,12 @@ impl Statement {
 
     /// The derivative that a condition of a line gives outright at this end.
     pub fn given_at_end(&self, claim: &Claim, edge: Edge) -> Option<Derivative> {
-        let Leaf::Point { of, at } = self.value_given_by(claim)? else { return None };
+        self.point_at_end(self.value_given_by(claim)?, edge)
+    }
+
+    /// The derivative that a leaf takes at this end of a line.
+    pub(super) fn point_at_end(&self, leaf: Leaf, edge: Edge) -> Option<Derivative> {
+        let Leaf::Point { of, at } = leaf else { return None };
         let [from, to] = self.ends[0];
         ((self.graph.value(at, &self.symbols)? - self.end_at(edge)).abs() <= SAME_POINT * (to - from)).then_some(of)
     }
@@ -74,16 +78,51 @@ impl Statement {
         ends
     }
 
-    /// A grid meets a value at such an end with a spike, which fades far too slowly to be noticed.
-    pub fn singular_value_warning(&mut self) -> Option<String> {
-        let has_value = |own: &Self, edge| {
-            own.conditions.iter().any(|claim| own.given_at_end(claim, edge).is_some_and(|of| of.order() == 0))
-        };
-        let edge = self.ends_without_choice().into_iter().find(|&edge| has_value(self, edge))?;
-        let end = significant(self.end_at(edge), 6);
-        let name = &self.notation.unknowns[0];
-        Some(format!(
-            "Warning: the equation is singular at {end}, where no value can be forced on a bounded solution. Unless this one is right already, ask for {name}'({end}) = 0 instead, which there means bounded."
-        ))
+    /// Whether the equation has a term such as u′/x outside any bracket. It has no value at the end itself, even where
+    /// rounding lends it one, as to cot π.
+    pub fn has_a_pole_at(&mut self, unknown: usize, edge: Edge) -> bool {
+        let slope = Leaf::Jet(Derivative::of(unknown, 0).raised(edge.dimension() as usize));
+        self.graph.uses(self.equations[unknown].residual, |leaf| leaf == slope)
+            && self.singular_end(unknown, edge).is_some()
+    }
+
+    /// The derivative that a claim on this side, or on this end of a line, sets to zero.
+    pub fn zeroed_by(&mut self, claim: &Claim, edge: Edge) -> Option<Derivative> {
+        let on_side = if let Leaf::Jet(jet) = self.value_given_by(claim)? { Some(jet) } else { None };
+        let of = on_side.or_else(|| self.given_at_end(claim, edge))?;
+        (self.graph.without(claim.residual, Leaf::is_unknown) == Vertex::ZERO).then_some(of)
+    }
+
+    /// At a singular end, a zero slope asks only for the regular solution. Returns the unknown, if its own slope is
+    /// another.
+    pub fn left_to_equation(&mut self, claim: &Claim, edge: Edge) -> Option<usize> {
+        let of = self.zeroed_by(claim, edge)?;
+        let is_slope = of == Derivative::of(of.unknown, 0).raised(edge.dimension() as usize);
+        (is_slope && self.singular_end(of.unknown, edge)?.has_a_slope).then_some(of.unknown)
+    }
+
+    /// On a line: u′ + m/k = 0 for each condition that is [left to the equation](Self::left_to_equation).
+    pub fn with_slopes_of_singular_ends(&self) -> Self {
+        /// As a share of the line: m/k is a limit.
+        const BESIDE: f64 = 1e-11;
+        let mut own = self.clone();
+        for (index, claim) in self.conditions.iter().enumerate() {
+            for edge in [Edge::Left, Edge::Right] {
+                let Some(unknown) = own.left_to_equation(claim, edge) else { continue };
+                let [from, to] = self.ends[0];
+                let end = self.end_at(edge);
+                let [at, beside] = [end, end - edge.sign() * BESIDE * (to - from)].map(|x| own.graph.number(x));
+                let whole = own.expanded(self.equations[unknown].residual);
+                let lower = own.graph.without(whole, |leaf| matches!(leaf, Leaf::Jet(jet) if jet.order() > 1));
+                let carried = own.graph.partial(lower, Leaf::Jet(Derivative::of(unknown, 1)));
+                let limit = own.graph.quotient(lower, carried);
+                own.conditions[index].residual = own.graph.rewritten(limit, |graph, leaf| match leaf {
+                    Leaf::Coordinate(_) => Some(beside),
+                    Leaf::Jet(of) => Some(graph.leaf(Leaf::Point { of, at })),
+                    _ => None,
+                });
+            }
+        }
+        own
     }
 }

@@ -3,6 +3,7 @@
 //! E. Hairer and G. Wanner, "Solving Ordinary Differential Equations II", 2nd ed., Springer, 1996, sections IV.3 and
 //! IV.8. M. E. Hosea and L. F. Shampine, "Analysis and implementation of TR-BDF2", Appl. Numer. Math. 20 (1996), 21–37.
 
+mod dead_end;
 mod engine;
 mod scheme;
 mod stage;

@@ -82,9 +82,8 @@ impl Stepper {
         };
         stepper.foresee_peaks(task)?;
         if stepper.has_conditions {
-            // A step that moves nothing else makes the ghost nodes meet the conditions.
-            match stepper.solve_stage(&motion.first, &[], None, itinerary.schedule.end, true, task) {
-                Ok(x) => stepper.x = Arc::new(x),
+            match stepper.meet_conditions(task) {
+                Ok(()) => {}
                 Err(Halt::Cancelled) => return Err(Cancelled),
                 Err(_) => {
                     stepper.end(Status::Breakdown, "The conditions cannot be met with these initial values.".into())
@@ -93,6 +92,22 @@ impl Stepper {
             stepper.solver = StageSolver::default();
         }
         Ok(stepper)
+    }
+
+    /// By a step that moves only the ghost nodes. A condition such as an integral has none of its own, and takes two
+    /// implicit steps of next to no length: one to meet it, and one to settle the flux that keeps it met.
+    fn meet_conditions(&mut self, task: &Task) -> Result<(), Halt> {
+        const INSTANT: f64 = 1e-9;
+        let eq = self.eq.clone();
+        let end = self.itinerary.schedule.end;
+        if let Ok(x) = self.solve_stage(&eq, &[], None, end, true, task) {
+            self.x = Arc::new(x);
+            return Ok(());
+        }
+        for _ in 0..2 {
+            self.x = Arc::new(self.solve_stage(&eq, &[], None, INSTANT * end, false, task)?);
+        }
+        Ok(())
     }
 
     /// Counts the least that the first pulses will raise the solution by among its peaks. Otherwise the steps would
@@ -312,40 +327,6 @@ impl Stepper {
 
     pub fn end(&mut self, status: Status, message: String) {
         self.outcome = Some(Outcome::new(status, message));
-    }
-
-    fn end_without_a_step(&mut self) {
-        let time = significant(self.time, 6);
-        let size = vector::norms(&self.x).max;
-        let is_growing = self.earlier.first().is_some_and(|before| vector::norms(before).max < size);
-        let size = significant(size, 3);
-        let (status, message) = match self.itinerary.schedule.pace {
-            Pace::Adaptive(_) if is_growing => (
-                Status::Diverged,
-                format!(
-                    "The solution blows up at t = {time}: it has reached {size}, and grows faster than any step can follow. If it formed a shock first, the grid is to blame: use the upwind scheme."
-                ),
-            ),
-            Pace::Adaptive(_) => (
-                Status::Breakdown,
-                format!(
-                    "At t = {time} no step is short enough. The equation may have no value beyond this state, or a derivative that grows without bound."
-                ),
-            ),
-            Pace::Fixed(_) if is_growing => (
-                Status::Diverged,
-                format!(
-                    "The step from t = {time} has no solution. The solution has reached {size} and may blow up here, or the step is too long."
-                ),
-            ),
-            Pace::Fixed(_) => (
-                Status::Breakdown,
-                format!(
-                    "The step from t = {time} has no solution that could be found. Take a shorter one, or let it adapt."
-                ),
-            ),
-        };
-        self.end(status, message);
     }
 
     /// One step, unless the run has ended. Returns its stages. After a cancellation the stepper must not be used again.
