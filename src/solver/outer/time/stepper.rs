@@ -277,11 +277,18 @@ impl Stepper {
         let weights =
             scheme.error_weights(self.last.as_ref().map(|last| last.length / length)).map(|weight| weight / own);
         let mut defect = vector::combination(&weights.into_iter().zip(residuals).collect::<Vec<_>>());
-        (0..defect.len()).filter(|&row| motion.mass.is_condition(row)).for_each(|row| defect[row] = 0.0);
-        let error = match motion.mass.invertible_diagonal().filter(|_| scheme == TimeScheme::ForwardEuler) {
+        let clear_conditions = |values: &mut [f64]| {
+            (0..values.len()).filter(|&row| motion.mass.is_condition(row)).for_each(|row| values[row] = 0.0)
+        };
+        clear_conditions(&mut defect);
+        let mut error = match motion.mass.invertible_diagonal().filter(|_| scheme == TimeScheme::ForwardEuler) {
             Some(mass) => Arc::new(vector::tabulate(mass.len(), |row| length * defect[row] / mass[row])),
             None => self.solver.solve_aside(defect, &itinerary, task)?,
         };
+        if self.has_conditions {
+            // What the conditions decide follows from the rest, and its error need not fall with the step.
+            clear_conditions(Arc::make_mut(&mut error).as_mut_slice());
+        }
         let sizes: Vec<f64> =
             motion.sizes(x).into_iter().zip(&self.peaks).map(|(size, peak)| size.max(FADED * peak)).collect();
         Ok(motion.share(&error, &sizes))
