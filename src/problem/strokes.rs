@@ -162,7 +162,7 @@ impl Brushwork {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::experiment::samples::plate;
+    use crate::grid::Axis;
     use crate::linalg::vector::random;
 
     #[test]
@@ -175,8 +175,8 @@ mod tests {
             points: points(1 + seed as usize % 3, seed),
             slice: None,
         };
-        let stage = plate(7, "").staged();
-        let work = Brushwork::new((0..16).map(stroke).collect(), &stage.system().mesh.as_ref().unwrap().grid);
+        let grid = Grid::new(&[Axis::even(0.0, 1.0, 8), Axis::even(0.0, 1.0, 8)], Coordinates::Cartesian);
+        let work = Brushwork::new((0..16).map(stroke).collect(), &grid);
         let mut painted = 0;
         for point in points(20_000, 99).into_iter().map(|point| Slice::FLAT.position(point)) {
             let covers = |stroke: &&Stroke| stroke.segments().any(|segment| stroke.reaches(segment, point));

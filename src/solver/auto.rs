@@ -9,8 +9,8 @@ use crate::task::Cancelled;
 
 /// Up to this size a factorisation takes a moment, whatever the pattern.
 pub const QUICK_TO_FACTOR: usize = 5000;
-/// A solver that is not the last resort gives way after this many iterations. On a singular matrix the last one
-/// gets a few times as many.
+/// A solver that is not the last resort gives way after this many iterations. On a singular matrix, restarted
+/// GMRES gets a few times as many.
 const PATIENCE: usize = 1000;
 
 pub struct Choices {
@@ -138,7 +138,7 @@ pub fn try_in_turn<T: AsRef<Driver>>(
     for (spec, number) in solvers.iter().zip(1..) {
         let patience = match number < solvers.len() {
             true => PATIENCE,
-            false if is_singular => 5 * PATIENCE,
+            false if is_singular && spec.method == GMRES => 5 * PATIENCE,
             false => usize::MAX,
         };
         // Aggregation is set up in a moment, so a few steps cost little and tell whether a dearer cycle is needed.

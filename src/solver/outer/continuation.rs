@@ -37,7 +37,7 @@ fn weakened(eq: &Equations, share: f64) -> Equations {
     Equations { nonlinear: eq.nonlinear.as_ref().map(|nonlinear| nonlinear.eased(share)), ..eq.clone() }
 }
 
-type Tried = Result<Option<Vec<f64>>, Cancelled>;
+type Arrival = Result<Option<Vec<f64>>, Cancelled>;
 
 /// `solve` makes a short try on one system from one start.
 ///
@@ -46,7 +46,7 @@ type Tried = Result<Option<Vec<f64>>, Cancelled>;
 pub fn by_continuation(
     eq: &Equations,
     start: &[f64],
-    mut solve: impl FnMut(&Equations, &[f64]) -> Tried,
+    mut solve: impl FnMut(&Equations, &[f64]) -> Arrival,
 ) -> Result<Journey, Cancelled> {
     let journey = along(|share| weakened(eq, share), start, &mut solve)?;
     if !matches!(journey, Journey::Stuck(None)) {
@@ -67,7 +67,7 @@ pub fn by_continuation(
 fn along(
     eased: impl Fn(f64) -> Equations,
     start: &[f64],
-    solve: &mut impl FnMut(&Equations, &[f64]) -> Tried,
+    solve: &mut impl FnMut(&Equations, &[f64]) -> Arrival,
 ) -> Result<Journey, Cancelled> {
     const MOST_STEPS: usize = 200;
     /// A step that multiplies the share by less than this is getting nowhere.
