@@ -367,19 +367,16 @@ impl Driver {
 
     fn verdict_of_trend(&mut self) -> Option<Outcome> {
         /// Newton's damping watches another norm than the rule may, and it has remedies of its own to try.
-        const FOR_NEWTON: usize = 30;
-        let patience = match self.prepared.is_direct {
-            true if self.setup.eq.is_nonlinear() && !self.at_rounding_level() => FOR_NEWTON,
-            true => 3,
-            false => (self.k / 4).max(30),
-        };
+        const NEWTONS_GRACE: usize = 30;
+        let patience = if self.prepared.is_direct { 3 } else { (self.k / 4).max(30) };
+        let is_hopeless = self.prepared.is_direct && (!self.setup.eq.is_nonlinear() || self.k >= NEWTONS_GRACE);
         if self.trend.diverges() {
             return Some(self.diverged());
         }
         if self.setup.plan.stop.is_trial && self.trend.has_started_slowly() && !self.at_rounding_level() {
             return Some(Outcome::new(Status::MaxIterations, "Its first steps gained too little."));
         }
-        let gave_up = self.trend.has_waited(patience) && (self.prepared.is_direct || self.at_rounding_level());
+        let gave_up = self.trend.has_waited(patience) && (is_hopeless || self.at_rounding_level());
         (gave_up || self.trend.is_flat()).then(|| self.stagnated())
     }
 }
