@@ -84,7 +84,7 @@ impl Station {
         const SMALL: f64 = 0.05;
         let jacobian = self.system.eq.linearise(&self.at.x).a;
         let leaks = vector::product(&jacobian.times(&vec![1.0; jacobian.size()]), jacobian.inverse_diagonal());
-        self.system.mesh.is_some() && leaks.iter().any(|&leak| leak < -SMALL)
+        leaks.iter().any(|&leak| leak < -SMALL)
     }
 }
 
@@ -234,7 +234,7 @@ impl Tracer<'_> {
             probes: self.subject.probes.iter().map(read).collect(),
             size,
             is_fold,
-            is_rough: is_fold && station.is_rough(),
+            is_rough: is_fold && system.mesh.is_some() && station.is_rough(),
             sketch: system.sketch(&at.x),
         }
     }

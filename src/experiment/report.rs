@@ -90,9 +90,10 @@ fn read(
 /// An accuracy is that of the unknowns. A slope at a singular end, for one, may converge far more slowly.
 fn rough_readings(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
     const ALLOWANCE: f64 = 100.0;
-    let accuracy = system.adapted()?.accuracy;
+    let accuracy = system.adapted().filter(|_| !experiment.probes.is_empty())?.accuracy;
+    let largest = vector::norms(&system.reported(x.into())).max;
     take_readings(system, x, &experiment.probes, &experiment.parameters).into_iter().find_map(|reading| {
-        let size = vector::norms(&system.reported(x.into())).max.max(reading.probed.ok()?.value.abs());
+        let size = largest.max(reading.probed.ok()?.value.abs());
         let change = reading.error.filter(|&change| change > ALLOWANCE * accuracy * size)?;
         Some(format!(
             "Warning: the reading `{}` is less accurate than the solution; halving the grid moved it by {}.",

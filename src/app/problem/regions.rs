@@ -14,8 +14,8 @@ use eframe::egui::Ui;
 
 choice! {
     NewRegion {
-Hole = "Round hole",
- Circle = "Circle",
+        Hole = "Round hole",
+        Circle = "Circle",
         Rectangle = "Rectangle",
         Polygon = "Polygon",
         Formula = "Formula",

@@ -157,7 +157,12 @@ impl Statement {
 
     /// Neither an end nor the middle, where formulas tend to vanish.
     pub(super) fn ordinary_place(&self) -> Position {
-        std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + 0.4321 * (to - from)))
+        self.place_at(0.4321)
+    }
+
+    /// So far along each axis.
+    pub(super) fn place_at(&self, share: f64) -> Position {
+        std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + share * (to - from)))
     }
 
     /// How firmly the claims hold the common level of unknowns that are constant, as a Biot number does.

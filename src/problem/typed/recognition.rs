@@ -2,7 +2,7 @@
 
 use super::{Claim, Statement};
 use crate::choice::Choice;
-use crate::formula::{Derivative, Flux, Leaf, SAME_POINT, Vertex};
+use crate::formula::{Derivative, Flux, Leaf, Vertex};
 use crate::grid::Edge;
 use crate::problem::{Diffusion, Place, Problem, Side};
 
@@ -59,9 +59,7 @@ impl Statement {
     /// Whether two formulas in the place agree at a few ordinary ones. Their texts may differ, as r/r does from 1.
     fn are_alike(&self, a: Vertex, b: Vertex) -> bool {
         [0.137, 0.4321, 0.871].into_iter().all(|share| {
-            let place =
-                std::array::from_fn(|axis| self.ends.get(axis).map_or(0.0, |[from, to]| from + share * (to - from)));
-            let [a, b] = [a, b].map(|vertex| self.value_at(vertex, place, f64::NAN));
+            let [a, b] = [a, b].map(|vertex| self.value_at(vertex, self.place_at(share), f64::NAN));
             (a - b).abs() <= 1e-13 * a.abs()
         })
     }
@@ -120,14 +118,7 @@ impl Statement {
 
     /// The condition at an end of a line, as if it were a side.
     fn claim_at_end(&mut self, edge: Edge) -> Option<Claim> {
-        let [from, to] = self.ends[0];
-        let end = if edge == Edge::Left { from } else { to };
-        let is_elsewhere = |leaf: Leaf| match leaf {
-            Leaf::Point { at, .. } => {
-                self.graph.value(at, &self.symbols).is_none_or(|at| (at - end).abs() > SAME_POINT * (to - from))
-            }
-            other => other.is_unknown(),
-        };
+        let is_elsewhere = |leaf: Leaf| leaf.is_unknown() && self.point_at_end(leaf, edge).is_none();
         let claim = *self.conditions.iter().find(|claim| !self.graph.uses(claim.residual, is_elsewhere))?;
         let residual = self.graph.rewritten(claim.residual, |graph, leaf| match leaf {
             Leaf::Point { of, .. } => Some(graph.leaf(Leaf::Jet(of))),
