@@ -1,9 +1,10 @@
-//! What release 48e9b8f gave for its lessons and presets, every later one gives. See `tests/samples/pin.py`.
+//! What a release gave for its lessons, classics and saved files, every later one gives. See `tests/samples/pin.py`.
 
 use crate::{Folder, files, project};
 use serde_json::Value;
 
-/// Results of that release that were wrong, by experiment and place.
+/// Results of the first release that were wrong, by experiment and place. The second release's records pin the right
+/// ones, under names that start with `corrected-`.
 const CORRECTED: &[(&str, &str)] = &[
     // An estimate fell beside an order of 0.
     ("lesson-hot-edge study", ".max_error"),
@@ -65,10 +66,10 @@ fn results(folder: &Folder, command: &str, file_names: &Value) -> Value {
     file_names.as_object().unwrap().keys().map(|name| (name.clone(), fingerprint(&numbers(name)))).collect()
 }
 
-#[test]
-fn the_lessons_and_presets_of_the_first_release_give_what_they_gave() {
-    let experiments = files(&project().join("tests/samples/release-48e9b8f"), "toml");
-    assert_eq!(experiments.len(), 27);
+/// Each place where today's program differs from the records of a release, which has `count` experiments.
+fn differences_from(release: &str, count: usize) -> Vec<String> {
+    let experiments = files(&project().join("tests/samples").join(release), "toml");
+    assert_eq!(experiments.len(), count);
     let mut differences = Vec::new();
     for experiment in experiments {
         let name = experiment.file_stem().unwrap().to_string_lossy();
@@ -78,8 +79,18 @@ fn the_lessons_and_presets_of_the_first_release_give_what_they_gave() {
             compare(&format!("{name} {command}"), pinned, Some(&results(&folder, command, pinned)), &mut differences);
         }
     }
-    let is_corrected =
-        |line: &String| CORRECTED.iter().any(|(name, place)| line.starts_with(name) && line.contains(place));
-    differences.retain(|line| !is_corrected(line));
+    differences
+}
+
+#[test]
+fn the_lessons_and_presets_of_the_first_release_give_what_they_gave() {
+    let mut differences = differences_from("release-48e9b8f", 27);
+    differences.retain(|line| !CORRECTED.iter().any(|(name, place)| line.starts_with(name) && line.contains(place)));
+    assert!(differences.is_empty(), "{}", differences.join("\n"));
+}
+
+#[test]
+fn the_lessons_classics_and_saved_files_of_the_second_release_give_what_they_gave() {
+    let differences = differences_from("release-c204e67", 72);
     assert!(differences.is_empty(), "{}", differences.join("\n"));
 }
