@@ -3,7 +3,7 @@
 use crate::experiment;
 use crate::experiment::report::Report;
 use crate::problem::FileCache;
-use crate::task::Task;
+use crate::support::task::Task;
 use std::path::Path;
 
 /// Bad input. The message names the place and the cause.

@@ -32,18 +32,18 @@ mod app;
 #[cfg(feature = "benchmarks")]
 #[doc(hidden)]
 pub mod benchmarks;
-mod choice;
 mod cli;
 mod experiment;
 mod figure;
 mod formats;
 mod formula;
-mod grid;
+mod geometry;
 mod linalg;
 mod problem;
-mod readable;
+mod session;
 mod solver;
-mod task;
+mod study;
+mod support;
 
 pub use api::{Error, Experiment, run_command_line};
 pub use experiment::report::{Report, RunReport};

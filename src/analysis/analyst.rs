@@ -1,18 +1,18 @@
 //! One system and everything that has been worked out about it. Each question adds its methods in its own file.
 
-use super::closed_form::Uniform;
-use super::curves::OmegaCurve;
 use super::error::{Result, not_applicable};
-use super::facts::Conditioning;
-use super::memo::Memo;
-use super::spectrum::Spectrum;
-use super::tight::Tight;
+use super::iteration::closed_form::Uniform;
+use super::iteration::spectrum::Spectrum;
+use super::matrix::facts::Conditioning;
+use super::omega::curves::OmegaCurve;
+use super::reference_solution::ReferenceSolution;
 use crate::linalg::Equations;
 use crate::linalg::null_space::{NullSpace, annihilates_constants};
 use crate::problem::System;
-use crate::solver::auto::QUICK_TO_FACTOR;
+use crate::solver::linear::auto::QUICK_TO_FACTOR;
 use crate::solver::{Block, SolverSpec};
-use crate::task::{Cancelled, Task};
+use crate::support::memo::Memo;
+use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 use std::time::Instant;
 
@@ -31,7 +31,7 @@ pub struct Analyst {
     pub(super) orderings: Memo<Block, bool>,
     pub(super) curves: Memo<SolverSpec, Arc<OmegaCurve>>,
     pub(super) conditioning: Memo<(), Conditioning>,
-    pub(super) tight: Memo<(), Tight>,
+    pub(super) tight: Memo<(), ReferenceSolution>,
     null_space: Memo<(), Arc<NullSpace>>,
 }
 

@@ -3,11 +3,10 @@
 use super::Analyst;
 use crate::linalg::null_space::NullSpace;
 use crate::linalg::{Equations, vector};
-use crate::readable::significant;
-use crate::solver::auto::QUICK_TO_FACTOR;
-use crate::solver::auto::on_singular_matrix;
+use crate::solver::linear::auto::{QUICK_TO_FACTOR, on_singular_matrix};
 use crate::solver::{Doubt, Driver, Family, Knob, Outcome, Plan, Rule, Status, Stop};
-use crate::task::{Cancelled, Task};
+use crate::support::readable::significant;
+use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 
 /// The error, as a share of x, from which an answer is far off: it has fewer than half the digits asked for.

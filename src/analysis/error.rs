@@ -3,7 +3,7 @@
 use crate::linalg::dense::EigenError;
 use crate::problem::{Fault, ProblemError};
 use crate::solver::Refusal;
-use crate::task::Cancelled;
+use crate::support::task::Cancelled;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]
 pub enum AnalysisError {
@@ -40,7 +40,7 @@ impl From<Refusal> for AnalysisError {
 impl From<ProblemError> for AnalysisError {
     fn from(error: ProblemError) -> Self {
         if error.fault == Fault::Cancelled {
-            crate::task::Cancelled.into()
+            crate::support::task::Cancelled.into()
         } else {
             Self::NotApplicable(error.to_string())
         }

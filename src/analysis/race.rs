@@ -2,14 +2,14 @@
 
 use super::Analyst;
 use crate::linalg::Equations;
-use crate::linalg::sines::SineSolver;
-use crate::solver::PreconditionerKind::{self, Aggregation, Amg, Ic0, Ilu0, Jacobi, Ssor};
-use crate::solver::auto::{choices, with};
+use crate::linalg::direct::sines::SineSolver;
+use crate::solver::PreconditionerKind::{Aggregation, Amg, Ic0, Ilu0, Jacobi, Ssor};
+use crate::solver::linear::auto::{choices, with};
 use crate::solver::methods::{
     BANDED_LU, BICGSTAB, CG, FOURIER, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT,
 };
-use crate::solver::{Doubt, Driver, Omega, SolverSpec, Status, Stop};
-use crate::task::{Cancelled, Task};
+use crate::solver::{Doubt, Driver, Omega, PreconditionerKind, SolverSpec, Status, Stop};
+use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

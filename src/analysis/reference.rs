@@ -2,25 +2,29 @@
 
 use super::Analyst;
 use super::error::{AnalysisError, Result};
-use super::tight::Tight;
-use crate::task::{Cancelled, Task};
+use super::reference_solution::ReferenceSolution;
+use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 
 impl Analyst {
     /// `start` picks among several solutions, so it matters only where there may be several.
-    pub(super) fn tight(&self, start: Option<Arc<Vec<f64>>>, task: &Task) -> std::result::Result<Tight, Cancelled> {
+    pub(super) fn tight(
+        &self,
+        start: Option<Arc<Vec<f64>>>,
+        task: &Task,
+    ) -> std::result::Result<ReferenceSolution, Cancelled> {
         let eq = &self.system.eq;
         match start {
             _ if let Some(adapted) = self.system.adapted() => {
-                Ok(Tight { x: Arc::new(adapted.solution.x.clone()), outcome: adapted.outcome() })
+                Ok(ReferenceSolution { x: Arc::new(adapted.solution.x.clone()), outcome: adapted.outcome() })
             }
-            Some(_) => Tight::solve(eq, start, task),
-            None => self.tight.get((), task, || Tight::solve(eq, None, task)),
+            Some(_) => ReferenceSolution::solve(eq, start, task),
+            None => self.tight.get((), task, || ReferenceSolution::solve(eq, None, task)),
         }
     }
 
     /// The answer to the problem, whatever its solvers do. A nonlinear one's is that which `start` leads to.
-    pub fn solution(&self, start: Option<Arc<Vec<f64>>>, task: &Task) -> Result<Tight> {
+    pub fn solution(&self, start: Option<Arc<Vec<f64>>>, task: &Task) -> Result<ReferenceSolution> {
         let tight = self.tight(start.filter(|_| self.system.eq.is_nonlinear()), task)?;
         match tight.outcome.is_final() {
             true => Ok(tight),

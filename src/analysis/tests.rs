@@ -1,5 +1,5 @@
-use super::cost_study::{self, Cost};
-use super::splitting::{Effort, Splitting};
+use super::iteration::error_modes;
+use super::iteration::splitting::{Effort, Splitting};
 use super::*;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, matrix, plate};
@@ -8,7 +8,9 @@ use crate::linalg::{Csr, dense, vector};
 use crate::problem::{Guess, MatrixProblem, Problem};
 use crate::solver::methods::*;
 use crate::solver::{Block, MethodId, Omega, SolverSpec, Status, Stop};
-use crate::task::Task;
+use crate::study::refinement::cost_study::Cost;
+use crate::study::refinement::{cost_study, grid_study};
+use crate::support::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 use std::sync::Arc;
@@ -184,7 +186,7 @@ fn damped_jacobi_smooths_best_at_two_thirds_and_four_fifths() {
 #[test]
 fn a_sine_has_one_amplitude() {
     let stage = plate(7, "[start]\nguess = { formula = '3sin(2pi*x)*sin(5pi*y)' }").staged();
-    let found = modes::amplitudes(stage.system().mesh.as_ref().unwrap(), stage.start.as_ref().unwrap());
+    let found = error_modes::amplitudes(stage.system().mesh.as_ref().unwrap(), stage.start.as_ref().unwrap());
     assert_close(&found.values, &(0..49).map(|k| if k == 4 * 7 + 1 { 3.0 } else { 0.0 }).collect::<Vec<_>>(), 1e-12);
 }
 
@@ -223,7 +225,7 @@ fn the_cost_study_finds_the_textbook_exponents() {
         MULTIGRID.into(),
     ];
     let study = cost_study::study(
-        plate(7, "source = 1").scalable(),
+        plate(7, "source = 1").as_subject(),
         &solvers,
         Stop::default(),
         Duration::from_secs(3600),
@@ -243,7 +245,7 @@ fn the_cost_study_finds_the_textbook_exponents() {
 fn richardson_extrapolation_estimates_the_true_error() {
     let errors = |exact: &str| {
         let study = grid_study::study(
-            experiment(&format!("kind = 'bvp'\nn = 15\nsource = 'pi^2*sin(pi*x)'\n{exact}")).scalable(),
+            experiment(&format!("kind = 'bvp'\nn = 15\nsource = 'pi^2*sin(pi*x)'\n{exact}")).as_subject(),
             4,
             &Task::default(),
             &|_| {},
@@ -258,8 +260,13 @@ fn richardson_extrapolation_estimates_the_true_error() {
 #[test]
 fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
     let studied = |keys: &str| {
-        grid_study::study(experiment(&format!("kind = 'bvp'\nn = 3\n{keys}")).scalable(), 4, &Task::default(), &|_| {})
-            .unwrap()
+        grid_study::study(
+            experiment(&format!("kind = 'bvp'\nn = 3\n{keys}")).as_subject(),
+            4,
+            &Task::default(),
+            &|_| {},
+        )
+        .unwrap()
     };
     let errors = |guess: &str| -> Vec<f64> {
         let study = studied(&format!("source = '2exp(u)'\n[start]\nguess = {guess}"));
@@ -270,7 +277,7 @@ fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
     let exact = studied("source = 2\nexact = 'x*(1 - x)'");
     assert!(exact.at_rounding_level && exact.order.is_none());
     let layer = crate::experiment::Experiment::open("boundary-layer".as_ref()).unwrap();
-    let warning = grid_study::study(layer.scalable(), 4, &Task::default(), &|_| {}).unwrap().warning;
+    let warning = grid_study::study(layer.as_subject(), 4, &Task::default(), &|_| {}).unwrap().warning;
     assert!(!warning.unwrap_or_default().contains("`exact`"));
     assert!(studied("source = 2\nexact = 'x'").warning.unwrap().contains("not with `exact`"));
 }

@@ -1,7 +1,7 @@
 //! Changes to the solvers that both the solver panel and the views make.
 
 use super::timeline::Timeline;
-use crate::analysis::why::Fix;
+use crate::analysis::explain::Fix;
 use crate::experiment::Experiment;
 use crate::formula::Formula;
 use crate::problem::{Parameter, Parameters, Problem, Reorder};

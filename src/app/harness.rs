@@ -3,9 +3,9 @@
 #![allow(dead_code, reason = "the tests and the benchmarks each use a part")]
 
 use super::{App, Document, Environment};
-use crate::experiment::workers::Freshness;
 use crate::experiment::{Experiment, Run, View};
 use crate::figure::views::Scene;
+use crate::session::workers::Freshness;
 use eframe::egui::{Event, Modifiers, PointerButton, Pos2, RawInput};
 use egui_kittest::Harness;
 use egui_kittest::kittest::Queryable;
@@ -62,7 +62,7 @@ impl Window {
             self.0.step();
             let app = self.0.state();
             let is_working = app.live.workers.is_busy() || app.live.workers.request_count() != requests;
-            if is_working || (app.errands.is_busy() && app.dialog.is_none()) {
+            if is_working || (app.jobs.is_busy() && app.dialog.is_none()) {
                 quiet_frames = 0;
                 std::thread::sleep(Duration::from_millis(2));
             } else {

@@ -1,32 +1,14 @@
 //! The window. Panels edit the experiment and read results; all computing happens on workers.
 
-mod autosave;
-mod cards;
-mod commands;
-mod dialogs;
-mod document;
+pub mod documents;
 mod edits;
-mod errands;
-mod export_dialog;
-mod files;
-mod freshness;
-mod gallery;
-mod layout;
-mod lists;
-mod menu;
-mod mode_list;
+pub mod frame;
 mod panes;
-mod parameter;
 mod problem;
-mod readings;
 mod requests;
-mod settings;
-mod slow;
+pub mod results;
 mod solvers;
-mod tab_strip;
-mod tabs;
 mod theme;
-mod time_steps;
 mod timeline;
 mod widgets;
 
@@ -35,24 +17,25 @@ pub mod harness;
 #[cfg(test)]
 mod tests;
 
-use crate::experiment::live::Live;
-use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, lessons};
-use crate::figure::save::FigureOrder;
+use crate::figure::output::save::FigureOrder;
 use crate::problem::FileCache;
-use dialogs::Dialog;
-use document::{Beginning, Document};
+use crate::session::live::Live;
+use crate::session::workers::Workers;
+use documents::background_jobs::BackgroundJobs;
+use documents::document::{Beginning, Document};
+use documents::settings::Settings;
+use documents::tabs::Tabs;
 use eframe::egui::{self, Context, Ui};
-use errands::Errands;
+use frame::dialogs::Dialog;
+use frame::{dialogs, gallery};
 use requests::Command;
-use settings::Settings;
 use std::path::PathBuf;
-use tabs::Tabs;
 use timeline::Timeline;
 
 /// What the panels share beside the experiment: where the user is and what they are doing, never the model.
 #[derive(Default)]
-struct Desk {
+pub struct Desk {
     timeline: Timeline,
     brush: problem::Brush,
     settings: Settings,
@@ -72,7 +55,7 @@ pub struct App {
     live: Live,
     desk: Desk,
     dialog: Option<Dialog>,
-    errands: Errands,
+    jobs: BackgroundJobs,
     gallery: gallery::Gallery,
     /// The figure that a file is being chosen for.
     figure: Option<FigureOrder>,
@@ -106,7 +89,7 @@ impl App {
             live: Live::new(Workers::threaded(move || waker.request_repaint()), FileCache::default()),
             desk,
             dialog: None,
-            errands: Errands::new(ctx.clone(), environment.has_file_dialogs),
+            jobs: BackgroundJobs::new(ctx.clone(), environment.has_file_dialogs),
             gallery: Default::default(),
             figure: None,
             is_opening_its_argument: file.is_some(),
@@ -114,9 +97,9 @@ impl App {
             working_folder: environment.working_folder,
         };
         if app.recover_tabs() > 0 {
-            app.errands.notify("Unsaved work has been restored.");
+            app.jobs.notify("Unsaved work has been restored.");
         } else if app.desk.settings.is_first_run && file.is_none() {
-            app.errands.notify("New here? Lessons, above, has guided experiments.");
+            app.jobs.notify("New here? Lessons, above, has guided experiments.");
         }
         app.desk.commands.extend(file.map(Command::Open));
         app
@@ -175,7 +158,7 @@ impl eframe::App for App {
 }
 
 fn icon() -> Option<egui::IconData> {
-    let pixmap = crate::figure::save::rendered(include_str!("../../assets/relaxlab.svg"), 2.0).ok()?;
+    let pixmap = crate::figure::output::save::rendered(include_str!("../../assets/relaxlab.svg"), 2.0).ok()?;
     let rgba = pixmap
         .pixels()
         .iter()

@@ -1,11 +1,11 @@
 //! What menus, keys and panels can ask the app to do.
 
 use super::timeline::Move;
-use crate::choice::choice;
 use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View};
-use crate::figure::save::PictureFormat;
+use crate::figure::output::save::PictureFormat;
 use crate::problem::Problem;
+use crate::support::choice::choice;
 use std::path::{Path, PathBuf};
 
 #[derive(Debug, Clone, PartialEq)]

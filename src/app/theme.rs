@@ -1,6 +1,7 @@
 //! Fonts, colours and spacing.
 
-use crate::figure::{self, Colour};
+use crate::figure;
+use crate::figure::Colour;
 use eframe::egui::{
     self, Color32, Context, FontData, FontDefinitions, FontFamily, FontId, RichText, Stroke, TextStyle, Ui, vec2,
 };

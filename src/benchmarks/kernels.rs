@@ -1,9 +1,10 @@
 //! The timings that `compare.py` cannot get from the command line, as JSON.
 
-use crate::formats::{self, Context, Hints, Purpose};
-use crate::linalg::reorder::reverse_cuthill_mckee;
+use crate::formats;
+use crate::formats::{Context, Hints, Purpose};
+use crate::linalg::sparse::reorder::reverse_cuthill_mckee;
 use crate::linalg::{Csr, Entry, vector};
-use crate::task::Task;
+use crate::support::task::Task;
 use serde_json::{Value, json};
 use std::time::Instant;
 

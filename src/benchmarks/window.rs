@@ -6,7 +6,7 @@ use crate::experiment::{Experiment, View, lessons};
 use crate::linalg::vector;
 use crate::problem::{Problem, Stroke, Tool};
 use crate::solver::Omega;
-use crate::task::Task;
+use crate::support::task::Task;
 use std::time::{Duration, Instant};
 
 fn milliseconds(work: impl FnOnce()) -> f64 {

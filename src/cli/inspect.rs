@@ -6,7 +6,7 @@ use crate::analysis::{Facts, Inspection};
 use crate::experiment::Experiment;
 use crate::formats::Purpose;
 use crate::problem::{FileCache, MatrixProblem, Posing, Problem, Rhs};
-use crate::task::Task;
+use crate::support::task::Task;
 
 pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
     let files = FileCache::default();

@@ -12,7 +12,7 @@ use crate::experiment::export::{Companions, ExportError, Exported, export};
 use crate::experiment::{Experiment, lessons};
 use crate::figure;
 use crate::problem::FileCache;
-use crate::task::Task;
+use crate::support::task::Task;
 use arguments::{CommandLine, Input, Subcommands};
 use clap::Parser;
 use output::Output;
@@ -64,14 +64,14 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
             })
         }
         Subcommands::Plot { view, to, k, size, dark, .. } => {
-            let request = figure::save::FigureOrder {
+            let request = figure::output::save::FigureOrder {
                 view: *view,
                 moment: figure::views::Moment { k: *k, ..Default::default() },
                 seen: None,
                 size: *size,
                 theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
             };
-            figure::save::save(experiment, &request, to, &files, task)
+            figure::output::save::save(experiment, &request, to, &files, task)
                 .map(|()| written(Exported { files: vec![to.clone()], ..Exported::default() }))
                 .map_err(Into::into)
         }

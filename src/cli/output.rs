@@ -1,6 +1,6 @@
 //! What a subcommand prints: a table or one JSON object, with progress and warnings on standard error.
 
-use crate::task::Task;
+use crate::support::task::Task;
 use indicatif::{ProgressBar, ProgressStyle};
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;

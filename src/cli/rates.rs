@@ -2,12 +2,12 @@
 
 use super::output::{Output, table};
 use super::{Result, analysis_failure};
-use crate::analysis::eigenmodes::{Eigen, Pencil};
-use crate::analysis::stability::Rates;
 use crate::experiment::Experiment;
 use crate::problem::FileCache;
-use crate::readable::{counted, significant};
-use crate::task::Task;
+use crate::study::modes::{Eigen, Pencil};
+use crate::study::transient::stability::Rates;
+use crate::support::readable::{counted, significant};
+use crate::support::task::Task;
 use serde::Serialize;
 
 #[derive(Serialize)]
@@ -62,7 +62,7 @@ struct ExplicitLimit {
 pub fn stable_step(experiment: &Experiment, task: &Task) -> Result<Output> {
     let stage = experiment.stage(&FileCache::default(), task)?;
     let evolution = stage.evolution.as_ref().expect("the experiment is in time");
-    let stable_step = match Rates::of(&evolution.motion, task) {
+    let stable_step = match Rates::of(&evolution.dynamics, task) {
         Ok(rates) => rates.stable_step(),
         Err(error) => return analysis_failure(error),
     };

@@ -2,17 +2,19 @@
 
 use super::output::{Output, table};
 use super::{BadInput, Result, analysis_failure};
-use crate::analysis::branch::{self, BranchPoint};
-use crate::analysis::{AnalysisError, Derivation, Subject, grid_study};
+use crate::analysis::{AnalysisError, Derivation, Subject};
 use crate::experiment::Experiment;
 use crate::experiment::report::{Report, RunReport};
 use crate::formats::number::exact;
 use crate::formula::Formula;
 use crate::problem::FileCache;
-use crate::readable::{counted, duration, grouped, significant};
 use crate::solver::time::TimeScheme;
 use crate::solver::{SolverSpec, Status};
-use crate::task::Task;
+use crate::study::branch;
+use crate::study::branch::BranchPoint;
+use crate::study::refinement::grid_study;
+use crate::support::readable::{counted, duration, grouped, significant};
+use crate::support::task::Task;
 use serde::Serialize;
 
 fn or_dash(value: Option<f64>, digits: usize) -> String {
@@ -245,7 +247,7 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
 }
 
 pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Output> {
-    let study = match grid_study::study(experiment.scalable(), levels, task, &|_| {}) {
+    let study = match grid_study::study(experiment.as_subject(), levels, task, &|_| {}) {
         Ok(study) => study,
         Err(error) => return analysis_failure(error),
     };
@@ -254,7 +256,7 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
 }
 
 pub fn branch(experiment: &Experiment, parameter: &str, task: &Task) -> Result<Output> {
-    let branch = match branch::follow(experiment.scalable(), parameter, task, &|_| {}) {
+    let branch = match branch::follow(experiment.as_subject(), parameter, task, &|_| {}) {
         Ok(branch) => branch,
         Err(error) => return analysis_failure(error),
     };

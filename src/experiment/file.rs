@@ -1,17 +1,17 @@
 //! The experiment file: TOML, with its `version`.
 
 use super::{Experiment, Inquiry, ViewSettings, lessons};
-use crate::analysis::eigenmodes::Eigen;
-use crate::analysis::evolution::Time;
-use crate::choice::Choice;
-use crate::formats::{self, FormatError, Hints, atomic, text};
+use crate::formats;
+use crate::formats::{FormatError, Hints, atomic, text};
 use crate::formula::Formula;
-use crate::grid::Dimension;
-use crate::problem::Boundary;
-use crate::problem::{MatrixProblem, Parameters, Problem, Start};
-use crate::readable::nearest;
+use crate::geometry::grid::Dimension;
+use crate::problem::{Boundary, MatrixProblem, Parameters, Problem, Start};
 use crate::solver::{SolverSpec, Stop};
-use crate::task::Task;
+use crate::study::modes::Eigen;
+use crate::study::transient::evolution::Time;
+use crate::support::choice::Choice;
+use crate::support::readable::nearest;
+use crate::support::task::Task;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
 use std::io::Read;

@@ -1,17 +1,18 @@
 //! Running an experiment in time, and what the window asks about such a run.
 
-use super::live::{CHECKPOINT_BYTES, Results};
 use super::readings::Solution;
-use super::workers::{Answer, Failure, Same, Urgency};
-use super::{Experiment, Lane, Stage};
-use crate::analysis::Tight;
-use crate::analysis::march::{Logged, March};
-use crate::analysis::stability::Rates;
+use super::{Experiment, Stage};
+use crate::analysis::ReferenceSolution;
 use crate::formula::Formula;
 use crate::problem::{Place, ProblemError};
-use crate::solver::time::{Halt, Stepper, TimeScheme};
+use crate::session::lanes::Lane;
+use crate::session::live::{CHECKPOINT_BYTES, Results};
+use crate::session::workers::{Answer, Failure, Same, Urgency};
+use crate::solver::time::{StepFailure, Stepper, TimeScheme};
 use crate::solver::{Doubt, Outcome, SolverSpec, Status};
-use crate::task::{Cancelled, Task};
+use crate::study::transient::run::{Logged, TimeRun};
+use crate::study::transient::stability::Rates;
+use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -21,7 +22,7 @@ pub enum Playhead {
     End,
 }
 
-impl March {
+impl TimeRun {
     /// The place in the log of the state at the playhead.
     pub fn place_of(&self, playhead: Playhead) -> usize {
         match playhead {
@@ -38,7 +39,7 @@ impl March {
 
     /// A failure spoils the state that it ends on. An explicit scheme's instability spoils those before it too.
     fn outcome_for(&self, k: usize) -> Outcome {
-        let is_explicit = self.last().itinerary.schedule.scheme == TimeScheme::ForwardEuler;
+        let is_explicit = self.last().plan.schedule.scheme == TimeScheme::ForwardEuler;
         match self.outcome.clone() {
             Some(outcome) if outcome.doubt.is_some() => outcome,
             Some(Outcome { status, message: Some(cause), .. })
@@ -54,26 +55,26 @@ impl March {
 /// The linear system that a stepper solves next, as a problem of its own.
 fn next_stage(stage: &Stage, stepper: &Stepper, task: &Task) -> Result<Stage, ProblemError> {
     match stepper.next_system(task) {
-        _ if stepper.itinerary.schedule.scheme == TimeScheme::ForwardEuler => {
+        _ if stepper.plan.schedule.scheme == TimeScheme::ForwardEuler => {
             Err(Place::Time.error("forward Euler solves no system; choose an implicit scheme"))
         }
         Ok(eq) => Ok(stage.system().with_equations(eq).into()),
-        Err(Halt::Cancelled) => Err(Cancelled.into()),
+        Err(StepFailure::Cancelled) => Err(Cancelled.into()),
         Err(_) => Err(Place::Time.error("this step's equations have no value")),
     }
 }
 
 impl Experiment {
     /// A whole run that keeps only its last state. `None` unless the problem is in time.
-    pub fn march(&self, stage: &Stage, spec: &SolverSpec, task: &Task) -> Result<Option<March>, ProblemError> {
+    pub fn march(&self, stage: &Stage, spec: &SolverSpec, task: &Task) -> Result<Option<TimeRun>, ProblemError> {
         let Some((time, evolution)) = self.time.as_ref().zip(stage.evolution.as_ref()) else { return Ok(None) };
-        Ok(Some(March::run(evolution, time.schedule()?, spec, self.stop, 0, task, &|_| {})?))
+        Ok(Some(TimeRun::run(evolution, time.schedule()?, spec, self.stop, 0, task, &|_| {})?))
     }
 
     /// What the solvers work on first: in time, the first step's system.
     pub fn first_system(&self, stage: Stage, task: &Task) -> Result<Stage, ProblemError> {
         let Some((time, evolution)) = self.time.as_ref().zip(stage.evolution.as_ref()) else { return Ok(stage) };
-        let stepper = Stepper::new(evolution.itinerary(time.schedule()?, &SolverSpec::default(), self.stop), task)?;
+        let stepper = Stepper::new(evolution.plan(time.schedule()?, &SolverSpec::default(), self.stop), task)?;
         next_stage(&stage, &stepper, task)
     }
 
@@ -86,7 +87,7 @@ impl Experiment {
 }
 
 impl Results<'_> {
-    pub fn march(&mut self, solver: usize) -> Answer<March> {
+    pub fn march(&mut self, solver: usize) -> Answer<TimeRun> {
         let schedule = self.experiment.time.as_ref().map(|time| time.schedule());
         let is_explicit = self.experiment.time.as_ref().is_some_and(|time| time.scheme == TimeScheme::ForwardEuler);
         let spec = if is_explicit {
@@ -103,12 +104,12 @@ impl Results<'_> {
             };
             let key = (Same(evolution.clone()), schedule.clone(), spec.clone(), stop);
             self.workers.ask(Urgency::Live, lane, key, move |task, publish| {
-                Ok(March::run(&evolution, schedule?, &spec, stop, room, task, &|march| publish(march.clone()))?)
+                Ok(TimeRun::run(&evolution, schedule?, &spec, stop, room, task, &|march| publish(march.clone()))?)
             })
         })
     }
 
-    pub fn selected_march(&mut self) -> Answer<March> {
+    pub fn selected_march(&mut self) -> Answer<TimeRun> {
         self.march(self.experiment.selected())
     }
 
@@ -117,7 +118,7 @@ impl Results<'_> {
         &mut self,
         lane: Lane,
         key: K,
-        job: impl FnOnce(&March, K, &Task) -> Result<V, Failure> + Send + 'static,
+        job: impl FnOnce(&TimeRun, K, &Task) -> Result<V, Failure> + Send + 'static,
     ) -> Answer<V> {
         self.selected_march().then(|march| {
             let march = march.clone();
@@ -147,7 +148,7 @@ impl Results<'_> {
                 Ok(Solution {
                     grid_warning,
                     stage: Arc::new(system.into()),
-                    tight: Tight { x, outcome: march.outcome_for(moment.k) },
+                    tight: ReferenceSolution { x, outcome: march.outcome_for(moment.k) },
                     sketch: None,
                     moment: Some(moment),
                 })
@@ -166,7 +167,7 @@ impl Results<'_> {
         self.stage.then(|stage| {
             let Some(evolution) = stage.evolution.clone() else { return self.workers.outdated(Lane::Only) };
             self.workers.ask(Urgency::Analysis, Lane::Only, Same(evolution.clone()), move |task, _| {
-                Ok(Rates::of(&evolution.motion, task)?)
+                Ok(Rates::of(&evolution.dynamics, task)?)
             })
         })
     }

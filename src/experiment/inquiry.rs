@@ -1,15 +1,16 @@
 //! What an experiment asks of its problem, and changing that.
 
-use super::live::Results;
-use super::workers::{Answer, Failure, Same, Urgency};
-use super::{Experiment, Lane, View};
-use crate::analysis::eigenmodes::{Eigen, Eigenmodes, Pencil};
-use crate::analysis::evolution::Time;
-use crate::choice::choice;
+use super::{Experiment, View};
 use crate::formula::Formula;
 use crate::problem::{Problem, Question};
-use crate::readable::significant;
+use crate::session::lanes::Lane;
+use crate::session::live::Results;
+use crate::session::workers::{Answer, Failure, Same, Urgency};
 use crate::solver::time::TimeScheme;
+use crate::study::modes::{Eigen, Eigenmodes, Pencil};
+use crate::study::transient::evolution::Time;
+use crate::support::choice::choice;
+use crate::support::readable::significant;
 use std::sync::Arc;
 
 choice! {

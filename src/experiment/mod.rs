@@ -6,17 +6,12 @@ pub mod export;
 mod file;
 pub mod in_time;
 pub mod inquiry;
-mod lanes;
 pub mod lessons;
-pub mod live;
 pub mod nonlinear;
 pub mod readings;
 pub mod report;
 mod run;
-mod script;
 mod view;
-mod vtk;
-pub mod workers;
 
 #[cfg(any(test, feature = "benchmarks"))]
 pub mod samples;
@@ -25,18 +20,17 @@ mod tests;
 
 pub use file::is_experiment;
 pub use inquiry::Inquiry;
-pub use lanes::Lane;
 pub use run::{Run, Trace, distinct_names};
 pub use view::{Abscissa, Measure, Section, View, ViewSettings};
 
 use crate::analysis::Analyst;
-use crate::analysis::eigenmodes::{Eigen, Pencil};
-use crate::analysis::evolution::{Evolution, Time};
-use crate::analysis::scalable::Scalable;
 use crate::formula::Formula;
 use crate::problem::{FileCache, Guess, Parameters, Posing, Problem, ProblemError, Question, Rhs, Start, System};
 use crate::solver::{SolverSpec, Stop};
-use crate::task::{Cancelled, Task};
+use crate::study::modes::{Eigen, Pencil};
+use crate::study::subject::Subject;
+use crate::study::transient::evolution::{Evolution, Time};
+use crate::support::task::{Cancelled, Task};
 use std::path::PathBuf;
 use std::sync::Arc;
 
@@ -120,9 +114,9 @@ impl Experiment {
         self.problem = self.problem.transcribed(&self.question());
     }
 
-    pub fn scalable(&self) -> Scalable<'_> {
+    pub fn as_subject(&self) -> Subject<'_> {
         let Self { problem, parameters, start, probes, time, eigen, .. } = self;
-        Scalable { problem, parameters, start, probes, time: time.as_ref(), eigen: eigen.as_ref() }
+        Subject { problem, parameters, start, probes, time: time.as_ref(), eigen: eigen.as_ref() }
     }
 
     /// Whether the title only repeats the matrix file's name, so that it should go when the file does.

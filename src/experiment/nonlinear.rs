@@ -1,12 +1,14 @@
 //! What the window asks about a typed or nonlinear problem, beside its solution.
 
-use super::live::Results;
-use super::workers::{Answer, Same, Urgency};
-use super::{Experiment, Lane, Stage};
-use crate::analysis::branch::{self, Branch};
-use crate::analysis::deflation::other_solutions;
+use super::{Experiment, Stage};
 use crate::problem::Sketch;
+use crate::session::lanes::Lane;
+use crate::session::live::Results;
+use crate::session::workers::{Answer, Same, Urgency};
 use crate::solver::{Knob, SolverSpec};
+use crate::study::branch;
+use crate::study::branch::Branch;
+use crate::study::branch::deflation::other_solutions;
 
 /// What the equations say, even while the conditions are wrong.
 pub struct Understanding {
@@ -72,7 +74,7 @@ impl Results<'_> {
         let range = subject.parameters.get(name).map(|parameter| parameter.ends());
         let name = name.to_owned();
         self.workers.ask(Urgency::Analysis, Lane::Only, (key, range, name.clone()), move |task, publish| {
-            Ok(branch::follow(subject.scalable(), &name, task, &|so_far| publish(so_far.clone()))?)
+            Ok(branch::follow(subject.as_subject(), &name, task, &|so_far| publish(so_far.clone()))?)
         })
     }
 
@@ -82,7 +84,8 @@ impl Results<'_> {
         self.solution().then(|solution| {
             let solution = solution.clone();
             self.workers.ask(Urgency::Analysis, Lane::Only, Same(solution.clone()), move |task, _| {
-                let mut others = other_solutions(subject.scalable(), solution.stage.system(), &solution.tight.x, task)?;
+                let mut others =
+                    other_solutions(subject.as_subject(), solution.stage.system(), &solution.tight.x, task)?;
                 others.sort_by(|a, b| a.moment().total_cmp(&b.moment()));
                 let own = solution.sketch.as_ref().map_or(0.0, Sketch::moment);
                 Ok(NextSolution(others.iter().find(|other| other.moment() > own).or(others.first()).cloned()))

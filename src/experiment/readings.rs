@@ -1,19 +1,22 @@
 //! The answer to an experiment that is being edited, and the numbers that are read from it.
 
-use super::live::Results;
-use super::workers::{Answer, Same, Urgency};
-use super::{Experiment, Lane, Stage};
-use crate::analysis::march::Logged;
-use crate::analysis::scalable::GridSolution;
-use crate::analysis::{Ladder, Limit, Tight};
+use super::{Experiment, Stage};
+use crate::analysis::ReferenceSolution;
 use crate::formula::Formula;
 use crate::problem::{Parameters, Probed, Sketch, System};
+use crate::session::lanes::Lane;
+use crate::session::live::Results;
+use crate::session::workers::{Answer, Same, Urgency};
+use crate::study::refinement::extrapolation::Limit;
+use crate::study::refinement::ladder::Ladder;
+use crate::study::subject::GridSolution;
+use crate::study::transient::run::Logged;
 use std::sync::Arc;
 
 /// The converged answer, whatever the experiment's own solvers do.
 pub struct Solution {
     pub stage: Arc<Stage>,
-    pub tight: Tight,
+    pub tight: ReferenceSolution,
     /// Of a nonlinear problem, to start from as a parameter changes.
     pub sketch: Option<Sketch>,
     /// Of a problem in time.
@@ -114,7 +117,7 @@ impl Results<'_> {
                 (Same(solution.clone()), subject.clone()),
                 move |task, _| {
                     let own = GridSolution::new(solution.stage.system().clone(), solution.tight.clone())?;
-                    Ok(Ladder::around(own, solution.moment.map(|moment| moment.k), subject.scalable(), task)?)
+                    Ok(Ladder::around(own, solution.moment.map(|moment| moment.k), subject.as_subject(), task)?)
                 },
             )
         })
@@ -130,7 +133,7 @@ impl Results<'_> {
         ladder.then(|ladder| {
             let ladder = ladder.clone();
             self.workers.ask(Urgency::Analysis, Lane::Only, (Same(ladder.clone()), subject.clone()), move |_, _| {
-                let limits = ladder.limits(subject.scalable());
+                let limits = ladder.limits(subject.as_subject());
                 Ok(subject.probes.into_iter().zip(limits).map(|(probe, limit)| GridError { probe, limit }).collect())
             })
         })

@@ -2,14 +2,14 @@
 
 use super::readings::take_readings;
 use super::{Experiment, Run, Stage};
-use crate::analysis::march::March;
-use crate::choice::Choice;
 use crate::linalg::vector;
 use crate::problem::{Place, ProblemError, System};
-use crate::readable::significant;
 use crate::solver::methods::AUTO;
 use crate::solver::{SolverSpec, Status};
-use crate::task::Task;
+use crate::study::transient::run::TimeRun;
+use crate::support::choice::Choice;
+use crate::support::readable::significant;
+use crate::support::task::Task;
 use serde::Serialize;
 
 /// What every solver of an experiment did.
@@ -106,7 +106,7 @@ fn rough_readings(experiment: &Experiment, system: &System, x: &[f64]) -> Option
 /// What is wrong with an answer that its solver is content with.
 fn grid_warning(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
     const GROWTH: &str = "Warning: the solution is several times as large as on half the points. The problem is at a resonance and has no solution, or the grid is far too coarse.";
-    let growth = || experiment.scalable().grows_with_the_grid(system, x, &Task::default()).then(|| GROWTH.into());
+    let growth = || experiment.as_subject().grows_with_the_grid(system, x, &Task::default()).then(|| GROWTH.into());
     system.grid_warning(x).or_else(growth).or_else(|| rough_readings(experiment, system, x))
 }
 
@@ -139,7 +139,7 @@ impl RunReport {
     fn in_time(
         experiment: &Experiment,
         spec: &SolverSpec,
-        march: March,
+        march: TimeRun,
         keep_solution: bool,
         task: &Task,
     ) -> Result<Self, ProblemError> {
@@ -156,7 +156,7 @@ impl RunReport {
         Ok(Self {
             method: spec.method.name.into(),
             chosen: used.as_ref().filter(|_| spec.method == AUTO).map(|used| used.method.name.into()),
-            label: used.map_or(last.itinerary.schedule.scheme.label().into(), |used| used.label()),
+            label: used.map_or(last.plan.schedule.scheme.label().into(), |used| used.label()),
             status: march.status().unwrap_or(Status::MaxIterations),
             message,
             probes,

@@ -3,14 +3,14 @@
 use super::Stage;
 use super::checkpoints::Spacing;
 use crate::analysis::AnalysisError;
-use crate::analysis::why::Course;
+use crate::analysis::explain::Course;
 use crate::linalg::vector;
 use crate::problem::Adapted;
-use crate::readable::significant;
-use crate::solver::auto::{choices, try_in_turn};
+use crate::solver::linear::auto::{choices, try_in_turn};
 use crate::solver::methods::{AUTO, BANDED_LU, NEWTON};
 use crate::solver::{Aim, Doubt, Driver, Outcome, Plan, SolverSpec, Status, Stop};
-use crate::task::{Cancelled, Task};
+use crate::support::readable::significant;
+use crate::support::task::{Cancelled, Task};
 use parking_lot::Mutex;
 use std::borrow::Borrow;
 use std::sync::Arc;

@@ -2,7 +2,7 @@
 
 use super::{Experiment, Stage};
 use crate::problem::{FileCache, ProblemError};
-use crate::task::Task;
+use crate::support::task::Task;
 use std::path::Path;
 
 /// `keys` start inside `[problem]`.

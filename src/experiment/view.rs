@@ -1,9 +1,9 @@
 //! What is on show: the `[view]` table, with which a lesson opens on the right views.
 
-use crate::analysis::cost_study::Cost;
-use crate::choice::{choice, is_default};
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::problem::Slice;
+use crate::study::refinement::cost_study::Cost;
+use crate::support::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};
 
 /// A view's name in files. All else about it lives with it in `figure/views`.

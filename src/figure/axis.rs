@@ -1,6 +1,6 @@
 //! Axes, their ranges and their ticks.
 
-use crate::readable::{grouped, superscript, typeset};
+use crate::support::readable::{grouped, superscript, typeset};
 
 /// The visible range of x and of y, as plotted: log₁₀ on a logarithmic axis.
 pub type Bounds = [[f64; 2]; 2];

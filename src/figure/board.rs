@@ -4,8 +4,8 @@ use super::canvas::text_width;
 use super::draw::style;
 use super::table::{latex, latex_number};
 use super::{Anchor, Canvas, Outline, Pixel, Rect, TextStyle, Theme};
-use crate::linalg::exact::{Fraction, Fractions, rounded};
-use crate::readable::typeset;
+use crate::linalg::direct::fractions::{Fraction, Fractions, rounded};
+use crate::support::readable::typeset;
 
 const DIGITS: usize = 7;
 

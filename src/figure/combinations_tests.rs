@@ -3,14 +3,14 @@
 //! The tables in `tests/samples/combinations` record which cells work, so that none turns into a refusal unnoticed.
 
 use super::views::{Blocked, Moment, Scene};
-use crate::choice::Choice;
 use crate::experiment::export::{Companions, Content, export};
-use crate::experiment::live::Live;
-use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, Inquiry, View};
+use crate::session::live::Live;
+use crate::session::workers::Workers;
 use crate::solver::methods::{AUTO, CG, MULTIGRID, SOR, SPARSE_DIRECT};
 use crate::solver::{METHODS, PreconditionerKind, SolverSpec, Status};
-use crate::task::Task;
+use crate::support::choice::Choice;
+use crate::support::task::Task;
 use std::collections::{BTreeMap, BTreeSet};
 
 const DOMAINS: [(&str, &str); 8] = [

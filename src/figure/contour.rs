@@ -1,7 +1,7 @@
 //! Level lines of a field, by marching squares.
 
 use super::plot::Point;
-use crate::grid::Field;
+use crate::geometry::grid::Field;
 
 /// `None` once there would be more than `most` segments, as on noise, where lines would hide the field.
 pub fn contours(field: &Field, levels: &[f64], most: usize) -> Option<Vec<[Point; 2]>> {

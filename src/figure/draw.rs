@@ -5,7 +5,7 @@ use super::canvas::text_width;
 use super::colour::faded;
 use super::plot::{Dash, Layer, Marker, Pen, Point, Shape};
 use super::{Anchor, Bounds, Canvas, Colour, Figure, Outline, Pixel, Rect, TextStyle, Theme};
-use crate::readable::unbroken;
+use crate::support::readable::unbroken;
 use std::f32::consts::TAU;
 
 const FONT: f32 = 12.0;

@@ -6,13 +6,10 @@ mod canvas;
 mod colour;
 mod contour;
 mod draw;
-mod pdf;
+pub mod output;
 mod plot;
 mod probe;
-pub mod save;
-mod svg;
 mod table;
-pub mod thumbnail;
 pub mod views;
 
 #[cfg(test)]

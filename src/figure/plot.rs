@@ -3,7 +3,7 @@
 use super::axis::{PlotAxis, Scale, usable};
 use super::colour::ColourMap;
 use super::{Board, Bounds, Ink, Raster, Rect, Table};
-use crate::grid::Field;
+use crate::geometry::grid::Field;
 use crate::linalg::vector;
 use std::sync::Arc;
 

@@ -3,7 +3,7 @@
 use super::axis::Scale;
 use super::plot::{Point, Shape};
 use super::{Frame, Pixel};
-use crate::readable::{grouped, typeset};
+use crate::support::readable::{grouped, typeset};
 
 pub struct Hovered {
     /// The data point, where the pointer is near one.

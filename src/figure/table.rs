@@ -2,7 +2,7 @@
 
 use super::canvas::text_width;
 use crate::formats::number::exact;
-use crate::readable::{grouped, significant};
+use crate::support::readable::{grouped, significant};
 use std::sync::Arc;
 
 const SIZE_DIGITS: usize = 4;

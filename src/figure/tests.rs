@@ -1,18 +1,17 @@
-use super::axis::PlotAxis;
-use super::axis::Scale;
+use super::axis::{PlotAxis, Scale};
 use super::contour::contours;
+use super::output::save::rendered;
+use super::output::svg::svg;
 use super::plot::Series;
-use super::save::rendered;
-use super::svg::svg;
 use super::views::{Blocked, Moment, Scene};
 use super::*;
-use crate::experiment::live::Live;
 use crate::experiment::samples::{experiment, matrix, plate};
-use crate::experiment::workers::Workers;
 use crate::experiment::{Experiment, View};
-use crate::grid::{Field, Lattice};
+use crate::geometry::grid::{Field, Lattice};
 use crate::linalg::samples::assert_close;
-use crate::task::Task;
+use crate::session::live::Live;
+use crate::session::workers::Workers;
+use crate::support::task::Task;
 use std::sync::Arc;
 
 fn show(experiment: &Experiment, view: View) -> Result<Sheet, Blocked> {
@@ -162,7 +161,8 @@ fn each_lesson_stands_on_one_shelf_and_has_a_picture() {
     for lesson in ALL.iter().chain(CLASSICS) {
         let places = TOPICS.iter().flat_map(Topic::lessons).filter(|other| other.name == lesson.name);
         assert_eq!(places.count(), 1, "{}", lesson.name);
-        let picture = thumbnail::thumbnail(&lesson.experiment(), [80.0, 50.0], 1.0, &Theme::LIGHT, &Task::default());
+        let picture =
+            output::thumbnail::thumbnail(&lesson.experiment(), [80.0, 50.0], 1.0, &Theme::LIGHT, &Task::default());
         assert!(
             picture.unwrap().pixels().iter().any(|pixel| pixel.red().min(pixel.blue()) < 220),
             "{} is blank",

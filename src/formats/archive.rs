@@ -1,8 +1,10 @@
 //! gzip, tar and zip, unpacked in memory and within the size limit.
 
-use super::{Ambiguity, Context, FormatError, Hints, Loaded, Purpose, Reading, Result, numpy, read_bytes, spreadsheet};
+use super::matrix::numpy;
+use super::table::spreadsheet;
+use super::{Ambiguity, Context, FormatError, Hints, Loaded, Purpose, Reading, Result, read_bytes};
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};
-use crate::task::Task;
+use crate::support::task::Task;
 use std::io::Read;
 
 pub struct Member {

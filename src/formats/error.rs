@@ -3,8 +3,8 @@
 use super::Hints;
 use crate::linalg::Csr;
 use crate::linalg::limits::Exceeded;
-use crate::readable::significant;
-use crate::task::Cancelled;
+use crate::support::readable::significant;
+use crate::support::task::Cancelled;
 use clap::ValueEnum;
 
 #[derive(Debug, Clone, PartialEq, thiserror::Error)]

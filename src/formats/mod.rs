@@ -2,25 +2,9 @@
 
 mod archive;
 pub mod atomic;
-mod binary;
-mod cell;
-mod delimited;
 mod error;
-mod fortran;
-mod harwell_boeing;
-mod literal;
-mod margins;
-pub mod matlab;
-mod matlab_v4;
-pub mod matrix_market;
-mod named;
+pub mod matrix;
 pub mod number;
-pub mod numpy;
-mod octave;
-pub mod petsc;
-mod printed;
-mod spreadsheet;
-mod symmetry;
 mod table;
 pub mod text;
 pub mod write;
@@ -32,13 +16,15 @@ pub use error::{Ambiguity, FormatError, Reading};
 
 use crate::linalg::Csr;
 use crate::linalg::limits::{Exceeded, MAX_FILE_BYTES};
-use crate::task::Task;
+use crate::support::task::Task;
+use matrix::{harwell_boeing, matlab, matlab_v4, matrix_market, numpy, octave, petsc};
 use rayon::prelude::*;
 use serde::{Deserialize, Serialize};
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom};
 use std::path::Path;
 use std::sync::Arc;
+use table::{delimited, literal, printed};
 
 /// How the numbers of a table are arranged.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize, clap::ValueEnum)]

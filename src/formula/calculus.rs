@@ -2,11 +2,11 @@
 //!
 //! A. Griewank and A. Walther, "Evaluating Derivatives", 2nd ed., SIAM, 2008, chapter 3.
 
-use super::functions::{self, Binary, NEGATION, Unary};
+use super::functions::{Binary, NEGATION, Unary};
 use super::graph::{Flux, Graph, Leaf, Operation, Vertex};
-use super::lexer::{self, Infix};
+use super::lexer::Infix;
 use super::parser::{Language, Made, Parsed, Parser};
-use super::{Derivative, Metric};
+use super::{Derivative, Metric, functions, lexer};
 
 /// The derivative of each function by its first argument a, and then by its second, b.
 const RULES: &[(&str, &[&str])] = &[

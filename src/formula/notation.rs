@@ -1,8 +1,8 @@
 //! The names in a typed problem, and the ways in which books print derivatives and products.
 
-use super::lexer::{self, Infix, Kind, Token};
+use super::lexer::{Infix, Kind, Token};
 use super::readings::AxisName;
-use super::{Derivative, Formula, FormulaError, functions};
+use super::{Derivative, Formula, FormulaError, functions, lexer};
 
 const OPERATORS: [&str; 4] = ["laplace", "laplacian", "grad", "div"];
 

@@ -1,8 +1,8 @@
 //! A Pratt parser. Existing crates read `-x^2` as +x² or lack `2x`, which users would not forgive.
 
-use super::functions::{self, Binary, FUNCTIONS, Function, Unary};
+use super::functions::{Binary, FUNCTIONS, Function, Unary};
 use super::lexer::{Infix, Kind, Token};
-use super::{FormulaError, MAX_DEPTH};
+use super::{FormulaError, MAX_DEPTH, functions};
 
 pub type Parsed<T> = Result<T, FormulaError>;
 

@@ -1,10 +1,10 @@
 //! The names of an ordinary formula, and of one that reads a solution.
 
 use super::expression::{Expression, Variable};
-use super::functions::{self, Binary, Function, Unary};
+use super::functions::{Binary, Function, Unary};
 use super::lexer::{Kind, Token};
 use super::parser::{Language, Made, Parsed, Parser, placed};
-use super::{Aggregate, Derivative, FormulaError, Readings, Scope};
+use super::{Aggregate, Derivative, FormulaError, Readings, Scope, functions};
 
 struct Plain<'a> {
     scope: Scope<'a>,

@@ -1,9 +1,9 @@
 //! Everything a solver sees of a problem: Ax = b, or a nonlinear system.
 
-use super::grid_matrix::GridMatrix;
 use super::nonlinear::{Nonlinear, PointSource};
-use super::vector::{self, Norms};
-use super::{Csr, Operator};
+use super::stencil::grid_matrix::GridMatrix;
+use super::vector::Norms;
+use super::{Csr, Operator, vector};
 use std::borrow::Cow;
 use std::sync::Arc;
 

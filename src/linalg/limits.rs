@@ -1,6 +1,6 @@
 //! Size limits, checked before anything large is allocated.
 
-use crate::readable::{bytes, grouped};
+use crate::support::readable::{bytes, grouped};
 
 pub const MAX_UNKNOWNS: usize = 25_000_000;
 pub const MAX_ENTRIES: usize = 200_000_000;

@@ -1,10 +1,10 @@
 //! The vectors that a singular matrix maps to zero.
 
-use super::factor::{Factor, FactorError};
-use super::reorder::components;
+use super::direct::factor::{Factor, FactorError};
 use super::scaling::Scaling;
+use super::sparse::reorder::components;
 use super::{Csr, Operator, vector};
-use crate::task::{Cancelled, Task};
+use crate::support::task::{Cancelled, Task};
 
 /// No more null vectors are looked for than this.
 const MOST: usize = 64;

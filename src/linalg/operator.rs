@@ -1,17 +1,18 @@
 //! The square matrix A, stored as a stencil or as sparse rows, behind one set of operations.
 
-use super::csr::Csr;
-use super::grid_matrix::GridMatrix;
 use super::parallel::{cached, over_values};
-use super::reorder::two_colours;
 use super::scaling::Scaling;
-use super::simd::{self, SliceNorms, vectorised};
-use super::sliced::Sliced;
-use super::sparse_sweep::{Parts, Sweep};
-use super::star_kernels::Star;
+use super::simd::{SliceNorms, vectorised};
+use super::sparse::csr::Csr;
+use super::sparse::reorder::two_colours;
+use super::sparse::sliced::Sliced;
+use super::sparse::sweep::{Parts, Sweep};
 use super::stencil::Stencil;
+use super::stencil::grid_matrix::GridMatrix;
+use super::stencil::star_kernels::Star;
 use super::structure::Structure;
-use super::vector::{self, Norms, Scratch};
+use super::vector::{Norms, Scratch};
+use super::{simd, vector};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
 

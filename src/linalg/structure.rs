@@ -1,9 +1,9 @@
 //! What one pass over a square matrix's entries tells.
 
 use super::Operator;
-use super::csr::Band;
-use super::grid_matrix::GridMatrix;
 use super::parallel::{Merge, over_lines, over_values};
+use super::sparse::csr::Band;
+use super::stencil::grid_matrix::GridMatrix;
 use super::stencil::{AFTER, HERE, Stencil};
 use rayon::prelude::*;
 

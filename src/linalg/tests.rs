@@ -1,11 +1,14 @@
-use super::factor::{Factor, FactorError};
-use super::reorder::{Permutation, is_consistently_ordered, reverse_cuthill_mckee, strong_diagonal, two_colours};
+use super::direct::factor::{Factor, FactorError};
+use super::direct::fill;
 use super::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse, stencil};
 use super::simd::{Pack, PackNorms, WIDE, vectorised};
+use super::sparse::reorder::{
+    Permutation, is_consistently_ordered, reverse_cuthill_mckee, strong_diagonal, two_colours,
+};
 use super::stencil::{AFTER, BEFORE, HERE, NodeTaps, Period, Stencil, StencilShape};
 use super::vector::random;
-use super::{Csr, Direction, Entry, Operator, dense, fill};
-use crate::task::Task;
+use super::{Csr, Direction, Entry, Operator, dense};
+use crate::support::task::Task;
 use proptest::prelude::*;
 
 fn plain_sweep(a: &Csr, b: &[f64], x: &[f64], omega: f64, rows: impl Iterator<Item = usize>) -> Vec<f64> {
@@ -92,7 +95,7 @@ fn packs_give_the_same_bits_on_every_vector_unit() {
 #[test]
 fn a_sliced_product_is_the_plain_one_bit_for_bit() {
     let a = stencil(5, 43, true, 1).to_csr();
-    let sliced = super::sliced::Sliced::of(&a).unwrap();
+    let sliced = super::sparse::sliced::Sliced::of(&a).unwrap();
     let x = random(a.rows(), 2);
     for rows in [0..215, 3..5, 7..100, 16..16, 209..215, 213..214] {
         let mut plain = vec![0.0; rows.len()];
@@ -119,7 +122,7 @@ fn so_is_that_of_uneven_rows_near_and_far() {
     let mut plain = vec![0.0; size - 3];
     let mut fast = vec![1.0; size - 3];
     a.apply_rows(3, &dice, &mut plain);
-    super::sliced::Sliced::of(&a).unwrap().apply_rows(&a, 3, &dice, &mut fast);
+    super::sparse::sliced::Sliced::of(&a).unwrap().apply_rows(&a, 3, &dice, &mut fast);
     assert!(fast == plain);
 }
 

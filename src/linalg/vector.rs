@@ -1,7 +1,8 @@
 //! Vector kernels.
 
 use super::parallel::{GRAIN, Merge, PARALLEL_FROM, over_values};
-use super::simd::{self, SliceNorms, vectorised};
+use super::simd;
+use super::simd::{SliceNorms, vectorised};
 use rayon::prelude::*;
 use std::ops::{Deref, DerefMut};
 

@@ -8,14 +8,14 @@ use super::nonlinear_source::NonlinearSource;
 use super::scheme::NodeEquation;
 use super::terms::Term;
 use super::{Diffusion, ProblemError, Scheme};
-use crate::grid::{Coordinates, Dimension, End, Node};
+use crate::geometry::grid::{Coordinates, Dimension, End, Node};
 use crate::linalg::Equations;
-use crate::linalg::grid_matrix::GridMatrix;
 use crate::linalg::nonlinear::Nonlinear;
 use crate::linalg::parallel::{Merge, over_values};
+use crate::linalg::stencil::grid_matrix::GridMatrix;
 use crate::linalg::stencil::{AFTER, BEFORE, HERE, NodeTaps, Stencil};
-use crate::readable::significant;
-use crate::task::Task;
+use crate::support::readable::significant;
+use crate::support::task::Task;
 use parking_lot::Mutex;
 use std::sync::Arc;
 

@@ -5,7 +5,7 @@ use super::mesh::{Held, Mesh};
 use super::paint::Role;
 use super::scheme::Exchange;
 use super::{Diffusion, Scheme};
-use crate::grid::{Dimension, Edge, Node};
+use crate::geometry::grid::{Dimension, Edge, Node};
 
 /// Heat per unit time. At a solution, the sources equal the sum of the rest.
 #[derive(Debug, Clone, Default)]

@@ -4,7 +4,7 @@ use super::mesh::{Held, Mesh};
 use super::paint::Role;
 use super::strokes::Slice;
 use crate::formula::Derivative;
-use crate::grid::{Coordinates, Dimension, Field, Lattice, Node, Position};
+use crate::geometry::grid::{Coordinates, Dimension, Field, Lattice, Node, Position};
 use rayon::prelude::*;
 
 /// Points along each side of a picture whose nodes are not its points.

@@ -11,7 +11,7 @@ use super::scheme::{Exchange, FaceFlow, NodeEquation};
 use super::sides::Condition;
 use super::terms::Term;
 use super::{Diffusion, Place, Scheme};
-use crate::grid::{Coordinates, Dimension, Edge, Node, middle};
+use crate::geometry::grid::{Coordinates, Dimension, Edge, Node, middle};
 
 /// The way to each diagonal neighbour.
 pub const CORNERS: [[Edge; 2]; 4] =

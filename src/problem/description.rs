@@ -1,16 +1,17 @@
 //! Problems as the user describes them: the `[problem]` table.
 
-use super::Tool;
 use super::geometry::{CoordinateSystem, Domain, Gradings, Span};
-use super::keys::{ends, is_one, is_unit_interval, length, one, range, short_velocity, step, unit_interval, velocity};
-use super::keys::{one_or_list, one_or_more};
+use super::keys::{
+    ends, is_one, is_unit_interval, length, one, one_or_list, one_or_more, range, short_velocity, step, unit_interval,
+    velocity,
+};
 use super::model::HeatForm;
-use super::{Boundary, ByUnknown, Diffusion, Region, Rhs, Shared, Side, Stroke};
-use crate::choice::{Choice, choice, is_default};
+use super::{Boundary, ByUnknown, Diffusion, Region, Rhs, Shared, Side, Stroke, Tool};
 use crate::formats::{Decimal, Hints, Layout};
 use crate::formula::Formula;
-use crate::grid::{Dimension, Ordering};
+use crate::geometry::grid::{Dimension, Ordering};
 use crate::linalg::Csr;
+use crate::support::choice::{Choice, choice, is_default};
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 use std::path::PathBuf;

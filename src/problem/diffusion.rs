@@ -1,7 +1,7 @@
 //! A conductivity that may depend on the direction.
 
 use crate::formula::Formula;
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Clone, PartialEq, Serialize)]

@@ -1,11 +1,11 @@
 //! Why a problem cannot be assembled, and where.
 
 use super::terms::quoted;
-use crate::choice::Choice;
 use crate::formats::{Ambiguity, FormatError};
 use crate::formula::{Formula, FormulaError};
-use crate::grid::Edge;
-use crate::task::Cancelled;
+use crate::geometry::grid::Edge;
+use crate::support::choice::Choice;
+use crate::support::task::Cancelled;
 use std::path::{Path, PathBuf};
 
 /// The part of an experiment that a fault belongs to. The window shows the message there.

@@ -5,7 +5,7 @@ use super::posing::{Road, Typed};
 use super::typed::{Estimate, Sketch};
 use super::{Held, Mesh, System};
 use crate::formula::{Binding, Derivative};
-use crate::grid::{Axis, Grid, Position};
+use crate::geometry::grid::{Axis, Grid, Position};
 use std::borrow::Cow;
 use std::sync::{Arc, LazyLock, OnceLock};
 

@@ -2,8 +2,9 @@
 
 use super::Place;
 use super::error::Result;
-use crate::formats::{self, Context, Hints, Loaded, Purpose};
-use crate::task::Task;
+use crate::formats;
+use crate::formats::{Context, Hints, Loaded, Purpose};
+use crate::support::task::Task;
 use parking_lot::Mutex;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;

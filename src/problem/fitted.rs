@@ -11,8 +11,8 @@ use super::error::Result;
 use super::mesh::Mesh;
 use super::paint::{Marks, Role, Shapes};
 use super::sides::Affine;
-use crate::choice::Choice;
-use crate::grid::{Dimension, Edge, Extent, Grid, Node, Piecewise, Position, middle};
+use crate::geometry::grid::{Dimension, Edge, Extent, Grid, Node, Piecewise, Position, middle};
+use crate::support::choice::Choice;
 use rayon::prelude::*;
 use std::collections::HashMap;
 

@@ -5,12 +5,12 @@ use super::error::Result;
 use super::mesh::Mesh;
 use super::paint::Role;
 use super::{Place, Scheme};
-use crate::grid::Node;
-use crate::linalg::factor::Factor;
+use crate::geometry::grid::Node;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::vector::{axpy, dot, scale};
 use crate::linalg::{Equations, Operator};
-use crate::readable::{counted, significant};
-use crate::task::Task;
+use crate::support::readable::{counted, significant};
+use crate::support::task::Task;
 use std::sync::Arc;
 
 /// Whether the whole problem floats. A floating part beside other parts is an error.

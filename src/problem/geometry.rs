@@ -1,8 +1,8 @@
 //! The keys that shape a domain beyond its size: coordinates, periodic axes and gradings.
 
-use crate::choice::choice;
 use crate::formula::Formula;
-use crate::grid::{Coordinates, Dimension};
+use crate::geometry::grid::{Coordinates, Dimension};
+use crate::support::choice::choice;
 use serde::{Deserialize, Serialize};
 
 choice! {

@@ -1,10 +1,10 @@
 //! Jumps, curved edges, coordinates and operators, against closed forms.
 
-use crate::analysis::grid_study::study;
 use crate::experiment::Experiment;
 use crate::linalg::samples::{assert_close, seeded};
 use crate::solver::Status;
-use crate::task::Task;
+use crate::study::refinement::grid_study::study;
+use crate::support::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 use std::path::Path;
@@ -31,7 +31,7 @@ impl Experiment {
 
     /// Over two halvings, because the error near a cut varies from grid to grid.
     fn observed_order(&self) -> f64 {
-        let levels = study(self.scalable(), 3, &Task::default(), &|_| {}).unwrap().levels;
+        let levels = study(self.as_subject(), 3, &Task::default(), &|_| {}).unwrap().levels;
         (levels[0].max_error / levels[2].max_error).log2() / 2.0
     }
 

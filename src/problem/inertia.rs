@@ -6,7 +6,7 @@ use super::regions::Whereabouts;
 use super::{Parameters, Place, Problem, Question, Scheme, System, assembly, bindings};
 use crate::formula::{Binding, Leaf};
 use crate::linalg::mass::Mass;
-use crate::task::Task;
+use crate::support::task::Task;
 
 /// The name of the time in formulas.
 pub const TIME: &str = "t";

@@ -5,8 +5,8 @@ use super::materials::{pieces, rough_nodes};
 use super::posing::Road;
 use super::terms::{Term, Vocabulary};
 use super::{ByUnknown, Mesh, Place, System};
-use crate::grid::{Node, Piecewise};
-use crate::task::Task;
+use crate::geometry::grid::{Node, Piecewise};
+use crate::support::task::Task;
 use rayon::prelude::*;
 
 impl Mesh {

@@ -2,10 +2,10 @@
 //! its links, and each link serves two rows. The entries are those of the whole scheme, bit for bit.
 
 use super::mesh::Mesh;
-use crate::grid::{Coordinates, End, Node};
+use crate::geometry::grid::{Coordinates, End, Node};
 use crate::linalg::parallel::over_lines;
 use crate::linalg::stencil::NodeTaps;
-use crate::task::Task;
+use crate::support::task::Task;
 use rayon::prelude::*;
 
 pub struct Inland<'a> {

@@ -2,7 +2,7 @@
 
 use super::Mesh;
 use super::terms::Term;
-use crate::grid::{Dimension, Position};
+use crate::geometry::grid::{Dimension, Position};
 
 const SAMPLES: usize = 1 << 14;
 const MOST_LINES: usize = 37;

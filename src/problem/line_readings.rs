@@ -3,7 +3,7 @@
 use super::collocation::{POINTS, WEIGHTS};
 use super::fields::Fields;
 use crate::formula::{Arguments, Derivative, Expression};
-use crate::grid::Grid;
+use crate::geometry::grid::Grid;
 
 /// A formula of a solution on a line.
 pub struct AlongLine<'a, 'x> {

@@ -6,11 +6,11 @@ use super::model::{HeatForm, Model};
 use super::paint::Shapes;
 use super::terms::{Vocabulary, quoted};
 use super::{Bvp, Diffusion, Mesh, Place, Plate, Problem, Scheme, Side};
-use crate::choice::{Choice, is_default};
 use crate::formula::{Alias, Arguments, Binding, Formula, Scope, Variable};
-use crate::grid::{Axis, Coordinates, Dimension, Edge, Grid, Ordering};
+use crate::geometry::grid::{Axis, Coordinates, Dimension, Edge, Grid, Ordering};
 use crate::linalg::limits::check_unknowns;
-use crate::readable::significant;
+use crate::support::choice::{Choice, is_default};
+use crate::support::readable::significant;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 

@@ -5,11 +5,11 @@
 
 use super::error::Result;
 use super::mesh::Mesh;
-
 use super::paint::Role;
 use super::sides::Affine;
 use super::terms::Term;
-use crate::grid::{Dimension, Edge, Extent, Face, Grid, Node, Piecewise, Position};
+use crate::geometry::grid::{Dimension, Edge, Extent, Face, Grid, Node, Piecewise, Position};
+
 use rayon::prelude::*;
 
 pub(super) fn pieces<'a>(terms: impl IntoIterator<Item = &'a Term>, position: Position) -> u64 {

@@ -4,9 +4,9 @@ use super::error::Result;
 use super::{FileCache, MatrixProblem, Place, Reorder};
 use crate::formats::{Loaded, Purpose};
 use crate::linalg::limits::check_unknowns;
-use crate::linalg::reorder::{Permutation, reverse_cuthill_mckee, strong_diagonal};
+use crate::linalg::sparse::reorder::{Permutation, reverse_cuthill_mckee, strong_diagonal};
 use crate::linalg::{Csr, Entry};
-use crate::task::Task;
+use crate::support::task::Task;
 
 fn from_rows(rows: &[Vec<f64>]) -> Result<Csr> {
     let width =

@@ -6,7 +6,7 @@ use super::fitted::{Cuts, cut_cells, hold_nodes_on_edges};
 use super::materials::rough_nodes;
 use super::model::Model;
 use super::paint::{Marks, Role, Shapes};
-use crate::grid::{Edge, Grid, Node, Ordering, Position, Unknowns};
+use crate::geometry::grid::{Edge, Grid, Node, Ordering, Position, Unknowns};
 use crate::linalg::limits::check_unknowns;
 
 /// What a vector is at the nodes that are held fixed.

@@ -5,9 +5,9 @@ use super::sides::Condition;
 use super::terms::{Term, Vocabulary};
 use super::typed::SideForm;
 use super::{Diffusion, Place, Scheme, Side};
-use crate::choice::Choice;
 use crate::formula::Formula;
-use crate::grid::{Dimension, Edge};
+use crate::geometry::grid::{Dimension, Edge};
+use crate::support::choice::Choice;
 
 /// The formulas of a description, whatever its dimension. `F` and `S` are references to them.
 pub struct HeatForm<F, S> {

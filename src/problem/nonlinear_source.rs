@@ -2,7 +2,7 @@
 
 use super::mesh::Mesh;
 use super::terms::Term;
-use crate::grid::{Edge, Node, Position};
+use crate::geometry::grid::{Edge, Node, Position};
 use crate::linalg::nonlinear::PointSource;
 use std::sync::Arc;
 

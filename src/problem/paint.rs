@@ -5,7 +5,7 @@ use super::sides::Condition;
 use super::strokes::{Brushwork, Stroke, Tool};
 use super::terms::{Term, Vocabulary};
 use super::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
-use crate::grid::{Coordinates, Grid, Position};
+use crate::geometry::grid::{Coordinates, Grid, Position};
 use crate::linalg::parallel::GRAIN;
 use rayon::prelude::*;
 

@@ -1,8 +1,8 @@
 //! The `[parameters]` table, and the checks of hand-parsed tables that other keys share.
 
-use crate::choice::is_default;
 use crate::formula::Binding;
-use crate::readable::nearest;
+use crate::support::choice::is_default;
+use crate::support::readable::nearest;
 use serde::{Deserialize, Serialize};
 use std::collections::BTreeMap;
 

@@ -7,11 +7,11 @@ use super::paint::{Role, Shapes};
 use super::terms::Vocabulary;
 use super::typed::{Estimate, Statement};
 use super::{Boundary, ByUnknown, Fault, FileCache, Guess, Mesh, Parameters, Place, Problem, Start, System, TIME};
-use crate::choice::is_default;
 use crate::formula::{Binding, Leaf, parameter_name_fault};
-use crate::grid::{Grid, Ordering};
+use crate::geometry::grid::{Grid, Ordering};
 use crate::linalg::Equations;
-use crate::task::Task;
+use crate::support::choice::is_default;
+use crate::support::task::Task;
 use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 

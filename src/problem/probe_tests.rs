@@ -2,7 +2,7 @@ use super::*;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::linalg::samples::assert_close;
-use crate::task::Task;
+use crate::support::task::Task;
 use std::f64::consts::PI;
 
 fn try_read(experiment: &Experiment, probe: &str) -> Result<f64, String> {

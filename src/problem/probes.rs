@@ -5,10 +5,10 @@ use super::fields::Fields;
 use super::line_readings::AlongLine;
 use super::terms::{Vocabulary, quoted};
 use super::{Held, Mesh, Place, System};
-use crate::choice::Choice;
 use crate::formula::{Aggregate, Arguments, Binding, Derivative, Expression, Formula, Readings, Scope, Variable};
-use crate::grid::{Dimension, Node, Position};
-use crate::readable::{counted, significant};
+use crate::geometry::grid::{Dimension, Node, Position};
+use crate::support::choice::Choice;
+use crate::support::readable::{counted, significant};
 use rayon::prelude::*;
 use std::cell::RefCell;
 

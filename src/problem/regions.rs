@@ -1,8 +1,8 @@
 //! Regions as files give them: where each lies, and what it does there.
 
 use super::Side;
-use crate::choice::{choice, is_default};
 use crate::formula::Formula;
+use crate::support::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};
 
 choice! {

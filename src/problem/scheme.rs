@@ -8,7 +8,7 @@ use super::mesh::Mesh;
 use super::paint::Role;
 use super::sides::Affine;
 use super::{Place, Scheme};
-use crate::grid::{Dimension, Edge, Face, Node};
+use crate::geometry::grid::{Dimension, Edge, Face, Node};
 
 /// What a cell exchanges through one face: `flow = centre·u − across·u_neighbour − given`.
 #[derive(Debug, Clone, Copy, Default)]

@@ -4,11 +4,11 @@ use super::model::{HeatForm, Model};
 use super::terms::Vocabulary;
 use super::{Diffusion, Mesh, Scheme, Side, assembly};
 use crate::formula::Formula;
-use crate::grid::tests::{graded, periodic};
-use crate::grid::{Axis, Coordinates, Grid, Ordering};
-use crate::linalg::factor::Factor;
+use crate::geometry::grid::tests::{graded, periodic};
+use crate::geometry::grid::{Axis, Coordinates, Grid, Ordering};
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::samples::assert_close;
-use crate::task::Task;
+use crate::support::task::Task;
 use std::f64::consts::TAU;
 use std::sync::Arc;
 

@@ -5,7 +5,7 @@ use super::error::Result;
 use super::keys::{one_or_list, one_or_more};
 use super::terms::{Term, Vocabulary};
 use crate::formula::Formula;
-use crate::grid::{Edge, Position};
+use crate::geometry::grid::{Edge, Position};
 use serde::{Deserialize, Serialize};
 
 /// n points outward. ∂u is ∂u/∂n, but on a line it is u′ at either end.

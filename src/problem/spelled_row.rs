@@ -3,7 +3,7 @@
 use super::System;
 use super::posing::Road;
 use crate::linalg::nonlinear::Nonlinear;
-use crate::readable::{significant, typeset};
+use crate::support::readable::{significant, typeset};
 
 impl System {
     /// `y(1.1)`, or the name of a constant.

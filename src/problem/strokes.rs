@@ -1,7 +1,7 @@
 //! Brush strokes, and which of them lies on top at a point.
 
-use crate::choice::{choice, is_default};
-use crate::grid::{Coordinates, Dimension, Grid, Node, Position};
+use crate::geometry::grid::{Coordinates, Dimension, Grid, Node, Position};
+use crate::support::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};
 
 choice! {
@@ -162,7 +162,7 @@ impl Brushwork {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::grid::Axis;
+    use crate::geometry::grid::Axis;
     use crate::linalg::vector::random;
 
     #[test]

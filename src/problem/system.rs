@@ -10,9 +10,9 @@ use crate::formats::Purpose;
 use crate::formula::Binding;
 use crate::linalg::equations::RowOrder;
 use crate::linalg::null_space::annihilates_constants;
-use crate::linalg::reorder::Permutation;
+use crate::linalg::sparse::reorder::Permutation;
 use crate::linalg::{Equations, Operator, vector};
-use crate::task::Task;
+use crate::support::task::Task;
 use std::sync::Arc;
 
 #[derive(Clone)]

@@ -2,9 +2,8 @@
 
 use super::error::Result;
 use super::{Place, ProblemError};
-
 use crate::formula::{Alias, Arguments, Binding, Expression, Formula, Metric, Scope, Variable};
-use crate::grid::{Coordinates, Dimension, Grid, Position};
+use crate::geometry::grid::{Coordinates, Dimension, Grid, Position};
 
 const SPACE: [Variable; 3] = [Variable::X, Variable::Y, Variable::Z];
 

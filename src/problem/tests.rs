@@ -1,18 +1,18 @@
 use super::*;
-use crate::analysis::grid_study::study;
-use crate::choice::Choice;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, plate};
-use crate::grid::Edge;
+use crate::geometry::grid::Edge;
 use crate::linalg::samples::assert_close;
 use crate::solver::Status;
-use crate::task::Task;
+use crate::study::refinement::grid_study::study;
+use crate::support::choice::Choice;
+use crate::support::task::Task;
 
 const INSULATED: &str =
     "left = { neumann = 0 }\nright = { neumann = 0 }\nbottom = { neumann = 0 }\ntop = { neumann = 0 }";
 
 fn order(experiment: &Experiment) -> f64 {
-    study(experiment.scalable(), 3, &Task::default(), &|_| {}).unwrap().order.unwrap()
+    study(experiment.as_subject(), 3, &Task::default(), &|_| {}).unwrap().order.unwrap()
 }
 
 /// A side of the kind numbered `kind`, for a solution `u` whose derivative there is `slope`.

@@ -4,8 +4,8 @@ use super::error::Result;
 use super::fields::Fields;
 use super::{Place, System};
 use crate::formula::Derivative;
-use crate::grid::{Axis, Position};
-use crate::readable::{grouped, significant};
+use crate::geometry::grid::{Axis, Position};
+use crate::support::readable::{grouped, significant};
 
 const MOST_ROWS: usize = 50_000_000;
 

@@ -1,18 +1,17 @@
 //! The right-hand side and the initial guess, as described and as numbers.
 
-use super::Statement;
 use super::error::Result;
 use super::parameters::{check_keys, finite_number};
 use super::terms::Vocabulary;
-use super::{ByUnknown, FileCache, Held, Mesh, Place, Sketch, System};
-use crate::choice::is_default;
-
-use crate::grid::Coordinates;
-use crate::linalg::factor::Factor;
+use super::{ByUnknown, FileCache, Held, Mesh, Place, Sketch, Statement, System};
+use crate::geometry::grid::Coordinates;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::null_space::annihilates_constants;
 use crate::linalg::{Equations, Operator, vector};
-use crate::readable::{counted, nearest};
-use crate::task::Task;
+use crate::support::choice::is_default;
+use crate::support::readable::{counted, nearest};
+use crate::support::task::Task;
+
 use serde::{Deserialize, Serialize, Serializer};
 use std::path::PathBuf;
 use std::sync::Arc;

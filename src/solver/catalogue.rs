@@ -4,8 +4,8 @@ use super::method::{Brief, Prepared, Refusal};
 use super::methods::{AUTO, METHODS};
 use super::peers::Peers;
 use super::{Knob, Preconditioner};
-use crate::choice::choice;
-use crate::readable::nearest;
+use crate::support::choice::choice;
+use crate::support::readable::nearest;
 use serde::{Deserialize, Serialize, Serializer};
 
 choice! {

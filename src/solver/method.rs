@@ -1,10 +1,10 @@
 //! What a method is: a state and a step. Stopping, history and time belong to the driver.
 
-use super::advice::{reordering, try_these};
+use super::driver::advice::{reordering, try_these};
 use super::{Outcome, SolverSpec, Status};
-use crate::linalg::factor::FactorError;
+use crate::linalg::direct::factor::FactorError;
 use crate::linalg::{Equations, Norms};
-use crate::task::{Cancelled, Task};
+use crate::support::task::{Cancelled, Task};
 use dyn_clone::DynClone;
 use std::sync::Arc;
 

@@ -1,41 +1,31 @@
 //! Methods, preconditioners and the one driver that runs them.
 
-pub mod advice;
-mod aggregation;
-pub mod auto;
 mod catalogue;
-mod driver;
-mod incomplete;
+pub mod driver;
+pub mod eigen;
 mod knobs;
-mod lanczos;
-mod linear;
+pub mod linear;
 mod method;
 pub mod methods;
-mod multigrid;
-mod outcome;
-mod outer;
+pub mod nonlinear;
 mod peers;
-mod preconditioner;
-mod relaxation;
+pub mod precondition;
 mod spec;
-mod stop;
-mod trend;
-mod typed;
+pub mod time;
 
 #[cfg(test)]
 mod tests;
 
 pub use catalogue::{Family, Guarantee, MethodId, Theory};
+pub use driver::outcome::{Doubt, Outcome, Status};
+pub use driver::stop::{Norm, Rule, Stop};
 pub use driver::{Aim, Driver, Plan};
-pub use incomplete::shifted_size;
+pub use eigen::lanczos::Lanczos;
 pub use knobs::{Count, Knob};
-pub use lanczos::Lanczos;
 pub use method::{Brief, Refusal, Tuning};
 pub use methods::METHODS;
-pub use outcome::{Doubt, Outcome, Status};
-pub use outer::time;
 pub use peers::Peer;
-pub use preconditioner::{Preconditioner, PreconditionerKind};
-pub use relaxation::{block_starts, row_omegas};
+pub use precondition::incomplete::shifted_size;
+pub use precondition::relaxation::{block_starts, row_omegas};
+pub use precondition::{Preconditioner, PreconditionerKind};
 pub use spec::{Block, CycleKind, Dial, Omega, OmegaRange, Smoother, SolverSpec, Steer};
-pub use stop::{Norm, Rule, Stop};

@@ -2,8 +2,8 @@
 
 use super::methods::{METHODS, NEWTON, RESTART};
 use super::{Count, Knob, MethodId, PreconditionerKind};
-use crate::choice::{Choice, choice, is_default};
 use crate::formula::{Binding, Formula, MatrixFormula};
+use crate::support::choice::{Choice, choice, is_default};
 use serde::{Deserialize, Serialize, Serializer};
 
 choice! {

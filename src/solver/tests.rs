@@ -1,13 +1,13 @@
 use super::methods::*;
 use super::*;
-use crate::choice::Choice;
 use crate::experiment::samples::{experiment, plate};
 use crate::experiment::{Experiment, Run};
 use crate::linalg::Csr;
 use crate::linalg::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse};
 use crate::linalg::vector::random;
 use crate::problem::{Guess, MatrixProblem, Problem};
-use crate::task::Task;
+use crate::support::choice::Choice;
+use crate::support::task::Task;
 use nalgebra::{DMatrix, DVector};
 use proptest::prelude::*;
 

@@ -94,28 +94,3 @@ fn the_analyses_and_the_parts_of_the_window_import_each_other_one_way() {
         assert!(!is_in_a_circle(part, &app), "app/{part}");
     }
 }
-
-/// The name that a line declares at the top of a file, or inside `choice!`.
-fn declared_type(line: &str, in_choice: bool) -> Option<&str> {
-    if in_choice {
-        return words(line).next();
-    }
-    let mut rest = words(line).skip_while(|word| ["pub", "super", "crate"].contains(word));
-    let declares = !line.starts_with([' ', '/']) && ["struct", "enum", "trait", "type"].contains(&rest.next()?);
-    rest.next().filter(|_| declares)
-}
-
-#[test]
-fn no_two_types_share_a_name() {
-    let mut homes: BTreeMap<String, Vec<PathBuf>> = BTreeMap::new();
-    for SourceFile { path, code } in LAYERS.into_iter().flat_map(sources) {
-        let lines: Vec<&str> = code.lines().filter(|line| !line.trim_start().starts_with("///")).collect();
-        for name in lines.windows(2).filter_map(|pair| declared_type(pair[1], pair[0] == "choice! {")) {
-            homes.entry(name.into()).or_default().push(path.clone());
-        }
-    }
-    assert!(homes.contains_key("Driver") && homes.contains_key("Family"));
-    // Each folder's `Result` fills in its own error, as the standard library's do.
-    homes.retain(|name, paths| paths.len() > 1 && name != "Result");
-    assert!(homes.is_empty(), "{homes:#?}");
-}

@@ -1,7 +1,8 @@
 //! Figures drawn with egui's painter.
 
 use crate::app::theme::colour;
-use crate::figure::{self, Anchor, Canvas, Colour, Pixel, Raster, TextStyle};
+use crate::figure;
+use crate::figure::{Anchor, Canvas, Colour, Pixel, Raster, TextStyle};
 use eframe::egui::{
     self, Color32, ColorImage, FontId, Mesh, Painter, Pos2, Rect, Shape, TextureHandle, TextureOptions, Ui, pos2, vec2,
 };

@@ -1,7 +1,7 @@
 //! A view's own controls, as widgets.
 
-use crate::app::lists;
-use crate::app::widgets::{self, About};
+use crate::app::widgets;
+use crate::app::widgets::{About, lists};
 use crate::figure::views::Controls;
 use eframe::egui::Ui;
 use std::ops::RangeInclusive;

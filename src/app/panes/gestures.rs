@@ -1,19 +1,19 @@
 //! What dragging and clicking on a view change.
 
 use super::canvas::to_egui;
-use super::handles::{self, ShapeHandle};
-use super::{Panes, Reach};
+use super::handles::ShapeHandle;
+use super::{Panes, Reach, handles};
 use crate::app::edits;
 use crate::app::theme::Palette;
-use crate::choice::Choice;
 use crate::experiment::{Abscissa, Experiment, Inquiry, View};
 use crate::figure::Frame;
 use crate::figure::views::{Click, Drag};
 use crate::formula::Formula;
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::problem::{Guess, Parameter, Problem, Slice, Span, Stroke, Tool};
-use crate::readable::significant;
 use crate::solver::{Knob, Theory};
+use crate::support::choice::Choice;
+use crate::support::readable::significant;
 use eframe::egui::{self, Color32, CursorIcon, Pos2, Response, Ui};
 use num_complex::Complex64;
 

@@ -2,12 +2,12 @@
 
 use super::canvas::to_egui;
 use super::gestures::rounded;
-use crate::choice::Choice;
 use crate::experiment::{Experiment, Section};
 use crate::figure::Frame;
 use crate::figure::views::Camera;
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::problem::{PlacedShape, Problem, Slice, Whereabouts};
+use crate::support::choice::Choice;
 use eframe::egui::{Color32, Pos2, Shape, Ui, Vec2};
 
 /// In points.

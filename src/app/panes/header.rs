@@ -1,9 +1,9 @@
 //! A pane's tabs, its menu, and the options of the view on show.
 
 use super::{Panes, Reach, arrangement};
-use crate::app::Command;
 use crate::app::theme::{Palette, bold_font};
-use crate::app::widgets::{self, About, Icon};
+use crate::app::widgets::{About, Icon};
+use crate::app::{Command, widgets};
 use crate::experiment::{Experiment, View};
 use crate::figure::Sheet;
 use crate::figure::views::Click;

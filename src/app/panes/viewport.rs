@@ -2,7 +2,8 @@
 
 use super::canvas::to_egui;
 use crate::app::theme::Palette;
-use crate::figure::{self, Bounds, Figure, Frame};
+use crate::figure;
+use crate::figure::{Bounds, Figure, Frame};
 use eframe::egui::{PointerButton, Response, Stroke, Ui, UiBuilder, Vec2};
 use egui_plot::{Plot, PlotBounds};
 

@@ -1,11 +1,12 @@
 //! Coordinates, periodic axes and gradings, and how a box is cut open.
 
-use crate::app::widgets::{self, About, Track};
-use crate::choice::{Choice, choice};
+use crate::app::widgets;
+use crate::app::widgets::{About, Track};
 use crate::experiment::Section;
 use crate::formula::Formula;
-use crate::grid::{Dimension, Edge};
+use crate::geometry::grid::{Dimension, Edge};
 use crate::problem::{CoordinateSystem, Problem, Side, Terms};
+use crate::support::choice::{Choice, choice};
 use eframe::egui::{Checkbox, Ui};
 use std::f64::consts::TAU;
 

@@ -1,16 +1,16 @@
 //! The brush: its tools, and the strength and size that it starts with.
 
 use super::Form;
-use crate::app::Command;
-use crate::app::widgets::{self, ANY, About, Track};
-use crate::choice::Choice;
-use crate::experiment::live::Results;
+use crate::app::widgets::{ANY, About, Track};
+use crate::app::{Command, widgets};
 use crate::experiment::readings::Solution;
 use crate::experiment::{Section, View};
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::linalg::vector;
 use crate::problem::{CoordinateSystem, Held, Place, Plate, Slice, Stroke, Tool};
-use crate::readable::significant;
+use crate::session::live::Results;
+use crate::support::choice::Choice;
+use crate::support::readable::significant;
 use eframe::egui::{Button, Ui};
 
 #[derive(Clone, Copy)]

@@ -1,16 +1,17 @@
 //! The controls of a 1D problem, a plate or a box.
 
-use super::typed::{self, TypingState};
-use super::{Form, axes, regions, resolution, sides};
-use crate::app::widgets::{self, About};
-use crate::choice::{Choice, choice};
-use crate::experiment::live::Results;
+use super::typed::TypingState;
+use super::{Form, axes, regions, resolution, sides, typed};
+use crate::app::widgets;
+use crate::app::widgets::About;
 use crate::experiment::nonlinear::Understanding;
 use crate::experiment::{Experiment, Inquiry};
 use crate::figure::views::Controls;
 use crate::formula::Formula;
-use crate::grid::{Dimension, Edge};
+use crate::geometry::grid::{Dimension, Edge};
 use crate::problem::{ByUnknown, CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
+use crate::session::live::Results;
+use crate::support::choice::{Choice, choice};
 use eframe::egui::{self, RichText, Ui};
 
 /// A term stays once it has been seen, so that its row does not go while a 0 is typed into it.

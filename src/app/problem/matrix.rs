@@ -2,10 +2,9 @@
 
 use super::Form;
 use super::run_options::{right_side, start_vector};
-use crate::app::Command;
-use crate::app::lists;
 use crate::app::requests::Pick;
-use crate::app::widgets::{self, ANY, About};
+use crate::app::widgets::{ANY, About, lists};
+use crate::app::{Command, widgets};
 use crate::problem::{Guess, MatrixProblem, Place, Rhs};
 use eframe::egui::{self, RichText, Ui};
 

@@ -15,19 +15,17 @@ pub use brush::Brush;
 
 use super::requests::ProblemKind;
 use super::theme::Palette;
-use super::widgets::{self, About};
-use super::{Command, Desk, lists};
-use crate::analysis::eigenmodes::Eigen;
-use crate::analysis::evolution::Time;
+use super::widgets::{About, lists};
+use super::{Command, Desk, widgets};
 use crate::experiment::lessons::PRESETS;
-
-use crate::choice::Choice;
-use crate::experiment::live::Results;
-use crate::experiment::workers::Failure;
 use crate::experiment::{Experiment, Inquiry};
-
 use crate::formula::Formula;
 use crate::problem::{Guess, Place, Problem, ProblemError};
+use crate::session::live::Results;
+use crate::session::workers::Failure;
+use crate::study::modes::Eigen;
+use crate::study::transient::evolution::Time;
+use crate::support::choice::Choice;
 
 use eframe::egui::{self, Panel, ScrollArea, Ui};
 

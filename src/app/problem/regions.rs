@@ -1,15 +1,16 @@
 //! Regions: placed shapes and formulas, and what holds on their edges.
 
-use super::brush::{self, picture_bounds, shorter_side};
-use super::{Form, sides};
-use crate::app::widgets::{self, About, Icon};
-use crate::choice::{Choice, choice};
+use super::brush::{picture_bounds, shorter_side};
+use super::{Form, brush, sides};
+use crate::app::widgets;
+use crate::app::widgets::{About, Icon};
 use crate::experiment::Section;
-use crate::experiment::live::Results;
 use crate::formula::Formula;
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::problem::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
-use crate::readable::significant;
+use crate::session::live::Results;
+use crate::support::choice::{Choice, choice};
+use crate::support::readable::significant;
 use eframe::egui::Ui;
 
 choice! {

@@ -1,13 +1,14 @@
 //! The size of the domain, and its grid by points or by the step h.
 
 use super::Form;
-use crate::app::widgets::{self, ANY, About, Track};
-use crate::choice::{Choice, choice};
+use crate::app::widgets;
+use crate::app::widgets::{ANY, About, Track};
 use crate::experiment::Inquiry;
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::linalg::limits::MAX_UNKNOWNS;
 use crate::problem::{ACCURACIES, Bvp, Domain, Place, Plate, Problem};
-use crate::readable::significant;
+use crate::support::choice::{Choice, choice};
+use crate::support::readable::significant;
 use eframe::egui::Ui;
 use std::ops::RangeInclusive;
 

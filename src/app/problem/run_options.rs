@@ -1,14 +1,13 @@
 //! Parameters, the right-hand side, the initial guess and the stop rule.
 
 use super::Form;
-use crate::app::Command;
 use crate::app::requests::Pick;
-use crate::app::widgets::{self, About, Track};
-use crate::app::{lists, parameter};
-use crate::experiment::live::Results;
+use crate::app::widgets::{About, Track, lists, parameter};
+use crate::app::{Command, widgets};
 use crate::experiment::{Experiment, Inquiry};
 use crate::formula::parameter_name_fault;
 use crate::problem::{Guess, Parameter, Place, Problem, Rhs};
+use crate::session::live::Results;
 use crate::solver::Stop;
 use eframe::egui::{self, Ui};
 use std::path::Path;

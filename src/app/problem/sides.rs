@@ -1,10 +1,11 @@
 //! The condition on one side, in the user's words.
 
-use crate::app::widgets::{self, About};
-use crate::choice::{Choice, choice};
+use crate::app::widgets;
+use crate::app::widgets::About;
 use crate::formula::Formula;
-use crate::grid::Edge;
+use crate::geometry::grid::Edge;
 use crate::problem::Side;
+use crate::support::choice::{Choice, choice};
 use eframe::egui::Ui;
 
 choice! {

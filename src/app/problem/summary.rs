@@ -4,14 +4,15 @@ use super::Form;
 use crate::analysis::{Definiteness, Derivation};
 use crate::app::requests::Pick;
 use crate::app::theme::Palette;
-use crate::app::{Command, Desk, freshness, lists, widgets};
-use crate::experiment::live::Results;
-use crate::experiment::workers::Failure;
+use crate::app::widgets::{freshness, lists};
+use crate::app::{Command, Desk, widgets};
 use crate::experiment::{Experiment, View};
 use crate::formats::Hints;
 use crate::linalg::Operator;
 use crate::problem::{Adapted, Fault, Parameter, Place, Problem, ProblemError};
-use crate::readable::{counted, typeset};
+use crate::session::live::Results;
+use crate::session::workers::Failure;
+use crate::support::readable::{counted, typeset};
 use eframe::egui::{self, Ui};
 
 /// Returns the user's answer to a question about a file.

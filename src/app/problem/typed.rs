@@ -1,14 +1,15 @@
 //! The controls of a typed equation.
 
 use super::Form;
-use crate::app::widgets::{self, ANY, About, Icon};
-use crate::choice::{Choice, choice};
+use crate::app::widgets;
+use crate::app::widgets::{ANY, About, Icon};
 use crate::experiment::Experiment;
-use crate::experiment::live::Results;
 use crate::experiment::nonlinear::Understanding;
 use crate::formula::Formula;
 use crate::problem::{Bvp, ByUnknown, Place, Problem};
-use crate::readable::counted;
+use crate::session::live::Results;
+use crate::support::choice::{Choice, choice};
+use crate::support::readable::counted;
 use eframe::egui::{FontId, Key, Label, Response, TextEdit, Ui, vec2};
 
 choice! {

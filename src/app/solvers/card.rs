@@ -2,15 +2,16 @@
 
 use super::{describe, method_menu, options};
 use crate::analysis::Subject;
+use crate::app::results::time_steps;
 use crate::app::theme::{Palette, bold, colour};
-use crate::app::widgets::{self, About, Icon};
-use crate::app::{Desk, freshness, time_steps};
+use crate::app::widgets::{About, Icon, freshness};
+use crate::app::{Desk, widgets};
 use crate::experiment::Run;
-use crate::experiment::live::Results;
 use crate::figure::Ink;
 use crate::problem::Parameters;
-use crate::readable::{grouped, radius};
+use crate::session::live::Results;
 use crate::solver::{Block, Doubt, Knob, PreconditionerKind, SolverSpec, Status};
+use crate::support::readable::{grouped, radius};
 use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
 
 pub enum Action {

@@ -6,14 +6,14 @@ mod others;
 mod splitting;
 mod why;
 
+use super::results::time_steps;
 use super::theme::Palette;
-use super::widgets;
-use super::{Desk, edits, time_steps};
-use crate::choice::Choice;
+use super::{Desk, edits, widgets};
 use crate::experiment::Experiment;
-use crate::experiment::live::Results;
+use crate::session::live::Results;
 use crate::solver::time::TimeScheme;
 use crate::solver::{Family, METHODS, MethodId};
+use crate::support::choice::Choice;
 use eframe::egui::{self, Align, Layout, RichText, ScrollArea, Ui};
 
 /// One for each colour of the palette.

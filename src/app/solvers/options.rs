@@ -1,14 +1,14 @@
 //! The options that a solver's method has, and no others.
 
 use super::{describe, splitting};
-use crate::app::Desk;
 use crate::app::edits::set_omega;
-use crate::app::widgets::{self, ANY, About, Icon, Track};
-use crate::experiment::live::Results;
+use crate::app::widgets::{ANY, About, Icon, Track};
+use crate::app::{Desk, widgets};
 use crate::problem::Parameters;
-use crate::readable::{counted, significant};
+use crate::session::live::Results;
 use crate::solver::methods::NEWTON;
 use crate::solver::{Block, Count, Family, Knob, METHODS, Omega, OmegaRange, SolverSpec, Theory};
+use crate::support::readable::{counted, significant};
 use eframe::egui::{Button, Color32, Ui};
 
 fn omega(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results: &mut Results, desk: &mut Desk) {

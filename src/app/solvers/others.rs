@@ -1,8 +1,8 @@
 //! The ways to a nonlinear problem's other solutions.
 
 use crate::app::{Command, Desk, widgets};
-use crate::experiment::live::Results;
 use crate::experiment::{Experiment, View};
+use crate::session::live::Results;
 use eframe::egui::Ui;
 
 const MOST_FOLLOWED: usize = 3;

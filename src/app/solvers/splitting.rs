@@ -1,12 +1,12 @@
 //! The controls of a user's own splitting: its M, and a slider for each parameter in it.
 
-use crate::app::widgets::{self, About};
-use crate::app::{edits, parameter};
-use crate::experiment::live::Results;
+use crate::app::widgets::{About, parameter};
+use crate::app::{edits, widgets};
 use crate::formula::parameter_name_fault;
 use crate::problem::Parameters;
-use crate::readable::significant;
+use crate::session::live::Results;
 use crate::solver::SolverSpec;
+use crate::support::readable::significant;
 use eframe::egui::Ui;
 
 pub fn formula(ui: &mut Ui, spec: &mut SolverSpec) {

@@ -1,14 +1,15 @@
 //! How the selected solver ended, why, and what to change. The buttons stand above the text, so that it cannot move them.
 
-use crate::analysis::why::Fix;
+use crate::analysis::explain::Fix;
 use crate::app::theme::Palette;
-use crate::app::{Command, Desk, edits, freshness, widgets};
-use crate::experiment::live::Results;
-use crate::experiment::workers::Failure;
+use crate::app::widgets::freshness;
+use crate::app::{Command, Desk, edits, widgets};
 use crate::experiment::{Experiment, View};
-use crate::readable::unbroken;
+use crate::session::live::Results;
+use crate::session::workers::Failure;
 use crate::solver::methods::NEWTON;
 use crate::solver::{SolverSpec, Status};
+use crate::support::readable::unbroken;
 use eframe::egui::{Align, Button, Label, Layout, RichText, Ui};
 
 /// What the run itself has to say.

@@ -5,8 +5,9 @@ mod shapes;
 mod tabs;
 mod typed;
 
+use super::documents::files;
+use super::documents::settings::{Appearance, Settings};
 use super::harness::Window;
-use super::settings::{Appearance, Settings};
 use super::*;
 use crate::experiment::View;
 use crate::experiment::samples::{experiment, matrix, plate};
@@ -96,7 +97,7 @@ fn dragging_omega_reruns_keeps_the_playhead_and_is_one_step_of_undo() {
     );
     let run = window.run(2).unwrap();
     assert!((run.omega().unwrap() - 1.83).abs() < 0.005 && run.iterations() < 100 && window.k() == 9);
-    assert!(window.shows(&format!("ρ = {}", crate::readable::radius(run.omega().unwrap() - 1.0))));
+    assert!(window.shows(&format!("ρ = {}", crate::support::readable::radius(run.omega().unwrap() - 1.0))));
     assert_eq!(window.keys(Modifiers::COMMAND, Key::Z).experiment().solvers[2].omega, Some(Omega::Value(1.7)));
     assert!(!window.0.state().tabs.front.document.can_undo());
     assert_eq!(window.keys(Modifiers::COMMAND, Key::Y).run(2).unwrap().omega(), run.omega());

@@ -1,6 +1,7 @@
 //! A seeded user who does anything at all. `RELAXLAB_ACTIONS` and `RELAXLAB_SEED` make it a longer or another one.
 
 use super::*;
+use crate::app::frame::dialogs;
 use crate::linalg::vector::random;
 use eframe::egui::{Pos2, Role, pos2};
 

@@ -1,7 +1,7 @@
 //! Shapes, coordinates and boxes, by the actions that a user would take.
 
 use super::*;
-use crate::grid::Dimension;
+use crate::geometry::grid::Dimension;
 use crate::problem::{PlacedShape, Whereabouts};
 
 #[test]

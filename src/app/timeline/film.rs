@@ -1,11 +1,12 @@
 //! The timeline over t, or over the swings of a mode.
 
 use super::{Move, Timeline};
-use crate::app::widgets::{self, About, Track};
+use crate::app::widgets;
+use crate::app::widgets::{About, Track};
 use crate::experiment::Inquiry;
 use crate::experiment::in_time::Playhead;
-use crate::experiment::live::Results;
-use crate::readable::typeset;
+use crate::session::live::Results;
+use crate::support::readable::typeset;
 use eframe::egui::{Label, RichText, Sense, Ui};
 
 const USUAL_SECONDS: f64 = 6.0;
@@ -115,15 +116,15 @@ impl Timeline {
             let (place, _) = ui.allocate_exact_size([180.0, 23.0].into(), Sense::hover());
             ui.place(place, Label::new(words).truncate());
             ui.label(RichText::new("Speed").weak());
-            let mut pace = self.film.seconds.unwrap_or(USUAL_SECONDS).recip();
+            let mut step_size = self.film.seconds.unwrap_or(USUAL_SECONDS).recip();
             if Track::new(1.0 / 120.0..=1.0, 70.0)
                 .log()
-                .show(ui, About("Speed", "How long a whole play takes"), &mut pace)
+                .show(ui, About("Speed", "How long a whole play takes"), &mut step_size)
                 .changed()
             {
-                self.film.seconds = Some(pace.recip().round());
+                self.film.seconds = Some(step_size.recip().round());
             }
-            widgets::caption(ui, &format!("{:.0} s", pace.recip()), 40.0);
+            widgets::caption(ui, &format!("{:.0} s", step_size.recip()), 40.0);
         });
     }
 }

@@ -2,12 +2,13 @@
 
 mod film;
 
-use super::settings::TuningMode;
-use super::widgets::{self, About, Icon, Track};
-use crate::experiment::live::Results;
+use super::documents::settings::TuningMode;
+use super::widgets;
+use super::widgets::{About, Icon, Track};
 use crate::experiment::{Inquiry, View};
-use crate::readable::{grouped, significant};
+use crate::session::live::Results;
 use crate::solver::Knob;
+use crate::support::readable::{grouped, significant};
 use eframe::egui::{RichText, Ui};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -20,7 +21,7 @@ pub enum Move {
 
 #[derive(Default)]
 pub struct Timeline {
-    /// In iterations. The fraction is the share of the next sweep that slow motion shows.
+    /// In iterations. The fraction is the share of the next sweep that slow dynamics shows.
     position: f64,
     pub is_playing: bool,
     /// Keeps the playhead at the end as runs change, so that edits show their solution.
@@ -36,7 +37,7 @@ pub struct Timeline {
     plays_unasked: bool,
     longest: usize,
     selected_length: usize,
-    /// 1, or in slow motion the nodes of a sweep.
+    /// 1, or in slow dynamics the nodes of a sweep.
     steps_an_iteration: usize,
     inquiry: Inquiry,
     film: film::Film,
@@ -186,7 +187,7 @@ impl Timeline {
             let mut speed = self.speed();
             if Track::new(1.0..=10_000.0, 70.0)
                 .log()
-                .show(ui, About("Speed", "Iterations a second; in slow motion, nodes a second"), &mut speed)
+                .show(ui, About("Speed", "Iterations a second; in slow dynamics, nodes a second"), &mut speed)
                 .changed()
             {
                 self.speed = Some(speed.round());

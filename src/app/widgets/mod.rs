@@ -1,16 +1,20 @@
 //! The controls that the panels are made of. Each has a name for assistive tools and a tooltip.
 
+pub mod cards;
+pub mod freshness;
 mod icons;
+pub mod lists;
+pub mod parameter;
 mod track;
 
 pub use icons::{Icon, icon_button};
 pub use track::Track;
 
 use super::theme::{Palette, bold};
-use crate::choice::Choice;
 use crate::formats::{Decimal, number};
 use crate::formula::Formula;
-use crate::readable::significant;
+use crate::support::choice::Choice;
+use crate::support::readable::significant;
 use eframe::egui::emath::Numeric;
 use eframe::egui::{
     self, Align, Button, Color32, ComboBox, DragValue, Layout, Rect, Response, RichText, Sense, Shape, Stroke,

@@ -1,11 +1,11 @@
 //! Modes, against closed forms and a dense eigenvalue routine.
 
-use crate::analysis::eigenmodes::Eigenmodes;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::{dense, vector};
-use crate::task::Task;
+use crate::study::modes::Eigenmodes;
+use crate::support::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 

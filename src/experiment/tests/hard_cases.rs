@@ -2,10 +2,10 @@
 
 use super::in_time::rod;
 use super::typed::line;
-use crate::analysis::branch;
 use crate::experiment::samples::{experiment, plate};
 use crate::linalg::samples::assert_close;
-use crate::task::Task;
+use crate::study::branch;
+use crate::support::task::Task;
 use std::f64::consts::PI;
 
 #[test]
@@ -222,7 +222,7 @@ fn upwinding_keeps_a_front_in_bounds_and_a_shock_at_its_speed() {
 #[test]
 fn a_branch_can_start_from_a_solution_that_is_zero() {
     let bratu = line("u'' + lam*exp(u) = 0", "u(0) = u(1) = 0", "accuracy = 1e-6\n[parameters]\nlam = 4");
-    let folds = branch::follow(bratu.scalable(), "lam", &Task::default(), &|_| {}).unwrap().folds;
+    let folds = branch::follow(bratu.as_subject(), "lam", &Task::default(), &|_| {}).unwrap().folds;
     assert_close(&folds, &[3.513_830_72], 1e-5);
 }
 
@@ -232,7 +232,7 @@ fn a_fold_that_the_grid_does_not_resolve_is_warned_of() {
         let keys =
             format!("n = 99\ncoordinates = '{coordinates}'\n[parameters]\nlam = {{ value = 0.5, min = 0.5, max = 4 }}");
         let ignition = line("laplace(u) + lam*exp(u) = 0", "", &keys);
-        branch::follow(ignition.scalable(), "lam", &Task::default(), &|_| {}).unwrap().message.unwrap_or_default()
+        branch::follow(ignition.as_subject(), "lam", &Task::default(), &|_| {}).unwrap().message.unwrap_or_default()
     };
     assert!(message("spherical").contains("too coarse") && message("cartesian").is_empty());
 }

@@ -1,15 +1,16 @@
 //! A user's own splitting, exact fractions, and the error in a reading.
 
-use crate::analysis::{Limit, grid_study};
 use crate::experiment::Experiment;
-use crate::experiment::live::Live;
 use crate::experiment::samples::{experiment, matrix, plate};
-use crate::experiment::workers::Workers;
-use crate::linalg::exact::{recognised, rounded};
+use crate::linalg::direct::fractions::{recognised, rounded};
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector::random;
+use crate::session::live::Live;
+use crate::session::workers::Workers;
 use crate::solver::Status;
-use crate::task::Task;
+use crate::study::refinement::extrapolation::Limit;
+use crate::study::refinement::grid_study;
+use crate::support::task::Task;
 use nalgebra::DMatrix;
 use proptest::prelude::*;
 use std::path::Path;
@@ -142,7 +143,7 @@ fn a_readings_error_covers_the_truth_without_overstating_it() {
         let ratio = limit.error_of(value) / (value - truth).abs();
         assert!(limit.is_settled && (1.0..2.0).contains(&ratio), "{probe}: {ratio}");
     }
-    let study = grid_study::study(with_probe(wave, "integral(u)").scalable(), 3, &Task::default(), &|_| {}).unwrap();
+    let study = grid_study::study(with_probe(wave, "integral(u)").as_subject(), 3, &Task::default(), &|_| {}).unwrap();
     for level in study.levels {
         assert!((1.0..1.5).contains(&(level.probe_errors[0].unwrap() / (level.probes[0] - 4.0 / (pi * pi)).abs())));
     }

@@ -1,7 +1,5 @@
 //! Problems in time, against closed forms and against what the predicted limit promises.
 
-use crate::analysis::march::March;
-use crate::analysis::stability::Rates;
 use crate::experiment::Experiment;
 use crate::experiment::export::{Companions, Content, export};
 use crate::experiment::report::Report;
@@ -10,7 +8,9 @@ use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector;
 use crate::problem::Place;
 use crate::solver::Status;
-use crate::task::Task;
+use crate::study::transient::run::TimeRun;
+use crate::study::transient::stability::Rates;
+use crate::support::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 
@@ -23,12 +23,12 @@ pub(super) fn rod(keys: &str, time: &str) -> Experiment {
 
 impl Experiment {
     pub(super) fn rates(&self) -> Rates {
-        Rates::of(&self.staged().evolution.unwrap().motion, &Task::default()).unwrap()
+        Rates::of(&self.staged().evolution.unwrap().dynamics, &Task::default()).unwrap()
     }
 
-    fn watched(&self, checkpoint_bytes: usize) -> March {
+    fn watched(&self, checkpoint_bytes: usize) -> TimeRun {
         let schedule = self.time.as_ref().unwrap().schedule().unwrap();
-        March::run(
+        TimeRun::run(
             &self.staged().evolution.unwrap(),
             schedule,
             &self.solver(0),

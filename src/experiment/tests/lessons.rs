@@ -1,14 +1,15 @@
 //! Every number that a lesson states is computed here, and every one computed here must be stated.
 
-use crate::analysis::cost_study::{self, Cost};
-use crate::analysis::study_table::Level;
-use crate::analysis::{Spectrum, grid_study};
+use crate::analysis::Spectrum;
 use crate::experiment::{Experiment, lessons};
 use crate::figure::views::{Moment, Scene};
 use crate::linalg::samples::assert_close;
 use crate::linalg::vector;
 use crate::solver::Status;
-use crate::task::Task;
+use crate::study::refinement::cost_study::Cost;
+use crate::study::refinement::table::Level;
+use crate::study::refinement::{cost_study, grid_study};
+use crate::support::task::Task;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -48,7 +49,7 @@ impl Experiment {
     }
 
     fn study(&self) -> Vec<Level> {
-        grid_study::study(self.scalable(), self.view.levels, &Task::default(), &|_| {}).unwrap().levels
+        grid_study::study(self.as_subject(), self.view.levels, &Task::default(), &|_| {}).unwrap().levels
     }
 
     fn height(&self) -> f64 {
@@ -148,7 +149,7 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
         ],
         "fill-in" => {
             let study = cost_study::study(
-                lesson.scalable(),
+                lesson.as_subject(),
                 &lesson.solvers,
                 lesson.stop,
                 std::time::Duration::from_secs(3600),
@@ -263,8 +264,8 @@ fn every_lesson_opens_on_views_that_apply() {
     for experiment in
         lessons::ALL.iter().chain(lessons::PRESETS).chain(lessons::CLASSICS).map(lessons::Lesson::experiment)
     {
-        let mut live = crate::experiment::live::Live::new(
-            crate::experiment::workers::Workers::blocking(Task::default()),
+        let mut live = crate::session::live::Live::new(
+            crate::session::workers::Workers::blocking(Task::default()),
             Default::default(),
         );
         let is_a_lesson = !experiment.notes.is_empty();

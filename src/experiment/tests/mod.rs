@@ -7,10 +7,11 @@ mod typed;
 mod verdicts;
 
 use super::export::{Companions, Content, ExportError, export};
-use super::live::Live;
 use super::samples::{matrix, plate};
-use super::workers::{Answer, Failure, Urgency, Workers};
 use super::*;
+use crate::session::lanes::Lane;
+use crate::session::live::Live;
+use crate::session::workers::{Answer, Failure, Urgency, Workers};
 use crate::solver::{METHODS, Omega};
 use std::path::Path;
 use std::sync::mpsc::channel;

@@ -1,6 +1,5 @@
 //! Typed equations, against closed forms, published tables and the heat form.
 
-use crate::analysis::{branch, deflation, grid_study};
 use crate::experiment::report::{Report, RunReport};
 use crate::experiment::samples::{experiment, plate};
 use crate::experiment::{Experiment, lessons};
@@ -9,7 +8,10 @@ use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector;
 use crate::problem::{Place, Problem, Start};
 use crate::solver::Status;
-use crate::task::Task;
+use crate::study::branch;
+use crate::study::branch::deflation;
+use crate::study::refinement::grid_study;
+use crate::support::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 use std::path::Path;
@@ -31,7 +33,7 @@ impl Experiment {
     }
 
     pub(super) fn studied_order(&self, levels: usize) -> f64 {
-        grid_study::study(self.scalable(), levels, &Task::default(), &|_| {}).unwrap().order.unwrap()
+        grid_study::study(self.as_subject(), levels, &Task::default(), &|_| {}).unwrap().order.unwrap()
     }
 }
 
@@ -214,7 +216,7 @@ fn a_branch_turns_at_the_published_fold_and_each_point_can_be_repeated() {
             &format!("{grid}\n[parameters]\nlam = {{ value = 2, min = 0.5, max = 4 }}"),
         );
         bratu.probes = vec!["u(0.5)".into()];
-        let found = branch::follow(bratu.scalable(), "lam", &Task::default(), &|_| {}).unwrap();
+        let found = branch::follow(bratu.as_subject(), "lam", &Task::default(), &|_| {}).unwrap();
         assert_close(&found.folds, &[3.513830719], if grid.starts_with('n') { 1e-4 } else { 1e-7 });
         assert!(found.message.is_none() && found.points.is_sorted_by(|a, b| a.probes[0] < b.probes[0]));
         let upper = &found.points[found.points.len() - 3];
@@ -227,8 +229,8 @@ fn a_branch_turns_at_the_published_fold_and_each_point_can_be_repeated() {
 
 fn others(problem: &Experiment, probe: &str) -> Vec<f64> {
     let run = problem.solved(0);
-    let found =
-        deflation::other_solutions(problem.scalable(), run.stage.system(), &run.last().x(), &Task::default()).unwrap();
+    let found = deflation::other_solutions(problem.as_subject(), run.stage.system(), &run.last().x(), &Task::default())
+        .unwrap();
     found
         .into_iter()
         .map(|near| {
@@ -252,7 +254,7 @@ fn deflation_finds_bratus_upper_solution_and_no_other() {
 fn claims(name: &str, classic: &Experiment) -> Vec<[f64; 2]> {
     let own = |number: usize| classic.reading(&classic.probes[number].0);
     let with = |old: &str, new: &str| classic.with(old, new).reading(&classic.probes[0].0);
-    let folds = |name: &str| branch::follow(classic.scalable(), name, &Task::default(), &|_| {}).unwrap().folds;
+    let folds = |name: &str| branch::follow(classic.as_subject(), name, &Task::default(), &|_| {}).unwrap().folds;
     let fold = |name: &str| vector::norms(&folds(name)).max;
     match name {
         "textbook-table" => vec![[own(0), 1.48112026], [with("h = 0.1", "accuracy = 1e-9"), 1.48115942]],

@@ -1,9 +1,6 @@
 //! A result is right, or it says that it may not be.
 
-use crate::analysis::grid_study::study;
-use crate::analysis::study_table::GridStudy;
 use crate::analysis::{Definiteness, Derivation};
-use crate::choice::Choice;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::experiment::{Experiment, Run};
 use crate::linalg::Csr;
@@ -12,7 +9,10 @@ use crate::linalg::vector::{max_distance, random};
 use crate::problem::{MatrixProblem, Problem};
 use crate::solver::methods::*;
 use crate::solver::{Doubt, Family, METHODS, PreconditionerKind, SolverSpec, Status};
-use crate::task::Task;
+use crate::study::refinement::grid_study::study;
+use crate::study::refinement::table::GridStudy;
+use crate::support::choice::Choice;
+use crate::support::task::Task;
 use proptest::prelude::*;
 use std::f64::consts::PI;
 
@@ -286,7 +286,7 @@ fn a_spectrum_under_strong_convection_is_right_or_doubted() {
 }
 
 fn studied(experiment: &Experiment) -> GridStudy {
-    study(experiment.scalable(), 4, &Task::default(), &|_| {}).unwrap()
+    study(experiment.as_subject(), 4, &Task::default(), &|_| {}).unwrap()
 }
 
 #[test]

@@ -1,10 +1,10 @@
 //! What a view says about itself: its name, where it applies, its controls and its gestures.
 
 use super::{Built, Scene};
-use crate::choice::Choice;
 use crate::experiment::{Experiment, Inquiry, ViewSettings};
 use crate::problem::Problem;
 use crate::solver::time::TimeScheme;
+use crate::support::choice::Choice;
 use std::ops::RangeInclusive;
 
 /// Views of a kind share a pane's tabs.

@@ -3,15 +3,16 @@
 use super::info::{Group, ViewInfo};
 use super::{Built, Scene};
 use crate::analysis::Inspection;
-use crate::experiment::Lane;
-use crate::experiment::workers::Failure;
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Pen, Shape};
 use crate::figure::{Bounds, Colour, Figure, Ink, Raster, Table};
-use crate::grid::{Field, Lattice};
-use crate::linalg::{Operator, fill};
-use crate::readable::{grouped, typeset};
-use crate::task::Task;
+use crate::geometry::grid::{Field, Lattice};
+use crate::linalg::Operator;
+use crate::linalg::direct::fill;
+use crate::session::lanes::Lane;
+use crate::session::workers::Failure;
+use crate::support::readable::{grouped, typeset};
+use crate::support::task::Task;
 use std::ops::ControlFlow;
 use std::sync::Arc;
 

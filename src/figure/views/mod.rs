@@ -1,40 +1,23 @@
 //! Each view, built from an experiment's results. The window and `relaxlab plot` show the same sheets.
 
 mod answer;
-mod branch;
-mod convergence;
-mod crowd;
-mod curves;
-mod eigenmodes;
-mod eigenvalues;
 mod field;
-mod heat;
-mod heat_map;
-mod homework;
-mod in_time;
 mod info;
-mod iterates;
 mod matrix;
-mod modes;
-mod omega;
-mod plane;
-mod solid;
-mod stability;
-mod studies;
-mod sweep;
+pub mod solver;
 
-pub use eigenmodes::PAGE;
+pub use answer::eigenmodes::PAGE;
 pub use field::complex;
+pub use field::solid::Camera;
 pub use info::{Click, Controls, Drag, Group, ViewInfo};
-pub use solid::Camera;
 
 use super::{Bounds, Ink, Sheet};
-use crate::analysis::march::March;
 use crate::experiment::in_time::Playhead;
-use crate::experiment::live::Results;
-use crate::experiment::workers::{Answer, Failure, Freshness};
 use crate::experiment::{Inquiry, Run, View};
-use crate::readable::grouped;
+use crate::session::live::Results;
+use crate::session::workers::{Answer, Failure, Freshness};
+use crate::study::transient::run::TimeRun;
+use crate::support::readable::grouped;
 use num_complex::Complex64;
 use std::sync::Arc;
 
@@ -54,41 +37,41 @@ macro_rules! views {
 
 views! {
     Solution => answer::SOLUTION,
-    Mode => eigenmodes::MODE,
+    Mode => answer::eigenmodes::MODE,
     Iterate => field::ITERATE,
     Error => field::ERROR,
     Residual => field::RESIDUAL,
-    Plane => plane::PLANE,
-    Modes => modes::MODES,
+    Plane => solver::plane::PLANE,
+    Modes => solver::error_modes::MODES,
     Matrix => matrix::MATRIX,
-    Sweep => sweep::SWEEP,
-    WorkedSweep => homework::WORKED_SWEEP,
+    Sweep => solver::sweep::SWEEP,
+    WorkedSweep => answer::homework::WORKED_SWEEP,
     Eigenvector => field::EIGENVECTOR,
-    History => in_time::HISTORY,
-    Waterfall => in_time::WATERFALL,
-    Effort => in_time::EFFORT,
-    Shapes => eigenmodes::SHAPES,
-    Ladder => eigenmodes::LADDER,
-    Convergence => convergence::CONVERGENCE,
+    History => answer::in_time::HISTORY,
+    Waterfall => answer::in_time::WATERFALL,
+    Effort => answer::in_time::EFFORT,
+    Shapes => answer::eigenmodes::SHAPES,
+    Ladder => answer::eigenmodes::LADDER,
+    Convergence => solver::convergence::CONVERGENCE,
     Values => answer::VALUES,
-    Branch => branch::BRANCH,
-    Step => convergence::STEP,
-    Iterates => iterates::ITERATES,
-    Table => iterates::TABLE,
-    GridStudy => studies::GRID_STUDY,
-    CostStudy => studies::COST_STUDY,
-    Stability => stability::STABILITY,
-    Eigenvalues => eigenvalues::EIGENVALUES,
-    IterationMatrix => homework::ITERATION_MATRIX,
-    Pseudospectra => eigenvalues::PSEUDOSPECTRA,
-    Powers => eigenvalues::POWERS,
-    Gershgorin => eigenvalues::GERSHGORIN,
-    Omega => omega::OMEGA,
-    Measured => omega::MEASURED,
+    Branch => answer::branch::BRANCH,
+    Step => solver::convergence::STEP,
+    Iterates => solver::iterates::ITERATES,
+    Table => solver::iterates::TABLE,
+    GridStudy => answer::studies::GRID_STUDY,
+    CostStudy => answer::studies::COST_STUDY,
+    Stability => answer::stability::STABILITY,
+    Eigenvalues => solver::eigenvalues::EIGENVALUES,
+    IterationMatrix => answer::homework::ITERATION_MATRIX,
+    Pseudospectra => solver::eigenvalues::PSEUDOSPECTRA,
+    Powers => solver::eigenvalues::POWERS,
+    Gershgorin => solver::eigenvalues::GERSHGORIN,
+    Omega => solver::omega::OMEGA,
+    Measured => solver::omega::MEASURED,
     Inspector => matrix::INSPECTOR,
-    Profile => heat::PROFILE,
-    Balance => heat::BALANCE,
-    Race => studies::RACE,
+    Profile => answer::heat::PROFILE,
+    Balance => answer::heat::BALANCE,
+    Race => answer::studies::RACE,
 }
 
 /// Where the user is looking, beyond what the experiment holds.
@@ -98,7 +81,7 @@ pub struct Moment {
     pub k: Option<usize>,
     /// In time, where that is not said by `k`.
     pub playhead: Option<Playhead>,
-    /// The share of the next sweep that is done, in slow motion, or of a mode's period.
+    /// The share of the next sweep that is done, in slow dynamics, or of a mode's period.
     pub phase: f64,
     pub eigenvalue: Option<Complex64>,
     /// The part of the matrix that is in view.
@@ -165,7 +148,7 @@ impl<'a> Scene<'a> {
         self.need(run)
     }
 
-    fn march(&mut self, solver: usize) -> Built<Arc<March>> {
+    fn march(&mut self, solver: usize) -> Built<Arc<TimeRun>> {
         let march = self.results.march(solver);
         self.need(march)
     }

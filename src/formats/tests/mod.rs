@@ -1,6 +1,7 @@
 mod programs;
 mod tables;
 
+use super::matrix::{matlab, matrix_market, numpy, petsc};
 use super::write::{Arrays, NamedVector};
 use super::*;
 use crate::linalg::samples::{seeded, sparse};

@@ -1,6 +1,7 @@
 //! Files as Octave, MATLAB, PETSc, Fortran programs and spreadsheets leave them.
 
 use super::*;
+use crate::formats::matrix::petsc;
 
 pub const OCTAVE: &str = "# Created by Octave\n# name: note\n# type: string\n# elements: 1\n# length: 3\n1 2\n\n\
     # name: all\n# type: cell\n# rows: 1\n# columns: 1\n# name: <cell-element>\n# type: matrix\n# rows: 2\n# columns: 2\n 1 1\n 1 1\n\n\

@@ -7,7 +7,7 @@ use super::basis::STAGES;
 use super::condensed::Condensed;
 use super::equations::Collocated;
 use super::pieces::{Pieces, Spline};
-use crate::task::{Cancelled, Task};
+use crate::support::task::{Cancelled, Task};
 
 const MOST_STEPS: usize = 40;
 const LEAST_DAMPING: f64 = 1e-4;

@@ -8,7 +8,7 @@ use super::newton::{Attempt, Converged, Scales, Setback};
 use super::pieces::{Pieces, Spline};
 use super::placement::{equidistributed, even, local_errors};
 use crate::problem::typed::Estimate;
-use crate::task::Task;
+use crate::support::task::Task;
 use std::sync::Arc;
 
 pub const MOST_INTERVALS: usize = 20_000;

@@ -10,8 +10,8 @@ use crate::formula::Derivative;
 use crate::linalg::vector;
 use crate::problem::error::Result;
 use crate::problem::typed::Estimate;
-use crate::readable::{grouped, significant};
-use crate::task::{Cancelled, Task};
+use crate::support::readable::{grouped, significant};
+use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 

@@ -2,7 +2,7 @@
 
 use super::slots::{Site, Slots};
 use crate::formula::{BATCH, Flux, Leaf, Tape, Vertex};
-use crate::grid::Position;
+use crate::geometry::grid::Position;
 use crate::linalg::{Csr, Entry};
 use crate::problem::Place;
 use crate::problem::error::Result;

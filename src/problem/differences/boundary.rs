@@ -2,12 +2,12 @@
 
 use super::slots::{Site, Slots, Spot, spot_of};
 use crate::formula::{Derivative, Leaf, Vertex};
-use crate::grid::{Coordinates, Edge, End, Grid, Node, Ordering};
+use crate::geometry::grid::{Coordinates, Edge, End, Grid, Node, Ordering};
 use crate::linalg::limits::check_unknowns;
 use crate::problem::error::Result;
 use crate::problem::typed::{Claim, Statement};
 use crate::problem::{Place, Scheme};
-use crate::readable::counted;
+use crate::support::readable::counted;
 
 /// How far into its cell an equation moves where it is singular on the side itself. Its limit there is what holds.
 const NUDGE: f64 = 1e-4;

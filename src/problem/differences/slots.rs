@@ -1,7 +1,7 @@
 //! Where each unknown's value at each node is kept, and the differences that are made from them.
 
 use crate::formula::Derivative;
-use crate::grid::{Axis, Grid, MOST_WEIGHTS, Node, Position, difference_weights};
+use crate::geometry::grid::{Axis, Grid, MOST_WEIGHTS, Node, Position, difference_weights};
 use crate::problem::Held;
 
 /// Ghost nodes beyond each end of an axis, at most.

@@ -2,8 +2,8 @@
 
 use super::Differences;
 use super::slots::spot_of;
-use crate::grid::{Edge, Ordering, Unknowns};
-use crate::linalg::grid_matrix::GridMatrix;
+use crate::geometry::grid::{Edge, Ordering, Unknowns};
+use crate::linalg::stencil::grid_matrix::GridMatrix;
 use crate::linalg::stencil::{AFTER, BEFORE, HERE, NodeTaps, Stencil};
 use crate::linalg::{Csr, Equations};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};

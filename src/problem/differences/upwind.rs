@@ -1,7 +1,7 @@
 //! Upwinding, as central differences with the diffusion |c|h/2 added.
 
 use crate::formula::{Derivative, Flux, Leaf, Vertex};
-use crate::grid::Grid;
+use crate::geometry::grid::Grid;
 use crate::problem::typed::Statement;
 
 impl Statement {

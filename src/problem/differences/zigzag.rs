@@ -1,7 +1,7 @@
 //! Noticing a solution that swings from node to node, as central differences do across a layer that they miss.
 
 use super::Slots;
-use crate::grid::{Dimension, Node, Position};
+use crate::geometry::grid::{Dimension, Node, Position};
 use crate::linalg::vector::extremes;
 use crate::problem::posing::Road;
 use crate::problem::{Held, System};

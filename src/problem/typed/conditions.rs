@@ -1,12 +1,12 @@
 //! The conditions and sides of a typed problem, and whether there are as many as it needs.
 
 use super::{Claim, Statement};
-use crate::choice::{Choice, is_default};
 use crate::formula::{Derivative, Leaf, Setting, Vertex};
-use crate::grid::{Dimension, Edge};
+use crate::geometry::grid::{Dimension, Edge};
 use crate::problem::error::Result;
 use crate::problem::{CoordinateSystem, Domain, Place, Problem, Side};
-use crate::readable::counted;
+use crate::support::choice::{Choice, is_default};
+use crate::support::readable::counted;
 
 impl Domain<'_> {
     /// Whether a side is r = 0.

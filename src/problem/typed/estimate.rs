@@ -2,7 +2,7 @@
 
 use super::{Sketch, Statement};
 use crate::formula::{BATCH, Derivative, Graph, Leaf, Tape, Vertex};
-use crate::grid::Position;
+use crate::geometry::grid::Position;
 use crate::problem::error::Result;
 use crate::problem::{ByUnknown, Guess, Place, Start};
 

@@ -1,10 +1,10 @@
 //! Finding the heat form in a typed equation, so that it gets the same stencil, kernels and closed forms.
 
 use super::{Claim, Statement};
-use crate::choice::Choice;
 use crate::formula::{Derivative, Flux, Leaf, Vertex};
-use crate::grid::Edge;
+use crate::geometry::grid::Edge;
 use crate::problem::{Diffusion, Place, Problem, Side};
+use crate::support::choice::Choice;
 
 pub struct Recognised {
     pub problem: Problem,

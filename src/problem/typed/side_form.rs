@@ -2,7 +2,7 @@
 
 use super::Statement;
 use crate::formula::{Derivative, Formula, Leaf, Vertex};
-use crate::grid::Edge;
+use crate::geometry::grid::Edge;
 use crate::problem::error::Result;
 use crate::problem::terms::Vocabulary;
 use crate::problem::{Place, Side};

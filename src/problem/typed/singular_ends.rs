@@ -5,7 +5,7 @@
 
 use super::{Claim, Statement};
 use crate::formula::{Derivative, Leaf, SAME_POINT, Vertex};
-use crate::grid::{Edge, End};
+use crate::geometry::grid::{Edge, End};
 
 /// At a distance s from it, the equation is like u″ + (k·u′ + m)/s = 0, with k above 0 and m finite.
 #[derive(Clone, Copy)]

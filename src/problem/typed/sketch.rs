@@ -1,7 +1,7 @@
 //! A solution kept as a small table, so that a saved experiment starts from it again on any grid.
 
 use crate::formula::SAME_POINT;
-use crate::grid::{Position, difference_weights};
+use crate::geometry::grid::{Position, difference_weights};
 use crate::linalg::vector::norms;
 use crate::problem::Shared;
 use serde::{Deserialize, Serialize};

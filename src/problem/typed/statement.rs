@@ -4,11 +4,11 @@ use super::matching::matched;
 use crate::formula::{
     Binding, Derivative, Formula, Graph, Leaf, Notation, Relation, Setting, Vertex, parameter_name_fault,
 };
-use crate::grid::{Edge, Position};
+use crate::geometry::grid::{Edge, Position};
 use crate::problem::error::Result;
 use crate::problem::terms::Vocabulary;
 use crate::problem::{Place, Problem, Question};
-use crate::readable::counted;
+use crate::support::readable::counted;
 use std::f64::consts::{E, PI};
 
 const MOST_UNKNOWNS: usize = 24;

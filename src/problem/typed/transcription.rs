@@ -1,9 +1,9 @@
 //! The heat form as typed text.
 
-use crate::choice::Choice;
 use crate::formula::Formula;
-use crate::grid::{Coordinates, Dimension, Edge};
+use crate::geometry::grid::{Coordinates, Dimension, Edge};
 use crate::problem::{Diffusion, Problem, Question, Side};
+use crate::support::choice::Choice;
 
 /// With brackets, unless it is one name or number.
 fn factor(formula: &Formula) -> String {

@@ -1,11 +1,11 @@
 //! What a typed problem asks for that its answer will not honour.
 
 use super::{Claim, Statement};
-use crate::choice::Choice;
 use crate::formula::{Derivative, Leaf};
-use crate::grid::Edge;
+use crate::geometry::grid::Edge;
 use crate::problem::Scheme;
-use crate::readable::significant;
+use crate::support::choice::Choice;
+use crate::support::readable::significant;
 
 impl Statement {
     pub(in crate::problem) fn edges(&self) -> &'static [Edge] {

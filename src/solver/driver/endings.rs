@@ -1,11 +1,11 @@
 //! Each way that a run can end, and its wording.
 
-use super::Driver;
-use crate::readable::{counted, grouped, radius, significant};
+use super::{Driver, advice};
 use crate::solver::method::Breakdown;
 use crate::solver::methods::GMRES;
-use crate::solver::{Doubt, Outcome, Rule, Status, advice};
-use crate::task::Cancelled;
+use crate::solver::{Doubt, Outcome, Rule, Status};
+use crate::support::readable::{counted, grouped, radius, significant};
+use crate::support::task::Cancelled;
 
 /// Uncertainties, as shares of x, from which x is worth a warning and from which it is worth nothing.
 const DOUBTFUL: f64 = 1e-5;

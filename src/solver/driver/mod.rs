@@ -1,20 +1,24 @@
 //! The one driver: it steps any method and decides, from the true residual, how the run ends.
 
+pub mod advice;
 mod endings;
+pub mod outcome;
 mod settling;
 mod setup;
+pub mod stop;
+pub mod trend;
 
 pub use setup::{Aim, Plan};
 
 use super::method::{Breakdown, Method, Prepared, Refusal, Residual, State, Step};
-use super::trend::{Drift, Trend};
 use super::{Norm, Outcome, Rule, Status};
 use crate::linalg::{Equations, Norms, vector};
-use crate::readable::grouped;
-use crate::task::{Cancelled, Task};
+use crate::support::readable::grouped;
+use crate::support::task::{Cancelled, Task};
 use settling::Settling;
 use setup::{Measured, Setup};
 use std::sync::Arc;
+use trend::{Drift, Trend};
 
 /// A run in progress. A clone is a checkpoint: stepping it repeats the run exactly.
 #[derive(Clone)]

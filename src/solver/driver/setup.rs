@@ -3,7 +3,7 @@
 use crate::linalg::{Equations, Norms, vector};
 use crate::solver::method::{Brief, Prepared, Refusal, Tuning};
 use crate::solver::{Rule, SolverSpec, Stop};
-use crate::task::Task;
+use crate::support::task::Task;
 use std::sync::Arc;
 
 /// What a run is for.

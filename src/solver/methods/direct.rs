@@ -4,10 +4,10 @@
 //! 11.1.
 
 use super::prelude::*;
-use crate::linalg::banded::BandedLu;
-use crate::linalg::factor::{Factor, FactorCost, FactorError};
+use crate::linalg::direct::banded::BandedLu;
+use crate::linalg::direct::factor::{Factor, FactorCost, FactorError};
 use crate::linalg::limits::check_solver_bytes;
-use crate::readable::{bytes, grouped, significant};
+use crate::support::readable::{bytes, grouped, significant};
 use std::sync::Arc;
 
 pub const BANDED_LU: MethodId = MethodId(&Description {

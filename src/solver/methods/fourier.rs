@@ -2,7 +2,7 @@
 
 use super::direct::{products, solving_with};
 use super::prelude::*;
-use crate::linalg::sines::SineSolver;
+use crate::linalg::direct::sines::SineSolver;
 
 pub const FOURIER: MethodId = MethodId(&Description {
     name: "fourier",

@@ -1,29 +1,15 @@
 //! One file a method, or a few that differ only in a setting.
 
 mod auto;
-mod bicgstab;
-mod cg;
-mod cgs;
-mod chebyshev;
 mod direct;
-mod extrapolated;
 mod fourier;
-mod gmres;
-mod idr;
-mod jacobi;
-mod minres;
+pub mod krylov;
 mod multilevel;
-mod nonlinear;
-mod richardson;
 mod schur;
-mod sor;
-mod splitting;
-mod steepest_descent;
-mod symmlq;
-mod tfqmr;
+pub mod stationary;
 mod thomas;
 
-use super::MethodId;
+use super::{MethodId, precondition};
 
 /// Exports each method's constant, and lists them all.
 macro_rules! methods {
@@ -36,23 +22,23 @@ macro_rules! methods {
 }
 
 methods! {
-    richardson: RICHARDSON,
-    jacobi: JACOBI,
-    sor: GAUSS_SEIDEL,
-    sor: SOR,
-    sor: SSOR,
-    extrapolated: EXTRAPOLATED,
-    chebyshev: CHEBYSHEV_SOR,
-    splitting: SPLITTING,
-    steepest_descent: STEEPEST_DESCENT,
-    cg: CG,
-    minres: MINRES,
-    symmlq: SYMMLQ,
-    gmres: GMRES,
-    bicgstab: BICGSTAB,
-    cgs: CGS,
-    tfqmr: TFQMR,
-    idr: IDR,
+    stationary::richardson: RICHARDSON,
+    stationary::jacobi: JACOBI,
+    stationary::sor: GAUSS_SEIDEL,
+    stationary::sor: SOR,
+    stationary::sor: SSOR,
+    stationary::extrapolated: EXTRAPOLATED,
+    stationary::chebyshev: CHEBYSHEV_SOR,
+    stationary::splitting: SPLITTING,
+    krylov::steepest_descent: STEEPEST_DESCENT,
+    krylov::cg: CG,
+    krylov::minres: MINRES,
+    krylov::symmlq: SYMMLQ,
+    krylov::gmres: GMRES,
+    krylov::bicgstab: BICGSTAB,
+    krylov::cgs: CGS,
+    krylov::tfqmr: TFQMR,
+    krylov::idr: IDR,
     multilevel: MULTIGRID,
     multilevel: AMG,
     thomas: THOMAS,
@@ -62,21 +48,21 @@ methods! {
     fourier: FOURIER,
     direct: REFINEMENT,
     schur: SCHUR,
-    super::outer::newton: NEWTON,
+    super::nonlinear::method: NEWTON,
     auto: AUTO,
 }
 
-pub use gmres::RESTART;
-pub use idr::SHADOWS;
+pub use krylov::gmres::RESTART;
+pub use krylov::idr::SHADOWS;
 
 /// What nearly every method's file needs.
 pub(super) mod prelude {
+    pub use super::precondition::Preconditioner;
+    pub use super::precondition::relaxation::{Order, Relaxation};
     pub use crate::linalg::Equations;
     pub use crate::linalg::vector::*;
     pub use crate::solver::catalogue::{Description, Family, Guarantee, MethodId, Theory};
     pub use crate::solver::knobs::{Count, Knob};
     pub use crate::solver::method::*;
     pub use crate::solver::peers::{Peer, Peers};
-    pub use crate::solver::preconditioner::Preconditioner;
-    pub use crate::solver::relaxation::{Order, Relaxation};
 }

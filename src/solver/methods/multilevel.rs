@@ -4,7 +4,7 @@
 //! covers AMG.
 
 use super::prelude::*;
-use crate::solver::multigrid::{CYCLE_KNOBS, Coarsening, Cycle};
+use crate::solver::precondition::multigrid::{CYCLE_KNOBS, Coarsening, Cycle};
 
 pub const MULTIGRID: MethodId = MethodId(&Description {
     name: "multigrid",

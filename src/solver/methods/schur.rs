@@ -9,11 +9,11 @@
 use super::direct::{describe, products};
 use super::prelude::*;
 use crate::linalg::Csr;
-use crate::linalg::factor::{Factor, FactorError};
-use crate::linalg::reorder::reverse_cuthill_mckee;
-use crate::readable::counted;
-use crate::solver::advice::{reordering, try_these};
-use crate::task::Task;
+use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::sparse::reorder::reverse_cuthill_mckee;
+use crate::solver::driver::advice::{reordering, try_these};
+use crate::support::readable::counted;
+use crate::support::task::Task;
 use std::sync::Arc;
 
 const SUBDOMAINS: Count = Count {
@@ -123,7 +123,7 @@ fn prepare(brief: Brief) -> Result<Prepared, Refusal> {
         products(eq, cost.flops),
         move |r, z| shared.precondition(r, z),
     );
-    let krylov = if definite { super::cg::with(m) } else { super::gmres::with(eq, m, 100)? };
+    let krylov = if definite { super::krylov::cg::with(m) } else { super::krylov::gmres::with(eq, m, 100)? };
     Ok(Prepared {
         setup_work: krylov.setup_work,
         notes: vec![note],

@@ -1,0 +1,131 @@
+//! Where the panels and the panes lie in the window.
+
+use crate::app::results::{mode_list, readings};
+use crate::app::theme::{Palette, bold};
+use crate::app::widgets::cards::{GAP, card, split};
+use crate::app::widgets::{About, Icon};
+use crate::app::{App, Command, Desk, solvers, widgets};
+use crate::experiment::{Experiment, Inquiry, lessons};
+use eframe::egui::{self, Align, Layout, Rect, ScrollArea, Ui, vec2};
+
+/// Returns the height that it took.
+fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f32 {
+    let text_width = area.width() - 36.0;
+    let galley = ui.painter().layout(
+        crate::support::readable::unbroken(experiment.notes.trim()),
+        egui::FontId::proportional(13.0),
+        Palette::of(ui).text(),
+        text_width,
+    );
+    let height = if desk.hides_notes { 36.0 } else { (galley.size().y + 46.0).min(0.32 * area.height()) };
+    card(ui, "notes", area.with_max_y(area.min.y + height), vec2(12.0, 6.0), |ui| {
+        let lesson = lessons::ALL.iter().position(|lesson| lesson.title() == experiment.title);
+        ui.horizontal(|ui| {
+            ui.with_layout(Layout::right_to_left(Align::Center), |ui| {
+                let (icon, name) =
+                    if desk.hides_notes { (Icon::Expand, "Show the notes") } else { (Icon::Shrink, "Hide the notes") };
+                desk.hides_notes ^= widgets::icon_button(ui, icon, About(name, name)).clicked();
+                if let Some(next) = lesson.map(|index| index + 1).filter(|&next| next < lessons::ALL.len()) {
+                    let button = ui
+                        .add(egui::Button::new("Next lesson").frame_when_inactive(false))
+                        .on_hover_text(lessons::ALL[next].title());
+                    desk.commands.extend(button.clicked().then_some(Command::Open(lessons::ALL[next].name.into())));
+                }
+                let title = lesson.map_or("Notes".into(), |index| format!("{}. {}", index + 1, experiment.title));
+                ui.with_layout(Layout::left_to_right(Align::Center), |ui| {
+                    ui.add(egui::Label::new(bold(title)).truncate())
+                });
+            });
+        });
+        if !desk.hides_notes {
+            ui.add_space(-4.0);
+            ScrollArea::vertical().min_scrolled_height(10.0).auto_shrink([false, true]).show(ui, |ui| ui.label(galley));
+        }
+    });
+    height + GAP
+}
+
+/// A strip that opens the problem panel again. Returns the width that it took.
+fn folded_problem(ui: &mut Ui, area: Rect, desk: &mut Desk) -> f32 {
+    const WIDTH: f32 = 26.0;
+    let strip = area.with_max_x(area.min.x + WIDTH);
+    let palette = Palette::of(ui);
+    let response = ui.interact(strip, ui.scope_id().with("folded problem"), egui::Sense::click());
+    response.widget_info(|| egui::WidgetInfo::labeled(egui::Role::Button, true, "Show the problem"));
+    ui.painter().rect_filled(
+        strip,
+        7.0,
+        if response.hovered() || response.has_focus() { palette.selected_well } else { palette.paper() },
+    );
+    let words = ui.painter().layout_no_wrap("Problem  ▾".into(), egui::FontId::proportional(13.0), palette.text());
+    let corner = strip.min + vec2((WIDTH - words.size().y) / 2.0, words.size().x + 12.0);
+    ui.painter()
+        .add(egui::epaint::TextShape::new(corner, words, palette.text()).with_angle(-std::f32::consts::FRAC_PI_2));
+    desk.commands.extend(response.on_hover_text("Show the problem panel").clicked().then_some(Command::ProblemPanel));
+    WIDTH + GAP
+}
+
+impl App {
+    pub fn lay_out(&mut self, ui: &mut Ui) {
+        const MENU_HEIGHT: f32 = 34.0;
+        const TIMELINE_HEIGHT: f32 = 46.0;
+        let whole = ui.max_rect();
+        ui.painter().rect_filled(whole, 0.0, Palette::of(ui).desk);
+        let (top, body) = whole.split_top_bottom_at_y(whole.min.y + MENU_HEIGHT);
+        card(ui, "menu", top.expand2(vec2(8.0, 8.0)).with_max_y(top.max.y), vec2(14.0, 0.0), |ui| {
+            ui.add_space(13.0);
+            self.menu_bar(ui);
+        });
+        let (mut middle, bottom) = body.shrink(GAP).split_top_bottom_at_y(body.max.y - GAP - TIMELINE_HEIGHT);
+        middle.max.y -= GAP;
+        let foot = middle.center_bottom() - vec2(0.0, 10.0);
+        self.jobs.show_news(foot);
+        let id = self.tabs.front.id;
+        ui.push_id(id, |ui| self.lay_out_tab(ui, middle, bottom));
+    }
+
+    fn lay_out_tab(&mut self, ui: &mut Ui, mut middle: Rect, bottom: Rect) {
+        const NARROWEST_PANEL: f32 = 236.0;
+        let tab = &mut self.tabs.front;
+        // The panels read the results of the state that the frame began with, while they edit the next one.
+        let shown = tab.document.experiment.clone();
+        let experiment = &mut tab.document.experiment;
+        let desk = &mut self.desk;
+        let mut results = self.live.of(&shown);
+        results.playhead = tab.panes.moment(desk, &shown).playhead.unwrap_or(results.playhead);
+        let widest = (0.24 * middle.width()).max(NARROWEST_PANEL);
+        let width = |wanted: f32| wanted.clamp(NARROWEST_PANEL, widest);
+        let resize = |wanted: &mut f32, by: f32| *wanted = if by == 0.0 { *wanted } else { width(width(*wanted) + by) };
+        if !desk.settings.shows_problem || experiment.view.hide_problem {
+            middle.min.x += folded_problem(ui, middle, desk);
+        } else if !tab.panes.is_maximised() {
+            let ([left, rest], moved) =
+                split(ui, "problem gap", middle, 0, middle.min.x + width(desk.settings.panels[0]));
+            resize(&mut desk.settings.panels[0], moved);
+            card(ui, "problem", left, vec2(12.0, 10.0), |ui| {
+                tab.problem_panel.show(ui, experiment, &mut results, desk)
+            });
+            middle = rest;
+        }
+        let ([rest, right], moved) = split(ui, "solver gap", middle, 0, middle.max.x - width(desk.settings.panels[1]));
+        resize(&mut desk.settings.panels[1], -moved);
+        card(ui, "solvers", right, vec2(10.0, 10.0), |ui| {
+            if shown.inquiry() == Inquiry::Modes {
+                return mode_list::show(ui, experiment, &mut results, desk);
+            }
+            readings::show(ui, experiment, &mut results);
+            solvers::show(ui, experiment, &mut results, desk);
+        });
+        middle = rest;
+        card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
+        if shown.inquiry() == Inquiry::Steady {
+            tab.slow_notice.show(ui.ctx(), middle.center_bottom() - vec2(0.0, 56.0), experiment, &mut results);
+        }
+        if !experiment.notes.trim().is_empty() {
+            middle.min.y += notes(ui, middle, experiment, desk);
+        }
+        // Asking again lets the views show this frame's edits at once.
+        let edited = experiment.clone();
+        tab.panes.show(ui, middle, experiment, self.live.of(&edited), desk);
+    }
+}

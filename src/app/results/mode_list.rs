@@ -1,0 +1,69 @@
+//! Which modes are wanted, and the list of those that were found.
+
+use crate::app::theme::Palette;
+use crate::app::widgets::{ANY, About, freshness};
+use crate::app::{Desk, widgets};
+use crate::experiment::Experiment;
+use crate::figure::views::complex;
+use crate::session::live::Results;
+use crate::session::workers::Failure;
+use crate::study::modes::MOST_MODES;
+use crate::support::readable::subscript;
+use eframe::egui::{ScrollArea, Ui};
+
+pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+    let is_typed = experiment.problem.is_typed();
+    let Some(eigen) = &mut experiment.eigen else { return };
+    widgets::titled_card(ui, "Modes", |ui| {
+        widgets::row(ui, "How many", |ui| {
+            widgets::number(
+                ui,
+                About("How many modes", "Repeated ones count singly"),
+                &mut eigen.count,
+                1..=MOST_MODES,
+                ui.available_width(),
+            )
+        });
+        widgets::row(ui, "Nearest to", |ui| {
+            widgets::number(
+                ui,
+                About("Nearest to", "The eigenvalues nearest this are found"),
+                &mut eigen.near,
+                ANY,
+                ui.available_width(),
+            )
+        });
+        if is_typed {
+            let mut name = eigen.name.clone().unwrap_or_default();
+            let about = About("Eigenvalue's name", "What stands for the eigenvalue in the equation");
+            if widgets::row(ui, "Called", |ui| widgets::text_field(ui, about, &mut name, ui.available_width(), "lam"))
+                .changed()
+            {
+                eigen.name = Some(name.trim().to_owned()).filter(|name| !name.is_empty());
+            }
+        }
+    });
+    let answer = results.modes();
+    if let Some(Failure::Message(cause)) = &answer.failure {
+        return widgets::notice(ui, cause, Palette::of(ui).error);
+    }
+    let Some(found) = answer.value.as_ref().map(|modes| &modes.found) else { return };
+    ui.multiply_opacity(freshness::opacity(answer.freshness));
+    found.message.iter().for_each(|message| widgets::notice(ui, message, Palette::of(ui).warning));
+    widgets::hint(ui, "These are the grid's own. The grid study gives their errors.");
+    ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
+        for (number, mode) in found.modes.iter().enumerate() {
+            let is_repeated =
+                |before: usize| (found.modes[before].value - mode.value).norm() <= 1e-7 * mode.value.norm();
+            let again = if number.checked_sub(1).is_some_and(is_repeated) { ", again" } else { "" };
+            let text = format!("λ{} = {}{again}", subscript(number + 1), complex(mode.value, 7));
+            let tip =
+                format!("See it swing. As a wave, its angular frequency is √λ = {}.", complex(mode.value.sqrt(), 7));
+            if ui.selectable_label(found.shown(experiment.view.mode) == Some(number), text).on_hover_text(tip).clicked()
+            {
+                experiment.view.mode = number;
+                desk.timeline.play_from_start();
+            }
+        }
+    });
+}

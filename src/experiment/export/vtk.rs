@@ -1,0 +1,24 @@
+//! A solution on its grid, for ParaView.
+
+use crate::formats::write;
+use crate::formats::write::{GridData, GridPoints};
+use crate::geometry::grid::{Axis, Coordinates, Grid, Node};
+use crate::problem::{Held, Mesh};
+use std::io::{self, Write};
+
+/// A periodic axis gets its first nodes again at its far end, which closes the picture.
+pub fn write_field(mesh: &Mesh, x: &[f64], out: &mut dyn Write) -> io::Result<()> {
+    let axes = mesh.grid.axes.clone().map(|axis| Axis { is_periodic: false, ..axis });
+    let closed = Grid { axes, ..mesh.grid.clone() };
+    let own_shape = mesh.grid.shape();
+    let value = |node: Node| mesh.value([0, 1, 2].map(|index| node[index] % own_shape[index]), x, Held::AtValues);
+    let values: Vec<f64> = closed.nodes().map(value).collect();
+    let listed: Vec<_>;
+    let points = if closed.coordinates == Coordinates::Polar || closed.axes.iter().any(|axis| axis.grading.is_some()) {
+        listed = closed.nodes().map(|node| closed.coordinates.drawn(closed.position(node))).collect();
+        GridPoints::Listed(&listed)
+    } else {
+        GridPoints::Even { origin: closed.position([0; 3]), spacing: closed.axes.each_ref().map(Axis::spacing) }
+    };
+    write::vtk(&GridData { nodes: closed.shape(), points, values: &values }, out)
+}

@@ -1,0 +1,3 @@
+//! Eigenvalues of large linear maps.
+
+pub mod lanczos;

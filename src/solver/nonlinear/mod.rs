@@ -1,0 +1,7 @@
+//! Newton's method, and the ways to help it when it fails.
+
+pub mod homotopy;
+pub mod jacobian;
+pub mod method;
+#[cfg(test)]
+mod tests;

@@ -1,0 +1,186 @@
+//! The eigenvalues of Ax = λMx nearest a target, with their eigenvectors.
+
+mod blocks;
+mod lobpcg;
+mod shift_invert;
+
+use crate::analysis::error::{Result, not_applicable};
+use crate::linalg::mass::Mass;
+use crate::linalg::{Equations, vector};
+use crate::problem::{
+    FileCache, MatrixProblem, Parameters, Place, Posing, Problem, ProblemError, Question, Reorder, Rhs, Start, System,
+};
+use crate::support::choice::is_default;
+use crate::support::readable::{counted, significant};
+use crate::support::task::Task;
+use num_complex::Complex64;
+use serde::{Deserialize, Serialize};
+
+pub const MOST_MODES: usize = 200;
+
+/// The `[eigen]` table.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Eigen {
+    pub count: usize,
+    #[serde(skip_serializing_if = "is_default")]
+    pub near: f64,
+    pub name: Option<String>,
+}
+
+impl Default for Eigen {
+    fn default() -> Self {
+        Self { count: 6, near: 0.0, name: None }
+    }
+}
+
+#[derive(Clone)]
+pub struct Mode {
+    pub value: Complex64,
+    /// The real and the imaginary part. The largest entry is 1.
+    pub shape: [Vec<f64>; 2],
+    /// ‖Ax − λMx‖ / ((‖A‖ + |λ|‖M‖)‖x‖)
+    pub residual: f64,
+}
+
+pub struct Eigenmodes {
+    /// The nearest first.
+    pub modes: Vec<Mode>,
+    /// Whole sentences.
+    pub message: Option<String>,
+    pub has_converged: bool,
+}
+
+pub struct Pencil {
+    pub system: System,
+    pub mass: Mass,
+}
+
+/// What an eigensolver has found, in any order and scale.
+struct Found {
+    modes: Vec<Mode>,
+    has_converged: bool,
+    /// About how far rounding may have moved the values, as a share of their distance from the target.
+    uncertainty: f64,
+}
+
+impl Eigen {
+    pub fn question(&self) -> Question {
+        Question::Modes { name: self.name.clone() }
+    }
+
+    pub fn check(&self) -> std::result::Result<(), ProblemError> {
+        match self {
+            Self { count: 1..=MOST_MODES, near, .. } if near.is_finite() => Ok(()),
+            _ => Err(Place::Modes.error(format!("`count` must be from 1 to {MOST_MODES}, and `near` a finite number"))),
+        }
+    }
+}
+
+impl Eigenmodes {
+    /// The number of the mode to show in place of the `wanted` one.
+    pub fn shown(&self, wanted: usize) -> Option<usize> {
+        Some(wanted.min(self.modes.len().checked_sub(1)?))
+    }
+}
+
+impl Pencil {
+    pub fn new(
+        problem: &Problem,
+        parameters: &Parameters,
+        question: &Question,
+        files: &FileCache,
+        task: &Task,
+    ) -> std::result::Result<Self, ProblemError> {
+        let mut problem = problem.without_exact();
+        match &mut problem {
+            // Exchanging rows would change the eigenvalues, and b plays no part.
+            Problem::Matrix(matrix) => {
+                *matrix = MatrixProblem { reorder: Reorder::None, rhs: Some(Rhs::Ones), ..matrix.clone() }
+            }
+            grid => *grid.rhs_mut() = None,
+        }
+        let system = Posing { problem: &problem, parameters, start: &Start::default(), question: question.clone() }
+            .assemble(files, task)?;
+        if system.eq.is_nonlinear() {
+            return Err(
+                Place::Whole.error("only a linear problem has modes, and this one's source or sides depend on u")
+            );
+        }
+        Ok(Self { mass: system.mass(question, task)?, system })
+    }
+
+    fn eq(&self) -> &Equations {
+        &self.system.eq
+    }
+
+    /// The weights M^(-1/2) that make the problem an ordinary symmetric one, and M's sign, if there are any.
+    fn symmetriser(&self) -> Option<(Vec<f64>, f64)> {
+        let mass = self.mass.invertible_diagonal().filter(|_| self.eq().a.is_symmetric())?;
+        let sign = mass[0].signum();
+        mass.iter()
+            .all(|entry| entry.signum() == sign)
+            .then(|| (mass.iter().map(|entry| entry.abs().sqrt().recip()).collect(), sign))
+    }
+
+    fn finished(&self, Mode { value, shape: [re, im], .. }: Mode) -> Mode {
+        let entry = |row: usize| Complex64::new(re[row], im[row]);
+        // Of two equal peaks the first wins, whatever rounding makes of them.
+        let largest = (0..re.len()).map(|row| entry(row).norm_sqr()).fold(0.0, f64::max);
+        let peak =
+            (0..re.len()).map(entry).find(|entry| entry.norm_sqr() >= (1.0 - 1e-4) * largest).unwrap_or(Complex64::ONE);
+        let shape = [
+            vector::tabulate(re.len(), |row| (entry(row) / peak).re),
+            vector::tabulate(re.len(), |row| (entry(row) / peak).im),
+        ];
+        let [stiff, heavy] =
+            [shape.each_ref().map(|part| self.eq().a.times(part)), shape.each_ref().map(|part| self.mass.times(part))];
+        let misfit = vector::tabulate(re.len(), |row| {
+            (Complex64::new(stiff[0][row], stiff[1][row]) - value * Complex64::new(heavy[0][row], heavy[1][row]))
+                .norm_sqr()
+        });
+        let scale = (self.eq().a.structure().norm_inf + value.norm() * self.mass.norm())
+            * vector::norm(&shape[0]).hypot(vector::norm(&shape[1]));
+        Mode { value, residual: misfit.iter().sum::<f64>().sqrt() / scale.max(f64::MIN_POSITIVE), shape }
+    }
+
+    pub fn modes(&self, eigen: &Eigen, task: &Task) -> Result<Eigenmodes> {
+        const DOUBTFUL: f64 = 1e-5;
+        const MOST_NUMBERS: usize = 500_000_000;
+        eigen.check()?;
+        let count = eigen.count.min(self.eq().size());
+        if 12 * (count + 3) * self.eq().size() > MOST_NUMBERS {
+            return not_applicable(format!(
+                "{} of so large a system would need more than 4 GB. Ask for fewer.",
+                counted(count, "mode")
+            ));
+        }
+        let found = match lobpcg::lowest(self, count, eigen.near, task)? {
+            Some(found) => found,
+            None => shift_invert::nearest(self, count, eigen.near, task)?,
+        };
+        let mut modes = found.modes;
+        // A conjugate pair is equally near, so the one above the axis comes first.
+        modes.sort_by(|a, b| {
+            (a.value - eigen.near)
+                .norm()
+                .total_cmp(&(b.value - eigen.near).norm())
+                .then(b.value.im.total_cmp(&a.value.im))
+        });
+        modes.truncate(count);
+        let message = match modes.len() {
+            _ if !found.has_converged => Some("Warning: the iteration did not converge, so these are only estimates. Move `near` closer to the wanted eigenvalues.".into()),
+            _ if found.uncertainty > DOUBTFUL => Some(format!(
+                "Warning: these eigenvalues are so sensitive that rounding may have moved them by {} of their distance from the target.",
+                significant(found.uncertainty.min(1.0), 1)
+            )),
+            all if all < eigen.count => Some(format!("The system has only {}.", counted(all, "eigenvalue"))),
+            _ => None,
+        };
+        Ok(Eigenmodes {
+            modes: modes.into_iter().map(|mode| self.finished(mode)).collect(),
+            message,
+            has_converged: found.has_converged,
+        })
+    }
+}

@@ -1,0 +1,144 @@
+//! Posing and solving a problem on other grids than its own.
+
+use super::modes::Eigen;
+use super::transient::evolution::{Evolution, Time};
+use super::transient::run::TimeRun;
+use crate::analysis::error::{AnalysisError, Result, not_applicable};
+use crate::analysis::reference_solution::ReferenceSolution;
+use crate::formula::Formula;
+use crate::linalg::vector::norms;
+use crate::problem::{FileCache, Guess, Mesh, Parameters, Posing, Problem, Question, Start, System};
+use crate::solver::{Outcome, SolverSpec, Stop};
+use crate::support::readable::grouped;
+use crate::support::task::Task;
+use std::sync::Arc;
+
+/// A problem that can be posed on other grids.
+#[derive(Clone, Copy)]
+pub struct Subject<'a> {
+    pub problem: &'a Problem,
+    pub parameters: &'a Parameters,
+    pub start: &'a Start,
+    pub probes: &'a [Formula],
+    pub time: Option<&'a Time>,
+    pub eigen: Option<&'a Eigen>,
+}
+
+impl Subject<'_> {
+    pub fn posing(&self) -> Posing<'_> {
+        Posing { problem: self.problem, parameters: self.parameters, start: self.start, question: Question::Steady }
+    }
+
+    pub fn assemble_as_given(&self, task: &Task) -> Result<(System, Option<Arc<Vec<f64>>>)> {
+        let files = FileCache::default();
+        let system = self.posing().assemble(&files, task)?;
+        let start = self.start.evaluate(&system, &files, task)?;
+        Ok((system, start))
+    }
+
+    pub fn assemble(&self, resize: impl Fn(usize) -> usize, task: &Task) -> Result<(System, Option<Arc<Vec<f64>>>)> {
+        let Some(problem) = self.problem.regridded(resize) else {
+            return not_applicable(
+                "A study needs a grid with a given step: choose a 1D problem with points or h, or a plate.",
+            );
+        };
+        let system = Posing { problem: &problem, ..self.posing() }.assemble(&FileCache::default(), task)?;
+        let is_tied_to_grid =
+            matches!(self.start.guess, Guess::Values(_) | Guess::File(_)) && problem.points() != self.problem.points();
+        let start = if is_tied_to_grid { None } else { self.start.evaluate(&system, &FileCache::default(), task)? };
+        Ok((system, start))
+    }
+
+    /// On another grid. Starting from the solution `near` it keeps a nonlinear problem on one of its solutions.
+    pub fn solve(
+        &self,
+        resize: impl Fn(usize) -> usize,
+        near: Option<&GridSolution>,
+        task: &Task,
+    ) -> Result<GridSolution> {
+        let (system, start) = self.assemble(resize, task)?;
+        let carried = || near.and_then(|near| near.system.fields(&near.x[..]).carried_to(&system)).map(Arc::new);
+        let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
+        let tight = ReferenceSolution::solve(&system.eq, start, task)?;
+        GridSolution::new(system, tight)
+    }
+
+    /// At the end of a run on the problem's own grid.
+    pub fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution> {
+        let schedule = time.schedule()?;
+        let evolution = Arc::new(Evolution::new(self.problem, self.parameters, &time.initial, task)?);
+        let stop = Stop { tol: 1e-12, ..Stop::default() };
+        let march = TimeRun::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?;
+        if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
+            return Err(AnalysisError::Failed(format!(
+                "With {} unknowns: {message}",
+                grouped(evolution.system.eq.size())
+            )));
+        }
+        let tight = ReferenceSolution { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
+        GridSolution::new(evolution.system_at(time.end, task)?, tight)
+    }
+
+    /// Whether a linear solution without the heat form is what a resonance gives: four times as large as on half the
+    /// points, since only the grid's error keeps it finite.
+    pub fn grows_with_the_grid(&self, system: &System, x: &[f64], task: &Task) -> bool {
+        const SUSPECT: f64 = 3.0;
+        let size = |system: &System, x: &[f64]| norms(&system.reported(x.into())).max;
+        let applies =
+            system.mesh.is_none() && system.typed.is_some() && !system.eq.is_nonlinear() && self.time.is_none();
+        let coarse = applies.then(|| self.solve(|n| n.div_ceil(2).max(2) - 1, None, task).ok()).flatten();
+        coarse.is_some_and(|coarse| size(system, x) > SUSPECT * size(&coarse.system, &coarse.x))
+    }
+
+    pub fn require_formulas(&self) -> Result<()> {
+        match self.problem.rhs() {
+            Some(_) => not_applicable(
+                "`rhs` replaces b, so the grids would not solve the same equation. Remove it for a study.",
+            ),
+            None => Ok(()),
+        }
+    }
+
+    pub fn has_staircase(&self) -> bool {
+        self.problem.has_staircase()
+    }
+
+    pub fn expected_order(&self) -> i32 {
+        let of_fixed_steps = self.time.filter(|time| time.step.is_some()).map(|time| time.scheme.order());
+        self.problem.order().min(of_fixed_steps.unwrap_or(i32::MAX))
+    }
+}
+
+pub struct GridSolution {
+    pub system: System,
+    pub x: Arc<Vec<f64>>,
+    /// What rounding may amount to in u.
+    pub rounding: f64,
+}
+
+impl GridSolution {
+    pub fn new(system: System, tight: ReferenceSolution) -> Result<Self> {
+        let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
+        let x = tight.trusted()?;
+        let nodes = system.canvas().and_then(|mesh| mesh.grid.shape().into_iter().max()).unwrap_or(1);
+        let usual_rounding = 4.0 * f64::EPSILON * (nodes as f64).powf(1.5);
+        let rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
+        Ok(Self { system, x, rounding })
+    }
+
+    pub fn mesh(&self) -> Result<&Arc<Mesh>> {
+        self.system.canvas().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
+    }
+
+    /// What rounding may amount to in a reading of this size. Derivatives magnify it.
+    pub fn rounding_of_reading(&self, size: f64) -> f64 {
+        const MAGNIFICATION: f64 = 100.0;
+        let share = self.rounding / norms(&self.x).max.max(f64::MIN_POSITIVE);
+        self.rounding.max(MAGNIFICATION * share * size)
+    }
+}
+
+/// The interior points of a grid whose step has been halved so many times.
+pub fn halved(n: usize, level: usize) -> u128 {
+    ((n as u128 + 1) << level.min(30)) - 1
+}
