@@ -2,7 +2,7 @@
 
 use crate::experiment;
 use crate::experiment::report::Report;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::support::task::Task;
 use std::path::Path;
 

@@ -33,18 +33,22 @@ mod app;
 #[doc(hidden)]
 pub mod benchmarks;
 mod cli;
+mod diagnostics;
+mod discretise;
 mod experiment;
 mod figure;
 mod formats;
 mod formula;
 mod geometry;
 mod linalg;
-mod problem;
+mod model;
+mod schema;
 mod session;
 mod solver;
 mod study;
 mod support;
 
 pub use api::{Error, Experiment, run_command_line};
+pub use diagnostics::Warning;
 pub use experiment::report::{Report, RunReport};
 pub use solver::Status;

@@ -1,15 +1,14 @@
-//! One system and everything that has been worked out about it. Each question adds its methods in its own file.
+//! One system's matrix, and what has been worked out about its iterations: spectra, conditioning and the best ω.
 
 use super::error::{Result, not_applicable};
 use super::iteration::closed_form::Uniform;
 use super::iteration::spectrum::Spectrum;
 use super::matrix::facts::Conditioning;
 use super::omega::curves::OmegaCurve;
-use super::reference_solution::ReferenceSolution;
+use super::{Referee, ReferenceSolution};
+use crate::discretise::System;
 use crate::linalg::Equations;
-use crate::linalg::null_space::{NullSpace, annihilates_constants};
-use crate::problem::System;
-use crate::solver::linear::auto::QUICK_TO_FACTOR;
+use crate::linalg::null_space::NullSpace;
 use crate::solver::{Block, SolverSpec};
 use crate::support::memo::Memo;
 use crate::support::task::{Cancelled, Task};
@@ -19,6 +18,7 @@ use std::time::Instant;
 pub struct Analyst {
     pub system: System,
     pub made_at: Instant,
+    pub referee: Referee,
     /// The system without its nonlinear source, if it has one.
     pub(super) linear: Equations,
     /// Set when the stencil's eigenvalues have a closed form.
@@ -31,13 +31,18 @@ pub struct Analyst {
     pub(super) orderings: Memo<Block, bool>,
     pub(super) curves: Memo<SolverSpec, Arc<OmegaCurve>>,
     pub(super) conditioning: Memo<(), Conditioning>,
-    pub(super) tight: Memo<(), ReferenceSolution>,
-    null_space: Memo<(), Arc<NullSpace>>,
 }
 
 impl From<System> for Analyst {
     fn from(system: System) -> Self {
+        Self::new(system, None)
+    }
+}
+
+impl Analyst {
+    pub fn new(system: System, known: Option<ReferenceSolution>) -> Self {
         Self {
+            referee: Referee::new(&system, known),
             linear: Equations { nonlinear: None, b: system.eq.b_at_zero(), ..system.eq.clone() },
             made_at: Instant::now(),
             uniform: Uniform::of(&system.eq),
@@ -48,13 +53,9 @@ impl From<System> for Analyst {
             orderings: Memo::default(),
             curves: Memo::default(),
             conditioning: Memo::default(),
-            tight: Memo::default(),
-            null_space: Memo::default(),
         }
     }
-}
 
-impl Analyst {
     pub fn size(&self) -> usize {
         self.linear.size()
     }
@@ -63,18 +64,8 @@ impl Analyst {
         self.linear.mean_weights.is_some()
     }
 
-    /// Of a large matrix, only the null vectors that need no factorisation are found.
     pub(super) fn null_space(&self, task: &Task) -> std::result::Result<Arc<NullSpace>, Cancelled> {
-        let a = &self.linear.a;
-        self.null_space.get((), task, || {
-            Ok(Arc::new(match &self.linear.grid {
-                Some(_) if self.floats() => NullSpace::constants(a.size()),
-                Some(_) => NullSpace::default(),
-                None if a.size() <= QUICK_TO_FACTOR => NullSpace::by_factoring(a.csr(), a.is_symmetric(), task)?,
-                None if annihilates_constants(a) => NullSpace::of_floating_parts(a),
-                None => NullSpace::default(),
-            }))
-        })
+        self.referee.null_space(task)
     }
 
     pub(super) fn require_linear(&self) -> Result<()> {

@@ -1,7 +1,7 @@
 //! Why a question about a system has no answer.
 
 use crate::linalg::dense::EigenError;
-use crate::problem::{Fault, ProblemError};
+use crate::schema::{Fault, ProblemError};
 use crate::solver::Refusal;
 use crate::support::task::Cancelled;
 

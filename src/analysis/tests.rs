@@ -1,11 +1,12 @@
 use super::iteration::error_modes;
 use super::iteration::splitting::{Effort, Splitting};
 use super::*;
+use crate::diagnostics::joined;
 use crate::experiment::Experiment;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::linalg::samples::{assert_close, dominant, seeded};
 use crate::linalg::{Csr, dense, vector};
-use crate::problem::{Guess, MatrixProblem, Problem};
+use crate::schema::{Guess, MatrixProblem, Problem};
 use crate::solver::methods::*;
 use crate::solver::{Block, MethodId, Omega, SolverSpec, Status, Stop};
 use crate::study::refinement::cost_study::Cost;
@@ -186,7 +187,7 @@ fn damped_jacobi_smooths_best_at_two_thirds_and_four_fifths() {
 #[test]
 fn a_sine_has_one_amplitude() {
     let stage = plate(7, "[start]\nguess = { formula = '3sin(2pi*x)*sin(5pi*y)' }").staged();
-    let found = error_modes::amplitudes(stage.system().mesh.as_ref().unwrap(), stage.start.as_ref().unwrap());
+    let found = error_modes::amplitudes(&stage.system().first_function(stage.start.as_ref().unwrap()));
     assert_close(&found.values, &(0..49).map(|k| if k == 4 * 7 + 1 { 3.0 } else { 0.0 }).collect::<Vec<_>>(), 1e-12);
 }
 
@@ -278,8 +279,8 @@ fn a_study_keeps_to_the_guessed_solution_and_gives_rounding_no_order() {
     assert!(exact.at_rounding_level && exact.order.is_none());
     let layer = crate::experiment::Experiment::open("boundary-layer".as_ref()).unwrap();
     let warning = grid_study::study(layer.as_subject(), 4, &Task::default(), &|_| {}).unwrap().warning;
-    assert!(!warning.unwrap_or_default().contains("`exact`"));
-    assert!(studied("source = 2\nexact = 'x'").warning.unwrap().contains("not with `exact`"));
+    assert!(!joined(warning).unwrap_or_default().contains("`exact`"));
+    assert!(studied("source = 2\nexact = 'x'").warning.unwrap().to_string().contains("not with `exact`"));
 }
 
 #[test]

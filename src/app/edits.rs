@@ -4,7 +4,7 @@ use super::timeline::Timeline;
 use crate::analysis::explain::Fix;
 use crate::experiment::Experiment;
 use crate::formula::Formula;
-use crate::problem::{Parameter, Parameters, Problem, Reorder};
+use crate::schema::{Parameter, Parameters, Problem, Reorder};
 use crate::solver::methods::{GAUSS_SEIDEL, SOR};
 use crate::solver::{Knob, Omega, Rule, SolverSpec, Steer};
 

@@ -19,7 +19,7 @@ mod tests;
 
 use crate::experiment::{Experiment, lessons};
 use crate::figure::output::save::FigureOrder;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::session::live::Live;
 use crate::session::workers::Workers;
 use documents::background_jobs::BackgroundJobs;

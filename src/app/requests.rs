@@ -4,7 +4,7 @@ use super::timeline::Move;
 use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View};
 use crate::figure::output::save::PictureFormat;
-use crate::problem::Problem;
+use crate::schema::Problem;
 use crate::support::choice::choice;
 use std::path::{Path, PathBuf};
 

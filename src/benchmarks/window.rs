@@ -3,8 +3,9 @@
 use crate::app::harness::Window;
 use crate::experiment::samples::{experiment, plate};
 use crate::experiment::{Experiment, View, lessons};
+use crate::geometry::strokes::{Stroke, Tool};
 use crate::linalg::vector;
-use crate::problem::{Problem, Stroke, Tool};
+use crate::schema::Problem;
 use crate::solver::Omega;
 use crate::support::task::Task;
 use std::time::{Duration, Instant};

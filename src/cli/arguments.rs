@@ -5,8 +5,9 @@ use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View, is_experiment};
 use crate::formats::{Decimal, Layout};
 use crate::formula::Formula;
-use crate::problem::{Problem, Reorder, Rhs};
+use crate::schema::{MatrixProblem, Problem, Reorder, Rhs};
 use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, JACOBI, SOR, SPLITTING};
+use crate::solver::time::TimeScheme;
 use crate::solver::{Knob, MethodId, Omega, PreconditionerKind, SolverSpec};
 use clap::{Args, Parser, Subcommand};
 use std::path::PathBuf;
@@ -121,7 +122,14 @@ pub enum Subcommands {
 #[derive(Args)]
 pub struct Input {
     /// An experiment, a matrix file or a lesson's name
-    pub file: PathBuf,
+    #[arg(required_unless_present = "statement")]
+    pub file: Option<PathBuf>,
+    /// In place of FILE: a whole problem as a book prints it, such as "y'' = y, y(0) = 1, y(1) = 2"
+    #[arg(long, value_name = "TEXT", conflicts_with = "file", allow_hyphen_values = true)]
+    statement: Option<String>,
+    /// The scheme for steps in time: forward-euler, backward-euler, crank-nicolson or tr-bdf2
+    #[arg(long, value_parser = by_name::<TimeScheme>)]
+    scheme: Option<TimeScheme>,
     /// Print one JSON object
     #[arg(long)]
     pub json: bool,
@@ -224,11 +232,27 @@ impl Input {
         methods.iter().map(|&method| method.into()).collect()
     }
 
+    fn given(&self) -> Result<Experiment> {
+        let Some(file) = &self.file else {
+            let blank = Experiment::from(Problem::Matrix(MatrixProblem::default()));
+            return blank
+                .restated(self.statement.as_deref().unwrap_or_default())
+                .map_err(|cause| BadInput(format!("statement: {cause}")));
+        };
+        let mut experiment = Experiment::open(file)?;
+        if !is_experiment(file) && file.exists() {
+            experiment.paths_mut().into_iter().for_each(|path| path.clone_from(file));
+        }
+        Ok(experiment)
+    }
+
     /// With no solver named anywhere, `wants_stationary` picks methods that have an iteration matrix.
     pub fn experiment(&self, wants_stationary: bool) -> Result<Experiment> {
-        let mut experiment = Experiment::open(&self.file)?;
-        if !is_experiment(&self.file) && self.file.exists() {
-            experiment.paths_mut().into_iter().for_each(|path| *path = self.file.clone());
+        let mut experiment = self.given()?;
+        match (self.scheme, &mut experiment.time) {
+            (Some(scheme), Some(time)) => time.scheme = scheme,
+            (Some(_), None) => return Err(BadInput("--scheme is for a problem in time".into())),
+            (None, _) => {}
         }
         experiment.solvers = self.solvers(experiment.solvers, wants_stationary);
         for spec in &mut experiment.solvers {

@@ -3,9 +3,11 @@
 use super::Result;
 use super::output::{Output, table};
 use crate::analysis::{Facts, Inspection};
+use crate::diagnostics::warnings;
+use crate::discretise::Posing;
 use crate::experiment::Experiment;
 use crate::formats::Purpose;
-use crate::problem::{FileCache, MatrixProblem, Posing, Problem, Rhs};
+use crate::schema::{FileCache, MatrixProblem, Problem, Rhs};
 use crate::support::task::Task;
 
 pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
@@ -17,7 +19,7 @@ pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
             matrix.load(Purpose::System, &files, task).or_else(|_| matrix.load(Purpose::AnyShape, &files, task))?;
         if loaded.matrix.rows() != loaded.matrix.cols() {
             let inspection = Inspection { facts: Facts::of_matrix(&loaded.matrix), square: None };
-            return Ok(Output { warnings: loaded.notes, ..Output::new(&inspection, table(inspection.rows()), true) });
+            return Ok(Output::new(&inspection, Vec::new(), table(inspection.rows()), true).remarking(loaded.notes));
         }
         // Facts about A hold whatever is wrong with b.
         problem = Problem::Matrix(MatrixProblem { rhs: Some(Rhs::Ones), ..matrix.clone() });
@@ -25,8 +27,9 @@ pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
     let analyst =
         crate::analysis::Analyst::from(Posing { problem: &problem, ..experiment.posing() }.assemble(&files, task)?);
     let conditioning = analyst.conditioning(task);
-    let mut warnings = analyst.system.notes.clone();
-    warnings.extend(conditioning.as_ref().err().map(ToString::to_string));
+    let notes = &analyst.system.notes;
     let inspection = Inspection::of(&analyst.system.eq.a, conditioning.as_ref().ok());
-    Ok(Output { warnings, ..Output::new(&inspection, table(inspection.rows()), conditioning.is_ok()) })
+    Ok(Output::new(&inspection, warnings(notes, None), table(inspection.rows()), conditioning.is_ok())
+        .remarking(notes)
+        .remarking(conditioning.err()))
 }

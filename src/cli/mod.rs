@@ -11,7 +11,7 @@ use crate::analysis::AnalysisError;
 use crate::experiment::export::{Companions, ExportError, Exported, export};
 use crate::experiment::{Experiment, lessons};
 use crate::figure;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::support::task::Task;
 use arguments::{CommandLine, Input, Subcommands};
 use clap::Parser;
@@ -37,12 +37,11 @@ fn analysis_failure(error: AnalysisError) -> Result<Output> {
     }
 }
 
-fn written(Exported { files, warning, notes }: Exported) -> Output {
+fn written(Exported { files, warning, notes, warnings }: Exported) -> Output {
     let text = files.iter().map(|file| format!("Wrote {}\n", file.display())).collect();
-    Output {
-        warnings: warning.iter().cloned().chain(notes).collect(),
-        ..Output::new(&serde_json::json!({ "files": files }), text, warning.is_none())
-    }
+    Output::new(&serde_json::json!({ "files": files }), warnings, text, warning.is_none())
+        .remarking(warning)
+        .remarking(notes)
 }
 
 fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Result<Output> {
@@ -72,7 +71,7 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
                 theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
             };
             figure::output::save::save(experiment, &request, to, &files, task)
-                .map(|()| written(Exported { files: vec![to.clone()], ..Exported::default() }))
+                .map(|warnings| written(Exported { files: vec![to.clone()], warnings, ..Exported::default() }))
                 .map_err(Into::into)
         }
         Subcommands::Lessons => unreachable!("it takes no experiment"),
@@ -87,12 +86,11 @@ fn run_command(command: &Subcommands, input: &Input) -> Result<Output> {
         .stack_size(16 << 20)
         .build()?;
     output::with_progress(|task| pool.install(|| execute(command, &experiment, task))).map_err(|BadInput(cause)| {
-        let name = input.file.display().to_string();
-        BadInput(if cause.contains(&*input.file.file_name().unwrap_or_default().to_string_lossy()) {
-            cause
-        } else {
-            format!("{name}: {cause}")
-        })
+        let unnamed = input
+            .file
+            .as_ref()
+            .filter(|file| !cause.contains(&*file.file_name().unwrap_or_default().to_string_lossy()));
+        BadInput(unnamed.map_or(cause.clone(), |file| format!("{}: {cause}", file.display())))
     })
 }
 
@@ -112,7 +110,7 @@ fn list_lessons() -> Output {
         numbered.map(|(lesson, number)| format!("{number:>2}  {:<18}{}\n", lesson.name, lesson.title())).collect();
     text += "\nClassic problems\n";
     text.extend(lessons::CLASSICS.iter().map(|classic| format!("    {:<18}{}\n", classic.name, classic.title())));
-    Output::new(&(), text, true)
+    Output::whole(&(), text, true)
 }
 
 pub fn main() -> ExitCode {

@@ -1,7 +1,9 @@
 //! What a subcommand prints: a table or one JSON object, with progress and warnings on standard error.
 
+use crate::diagnostics::Warning;
 use crate::support::task::Task;
 use indicatif::{ProgressBar, ProgressStyle};
+use serde::Serialize;
 use std::io::{ErrorKind, Write};
 use std::process::ExitCode;
 use std::sync::mpsc::{RecvTimeoutError, channel};
@@ -10,30 +12,42 @@ use std::time::Duration;
 pub struct Output {
     pub json: String,
     pub text: String,
-    pub warnings: Vec<String>,
+    /// For standard error.
+    pub remarks: Vec<String>,
     pub succeeded: bool,
 }
 
+#[derive(Serialize)]
+struct WithWarnings<T> {
+    #[serde(flatten)]
+    fields: T,
+    warnings: Vec<Warning>,
+}
+
 impl Output {
-    pub fn new(json: &impl serde::Serialize, text: String, succeeded: bool) -> Self {
-        Self {
-            json: serde_json::to_string(json)
-                .unwrap_or_else(|error| serde_json::json!({ "message": error.to_string() }).to_string()),
-            text,
-            warnings: Vec::new(),
-            succeeded,
-        }
+    /// `json` has its own `warnings`.
+    pub fn whole(json: &impl Serialize, text: String, succeeded: bool) -> Self {
+        let json = serde_json::to_string(json)
+            .unwrap_or_else(|error| serde_json::json!({ "message": error.to_string() }).to_string());
+        Self { json, text, remarks: Vec::new(), succeeded }
+    }
+
+    pub fn new(fields: &impl Serialize, warnings: Vec<Warning>, text: String, succeeded: bool) -> Self {
+        Self::whole(&WithWarnings { fields, warnings }, text, succeeded)
+    }
+
+    /// The same with more to say on standard error.
+    pub fn remarking<T: ToString>(mut self, remarks: impl IntoIterator<Item = T>) -> Self {
+        self.remarks.extend(remarks.into_iter().map(|remark| remark.to_string()));
+        self
     }
 
     pub fn failure(message: String) -> Self {
-        Self {
-            warnings: vec![message.clone()],
-            ..Self::new(&serde_json::json!({ "message": message }), String::new(), false)
-        }
+        Self::new(&serde_json::json!({ "message": message }), Vec::new(), String::new(), false).remarking([message])
     }
 
     pub fn print(self, as_json: bool) -> ExitCode {
-        self.warnings.iter().for_each(|warning| eprintln!("{warning}"));
+        self.remarks.iter().for_each(|remark| eprintln!("{remark}"));
         let text = if as_json { self.json + "\n" } else { self.text };
         match std::io::stdout().write_all(text.as_bytes()) {
             // A reader such as `head` may leave early.

@@ -2,8 +2,10 @@
 
 use super::output::{Output, table};
 use super::{Result, analysis_failure};
+use crate::diagnostics::{joined, warnings};
+use crate::discretise::Posing;
 use crate::experiment::Experiment;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::study::modes::{Eigen, Pencil};
 use crate::study::transient::stability::Rates;
 use crate::support::readable::{counted, significant};
@@ -23,7 +25,7 @@ pub fn eigen(experiment: &Experiment, count: Option<usize>, near: Option<f64>, t
     let given = experiment.eigen.clone().unwrap_or_default();
     let eigen = Eigen { count: count.unwrap_or(given.count), near: near.unwrap_or(given.near), ..given };
     let pencil =
-        Pencil::new(&experiment.problem, &experiment.parameters, &eigen.question(), &FileCache::default(), task)?;
+        Pencil::new(&Posing { question: eigen.question(), ..experiment.posing() }, &FileCache::default(), task)?;
     let found = match pencil.modes(&eigen, task) {
         Ok(found) => found,
         Err(error) => return analysis_failure(error),
@@ -32,9 +34,8 @@ pub fn eigen(experiment: &Experiment, count: Option<usize>, near: Option<f64>, t
         unknowns: pencil.system.eq.size(),
         eigenvalues: found.modes.iter().map(|mode| [mode.value.re, mode.value.im]).collect(),
         residuals: found.modes.iter().map(|mode| mode.residual).collect(),
-        message: found.message,
-
-        notes: pencil.system.notes.clone(),
+        message: joined(&found.remark),
+        notes: pencil.system.notes.iter().map(ToString::to_string).collect(),
     };
     let heading = ["mode", "real part", "imaginary part", "residual"].map(String::from);
     let rows = found.modes.iter().zip(1..).map(|(mode, number)| {
@@ -46,8 +47,8 @@ pub fn eigen(experiment: &Experiment, count: Option<usize>, near: Option<f64>, t
         ]
     });
     let text = format!("{}\n\n{}", counted(listed.unknowns, "unknown"), table([heading].into_iter().chain(rows)));
-    let warnings = listed.message.iter().chain(&listed.notes).cloned().collect();
-    Ok(Output { warnings, ..Output::new(&listed, text, found.has_converged) })
+    let all = || found.remark.iter().chain(&pencil.system.notes);
+    Ok(Output::new(&listed, warnings(all(), None), text, found.has_converged).remarking(all()))
 }
 
 #[derive(Serialize)]
@@ -71,5 +72,10 @@ pub fn stable_step(experiment: &Experiment, task: &Task) -> Result<Output> {
         f64::INFINITY => "No mode decays, so none limits the step.\n".into(),
         limit => format!("Forward Euler is stable for steps up to {}.\n", significant(limit, 9)),
     };
-    Ok(Output::new(&ExplicitLimit { unknowns: stage.analyst.size(), stable_step, runs: [] }, text, true))
+    Ok(Output::new(
+        &ExplicitLimit { unknowns: stage.analyst.size(), stable_step, runs: [] },
+        warnings(&stage.system().notes, None),
+        text,
+        true,
+    ))
 }

@@ -2,12 +2,13 @@
 
 use super::output::{Output, table};
 use super::{BadInput, Result, analysis_failure};
-use crate::analysis::{AnalysisError, Derivation, Subject};
+use crate::analysis::{AnalysisError, Analyst, Derivation, Subject};
+use crate::diagnostics::{Diagnostic, joined, warnings};
 use crate::experiment::Experiment;
 use crate::experiment::report::{Report, RunReport};
 use crate::formats::number::exact;
 use crate::formula::Formula;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::solver::time::TimeScheme;
 use crate::solver::{SolverSpec, Status};
 use crate::study::branch;
@@ -68,10 +69,8 @@ pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Out
         text += &format!("\nx from {}:\n", run.label);
         text.extend(run.x.iter().map(|&x| exact(x) + "\n"));
     }
-    Ok(Output {
-        warnings: report.notes.clone(),
-        ..Output::new(&report, text, report.runs.iter().all(|run| run.status == Status::Converged))
-    })
+    Ok(Output::whole(&report, text, report.runs.iter().all(|run| run.status == Status::Converged))
+        .remarking(&report.notes))
 }
 
 #[derive(Serialize)]
@@ -88,6 +87,8 @@ struct Analysed<T> {
     spectral_radius: Option<f64>,
     source: Option<Derivation>,
     message: Option<String>,
+    #[serde(skip)]
+    doubt: Option<Diagnostic>,
     #[serde(flatten)]
     detail: T,
 }
@@ -109,6 +110,7 @@ impl<T: Default> Analysed<T> {
             spectral_radius: None,
             source: None,
             message: None,
+            doubt: None,
             detail: T::default(),
         }
     }
@@ -119,6 +121,12 @@ impl<T: Default> Analysed<T> {
             self.source.map_or("–".into(), |source| source.to_string()),
         ]
     }
+}
+
+fn listed<T: Serialize>(analyst: &Analyst, runs: Vec<Analysed<T>>, text: String, succeeded: bool) -> Output {
+    let of_runs = runs.iter().enumerate().flat_map(|(index, run)| warnings(&run.doubt, Some(index)));
+    let all = warnings(&analyst.system.notes, None).into_iter().chain(of_runs).collect();
+    Output::new(&Runs { unknowns: analyst.size(), runs }, all, text, succeeded)
 }
 
 #[derive(Default, Serialize)]
@@ -178,7 +186,8 @@ pub fn spectrum(experiment: &Experiment, wants_matrix: bool, task: &Task) -> Res
         Ok(Analysed {
             spectral_radius: Some(spectrum.radius),
             source: Some(spectrum.source),
-            message: spectrum.caveat().map(Into::into),
+            message: joined(spectrum.caveat()),
+            doubt: spectrum.caveat(),
             detail,
             ..Analysed::empty(spec)
         })
@@ -199,7 +208,7 @@ pub fn spectrum(experiment: &Experiment, wants_matrix: bool, task: &Task) -> Res
     let text = table([heading].into_iter().chain(rows)) + &messages(runs.iter().map(|run| (&run.label, &run.message)));
     let text = text + &runs.iter().filter_map(printed_matrix).collect::<String>();
     let succeeded = runs.iter().all(|run| run.spectral_radius.is_some());
-    Ok(Output::new(&Runs { unknowns: analyst.size(), runs }, text, succeeded))
+    Ok(listed(&analyst, runs, text, succeeded))
 }
 
 #[derive(Default, Serialize)]
@@ -216,11 +225,10 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
             omega_optimal: curve.best.map(|best| best.omega),
             curve: curve.points.iter().map(|point| [point.omega, point.radius]).collect(),
         };
+        let doubt = (curve.best.is_some() && curve.is_doubtful).then_some(Diagnostic::SensitiveOmega);
         let message = match curve.best {
             None => Some(analyst.omega_failure(&curve, spec)),
-            Some(_) if curve.is_doubtful => Some(
-                "Warning: the eigenvalues behind this ω are too sensitive to be trusted. Compare real runs.".into(),
-            ),
+            Some(_) if curve.is_doubtful => joined(&doubt),
             Some(_) if !spec.has_omega() => Some("Gauss–Seidel is SOR at ω = 1; this is SOR's best ω.".into()),
             Some(_) => curve.is_measured.then(|| "The radius is the mean factor a step, measured on runs.".into()),
         };
@@ -228,6 +236,7 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
             spectral_radius: curve.best.map(|best| best.radius),
             source: Some(curve.source),
             message,
+            doubt,
             detail,
             ..Analysed::empty(spec)
         })
@@ -243,7 +252,7 @@ pub fn omega(experiment: &Experiment, task: &Task) -> Result<Output> {
         .iter()
         .zip(experiment.bound_solvers())
         .all(|(run, spec)| run.spectral_radius.is_some() || !spec.has_omega());
-    Ok(Output::new(&Runs { unknowns: analyst.size(), runs }, text, succeeded))
+    Ok(listed(&analyst, runs, text, succeeded))
 }
 
 pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Output> {
@@ -252,7 +261,7 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
         Err(error) => return analysis_failure(error),
     };
     let note = study.remark().map(|remark| format!("\n{remark}\n")).unwrap_or_default();
-    Ok(Output::new(&study, table(study.rows()) + &note, true))
+    Ok(Output::new(&study, warnings(study.notes.iter().chain(&study.warning), None), table(study.rows()) + &note, true))
 }
 
 pub fn branch(experiment: &Experiment, parameter: &str, task: &Task) -> Result<Output> {
@@ -268,5 +277,5 @@ pub fn branch(experiment: &Experiment, parameter: &str, task: &Task) -> Result<O
         numbers.map(|number| or_dash(Some(number), 7)).chain([if point.is_fold { "fold" } else { "" }.into()]).collect()
     };
     let text = table([heading].into_iter().chain(branch.points.iter().map(row)));
-    Ok(Output { warnings: branch.message.iter().cloned().collect(), ..Output::new(&branch, text, true) })
+    Ok(Output::new(&branch, warnings(&branch.diagnostics, None), text, true).remarking(&branch.message))
 }

@@ -2,7 +2,7 @@
 
 use super::Experiment;
 use crate::formula::Binding;
-use crate::problem::{Guess, Parameters};
+use crate::schema::{Guess, Parameters};
 use crate::solver::{Dial, Knob, Omega, SolverSpec};
 
 impl Experiment {
@@ -70,5 +70,13 @@ impl Experiment {
             let fault = spec.has(Knob::Splitting).then(|| spec.splitting(omega).err().or(stray))??;
             Some(format!("solver {number}: {fault}"))
         })
+    }
+}
+
+impl Experiment {
+    /// As far as a solution on another grid depends on it.
+    pub fn subject(&self) -> Self {
+        let Self { problem, start, time, eigen, .. } = self.clone();
+        Self { parameters: self.parameters_of_problem(), start, time, eigen, ..problem.into() }
     }
 }

@@ -5,7 +5,7 @@ use crate::formats;
 use crate::formats::{FormatError, Hints, atomic, text};
 use crate::formula::Formula;
 use crate::geometry::grid::Dimension;
-use crate::problem::{Boundary, MatrixProblem, Parameters, Problem, Start};
+use crate::schema::{Boundary, Definitions, MatrixProblem, Parameters, Problem, Start};
 use crate::solver::{SolverSpec, Stop};
 use crate::study::modes::Eigen;
 use crate::study::transient::evolution::Time;
@@ -40,6 +40,7 @@ struct Sections {
     notes: String,
     probes: Vec<Formula>,
     parameters: Parameters,
+    define: Definitions,
     #[serde(rename = "problem")]
     _problem: IgnoredAny,
     time: Option<Time>,
@@ -129,7 +130,7 @@ fn write_table(out: &mut String, header: &str, table: &impl Serialize) -> Result
             Value::from(key.as_str()).to_string()
         };
         *out += &match value {
-            Value::Array(items) if ["rows", "entries", "region", "stroke"].contains(&key.as_str()) => {
+            Value::Array(items) if ["rows", "entries", "region", "stroke", "edge"].contains(&key.as_str()) => {
                 format!("{key} = [\n{}]\n", items.iter().map(|item| format!("    {item},\n")).collect::<String>())
             }
             Value::Table(parameter) if header == "[parameters]" && parameter.len() == 1 => {
@@ -179,7 +180,7 @@ impl Experiment {
             return Err(located(text, given.map(|version| version.span()), &cause));
         }
         let problem = root.get_ref().get("problem").cloned();
-        let Sections { title, notes, probes, parameters, time, eigen, start, stop, solver, view, .. } =
+        let Sections { title, notes, probes, parameters, define, time, eigen, start, stop, solver, view, .. } =
             Sections::deserialize(Deserializer::from(root)).map_err(fault)?;
         let mut problem = problem.ok_or("there is no [problem] table")?;
         let span = problem.span();
@@ -203,6 +204,7 @@ impl Experiment {
             }
         };
         let mut problem = problem.map_err(fault)?;
+        *problem.definitions_mut() = define;
         problem.terms().iter_mut().for_each(|terms| terms.axes.number_axes());
         refuse_periodic_sides(&problem, &given, text)?;
         if version == 1 && given.get("boundary").is_none() {
@@ -215,6 +217,7 @@ impl Experiment {
             experiment.view.panes = experiment.inquiry().usual_views();
         }
         experiment.paths_mut().into_iter().for_each(|path| *path = resolved(&folder.join(&*path)));
+        experiment.resolve_lengths();
         experiment.check().map(|()| experiment)
     }
 
@@ -282,6 +285,7 @@ impl Experiment {
             out += &format!("probes = {}\n", Value::from(probes));
         }
         write_table(&mut out, "[parameters]", &saved.parameters)?;
+        write_table(&mut out, "[define]", saved.problem.definitions())?;
         write_table(&mut out, "[problem]", &saved.problem)?;
         saved.time.iter().try_for_each(|time| write_table(&mut out, "[time]", time))?;
         saved.eigen.iter().try_for_each(|eigen| write_table(&mut out, "[eigen]", eigen))?;

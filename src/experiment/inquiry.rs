@@ -2,16 +2,12 @@
 
 use super::{Experiment, View};
 use crate::formula::Formula;
-use crate::problem::{Problem, Question};
-use crate::session::lanes::Lane;
-use crate::session::live::Results;
-use crate::session::workers::{Answer, Failure, Same, Urgency};
+use crate::schema::{Problem, Question};
 use crate::solver::time::TimeScheme;
-use crate::study::modes::{Eigen, Eigenmodes, Pencil};
+use crate::study::modes::Eigen;
 use crate::study::transient::evolution::Time;
 use crate::support::choice::choice;
 use crate::support::readable::significant;
-use std::sync::Arc;
 
 choice! {
     Inquiry {
@@ -29,12 +25,6 @@ impl Inquiry {
             Self::Modes => vec![View::Mode, View::Shapes],
         }
     }
-}
-
-/// Modes, with the problem that they belong to.
-pub struct FoundModes {
-    pub pencil: Arc<Pencil>,
-    pub found: Eigenmodes,
 }
 
 impl Experiment {
@@ -55,7 +45,7 @@ impl Experiment {
     }
 
     /// A hundred steps over about the time that heat takes to cross the domain.
-    fn usual_time(&self) -> Time {
+    pub(super) fn usual_time(&self) -> Time {
         let mut problem = self.problem.clone();
         let shortest = problem
             .domain()
@@ -76,13 +66,11 @@ impl Experiment {
         Time { end, initial: Default::default(), step, accuracy: None, scheme: TimeScheme::default() }
     }
 
-    /// Asks another question of the same problem, with the `time` or `eigen` that it had before, if any. A typed
-    /// equation that has the heat form is rewritten to fit; any other is left for the user to mend.
+    /// Asks another question of the same problem, with the `time` or `eigen` that it had before, if any. One text
+    /// serves all three, so it stays as it is.
     pub fn ask(&mut self, inquiry: Inquiry, time: Option<Time>, eigen: Option<Eigen>) {
         const USUAL_POINTS: usize = 99;
-        let heat = self.problem.is_typed().then(|| self.posing().in_heat_form()).flatten();
-        let is_rewritten = heat.is_some();
-        self.problem = heat.unwrap_or_else(|| self.problem.clone());
+
         self.time = (inquiry == Inquiry::InTime).then(|| time.unwrap_or_else(|| self.usual_time()));
         self.eigen = (inquiry == Inquiry::Modes).then(|| eigen.unwrap_or_default());
         if let Problem::Bvp(bvp) = &mut self.problem
@@ -91,23 +79,9 @@ impl Experiment {
         {
             bvp.n = Some(USUAL_POINTS);
         }
-        if is_rewritten || self.problem.is_typed() {
-            self.type_the_equation();
-        }
+
         self.start.near = None;
         self.view.panes = inquiry.usual_views();
         self.view.show.clear();
-    }
-}
-
-impl Results<'_> {
-    pub fn modes(&mut self) -> Answer<FoundModes> {
-        let eigen = self.experiment.eigen.clone().unwrap_or_default();
-        self.stage.then(|stage| {
-            let Some(pencil) = stage.pencil.clone() else { return self.workers.outdated(Lane::Only) };
-            self.workers.ask(Urgency::Live, Lane::Only, (Same(pencil.clone()), eigen.clone()), move |task, _| {
-                Ok::<_, Failure>(FoundModes { found: pencil.modes(&eigen, task)?, pencil })
-            })
-        })
     }
 }

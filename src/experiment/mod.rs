@@ -7,10 +7,11 @@ mod file;
 pub mod in_time;
 pub mod inquiry;
 pub mod lessons;
-pub mod nonlinear;
-pub mod readings;
+
 pub mod report;
 mod run;
+pub mod statement;
+pub mod understanding;
 mod view;
 
 #[cfg(any(test, feature = "benchmarks"))]
@@ -24,10 +25,13 @@ pub use run::{Run, Trace, distinct_names};
 pub use view::{Abscissa, Measure, Section, View, ViewSettings};
 
 use crate::analysis::Analyst;
+use crate::discretise::{Adaptation, Posing, System};
 use crate::formula::Formula;
-use crate::problem::{FileCache, Guess, Parameters, Posing, Problem, ProblemError, Question, Rhs, Start, System};
+use crate::schema::{FileCache, Guess, Parameters, Problem, ProblemError, Rhs, Start, bindings};
 use crate::solver::{SolverSpec, Stop};
+use crate::study::checks::Solved;
 use crate::study::modes::{Eigen, Pencil};
+use crate::study::steady::Posed;
 use crate::study::subject::Subject;
 use crate::study::transient::evolution::{Evolution, Time};
 use crate::support::task::{Cancelled, Task};
@@ -75,6 +79,8 @@ impl From<Problem> for Experiment {
 pub struct Stage {
     pub analyst: Arc<Analyst>,
     pub start: Option<Arc<Vec<f64>>>,
+    /// Set if the problem was solved in the search for its grid.
+    pub adaptation: Option<Arc<Adaptation>>,
     /// Of a problem in time. The system is then that of t = 0.
     pub evolution: Option<Arc<Evolution>>,
     /// Of a problem that is asked for its modes.
@@ -83,7 +89,20 @@ pub struct Stage {
 
 impl From<System> for Stage {
     fn from(system: System) -> Self {
-        Self { analyst: Arc::new(system.into()), start: None, evolution: None, pencil: None }
+        Self { analyst: Arc::new(system.into()), start: None, adaptation: None, evolution: None, pencil: None }
+    }
+}
+
+impl From<Posed> for Stage {
+    fn from(posed: Posed) -> Self {
+        let known = posed.known_solution();
+        Self {
+            analyst: Arc::new(Analyst::new(posed.system, known)),
+            start: posed.start,
+            adaptation: posed.adaptation,
+            evolution: None,
+            pencil: None,
+        }
     }
 }
 
@@ -94,12 +113,11 @@ impl Experiment {
             let first = Stage::from(evolution.system.clone());
             return Ok(Stage { evolution: Some(Arc::new(evolution)), ..first });
         } else if self.eigen.is_some() {
-            let pencil = Pencil::new(&self.problem, &self.parameters, &self.question(), files, task)?;
+            let pencil = Pencil::new(&self.posing(), files, task)?;
             let first = Stage::from(pencil.system.clone());
             return Ok(Stage { pencil: Some(Arc::new(pencil)), ..first });
         }
-        let system = self.posing().assemble(files, task)?;
-        Ok(Stage { start: self.start.evaluate(&system, files, task)?, ..system.into() })
+        Ok(Posed::new(&self.posing(), files, task)?.into())
     }
 
     pub fn posing(&self) -> Posing<'_> {
@@ -108,10 +126,12 @@ impl Experiment {
 
     /// Turns the heat form into typed text.
     pub fn type_the_equation(&mut self) {
-        if let Some(eigen) = self.eigen.as_mut().filter(|_| self.time.is_none()) {
-            eigen.name.get_or_insert_with(|| Question::EIGENVALUE.into());
-        }
-        self.problem = self.problem.transcribed(&self.question());
+        self.problem = self.problem.transcribed(self.inquiry() != Inquiry::Steady);
+    }
+
+    /// Brings the lengths that are formulas up to date. A fault in one shows when the problem is assembled.
+    pub fn resolve_lengths(&mut self) {
+        let _ = self.problem.resolve_lengths(&bindings(&self.parameters));
     }
 
     pub fn as_subject(&self) -> Subject<'_> {
@@ -153,6 +173,11 @@ impl Experiment {
 impl Stage {
     pub fn system(&self) -> &System {
         &self.analyst.system
+    }
+
+    /// `x` as the answer to `experiment`, ready to be checked and read.
+    pub fn solved<'a>(&'a self, experiment: &'a Experiment, x: &'a [f64]) -> Solved<'a> {
+        Solved { subject: experiment.as_subject(), system: self.system(), x, adaptation: self.adaptation.as_deref() }
     }
 
     /// A whole run that keeps only its last iterate.

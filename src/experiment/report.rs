@@ -1,14 +1,13 @@
 //! Results as plain data. The field names are those of the command line's JSON.
 
-use super::readings::take_readings;
 use super::{Experiment, Run, Stage};
-use crate::linalg::vector;
-use crate::problem::{Place, ProblemError, System};
+use crate::diagnostics::{Diagnostic, Warning, joined, warnings};
+use crate::schema::{Place, ProblemError, bindings};
 use crate::solver::methods::AUTO;
-use crate::solver::{SolverSpec, Status};
+use crate::solver::{Outcome, SolverSpec, Status};
+use crate::study::checks::Solved;
 use crate::study::transient::run::TimeRun;
 use crate::support::choice::Choice;
-use crate::support::readable::significant;
 use crate::support::task::Task;
 use serde::Serialize;
 
@@ -23,6 +22,8 @@ pub struct Report {
     pub points: Vec<f64>,
     /// Warnings about the problem, and choices made in reading it.
     pub notes: Vec<String>,
+    /// Every reason to distrust the problem or a run. `notes` and each run's `message` say them too.
+    pub warnings: Vec<Warning>,
     /// One for each solver, in order.
     pub runs: Vec<RunReport>,
 }
@@ -69,53 +70,56 @@ pub struct RunReport {
     /// The last iterate, in the order of the problem's unknowns.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub x: Vec<f64>,
+    #[serde(skip)]
+    doubts: Vec<Diagnostic>,
 }
 
-/// The experiment's readings, and the run's message with the warnings that they and x give rise to.
-fn read(
-    experiment: &Experiment,
-    system: &System,
-    x: &[f64],
-    status: Option<Status>,
+/// What is read from a run's last state, and all that speaks against it.
+struct Verdict {
+    probes: Vec<f64>,
     message: Option<String>,
-) -> Result<(Vec<f64>, Option<String>), ProblemError> {
-    let probes = system.probe_all(&experiment.probes, &system.bindings_with(&experiment.parameters), x)?;
-    let lost = experiment.probes.iter().zip(&probes).filter(|(_, value)| !value.is_finite());
-    let warnings = lost.map(|(probe, _)| format!("Warning: the reading `{}` is not a finite number.", probe.0));
-    let of_grid = (status == Some(Status::Converged)).then(|| grid_warning(experiment, system, x)).flatten();
-    let remarks: Vec<String> = message.into_iter().chain(warnings).chain(of_grid).collect();
-    Ok((probes, (!remarks.is_empty()).then(|| remarks.join(" "))))
+    doubts: Vec<Diagnostic>,
 }
 
-/// An accuracy is that of the unknowns. A slope at a singular end, for one, may converge far more slowly.
-fn rough_readings(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
-    const ALLOWANCE: f64 = 100.0;
-    let accuracy = system.adapted().filter(|_| !experiment.probes.is_empty())?.accuracy;
-    let largest = vector::norms(&system.reported(x.into())).max;
-    take_readings(system, x, &experiment.probes, &experiment.parameters).into_iter().find_map(|reading| {
-        let size = largest.max(reading.probed.ok()?.value.abs());
-        let change = reading.error.filter(|&change| change > ALLOWANCE * accuracy * size)?;
-        Some(format!(
-            "Warning: the reading `{}` is less accurate than the solution; halving the grid moved it by {}.",
-            reading.probe.0,
-            significant(change, 2)
-        ))
-    })
-}
-
-/// What is wrong with an answer that its solver is content with.
-fn grid_warning(experiment: &Experiment, system: &System, x: &[f64]) -> Option<String> {
-    const GROWTH: &str = "Warning: the solution is several times as large as on half the points. The problem is at a resonance and has no solution, or the grid is far too coarse.";
-    let growth = || experiment.as_subject().grows_with_the_grid(system, x, &Task::default()).then(|| GROWTH.into());
-    system.grid_warning(x).or_else(growth).or_else(|| rough_readings(experiment, system, x))
+impl Verdict {
+    /// `message` is the run's own, which holds its outcome's.
+    fn new(
+        solved: Solved,
+        outcome: Option<&Outcome>,
+        message: Option<String>,
+        task: &Task,
+    ) -> Result<Self, ProblemError> {
+        let mut probes = Vec::new();
+        let mut found = Vec::new();
+        for reading in solved.readings() {
+            probes.push(reading.probed?.value);
+            found.extend(reading.doubt);
+        }
+        if outcome.is_some_and(|outcome| outcome.status == Status::Converged) {
+            found.extend(solved.doubts(task));
+        }
+        let message = joined(message.into_iter().chain(joined(&found)));
+        Ok(Self {
+            probes,
+            message,
+            doubts: outcome.and_then(|outcome| outcome.doubt.clone()).into_iter().chain(found).collect(),
+        })
+    }
 }
 
 impl RunReport {
-    fn new(experiment: &Experiment, spec: &SolverSpec, run: Run, keep_solution: bool) -> Result<Self, ProblemError> {
+    fn new(
+        experiment: &Experiment,
+        spec: &SolverSpec,
+        run: Run,
+        keep_solution: bool,
+        task: &Task,
+    ) -> Result<Self, ProblemError> {
         let system = run.stage.system();
-        let needs_x = keep_solution || system.has_exact() || system.may_warn() || !experiment.probes.is_empty();
+        let needs_x = keep_solution || system.has_exact() || Solved::needs_x(system) || !experiment.probes.is_empty();
         let x = if needs_x { run.last().x() } else { Vec::new() };
-        let (probes, message) = read(experiment, system, &x, run.status(), run.message())?;
+        let Verdict { probes, message, doubts } =
+            Verdict::new(run.stage.solved(experiment, &x), run.outcome.as_ref(), run.message(), task)?;
         Ok(Self {
             method: spec.method.name.into(),
             chosen: (spec.method == AUTO).then(|| run.plan().spec.method.name.into()),
@@ -129,10 +133,11 @@ impl RunReport {
             omega: run.omega(),
             relative_residual: run.last().relative_residual(),
             max_error: system.max_error(&x),
-            estimated_error: system.adapted().and_then(|adapted| adapted.estimated_error),
+            estimated_error: run.stage.adaptation.as_ref().and_then(|adapted| adapted.estimated_error),
             seconds: run.seconds[run.iterations()].into(),
             x: if keep_solution { system.reported(x) } else { Vec::new() },
             residuals: run.residuals,
+            doubts,
         })
     }
 
@@ -144,14 +149,10 @@ impl RunReport {
         task: &Task,
     ) -> Result<Self, ProblemError> {
         let last = march.last();
-        let system = march.evolution.system_at(last.time, task)?;
-        let (probes, message) = read(
-            experiment,
-            &system,
-            &last.x,
-            march.status(),
-            march.outcome.clone().and_then(|outcome| outcome.message),
-        )?;
+        let system = march.evolution.system_at(last.time)?;
+        let solved = Solved { subject: experiment.as_subject(), system: &system, x: &last.x, adaptation: None };
+        let message = march.outcome.as_ref().and_then(|outcome| outcome.message.clone());
+        let Verdict { probes, message, doubts } = Verdict::new(solved, march.outcome.as_ref(), message, task)?;
         let (used, omega) = last.linear_solver().cloned().unzip();
         Ok(Self {
             method: spec.method.name.into(),
@@ -170,6 +171,7 @@ impl RunReport {
             seconds: march.seconds,
             x: if keep_solution { system.reported(last.x.to_vec()) } else { Vec::new() },
             residuals: Vec::new(),
+            doubts,
         })
     }
 }
@@ -184,7 +186,7 @@ impl Report {
         // A reading that cannot be taken is known before anything is solved.
         if !experiment.probes.is_empty() {
             let zero = vec![0.0; stage.analyst.size()];
-            read(experiment, stage.system(), &zero, None, None)?;
+            stage.system().probe_all(&experiment.probes, &bindings(&experiment.parameters), &zero)?;
         }
         if stage.pencil.is_some() {
             return Err(
@@ -193,18 +195,18 @@ impl Report {
         }
         let run = |spec| match experiment.march(stage, spec, task)? {
             Some(march) => RunReport::in_time(experiment, spec, march, keep_solutions, task),
-            None => RunReport::new(experiment, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions),
+            None => RunReport::new(experiment, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions, task),
         };
         let solvers = experiment.bound_solvers();
+        let runs: Vec<RunReport> = solvers.iter().map(run).collect::<Result<_, _>>()?;
+        let notes = &stage.system().notes;
+        let of_runs = runs.iter().enumerate().flat_map(|(index, run)| warnings(&run.doubts, Some(index)));
         Ok(Self {
             unknowns: stage.analyst.size(),
-            points: stage
-                .system()
-                .pieces()
-                .filter(|_| keep_solutions)
-                .map_or(Vec::new(), |pieces| pieces.nodes.clone()),
-            notes: stage.system().notes.clone(),
-            runs: solvers.iter().map(run).collect::<Result<_, _>>()?,
+            points: if keep_solutions { stage.system().placed_nodes().unwrap_or_default().into() } else { Vec::new() },
+            notes: notes.iter().map(Diagnostic::to_string).collect(),
+            warnings: warnings(notes, None).into_iter().chain(of_runs).collect(),
+            runs,
         })
     }
 }

@@ -4,11 +4,13 @@ use super::Stage;
 use super::checkpoints::Spacing;
 use crate::analysis::AnalysisError;
 use crate::analysis::explain::Course;
+use crate::diagnostics::Diagnostic;
+use crate::discretise::Adaptation;
 use crate::linalg::vector;
-use crate::problem::Adapted;
 use crate::solver::linear::auto::{choices, try_in_turn};
-use crate::solver::methods::{AUTO, BANDED_LU, NEWTON};
-use crate::solver::{Aim, Doubt, Driver, Outcome, Plan, SolverSpec, Status, Stop};
+use crate::solver::methods::{AUTO, NEWTON};
+use crate::solver::nonlinear::method::COLLOCATION;
+use crate::solver::{Aim, Driver, Outcome, Plan, SolverSpec, Status, Stop};
 use crate::support::readable::significant;
 use crate::support::task::{Cancelled, Task};
 use parking_lot::Mutex;
@@ -30,7 +32,7 @@ pub struct Run {
     /// Whether `auto` chose the method.
     is_automatic: bool,
     /// Set when the iterates are those of the search for a grid, which cannot be stepped again.
-    record: Option<Arc<Adapted>>,
+    record: Option<Arc<Adaptation>>,
     /// By rising k, and never empty. A finished run's last one is its end.
     checkpoints: Vec<Arc<Driver>>,
     /// Where the last replay stopped, so that playing forward costs one step a frame.
@@ -143,11 +145,12 @@ impl Run {
     pub fn reference(&self, task: &Task) -> Result<Arc<Vec<f64>>, AnalysisError> {
         let is_nonlinear = self.plan().eq.is_nonlinear();
         let has_reached_one = self.status() == Some(Status::Converged) && is_nonlinear;
-        let near = match has_reached_one || self.doubt() == Some(Doubt::NotUnique) {
-            true => Some(Arc::new(self.last().x())),
-            false => self.stage.start.clone().filter(|_| is_nonlinear),
+        let near = if has_reached_one || self.doubt().is_some_and(Diagnostic::is_about_many_solutions) {
+            Some(Arc::new(self.last().x()))
+        } else {
+            self.stage.start.clone().filter(|_| is_nonlinear)
         };
-        self.stage.analyst.reference(near, task)
+        self.stage.analyst.referee.reference(near, task)
     }
 
     /// How long a run that goes on will still take, if its residual keeps falling as in its second half so far.
@@ -173,8 +176,8 @@ impl Run {
         Some(to_tolerance.min(stop.max_iterations.saturating_sub(now) as f64) * seconds_a_step)
     }
 
-    pub fn doubt(&self) -> Option<Doubt> {
-        self.outcome.as_ref().and_then(|outcome| outcome.doubt)
+    pub fn doubt(&self) -> Option<&Diagnostic> {
+        self.outcome.as_ref()?.doubt.as_ref()
     }
 
     /// What an explanation is made from.
@@ -183,6 +186,7 @@ impl Run {
             plan: self.plan(),
             status: self.status().unwrap_or(Status::MaxIterations),
             doubt: self.doubt(),
+            adaptation: self.record.as_deref(),
             residuals: &self.residuals,
             yardstick: self.last().yardstick(),
         }
@@ -291,22 +295,23 @@ impl Stage {
         task: &Task,
         publish: &dyn Fn(&Run),
     ) -> Result<Run, Cancelled> {
-        let adapted = self.system().adapted();
+        let adapted = self.adaptation.as_ref();
         let leaves_the_choice = spec.method == AUTO || (spec.method == NEWTON && spec.inner().method == AUTO);
-        if let Some(adapted) = adapted.filter(|adapted| leaves_the_choice || !adapted.outcome().is_final()) {
+        if let Some(adapted) = adapted.filter(|adapted| leaves_the_choice || !adapted.outcome.is_final()) {
             return Ok(self.recorded(adapted, spec, stop));
         }
         let plan = |spec: &SolverSpec, stop| self.analyst.plan(spec, self.start.clone(), stop, task);
         let record = |plan| Run::record(self, plan, checkpoint_bytes, task, publish);
-        let mut run = match spec.method == AUTO {
-            true => {
-                self.run_automatically(stop, |spec, stop| record(Plan { aim: Aim::Solution, ..plan(spec, stop)? }))?
-            }
-            false => record(plan(spec, stop)?)?,
+        let mut run = if spec.method == AUTO {
+            self.run_automatically(stop, |spec, stop| record(Plan { aim: Aim::Solution, ..plan(spec, stop)? }))?
+        } else {
+            record(plan(spec, stop)?)?
         };
-        let outcome = run.outcome.take().map(|outcome| self.analyst.audit_outcome(run.last(), outcome, &task.part()));
+        let outcome =
+            run.outcome.take().map(|outcome| self.analyst.referee.audit_outcome(run.last(), outcome, &task.part()));
         run.outcome = outcome.transpose()?;
-        if let Some(verdict) = adapted.map(|adapted| adapted.outcome()).filter(|verdict| verdict.doubt.is_some()) {
+        if let Some(verdict) = adapted.map(|adapted| adapted.outcome.clone()).filter(|verdict| verdict.doubt.is_some())
+        {
             run.outcome = run.outcome.map(|own| if own.status == Status::Converged { verdict } else { own });
         }
         let ignored = spec.ignored_keys();
@@ -316,23 +321,22 @@ impl Stage {
         Ok(run)
     }
 
-    /// The search for a grid has solved the problem already, by Newton's method. Its iterates are the run.
-    fn recorded(&self, adapted: &Arc<Adapted>, spec: &SolverSpec, stop: Stop) -> Run {
+    /// The search for a grid has solved the problem already. Its iterates are the run.
+    fn recorded(&self, adapted: &Arc<Adaptation>, spec: &SolverSpec, stop: Stop) -> Run {
         let eq = self.system().eq.clone();
-        let method = if eq.is_nonlinear() || spec.method == NEWTON { NEWTON } else { BANDED_LU };
-        let plan =
-            Plan { start: Some(Arc::new(adapted.solution.x.clone())), ..Plan::new(eq, method.into(), stop, Aim::Rule) };
-        let residuals = adapted.residuals(|residual| stop.norm.of(vector::norms(residual)));
+        let method = if eq.is_nonlinear() || spec.method == NEWTON { NEWTON } else { COLLOCATION };
+        let plan = Plan { start: Some(adapted.solution().x.clone()), ..Plan::new(eq, method.into(), stop, Aim::Rule) };
+        let residuals = adapted.iterates.iter().map(|iterate| stop.norm.of(iterate.residual)).collect::<Vec<f64>>();
         let steps = residuals.len() - 1;
         Run {
             stage: self.clone(),
-            seconds: (0..=steps).map(|k| adapted.time.as_secs_f32() * (k + 1) as f32 / (steps + 1) as f32).collect(),
+            seconds: adapted.iterates.iter().map(|iterate| iterate.seconds).collect(),
             residuals,
-            outcome: Some(adapted.outcome()),
+            outcome: Some(adapted.outcome.clone()),
             notes: Vec::new(),
             is_automatic: spec.method == AUTO,
             record: Some(adapted.clone()),
-            checkpoints: vec![Arc::new(Driver::concluded(plan, steps, adapted.outcome()))],
+            checkpoints: vec![Arc::new(Driver::concluded(plan, steps, adapted.outcome.clone()))],
             cursor: Arc::default(),
         }
     }

@@ -1,8 +1,13 @@
 //! Experiments for tests and benchmarks, from a few lines of TOML.
 
 use super::{Experiment, Stage};
-use crate::problem::{FileCache, ProblemError};
+use crate::schema::{FileCache, ProblemError};
 use crate::support::task::Task;
+#[cfg(test)]
+use crate::{
+    discretise::{HeatBalance, Held, System},
+    geometry::nodal::NodalField,
+};
 use std::path::Path;
 
 /// `keys` start inside `[problem]`.
@@ -31,5 +36,24 @@ impl Experiment {
     #[cfg(test)]
     pub fn solved(&self, solver: usize) -> super::Run {
         self.staged().solve(&self.solver(solver), self.stop, &Task::default()).unwrap()
+    }
+}
+
+#[cfg(test)]
+impl System {
+    pub fn notes_text(&self) -> String {
+        crate::diagnostics::joined(&self.notes).unwrap_or_default()
+    }
+
+    pub fn first_function(&self, x: &[f64]) -> NodalField {
+        self.fields(x, Held::AtValues).unwrap().nodal(0).clone()
+    }
+
+    pub fn balance(&self, x: &[f64]) -> HeatBalance {
+        self.fields(x, Held::AtValues).unwrap().balance(0).unwrap()
+    }
+
+    pub fn read(&self, probe: &str, x: &[f64]) -> Result<f64, ProblemError> {
+        Ok(self.probe_all(&[probe.into()], &[], x)?[0])
     }
 }

@@ -1,7 +1,7 @@
 //! What is on show: the `[view]` table, with which a lesson opens on the right views.
 
 use crate::geometry::grid::Dimension;
-use crate::problem::Slice;
+use crate::geometry::strokes::Slice;
 use crate::study::refinement::cost_study::Cost;
 use crate::support::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};

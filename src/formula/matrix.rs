@@ -1,7 +1,9 @@
 //! Formulas in the parts of a matrix A = L + D + U, such as `(D + L)*inv(D)*(D + U)`.
 
-use super::lexer::{Infix, Kind, Token};
-use super::{Binding, FormulaError, Scope, functions, plain};
+use super::syntax::language::Builder;
+use super::syntax::lexer::{Infix, Kind, Token};
+use super::syntax::parser::Parser;
+use super::{Binding, FormulaError, Graph, Notation, Setting, functions};
 
 /// Far more than any splitting needs, and it keeps the work on one in bounds.
 const MOST_TOKENS: usize = 200;
@@ -213,7 +215,9 @@ impl<'a> MatrixParser<'a> {
             tokens.push(token.clone());
         }
         tokens.push(Token { kind: Kind::End, column: self.tokens[0].column });
-        let number = plain::parse(&tokens, Scope { variables: &[], aliases: &[], parameters: self.parameters }, None)?;
-        Ok(Operand::Number(number.as_number().unwrap_or(f64::NAN)))
+        let mut graph = Graph::default();
+        let notation = Notation::of_parameters(self.parameters);
+        let number = Parser::new(tokens, Builder::new(&mut graph, &notation, Setting::Known)).scalar()?;
+        Ok(Operand::Number(graph.value(number, &notation.values).unwrap_or(f64::NAN)))
     }
 }

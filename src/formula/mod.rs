@@ -1,32 +1,27 @@
-//! Formulas in x, y, u and named parameters, and typed equations with their derivatives.
+//! Formulas and typed equations: from text to one graph, with exact derivatives, and from there to numbers.
 
-mod calculus;
-mod expression;
-mod features;
+pub mod derivative;
 mod functions;
 mod graph;
-mod lexer;
 mod matrix;
-mod notation;
-mod parser;
-mod plain;
-mod readings;
-mod relation;
-mod spelling;
-mod tape;
+pub mod reading;
+pub mod syntax;
 #[cfg(test)]
 mod tests;
 
-pub use expression::{Arguments, Expression, Variable};
-pub use features::sorted;
-pub use graph::{Flux, Graph, Leaf, Vertex};
+pub use derivative::{AxisName, Derivative};
+pub use graph::features::sorted;
+pub use graph::interval::Interval;
+pub use graph::tape::{BATCH, Registers, Tape};
+pub use graph::{Flux, Graph, Leaf, Local, Vertex};
 pub use matrix::{MatrixFormula, Part};
-pub use notation::{Metric, Notation};
-pub use readings::{Aggregate, Derivative, Readings};
-pub use relation::{Relation, Setting};
-pub use tape::{BATCH, Registers, Tape};
+pub use reading::{Aggregate, Measure, Reading};
+pub use syntax::language::Setting;
+pub use syntax::notation::{Definition, LineEnd, Metric, Notation};
+pub use syntax::relations::Relation;
 
 use serde::{Deserialize, Serialize};
+use syntax::lexer;
 
 pub const MAX_LENGTH: usize = 10_000;
 pub const MAX_DEPTH: usize = 200;
@@ -56,21 +51,6 @@ pub struct Binding {
     pub value: f64,
 }
 
-/// Another name for a variable, such as r for x. A parameter of that name comes first.
-#[derive(Debug, Clone, Copy)]
-pub struct Alias {
-    pub name: &'static str,
-    pub variable: Variable,
-}
-
-/// The names that a formula may use, beside constants and functions.
-#[derive(Clone, Copy)]
-pub struct Scope<'a> {
-    pub variables: &'a [Variable],
-    pub aliases: &'a [Alias],
-    pub parameters: &'a [Binding],
-}
-
 /// A formula as the user wrote it. In a file it is a string or a plain number.
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "toml::Value")]
@@ -97,26 +77,6 @@ impl Formula {
         self.0.trim().is_empty()
     }
 
-    /// The numbers in a condition such as `u(0) + u'(pi) = 1` that are places.
-    pub fn points(&self) -> Vec<f64> {
-        use lexer::Kind;
-        let tokens = lexer::tokens(&self.0).unwrap_or_default();
-        let point = |start: usize| {
-            let (Kind::Name(name), Kind::Open) = (&tokens[start].kind, &tokens[start + 1].kind) else { return None };
-            let mut depth = 0;
-            let mut closes = |token: &lexer::Token| {
-                depth += i32::from(token.kind == Kind::Open) - i32::from(token.kind == Kind::Close);
-                depth == 0
-            };
-            let length = tokens[start + 1..].iter().position(&mut closes)?;
-            let bracket = [&tokens[start + 1..=start + 1 + length], &tokens[tokens.len() - 1..]].concat();
-            let value =
-                plain::parse(&bracket, Scope { variables: &[], aliases: &[], parameters: &[] }, None).ok()?.as_number();
-            value.filter(|value| value.is_finite() && functions::find(name).is_none())
-        };
-        (0..tokens.len().saturating_sub(1)).filter_map(point).collect()
-    }
-
     /// Whether every character belongs in a formula.
     pub fn check_signs(&self) -> Result<(), FormulaError> {
         lexer::tokens(&self.0).map(drop)
@@ -136,19 +96,21 @@ impl Formula {
 
     /// The value of a formula that uses neither variables nor parameters.
     pub fn constant(&self) -> Result<f64, FormulaError> {
-        self.compile(Scope { variables: &[], aliases: &[], parameters: &[] })
-            .map(|formula| formula.at(Arguments::default()))
+        self.value(&Notation::default())
     }
 
-    pub fn compile(&self, scope: Scope) -> Result<Expression, FormulaError> {
-        plain::parse(&lexer::tokens(&self.0)?, scope, None)
+    /// The value of a formula in the parameters and definitions.
+    pub fn value(&self, notation: &Notation) -> Result<f64, FormulaError> {
+        let mut graph = Graph::default();
+        let vertex = graph.formula(self, notation, Setting::Known)?;
+        graph.value(vertex, &notation.values).ok_or_else(|| FormulaError::new(1, "this must be one number"))
     }
 
-    /// The number that a formula such as `u(0.5) - mean(u)` reads from a solution.
-    pub fn read(&self, scope: Scope, readings: &dyn Readings) -> Result<f64, FormulaError> {
-        let expression = plain::parse(&lexer::tokens(&self.0)?, scope, Some(readings))?;
-        let cause = "a reading is one number: give a point, as in u(0.5), or use max, min, mean or integral";
-        expression.as_number().ok_or_else(|| FormulaError::new(1, cause))
+    /// The text in backticks, cut short if it is long.
+    pub fn quoted(&self) -> String {
+        const LONGEST: usize = 60;
+        let rest = if self.0.chars().nth(LONGEST).is_some() { "…" } else { "" };
+        format!("`{}{rest}`", self.0.chars().take(LONGEST).collect::<String>())
     }
 
     /// A formula in the parts of a matrix, such as `D/w + L`.

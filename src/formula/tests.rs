@@ -2,10 +2,16 @@ use super::*;
 use crate::linalg::samples::seeded;
 use proptest::prelude::*;
 
+fn on_a_line() -> Notation {
+    let axes = vec![AxisName { name: "x".into(), number: 0 }];
+    Notation { axes, dimensions: 1, ..Notation::of_parameters(&[Binding { name: "eps".into(), value: 0.25 }]) }
+}
+
+/// At x = 3.
 fn value(text: &str) -> Result<f64, FormulaError> {
-    let parameters = [Binding { name: "eps".into(), value: 0.25 }];
-    let scope = Scope { variables: &[Variable::X], aliases: &[], parameters: &parameters };
-    Ok(Formula::from(text).compile(scope)?.at(Arguments { x: 3.0, ..Arguments::default() }))
+    let (mut graph, notation) = (Graph::default(), on_a_line());
+    let formula = graph.formula(&text.into(), &notation, Setting::Known)?;
+    Ok(graph.tape(&[formula], &notation.values).first(|_| 3.0))
 }
 
 #[test]
@@ -97,18 +103,18 @@ fn every_functions_slope_matches_a_difference() {
             },
         );
     for text in calls.chain(["-x^x/(1 - x)".into(), "if(x > 0.3, 2x, sqrt(-1)) + x*sqrt(0)".into()]) {
-        let formula =
-            Formula(text.clone()).compile(Scope { variables: &[Variable::X], aliases: &[], parameters: &[] }).unwrap();
-        let at = |x: f64| Arguments { x, ..Arguments::default() };
-        let difference = (formula.at(at(0.6 + 1e-7)) - formula.at(at(0.6 - 1e-7))) / 2e-7;
-        assert!((formula.slope(Variable::X, at(0.6)) - difference).abs() < 1e-6, "{text}");
+        let mut graph = Graph::default();
+        let formula = graph.formula(&Formula(text.clone()), &on_a_line(), Setting::Known).unwrap();
+        let slope = graph.total_derivative(formula, 0);
+        let at = |vertex: Vertex, x: f64| graph.tape(&[vertex], &[]).first(|_| x);
+        let difference = (at(formula, 0.6 + 1e-7) - at(formula, 0.6 - 1e-7)) / 2e-7;
+        assert!((at(slope, 0.6) - difference).abs() < 1e-6, "{text}");
     }
 }
 
 #[test]
 fn every_function_has_exact_first_and_second_derivatives_in_a_graph_and_reads_back() {
-    let axes = vec![readings::AxisName { name: "x", number: 0 }];
-    let notation = Notation { axes, dimensions: 1, ..Notation::default() };
+    let notation = on_a_line();
     for function in functions::FUNCTIONS {
         let text = Formula(match (function.name(), function) {
             ("acosh", _) => "acosh(1 + x)".into(),
@@ -116,7 +122,7 @@ fn every_function_has_exact_first_and_second_derivatives_in_a_graph_and_reads_ba
             (name, _) => format!("{name}(1 + x, x^2/3) - (x^x - {name}(x, 2 - x))"),
         });
         let mut graph = Graph::default();
-        let mut formula = graph.formula(&text, &notation).unwrap();
+        let mut formula = graph.formula(&text, &notation, Setting::Known).unwrap();
         for _ in 0..2 {
             let slope = graph.total_derivative(formula, 0);
             let at = |vertex: Vertex, x: f64| graph.tape(&[vertex], &[]).at(|_| x)[0];

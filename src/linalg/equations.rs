@@ -16,6 +16,16 @@ pub enum RowOrder {
     StrongDiagonal,
 }
 
+/// Picks one of the solutions of a system that leaves a level free: that whose weighted mean is zero.
+///
+/// One row gains `stiffness` times that mean. As that would fill the row, A has `stiffness` on its diagonal instead.
+#[derive(Debug, Clone)]
+pub struct Gauge {
+    pub anchor: usize,
+    pub stiffness: f64,
+    pub mean: Vec<f64>,
+}
+
 #[derive(Clone)]
 pub struct Equations {
     pub a: Arc<Operator>,
@@ -27,6 +37,8 @@ pub struct Equations {
     pub nonlinear: Option<Nonlinear>,
     /// Set when A·1 = 0, so that x is known only up to a constant: the weights of the mean that is made zero.
     pub mean_weights: Option<Arc<Vec<f64>>>,
+    /// For the free levels that are no constant null vector of A.
+    pub gauges: Arc<Vec<Gauge>>,
     pub row_order: RowOrder,
     /// What each row has been multiplied by, in A and b but not in the grid's stencil.
     pub row_weights: Option<Arc<Vec<f64>>>,
@@ -41,6 +53,7 @@ impl Equations {
             is_evenly_coupled: true,
             nonlinear: None,
             mean_weights: None,
+            gauges: Arc::default(),
             row_order: RowOrder::AsGiven,
             row_weights: None,
         }

@@ -8,6 +8,22 @@ pub enum Mass {
     Sparse(Csr),
 }
 
+/// A state at a time.
+#[derive(Clone, Copy)]
+pub struct Moment<'a> {
+    pub time: f64,
+    pub x: &'a [f64],
+}
+
+/// The stored quantity s of ds(x, t)/dt = r, where that is no constant matrix times x.
+pub trait Storage: Send + Sync {
+    /// ∂s/∂x
+    fn mass(&self, at: Moment) -> Mass;
+
+    /// Of s.
+    fn change(&self, from: Moment, to: Moment) -> Vec<f64>;
+}
+
 impl From<Csr> for Mass {
     fn from(matrix: Csr) -> Self {
         if matrix.band().width() == 0 { Self::Diagonal(matrix.diagonal()) } else { Self::Sparse(matrix) }

@@ -1,7 +1,7 @@
 //! What makes a system nonlinear.
 
 use super::Equations;
-use super::vector::tabulate;
+use super::vector::combination;
 use std::sync::Arc;
 
 #[derive(Clone)]
@@ -24,29 +24,37 @@ pub trait NonlinearSystem: Send + Sync {
 
 /// A source term sᵢ that depends on its own unknown xᵢ alone.
 pub trait PointSource: Send + Sync {
-    fn value(&self, row: usize, x: f64) -> f64;
+    fn values(&self, x: &[f64]) -> Vec<f64>;
 
     /// dsᵢ/dxᵢ, which may be infinite at the end of the source's domain.
-    fn exact_slope(&self, row: usize, x: f64) -> f64;
+    fn exact_slopes(&self, x: &[f64]) -> Vec<f64>;
 
-    /// The slope to linearise with. An infinite one, as of √u at 0, would hold the unknown still, so it counts as flat.
-    fn slope(&self, row: usize, x: f64) -> f64 {
-        Some(self.exact_slope(row, x)).filter(|slope| slope.is_finite()).unwrap_or(0.0)
-    }
-
-    /// x + `step`, or as much of the way as stays inside the source's domain.
-    fn stepped(&self, row: usize, x: f64, step: f64) -> f64 {
-        const SHARES: [f64; 6] = [1.0, 0.9, 0.45, 0.1, 1e-2, 1e-4];
-        let is_inside = |x: &f64| !self.value(row, *x).is_nan();
-        SHARES.into_iter().map(|share| x + share * step).find(is_inside).unwrap_or(x)
-    }
-
-    fn values(&self, x: &[f64]) -> Vec<f64> {
-        tabulate(x.len(), |row| self.value(row, x[row]))
-    }
-
+    /// The slopes to linearise with. An infinite one, as of √u at 0, would hold the unknown still, so it counts as flat.
     fn slopes(&self, x: &[f64]) -> Vec<f64> {
-        tabulate(x.len(), |row| self.slope(row, x[row]))
+        let mut slopes = self.exact_slopes(x);
+        slopes.iter_mut().filter(|slope| !slope.is_finite()).for_each(|slope| *slope = 0.0);
+        slopes
+    }
+
+    /// What `step` makes of x when each unknown takes as much of its own step as stays inside the source's domain.
+    /// `step` is given each unknown's share.
+    fn within_domain(&self, size: usize, step: &mut dyn FnMut(&[f64]) -> Vec<f64>) -> Vec<f64> {
+        let mut shares = vec![1.0; size];
+        for share in [0.9, 0.45, 0.1, 1e-2, 1e-4, 0.0] {
+            let x = step(&shares);
+            let outside: Vec<usize> = self
+                .values(&x)
+                .iter()
+                .zip(0..)
+                .filter(|&(value, row)| value.is_nan() && x[row].is_finite())
+                .map(|(_, row)| row)
+                .collect();
+            if outside.is_empty() {
+                return x;
+            }
+            outside.into_iter().for_each(|row| shares[row] = share);
+        }
+        step(&shares)
     }
 }
 
@@ -57,12 +65,12 @@ struct Weakened {
 }
 
 impl PointSource for Weakened {
-    fn value(&self, row: usize, x: f64) -> f64 {
-        self.share * self.source.value(row, x)
+    fn values(&self, x: &[f64]) -> Vec<f64> {
+        combination(&[(self.share, &self.source.values(x))])
     }
 
-    fn exact_slope(&self, row: usize, x: f64) -> f64 {
-        self.share * self.source.exact_slope(row, x)
+    fn exact_slopes(&self, x: &[f64]) -> Vec<f64> {
+        combination(&[(self.share, &self.source.exact_slopes(x))])
     }
 }
 

@@ -1,14 +1,16 @@
 //! The results of an experiment that is being edited. Each is keyed by what it depends on, so ω does not reassemble A.
 
 use super::lanes::{Lane, Roster};
+use super::questions::in_time::Playhead;
 use super::workers::{Answer, Failure, Same, Urgency, Workers};
 use crate::analysis::explain::Explanation;
 use crate::analysis::{Analyst, Conditioning, OmegaCurve, Spectrum};
-use crate::experiment::in_time::Playhead;
+use crate::discretise::Posing;
 use crate::experiment::{Experiment, Inquiry, Run, Stage, Trace};
-use crate::problem::{FileCache, Parameters, Posing, Problem, Question, Start};
+use crate::schema::{FileCache, Parameters, Problem, Question, Start};
 use crate::solver::SolverSpec;
 use crate::solver::methods::AUTO;
+use crate::study::steady::Posed;
 use crate::study::transient::run::TimeRun;
 use crate::support::memo::Memo;
 use crate::support::task::Task;
@@ -30,7 +32,7 @@ pub struct Live {
     pub workers: Workers,
     pub files: FileCache,
     roster: Roster,
-    systems: Arc<Memo<Makings, Arc<Analyst>>>,
+    systems: Arc<Memo<Makings, Stage>>,
 }
 
 /// One state of an experiment, and the means to ask about it.
@@ -78,15 +80,21 @@ impl Live {
             let assemble = || {
                 let posing =
                     Posing { problem: &problem, parameters: &parameters, start: &start, question: Question::Steady };
-                let system = posing.assemble(&files, task)?;
+                let stage = Stage::from(Posed::new(&posing, &files, task)?);
                 // Surveyed here, so that the window can read it without waiting.
-                system.eq.a.structure();
-                Ok::<_, Failure>(Arc::new(Analyst::from(system)))
+                stage.system().eq.a.structure();
+                Ok::<_, Failure>(stage)
             };
-            let own_start = problem.takes_typed_road().then(|| start.clone());
+            // Otherwise the system and its analyses serve every start.
+            let is_shaped_by_start = problem.is_typed() || problem.accuracy().is_some() || problem.mentions("random");
+            let own_start = is_shaped_by_start.then(|| start.clone());
             let makings = Makings { problem: problem.clone(), parameters: parameters.clone(), start: own_start };
-            let analyst = systems.get(makings, task, assemble)?;
-            Ok(Stage { start: start.evaluate(&analyst.system, &files, task)?, analyst, evolution: None, pencil: None })
+            let stage = systems.get(makings, task, assemble)?;
+            Ok(if is_shaped_by_start {
+                stage
+            } else {
+                Stage { start: stage.system().start(&start, &files, task)?, ..stage }
+            })
         })
     }
 
@@ -95,7 +103,13 @@ impl Live {
         let files = self.files.clone();
         let subject = experiment.subject();
         let initial = subject.time.as_ref().map(|time| time.initial.clone());
-        let key = (subject.problem.clone(), subject.parameters.clone(), subject.question(), initial);
+        let key = (
+            subject.problem.clone(),
+            subject.parameters.clone(),
+            subject.question(),
+            initial,
+            subject.eigen.is_some().then(|| subject.start.clone()),
+        );
         self.workers.ask(Urgency::Live, Lane::Only, key, move |task, _| {
             let stage = subject.stage(&files, task)?;
             stage.system().eq.a.structure();

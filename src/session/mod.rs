@@ -2,4 +2,5 @@
 
 pub mod lanes;
 pub mod live;
+pub mod questions;
 pub mod workers;

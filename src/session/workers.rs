@@ -3,7 +3,7 @@
 
 use super::lanes::Lane;
 use crate::analysis::AnalysisError;
-use crate::problem::{Fault, ProblemError};
+use crate::schema::{Fault, ProblemError};
 use crate::support::task::{Cancelled, Task};
 use parking_lot::{Condvar, Mutex};
 use std::any::{Any, TypeId};

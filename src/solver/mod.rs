@@ -17,7 +17,7 @@ pub mod time;
 mod tests;
 
 pub use catalogue::{Family, Guarantee, MethodId, Theory};
-pub use driver::outcome::{Doubt, Outcome, Status};
+pub use driver::outcome::{Outcome, Status};
 pub use driver::stop::{Norm, Rule, Stop};
 pub use driver::{Aim, Driver, Plan};
 pub use eigen::lanczos::Lanczos;

@@ -5,7 +5,7 @@ use crate::experiment::{Experiment, Run};
 use crate::linalg::Csr;
 use crate::linalg::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse};
 use crate::linalg::vector::random;
-use crate::problem::{Guess, MatrixProblem, Problem};
+use crate::schema::{Guess, MatrixProblem, Problem};
 use crate::support::choice::Choice;
 use crate::support::task::Task;
 use nalgebra::{DMatrix, DVector};

@@ -1,13 +1,16 @@
 //! Posing and solving a problem on other grids than its own.
 
 use super::modes::Eigen;
+use super::steady::Posed;
 use super::transient::evolution::{Evolution, Time};
 use super::transient::run::TimeRun;
+use crate::analysis::ReferenceSolution;
 use crate::analysis::error::{AnalysisError, Result, not_applicable};
-use crate::analysis::reference_solution::ReferenceSolution;
+use crate::discretise::{Posing, System};
 use crate::formula::Formula;
+use crate::geometry::grid::Grid;
 use crate::linalg::vector::norms;
-use crate::problem::{FileCache, Guess, Mesh, Parameters, Posing, Problem, Question, Start, System};
+use crate::schema::{FileCache, Guess, Parameters, Problem, Question, Start};
 use crate::solver::{Outcome, SolverSpec, Stop};
 use crate::support::readable::grouped;
 use crate::support::task::Task;
@@ -29,24 +32,20 @@ impl Subject<'_> {
         Posing { problem: self.problem, parameters: self.parameters, start: self.start, question: Question::Steady }
     }
 
-    pub fn assemble_as_given(&self, task: &Task) -> Result<(System, Option<Arc<Vec<f64>>>)> {
-        let files = FileCache::default();
-        let system = self.posing().assemble(&files, task)?;
-        let start = self.start.evaluate(&system, &files, task)?;
-        Ok((system, start))
+    pub fn posed(&self, task: &Task) -> Result<Posed> {
+        Ok(Posed::new(&self.posing(), &FileCache::default(), task)?)
     }
 
-    pub fn assemble(&self, resize: impl Fn(usize) -> usize, task: &Task) -> Result<(System, Option<Arc<Vec<f64>>>)> {
+    pub fn posed_on(&self, resize: impl Fn(usize) -> usize, task: &Task) -> Result<Posed> {
         let Some(problem) = self.problem.regridded(resize) else {
             return not_applicable(
                 "A study needs a grid with a given step: choose a 1D problem with points or h, or a plate.",
             );
         };
-        let system = Posing { problem: &problem, ..self.posing() }.assemble(&FileCache::default(), task)?;
         let is_tied_to_grid =
             matches!(self.start.guess, Guess::Values(_) | Guess::File(_)) && problem.points() != self.problem.points();
-        let start = if is_tied_to_grid { None } else { self.start.evaluate(&system, &FileCache::default(), task)? };
-        Ok((system, start))
+        let start = if is_tied_to_grid { &Start::default() } else { self.start };
+        Subject { problem: &problem, start, ..*self }.posed(task)
     }
 
     /// On another grid. Starting from the solution `near` it keeps a nonlinear problem on one of its solutions.
@@ -56,8 +55,8 @@ impl Subject<'_> {
         near: Option<&GridSolution>,
         task: &Task,
     ) -> Result<GridSolution> {
-        let (system, start) = self.assemble(resize, task)?;
-        let carried = || near.and_then(|near| near.system.fields(&near.x[..]).carried_to(&system)).map(Arc::new);
+        let Posed { system, start, .. } = self.posed_on(resize, task)?;
+        let carried = || near.and_then(|near| near.system.carry(&near.x, &system)).map(Arc::new);
         let start = system.eq.is_nonlinear().then(|| carried().or(start)).flatten();
         let tight = ReferenceSolution::solve(&system.eq, start, task)?;
         GridSolution::new(system, tight)
@@ -76,18 +75,7 @@ impl Subject<'_> {
             )));
         }
         let tight = ReferenceSolution { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
-        GridSolution::new(evolution.system_at(time.end, task)?, tight)
-    }
-
-    /// Whether a linear solution without the heat form is what a resonance gives: four times as large as on half the
-    /// points, since only the grid's error keeps it finite.
-    pub fn grows_with_the_grid(&self, system: &System, x: &[f64], task: &Task) -> bool {
-        const SUSPECT: f64 = 3.0;
-        let size = |system: &System, x: &[f64]| norms(&system.reported(x.into())).max;
-        let applies =
-            system.mesh.is_none() && system.typed.is_some() && !system.eq.is_nonlinear() && self.time.is_none();
-        let coarse = applies.then(|| self.solve(|n| n.div_ceil(2).max(2) - 1, None, task).ok()).flatten();
-        coarse.is_some_and(|coarse| size(system, x) > SUSPECT * size(&coarse.system, &coarse.x))
+        GridSolution::new(evolution.system_at(time.end)?, tight)
     }
 
     pub fn require_formulas(&self) -> Result<()> {
@@ -103,9 +91,10 @@ impl Subject<'_> {
         self.problem.has_staircase()
     }
 
-    pub fn expected_order(&self) -> i32 {
+    /// The power of the spacing that the error of one of its systems falls with.
+    pub fn expected_order(&self, system: &System) -> i32 {
         let of_fixed_steps = self.time.filter(|time| time.step.is_some()).map(|time| time.scheme.order());
-        self.problem.order().min(of_fixed_steps.unwrap_or(i32::MAX))
+        system.discretisation.as_ref().map_or(2, |own| own.order()).min(of_fixed_steps.unwrap_or(i32::MAX))
     }
 }
 
@@ -120,14 +109,18 @@ impl GridSolution {
     pub fn new(system: System, tight: ReferenceSolution) -> Result<Self> {
         let uncertainty = tight.outcome.uncertainty.unwrap_or(0.0);
         let x = tight.trusted()?;
-        let nodes = system.canvas().and_then(|mesh| mesh.grid.shape().into_iter().max()).unwrap_or(1);
+        let nodes = system.grid().and_then(|grid| grid.shape().into_iter().max()).unwrap_or(1);
         let usual_rounding = 4.0 * f64::EPSILON * (nodes as f64).powf(1.5);
         let rounding = (usual_rounding * norms(&x).max).max(4.0 * uncertainty * system.eq.size_of_solution(&x));
         Ok(Self { system, x, rounding })
     }
 
-    pub fn mesh(&self) -> Result<&Arc<Mesh>> {
-        self.system.canvas().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
+    pub fn grid(&self) -> Result<&Grid> {
+        self.system.grid().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
+    }
+
+    pub fn jump_between_nodes(&self) -> Option<String> {
+        self.system.discretisation.as_ref()?.jump_between_nodes()
     }
 
     /// What rounding may amount to in a reading of this size. Derivatives magnify it.

@@ -1,8 +1,10 @@
 //! The facts that an explanation is made from, and the changes that it can propose.
 
 use crate::analysis::{Analyst, Definiteness, OmegaCurve, Spectrum};
+use crate::diagnostics::Diagnostic;
+use crate::discretise::Adaptation;
 use crate::solver::methods::AUTO;
-use crate::solver::{Doubt, Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status};
+use crate::solver::{Omega, Plan, PreconditionerKind, Rule, SolverSpec, Status};
 use crate::support::choice::Choice;
 use crate::support::readable::{significant, typeset};
 use crate::support::task::Task;
@@ -40,7 +42,9 @@ impl std::fmt::Display for Fix {
 pub struct Course<'a> {
     pub plan: &'a Plan,
     pub status: Status,
-    pub doubt: Option<Doubt>,
+    pub doubt: Option<&'a Diagnostic>,
+    /// Set if the run is the search for a grid.
+    pub adaptation: Option<&'a Adaptation>,
     /// ‖rₖ‖ from k = 0.
     pub residuals: &'a [f64],
     /// What the tolerance is relative to.

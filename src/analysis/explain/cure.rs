@@ -2,8 +2,9 @@
 
 use super::case::Fix;
 use crate::analysis::Analyst;
+use crate::diagnostics::Diagnostic;
 use crate::solver::methods::AUTO;
-use crate::solver::{Doubt, Driver, Knob, Plan, PreconditionerKind, Rule, SolverSpec, Status, Stop};
+use crate::solver::{Driver, Knob, Plan, PreconditionerKind, Rule, SolverSpec, Status, Stop};
 use crate::support::task::Task;
 use std::time::Duration;
 
@@ -22,12 +23,12 @@ impl Analyst {
     /// Judged by a moment's run.
     fn gives_a_right_answer(&self, plan: Plan, task: &Task) -> bool {
         let task = &task.part_within(Duration::from_secs(2));
-        let outcome = Driver::new(plan, task).and_then(|run| self.audit(&run.finish(task)?, task));
+        let outcome = Driver::new(plan, task).and_then(|run| self.referee.audit(&run.finish(task)?, task));
         outcome.is_ok_and(|outcome| outcome.status == Status::Converged && outcome.doubt.is_none())
     }
 
     /// The smallest change that is seen to work, or else the automatic solver.
-    pub(super) fn cure(&self, plan: &Plan, doubt: Doubt, task: &Task) -> Fix {
+    pub(super) fn cure(&self, plan: &Plan, doubt: &Diagnostic, task: &Task) -> Fix {
         let scaled_rule = Stop { rule: Rule::ScaledResidual, ..plan.stop };
         let scaled = Plan { spec: evened(&plan.spec), stop: scaled_rule, ..plan.clone() };
         let is_uneven = plan.eq.a.structure().has_uneven_rows();
@@ -40,7 +41,7 @@ impl Analyst {
         let tighter = [1e-3, 1e-6].map(|factor| 10f64.powi((factor * plan.stop.tol).log10().round() as i32));
         let works =
             |&tol: &f64| self.gives_a_right_answer(Plan { stop: Stop { tol, ..plan.stop }, ..plan.clone() }, task);
-        match tighter.into_iter().filter(|_| doubt != Doubt::UnevenRows).find(works) {
+        match tighter.into_iter().filter(|_| !doubt.blames_uneven_rows()).find(works) {
             Some(tol) => Fix::Tighten(tol),
             None => Fix::Switch(AUTO.into()),
         }

@@ -1,11 +1,11 @@
 //! Each sentence that an explanation can hold.
 
-use crate::solver::Doubt;
+use crate::diagnostics::Diagnostic;
 use crate::support::readable::{counted, grouped, radius, significant, typeset};
 
 #[derive(Debug, Clone, PartialEq)]
 pub enum Finding {
-    SmallResidualIsNoProof { doubt: Doubt },
+    SmallResidualIsNoProof { doubt: Diagnostic },
     NeedsLinear,
     NotSymmetric { entry: [usize; 2] },
     ZeroDiagonal { row: usize },
@@ -50,8 +50,8 @@ impl std::fmt::Display for Finding {
             |actual: &Option<usize>| actual.map_or(String::new(), |count| format!("; the run took {}", grouped(count)));
         let omega = |omega: &f64| significant(*omega, 4);
         f.write_str(&match self {
-            Self::SmallResidualIsNoProof { doubt: Doubt::UnevenRows } => "A small residual is not a small error: ‖r‖ ≤ tol·‖b‖ says nothing about rows far smaller than the largest.".into(),
-            Self::SmallResidualIsNoProof { doubt: Doubt::BlindRule } => "This rule does not ask for a small residual, and a slow iteration meets it far from the solution.".into(),
+            Self::SmallResidualIsNoProof { doubt } if doubt.blames_uneven_rows() => "A small residual is not a small error: ‖r‖ ≤ tol·‖b‖ says nothing about rows far smaller than the largest.".into(),
+            Self::SmallResidualIsNoProof { doubt: Diagnostic::BlindRule { .. } } => "This rule does not ask for a small residual, and a slow iteration meets it far from the solution.".into(),
             Self::SmallResidualIsNoProof { .. } => "A small residual is not a small error: the error can be κ times larger.".into(),
             Self::NeedsLinear => "The problem is nonlinear, and this method solves linear systems only.".into(),
             Self::NotSymmetric { entry: [i, j] } => format!("This method needs a symmetric A, but entries ({0}, {1}) and ({1}, {0}) differ.", i + 1, j + 1),

@@ -13,7 +13,7 @@ pub use finding::Finding;
 
 use super::Analyst;
 use crate::linalg::vector;
-use crate::solver::{Aim, Family, Omega, Plan, SolverSpec, Status, Stop, Theory};
+use crate::solver::{Aim, Family, Omega, Plan, SolverSpec, Status, Stop};
 use crate::support::task::{Cancelled, Task};
 use case::Case;
 
@@ -34,7 +34,14 @@ impl Analyst {
     ) -> Result<Explanation, Cancelled> {
         let plan = &Plan::new(self.linear.clone(), spec.clone(), stop, Aim::Rule);
         let yardstick = stop.norm.of(vector::norms(&self.linear.b));
-        let course = Course { plan, status: Status::MaxIterations, doubt: None, residuals: &[yardstick], yardstick };
+        let course = Course {
+            plan,
+            status: Status::MaxIterations,
+            doubt: None,
+            adaptation: None,
+            residuals: &[yardstick],
+            yardstick,
+        };
         let omega = Self::first_omega(spec);
         let definiteness = self.evident_definiteness();
         let glance = self.first_spectrum(spec, task).ok();
@@ -57,11 +64,7 @@ impl Analyst {
         /// Up to this size, a search for ω by real runs is quick.
         const QUICK_TO_SEARCH: usize = 5000;
         let given = &course.plan.spec;
-        if let Some(adapted) = self
-            .system
-            .adapted()
-            .filter(|_| given.method.theory == Theory::Newton || given.method.family == Family::Direct)
-        {
+        if let Some(adapted) = course.adaptation {
             let grid = (course.status == Status::Converged)
                 .then(|| Finding::GridFollowsTheError { finest: adapted.finest_place() });
             let findings = grid.into_iter().chain(self.system.eq.is_nonlinear().then_some(Finding::Newton)).collect();
@@ -94,7 +97,7 @@ impl Analyst {
         let mut findings = case.findings();
         let fix = match course.doubt.filter(|doubt| doubt.blames_the_run()) {
             Some(doubt) => {
-                findings.insert(0, Finding::SmallResidualIsNoProof { doubt });
+                findings.insert(0, Finding::SmallResidualIsNoProof { doubt: doubt.clone() });
                 Some(self.cure(course.plan, doubt, task))
             }
             None => case.fix(&findings),

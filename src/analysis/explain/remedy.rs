@@ -36,7 +36,7 @@ impl Case<'_> {
 
     fn reordering_helps(&self) -> bool {
         let system = &self.analyst.system;
-        let can_reorder = system.canvas().is_none() && system.eq.row_order != RowOrder::StrongDiagonal;
+        let can_reorder = system.grid().is_none() && system.eq.row_order != RowOrder::StrongDiagonal;
         let relaxes = self.spec.has(Knob::Block) || self.spec.is_multilevel();
         can_reorder && relaxes && self.converges_when_reordered() == Some(true)
     }

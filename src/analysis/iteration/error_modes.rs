@@ -2,8 +2,10 @@
 
 use crate::analysis::Analyst;
 use crate::analysis::error::{Result, not_applicable};
+use crate::discretise::{NodeNumbers, System};
+use crate::geometry::grid::Grid;
+use crate::geometry::nodal::NodalField;
 use crate::linalg::vector;
-use crate::problem::{Held, Mesh};
 use crate::solver::SolverSpec;
 use crate::support::task::Task;
 use faer::Mat;
@@ -24,21 +26,21 @@ pub struct Damping {
     pub smoothing: f64,
 }
 
-fn interior(mesh: &Mesh) -> [usize; 2] {
-    mesh.grid.lattice().nodes.map(|nodes| nodes.saturating_sub(2).max(1))
+fn interior(grid: &Grid) -> [usize; 2] {
+    grid.lattice().nodes.map(|nodes| nodes.saturating_sub(2).max(1))
 }
 
-/// The mesh, if its modes can be shown.
-pub fn suitable(mesh: Option<&Mesh>) -> Result<&Mesh> {
-    match mesh {
-        None => not_applicable("Sine modes need a grid: choose a 1D problem or a plate."),
-        Some(mesh) if !mesh.grid.is_a_lattice() => {
+/// Which node each unknown is, if the system's modes can be shown.
+pub fn suitable(system: &System) -> Result<NodeNumbers<'_>> {
+    match system.node_numbers() {
+        None => not_applicable("Sine modes need one unknown on a given grid: choose a 1D problem or a plate."),
+        Some(NodeNumbers { grid, .. }) if !grid.is_a_lattice() => {
             not_applicable("Sine modes need evenly spaced nodes between two ends, on a line or a rectangular plate.")
         }
-        Some(mesh) if interior(mesh).iter().any(|&n| n > [2047, 511][mesh.grid.dimensions - 1]) => {
+        Some(NodeNumbers { grid, .. }) if interior(grid).iter().any(|&n| n > [2047, 511][grid.dimensions - 1]) => {
             not_applicable("Modes are shown for up to 2,047 points on a line, and 511 × 511 on a plate.")
         }
-        Some(mesh) => Ok(mesh),
+        Some(nodes) => Ok(nodes),
     }
 }
 
@@ -47,12 +49,11 @@ fn sine(wave_number: usize, node: usize, points: usize) -> f64 {
 }
 
 /// The size of each sine in `error`, over the interior nodes.
-pub fn amplitudes(mesh: &Mesh, error: &[f64]) -> ModeMap {
-    let [nx, ny] = interior(mesh);
+pub fn amplitudes(error: &NodalField) -> ModeMap {
+    let grid = error.grid();
+    let [nx, ny] = interior(grid);
     let value = |i: usize, j: usize| {
-        Some(mesh.value([i + 1, j + mesh.grid.dimensions - 1, 0], error, Held::AtZero))
-            .filter(|value| !value.is_nan())
-            .unwrap_or(0.0)
+        Some(error.value([i + 1, j + grid.dimensions - 1, 0])).filter(|value| !value.is_nan()).unwrap_or(0.0)
     };
     let transform = |n: usize| Mat::from_fn(n, n, |k, i| sine(k + 1, i + 1, n) * 2.0 / (n + 1) as f64);
     let amplitudes = transform(nx) * Mat::from_fn(nx, ny, value) * transform(ny);
@@ -64,14 +65,14 @@ pub fn amplitudes(mesh: &Mesh, error: &[f64]) -> ModeMap {
 
 impl Analyst {
     pub fn damping(&self, spec: &SolverSpec, task: &Task) -> Result<Damping> {
-        let mesh = suitable(self.system.mesh.as_deref())?;
+        let NodeNumbers { grid, unknowns } = suitable(&self.system)?;
         if !spec.method.has_iteration_matrix() {
             return not_applicable(format!("{} has no fixed damping factors.", spec.method.title));
         }
         let mut splitting = self.splitting(spec, task)?;
-        let points = interior(mesh);
+        let points = interior(grid);
         // An odd count, so that the middle mode, where smoothing is usually worst, is among them.
-        let most = if mesh.grid.dimensions == 1 {
+        let most = if grid.dimensions == 1 {
             257
         } else if self.size() <= 5000 {
             33
@@ -86,17 +87,17 @@ impl Analyst {
         for mode in wave_numbers[1].iter().flat_map(|&l| wave_numbers[0].iter().map(move |&k| [k, l])) {
             task.advance(values.len(), wave_numbers[0].len() * wave_numbers[1].len())?;
             let profiles = [0, 1].map(|axis| {
-                (0..mesh.grid.lattice().nodes[axis])
-                    .map(|node| if axis < mesh.grid.dimensions { sine(mode[axis], node, points[axis]) } else { 1.0 })
+                (0..grid.lattice().nodes[axis])
+                    .map(|node| if axis < grid.dimensions { sine(mode[axis], node, points[axis]) } else { 1.0 })
                     .collect::<Vec<_>>()
             });
             let wave: Vec<f64> = (0..self.size())
-                .map(|unknown| mesh.unknowns.node_of(unknown))
+                .map(|unknown| unknowns.node_of(unknown))
                 .map(|[i, j, _]| profiles[0][i] * profiles[1][j])
                 .collect();
             splitting.apply(&wave, &mut damped);
             values.push(vector::norm(&damped) / vector::norm(&wave));
-            if (0..mesh.grid.dimensions).any(|axis| 2 * mode[axis] > points[axis]) {
+            if (0..grid.dimensions).any(|axis| 2 * mode[axis] > points[axis]) {
                 smoothing = smoothing.max(values[values.len() - 1]);
             }
         }

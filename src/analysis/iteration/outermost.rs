@@ -8,8 +8,8 @@ use crate::analysis::error::Result;
 use crate::linalg::dense::EigenError;
 use crate::linalg::vector;
 use crate::linalg::vector::{axpy, dot, normalise};
+use crate::solver::eigen::arnoldi::KrylovSpace;
 use crate::support::task::Task;
-use faer::Mat;
 use num_complex::Complex64;
 
 pub struct Pair {
@@ -25,50 +25,31 @@ pub struct Outer {
     pub accuracy: f64,
 }
 
-struct Krylov {
-    basis: Vec<Vec<f64>>,
-    hessenberg: Mat<f64>,
-}
-
 /// The Krylov space of (G / `scale`) to the `power`.
-fn krylov(map: &mut Splitting, start: Vec<f64>, size: usize, power: usize, scale: f64, task: &Task) -> Result<Krylov> {
-    let mut basis = vec![start];
-    let mut h = Mat::zeros(size + 1, size);
+fn krylov(
+    map: &mut Splitting,
+    start: Vec<f64>,
+    size: usize,
+    power: usize,
+    scale: f64,
+    task: &Task,
+) -> Result<KrylovSpace> {
     let mut spare = vec![0.0; map.size()];
-    loop {
-        let j = basis.len() - 1;
-        let mut w = basis[j].clone();
+    let mut powered = |x: &&[f64]| {
+        let mut image = x.to_vec();
         for _ in 0..power {
             task.check()?;
-            map.apply(&w, &mut spare);
-            vector::assign(1.0 / scale, &spare, &mut w);
+            map.apply(&image, &mut spare);
+            vector::assign(1.0 / scale, &spare, &mut image);
         }
-        let length = vector::norm(&w);
-        for _ in 0..2 {
-            vector::orthogonalise(&basis, &mut w)
-                .iter()
-                .enumerate()
-                .for_each(|(i, coefficient)| h[(i, j)] += coefficient);
-        }
-        h[(j + 1, j)] = normalise(&mut w);
-        if !length.is_finite() {
-            return Err(EigenError::Overflow.into());
-        } else if basis.len() == size || h[(j + 1, j)] <= 1e-12 * length {
-            return Ok(Krylov { hessenberg: h.submatrix(0, 0, j + 1, j + 1).to_owned(), basis });
-        }
-        basis.push(w);
-    }
+        Ok(image)
+    };
+    KrylovSpace::new(vec![start], size, |block| block.iter().map(&mut powered).collect())
 }
 
-/// The Rayleigh quotient and residual of a combination of the basis, with G itself.
-fn pair(map: &mut Splitting, basis: &[Vec<f64>], weights: impl Iterator<Item = Complex64>) -> Pair {
-    let zeros = || [vec![0.0; basis[0].len()], vec![0.0; basis[0].len()]];
-    let [mut re, mut im] = zeros();
-    let [mut g_re, mut g_im] = zeros();
-    for (v, weight) in basis.iter().zip(weights) {
-        axpy(weight.re, v, &mut re);
-        axpy(weight.im, v, &mut im);
-    }
+/// The Rayleigh quotient and residual of a Ritz vector, with G itself.
+fn pair(map: &mut Splitting, [re, im]: [Vec<f64>; 2]) -> Pair {
+    let [mut g_re, mut g_im] = [vec![0.0; re.len()], vec![0.0; re.len()]];
     map.apply(&re, &mut g_re);
     map.apply(&im, &mut g_im);
     let square = dot(&re, &re) + dot(&im, &im);
@@ -98,15 +79,12 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
     loop {
         task.advance(size * power, budget as usize)?;
         normalise(&mut start);
-        let Krylov { basis, hessenberg } = krylov(map, start, size, power, radius, task)?;
-        let eigen = hessenberg.eigen().map_err(|_| EigenError::NoConvergence)?;
-        let size_of = |k: usize| eigen.S()[k].norm();
-        let mut order: Vec<usize> = (0..basis.len()).collect();
-        order.sort_by(|&a, &b| size_of(b).total_cmp(&size_of(a)));
-        let mut pairs: Vec<Pair> =
-            order.iter().take(kept).map(|&k| pair(map, &basis, eigen.U().col(k).iter().copied())).collect();
+        let space = krylov(map, start, size, power, radius, task)?;
+        let ritz = space.ritz_pairs(kept, false)?;
+        let largest = ritz.first().ok_or(EigenError::NoConvergence)?.value.norm();
+        let mut pairs: Vec<Pair> = ritz.into_iter().map(|ritz| pair(map, ritz.vector)).collect();
         let previous = radius;
-        radius *= size_of(order[0]).powf(1.0 / power as f64);
+        radius *= largest.powf(1.0 / power as f64);
         if !radius.is_normal() || !pairs[0].value.is_finite() {
             // The powers have wiped out the whole space. That may be underflow, so ρ is only known to be lower.
             pairs.truncate(1);
@@ -120,8 +98,8 @@ pub fn outer_pairs(map: &mut Splitting, effort: Effort, task: &Task) -> Result<O
         let tolerance = 1e-3 * (1.0 - radius).abs().min(radius) + 1e-12;
         let change = (radius - previous).abs();
         let settled = pairs[0].residual <= tolerance
-            && (power > 1 || basis.len() < size)
-            && (change <= 30.0 * tolerance || basis.len() < size);
+            && (power > 1 || space.dimension() < size)
+            && (change <= 30.0 * tolerance || space.dimension() < size);
         if settled || (power > 9 && change <= tolerance) || (size * power * 3) as f64 > budget {
             let accuracy =
                 if settled { pairs[0].residual } else { change.max(pairs[0].residual.min((1.0 - radius).abs())) };

@@ -4,83 +4,9 @@ use super::splitting::{Effort, Splitting};
 use crate::analysis::error::{Result, not_applicable};
 use crate::analysis::{Analyst, Subject};
 use crate::linalg::vector;
+use crate::solver::eigen::tridiagonal::Tridiagonal;
 use crate::solver::{Lanczos, Plan};
 use crate::support::task::Task;
-
-#[derive(Debug, Clone, Default)]
-pub struct Tridiagonal {
-    diagonal: Vec<f64>,
-    /// The entry below each diagonal entry. The last one lies outside the matrix and measures what it leaves out.
-    below: Vec<f64>,
-}
-
-impl Tridiagonal {
-    /// False when the process can go no further.
-    fn extend(&mut self, lanczos: &mut Lanczos, splitting: &Splitting) -> bool {
-        let Ok(alpha) = lanczos.step(&splitting.eq.a) else { return false };
-        self.push(lanczos.sign * alpha, lanczos.beta);
-        lanczos.beta > 1e-13 * alpha.abs()
-    }
-
-    pub fn push(&mut self, diagonal: f64, below: f64) {
-        self.diagonal.push(diagonal);
-        self.below.push(below);
-    }
-
-    pub fn largest(&self) -> f64 {
-        self.eigenvalue(self.steps(), self.steps() - 1)
-    }
-
-    pub fn steps(&self) -> usize {
-        self.diagonal.len()
-    }
-
-    /// The pivots of T − shift·I in its first `steps` rows. As many are negative as eigenvalues lie below the shift.
-    fn pivots(&self, steps: usize, shift: f64) -> impl Iterator<Item = f64> {
-        (0..steps).scan(1.0, move |pivot: &mut f64, k| {
-            let coupling = if k == 0 { 0.0 } else { self.below[k - 1] };
-            *pivot = Some(self.diagonal[k] - shift - coupling * (coupling / *pivot))
-                .filter(|&pivot| pivot != 0.0)
-                .unwrap_or(f64::MIN_POSITIVE);
-            Some(*pivot)
-        })
-    }
-
-    fn size(&self) -> f64 {
-        vector::norms(&self.diagonal).max + 2.0 * vector::norms(&self.below).max
-    }
-
-    fn eigenvalue(&self, steps: usize, rank: usize) -> f64 {
-        let mut low = -self.size();
-        let mut high = self.size();
-        for _ in 0..56 {
-            let middle = (low + high) / 2.0;
-            let below = self.pivots(steps, middle).filter(|&pivot| pivot < 0.0).count();
-            if below > rank { high = middle } else { low = middle }
-        }
-        (low + high) / 2.0
-    }
-
-    /// The Ritz values after `steps` steps.
-    pub fn values(&self, steps: usize) -> Vec<f64> {
-        let steps = steps.min(self.steps());
-        (0..steps).map(|rank| self.eigenvalue(steps, rank)).collect()
-    }
-
-    /// An eigenvalue of K lies within this distance of the outermost Ritz value, which lies just inside `shift`.
-    fn error_bound(&self, shift: f64) -> f64 {
-        let n = self.steps();
-        let (pivots, mut s): (Vec<f64>, _) = (self.pivots(n, shift).collect(), vector::random(n, 3));
-        for _ in 0..2 {
-            (1..n).for_each(|k| s[k] -= self.below[k - 1] / pivots[k - 1] * s[k - 1]);
-            (0..n)
-                .rev()
-                .for_each(|k| s[k] = (s[k] - s.get(k + 1).map_or(0.0, |next| self.below[k] * next)) / pivots[k]);
-            vector::normalise(&mut s);
-        }
-        (self.below[n - 1] * s[n - 1]).abs()
-    }
-}
 
 pub struct Ends {
     /// K's lowest eigenvalue, and unless mirrored its highest.
@@ -105,7 +31,7 @@ pub fn outer_eigenvalues(splitting: &mut Splitting, effort: Effort, task: &Task)
     loop {
         task.advance(t.steps(), t.steps() + 2 * splitting.size().isqrt())?;
         let before = t.steps();
-        let goes_on = t.extend(&mut lanczos, splitting) && t.steps() < most;
+        let goes_on = t.extend(&mut lanczos, &splitting.eq.a) && t.steps() < most;
         if t.steps() == before {
             return Ok(None);
         } else if goes_on && t.steps() < check_at {
@@ -140,7 +66,7 @@ impl Analyst {
         let r = plan.start.as_ref().map_or_else(|| self.linear.b.to_vec(), |x| self.linear.residual(x));
         let mut lanczos = Lanczos::new(&self.linear.a, splitting.m.clone(), r);
         let mut t = Tridiagonal::default();
-        while t.steps() < steps && t.extend(&mut lanczos, &splitting) {
+        while t.steps() < steps && t.extend(&mut lanczos, &splitting.eq.a) {
             task.advance(t.steps(), steps)?;
         }
         Ok(t)

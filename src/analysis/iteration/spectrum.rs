@@ -1,5 +1,6 @@
 //! A set of eigenvalues, and what is known about how good they are.
 
+use crate::diagnostics::Diagnostic;
 use crate::solver::{PreconditionerKind, SolverSpec};
 use num_complex::Complex64;
 use serde::Serialize;
@@ -136,13 +137,11 @@ impl Spectrum {
     }
 
     /// What the reader must know beside the numbers.
-    pub fn caveat(&self) -> Option<&'static str> {
+    pub fn caveat(&self) -> Option<Diagnostic> {
         if self.is_doubtful() {
-            Some(
-                "Warning: the matrix is far from normal, so its eigenvalues are too sensitive to be computed reliably. They say little about the first steps of a run, too.",
-            )
+            Some(Diagnostic::FarFromNormal)
         } else {
-            (self.nullity > 0).then_some("A is singular. The eigenvalues of its null space are left out, as they do not slow a run on a system that has a solution.")
+            (self.nullity > 0).then_some(Diagnostic::NullSpaceLeftOut)
         }
     }
 

@@ -1,6 +1,6 @@
 use crate::experiment::Experiment;
 use crate::experiment::samples::plate;
-use crate::problem::{MatrixProblem, Problem};
+use crate::schema::{MatrixProblem, Problem};
 use crate::solver::Stop;
 use crate::solver::methods::{GAUSS_SEIDEL, JACOBI, SOR};
 use crate::support::task::Task;

@@ -9,7 +9,7 @@ use crate::figure::output::save;
 use crate::formats;
 use crate::formats::{Ambiguity, Context, FormatError, Hints, Loaded, Purpose};
 use crate::linalg::Operator;
-use crate::problem::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
+use crate::schema::{Fault, FileCache, Guess, MatrixProblem, Problem, Rhs};
 use crate::solver::methods::{AUTO, CG, GAUSS_SEIDEL, GMRES, SOR};
 use crate::solver::{Omega, SolverSpec};
 use crate::support::task::Task;
@@ -171,7 +171,7 @@ impl App {
         let snapshot = self.tabs.front.document.experiment.clone();
         self.jobs.start(Some(format!("Writing {}", name_of(&to))), move |task| {
             match export(&snapshot, content, &to, companions, &files, task) {
-                Ok(Exported { files, warning, notes }) => {
+                Ok(Exported { files, warning, notes, .. }) => {
                     let names: Vec<String> = files.iter().map(|file| name_of(file)).collect();
                     let written = format!("Wrote {}.", names.join(" and "));
                     let remarks: Vec<String> = warning.into_iter().chain(notes).collect();
@@ -214,7 +214,7 @@ impl App {
             Pick::Figure(_) => {
                 let Some(order) = self.figure.take() else { return };
                 self.jobs.start(doing, move |task| match save::save(&snapshot, &order, &path, &files, task) {
-                    Ok(()) => Done::Written(format!("Wrote {}.", name_of(&path))),
+                    Ok(_) => Done::Written(format!("Wrote {}.", name_of(&path))),
                     Err(error) => Done::Failed(error.to_string()),
                 });
             }

@@ -6,7 +6,7 @@ use crate::app::documents::document::{Beginning, Document};
 use crate::app::requests::{Command, Pick, ProblemKind, blank_typed};
 use crate::app::timeline::Move;
 use crate::experiment::lessons;
-use crate::problem::Problem;
+use crate::schema::Problem;
 use eframe::egui::{self, Context, Event, Key, KeyboardShortcut, Modifiers, ViewportCommand};
 
 pub struct Shortcut {

@@ -6,7 +6,9 @@ use crate::experiment::{Experiment, Section};
 use crate::figure::Frame;
 use crate::figure::views::Camera;
 use crate::geometry::grid::Dimension;
-use crate::problem::{PlacedShape, Problem, Slice, Whereabouts};
+use crate::geometry::placed::PlacedShape;
+use crate::geometry::strokes::Slice;
+use crate::schema::{Problem, Whereabouts};
 use crate::support::choice::Choice;
 use eframe::egui::{Color32, Pos2, Shape, Ui, Vec2};
 
@@ -35,11 +37,11 @@ pub fn camera(experiment: &Experiment) -> Option<Camera> {
 }
 
 /// Those that lie in the plane of the picture, with their places among the regions.
-fn shapes(experiment: &Experiment) -> impl Iterator<Item = (usize, &PlacedShape)> {
+fn shapes(experiment: &Experiment) -> impl Iterator<Item = (usize, PlacedShape)> {
     let faces_us = experiment.problem.dimensions() == 2 || experiment.view.section.across == Some(Dimension::Z);
     let regions = experiment.problem.body().filter(|_| faces_us).into_iter().flat_map(|body| &body.region);
     regions.enumerate().filter_map(|(index, region)| match &region.shape {
-        Whereabouts::Placed(shape) => Some((index, shape)),
+        Whereabouts::Placed(shape) => Some((index, shape.values())),
         Whereabouts::Formula(_) => None,
     })
 }
@@ -49,7 +51,7 @@ fn is_near(frame: &Frame, pointer: Pos2, point: [f64; 2]) -> bool {
 }
 
 pub fn shape_under(experiment: &Experiment, frame: &Frame, pointer: Pos2) -> Option<ShapeHandle> {
-    let of_shape = |(region, shape): (usize, &PlacedShape)| {
+    let of_shape = |(region, shape): (usize, PlacedShape)| {
         let handle = shape.handles().into_iter().position(|point| is_near(frame, pointer, point));
         (handle.is_some() || is_near(frame, pointer, shape.middle())).then_some(ShapeHandle { region, handle })
     };
@@ -74,9 +76,10 @@ pub fn draw_shapes(ui: &Ui, experiment: &Experiment, frame: &Frame, accent: Colo
 impl ShapeHandle {
     pub fn drag_to(self, problem: &mut Problem, at: [f64; 2]) {
         let region = problem.body_mut().and_then(|body| body.region.get_mut(self.region));
-        let Some(Whereabouts::Placed(shape)) = region.map(|region| &mut region.shape) else { return };
+        let Some(Whereabouts::Placed(typed)) = region.map(|region| &mut region.shape) else { return };
+        let mut shape = typed.values();
         let middle = shape.middle();
-        match (self.handle, shape) {
+        match (self.handle, &mut shape) {
             (Some(_), PlacedShape::Circle { radius, .. }) => {
                 *radius = rounded((at[0] - middle[0]).hypot(at[1] - middle[1]), 3)
             }
@@ -89,6 +92,7 @@ impl ShapeHandle {
                 }
             }
         }
+        typed.follow(shape);
     }
 }
 

@@ -7,7 +7,7 @@ use crate::app::{Command, widgets};
 use crate::experiment::{Experiment, View};
 use crate::figure::Sheet;
 use crate::figure::views::Click;
-use crate::problem::Problem;
+use crate::schema::Problem;
 use eframe::egui::{self, Align, Button, FontId, Layout, Popup, RichText, Stroke, Ui};
 
 /// Every view that applies, in two columns. Returns the one that was picked.

@@ -21,7 +21,7 @@ use crate::experiment::{Experiment, Inquiry, View, ViewSettings};
 use crate::figure::views::{Blocked, Group, Moment, PAGE, Scene, Shown};
 use crate::figure::{Bounds, Sheet};
 use crate::formula::Formula;
-use crate::problem::Problem;
+use crate::schema::Problem;
 use crate::session::live::Results;
 use crate::session::workers::Freshness;
 use crate::support::choice::{Choice, choice};

@@ -5,7 +5,7 @@ use crate::app::widgets::{About, Track};
 use crate::experiment::Section;
 use crate::formula::Formula;
 use crate::geometry::grid::{Dimension, Edge};
-use crate::problem::{CoordinateSystem, Problem, Side, Terms};
+use crate::schema::{CoordinateSystem, Problem, Side, Terms};
 use crate::support::choice::{Choice, choice};
 use eframe::egui::{Checkbox, Ui};
 use std::f64::consts::TAU;
@@ -48,7 +48,7 @@ fn adopt_coordinates(problem: &mut Problem, system: CoordinateSystem) {
         let by_points = problem.regridded(|n| n);
         *problem =
             by_points.filter(|_| problem.domain().is_some_and(|domain| domain.h.is_some())).unwrap_or(problem.clone());
-        problem.body_mut().into_iter().for_each(|plate| plate.set_ends(Dimension::Y, [0.0, TAU]));
+        problem.body_mut().into_iter().for_each(|plate| plate.set_ends(Dimension::Y, [0.0, TAU].map(Into::into)));
     }
 }
 

@@ -3,12 +3,14 @@
 use super::Form;
 use crate::app::widgets::{ANY, About, Track};
 use crate::app::{Command, widgets};
-use crate::experiment::readings::Solution;
-use crate::experiment::{Section, View};
+use crate::discretise::Held;
+use crate::experiment::View;
 use crate::geometry::grid::Dimension;
+use crate::geometry::strokes::{Slice, Stroke, Tool};
 use crate::linalg::vector;
-use crate::problem::{CoordinateSystem, Held, Place, Plate, Slice, Stroke, Tool};
+use crate::schema::{CoordinateSystem, Place, Plate};
 use crate::session::live::Results;
+use crate::session::questions::answer::Solution;
 use crate::support::choice::Choice;
 use crate::support::readable::significant;
 use eframe::egui::{Button, Ui};
@@ -29,17 +31,16 @@ impl Default for ProblemScale {
 
 impl ProblemScale {
     fn of(solution: &Solution) -> Option<Self> {
-        let mesh = solution.stage.system().mesh.as_ref()?;
-        let middle = Section::default().slice(Dimension::Z, mesh.grid.axes[Dimension::Z].ends());
-        let field = mesh.field(&solution.tight.x, Held::AtValues, middle, 65);
-        let values: Vec<f64> = field.values.into_iter().filter(|value| value.is_finite()).collect();
+        let system = solution.stage.system();
+        let fields = system.fields(&solution.tight.x, Held::AtValues)?;
+        let values: Vec<f64> = fields.nodal(0).values.iter().copied().filter(|value| value.is_finite()).collect();
         let [low, high] = vector::extremes(&values);
         let is_flat = !(high - low).is_normal() || high - low <= 1e-9 * high.abs();
         let span = if is_flat { (0.1 * high.abs()).max(1.0) } else { high - low };
         Some(Self {
             hottest: if is_flat { high + span } else { high },
             span,
-            conductivity: mesh.typical_conductivity(),
+            conductivity: system.model()?.typical_conductivity(low.midpoint(high)),
         })
     }
 }

@@ -1,17 +1,19 @@
 //! The controls of a 1D problem, a plate or a box.
 
+use super::edges;
 use super::typed::TypingState;
 use super::{Form, axes, regions, resolution, sides, typed};
 use crate::app::widgets;
 use crate::app::widgets::About;
-use crate::experiment::nonlinear::Understanding;
+use crate::experiment::understanding::Understanding;
 use crate::experiment::{Experiment, Inquiry};
 use crate::figure::views::Controls;
 use crate::formula::Formula;
 use crate::geometry::grid::{Dimension, Edge};
-use crate::problem::{ByUnknown, CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
+use crate::schema::{ByUnknown, CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
 use crate::session::live::Results;
 use crate::support::choice::{Choice, choice};
+use crate::support::readable::significant;
 use eframe::egui::{self, RichText, Ui};
 
 /// A term stays once it has been seen, so that its row does not go while a 0 is typed into it.
@@ -201,7 +203,7 @@ fn conditions(
     let Problem::Bvp(bvp) = problem else { return };
     let needed = understood.and_then(|understood| understood.conditions);
     if !bvp.conditions.is_empty() {
-        typed::conditions(ui, bvp, needed, typing, form);
+        typed::conditions(ui, bvp, names, needed, typing, form);
     } else if needed != Some(0)
         && widgets::link(ui, About("Type the conditions", "Any conditions, in place of these two ends"))
     {
@@ -233,13 +235,9 @@ pub fn show(
     let has_typed_conditions = !problem.typed_keys().conditions.is_empty();
     let has_conditions = is_line && (is_typed || has_typed_conditions);
     let Some(terms) = problem.terms() else { return };
+    let mut has_finished = false;
     if is_typed {
-        let finished = typed::equations(ui, terms.equation, understood, has_typed_conditions, typing, form);
-        if let (Some(number), Problem::Bvp(bvp)) = (finished, &mut *problem)
-            && bvp.sort_out_equation(number)
-        {
-            typing.focus = None;
-        }
+        has_finished = typed::equations(ui, terms.equation, understood, has_typed_conditions, typing, form);
     } else {
         heat_form(ui, terms, inquiry, in_sight, form);
     }
@@ -261,7 +259,7 @@ pub fn show(
     }
 
     let is_round = problem.domain().is_some_and(|domain| domain.coordinates != CoordinateSystem::Cartesian);
-    let has_ranges = problem.body().is_some_and(|body| [body.x, body.y, body.z].iter().any(Option::is_some));
+    let has_ranges = problem.body().is_some_and(|body| [&body.x, &body.y, &body.z].iter().any(|range| range.is_some()));
     in_sight.origin |= has_ranges || is_round;
     resolution::show(ui, problem, inquiry, in_sight.origin, form);
     if let Some(all) = understood.map(|understood| &understood.unknowns).filter(|all| !is_line && all.len() > 1) {
@@ -314,7 +312,18 @@ pub fn show(
         let is_wrong = form.fails_at(|place| matches!(place, Place::Region(_) | Place::Brush));
         let about = About("Regions and brush", "Hold parts of the plate at a temperature, cut holes, or paint");
         widgets::fold(ui, about, is_wrong, |ui| {
-            regions::show(ui, plate, (dimensions == 3).then_some(&mut view.section), results, form)
+            regions::show(ui, plate, (dimensions == 3).then_some(&mut view.section), &names, results, form)
+        });
+        let across = understood.and_then(|understood| understood.variables.get(1).cloned()).unwrap_or("y".into());
+        let span = plate.span(if plate.periodic.contains(&Dimension::Y) { Dimension::X } else { Dimension::Y });
+        let variable =
+            if span.key == "ny" { &across } else { understood.map_or("x", |understood| &understood.variables[0]) };
+        let bottom = Formula(format!("{variable} < {}", significant(span.from + 1e-6 * span.length, 8)));
+        let about =
+            About("Parts of the boundary", "Name a part of a side or of a region's edge, or give it its own condition");
+        widgets::fold(ui, about, form.fails_at(|place| matches!(place, Place::Edge(_))), |ui| {
+            edges::show(ui, &mut plate.edge, &names, bottom, form)
         });
     }
+    typing.take_statement(experiment, has_finished, form);
 }

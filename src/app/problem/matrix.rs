@@ -5,7 +5,7 @@ use super::run_options::{right_side, start_vector};
 use crate::app::requests::Pick;
 use crate::app::widgets::{ANY, About, lists};
 use crate::app::{Command, widgets};
-use crate::problem::{Guess, MatrixProblem, Place, Rhs};
+use crate::schema::{Guess, MatrixProblem, Place, Rhs};
 use eframe::egui::{self, RichText, Ui};
 
 pub const MOST_TYPED: usize = 10;

@@ -2,6 +2,8 @@
 
 mod axes;
 mod brush;
+mod definitions;
+mod edges;
 mod grid;
 mod matrix;
 mod regions;
@@ -20,7 +22,7 @@ use super::{Command, Desk, widgets};
 use crate::experiment::lessons::PRESETS;
 use crate::experiment::{Experiment, Inquiry};
 use crate::formula::Formula;
-use crate::problem::{Guess, Place, Problem, ProblemError};
+use crate::schema::{Guess, Place, Problem, ProblemError};
 use crate::session::live::Results;
 use crate::session::workers::Failure;
 use crate::study::modes::Eigen;
@@ -96,7 +98,7 @@ fn keep_to_branch(edited: &mut Experiment, results: &mut Results) {
     {
         edited.start.near = None;
     } else if shown.followable().into_iter().any(has_moved)
-        && (shown.problem.takes_typed_road() || shown.start.near.is_some())
+        && (shown.problem.is_typed() || shown.problem.accuracy().is_some() || shown.start.near.is_some())
     {
         let solution = results.solution().value.filter(|solution| solution.warning().is_none());
         edited.start.near = solution.and_then(|solution| solution.sketch.clone());
@@ -110,13 +112,13 @@ fn drop_borrowed_exact(edited: &mut Experiment, shown: &Experiment) {
         return;
     }
     let meaning = |experiment: &Experiment| {
-        let mut typed = experiment.problem.transcribed(&experiment.question());
+        let mut typed = experiment.problem.transcribed(experiment.time.is_some());
         typed.set_grid(None, &[1; 3]);
         typed.terms().into_iter().for_each(|terms| (*terms.scheme, *terms.axes.grading) = Default::default());
         typed
     };
     let is_borrowed = || PRESETS.iter().any(|preset| preset.experiment().problem.exact() == edited.problem.exact());
-    if meaning(edited) != meaning(shown) && is_borrowed() {
+    if (meaning(edited) != meaning(shown) || edited.inquiry() != shown.inquiry()) && is_borrowed() {
         edited.problem = edited.problem.without_exact();
     }
 }
@@ -185,6 +187,7 @@ impl ProblemPanel {
             run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
             run_options::start_and_stop(ui, experiment, results, &mut form);
         });
+        experiment.resolve_lengths();
         drop_borrowed_exact(experiment, results.experiment);
         if results.experiment.inquiry() == Inquiry::Steady {
             keep_to_branch(experiment, results);

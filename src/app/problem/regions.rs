@@ -7,7 +7,8 @@ use crate::app::widgets::{About, Icon};
 use crate::experiment::Section;
 use crate::formula::Formula;
 use crate::geometry::grid::Dimension;
-use crate::problem::{Boundary, Place, PlacedShape, Plate, Region, Side, Whereabouts};
+use crate::geometry::placed::PlacedShape;
+use crate::schema::{Boundary, Number, Place, Plate, Region, Side, Whereabouts};
 use crate::session::live::Results;
 use crate::support::choice::{Choice, choice};
 use crate::support::readable::significant;
@@ -53,40 +54,38 @@ impl NewRegion {
         };
         let shape = match self {
             Self::Hole if is_box => ball(),
-            Self::Hole | Self::Circle => {
-                Whereabouts::Placed(PlacedShape::Circle { centre: at([0.0; 2]), radius: tidy(radius) })
-            }
-            Self::Rectangle => Whereabouts::Placed(PlacedShape::Rectangle([[-1.0, -0.6], [1.0, 0.6]].map(at))),
-            Self::Polygon => {
-                Whereabouts::Placed(PlacedShape::Polygon([[-1.0, -0.8], [1.0, -0.8], [0.0, 1.0]].map(at).into()))
-            }
+            Self::Hole | Self::Circle => PlacedShape::Circle { centre: at([0.0; 2]), radius: tidy(radius) }.into(),
+            Self::Rectangle => PlacedShape::Rectangle([[-1.0, -0.6], [1.0, 0.6]].map(at)).into(),
+            Self::Polygon => PlacedShape::Polygon([[-1.0, -0.8], [1.0, -0.8], [0.0, 1.0]].map(at).into()).into(),
             Self::Formula => ball(),
         };
-        Region::new(shape, if self == Self::Hole { Side::Insulated } else { Side::Dirichlet(Formula::one()) })
+        Region::new(shape, &if self == Self::Hole { Side::Insulated } else { Side::Dirichlet(Formula::one()) })
     }
 }
 
 /// In the middle of the longest side.
-fn add_corner(corners: &mut Vec<[f64; 2]>) {
-    let side = |index: usize| [corners[index], corners[(index + 1) % corners.len()]];
+fn add_corner(corners: &mut Vec<[Number; 2]>) {
+    let side = |index: usize| {
+        [index, (index + 1) % corners.len()].map(|corner| corners[corner].each_ref().map(|number| number.value))
+    };
     let length = |&index: &usize| {
         let [from, to] = side(index);
         (to[0] - from[0]).hypot(to[1] - from[1])
     };
     let Some(longest) = (0..corners.len()).max_by(|a, b| length(a).total_cmp(&length(b))) else { return };
     let [from, to] = side(longest);
-    corners.insert(longest + 1, [0, 1].map(|axis| (from[axis] + to[axis]) / 2.0));
+    corners.insert(longest + 1, [0, 1].map(|axis| from[axis].midpoint(to[axis]).into()));
 }
 
 /// The figures of a placed shape, for when dragging is not exact enough.
-fn figures(ui: &mut Ui, name: &str, shape: &mut PlacedShape) {
-    let mut numbers = |label: &str, values: &mut [f64]| {
+fn figures(ui: &mut Ui, name: &str, shape: &mut PlacedShape<Number>) {
+    let mut numbers = |label: &str, values: &mut [Number]| {
         widgets::row(ui, label, |ui| {
             let width = (ui.available_width() - ui.spacing().item_spacing.x) / 2.0;
             for (value, axis) in values.iter_mut().zip(["x", "y"]) {
-                widgets::number(
+                widgets::length(
                     ui,
-                    About(&format!("{name} {label} {axis}"), "Or drag it on the picture"),
+                    About(&format!("{name} {label} {axis}"), "It can be dragged on the picture too"),
                     value,
                     widgets::ANY,
                     width,
@@ -118,8 +117,10 @@ fn figures(ui: &mut Ui, name: &str, shape: &mut PlacedShape) {
 }
 
 /// Returns whether the region stays.
-fn edit(ui: &mut Ui, name: &str, region: &mut Region) -> bool {
+fn edit(ui: &mut Ui, name: &str, region: &mut Region, unknowns: &[String]) -> bool {
     let stays = widgets::row(ui, name, |ui| {
+        let about = About(&format!("{name} name"), "For readings such as flow(bore) or max(u, bore)");
+        widgets::text_field(ui, about, &mut region.name, ui.available_width() - 108.0, "name");
         ui.checkbox(&mut region.outside, "Outside").on_hover_text("Take all that lies outside the shape");
         !widgets::icon_button(ui, Icon::Close, About(&format!("Remove {name}"), "Remove this region")).clicked()
     });
@@ -130,19 +131,19 @@ fn edit(ui: &mut Ui, name: &str, region: &mut Region) -> bool {
             widgets::text_field(ui, about, &mut formula.0, ui.available_width(), "where");
         }
     }
-    let before = region.edge().unwrap_or(Side::Insulated);
-    let mut edge = before.clone();
-    sides::SideRow::of_region(name).show(ui, &mut edge);
-    if edge != before {
-        let outside = region.outside;
-        *region = Region::new(region.shape.clone(), edge);
-        region.outside = outside;
-    }
+    sides::SideRow::of_part(name, unknowns).show_exchange(ui, &mut region.exchange);
     stays
 }
 
 /// `section` is that of a box.
-pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, results: &mut Results, form: &mut Form) {
+pub fn show(
+    ui: &mut Ui,
+    plate: &mut Plate,
+    section: Option<&mut Section>,
+    unknowns: &[String],
+    results: &mut Results,
+    form: &mut Form,
+) {
     let is_box = section.is_some();
     let had_brush = form.desk.brush.tool.is_some();
     brush::show(ui, plate, results, form);
@@ -158,7 +159,7 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, section: Option<&mut Section>, resul
     }
     let mut index = 0;
     plate.region.retain_mut(|region| {
-        let stays = edit(ui, &format!("Region {}", index + 1), region);
+        let stays = edit(ui, &format!("Region {}", index + 1), region, unknowns);
         form.fault(ui, Place::Region(index));
         index += 1;
         stays

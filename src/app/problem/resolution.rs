@@ -3,10 +3,11 @@
 use super::Form;
 use crate::app::widgets;
 use crate::app::widgets::{ANY, About, Track};
+use crate::discretise::ACCURACIES;
 use crate::experiment::Inquiry;
 use crate::geometry::grid::Dimension;
 use crate::linalg::limits::MAX_UNKNOWNS;
-use crate::problem::{ACCURACIES, Bvp, Domain, Place, Plate, Problem};
+use crate::schema::{Bvp, Domain, Number, Place, Plate, Problem};
 use crate::support::choice::{Choice, choice};
 use crate::support::readable::significant;
 use eframe::egui::Ui;
@@ -67,11 +68,11 @@ fn slider(ui: &mut Ui, problem: &mut Problem, longer: usize, width: f32) {
     }
 }
 
-fn number_row(ui: &mut Ui, label: &str, fields: Vec<(About, &mut f64)>, range: RangeInclusive<f64>) -> bool {
+fn number_row(ui: &mut Ui, label: &str, fields: Vec<(About, &mut Number)>, range: RangeInclusive<f64>) -> bool {
     widgets::row(ui, label, |ui| {
         let gap = ui.spacing().item_spacing.x;
         let width = (ui.available_width() + gap) / fields.len() as f32 - gap;
-        let edit = |(about, value)| widgets::number(ui, about, value, range.clone(), width).changed();
+        let edit = |(about, value)| widgets::length(ui, about, value, range.clone(), width);
         fields.into_iter().map(edit).fold(false, |any, changed| any | changed)
     })
 }
@@ -80,7 +81,7 @@ fn number_row(ui: &mut Ui, label: &str, fields: Vec<(About, &mut f64)>, range: R
 fn ranges(ui: &mut Ui, body: &mut Plate, dimensions: usize) {
     for &way in &Dimension::ALL[..dimensions] {
         let name = body.coordinates.of_grid().letter(way);
-        let [mut from, mut to] = body.span(way).ends();
+        let [mut from, mut to] = body.ends(way);
         let names = [format!("{name} from"), format!("{name} to")];
         let fields =
             vec![(About(&names[0], "Where it starts"), &mut from), (About(&names[1], "Where it ends"), &mut to)];
@@ -105,7 +106,7 @@ fn extent(ui: &mut Ui, problem: &mut Problem, shows_ranges: bool) {
         Problem::Bvp(Bvp { interval: [left, right], .. }) => {
             let ends = vec![
                 (About("Left end", "Where the interval starts"), left),
-                (About("Right end", "Where it ends"), right),
+                (About("Right end", "Where it ends, which may be inf"), right),
             ];
             number_row(ui, "Interval", ends, ANY);
         }
@@ -164,7 +165,7 @@ pub fn show(ui: &mut Ui, problem: &mut Problem, inquiry: Inquiry, shows_ranges: 
                 }
             }
             GivenBy::Points if problem.accuracy().is_some() => problem.set_grid(None, &points),
-            GivenBy::Step if lengths[0] > 0.0 => {
+            GivenBy::Step if lengths[0].is_normal() && lengths[0] > 0.0 => {
                 problem.set_grid(Some(fitting_step(&lengths, lengths[0] / (points[0] as f64 + 1.0))), &[])
             }
             _ => *problem = problem.regridded(|n| n.min(*POINTS.end())).unwrap_or_else(|| problem.clone()),

@@ -6,7 +6,7 @@ use crate::app::widgets::{About, Track, lists, parameter};
 use crate::app::{Command, widgets};
 use crate::experiment::{Experiment, Inquiry};
 use crate::formula::parameter_name_fault;
-use crate::problem::{Guess, Parameter, Place, Problem, Rhs};
+use crate::schema::{Guess, Parameter, Place, Problem, Rhs};
 use crate::session::live::Results;
 use crate::solver::Stop;
 use eframe::egui::{self, Ui};
@@ -22,9 +22,10 @@ pub fn parameters(ui: &mut Ui, experiment: &mut Experiment, new_name: &mut Strin
     if !listed.is_empty() {
         widgets::heading(ui, "Parameters");
     }
-    let parameters = &mut experiment.parameters;
+    let Experiment { parameters, problem, .. } = experiment;
     parameters.retain(|name, value| !listed.contains(name) || parameter::slider(ui, name, value, None));
     form.fault(ui, Place::Parameters);
+    super::definitions::show(ui, problem.definitions_mut(), form);
     widgets::fold(ui, About(title, "Named numbers for formulas, each with a slider"), false, |ui| {
         let name = new_name.trim().to_owned();
         let fault =
@@ -47,6 +48,14 @@ pub fn parameters(ui: &mut Ui, experiment: &mut Experiment, new_name: &mut Strin
             }
         });
         form.complaint = fault.filter(|_| !name.is_empty()).map(Into::into).or(form.complaint.take());
+        if problem.domain().is_some()
+            && widgets::link(
+                ui,
+                About("+ Definition", "A formula with a name, such as k(T) = 10 + 0.02T, for use in any other"),
+            )
+        {
+            problem.definitions_mut().0.push((String::new(), "".into()));
+        }
     });
 }
 
@@ -116,7 +125,7 @@ fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: 
     let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
     let is_in_plain_sight = experiment.problem.typed_size().is_some_and(|size| size <= super::matrix::MOST_TYPED);
     let names = results.stage.value.as_ref().map_or(vec!["u".into()], |stage| stage.system().names().to_vec());
-    let usual = if experiment.problem.takes_typed_road() && results.is_nonlinear() { "Automatic" } else { "Zero" };
+    let usual = if experiment.problem.may_be_nonlinear() && results.is_nonlinear() { "Automatic" } else { "Zero" };
     let start = &mut experiment.start;
     let options = [
         (Zero, usual),

@@ -6,10 +6,11 @@ use crate::app::requests::Pick;
 use crate::app::theme::Palette;
 use crate::app::widgets::{freshness, lists};
 use crate::app::{Command, Desk, widgets};
-use crate::experiment::{Experiment, View};
+use crate::discretise::Adaptation;
+use crate::experiment::{Experiment, Inquiry, Stage, View};
 use crate::formats::Hints;
 use crate::linalg::Operator;
-use crate::problem::{Adapted, Fault, Parameter, Place, Problem, ProblemError};
+use crate::schema::{Fault, Parameter, Place, Problem, ProblemError, TIME};
 use crate::session::live::Results;
 use crate::session::workers::Failure;
 use crate::support::readable::{counted, typeset};
@@ -39,7 +40,15 @@ fn explain_fault(ui: &mut Ui, error: &ProblemError, desk: &mut Desk) -> Option<H
 }
 
 /// Mends an unknown name with one click.
-fn offer_name(ui: &mut Ui, name: &str, experiment: &mut Experiment) {
+fn offer_name(ui: &mut Ui, name: &str, experiment: &mut Experiment, desk: &mut Desk) {
+    // As a parameter, t would stand still even in time.
+    if name == TIME {
+        if widgets::primary_button(ui, "Solve it in time", "The data change with t, so there is no steady state") {
+            experiment.ask(Inquiry::InTime, None, None);
+            desk.timeline.play_when_asked(Inquiry::InTime);
+        }
+        return;
+    }
     if widgets::primary_button(ui, &format!("Add {name} as a parameter"), "A number with a slider, which starts at 1") {
         experiment.parameters.insert(name.into(), Parameter { value: 1.0, ..Parameter::default() });
     }
@@ -55,9 +64,27 @@ fn offer_name(ui: &mut Ui, name: &str, experiment: &mut Experiment) {
     }
 }
 
-fn adapted_summary(ui: &mut Ui, adapted: &Adapted) {
-    ui.small(format!("{}, placed by the error", counted(adapted.solution.pieces.nodes.len(), "point")));
-    ui.small(match adapted.estimated_error.filter(|_| adapted.outcome().is_final()) {
+/// Settles whether a name is the variable or a forgotten parameter.
+fn ask_about_variable(ui: &mut Ui, name: &str, experiment: &mut Experiment, desk: &mut Desk) {
+    widgets::notice(
+        ui,
+        &format!("`{name}` has no meaning yet, so it is taken as the variable."),
+        Palette::of(ui).warning,
+    );
+    offer_name(ui, name, experiment, desk);
+    if widgets::button(ui, &format!("{name} is the variable"), "Keep it so")
+        && let Some(variables) = experiment.problem.variables_mut()
+    {
+        *variables = vec![name.into()];
+    }
+}
+
+fn adapted_summary(ui: &mut Ui, stage: &Stage, adapted: &Adaptation) {
+    ui.small(format!(
+        "{}, placed by the error",
+        counted(stage.system().placed_nodes().unwrap_or_default().len(), "point")
+    ));
+    ui.small(match adapted.estimated_error.filter(|_| adapted.outcome.is_final()) {
         Some(error) => format!("Estimated error at most {}", typeset(error, 1)),
         None => "No solution was found".into(),
     });
@@ -108,7 +135,12 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, for
             matrix.variable = hints.variable;
         }
         if let Some(ProblemError { fault: Fault::UnknownName { name, .. }, .. }) = &form.error {
-            return offer_name(ui, name, experiment);
+            return offer_name(ui, name, experiment, form.desk);
+        }
+        let understood = experiment.problem.is_typed().then(|| results.understanding().value).flatten();
+        if let Some(name) = understood.as_deref().and_then(|understood| understood.as_ref()?.guessed_variable.as_ref())
+        {
+            return ask_about_variable(ui, name, experiment, form.desk);
         }
         let Some(stage) = results.stage.value.clone().filter(|_| form.error.is_none()) else {
             return widgets::hint(
@@ -117,16 +149,16 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, for
             );
         };
         ui.multiply_opacity(freshness::opacity(results.stage.freshness));
-        if let Some(adapted) = stage.system().adapted() {
-            return adapted_summary(ui, adapted);
+        if let Some(adapted) = &stage.adaptation {
+            return adapted_summary(ui, &stage, adapted);
         }
         let a = &stage.system().eq.a;
         ui.small(format!("{}, {}", counted(a.size(), "unknown"), counted(a.structure().nonzeros, "nonzero")));
         if stage.system().eq.is_nonlinear() {
-            ui.small("Nonlinear: a matrix a step");
+            ui.small("Nonlinear: Newton's method solves one linear system in each step");
         } else {
             matrix_facts(ui, a, results, form.desk);
         }
-        stage.system().notes.iter().for_each(|note| widgets::notice(ui, note, palette.warning));
+        stage.system().notes.iter().for_each(|note| widgets::notice(ui, &note.to_string(), palette.warning));
     });
 }

@@ -4,9 +4,10 @@ use super::Form;
 use crate::app::widgets;
 use crate::app::widgets::{ANY, About, Icon};
 use crate::experiment::Experiment;
-use crate::experiment::nonlinear::Understanding;
+use crate::experiment::statement::span_of_conditions;
+use crate::experiment::understanding::Understanding;
 use crate::formula::Formula;
-use crate::problem::{Bvp, ByUnknown, Place, Problem};
+use crate::schema::{Bvp, ByUnknown, Number, Place, Problem};
 use crate::session::live::Results;
 use crate::support::choice::{Choice, choice};
 use crate::support::readable::counted;
@@ -31,14 +32,51 @@ pub struct TypingState {
     pub focus: Option<TypedField>,
     /// The typed problem that turned out to have no heat form.
     refused: Option<Problem>,
+    /// The problem before and after the last change between the two forms, so that changing back loses nothing.
+    last_change: Option<[Problem; 2]>,
+    /// Equations that hold a whole problem which cannot be read, and why.
+    unread: Option<(Vec<Formula>, String)>,
     pub node: usize,
     /// As it is being typed.
     unknowns: Option<String>,
+    variables: Option<String>,
     /// Whether the interval was last seen to run from the conditions' first point to their last.
     spans_conditions: bool,
 }
 
 impl TypingState {
+    /// The problem in the form that it had before, unless its equation has been edited since.
+    fn changed_back(&self, present: &Problem) -> Option<Problem> {
+        let [before, after] = self.last_change.as_ref()?;
+        if present == after {
+            return Some(before.clone());
+        }
+        let kept_its_sides = before.without_equation() == after.without_equation();
+        (kept_its_sides && present.with_equation_of(after) == *present).then(|| present.with_equation_of(before))
+    }
+
+    /// Once the user `has_finished` an equation that goes on with ranges, conditions or parameters, each goes to its own field.
+    pub fn take_statement(&mut self, experiment: &mut Experiment, has_finished: bool, form: &mut Form) {
+        let equations = experiment.problem.typed_keys().equations.to_vec();
+        let text = || equations.iter().map(|equation| &equation.0[..]).collect::<Vec<_>>().join("; ");
+        if has_finished && equations.iter().any(|equation| experiment.is_statement(&equation.0)) {
+            self.focus = None;
+            match experiment.restated(&text()) {
+                Ok(restated) => {
+                    if restated.inquiry() != experiment.inquiry() {
+                        form.desk.timeline.play_when_asked(restated.inquiry());
+                    }
+                    *experiment = restated;
+                }
+                Err(cause) => self.unread = Some((equations.clone(), cause)),
+            }
+        }
+        self.unread.take_if(|(unread, _)| *unread != equations);
+        if let Some((_, cause)) = &self.unread {
+            form.complaint = Some(cause.clone());
+        }
+    }
+
     fn offer_focus(&mut self, ui: &Ui, entry: TypedField, field: &Response) {
         if self.focus.take_if(|focus| *focus == entry).is_some() {
             widgets::focus_and_select(ui, field);
@@ -61,14 +99,15 @@ pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState
         Writing::Heat => "Give a conductivity, a source and the sides",
     };
     if widgets::segmented_row(ui, "Equation", Writing::ALL, &mut writing, tip) {
-        match writing {
-            Writing::Typed => {
-                experiment.type_the_equation();
-                state.focus = Some(TypedField::Equation(0));
-            }
-            Writing::Heat if let Some(heat) = experiment.posing().in_heat_form() => experiment.problem = heat,
-            Writing::Heat => state.refused = Some(experiment.problem.clone()),
+        let before = experiment.problem.clone();
+        match (state.changed_back(&before), writing) {
+            (Some(earlier), _) => experiment.problem = earlier,
+            (None, Writing::Typed) => experiment.type_the_equation(),
+            (None, Writing::Heat) if let Some(heat) = experiment.posing().in_heat_form() => experiment.problem = heat,
+            (None, Writing::Heat) => state.refused = Some(before.clone()),
         }
+        state.focus = (writing == Writing::Typed).then_some(TypedField::Equation(0));
+        state.last_change = Some([before, experiment.problem.clone()]).filter(|[before, after]| before != after);
     }
     state.refused.take_if(|refused| *refused != experiment.problem);
     if state.refused.is_some() {
@@ -80,8 +119,7 @@ pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState
 /// A long equation wraps, and Enter ends it.
 fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) -> Response {
     let name = if number == 0 { "Typed equation".into() } else { format!("Typed equation {}", number + 1) };
-    let tip =
-        "Such as y'' = -(2/x)y' + sin(ln(x)), or div(k*grad(T)) = 0. Any name that is differentiated is an unknown.";
+    let tip = "Such as y'' = -(2/x)y' + sin(ln(x)), or div(k*grad(T)) = 0. Any name that is differentiated is an unknown. A whole problem can be pasted too, with its ranges and conditions.";
     let size = if text.0.chars().count() > 24 { 13.5 } else { 16.0 };
     let field = TextEdit::multiline(&mut text.0)
         .id_salt(&name)
@@ -91,7 +129,7 @@ fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) ->
     About(&name, tip).on(ui.add(field.desired_width(width).margin(vec2(6.0, 6.0)).hint_text("u'' + u = 0")))
 }
 
-/// Returns the one that the user has just finished.
+/// Returns whether the user has just finished one.
 pub fn equations(
     ui: &mut Ui,
     equations: &mut Vec<Formula>,
@@ -99,8 +137,8 @@ pub fn equations(
     has_conditions: bool,
     state: &mut TypingState,
     form: &Form,
-) -> Option<usize> {
-    let mut finished = None;
+) -> bool {
+    let mut finished = false;
     let count = equations.len();
     let mut number = 0;
     equations.retain_mut(|text| {
@@ -109,7 +147,7 @@ pub fn equations(
             let was_awaited = state.focus == Some(TypedField::Equation(number));
             state.offer_focus(ui, TypedField::Equation(number), &field);
             if !was_awaited && is_finished(ui, &field) {
-                finished = Some(number);
+                finished = true;
                 let next = (number + 1 < count).then_some(TypedField::Equation(number + 1));
                 state.focus = next.or(has_conditions.then_some(TypedField::Condition(0)));
             }
@@ -140,17 +178,28 @@ pub fn equations(
 
 impl TypingState {
     /// The interval follows conditions that were at its ends, or that lie outside it.
-    fn change_conditions(&mut self, bvp: &mut Bvp, conditions: Vec<Formula>) {
-        self.spans_conditions = bvp.span_of_conditions().map_or(self.spans_conditions, |span| span == bvp.interval);
+    fn change_conditions(&mut self, bvp: &mut Bvp, conditions: Vec<Formula>, unknowns: &[String]) {
+        let [from, to] = bvp.ends();
+        let is_interval = |[low, high]: [Number; 2]| low.value == from && high.value == to;
+        self.spans_conditions =
+            span_of_conditions(&bvp.conditions, unknowns).map_or(self.spans_conditions, is_interval);
         bvp.conditions = conditions;
-        let [from, to] = bvp.interval;
-        let is_meant = |&[low, high]: &[f64; 2]| self.spans_conditions || low < from || high > to;
-        bvp.interval = bvp.span_of_conditions().filter(is_meant).unwrap_or(bvp.interval);
+        let is_meant = |[low, high]: &[Number; 2]| self.spans_conditions || low.value < from || high.value > to;
+        if let Some(span) = span_of_conditions(&bvp.conditions, unknowns).filter(is_meant) {
+            bvp.interval = span;
+        }
     }
 }
 
 /// A field for each condition that is needed.
-pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, state: &mut TypingState, form: &Form) {
+pub fn conditions(
+    ui: &mut Ui,
+    bvp: &mut Bvp,
+    unknowns: &[String],
+    needed: Option<usize>,
+    state: &mut TypingState,
+    form: &Form,
+) {
     let mut texts = bvp.conditions.clone();
     let written = texts.iter().rposition(|text| !text.is_blank()).map_or(0, |last| last + 1);
     let given: usize = texts.iter().map(|text| text.0.matches('=').count().max(1)).take(written).sum();
@@ -171,7 +220,7 @@ pub fn conditions(ui: &mut Ui, bvp: &mut Bvp, needed: Option<usize>, state: &mut
     }
     form.fault(ui, Place::Conditions);
     if has_changed {
-        state.change_conditions(bvp, texts);
+        state.change_conditions(bvp, texts, unknowns);
     }
 }
 
@@ -222,21 +271,38 @@ pub fn constants(ui: &mut Ui, bvp: &mut Bvp) {
     });
 }
 
-/// The list of unknowns, and the difference equation of a node.
+/// `draft` is the text while it is being typed.
+fn list_of_names(ui: &mut Ui, about: About, listed: &mut Vec<String>, draft: &mut Option<String>) {
+    let mut text = draft.take().unwrap_or_else(|| listed.join(", "));
+    let field =
+        widgets::row(ui, about.0, |ui| widgets::text_field(ui, about, &mut text, ui.available_width(), "as found"));
+    if field.changed() {
+        *listed = text.split([',', ' ']).filter(|name| !name.is_empty()).map(Into::into).collect();
+    }
+    *draft = field.has_focus().then_some(text);
+}
+
+/// The lists of unknowns and variables, and the difference equation of a node.
 pub fn details(ui: &mut Ui, problem: &mut Problem, state: &mut TypingState, results: &Results) {
     if let Some(listed) = problem.unknowns_mut() {
-        let mut text = state.unknowns.take().unwrap_or_else(|| listed.join(", "));
-        let about = About("Unknowns", "Needed only for one that is never differentiated");
-        let field =
-            widgets::row(ui, about.0, |ui| widgets::text_field(ui, about, &mut text, ui.available_width(), "as found"));
-        if field.changed() {
-            *listed = text.split([',', ' ']).filter(|name| !name.is_empty()).map(Into::into).collect();
-        }
-        state.unknowns = field.has_focus().then_some(text);
+        list_of_names(
+            ui,
+            About("Unknowns", "Needed only for one that is never differentiated"),
+            listed,
+            &mut state.unknowns,
+        );
+    }
+    if let Some(listed) = problem.variables_mut() {
+        list_of_names(
+            ui,
+            About("Variables", "One for each axis. Needed only where the derivatives do not show them."),
+            listed,
+            &mut state.variables,
+        );
     }
     let Some(stage) = &results.stage.value else { return };
     let system = stage.system();
-    if system.pieces().is_some() {
+    if system.placed_nodes().is_some() {
         return widgets::hint(
             ui,
             "With an accuracy, the equation holds at six Gauss points in each interval. Choose Points or Step h for differences.",

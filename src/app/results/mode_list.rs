@@ -49,7 +49,7 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
     }
     let Some(found) = answer.value.as_ref().map(|modes| &modes.found) else { return };
     ui.multiply_opacity(freshness::opacity(answer.freshness));
-    found.message.iter().for_each(|message| widgets::notice(ui, message, Palette::of(ui).warning));
+    found.remark.iter().for_each(|remark| widgets::notice(ui, &remark.to_string(), Palette::of(ui).warning));
     widgets::hint(ui, "These are the grid's own. The grid study gives their errors.");
     ScrollArea::vertical().auto_shrink(false).show(ui, |ui| {
         for (number, mode) in found.modes.iter().enumerate() {

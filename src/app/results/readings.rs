@@ -3,13 +3,15 @@
 use crate::app::theme::{Palette, bold};
 use crate::app::widgets;
 use crate::app::widgets::{About, Icon, freshness};
+use crate::diagnostics::joined;
 use crate::experiment::Experiment;
-use crate::experiment::readings::{GridError, Solution, TakenReading};
 use crate::formula::Formula;
 use crate::linalg::limits::check_unknowns;
-use crate::problem::Problem;
+use crate::schema::Problem;
 use crate::session::live::Results;
+use crate::session::questions::answer::{GridError, Solution};
 use crate::session::workers::{Answer, Failure};
+use crate::study::checks::TakenReading;
 use crate::support::readable::{significant, to_within, typeset};
 use eframe::egui::{self, Align, Button, Color32, Label, Layout, RichText, ScrollArea, Ui, vec2};
 
@@ -105,7 +107,10 @@ impl Answers {
             .filter(|taken| taken.probe == *probe && !probe.0.trim().is_empty());
         match taken.map(|taken| &taken.probed) {
             None => none("", palette.muted()),
-            Some(Err(cause)) => none(cause.split_once(": ").map_or(cause, |parts| parts.1), palette.error),
+            Some(Err(error)) => {
+                let cause = error.fault.to_string();
+                none(cause.split_once(": ").map_or(&cause, |parts| parts.1), palette.error)
+            }
             Some(Ok(probed)) if !probed.value.is_finite() => none("not a finite number", palette.error),
             Some(Ok(probed)) => {
                 let display = match taken.and_then(|taken| taken.error) {
@@ -115,10 +120,11 @@ impl Answers {
                         None => self.with_grid_error(probe, probed.value, palette),
                     },
                 };
-                match self.solution.value.as_ref().and_then(|solution| solution.warning()) {
+                let own = taken.and_then(|taken| joined(&taken.doubt));
+                match self.solution.value.as_ref().and_then(|solution| solution.warning()).or(own) {
                     Some(warning) => {
                         let value = typeset(probed.value, 5);
-                        Readout { value, remark: "doubtful".into(), tip: warning.into(), ink: palette.warning }
+                        Readout { value, remark: "doubtful".into(), tip: warning, ink: palette.warning }
                     }
                     None => display,
                 }
@@ -129,7 +135,7 @@ impl Answers {
 
 /// Returns whether to keep it.
 fn row(ui: &mut Ui, number: usize, probe: &mut Formula, display: Readout, opacity: f32, takes_focus: bool) -> bool {
-    const TIP: &str = "Such as u(0.5), u'(0), u_y(0.5, 0), max(u), mean(u), integral(u^2) or flow(right)";
+    const TIP: &str = "Such as u(0.5), u'(0), u_y(0.5, 0), max(u), mean(u), integral(u^2), flow(right) or max(u, top)";
     let (place, _) =
         ui.allocate_exact_size(vec2(ui.available_width(), ROW - ui.spacing().item_spacing.y), egui::Sense::hover());
     let (top, bottom) = place.split_top_bottom_at_y(place.min.y + 24.0);
@@ -169,7 +175,16 @@ fn row(ui: &mut Ui, number: usize, probe: &mut Formula, display: Readout, opacit
 /// u in the middle of the domain.
 fn first_reading(experiment: &Experiment) -> Formula {
     let Some(domain) = experiment.problem.domain() else { return "u(1)".into() };
-    let middle: Vec<String> = domain.spans.iter().map(|span| significant(span.from + span.length / 2.0, 6)).collect();
+    let middle: Vec<String> = domain
+        .spans
+        .iter()
+        .map(|span| {
+            significant(
+                if span.length.is_finite() { span.from + span.length / 2.0 } else { span.from.max(0.0) + 1.0 },
+                6,
+            )
+        })
+        .collect();
     Formula(format!("{}({})", experiment.shown_unknown(), middle.join(", ")))
 }
 

@@ -3,6 +3,7 @@
 use crate::app::theme::Palette;
 use crate::app::widgets::{About, Track, freshness};
 use crate::app::{Desk, widgets};
+use crate::diagnostics::joined;
 use crate::session::live::Results;
 use crate::session::workers::Answer;
 use crate::solver::Status;
@@ -156,8 +157,8 @@ pub fn why(ui: &mut Ui, time: &mut Time, offers_fix: bool, results: &mut Results
     if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
         widgets::notice(ui, message, ink(ui, &march));
     }
-    if let Some(grid_warning) = results.solution().value.as_ref().and_then(|state| state.grid_warning.as_ref()) {
-        widgets::notice(ui, grid_warning, Palette::of(ui).warning);
+    if let Some(grid_warning) = results.solution().value.as_ref().and_then(|state| joined(&state.doubts)) {
+        widgets::notice(ui, &grid_warning, Palette::of(ui).warning);
     }
     ui.spacing_mut().extra_text_line_spacing = 2.0;
     ui.spacing_mut().item_spacing.y = 8.0;

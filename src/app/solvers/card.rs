@@ -6,11 +6,12 @@ use crate::app::results::time_steps;
 use crate::app::theme::{Palette, bold, colour};
 use crate::app::widgets::{About, Icon, freshness};
 use crate::app::{Desk, widgets};
+use crate::diagnostics::Diagnostic;
 use crate::experiment::Run;
 use crate::figure::Ink;
-use crate::problem::Parameters;
+use crate::schema::Parameters;
 use crate::session::live::Results;
-use crate::solver::{Block, Doubt, Knob, PreconditionerKind, SolverSpec, Status};
+use crate::solver::{Block, Knob, PreconditionerKind, SolverSpec, Status};
 use crate::support::readable::{grouped, radius};
 use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Sense, Stroke, Ui, UiBuilder, vec2};
 
@@ -24,7 +25,7 @@ fn ending(run: &Run, is_stopped: bool) -> String {
     match run.status() {
         None if is_stopped => format!("stopped at {count}"),
         None => format!("running, k = {count}"),
-        Some(Status::Converged) if run.doubt().is_some_and(Doubt::blames_the_run) => {
+        Some(Status::Converged) if run.doubt().is_some_and(Diagnostic::blames_the_run) => {
             format!("far\u{a0}off\u{a0}after\u{a0}{count}")
         }
         Some(Status::Converged) if run.doubt().is_some() => format!("doubtful\u{a0}after\u{a0}{count}"),

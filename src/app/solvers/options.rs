@@ -4,7 +4,7 @@ use super::{describe, splitting};
 use crate::app::edits::set_omega;
 use crate::app::widgets::{ANY, About, Icon, Track};
 use crate::app::{Desk, widgets};
-use crate::problem::Parameters;
+use crate::schema::Parameters;
 use crate::session::live::Results;
 use crate::solver::methods::NEWTON;
 use crate::solver::{Block, Count, Family, Knob, METHODS, Omega, OmegaRange, SolverSpec, Theory};

@@ -3,7 +3,7 @@
 use crate::app::widgets::{About, parameter};
 use crate::app::{edits, widgets};
 use crate::formula::parameter_name_fault;
-use crate::problem::Parameters;
+use crate::schema::Parameters;
 use crate::session::live::Results;
 use crate::solver::SolverSpec;
 use crate::support::readable::significant;

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::experiment::Inquiry;
-use crate::experiment::in_time::Playhead;
+use crate::session::questions::in_time::Playhead;
 use crate::solver::time::TimeScheme;
 
 #[test]

@@ -11,7 +11,7 @@ use super::harness::Window;
 use super::*;
 use crate::experiment::View;
 use crate::experiment::samples::{experiment, matrix, plate};
-use crate::problem::Problem;
+use crate::schema::Problem;
 use crate::solver::{Omega, Status};
 use eframe::egui::{Event, Key, Modifiers};
 use egui_kittest::kittest::{NodeT, Queryable};
@@ -165,7 +165,7 @@ fn a_side_keeps_the_focus_when_its_formula_outgrows_the_row() {
     let Problem::Plate(plate) = &window.type_into("Top value", "sin(pi*x) + x*(1 - x)").experiment().problem else {
         panic!("not a plate")
     };
-    assert_eq!(plate.top, crate::problem::Side::Dirichlet("sin(pi*x) + x*(1 - x)".into()));
+    assert_eq!(plate.top, crate::schema::Side::Dirichlet("sin(pi*x) + x*(1 - x)".into()));
 }
 
 #[test]

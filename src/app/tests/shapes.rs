@@ -2,7 +2,8 @@
 
 use super::*;
 use crate::geometry::grid::Dimension;
-use crate::problem::{PlacedShape, Whereabouts};
+use crate::geometry::placed::PlacedShape;
+use crate::schema::Whereabouts;
 
 #[test]
 fn a_circle_is_placed_and_dragged() {
@@ -10,11 +11,12 @@ fn a_circle_is_placed_and_dragged() {
     window.settle().click("Regions and brush").0.run_steps(20);
     window.choose("Add a region", "Circle").drag_on("Iterate plot 1", [0.5, 0.5], [0.3, 0.6]);
     let problem = window.experiment().problem.clone();
-    let Whereabouts::Placed(PlacedShape::Circle { centre, .. }) = problem.body().unwrap().region[0].shape else {
+    let Whereabouts::Placed(PlacedShape::Circle { centre, .. }) = problem.body().unwrap().region[0].shape.clone()
+    else {
         panic!("a circle was asked for")
     };
-    crate::linalg::samples::assert_close(&centre, &[0.3, 0.4], 0.01);
-    assert!(problem.order() == 2 && window.click("Staircase").experiment().problem.order() == 1);
+    crate::linalg::samples::assert_close(&centre.map(|at| at.value), &[0.3, 0.4], 0.01);
+    assert!(!problem.has_staircase() && window.click("Staircase").experiment().problem.has_staircase());
 }
 
 #[test]

@@ -77,7 +77,7 @@ fn a_whole_printed_line_replaces_the_example_with_its_exact_solution() {
     assert!(window.experiment().problem.exact().is_some());
     window.type_into("Typed equation", "y'' = (32 + 2x^3 - yy')/8, 1 <= x <= 3, y(1) = 17, y(3) = 43/3.");
     let Problem::Bvp(bvp) = window.experiment().problem.clone() else { panic!("not a line") };
-    assert_eq!((bvp.interval, bvp.conditions.len(), bvp.exact), ([1.0, 3.0], 2, None));
+    assert_eq!((bvp.ends(), bvp.conditions.len(), bvp.exact), ([1.0, 3.0], 2, None));
     assert!(window.shows("Nonlinear: a matrix") && window.shows("does not apply"));
     let with_sor_inside = window.click("Switch to Newton").run(2).unwrap();
     assert_eq!(

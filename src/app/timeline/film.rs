@@ -4,8 +4,8 @@ use super::{Move, Timeline};
 use crate::app::widgets;
 use crate::app::widgets::{About, Track};
 use crate::experiment::Inquiry;
-use crate::experiment::in_time::Playhead;
 use crate::session::live::Results;
+use crate::session::questions::in_time::Playhead;
 use crate::support::readable::typeset;
 use eframe::egui::{Label, RichText, Sense, Ui};
 

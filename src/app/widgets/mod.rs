@@ -13,6 +13,7 @@ pub use track::Track;
 use super::theme::{Palette, bold};
 use crate::formats::{Decimal, number};
 use crate::formula::Formula;
+use crate::schema::Number;
 use crate::support::choice::Choice;
 use crate::support::readable::significant;
 use eframe::egui::emath::Numeric;
@@ -20,6 +21,7 @@ use eframe::egui::{
     self, Align, Button, Color32, ComboBox, DragValue, Layout, Rect, Response, RichText, Sense, Shape, Stroke,
     TextEdit, Ui, vec2,
 };
+use std::cell::Cell;
 use std::ops::RangeInclusive;
 
 pub const LABEL_WIDTH: f32 = 74.0;
@@ -139,6 +141,36 @@ pub fn sideways(ui: &mut Ui, name: &str) -> egui::ScrollArea {
 
 /// Typed or dragged. Decimal commas and formulas such as 2pi are understood, and a mere visit rounds nothing.
 pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: RangeInclusive<N>, width: f32) -> Response {
+    number_or_text(ui, about, value, range, width, &Cell::default())
+}
+
+/// A [`number`] that may also be a formula of the parameters. Returns whether it was changed.
+pub fn length(ui: &mut Ui, about: About, length: &mut Number, range: RangeInclusive<f64>, width: f32) -> bool {
+    let about = About(about.0, &format!("{}. A number, or a formula of the parameters.", about.1));
+    if let Some(formula) = &mut length.formula {
+        let field = text_field(ui, about, &mut formula.0, width, "");
+        if field.lost_focus()
+            && let plain @ Number { formula: None, .. } = Number::of_text(&formula.0)
+        {
+            *length = plain;
+        }
+        return field.changed() || length.formula.is_none();
+    }
+    let text = Cell::default();
+    let has_changed = number_or_text(ui, about, &mut length.value, range, width, &text).changed();
+    length.formula = text.take().map(Formula).filter(|formula| !formula.is_blank());
+    has_changed || length.formula.is_some()
+}
+
+/// What has been typed goes to `unread` if it is no number.
+fn number_or_text<N: Numeric>(
+    ui: &mut Ui,
+    about: About,
+    value: &mut N,
+    range: RangeInclusive<N>,
+    width: f32,
+    unread: &Cell<Option<String>>,
+) -> Response {
     let before = value.to_f64();
     let shown = move |value: f64| {
         let fits = |text: &String| 8.5 * text.len() as f32 <= width - 6.0;
@@ -174,7 +206,11 @@ pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: Range
         .clip_text(true);
     about.on(ui.add_sized(
         [width, ui.spacing().interact_size.y],
-        field.custom_formatter(move |value, _| shown(value)).custom_parser(parse),
+        field.custom_formatter(move |value, _| shown(value)).custom_parser(|text| {
+            let value = parse(text);
+            unread.set(value.is_none().then(|| text.trim().into()));
+            value
+        }),
     ))
 }
 

@@ -2,7 +2,7 @@
 
 use super::{ANY, About, Icon, Track};
 use crate::app::widgets;
-use crate::problem::Parameter;
+use crate::schema::Parameter;
 use eframe::egui::{Popup, PopupCloseBehavior, Ui};
 
 /// `mark` is a value to point out. Returns whether to keep the parameter.

@@ -4,12 +4,14 @@ pub mod script;
 pub mod vtk;
 
 use super::{Experiment, Run, Stage, distinct_names};
+use crate::diagnostics::{Warning, joined, warnings};
+use crate::discretise::{Held, System, Values};
 use crate::formats::atomic::{Staged, stage};
 use crate::formats::matrix::{matlab, matrix_market, numpy, petsc};
 use crate::formats::number::exact;
 use crate::formats::write;
 use crate::formats::write::{Arrays, NamedVector};
-use crate::problem::{FileCache, Held, Problem, ProblemError, Reorder, System, Values};
+use crate::schema::{FileCache, Problem, ProblemError, Reorder};
 use crate::solver::Status;
 use crate::study::transient::run::TimeRun;
 use crate::support::task::{Cancelled, Task};
@@ -89,6 +91,8 @@ pub struct Exported {
     pub warning: Option<String>,
     /// What else the user should know.
     pub notes: Vec<String>,
+    /// The reasons to distrust what was written.
+    pub warnings: Vec<Warning>,
 }
 
 struct Exporter<'a> {
@@ -135,32 +139,53 @@ impl Exporter<'_> {
         } else if run.doubt().is_some() {
             self.done.notes.push(format!("{label}: {message}"));
         }
+        self.done.warnings.extend(warnings(run.doubt(), Some(solver)));
         Ok(run)
     }
 
     fn march(&mut self) -> Result<Option<TimeRun>> {
         let march =
             self.experiment.march(&self.stage, &self.experiment.solver(self.experiment.selected()), self.task)?;
-        match march.as_ref().and_then(|march| march.outcome.clone()) {
+        let outcome = march.as_ref().and_then(|march| march.outcome.clone());
+        self.done
+            .warnings
+            .extend(warnings(outcome.iter().flat_map(|outcome| &outcome.doubt), Some(self.experiment.selected())));
+        match outcome {
             Some(outcome) if outcome.status == Status::Converged => self.done.notes.extend(outcome.message),
             outcome => self.done.warning = outcome.and_then(|outcome| outcome.message),
         }
         Ok(march)
     }
 
+    /// Notes what speaks against an answer that its solver is content with.
+    fn check(&mut self, stage: &Stage, x: &[f64]) {
+        if self.done.warning.is_none() {
+            let doubts = stage.solved(self.experiment, x).doubts(self.task);
+            self.done.notes.extend(joined(&doubts));
+            self.done.warnings.extend(warnings(&doubts, Some(self.experiment.selected())));
+        }
+    }
+
     /// The last iterate, the state at the end of the time, or the mode on show.
     fn answer(&mut self) -> Result<(System, Vec<f64>)> {
         if let Some(march) = self.march()? {
-            return Ok((march.evolution.system_at(march.last().time, self.task)?, march.last().x.to_vec()));
+            let stage = Stage::from(march.evolution.system_at(march.last().time)?);
+            self.check(&stage, &march.last().x);
+            return Ok((stage.system().clone(), march.last().x.to_vec()));
         }
         let x = match self.stage.pencil.as_ref().zip(self.experiment.eigen.as_ref()) {
             Some((pencil, eigen)) => {
                 let found = pencil.modes(eigen, self.task).map_err(|error| ExportError::Refused(error.to_string()))?;
-                self.done.warning = found.message.clone();
+                self.done.warning = found.remark.as_ref().map(ToString::to_string);
+                self.done.warnings.extend(warnings(&found.remark, None));
                 let Some(mode) = found.shown(self.experiment.view.mode) else { return refused("no mode was found") };
                 found.modes[mode].shape[0].clone()
             }
-            None => self.solve(self.experiment.selected())?.last().x(),
+            None => {
+                let x = self.solve(self.experiment.selected())?.last().x();
+                self.check(&self.stage.clone(), &x);
+                x
+            }
         };
         Ok((self.stage.system().clone(), x))
     }
@@ -219,16 +244,14 @@ impl Exporter<'_> {
         let x = system.reported(solved.clone());
         let shown = self.experiment.view.unknown.min(system.names().len() - 1);
         let arrays = Arrays { matrix: None, vectors: vec![NamedVector { name: "x", values: &x }] };
-        match (format, system.canvas()) {
+        match (format, (format == Format::Vtk).then(|| system.fields(&solved, held)).flatten()) {
             (Format::MatrixMarket, _) => self.write(to, |out| matrix_market::write_vector(&x, out)),
             (Format::Csv, _) => self.write(to, |out| write::csv_vector(&x, out)),
             (Format::Npy, _) => self.write(to, |out| numpy::write_vector(&x, out)),
             (Format::Npz, _) => self.write(to, |out| numpy::write_npz(&arrays, out)),
             (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
             (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
-            (Format::Vtk, Some(mesh)) => {
-                self.write(to, |out| write_field(mesh, &system.on_canvas(&solved, shown, held), out))
-            }
+            (Format::Vtk, Some(fields)) => self.write(to, |out| write_field(fields.nodal(shown), out)),
             (Format::Vtk, None) => {
                 refused("VTK holds a field on a grid, and a matrix has none; export .mtx, .csv or .npy")
             }
@@ -330,6 +353,9 @@ pub fn export(
         staged: Vec::new(),
         done: Exported::default(),
     };
+    let of_problem = &job.stage.system().notes;
+    job.done.warnings = warnings(of_problem, None);
+    job.done.notes.extend(job.done.warnings.iter().map(|warning| warning.text.clone()));
     match content {
         Content::System => job.system(format)?,
         Content::Solution => job.solution(format)?,

@@ -3,15 +3,15 @@
 use crate::formats::write;
 use crate::formats::write::{GridData, GridPoints};
 use crate::geometry::grid::{Axis, Coordinates, Grid, Node};
-use crate::problem::{Held, Mesh};
+use crate::geometry::nodal::NodalField;
 use std::io::{self, Write};
 
 /// A periodic axis gets its first nodes again at its far end, which closes the picture.
-pub fn write_field(mesh: &Mesh, x: &[f64], out: &mut dyn Write) -> io::Result<()> {
-    let axes = mesh.grid.axes.clone().map(|axis| Axis { is_periodic: false, ..axis });
-    let closed = Grid { axes, ..mesh.grid.clone() };
-    let own_shape = mesh.grid.shape();
-    let value = |node: Node| mesh.value([0, 1, 2].map(|index| node[index] % own_shape[index]), x, Held::AtValues);
+pub fn write_field(field: &NodalField, out: &mut dyn Write) -> io::Result<()> {
+    let axes = field.grid().axes.clone().map(|axis| Axis { is_periodic: false, ..axis });
+    let closed = Grid { axes, ..field.grid().clone() };
+    let own_shape = field.grid().shape();
+    let value = |node: Node| field.value([0, 1, 2].map(|index| node[index] % own_shape[index]));
     let values: Vec<f64> = closed.nodes().map(value).collect();
     let listed: Vec<_>;
     let points = if closed.coordinates == Coordinates::Polar || closed.axes.iter().any(|axis| axis.grading.is_some()) {

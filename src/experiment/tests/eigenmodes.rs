@@ -12,7 +12,7 @@ use std::f64::consts::PI;
 impl Experiment {
     fn eigenmodes(&self) -> Eigenmodes {
         let found = self.staged().pencil.unwrap().modes(self.eigen.as_ref().unwrap(), &Task::default()).unwrap();
-        assert!(found.has_converged && found.modes.iter().all(|mode| mode.residual < 1e-7), "{:?}", found.message);
+        assert!(found.has_converged && found.modes.iter().all(|mode| mode.residual < 1e-7), "{:?}", found.remark);
         found
     }
 

@@ -70,7 +70,7 @@ fn a_singular_end_keeps_the_slope_that_its_equation_asks_for() {
     );
 
     assert!((line("x*u'' + u' = u", "u(1) = 1", "accuracy = 1e-8").reading("u'(0)") - tip).abs() < 1e-7);
-    assert!(plate(5, "equation = 'u_xx + u_x/x + u_yy = -1'").staged().system().notes.concat().contains("singular"));
+    assert!(plate(5, "equation = 'u_xx + u_x/x + u_yy = -1'").staged().system().notes_text().contains("singular"));
     for equation in ["u_t = u_xx + cot(x)*u_x", "sin(x)*u_t = (sin(x)*u_x)_x"] {
         let keys =
             format!("n = 99\ninterval = [0, 'pi']\nleft = 'insulated'\nright = 'insulated'\nequation = '{equation}'");
@@ -88,7 +88,7 @@ fn a_singular_end_keeps_the_slope_that_its_equation_asks_for() {
     let hydrogen = modes("-laplace(u)/2 - u/r = E*u", "interval = [0, 15]\ncoordinates = 'spherical'", -0.6);
     assert!((hydrogen[0] + 0.5).abs() < 3e-3, "{hydrogen:?}");
 
-    let notes = |conditions| line("(x*u')' = u", conditions, "n = 9").staged().system().notes.concat();
+    let notes = |conditions| line("(x*u')' = u", conditions, "n = 9").staged().system().notes_text();
     assert!(
         notes("u(0) = 0;u(1) = 1").contains("singular at x = 0")
             && notes("u'(0) = 0.1u(0);u(1) = 1").contains("singular")
@@ -199,7 +199,7 @@ fn a_condition_without_a_ghost_of_its_own_holds_in_time() {
 #[test]
 fn a_flow_that_is_posed_or_differenced_unsoundly_is_warned_of() {
     let notes = |equation, condition| {
-        line(equation, condition, "n = 9\nscheme = 'upwind'\n[time]\nend = 1").staged().system().notes.concat()
+        line(equation, condition, "n = 9\nscheme = 'upwind'\n[time]\nend = 1").staged().system().notes_text()
     };
     assert!(notes("u_t + u_x = 0", "u(1) = 1").contains("leaves at x = 1"));
     assert!(notes("u_t + u*u_x = 0", "u(0) = 1").contains("wrong speed"));

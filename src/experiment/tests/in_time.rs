@@ -6,7 +6,7 @@ use crate::experiment::report::Report;
 use crate::experiment::samples::{experiment, plate};
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector;
-use crate::problem::Place;
+use crate::schema::Place;
 use crate::solver::Status;
 use crate::study::transient::run::TimeRun;
 use crate::study::transient::stability::Rates;
@@ -111,8 +111,8 @@ fn the_heat_balance_closes_in_every_step() {
     for (scheme, _) in SCHEMES {
         let march =
             plate(7, &format!("{keys}\n[time]\nend = 0.02\nstep = 0.002\nscheme = '{scheme}'")).watched(1 << 20);
-        let step = march.balance(4, &Task::default()).unwrap().unwrap();
-        assert!(step.stored > 0.1 && (step.flows.imbalance() - step.stored).abs() < 1e-10, "{scheme}");
+        let step = march.balance(0, 4, &Task::default()).unwrap().unwrap();
+        assert!(step.flows.stored > 0.1 && step.flows.imbalance().abs() < 1e-10, "{scheme}");
     }
 }
 

@@ -138,7 +138,7 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
             lesson.counts().into_iter().chain((0..4).map(|solver| lesson.spectrum(solver).spread().unwrap())).collect()
         }
         "convection" => {
-            let peclet = numbers(&lesson.staged().system().notes[0])[0].parse().unwrap();
+            let peclet = numbers(&lesson.staged().system().notes_text())[0].parse().unwrap();
             vec![lesson.count(1), lesson.count(2), peclet, lesson.with("source", "scheme = 'upwind'\nsource").count(1)]
         }
         "stop-rules" => vec![
@@ -204,7 +204,7 @@ fn facts(name: &str, lesson: &Experiment) -> Vec<f64> {
         "anisotropy" => lesson.counts(),
         "cube" => {
             assert_close(
-                &[lesson.staged().system().probe(&lesson.probes[0], &[], &lesson.solved(0).last().x()).unwrap().value],
+                &[lesson.staged().system().read(&lesson.probes[0].0, &lesson.solved(0).last().x()).unwrap()],
                 &[1.0 / 6.0],
                 1e-12,
             );

@@ -6,7 +6,7 @@ use crate::experiment::{Experiment, lessons};
 use crate::formula::Formula;
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector;
-use crate::problem::{Place, Problem, Start};
+use crate::schema::{Place, Problem, Start};
 use crate::solver::Status;
 use crate::study::branch;
 use crate::study::branch::deflation;

@@ -1,14 +1,15 @@
 //! A result is right, or it says that it may not be.
 
 use crate::analysis::{Definiteness, Derivation};
+use crate::diagnostics::Diagnostic;
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::experiment::{Experiment, Run};
 use crate::linalg::Csr;
 use crate::linalg::samples::{assert_close, dominant, plain_residual, seeded};
 use crate::linalg::vector::{max_distance, random};
-use crate::problem::{MatrixProblem, Problem};
+use crate::schema::{MatrixProblem, Problem};
 use crate::solver::methods::*;
-use crate::solver::{Doubt, Family, METHODS, PreconditionerKind, SolverSpec, Status};
+use crate::solver::{Family, METHODS, PreconditionerKind, SolverSpec, Status};
 use crate::study::refinement::grid_study::study;
 use crate::study::refinement::table::GridStudy;
 use crate::support::choice::Choice;
@@ -119,7 +120,7 @@ fn an_island_that_conducts_well_gets_its_temperature() {
     let experiment = plate(127, &format!("{INSULATED_ABOVE_AND_BELOW}\n{keys}"));
     assert!(max_error(&solve(&experiment, AUTO)) < 1e-3);
     let jacobi = solve(&experiment, SolverSpec::from(CG).preconditioned(PreconditionerKind::Jacobi));
-    assert!(max_error(&jacobi) < 1e-2 || jacobi.doubt() == Some(Doubt::UnevenRows));
+    assert!(max_error(&jacobi) < 1e-2 || jacobi.doubt().is_some_and(Diagnostic::blames_uneven_rows));
 }
 
 #[test]
@@ -183,7 +184,7 @@ fn advice_never_offers_what_is_on() {
     let mut experiment = of_matrix(&hard, Some(random(144, 1)));
     experiment.stop.max_iterations = 12;
     let Problem::Matrix(problem) = &mut experiment.problem else { panic!("not a matrix") };
-    problem.reorder = crate::problem::Reorder::Both;
+    problem.reorder = crate::schema::Reorder::Both;
     let mut failures = 0;
     for &method in METHODS {
         for &kind in PreconditionerKind::ALL.iter().take(if method.family == Family::Krylov { usize::MAX } else { 1 }) {
@@ -235,8 +236,8 @@ fn a_singular_matrix_has_a_best_omega_and_a_default_b() {
         let jacobi = (1.0 + (PI / (n + 1) as f64).cos()) / 2.0;
         assert_close(&[best.unwrap().omega], &[2.0 / (1.0 + (1.0 - jacobi * jacobi).sqrt())], 1e-3);
         let run = solve(&experiment, CG);
-        assert!(run.iterations() > 1 && run.doubt() == Some(Doubt::NotUnique));
-        assert!(run.stage.system().notes.concat().contains("No b was given"));
+        assert!(run.iterations() > 1 && run.doubt().is_some_and(Diagnostic::is_about_many_solutions));
+        assert!(run.stage.system().notes_text().contains("No b was given"));
     }
     // Two null vectors, neither of them constant.
     let blocks = matrix("[[1, 2, 0, 0], [2, 4, 0, 0], [0, 0, 9, -3], [0, 0, -3, 1]]", "").staged().analyst;
@@ -294,7 +295,7 @@ fn a_study_warns_where_it_cannot_tell() {
     let line = |keys: &str| studied(&experiment(&format!("kind = 'bvp'\nn = 7\nright = {{ dirichlet = 1 }}\n{keys}")));
     let wall = |at: f64| format!("diffusion = 'if(x < {at}, 1, 10)'");
     let erratic = line("source = 'x < 0.503'");
-    assert!(!erratic.at_rounding_level && erratic.warning.unwrap().contains("source jumps at x = 0.503"));
+    assert!(!erratic.at_rounding_level && erratic.warning.unwrap().to_string().contains("source jumps at x = 0.503"));
     assert!(line(&wall(0.5)).at_rounding_level && line(&wall(0.5)).warning.is_none());
     let true_solution = "exact = 'if(x < 0.503, x, 0.503 + (x - 0.503)/10)/0.5527'";
     assert!(line(&format!("{}\n{true_solution}", wall(0.503))).at_rounding_level);
@@ -302,13 +303,13 @@ fn a_study_warns_where_it_cannot_tell() {
     assert!(line("source = '1000sin(200x)'").warning.is_some());
 
     let corner = studied(&plate(7, "top = { dirichlet = 1 }"));
-    assert!(corner.warning.unwrap().contains("does not fall"));
+    assert!(corner.warning.unwrap().to_string().contains("does not fall"));
     assert!(corner.levels[3].max_error > 0.9 * corner.levels[1].max_error);
 }
 
 #[test]
 fn a_length_may_be_a_constant_formula() {
-    let lattice = |experiment: Experiment| experiment.staged().system().mesh.as_ref().unwrap().grid.lattice();
+    let lattice = |experiment: Experiment| experiment.staged().system().grid().unwrap().lattice();
     assert_eq!(lattice(plate(3, "width = '2pi'")).extent, [2.0 * PI, 1.0]);
     assert_eq!(lattice(experiment("kind = 'bvp'\nn = 3\ninterval = ['-pi', 1]")).origin[0], -PI);
 }

@@ -2,13 +2,15 @@
 
 use super::pdf::pdf;
 use super::svg::svg;
-use crate::experiment::in_time::Playhead;
+use crate::diagnostics::Warning;
 use crate::experiment::{Experiment, Inquiry, View};
+use crate::figure::views::info::OF_SOLUTIONS;
 use crate::figure::views::{Blocked, Moment, Scene};
 use crate::figure::{Sheet, Theme};
 use crate::formats::atomic;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::session::live::Live;
+use crate::session::questions::in_time::Playhead;
 use crate::session::workers::Workers;
 use crate::support::choice::{Choice, choice};
 use crate::support::task::Task;
@@ -139,13 +141,14 @@ fn animation(live: &mut Live, experiment: &Experiment, order: &FigureOrder, task
     Ok(bytes)
 }
 
+/// Returns the reasons to distrust what the figure shows.
 pub fn save(
     experiment: &Experiment,
     order: &FigureOrder,
     to: &Path,
     files: &FileCache,
     task: &Task,
-) -> Result<(), SaveError> {
+) -> Result<Vec<Warning>, SaveError> {
     let extension = to.extension().unwrap_or_default().to_string_lossy().to_lowercase();
     let format = PictureFormat::ALL.iter().find(|format| format.extensions().contains(&&extension[..]));
     let format =
@@ -162,5 +165,10 @@ pub fn save(
         PictureFormat::Pdf => pdf(&parsed(&drawing()?)?),
         PictureFormat::Gif => animation(&mut live, experiment, order, task)?,
     };
-    atomic::write(to, &bytes).map_err(|cause| error(format!("{}: not written: {cause}", to.display())))
+    atomic::write(to, &bytes).map_err(|cause| error(format!("{}: not written: {cause}", to.display())))?;
+    Ok(if order.seen.is_some() {
+        Vec::new()
+    } else {
+        live.of(experiment).warnings(order.view.info().serves == OF_SOLUTIONS)
+    })
 }

@@ -5,7 +5,7 @@ use crate::experiment::{Experiment, View};
 use crate::figure::plot::Shape;
 use crate::figure::views::{Moment, Scene};
 use crate::figure::{Figure, Theme};
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::session::live::Live;
 use crate::session::workers::Workers;
 use crate::support::task::Task;

@@ -2,7 +2,7 @@
 
 use super::{Built, Scene};
 use crate::experiment::{Experiment, Inquiry, ViewSettings};
-use crate::problem::Problem;
+use crate::schema::Problem;
 use crate::solver::time::TimeScheme;
 use crate::support::choice::Choice;
 use std::ops::RangeInclusive;
@@ -106,7 +106,7 @@ pub struct ViewInfo {
 
 pub(super) const IN_TIME: &[Inquiry] = &[Inquiry::InTime];
 pub(super) const OF_MODES: &[Inquiry] = &[Inquiry::Modes];
-pub(super) const OF_SOLUTIONS: &[Inquiry] = &[Inquiry::Steady, Inquiry::InTime];
+pub const OF_SOLUTIONS: &[Inquiry] = &[Inquiry::Steady, Inquiry::InTime];
 
 impl ViewInfo {
     /// Whether it has anything to say to the experiment's question.

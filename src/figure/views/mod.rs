@@ -2,7 +2,7 @@
 
 mod answer;
 mod field;
-mod info;
+pub mod info;
 mod matrix;
 pub mod solver;
 
@@ -12,9 +12,9 @@ pub use field::solid::Camera;
 pub use info::{Click, Controls, Drag, Group, ViewInfo};
 
 use super::{Bounds, Ink, Sheet};
-use crate::experiment::in_time::Playhead;
 use crate::experiment::{Inquiry, Run, View};
 use crate::session::live::Results;
+use crate::session::questions::in_time::Playhead;
 use crate::session::workers::{Answer, Failure, Freshness};
 use crate::study::transient::run::TimeRun;
 use crate::support::readable::grouped;

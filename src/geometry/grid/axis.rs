@@ -90,6 +90,18 @@ impl Axis {
         [self.cell_end(index, End::Low) - seam, self.cell_end(index, End::High)]
     }
 
+    /// The same axis with its nearest inner node moved to `at`, unless that node is one of those to `keep`.
+    pub fn with_node_at(&self, at: f64, keep: &[f64]) -> Self {
+        let node = self.nearest_node(at);
+        let is_near = |other: &f64| (other - self.position(node)).abs() <= 1e-11 * self.length;
+        if node == 0 || node >= self.intervals || is_near(&at) || keep.iter().any(is_near) {
+            return self.clone();
+        }
+        let place = |index: usize| if index == node { at } else { self.position(index) };
+        let shares = (0..=self.intervals).map(|index| (place(index) - self.from) / self.length);
+        Self { grading: Some(shares.collect()), ..self.clone() }
+    }
+
     /// The interval that holds a point of the axis.
     pub fn interval_at(&self, at: f64) -> usize {
         let share = (at - self.from) / self.length;

@@ -3,12 +3,18 @@
 //! Volumes and areas are shares of a standard cell's, whose sides are the axes' mean spacings. On an even Cartesian grid
 //! they are exactly 1, ½ or ¼, so a scheme built on them has the textbook's entries to the last bit.
 
-use super::{Axis, Coordinates, Dimension, Edge, End, Extent, Lattice};
+use super::{Axis, Coordinates, Dimension, Edge, End, Lattice};
 use crate::support::choice::Choice;
 
 /// Indices along each axis, counted from the boundary.
 pub type Node = [usize; 3];
 pub type Position = [f64; 3];
+/// From and to, in each direction. They are equal in a direction in which it is flat.
+pub type Extent = [[f64; 2]; 3];
+
+pub fn middle(extent: Extent) -> Position {
+    extent.map(|[from, to]| (from + to) / 2.0)
+}
 
 #[derive(Debug, Clone, PartialEq)]
 pub struct Grid {
@@ -16,17 +22,6 @@ pub struct Grid {
     pub axes: [Axis; 3],
     pub dimensions: usize,
     pub coordinates: Coordinates,
-}
-
-/// One side of a cell.
-#[derive(Debug, Clone, Copy)]
-pub struct Face {
-    pub area: f64,
-    pub middle: Position,
-    /// `None` on the boundary.
-    pub beyond: Option<Node>,
-    /// To the node beyond; zero on the boundary.
-    pub distance: f64,
 }
 
 impl Grid {
@@ -119,24 +114,6 @@ impl Grid {
         self.widths_but(node, None) * self.coordinates.mean_volume_element(self.radii(node))
     }
 
-    #[inline(always)]
-    pub fn face(&self, node: Node, edge: Edge) -> Face {
-        let dimension = edge.dimension();
-        let axis = &self.axes[dimension];
-        let mut middle = self.position(node);
-        middle[dimension] = axis.cell_end(node[dimension], edge.end());
-        let radius = middle[Dimension::X];
-        let radii = if dimension == Dimension::X { [radius; 2] } else { self.radii(node) };
-        let step =
-            axis.interval(node[dimension], edge.end()).map_or(0.0, |interval| axis.spacing() * axis.stretch(interval));
-        Face {
-            area: self.widths_but(node, Some(dimension)) * self.coordinates.mean_area_element(dimension, radii),
-            middle,
-            beyond: self.neighbour(node, edge),
-            distance: self.metric(dimension, radius) * step,
-        }
-    }
-
     /// The distance that a unit of a coordinate stands for, at this radius.
     ///
     /// The centre of a disc has a node for each angle. They sit on a ring so much smaller than a cell that they act as
@@ -151,7 +128,7 @@ impl Grid {
     }
 
     pub fn cell(&self, node: Node) -> Extent {
-        std::array::from_fn(|index| self.axes[index].cell(node[index]))
+        std::array::from_fn(|index| if index < self.dimensions { self.axes[index].cell(node[index]) } else { [0.0; 2] })
     }
 
     pub fn face_extent(&self, node: Node, edge: Edge) -> Extent {
@@ -170,6 +147,20 @@ impl Grid {
             extent[dimension] = [axis.position(interval), axis.position(interval + 1)];
         }
         extent
+    }
+
+    /// The whole domain.
+    pub fn extent(&self) -> Extent {
+        std::array::from_fn(|index| if index < self.dimensions { self.axes[index].ends() } else { [0.0; 2] })
+    }
+
+    pub fn count(&self) -> usize {
+        self.shape().iter().product()
+    }
+
+    /// Whether a side is r = 0.
+    pub fn is_centre(&self, edge: Edge) -> bool {
+        edge == Edge::Left && self.coordinates != Coordinates::Cartesian && self.axes[0].from == 0.0
     }
 
     /// The same point, within the first period of each periodic axis.
@@ -215,10 +206,5 @@ impl Grid {
     pub fn lattice(&self) -> Lattice {
         let [x, y, _] = &self.axes;
         Lattice { nodes: [x.nodes(), y.nodes()], origin: [x.from, y.from], extent: [x.length, y.length] }
-    }
-
-    /// `x = 0.5, y = 1`
-    pub fn spelled(&self, position: Position) -> String {
-        self.coordinates.spelled(position, self.dimensions)
     }
 }

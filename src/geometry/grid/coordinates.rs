@@ -2,7 +2,6 @@
 
 use super::{Dimension, Position};
 use crate::support::choice::Choice;
-use crate::support::readable::significant;
 use std::f64::consts::TAU;
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -33,11 +32,6 @@ impl Coordinates {
             (Self::Polar, _) => "theta",
             _ => "z",
         }
-    }
-
-    pub fn spelled(self, position: Position, dimensions: usize) -> String {
-        let part = |&way: &Dimension| format!("{} = {}", self.name(way), significant(position[way], 6));
-        Dimension::ALL[..dimensions].iter().map(part).collect::<Vec<_>>().join(", ")
     }
 
     /// Where a position lies in a picture of the true shape.

@@ -1,7 +1,6 @@
 //! Structured grids in one to three dimensions: where the nodes lie, the cells around them, and their numbering.
 //! Nothing here knows of formulas, physics or solvers.
 
-mod averaging;
 mod axis;
 mod cells;
 mod coordinates;
@@ -14,9 +13,8 @@ mod weights;
 #[cfg(test)]
 pub mod tests;
 
-pub use averaging::{Extent, Piecewise, middle};
 pub use axis::Axis;
-pub use cells::{Face, Grid, Node, Position};
+pub use cells::{Extent, Grid, Node, Position, middle};
 pub use coordinates::Coordinates;
 pub use directions::{Dimension, Edge, End};
 pub use field::{Field, Lattice};

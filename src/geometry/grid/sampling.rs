@@ -48,13 +48,8 @@ impl Axis {
         (self.from - slack..=self.from + self.length + slack).contains(&at)
     }
 
-    /// As [`Self::contains`], for a point that was typed to a dozen digits, such as π.
-    pub fn holds(&self, at: f64) -> bool {
-        self.contains(at) || self.ends().iter().any(|end| (end - at).abs() <= 1e-11 * self.length)
-    }
-
     /// On a periodic axis this may be the first node of the next period.
-    fn nearest_node(&self, at: f64) -> usize {
+    pub fn nearest_node(&self, at: f64) -> usize {
         let interval = self.interval_at(at);
         interval + usize::from(2.0 * at >= self.position(interval) + self.position(interval + 1))
     }

@@ -92,20 +92,4 @@ impl Unknowns {
         }
         Some(place)
     }
-
-    #[inline]
-    pub fn at(&self, node: Node) -> Option<usize> {
-        let place = self.place_of(node)?;
-        self.numbering.as_ref().map_or(Some(place), |numbering| numbering.unknown(place))
-    }
-
-    /// Whether all of a node's neighbours are unknowns too.
-    #[inline]
-    pub fn surround(&self, grid: &Grid, node: Node) -> bool {
-        let is_unknown = |&edge: &Edge| grid.neighbour(node, edge).is_some_and(|next| self.at(next).is_some());
-        let is_inside = |&dimension: &Dimension| {
-            node[dimension] > self.window[dimension].start && node[dimension] + 1 < self.window[dimension].end
-        };
-        (self.numbering.is_none() && grid.directions().iter().all(is_inside)) || grid.edges().iter().all(is_unknown)
-    }
 }

@@ -6,6 +6,8 @@ pub mod francis;
 #[cfg(test)]
 mod francis_tests;
 
+pub mod tall;
+
 use super::{Csr, vector};
 use crate::support::task::{Cancelled, Task};
 use faer::diag::Diag;

@@ -179,10 +179,21 @@ impl Stencil {
         repeats: impl Fn(usize) -> bool + Sync,
         node: impl Fn(usize, usize) -> T + Sync,
     ) -> Self {
+        Self::from_lines(shape, repeats, |line| {
+            (0..shape.along.count).map(|position| node(line, position).into()).collect()
+        })
+    }
+
+    /// The same from all the taps of a line at once.
+    pub fn from_lines(
+        shape: StencilShape,
+        repeats: impl Fn(usize) -> bool + Sync,
+        taps: impl Fn(usize) -> Vec<NodeTaps> + Sync,
+    ) -> Self {
         const NODES_FOR_A_THREAD: usize = 4096;
         let len = shape.along.count;
         let count = shape.across.count * shape.through.count;
-        let build = |line| Arc::new(Line::new(&(0..len).map(|j| node(line, j).into()).collect::<Vec<_>>()));
+        let build = |line| Arc::new(Line::new(&taps(line)));
         let distinct: Vec<Option<Arc<Line>>> = (0..count)
             .into_par_iter()
             .with_min_len(NODES_FOR_A_THREAD / len.max(1) + 1)

@@ -1,9 +1,10 @@
 //! Each way that a run can end, and its wording.
 
 use super::{Driver, advice};
+use crate::diagnostics::Diagnostic;
 use crate::solver::method::Breakdown;
 use crate::solver::methods::GMRES;
-use crate::solver::{Doubt, Outcome, Rule, Status};
+use crate::solver::{Outcome, Rule, Status};
 use crate::support::readable::{counted, grouped, radius, significant};
 use crate::support::task::Cancelled;
 
@@ -13,14 +14,9 @@ const WORTHLESS: f64 = 0.1;
 
 fn with_uncertainty(outcome: Outcome, uncertainty: Option<f64>) -> Outcome {
     let outcome = Outcome { uncertainty, ..outcome };
-    let cause = "A is so ill-conditioned, even with its rows and columns scaled, that";
     match uncertainty {
-        Some(share) if share >= WORTHLESS => outcome
-            .doubted(Doubt::Rounding, "A is singular or nearly so: other x fit the equations as well as this one."),
-        Some(share) if share >= DOUBTFUL => {
-            let share = significant(share, 1);
-            outcome.doubted(Doubt::Rounding, &format!("{cause} rounding may have moved x by {share} of its size."))
-        }
+        Some(share) if share >= WORTHLESS => outcome.doubted(Diagnostic::NearlySingularMatrix),
+        Some(share) if share >= DOUBTFUL => outcome.doubted(Diagnostic::Rounding { share }),
         _ => outcome,
     }
 }
@@ -36,11 +32,7 @@ impl Driver {
         let is_blind = stop.rule.watches_change() || stop.rule == Rule::BackwardError;
         let residual = self.residual.norms.two() / self.setup.reference().two();
         if is_blind && residual > (100.0 * stop.tol).clamp(1e-12, 1e-2) {
-            let residual = significant(residual, 2);
-            let warning = format!(
-                "the rule holds, but the relative residual is still {residual}, so x may be far from the solution. A residual rule is safer."
-            );
-            return Outcome::CONVERGED.doubted(Doubt::BlindRule, &warning);
+            return Outcome::CONVERGED.doubted(Diagnostic::BlindRule { residual });
         }
         // For a factorisation the estimate costs little. For an iteration it costs a step, which even rows do not need.
         let is_worth_asking = self.prepared.is_direct || (self.settling.is_some() && self.setup.weights.is_some());

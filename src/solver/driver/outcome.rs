@@ -1,5 +1,6 @@
 //! How a run ended.
 
+use crate::diagnostics::Diagnostic;
 use serde::Serialize;
 
 /// How a solver's run ended.
@@ -41,38 +42,13 @@ impl std::fmt::Display for Status {
     }
 }
 
-/// Why a converged run's x should be distrusted.
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Doubt {
-    /// The rule does not look at the residual, which is large.
-    BlindRule,
-    /// Rounding alone can move x far, whatever the solver.
-    Rounding,
-    /// x is far off, because a few large rows decide the residual's norm.
-    UnevenRows,
-    /// x is far off in the unknowns whose columns are small.
-    UnevenColumns,
-    /// x is far off for another reason that a small residual allows.
-    Conditioning,
-    /// The matrix is singular.
-    NotUnique,
-    /// The steps in time are unstable, ring, or pass over a pulse.
-    TimeStep,
-}
-
-impl Doubt {
-    /// Whether another solver or stop rule would do better.
-    pub fn blames_the_run(self) -> bool {
-        !matches!(self, Self::Rounding | Self::NotUnique | Self::TimeStep)
-    }
-}
-
 #[derive(Debug, Clone, PartialEq)]
 pub struct Outcome {
     pub status: Status,
     /// The cause and what to try. A converged run has one only as a note or a warning.
     pub message: Option<String>,
-    pub doubt: Option<Doubt>,
+    /// Why x should be distrusted, although the run has converged. The message starts with it.
+    pub doubt: Option<Diagnostic>,
     /// Whether x is as good as rounding allows, although the residual has not reached the tolerance.
     pub is_rounding_limited: bool,
     /// How far rounding may have moved x, as a share of its size, where the method can tell.
@@ -88,9 +64,9 @@ impl Outcome {
     }
 
     /// The same with a warning in front of its message.
-    pub fn doubted(self, doubt: Doubt, warning: &str) -> Self {
+    pub fn doubted(self, doubt: Diagnostic) -> Self {
         let rest = self.message.map_or(String::new(), |rest| format!(" {rest}"));
-        Self { message: Some(format!("Warning: {warning}{rest}")), doubt: Some(doubt), ..self }
+        Self { message: Some(format!("{doubt}{rest}")), doubt: Some(doubt), ..self }
     }
 
     /// Whether no other solver could do better.

@@ -1,11 +1,16 @@
 //! Which solvers fit a system, and trying them in turn: for `auto`, outer methods and reference solutions.
 
+use super::Means;
+use super::lagged::LaggedCycle;
+use crate::diagnostics::Diagnostic;
+use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::sines::SineSolver;
 use crate::linalg::{Dominance, Equations};
 use crate::solver::PreconditionerKind::{Aggregation, Amg, Ic0, Ilu0, Jacobi, Multigrid};
-use crate::solver::methods::{BANDED_LU, BICGSTAB, CG, GMRES, MINRES, NEWTON, SPARSE_DIRECT, THOMAS};
+use crate::solver::methods::{AUTO, BANDED_LU, BICGSTAB, CG, FOURIER, GMRES, MINRES, NEWTON, SPARSE_DIRECT, THOMAS};
 use crate::solver::precondition::multigrid::has_coarse_grids;
-use crate::solver::{Doubt, Driver, MethodId, Outcome, PreconditionerKind, SolverSpec, Status, Stop};
-use crate::support::task::Cancelled;
+use crate::solver::{Driver, MethodId, Outcome, PreconditionerKind, SolverSpec, Status, Stop};
+use crate::support::task::{Cancelled, Task};
 
 /// Up to this size a factorisation takes a moment, whatever the pattern.
 pub const QUICK_TO_FACTOR: usize = 5000;
@@ -121,7 +126,7 @@ pub fn on_singular_matrix(outcome: Outcome, relative_residual: f64) -> Outcome {
             Status::Stagnated,
             "A is singular, and x has grown until rounding hides the residual: the system has no solution.",
         ),
-        true => outcome.doubted(Doubt::NotUnique, "A is singular, so this is one of many solutions."),
+        true => outcome.doubted(Diagnostic::SingularMatrix),
         false => outcome,
     }
 }
@@ -166,4 +171,51 @@ pub fn try_in_turn<T: AsRef<Driver>>(
             Some("A is singular, and no solution was found. Look for a repeated or missing equation.".into());
     }
     Ok(Tried { best, outcome, failures })
+}
+
+/// What is quickest where one matrix has many right-hand sides, as in time steps and along a branch.
+pub(super) fn means_for_many(eq: &Equations, may_cycle: bool, task: &Task) -> Result<Means, FactorError> {
+    /// Up to these sizes, factoring once is cheaper than iterating each time.
+    const PLATE: usize = 20_000;
+    const BOX: usize = 2000;
+    const UNSYMMETRIC: usize = 150_000;
+    let is_box = eq.grid.as_ref().is_some_and(|grid| grid.stencil.shape.through.count > 1);
+    let is_line = eq.grid.as_ref().is_some_and(|grid| grid.stencil.lines.len() == 1);
+    let is_large = !is_line && eq.size() > if is_box { BOX } else { PLATE };
+    if eq.grid.is_none() && eq.a.structure().band.width() == 0 {
+        return Ok(Means::Diagonal);
+    } else if is_large && let Some(sines) = SineSolver::of(&eq.a) {
+        return Ok(Means::Sines(sines));
+    } else if is_large
+        && may_cycle
+        && eq.a.is_symmetric()
+        && let Some(cycle) = LaggedCycle::new(eq, task)
+    {
+        return Ok(Means::Cycle(cycle));
+    } else if is_large && (is_box || eq.size() > UNSYMMETRIC) {
+        return Ok(Means::automatic(eq));
+    }
+    match Factor::fitting(eq, task) {
+        Err(FactorError::TooLarge(_)) => Ok(Means::automatic(eq)),
+        other => other.map(Means::Factored),
+    }
+}
+
+/// A cycle for Newton's method to keep from step to step, where that is quicker than a new solver for each.
+pub fn lagged_cycle(eq: &Equations, task: &Task) -> Option<LaggedCycle> {
+    /// Below this size a set-up costs too little to matter.
+    const LARGE: usize = 20_000;
+    if eq.is_nonlinear() && eq.size() >= LARGE { LaggedCycle::new(eq, task) } else { None }
+}
+
+impl Means {
+    /// The solver that it stands for.
+    pub fn spec(&self) -> SolverSpec {
+        match self {
+            Self::Diagonal | Self::Driven(_) => AUTO.into(),
+            Self::Factored(_) => SPARSE_DIRECT.into(),
+            Self::Sines(_) => FOURIER.into(),
+            Self::Cycle(_) => with(CG, Multigrid),
+        }
+    }
 }

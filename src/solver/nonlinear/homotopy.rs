@@ -7,10 +7,10 @@ use crate::linalg::{Equations, vector};
 use crate::support::task::Cancelled;
 use std::sync::Arc;
 
-pub enum Continuation {
-    Arrived(Vec<f64>),
-    /// With the largest share of the equations that had a solution, if any had.
-    Stuck(Option<f64>),
+pub enum Continuation<T = Vec<f64>> {
+    Arrived(T),
+    /// With the largest share of the equations that had a solution, and that solution, if any had.
+    Stuck(Option<(f64, T)>),
 }
 
 /// The equations less a part of their residual at the start, which therefore solves them at a share of 0.
@@ -48,49 +48,45 @@ pub fn by_continuation(
     start: &[f64],
     mut solve: impl FnMut(&Equations, &[f64]) -> Arrival,
 ) -> Result<Continuation, Cancelled> {
-    let journey = along(|share| weakened(eq, share), start, &mut solve)?;
-    if !matches!(journey, Continuation::Stuck(None)) {
-        return Ok(journey);
+    let weak = follow(|share, last: Option<&Vec<f64>>| solve(&weakened(eq, share), last.map_or(start, |x| x)))?;
+    if !matches!(weak, Continuation::Stuck(None)) {
+        return Ok(weak);
     }
     let first = eq.residual(start);
     let relieved = |share: f64| {
         let system = Relieved { eq: eq.clone(), relief: vector::combination(&[(1.0 - share, &first)]) };
         Equations { nonlinear: Some(Nonlinear::Whole(Arc::new(system))), ..eq.clone() }
     };
-    Ok(match along(relieved, start, &mut solve)? {
-        Continuation::Stuck(_) => journey,
+    Ok(match follow(|share, last: Option<&Vec<f64>>| solve(&relieved(share), last.map_or(start, |x| x)))? {
+        Continuation::Stuck(_) => weak,
         arrived => arrived,
     })
 }
 
-/// From a small share of the way to all of it.
-fn along(
-    eased: impl Fn(f64) -> Equations,
-    start: &[f64],
-    solve: &mut impl FnMut(&Equations, &[f64]) -> Arrival,
-) -> Result<Continuation, Cancelled> {
-    const MOST_STEPS: usize = 200;
+/// From a small share of the way to all of it. `solve` makes a short try at one share, from the last solution if there is one.
+pub fn follow<T, E>(mut solve: impl FnMut(f64, Option<&T>) -> Result<Option<T>, E>) -> Result<Continuation<T>, E> {
+    const MOST_STEPS: usize = 300;
     /// A step that multiplies the share by less than this is getting nowhere.
-    const LEAST_RATIO: f64 = 1.005;
+    const LEAST_RATIO: f64 = 1.001;
     let mut foothold = None;
-    for share in (1..=8).map(|power| 0.1f64.powi(power)) {
-        foothold = solve(&eased(share), start)?.map(|x| (share, x));
+    for share in (1..=12).map(|power| 12f64.powi(-power)) {
+        foothold = solve(share, None)?.map(|solution| (share, solution));
         if foothold.is_some() {
             break;
         }
     }
-    let Some((mut share, mut x)) = foothold else { return Ok(Continuation::Stuck(None)) };
-    let mut ratio: f64 = 3.0;
+    let Some((mut share, mut solution)) = foothold else { return Ok(Continuation::Stuck(None)) };
+    let mut ratio: f64 = 4.0;
     for _ in 0..MOST_STEPS {
         let next = (share * ratio).min(1.0);
-        match solve(&eased(next), &x)? {
+        match solve(next, Some(&solution))? {
             Some(arrived) if next == 1.0 => return Ok(Continuation::Arrived(arrived)),
-            Some(arrived) => (share, x, ratio) = (next, arrived, ratio.powf(1.3).min(4.0)),
+            Some(arrived) => (share, solution, ratio) = (next, arrived, ratio.powf(1.5).min(8.0)),
             None => ratio = (next / share).powf(0.4),
         }
         if ratio < LEAST_RATIO {
             break;
         }
     }
-    Ok(Continuation::Stuck(Some(share)))
+    Ok(Continuation::Stuck(Some((share, solution))))
 }

@@ -3,5 +3,6 @@
 pub mod homotopy;
 pub mod jacobian;
 pub mod method;
+pub mod newton;
 #[cfg(test)]
 mod tests;

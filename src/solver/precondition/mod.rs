@@ -83,6 +83,13 @@ impl Preconditioner {
         Self { setup_work, ..Self::new(Inverse::Map(Arc::new(map)), work) }
     }
 
+    /// M = diag(`diagonal`)
+    pub fn diagonal(diagonal: Vec<f64>) -> Self {
+        Self::from_map(0.0, 0.0, move |r, z| {
+            z.iter_mut().zip(r).zip(&diagonal).for_each(|((z, r), entry)| *z = r / entry)
+        })
+    }
+
     /// The M⁻¹ of the solver that `brief` describes.
     pub fn of(brief: Brief) -> Result<Self, Refusal> {
         (brief.spec.method.inverse)(brief)

@@ -1,9 +1,9 @@
-//! Stepping M·dx/dt = r(t, x) in time. A stepper is a state and a step, and a clone of it is a checkpoint.
+//! Stepping ds(x)/dt = r(t, x) in time, where the stored quantity s is mostly M·x. A stepper is a state and a step, and a clone of it is a checkpoint.
 //!
 //! E. Hairer and G. Wanner, "Solving Ordinary Differential Equations II", 2nd ed., Springer, 1996, sections IV.3 and
 //! IV.8. M. E. Hosea and L. F. Shampine, "Analysis and implementation of TR-BDF2", Appl. Numer. Math. 20 (1996), 21–37.
 
-mod engine;
+mod precedents;
 mod scheme;
 mod stage;
 pub mod step_failure;
@@ -14,7 +14,7 @@ pub use stepper::Stepper;
 
 use super::{Outcome, SolverSpec, Stop, Tuning};
 use crate::linalg::Equations;
-use crate::linalg::mass::Mass;
+use crate::linalg::mass::{Mass, Storage};
 use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 
@@ -39,7 +39,12 @@ pub struct Dynamics {
     pub first: Equations,
     /// `None` if they never change.
     pub later: Option<Box<EquationsAt>>,
+    /// At the initial state.
     pub mass: Mass,
+    /// Set if the mass changes with the state or the time.
+    pub storage: Option<Arc<dyn Storage>>,
+    /// For each row, whether it is a condition, which has no rate of its own. Empty if none is.
+    pub conditions: Vec<bool>,
     pub initial: Arc<Vec<f64>>,
     /// For each unknown, which function it is a value of. Each has its own unit. Empty where there is only one.
     pub functions: Vec<u8>,

@@ -1,15 +1,21 @@
-//! Solving one stage: M(x − xₙ)/τ = known + r(t, x). A condition's row is r(t, x) = 0.
+//! Solving one stage: (s(x) − s(xₙ))/τ = known + r(t, x). A condition's row is r(t, x) = 0.
 
-use super::engine::{Engine, Precedents, moved};
+use super::precedents::Precedents;
 use super::{Dynamics, Plan, StepFailure};
+use crate::linalg::mass::Moment;
 use crate::linalg::{Equations, vector};
-use crate::solver::SolverSpec;
+use crate::solver::linear::{LinearSolver, Means};
+use crate::solver::methods::AUTO;
+use crate::solver::nonlinear::newton::{Damping, Newton, NewtonProblem, Policy, Purpose, Trial};
+use crate::solver::{Aim, Knob, Outcome, SolverSpec, Status, Stop};
 use crate::support::task::Task;
 use std::sync::Arc;
 
 pub struct StageProblem<'a> {
     pub eq: &'a Equations,
-    pub from: &'a Arc<Vec<f64>>,
+    pub from: Moment<'a>,
+    /// When it ends.
+    pub time: f64,
     /// With the residual at `from` in it, where that counts.
     pub first_residual: Vec<f64>,
     /// What the earlier stages give.
@@ -26,13 +32,14 @@ pub struct StageProblem<'a> {
 struct Ingredients {
     eq: Equations,
     x: Arc<Vec<f64>>,
+    time: f64,
     length: f64,
     is_explicit: bool,
 }
 
 /// A checkpoint leaves the set-up behind.
 #[derive(Default)]
-struct Cache(Option<Engine>);
+struct Cache(Option<LinearSolver>);
 
 impl Clone for Cache {
     fn clone(&self) -> Self {
@@ -80,12 +87,31 @@ impl Dynamics {
         shares.fold(0.0, |largest, share| if share.is_nan() { f64::INFINITY } else { share.max(largest) })
     }
 
-    /// The matrix of a stage of this length, with the Jacobian at `x`.
-    pub fn stage_matrix(&self, eq: &Equations, x: &[f64], length: f64, is_explicit: bool) -> Equations {
-        let jacobian = if eq.is_nonlinear() { eq.linearise(x) } else { eq.clone() };
-        match is_explicit {
-            true => jacobian.mass_with_conditions(length.recip(), &self.mass),
-            false => jacobian.plus_mass(length.recip(), &self.mass),
+    pub fn is_condition(&self, row: usize) -> bool {
+        self.conditions.get(row).is_some_and(|&is_condition| is_condition)
+    }
+
+    /// The change of the stored quantity.
+    pub fn stored(&self, from: Moment, to: Moment) -> Vec<f64> {
+        self.storage
+            .as_ref()
+            .map_or_else(|| self.mass.times(&vector::difference(to.x, from.x)), |storage| storage.change(from, to))
+    }
+
+    /// M's diagonal, if an explicit step needs no more than that.
+    pub fn lumped_mass(&self) -> Option<&[f64]> {
+        self.mass.invertible_diagonal().filter(|_| self.storage.is_none())
+    }
+
+    /// The matrix of a stage of this length, with the Jacobian and the mass of one moment.
+    pub fn stage_matrix(&self, eq: &Equations, at: Moment, length: f64, is_explicit: bool) -> Equations {
+        let jacobian = if eq.is_nonlinear() { eq.linearise(at.x) } else { eq.clone() };
+        let own = self.storage.as_ref().map(|storage| storage.mass(at));
+        let mass = own.as_ref().unwrap_or(&self.mass);
+        if is_explicit {
+            jacobian.mass_with_conditions(length.recip(), mass)
+        } else {
+            jacobian.plus_mass(length.recip(), mass)
         }
     }
 }
@@ -100,34 +126,59 @@ fn have_one_matrix(a: &Equations, b: &Equations) -> bool {
 
 impl StageSolver {
     fn rebase(&mut self, problem: &StageProblem, x: Arc<Vec<f64>>) {
-        self.basis =
-            Some(Ingredients { eq: problem.eq.clone(), x, length: problem.length, is_explicit: problem.is_explicit });
+        let &StageProblem { time, length, is_explicit, .. } = problem;
+        self.basis = Some(Ingredients { eq: problem.eq.clone(), x, time, length, is_explicit });
         self.cache.0 = None;
         self.precedents = Precedents::default();
         self.setups += 1;
     }
 
-    /// S⁻¹b with the present matrix.
+    /// The user's solver, or for `auto` whatever is quickest over many steps.
+    fn set_up(&mut self, plan: &Plan, task: &Task) -> Result<LinearSolver, StepFailure> {
+        let Ingredients { eq, x, time, length, is_explicit } = self.basis.as_ref().ok_or(StepFailure::NoSolution)?;
+        let eq = plan.dynamics.stage_matrix(eq, Moment { time: *time, x }, *length, *is_explicit);
+        let spec = if plan.spec.has(Knob::Inner) { plan.spec.inner() } else { plan.spec.trimmed() };
+        if spec.method != AUTO && !is_explicit {
+            let tuning = (plan.tuner)(&eq, &spec, task);
+            task.check()?;
+            let tuning = tuning.map_err(|cause| StepFailure::Ended(Outcome::new(Status::NotApplicable, cause)))?;
+            self.used = Some((spec.clone(), spec.has_omega().then_some(tuning.omega)));
+            return Ok(LinearSolver::aiming_at(Aim::Rule, eq, &spec, tuning));
+        }
+        let solver = LinearSolver::for_many(eq, task);
+        task.check()?;
+        let solver = solver.map_err(|_| StepFailure::NoSolution)?;
+        if !is_explicit {
+            self.used = Some((solver.means().spec(), None));
+        }
+        Ok(solver)
+    }
+
+    /// S⁻¹b with the present matrix. The tolerance is relative to b, which is the step's own residual.
     pub fn solve(&mut self, b: Vec<f64>, plan: &Plan, task: &Task) -> Result<Arc<Vec<f64>>, StepFailure> {
-        let Ingredients { eq, x, length, is_explicit } = self.basis.as_ref().ok_or(StepFailure::NoSolution)?;
+        /// The automatic cycle's tolerance over the stop rule's. A step's change is far smaller than the solution.
+        const SLACK: f64 = 100.0;
         match vector::norms(&b) {
             norms if !norms.is_finite() => return Err(StepFailure::NoSolution),
             norms if norms.max == 0.0 => return Ok(Arc::new(b)),
             _ => {}
         }
-        let engine = match &mut self.cache.0 {
-            Some(engine) => engine,
-            empty => {
-                let engine =
-                    Engine::new(plan.dynamics.stage_matrix(eq, x, *length, *is_explicit), plan, *is_explicit, task)?;
-                self.used = (!is_explicit).then(|| (engine.spec.clone(), engine.omega)).or(self.used.take());
-                empty.insert(engine)
-            }
-        };
-        let solved = engine.solve(b, plan, &mut self.precedents, task)?;
+        if self.cache.0.is_none() {
+            self.cache.0 = Some(self.set_up(plan, task)?);
+        }
+        let solver = self.cache.0.as_mut().ok_or(StepFailure::NoSolution)?;
+        let tol =
+            if matches!(solver.means(), Means::Cycle(_)) { SLACK * plan.stop.tol.max(1e-15) } else { plan.stop.tol };
+        let guess = self.precedents.guess(&b);
+        let solved = solver.solve(b, guess, Stop { tol, ..plan.stop }, task)?;
+        if !solved.outcome.is_final() {
+            return Err(StepFailure::Ended(solved.outcome));
+        }
         self.iterations += solved.iterations;
-        self.worst_residual = self.worst_residual.max(solved.residual);
-        Ok(solved.x)
+        self.worst_residual = self.worst_residual.max(solved.relative_residual);
+        let x = Arc::new(solved.x);
+        solved.image.into_iter().for_each(|image| self.precedents.add(x.clone(), image));
+        Ok(x)
     }
 
     /// As [`Self::solve`], for a right-hand side that says nothing about the next ones.
@@ -138,74 +189,95 @@ impl StageSolver {
         solved
     }
 
-    fn residual(problem: &StageProblem, known: &[f64], dynamics: &Dynamics, x: &[f64]) -> Vec<f64> {
-        let &StageProblem { is_explicit, length, .. } = problem;
-        let own = problem.eq.residual(x);
-        let stored = dynamics.mass.times(&vector::difference(x, problem.from));
-        vector::tabulate(x.len(), |row| match dynamics.mass.is_condition(row) {
-            true => own[row],
-            false => known[row] + if is_explicit { 0.0 } else { own[row] } - stored[row] / length,
-        })
-    }
-
-    /// Newton's method, which keeps a Jacobian for as long as it converges quickly, from step to step too.
+    /// A Jacobian is kept for as long as Newton's method converges quickly, from step to step too.
     fn iterate(&mut self, problem: StageProblem, plan: &Plan, task: &Task) -> Result<Vec<f64>, StepFailure> {
-        const MOST_STEPS: usize = 40;
-        const QUICK: f64 = 0.2;
-        let dynamics = &*plan.dynamics;
-        let known = (problem.known)();
-        let mut x = problem.from.to_vec();
-        let mut residual = problem.first_residual.clone();
-        let mut last_share = f64::INFINITY;
-        let mut is_fresh = false;
-        for _ in 0..MOST_STEPS {
-            task.check()?;
-            let change = self.solve(residual.clone(), plan, task)?;
-            let whole = moved(&x, 1.0, &change);
-            let sizes: Vec<f64> =
-                dynamics.sizes(&x).into_iter().zip(dynamics.sizes(&whole)).map(|(old, new)| old.max(new)).collect();
-            let share = dynamics.share(&change, &sizes);
-            let rate = if last_share.is_finite() { (share / last_share).min(1.0) } else { 1.0 };
-            if share * rate <= problem.tolerance || (share < 1e-9 && is_fresh && rate > 0.5) {
-                return Ok(whole);
-            }
-            let size = vector::norm(&residual);
-            let trial = |halvings: i32| {
-                let trial = moved(&x, 0.5f64.powi(halvings), &change);
-                let residual = Self::residual(&problem, &known, dynamics, &trial);
-                (vector::norm(&residual) < size || (share < 1e-4 && vector::norms(&residual).is_finite()))
-                    .then_some((trial, residual))
-            };
-            let found = (0..if is_fresh { 12 } else { 1 }).find_map(trial);
-            if found.is_none() && is_fresh {
-                break;
-            }
-            is_fresh = found.is_none() || (last_share.is_finite() && rate > QUICK);
-            if let Some(found) = found {
-                (x, residual) = found;
-                last_share = share;
-            }
-            if is_fresh {
-                self.rebase(&problem, Arc::new(x.clone()));
-            }
-        }
-        Err(StepFailure::NoSolution)
+        /// A front that melts its way through the nodes takes a few steps for each.
+        const MOST_STEPS: [usize; 2] = [40, 200];
+        let has_storage = plan.dynamics.storage.is_some();
+        let policy = Policy {
+            damping: if has_storage { Damping::Energy } else { Damping::Residual },
+            least_length: 4e-4,
+            reuse_below: Some(0.2),
+            // Within a melting range, a tiny change of temperature is a great deal of heat.
+            tolerance: if has_storage { problem.tolerance.min(1e-10) } else { problem.tolerance },
+            noise: 1e-9,
+        };
+        let mut newton = Newton::new(problem.from.x.to_vec(), policy);
+        newton.keeps_jacobian = true;
+        newton.residual = (!has_storage).then(|| problem.first_residual.clone());
+        let mut stage = Stage { known: (problem.known)(), problem, solver: self, plan, task, sizes: Vec::new() };
+        newton.solve(&mut stage, MOST_STEPS[usize::from(has_storage)], |_| {})?.ok_or(StepFailure::NoSolution)
     }
 
     pub fn solve_stage(&mut self, problem: StageProblem, plan: &Plan, task: &Task) -> Result<Vec<f64>, StepFailure> {
-        let is_linear = !problem.eq.is_nonlinear();
+        let is_linear = !problem.eq.is_nonlinear() && plan.dynamics.storage.is_none();
         let fits = |basis: &Ingredients| {
             basis.length == problem.length
                 && basis.is_explicit == problem.is_explicit
                 && (!is_linear || have_one_matrix(&basis.eq, problem.eq))
         };
         if !self.basis.as_ref().is_some_and(fits) {
-            self.rebase(&problem, problem.from.clone());
+            self.rebase(&problem, Arc::new(problem.from.x.into()));
         }
         if !is_linear {
             return self.iterate(problem, plan, task).inspect_err(|_| self.basis = None);
         }
         let change = self.solve(problem.first_residual, plan, task)?;
-        Ok(vector::combination(&[(1.0, problem.from), (1.0, &change)]))
+        Ok(vector::combination(&[(1.0, problem.from.x), (1.0, &change)]))
+    }
+}
+
+/// A nonlinear stage as Newton's method takes it.
+struct Stage<'a> {
+    problem: StageProblem<'a>,
+    known: Vec<f64>,
+    solver: &'a mut StageSolver,
+    plan: &'a Plan,
+    task: &'a Task,
+    /// Of each function.
+    sizes: Vec<f64>,
+}
+
+impl NewtonProblem for Stage<'_> {
+    type Error = StepFailure;
+
+    fn residual(&mut self, x: &[f64]) -> Vec<f64> {
+        let StageProblem { eq, from, time, is_explicit, length, .. } = self.problem;
+        let dynamics = &self.plan.dynamics;
+        let own = eq.residual(x);
+        let stored = dynamics.stored(from, Moment { time, x });
+        vector::tabulate(x.len(), |row| match () {
+            _ if dynamics.is_condition(row) => own[row],
+            _ if is_explicit => self.known[row] - stored[row] / length,
+            _ => self.known[row] + own[row] - stored[row] / length,
+        })
+    }
+
+    fn linearise(&mut self, x: &[f64]) -> Result<Option<Vec<f64>>, StepFailure> {
+        self.solver.rebase(&self.problem, Arc::new(x.into()));
+        Ok(None)
+    }
+
+    fn solve(&mut self, r: Vec<f64>, _: Purpose) -> Result<Vec<f64>, StepFailure> {
+        self.task.check()?;
+        self.solver.solve(r, self.plan, self.task).map(Arc::unwrap_or_clone)
+    }
+
+    fn set_norm(&mut self, x: &[f64], step: &[f64]) {
+        let dynamics = &self.plan.dynamics;
+        let after = dynamics.sizes(&vector::combination(&[(1.0, x), (1.0, step)]));
+        self.sizes = dynamics.sizes(x).into_iter().zip(after).map(|(old, new)| old.max(new)).collect();
+    }
+
+    fn norm(&self, change: &[f64]) -> f64 {
+        self.plan.dynamics.share(change, &self.sizes)
+    }
+
+    fn trial(&mut self, x: &[f64], length: f64, step: &[f64]) -> Trial {
+        /// So small a step may leave a residual that is all rounding.
+        const SMALL: f64 = 1e-4;
+        let x = vector::combination(&[(1.0, x), (length, step)]);
+        let is_small = self.norm(step) < SMALL && self.plan.dynamics.storage.is_none();
+        Trial { residual: self.residual(&x), x, is_trusted: is_small }
     }
 }

@@ -1,8 +1,9 @@
 //! One run in time: taking a step, choosing the next one's length, and saying how the run ends.
 
-use super::engine::Precedents;
+use super::precedents::Precedents;
 use super::stage::{StageProblem, StageSolver};
-use super::{Dynamics, Plan, StepFailure, StepSize, StopTime, TimeScheme};
+use super::{Plan, StepFailure, StepSize, StopTime, TimeScheme};
+use crate::linalg::mass::Moment;
 use crate::linalg::{Equations, vector};
 use crate::solver::{Outcome, SolverSpec, Status};
 use crate::support::readable::{grouped, significant};
@@ -57,12 +58,6 @@ pub struct Stepper {
     pub outcome: Option<Outcome>,
 }
 
-impl Dynamics {
-    fn has_conditions(&self) -> bool {
-        self.mass.invertible_diagonal().is_none() && (0..self.first.size()).any(|row| self.mass.is_condition(row))
-    }
-}
-
 impl Stepper {
     pub fn new(plan: Arc<Plan>, task: &Task) -> Result<Self, Cancelled> {
         let dynamics = &plan.dynamics;
@@ -76,7 +71,7 @@ impl Stepper {
             last: None,
             peaks: dynamics.sizes(&dynamics.initial),
             solver: StageSolver::default(),
-            has_conditions: dynamics.has_conditions(),
+            has_conditions: !dynamics.conditions.is_empty(),
             outcome: None,
             plan: plan.clone(),
         };
@@ -100,12 +95,12 @@ impl Stepper {
         const INSTANT: f64 = 1e-9;
         let eq = self.eq.clone();
         let end = self.plan.schedule.end;
-        if let Ok(x) = self.solve_stage(&eq, &[], None, end, true, task) {
+        if let Ok(x) = self.solve_stage(&eq, &[], None, [0.0, end], true, task) {
             self.x = Arc::new(x);
             return Ok(());
         }
         for _ in 0..2 {
-            self.x = Arc::new(self.solve_stage(&eq, &[], None, INSTANT * end, false, task)?);
+            self.x = Arc::new(self.solve_stage(&eq, &[], None, [0.0, INSTANT * end], false, task)?);
         }
         Ok(())
     }
@@ -118,7 +113,7 @@ impl Stepper {
         const BRIEF: f64 = 1e-7;
         let Plan { dynamics, stop_times, schedule, .. } = &*self.plan;
         for eq in stop_times.iter().take(PULSES).filter_map(|stop_time| dynamics.at(stop_time.resumes, task).ok()) {
-            let stage = dynamics.stage_matrix(&eq, &self.x, BRIEF * schedule.end, false);
+            let stage = dynamics.stage_matrix(&eq, self.moment(), BRIEF * schedule.end, false);
             let rise = vector::product(stage.a.inverse_diagonal(), &eq.residual(&self.x));
             for (peak, size) in self.peaks.iter_mut().zip(dynamics.sizes(&rise)).filter(|(_, size)| size.is_finite()) {
                 *peak = peak.max(size);
@@ -149,6 +144,10 @@ impl Stepper {
         8 * self.x.len() * (6 + 2 * Precedents::MOST) + 1000
     }
 
+    pub fn moment(&self) -> Moment<'_> {
+        Moment { time: self.time, x: &self.x }
+    }
+
     fn next_stop_time(&self) -> StopTime {
         let Plan { stop_times, schedule, .. } = &*self.plan;
         let ahead = stop_times.get(stop_times.partition_point(|stop_time| stop_time.time <= self.time));
@@ -175,7 +174,7 @@ impl Stepper {
         let is_explicit = stage.own == 0.0;
         let own = if is_explicit { 1.0 } else { stage.own };
         let b = self.first_residual(&eq, &[(stage.earlier[0] / own, &self.eq.residual(&self.x))], None, is_explicit);
-        Ok(Equations { b: Arc::new(b), ..dynamics.stage_matrix(&eq, &self.x, own * length, is_explicit) })
+        Ok(Equations { b: Arc::new(b), ..dynamics.stage_matrix(&eq, self.moment(), own * length, is_explicit) })
     }
 
     /// A stage's residual at the present x. `at_x` is r(t, x) if that is known already.
@@ -191,9 +190,7 @@ impl Stepper {
         let at_x = at_x.or(fresh.as_deref()).unwrap_or_default();
         let mut residual = vector::combination(&[known, &[(f64::from(!is_explicit), at_x)]].concat());
         if self.has_conditions {
-            (0..residual.len())
-                .filter(|&row| dynamics.mass.is_condition(row))
-                .for_each(|row| residual[row] = at_x[row]);
+            (0..residual.len()).filter(|&row| dynamics.is_condition(row)).for_each(|row| residual[row] = at_x[row]);
         }
         residual
     }
@@ -203,14 +200,15 @@ impl Stepper {
         eq: &Equations,
         known: &[(f64, &[f64])],
         at_x: Option<&[f64]>,
-        length: f64,
+        [time, length]: [f64; 2],
         is_explicit: bool,
         task: &Task,
     ) -> Result<Vec<f64>, StepFailure> {
         let size = self.x.len();
         let problem = StageProblem {
             eq,
-            from: &self.x,
+            from: Moment { time: self.time, x: &self.x },
+            time,
             first_residual: self.first_residual(eq, known, at_x, is_explicit),
             known: &|| if known.is_empty() { vec![0.0; size] } else { vector::combination(known) },
             length,
@@ -244,13 +242,13 @@ impl Stepper {
                 .zip(&residuals)
                 .map(|(weight, residual)| (weight / own, &residual[..]))
                 .collect();
-            let x = match dynamics.mass.invertible_diagonal().filter(|_| is_explicit) {
+            let x = match dynamics.lumped_mass().filter(|_| is_explicit) {
                 Some(mass) => vector::tabulate(mass.len(), |row| self.x[row] + length * residuals[0][row] / mass[row]), // x + Δt·M⁻¹r
                 None => self.solve_stage(
                     &eq,
                     &known,
                     dynamics.later.is_none().then(|| &residuals[0][..]),
-                    own * length,
+                    [time, own * length],
                     is_explicit,
                     task,
                 )?,
@@ -280,10 +278,10 @@ impl Stepper {
             scheme.error_weights(self.last.as_ref().map(|last| last.length / length)).map(|weight| weight / own);
         let mut defect = vector::combination(&weights.into_iter().zip(residuals).collect::<Vec<_>>());
         let clear_conditions = |values: &mut [f64]| {
-            (0..values.len()).filter(|&row| dynamics.mass.is_condition(row)).for_each(|row| values[row] = 0.0)
+            (0..values.len()).filter(|&row| dynamics.is_condition(row)).for_each(|row| values[row] = 0.0)
         };
         clear_conditions(&mut defect);
-        let mut error = match dynamics.mass.invertible_diagonal().filter(|_| scheme == TimeScheme::ForwardEuler) {
+        let mut error = match dynamics.lumped_mass().filter(|_| scheme == TimeScheme::ForwardEuler) {
             Some(mass) => Arc::new(vector::tabulate(mass.len(), |row| length * defect[row] / mass[row])),
             None => self.solver.solve_aside(defect, &plan, task)?,
         };
@@ -323,7 +321,7 @@ impl Stepper {
             let starts_from_nothing = self.peaks.iter().all(|&peak| peak == 0.0) && length <= HARMLESS * schedule.end;
             if excess <= 1.0 || (starts_from_nothing && error.is_finite()) {
                 if factor >= WORTHWHILE {
-                    // A step that a stop_time has cut short says nothing against longer ones.
+                    // A step that a stop time has cut short says nothing against longer ones.
                     let longer = (length * factor.min(4.0)).max(self.next_length);
                     self.next_length = longer.min(LONGEST_STEP * schedule.end);
                 }

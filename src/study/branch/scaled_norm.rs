@@ -1,7 +1,9 @@
 //! Distances between solutions, whatever the unknowns of their system stand for.
 
+use crate::discretise::System;
+use crate::formula::Derivative;
+use crate::geometry::grid::Position;
 use crate::linalg::vector;
-use crate::problem::System;
 use std::sync::Arc;
 
 /// An inner product in which a solution has about length 1. Only values count, and no derivatives.
@@ -15,8 +17,12 @@ pub struct ScaledNorm {
 
 impl ScaledNorm {
     pub fn new(system: &System, x: &[f64], least: f64) -> Self {
+        let of_values = |of: Derivative, places: &[Position]| vec![f64::from(of.order() == 0); places.len()];
+        let constants = vec![1.0; system.constants(x).len()];
         let mut weights = system
-            .filled(|of, places| vec![f64::from(of.order() == 0); places.len()], &vec![1.0; system.constants(x).len()]);
+            .discretisation
+            .as_ref()
+            .map_or_else(|| vec![1.0; x.len()], |own| own.interpolate(&of_values, &constants));
         let size = vector::norms(&vector::product(&weights, x)).max.max(least);
         vector::scale(weights.iter().sum::<f64>().max(1.0).recip(), &mut weights);
         Self { weights: Arc::new(weights), size: if size > 1e-100 { size } else { 1.0 }, least }

@@ -3,9 +3,9 @@
 //! A. V. Knyazev, "Toward the optimal preconditioned eigensolver: locally optimal block preconditioned conjugate
 //! gradient method", SIAM J. Sci. Comput. 23 (2001), 517–541.
 
-use super::blocks::{inner_products, recombine};
 use super::{Found, Mode, Pencil};
 use crate::analysis::error::Result;
+use crate::linalg::dense::tall::{inner_products, recombine};
 use crate::linalg::vector::norm;
 use crate::linalg::{Operator, vector};
 use crate::solver::linear::auto::with;

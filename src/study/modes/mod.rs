@@ -1,17 +1,18 @@
 //! The eigenvalues of Ax = λMx nearest a target, with their eigenvectors.
 
-mod blocks;
 mod lobpcg;
 mod shift_invert;
 
+use super::steady::Posed;
+use crate::analysis::AnalysisError;
 use crate::analysis::error::{Result, not_applicable};
+use crate::diagnostics::Diagnostic;
+use crate::discretise::{Inertia, Posing, System};
 use crate::linalg::mass::Mass;
 use crate::linalg::{Equations, vector};
-use crate::problem::{
-    FileCache, MatrixProblem, Parameters, Place, Posing, Problem, ProblemError, Question, Reorder, Rhs, Start, System,
-};
+use crate::schema::{FileCache, MatrixProblem, Place, Problem, ProblemError, Question, Reorder, Rhs};
 use crate::support::choice::is_default;
-use crate::support::readable::{counted, significant};
+use crate::support::readable::counted;
 use crate::support::task::Task;
 use num_complex::Complex64;
 use serde::{Deserialize, Serialize};
@@ -46,8 +47,8 @@ pub struct Mode {
 pub struct Eigenmodes {
     /// The nearest first.
     pub modes: Vec<Mode>,
-    /// Whole sentences.
-    pub message: Option<String>,
+    /// About the values, and how many there are.
+    pub remark: Option<Diagnostic>,
     pub has_converged: bool,
 }
 
@@ -85,14 +86,8 @@ impl Eigenmodes {
 }
 
 impl Pencil {
-    pub fn new(
-        problem: &Problem,
-        parameters: &Parameters,
-        question: &Question,
-        files: &FileCache,
-        task: &Task,
-    ) -> std::result::Result<Self, ProblemError> {
-        let mut problem = problem.without_exact();
+    pub fn new(posing: &Posing, files: &FileCache, task: &Task) -> std::result::Result<Self, ProblemError> {
+        let mut problem = posing.problem.without_exact();
         match &mut problem {
             // Exchanging rows would change the eigenvalues, and b plays no part.
             Problem::Matrix(matrix) => {
@@ -100,14 +95,27 @@ impl Pencil {
             }
             grid => *grid.rhs_mut() = None,
         }
-        let system = Posing { problem: &problem, parameters, start: &Start::default(), question: question.clone() }
-            .assemble(files, task)?;
-        if system.eq.is_nonlinear() {
-            return Err(
-                Place::Whole.error("only a linear problem has modes, and this one's source or sides depend on u")
-            );
+        let posing = Posing { problem: &problem, ..posing.clone() };
+        let system = posing.assemble(files, task)?;
+        if !system.eq.is_nonlinear()
+            && let Inertia { mass, storage: None } = system.inertia(&vec![0.0; system.eq.size()])?
+        {
+            return Ok(Self { mass, system });
         }
-        Ok(Self { mass: system.mass(question, task)?, system })
+        let steady = Posed::new(&Posing { question: Question::Steady, ..posing }, files, task)?;
+        let x = match steady.solve(task) {
+            Ok(solution) => solution.x,
+            Err(AnalysisError::Cancelled(cancelled)) => return Err(cancelled.into()),
+            Err(cause) => {
+                return Err(Place::Modes.error(format!(
+                    "those of a nonlinear problem are small changes about its steady solution. {cause}"
+                )));
+            }
+        };
+        let mass = system.inertia(&x)?.mass;
+        let mut linearised = system.with_equations(system.eq.linearise(&x));
+        linearised.notes = system.notes;
+        Ok(Self { mass, system: linearised })
     }
 
     fn eq(&self) -> &Equations {
@@ -168,18 +176,15 @@ impl Pencil {
                 .then(b.value.im.total_cmp(&a.value.im))
         });
         modes.truncate(count);
-        let message = match modes.len() {
-            _ if !found.has_converged => Some("Warning: the iteration did not converge, so these are only estimates. Move `near` closer to the wanted eigenvalues.".into()),
-            _ if found.uncertainty > DOUBTFUL => Some(format!(
-                "Warning: these eigenvalues are so sensitive that rounding may have moved them by {} of their distance from the target.",
-                significant(found.uncertainty.min(1.0), 1)
-            )),
-            all if all < eigen.count => Some(format!("The system has only {}.", counted(all, "eigenvalue"))),
+        let remark = match modes.len() {
+            _ if !found.has_converged => Some(Diagnostic::ModesNotConverged),
+            _ if found.uncertainty > DOUBTFUL => Some(Diagnostic::SensitiveModes { share: found.uncertainty }),
+            count if count < eigen.count => Some(Diagnostic::FewerModes { count }),
             _ => None,
         };
         Ok(Eigenmodes {
             modes: modes.into_iter().map(|mode| self.finished(mode)).collect(),
-            message,
+            remark,
             has_converged: found.has_converged,
         })
     }

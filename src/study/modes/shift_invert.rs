@@ -3,16 +3,14 @@
 //!
 //! Y. Saad, "Numerical Methods for Large Eigenvalue Problems", 2nd ed., SIAM, 2011, sections 6.5 and 8.1.
 
-use super::blocks::{add_product, inner_products, product};
 use super::{Found, Mode, Pencil};
 use crate::analysis::error::{AnalysisError, Result};
-use crate::linalg::dense::{EigenError, eigenpairs};
 use crate::linalg::direct::factor::{Factor, FactorError};
 use crate::linalg::vector;
 use crate::linalg::vector::norm;
+use crate::solver::eigen::arnoldi::{KrylovSpace, RitzPair};
 use crate::support::task::Task;
-use faer::linalg::solvers::DenseSolveCore;
-use faer::{Mat, MatRef, Side};
+
 use num_complex::Complex64;
 use rayon::prelude::*;
 
@@ -30,15 +28,6 @@ struct Inverted<'a> {
     factor: Factor,
     /// With these, x = weights·y, and the operator on y is symmetric.
     weights: Option<&'a [f64]>,
-}
-
-struct RitzPair {
-    value: Complex64,
-    vector: [Vec<f64>; 2],
-    /// As a share of the value.
-    residual: f64,
-    /// How many times a perturbation moves the value.
-    sensitivity: f64,
 }
 
 impl<'a> Inverted<'a> {
@@ -63,82 +52,6 @@ impl<'a> Inverted<'a> {
         x
     }
 
-    /// An orthonormal basis of the block Krylov space, and its image.
-    fn krylov(&self, mut block: Vec<Vec<f64>>, most: usize, task: &Task) -> Result<[Mat<f64>; 2]> {
-        const DEPENDENT: f64 = 1e-13;
-        let size = self.pencil.eq().size();
-        let [mut basis, mut images] = [(); 2].map(|()| Mat::zeros(size, most));
-        let mut width = 0;
-        while !block.is_empty() && width < most {
-            task.check()?;
-            let first = width;
-            for mut new in block {
-                let length = norm(&new);
-                for _ in 0..2 {
-                    let parts = inner_products(basis.subcols(0, width), MatRef::from_column_major_slice(&new, size, 1));
-                    add_product(
-                        faer::MatMut::from_column_major_slice_mut(&mut new, size, 1),
-                        -1.0,
-                        basis.subcols(0, width),
-                        parts.as_ref(),
-                    );
-                }
-                if width < most && vector::normalise(&mut new) > DEPENDENT * length {
-                    basis.col_as_slice_mut(width).copy_from_slice(&new);
-                    width += 1;
-                }
-            }
-            block = (first..width).into_par_iter().map(|column| self.apply(basis.col_as_slice(column))).collect();
-            block
-                .iter()
-                .zip(first..)
-                .for_each(|(image, column)| images.col_as_slice_mut(column).copy_from_slice(image));
-        }
-        Ok([basis, images].map(|mut all| {
-            all.truncate(size, width);
-            all
-        }))
-    }
-
-    /// So many of the largest.
-    fn ritz_pairs(&self, [basis, images]: &[Mat<f64>; 2], count: usize) -> Result<Vec<RitzPair>> {
-        let projected = inner_products(basis.as_ref(), images.as_ref());
-        let size = projected.nrows();
-        if !projected.is_all_finite() {
-            return Err(EigenError::Overflow.into());
-        }
-        let (values, vectors): (Vec<Complex64>, Mat<Complex64>) = if self.weights.is_some() {
-            let eigen = projected.self_adjoint_eigen(Side::Lower).map_err(|_| EigenError::NoConvergence)?;
-            (
-                (0..size).map(|k| eigen.S()[k].into()).collect(),
-                Mat::from_fn(size, size, |i, k| eigen.U()[(i, k)].into()),
-            )
-        } else {
-            eigenpairs(&projected)?
-        };
-        let left = vectors.partial_piv_lu().inverse();
-        let mut order: Vec<usize> = (0..size).collect();
-        order.sort_by(|&a, &b| values[b].norm().total_cmp(&values[a].norm()));
-        order.truncate(count);
-        let parts = Mat::from_fn(size, 2 * order.len(), |i, column| {
-            [vectors[(i, order[column / 2])].re, vectors[(i, order[column / 2])].im][column % 2]
-        });
-        let [own, mapped] = [basis, images].map(|all| product(all.as_ref(), parts.as_ref()));
-        let pair = |(number, &k): (usize, &usize)| {
-            let entry = |all: &Mat<f64>, row: usize| Complex64::new(all[(row, 2 * number)], all[(row, 2 * number + 1)]);
-            let misfit: f64 =
-                (0..own.nrows()).map(|row| (entry(&mapped, row) - values[k] * entry(&own, row)).norm_sqr()).sum();
-            let length = vectors.col(k).norm_l2();
-            RitzPair {
-                value: values[k],
-                vector: [0, 1].map(|part| own.col_as_slice(2 * number + part).to_vec()),
-                residual: misfit.sqrt() / (length * values[k].norm()),
-                sensitivity: length * left.row(k).norm_l2(),
-            }
-        };
-        Ok(order.iter().enumerate().map(pair).collect())
-    }
-
     fn eigenvalue(&self, pair: &RitzPair) -> Complex64 {
         self.shift + pair.value.inv()
     }
@@ -159,7 +72,11 @@ fn iterate(inverted: &Inverted, count: usize, near: f64, may_move: bool, task: &
     let mut best = f64::INFINITY;
     for restart in 1.. {
         task.advance(restart.min(5), 6)?;
-        let mut pairs = inverted.ritz_pairs(&inverted.krylov(start, (depth * block).min(size), task)?, block)?;
+        let space = KrylovSpace::new::<AnalysisError>(start, (depth * block).min(size), |block| {
+            task.check()?;
+            Ok(block.par_iter().map(|y| inverted.apply(y)).collect())
+        })?;
+        let mut pairs = space.ritz_pairs(block, inverted.weights.is_some())?;
         let largest = pairs.first().map_or(0.0, |pair| pair.value.norm());
         pairs.retain(|pair| pair.value.norm() > 1e-14 * largest);
         let smallest = pairs.get(count.min(pairs.len()).wrapping_sub(1)).map_or(largest, |pair| pair.value.norm());

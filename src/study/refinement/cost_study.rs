@@ -2,10 +2,11 @@
 
 use crate::analysis::Analyst;
 use crate::analysis::error::Result;
-use crate::problem::Problem;
+use crate::schema::Problem;
 use crate::solver::linear::auto::choices;
 use crate::solver::methods::AUTO;
 use crate::solver::{Aim, Driver, SolverSpec, Status, Stop};
+use crate::study::steady::Posed;
 use crate::study::subject::Subject;
 use crate::support::choice::choice;
 use crate::support::task::{Cancelled, Task};
@@ -101,7 +102,8 @@ pub fn study(
             break;
         }
         task.advance(level, levels)?;
-        let (system, start) = subject.assemble(|n| (((n + 1) * (8 << level)) / longest).max(2) - 1, &task.part())?;
+        let Posed { system, start, .. } =
+            subject.posed_on(|n| (((n + 1) * (8 << level)) / longest).max(2) - 1, &task.part())?;
         let analyst = Analyst::from(system);
         let stop = Stop { max_iterations: 10_000_000, ..stop };
         for (index, spec) in solvers.iter().enumerate() {

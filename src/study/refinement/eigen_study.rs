@@ -3,8 +3,9 @@
 use super::table::{GridStudy, Level};
 use super::verdict::Evidence;
 use crate::analysis::error::{AnalysisError, Result, not_applicable};
+use crate::discretise::Posing;
 use crate::formula::Formula;
-use crate::problem::FileCache;
+use crate::schema::FileCache;
 use crate::study::modes::{Eigen, Pencil};
 use crate::study::subject::{Subject, halved};
 use crate::support::readable::subscript;
@@ -20,18 +21,22 @@ pub fn study(
     publish: &dyn Fn(&GridStudy),
 ) -> Result<GridStudy> {
     let names = (1..=eigen.count).map(|number| Formula(format!("λ{}", subscript(number))));
-    let mut study = GridStudy::new(names.collect(), subject.expected_order());
-    let mut evidence = Evidence::new(subject.expected_order(), subject.has_staircase());
+    let mut study = GridStudy::new(names.collect());
+    let mut evidence = Evidence::new(subject.has_staircase());
     let mut previous: Vec<Complex64> = Vec::new();
     for level in 0..levels {
         task.advance(level, levels)?;
         let Some(problem) = subject.problem.regridded(|n| halved(n, level) as usize) else {
             return not_applicable("A study needs a grid: choose a 1D problem or a plate.");
         };
-        let pencil = Pencil::new(&problem, subject.parameters, &eigen.question(), &FileCache::default(), task)?;
+        let pencil = Pencil::new(
+            &Posing { problem: &problem, question: eigen.question(), ..subject.posing() },
+            &FileCache::default(),
+            task,
+        )?;
         let found = pencil.modes(eigen, &task.part())?;
-        if let Some(message) = found.message {
-            return Err(AnalysisError::Failed(format!("On level {}: {message}", level + 1)));
+        if let Some(remark) = found.remark {
+            return Err(AnalysisError::Failed(format!("On level {}: {remark}", level + 1)));
         }
         let values: Vec<Complex64> = found.modes.iter().map(|mode| mode.value).collect();
         // Each is compared with the nearest before it, because two that are equally far from the target may swap.
@@ -40,8 +45,10 @@ pub fn study(
         let widest = pencil.system.eq.a.structure().norm_inf / pencil.mass.norm();
         evidence.rounding =
             4.0 * f64::EPSILON * widest + 1e-11 * values.iter().map(|value| value.norm()).fold(0.0, f64::max);
-        let Some(mesh) = pencil.system.canvas() else { break };
-        study.add(Level::on(mesh, values.iter().map(|value| value.re).collect()), &evidence);
+        study.notes.clone_from(&pencil.system.notes);
+        evidence.expected_order = subject.expected_order(&pencil.system);
+        let Some(grid) = pencil.system.grid() else { break };
+        study.add(Level::on(grid, values.iter().map(|value| value.re).collect()), &evidence);
         study.estimate_probe_errors(|_| evidence.rounding, subject.has_staircase());
         publish(&study);
         previous = values;

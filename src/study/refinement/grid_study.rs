@@ -3,29 +3,24 @@
 use super::table::{GridStudy, Level};
 use super::verdict::Evidence;
 use crate::analysis::error::{Result, not_applicable};
+use crate::discretise::Held;
+use crate::geometry::body::Role;
 use crate::linalg::limits::check_unknowns;
-use crate::problem::{Held, System};
+use crate::schema::bindings;
 use crate::study::subject::{GridSolution, Subject, halved};
 use crate::support::task::Task;
 
 /// The largest difference between two solutions at the coarser one's nodes.
-fn change(coarse: &GridSolution, fine: &System, x: &[f64]) -> f64 {
-    let (Some(coarse_mesh), Some(mesh)) = (coarse.system.canvas(), fine.canvas()) else { return f64::NAN };
-    let largest = |function: usize| {
-        let values = fine.on_canvas(x, function, Held::AtValues);
-        let difference = |(unknown, u): (usize, &f64)| {
-            (mesh.value(coarse_mesh.unknowns.node_of(unknown).map(|index| 2 * index), &values, Held::AtValues) - u)
-                .abs()
-        };
-        coarse
-            .system
-            .on_canvas(&coarse.x, function, Held::AtValues)
-            .iter()
-            .enumerate()
-            .map(difference)
-            .fold(0.0, f64::max)
+fn change(coarse: &GridSolution, fine: &GridSolution) -> f64 {
+    let [Some(rough), Some(smooth)] = [coarse, fine].map(|own| own.system.fields(&own.x, Held::AtValues)) else {
+        return f64::NAN;
     };
-    (0..fine.names().len()).map(largest).fold(0.0, f64::max)
+    let largest = |function: usize| {
+        let [rough, smooth] = [&rough, &smooth].map(|fields| fields.nodal(function));
+        let free = rough.grid().nodes().filter(|&node| rough.body.role(node) == Role::Free);
+        free.map(|node| (smooth.value(node.map(|index| 2 * index)) - rough.value(node)).abs()).fold(0.0, f64::max)
+    };
+    (0..fine.system.names().len()).map(largest).fold(0.0, f64::max)
 }
 
 pub fn study(subject: Subject, levels: usize, task: &Task, publish: &dyn Fn(&GridStudy)) -> Result<GridStudy> {
@@ -37,8 +32,8 @@ pub fn study(subject: Subject, levels: usize, task: &Task, publish: &dyn Fn(&Gri
     if let Some(eigen) = subject.eigen.filter(|_| subject.time.is_none()) {
         return super::eigen_study::study(subject, eigen, levels, task, publish);
     }
-    let mut study = GridStudy::new(subject.probes.into(), subject.expected_order());
-    let mut evidence = Evidence::new(subject.expected_order(), subject.has_staircase());
+    let mut study = GridStudy::new(subject.probes.into());
+    let mut evidence = Evidence::new(subject.has_staircase());
     let mut previous: Option<GridSolution> = None;
     for level in 0..levels {
         task.advance(level, levels)?;
@@ -49,13 +44,14 @@ pub fn study(subject: Subject, levels: usize, task: &Task, publish: &dyn Fn(&Gri
             None => subject.solve(resize, previous.as_ref(), &task.part())?,
         };
         let GridSolution { system, x, rounding } = &solution;
-        let mesh = solution.mesh()?;
+        evidence.expected_order = subject.expected_order(system);
+        study.notes.clone_from(&system.notes);
         evidence.rounding = *rounding;
-        evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, system, x)));
+        evidence.changes.push(previous.as_ref().map_or(f64::NAN, |coarse| change(coarse, &solution)));
         evidence.errors.extend(system.max_error(x));
-        evidence.jump_off_nodes = mesh.jump_off_nodes();
-        let probes = system.probe_all(subject.probes, &system.bindings_with(subject.parameters), x)?;
-        study.add(Level::on(mesh, probes), &evidence);
+        evidence.jump_off_nodes = solution.jump_between_nodes();
+        let probes = system.probe_all(subject.probes, &bindings(subject.parameters), x)?;
+        study.add(Level::on(solution.grid()?, probes), &evidence);
         let is_erratic = subject.has_staircase() || evidence.jump_off_nodes.is_some();
         study.estimate_probe_errors(|size| solution.rounding_of_reading(size), is_erratic);
         publish(&study);

@@ -3,6 +3,7 @@
 use super::extrapolation::{Limit, Regularity};
 use crate::analysis::error::Result;
 use crate::linalg::vector::norms;
+use crate::schema::bindings;
 use crate::study::subject::{GridSolution, Subject};
 use crate::support::task::Task;
 
@@ -23,9 +24,10 @@ impl Ladder {
         /// So many steps cost about as much as one steady solve.
         const STEPS_A_SOLVE: usize = 5;
         subject.require_formulas()?;
-        let mesh = own.mesh()?.clone();
-        let growth = 1 << (mesh.grid.dimensions + usize::from(steps.is_some()));
-        let work = mesh.size() * steps.map_or(1, |steps| steps.div_ceil(STEPS_A_SOLVE));
+        let expected_order = subject.expected_order(&own.system);
+        let is_erratic = subject.has_staircase() || own.jump_between_nodes().is_some();
+        let growth = 1 << (own.grid()?.dimensions + usize::from(steps.is_some()));
+        let work = own.x.len() * steps.map_or(1, |steps| steps.div_ceil(STEPS_A_SOLVE));
         let finer = (1..=2).take_while(|&level| work * usize::pow(growth, level) <= MOST_UNKNOWNS).count();
         let solve = |times: f64, near: Option<&GridSolution>| {
             let resize = |n: usize| (((n + 1) as f64 * times) as usize).max(2) - 1;
@@ -44,16 +46,17 @@ impl Ladder {
         for level in 1..=2 - finer {
             grids.insert(0, solve(f64::from(1 << level).recip(), grids.first())?);
         }
-        let is_erratic = subject.has_staircase() || mesh.jump_off_nodes().is_some();
-        Ok(Self { grids, expected_order: subject.expected_order(), is_erratic })
+        Ok(Self { grids, expected_order, is_erratic })
     }
 
     /// For each of the subject's probes. `None` where some grid has no value for it.
     pub fn limits(&self, subject: Subject) -> Vec<Option<Limit>> {
-        let parameters = self.grids[0].system.bindings_with(subject.parameters);
-        let limit = |probe| {
-            let read = |grid: &GridSolution| Some(grid.system.probe(probe, &parameters, &grid.x).ok()?.value);
-            let values: Vec<f64> = self.grids.iter().map(read).collect::<Option<_>>()?;
+        let parameters = bindings(subject.parameters);
+        let readings: Vec<_> =
+            self.grids.iter().map(|grid| grid.system.probe_each(subject.probes, &parameters, &grid.x)).collect();
+        let limit = |probe: usize| {
+            let values: Vec<f64> =
+                readings.iter().map(|all| Some(all[probe].as_ref().ok()?.value)).collect::<Option<_>>()?;
             let finest = self.grids.last()?;
             let rounding = finest.rounding_of_reading(norms(&values).max);
             Limit::of(
@@ -61,6 +64,6 @@ impl Ladder {
                 Regularity { expected_order: self.expected_order, is_erratic: self.is_erratic, rounding },
             )
         };
-        subject.probes.iter().map(limit).collect()
+        (0..subject.probes.len()).map(limit).collect()
     }
 }

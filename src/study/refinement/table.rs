@@ -2,9 +2,10 @@
 
 use super::extrapolation::{Limit, Regularity};
 use super::verdict::{Evidence, Verdict};
+use crate::diagnostics::{Diagnostic, as_text};
 use crate::formula::Formula;
+use crate::geometry::grid::Grid;
 use crate::linalg::vector::norms;
-use crate::problem::Mesh;
 use crate::support::readable::significant;
 use serde::Serialize;
 
@@ -27,6 +28,9 @@ pub struct Level {
 pub struct GridStudy {
     #[serde(skip)]
     probes: Vec<Formula>,
+    /// What is doubtful about the problem on its finest grid.
+    #[serde(skip)]
+    pub notes: Vec<Diagnostic>,
     pub levels: Vec<Level>,
     /// From the last two levels.
     pub order: Option<f64>,
@@ -37,26 +41,28 @@ pub struct GridStudy {
     /// 1 with upwinding or a staircase boundary, 4 for the compact scheme, and otherwise 2.
     pub expected_order: i32,
     /// Why the order or the estimates cannot be trusted.
-    pub warning: Option<String>,
+    #[serde(serialize_with = "as_text")]
+    pub warning: Option<Diagnostic>,
 }
 
 impl Level {
-    pub fn on(mesh: &Mesh, probes: Vec<f64>) -> Self {
-        let along_x = &mesh.grid.axes[0];
+    pub fn on(grid: &Grid, probes: Vec<f64>) -> Self {
+        let along_x = &grid.axes[0];
         let n = along_x.intervals - usize::from(!along_x.is_periodic);
         Self { n, h: along_x.spacing(), max_error: f64::NAN, order: None, probes, probe_errors: Vec::new() }
     }
 }
 
 impl GridStudy {
-    pub fn new(probes: Vec<Formula>, expected_order: i32) -> Self {
+    pub fn new(probes: Vec<Formula>) -> Self {
         Self {
             probes,
+            notes: Vec::new(),
             levels: Vec::new(),
             order: None,
             estimated: false,
             at_rounding_level: false,
-            expected_order,
+            expected_order: 2,
             warning: None,
         }
     }
@@ -83,6 +89,7 @@ impl GridStudy {
         self.levels.push(Level { max_error: evidence.errors.last().copied().unwrap_or(f64::NAN), order, ..level });
         self.estimated = evidence.errors.is_empty();
         self.order = order;
+        self.expected_order = evidence.expected_order;
         self.at_rounding_level = is_at_rounding_level;
         self.warning = warning;
         if self.estimated {
@@ -113,7 +120,7 @@ impl GridStudy {
         } else {
             self.estimated.then_some("No exact solution: estimated by Richardson extrapolation.")
         };
-        self.warning.clone().or(note.map(Into::into))
+        self.warning.as_ref().map(Diagnostic::to_string).or(note.map(Into::into))
     }
 
     /// A heading, and then the levels. Readings take the place of the error's ratios to powers of h.

@@ -1,5 +1,7 @@
 //! What a sequence of grids does and does not prove.
 
+use crate::diagnostics::Diagnostic;
+
 /// Below this order, an error is not falling to speak of.
 const LEAST_ORDER: f64 = 0.25;
 /// Two orders agree when they are this close.
@@ -7,7 +9,7 @@ const AGREEMENT: f64 = 0.25;
 
 /// What the grids so far have given, from the coarsest on.
 pub struct Evidence {
-    expected_order: f64,
+    pub expected_order: i32,
     has_staircase: bool,
     /// Against the exact solution. Empty without one.
     pub errors: Vec<f64>,
@@ -25,7 +27,7 @@ pub struct Verdict {
     /// The order at which the changes can be expected to go on falling, if they can.
     pub order_ahead: Option<f64>,
     pub is_at_rounding_level: bool,
-    pub warning: Option<String>,
+    pub warning: Option<Diagnostic>,
 }
 
 /// The order between the grid that is `back` places from the end and the one before it.
@@ -35,9 +37,9 @@ fn order_of(sizes: &[f64], back: usize) -> Option<f64> {
 }
 
 impl Evidence {
-    pub fn new(expected_order: i32, has_staircase: bool) -> Self {
+    pub fn new(has_staircase: bool) -> Self {
         Self {
-            expected_order: expected_order.into(),
+            expected_order: 2,
             has_staircase,
             errors: Vec::new(),
             changes: Vec::new(),
@@ -70,12 +72,13 @@ impl Evidence {
     fn doubt_about_flat_error(&self) -> String {
         let last = |sizes: &[f64]| sizes.last().copied().unwrap_or(f64::NAN);
         let grids_agree = last(&self.changes) < 0.1 * last(&self.errors);
-        match grids_agree { true => {
-                "the grids agree with each other but not with `exact`. Either it is not this problem's solution, or every grid misses the same feature.".into()
-            }
-            false => { let what = if self.is_estimated() { "the change from grid to grid" } else { "the error" };
-                format!("{what} does not fall. The solution has a singularity, such as a corner between two temperatures, or a layer that these grids do not resolve.")
-            }
+        if grids_agree {
+            "the grids agree with each other but not with `exact`. Either it is not this problem's solution, or every grid misses the same feature.".into()
+        } else {
+            let what = if self.is_estimated() { "the change from grid to grid" } else { "the error" };
+            format!(
+                "{what} does not fall. The solution has a singularity, such as a corner between two temperatures, or a layer that these grids do not resolve."
+            )
         }
     }
 
@@ -83,7 +86,7 @@ impl Evidence {
         let Some(order) = order_of(self.sizes(), 0) else {
             return self.is_estimated().then(|| "it takes three grids to tell whether the estimate holds.".into());
         };
-        let is_expected = (order - self.expected_order).abs() <= AGREEMENT;
+        let is_expected = (order - f64::from(self.expected_order)).abs() <= AGREEMENT;
         match order_of(self.sizes(), 1) {
             _ if order < LEAST_ORDER => Some(self.doubt_about_flat_error()),
             Some(before) if (order - before).abs() <= AGREEMENT => None,
@@ -111,7 +114,7 @@ impl Evidence {
         let doubt = self.doubt();
         let order = order_of(self.sizes(), 0).filter(|order| order.is_finite() && !self.last_is_rounding());
         let order_ahead = match order {
-            None => Some(self.expected_order),
+            None => Some(self.expected_order.into()),
             Some(order) if order < LEAST_ORDER => None,
             // An order that cannot be trusted must not make the estimate small.
             Some(order) if doubt.is_some() => Some(order.min(1.0)),
@@ -121,7 +124,7 @@ impl Evidence {
             order,
             order_ahead,
             is_at_rounding_level: self.last_is_rounding() && doubt.is_none(),
-            warning: doubt.map(|doubt| format!("Warning: {doubt}")),
+            warning: doubt.map(Diagnostic::UnprovenOrder),
         }
     }
 }

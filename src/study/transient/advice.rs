@@ -70,7 +70,10 @@ impl TimeRun {
             findings.push(format!("The linear solver has needed {}.", counted(self.last().setups(), "set-up")));
         }
         if schedule.fixed_steps().is_some() {
-            findings.push("A fixed step's error is not watched. At the end, each reading shows its own.".into());
+            findings.push(
+                "With a fixed Δt the error is not controlled. Each reading shows its estimated error at the end."
+                    .into(),
+            );
         }
         StepAdvice { findings, better_scheme }
     }

@@ -1,13 +1,15 @@
 //! A problem in time: the `[time]` table, and the dynamics that it sets going.
 
 use crate::analysis::Analyst;
-use crate::linalg::Equations;
-use crate::problem::{
-    ByUnknown, Fault, FileCache, Guess, Parameter, Parameters, Place, Posing, Problem, ProblemError, Question, Signals,
-    Start, System, TIME, Timetable, keys,
-};
+use crate::discretise::{Inertia, Posing, System};
+use crate::linalg::mass::Moment;
+use crate::linalg::{Equations, vector};
+use crate::model::{Model, Signals, Timetable};
+use crate::schema::keys;
+use crate::schema::{ByUnknown, FileCache, Guess, Parameters, Place, Problem, ProblemError, Question, Start};
 use crate::solver::time::{Dynamics, Plan, Schedule, StepFailure, StepSize, StopTime, TimeScheme};
 use crate::solver::{Outcome, SolverSpec, Status, Stop};
+use crate::study::steady::Posed;
 use crate::support::choice::is_default;
 use crate::support::readable::{grouped, significant};
 use crate::support::task::Task;
@@ -73,26 +75,7 @@ impl Time {
     }
 }
 
-/// A problem that can be assembled for any moment.
-#[derive(Clone)]
-struct Moments {
-    problem: Problem,
-    parameters: Parameters,
-    start: Start,
-}
-
-impl Moments {
-    /// A parameter that is called t keeps that name.
-    fn at(&self, time: f64, task: &Task) -> Result<System, ProblemError> {
-        let mut parameters = self.parameters.clone();
-        parameters.entry(TIME.into()).or_insert(Parameter { value: time, ..Parameter::default() });
-        let posing =
-            Posing { problem: &self.problem, parameters: &parameters, start: &self.start, question: Question::InTime };
-        posing.assemble(&FileCache::default(), task).map_err(of_initial_state)
-    }
-}
-
-/// The initial state takes the guess's road.
+/// The initial state is sampled as a guess is, but its faults must name its own key.
 fn of_initial_state(error: ProblemError) -> ProblemError {
     if error.place == Place::Start { ProblemError { place: Place::Initial, ..error } } else { error }
 }
@@ -114,14 +97,37 @@ fn stop_times(timetable: &Timetable, end: f64) -> Vec<StopTime> {
     all
 }
 
+/// Which rows store nothing, whatever the state. A capacity that happens to vanish at the start makes no condition.
+fn conditions(inertia: &Inertia, initial: &[f64]) -> Vec<bool> {
+    let ordinary = inertia.storage.as_ref().map(|storage| {
+        let size = vector::norms(initial).max.max(1.0);
+        let noise = vector::random(initial.len(), 5);
+        storage.mass(Moment {
+            time: 0.618,
+            x: &vector::tabulate(initial.len(), |row| initial[row] + 0.01 * size * (2.0 + noise[row])),
+        })
+    });
+    let is_condition =
+        |row: usize| inertia.mass.is_condition(row) && ordinary.as_ref().is_none_or(|mass| mass.is_condition(row));
+    let all: Vec<bool> = (0..initial.len()).map(is_condition).collect();
+    if all.contains(&true) { all } else { Vec::new() }
+}
+
+/// The equations at a later time.
+fn equations_at(first: &System, clock: usize, time: f64, state: &[f64]) -> Result<Equations, StepFailure> {
+    let broken = |cause: String| StepFailure::Ended(Outcome::new(Status::Breakdown, cause));
+    match first.with_symbol(clock, time, state) {
+        Ok(system) if system.eq.size() == state.len() => Ok(system.eq),
+        Ok(_) => Err(broken("A side changes its kind there, so the unknowns would change.".into())),
+        Err(error) => Err(broken(format!("At t = {}, the {error}.", significant(time, 6)))),
+    }
+}
+
 pub struct Evolution {
     /// At t = 0.
     pub system: System,
     pub dynamics: Arc<Dynamics>,
-    moments: Moments,
     signals: Option<Signals>,
-    /// Whether a later moment's system differs in more than its name for the time.
-    changes: bool,
 }
 
 impl Evolution {
@@ -135,47 +141,33 @@ impl Evolution {
             return Err(Place::Time.error("a problem in time needs a grid, and its right side from the equation"));
         }
         let start = Start { guess: Guess::Formula(initial.clone()), ..Start::default() };
-        let moments = Moments { problem: problem.clone(), parameters: parameters.clone(), start };
-        let system = moments.at(0.0, task)?;
-        let size = system.eq.size();
-        let sampled = moments.start.evaluate(&system, &FileCache::default(), task).map_err(of_initial_state)?;
-        let mut state = sampled.map_or_else(|| vec![0.0; size], Arc::unwrap_or_clone);
-        system.average_jumps(initial, &mut state, task)?;
-        let has_time = !parameters.contains_key(TIME);
-        let moves = has_time && system.depends_on_time(problem);
-        let bare = Moments { problem: problem.without_exact(), ..moments.clone() };
-        let later = move |time: f64, task: &Task| match bare.at(time, task) {
-            Ok(system) if system.eq.size() == size => Ok(system.eq),
-            Ok(_) => Err(StepFailure::Ended(Outcome::new(
-                Status::Breakdown,
-                "A side changes its kind there, so the unknowns would change.",
-            ))),
-            Err(error) if error.fault == Fault::Cancelled => Err(StepFailure::Cancelled),
-            Err(error) => Err(StepFailure::Ended(Outcome::new(
-                Status::Breakdown,
-                format!("At t = {}, the {error}.", significant(time, 6)),
-            ))),
-        };
-        let posing = Posing { problem, parameters, start: &moments.start, question: Question::InTime };
+        let posing = Posing { problem, parameters, start: &start, question: Question::InTime };
+        let Posed { system, start, .. } = Posed::new(&posing, &FileCache::default(), task).map_err(of_initial_state)?;
+        let initial = start.unwrap_or_else(|| Arc::new(vec![0.0; system.eq.size()]));
+        let signals = system.model().and_then(Model::signals);
+        let later = system.notation().clock.filter(|_| signals.is_some()).map(|clock| {
+            let (first, state) = (system.clone(), initial.clone());
+            Box::new(move |time, _: &Task| equations_at(&first, clock, time, &state)) as _
+        });
+        let inertia = system.inertia(&initial)?;
         let dynamics = Dynamics {
             first: system.eq.clone(),
-            later: moves.then(|| Box::new(later) as _),
-            mass: system.mass(&Question::InTime, task)?,
-            initial: Arc::new(state),
+            later,
+            conditions: conditions(&inertia, &initial),
+            mass: inertia.mass,
+            storage: inertia.storage,
+            initial,
             functions: system.functions_of_unknowns(),
         };
-        Ok(Self {
-            changes: moves || (has_time && problem.exact().is_some()),
-            system,
-            dynamics: Arc::new(dynamics),
-            signals: moves.then(|| posing.signals()).flatten(),
-            moments,
-        })
+        Ok(Self { system, dynamics: Arc::new(dynamics), signals })
     }
 
     /// With the sides' values and the exact solution of that moment.
-    pub fn system_at(&self, time: f64, task: &Task) -> Result<System, ProblemError> {
-        if self.changes { self.moments.at(time, task) } else { Ok(self.system.read_at(time)) }
+    pub fn system_at(&self, time: f64) -> Result<System, ProblemError> {
+        let Some((own, clock)) = self.system.discretisation.as_ref().zip(self.system.notation().clock) else {
+            return Ok(self.system.clone());
+        };
+        System::of(own.with_symbol(clock, time)?, &self.dynamics.initial)
     }
 
     /// A moment at which the data change more quickly than fixed steps can follow.

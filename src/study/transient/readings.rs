@@ -1,9 +1,10 @@
 //! What is read from a run in time by replaying it: readings against t, and a step's heat balance.
 
 use super::run::TimeRun;
+use crate::discretise::{HeatBalance, Held};
 use crate::formula::Formula;
-use crate::linalg::vector;
-use crate::problem::{HeatBalance, Parameters, ProblemError};
+use crate::linalg::mass::Moment;
+use crate::schema::{Parameters, ProblemError, bindings};
 use crate::solver::time::Stepper;
 use crate::support::task::Task;
 
@@ -18,7 +19,6 @@ pub struct StepBalance {
     pub from: f64,
     pub to: f64,
     pub flows: HeatBalance,
-    pub stored: f64,
 }
 
 impl TimeRun {
@@ -31,28 +31,27 @@ impl TimeRun {
         task: &Task,
     ) -> Result<Vec<Timed>, ProblemError> {
         self.sample(count, task, |stepper| {
-            let system = self.evolution.system_at(stepper.time, task)?;
-            let bindings = system.bindings_with(parameters);
-            let read = |probe| system.probe(probe, &bindings, &stepper.x).map_or(f64::NAN, |probed| probed.value);
-            Ok(Timed { time: stepper.time, values: probes.iter().map(read).collect() })
+            let system = self.evolution.system_at(stepper.time)?;
+            Ok(Timed { time: stepper.time, values: system.probe_or_nan(probes, &bindings(parameters), &stepper.x) })
         })
     }
 
-    /// Of the step that starts after `k`, with each stage weighted as the scheme weights it. `None` without a heat form.
-    pub fn balance(&self, k: usize, task: &Task) -> Result<Option<StepBalance>, ProblemError> {
+    /// Of a function in the step that starts after `k`, with each stage weighted as the scheme weights it. `None` if its equation has no flux.
+    pub fn balance(&self, function: usize, k: usize, task: &Task) -> Result<Option<StepBalance>, ProblemError> {
         let mut stepper = self.aside().with_state(k, task, Stepper::clone)?;
         let stages = stepper.advance(task)?;
-        let (Some(mesh), [first, .., last]) = (self.evolution.system.conducting(), &stages[..]) else {
+        let (Some(own), [first, .., last]) = (&self.evolution.system.discretisation, &stages[..]) else {
             return Ok(None);
         };
         let mut flows = HeatBalance::default();
         for stage in &stages {
-            let system = self.evolution.system_at(stage.time, task)?;
-            let Some(mesh) = system.conducting() else { return Ok(None) };
-            flows.add(stage.weight, &mesh.heat_balance(&stage.x));
+            let fields = self.evolution.system_at(stage.time)?.fields(&stage.x, Held::AtValues);
+            let Some(balance) = fields.and_then(|fields| fields.balance(function)) else { return Ok(None) };
+            flows.add(stage.weight, &balance);
         }
-        let gained: f64 = self.evolution.dynamics.mass.times(&vector::difference(&last.x, &first.x)).iter().sum();
-        let stored = mesh.grid.standard_volume() * gained / (last.time - first.time);
-        Ok(Some(StepBalance { from: first.time, to: last.time, flows, stored }))
+        let [from, to] = [first, last].map(|stage| Moment { time: stage.time, x: &stage.x });
+        flows.stored += own.heat_stored(function, &self.evolution.dynamics.stored(from, to)) / (to.time - from.time);
+        flows.close();
+        Ok(Some(StepBalance { from: from.time, to: to.time, flows }))
     }
 }

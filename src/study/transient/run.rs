@@ -3,10 +3,11 @@
 use super::evolution::Evolution;
 use super::stability::Rates;
 use crate::analysis::error::AnalysisError;
+use crate::diagnostics::{Diagnostic, Instability};
 use crate::linalg::vector;
-use crate::problem::ProblemError;
+use crate::schema::ProblemError;
 use crate::solver::time::{Schedule, StepSize, Stepper, TimeScheme};
-use crate::solver::{Doubt, Outcome, SolverSpec, Status, Stop};
+use crate::solver::{Outcome, SolverSpec, Status, Stop};
 use crate::support::readable::significant;
 use crate::support::task::{Cancelled, Task};
 use parking_lot::Mutex;
@@ -43,16 +44,15 @@ pub struct TimeRun {
     pub early_ringing: f64,
 }
 
-/// An explicit step that is past its limit.
-struct Instability {
-    limit: f64,
-    amplification: f64,
+/// Watches an explicit step that is past its limit.
+struct BlowUp {
+    cause: Instability,
     /// The solution's size when it was calmest, before the fastest mode took over.
     calm_size: f64,
     least_change: f64,
 }
 
-impl Instability {
+impl BlowUp {
     fn predicted(evolution: &Evolution, schedule: Schedule, task: &Task) -> Result<Option<Self>, Cancelled> {
         let (TimeScheme::ForwardEuler, StepSize::Fixed(step)) = (schedule.scheme, schedule.step_size) else {
             return Ok(None);
@@ -64,26 +64,12 @@ impl Instability {
         let unstable = |rates: Rates| {
             let amplification = rates.worst_amplification(schedule.scheme, step.min(schedule.end));
             (amplification > 1.0 + 1e-12).then(|| Self {
-                limit: rates.stable_step(),
-                amplification,
+                cause: Instability { limit: rates.stable_step(), amplification },
                 calm_size: 0.0,
                 least_change: f64::INFINITY,
             })
         };
         Ok(rates.and_then(unstable))
-    }
-
-    fn cause(&self) -> String {
-        let factor = significant(self.amplification, 4);
-        match self.limit {
-            0.0 => format!(
-                "Forward Euler is unstable at any step here, because some modes swing without decaying: each step multiplies one by {factor}."
-            ),
-            limit => format!(
-                "The step is unstable: above Δt = {}, forward Euler makes the fastest mode grow, here by {factor} a step.",
-                significant(limit, 5)
-            ),
-        }
     }
 
     fn has_taken_over(&mut self, stepper: &Stepper) -> bool {
@@ -104,42 +90,28 @@ fn thin<T>(items: &mut Vec<T>, stride: &mut usize, k_of: impl Fn(&T) -> usize) {
     items.retain(|item| k_of(item).is_multiple_of(*stride));
 }
 
-fn verdict(evolution: &Evolution, stepper: &Stepper, instability: Option<&Instability>) -> Option<Outcome> {
+fn verdict(evolution: &Evolution, stepper: &Stepper, instability: Option<Instability>) -> Option<Outcome> {
     let outcome = stepper.outcome.clone()?;
     let schedule = stepper.plan.schedule;
-    let swing = if schedule.fixed_steps().is_some() { stepper.ringing() } else { 0.0 };
-    let share = format!("{} %", significant(100.0 * swing, 2));
+    let share = if schedule.fixed_steps().is_some() { stepper.ringing() } else { 0.0 };
     let is_whole = outcome.status == Status::Converged;
+    let time = significant(stepper.time, 6);
     Some(match (schedule.scheme, instability) {
-        (_, Some(unstable)) if is_whole && (stepper.k as f64) * unstable.amplification.ln() > 0.1 => {
-            outcome.doubted(Doubt::TimeStep, &format!("the run ended before it blew up. {}", unstable.cause()))
+        (_, Some(cause)) if is_whole && (stepper.k as f64) * cause.amplification.ln() > 0.1 => {
+            outcome.doubted(Diagnostic::UnstableStep(cause))
         }
-        (TimeScheme::ForwardEuler, None) if swing > AUDIBLE => {
-            let cause = format!(
-                "the solution jumps to and fro by {share} of its size, so the step is unstable or nearly so for the state that it has reached."
-            );
-            if is_whole {
-                outcome.doubted(Doubt::TimeStep, &cause)
-            } else {
-                Outcome::new(outcome.status, format!("At t = {}, {cause}", significant(stepper.time, 6)))
-            }
+        (TimeScheme::ForwardEuler, None) if share > AUDIBLE && is_whole => {
+            outcome.doubted(Diagnostic::Swinging { share })
         }
-        (_, Some(unstable)) if outcome.status == Status::Diverged => Outcome::new(
-            Status::Diverged,
-            format!("Stopped at t = {}. {}", significant(stepper.time, 6), unstable.cause()),
-        ),
-        (TimeScheme::CrankNicolson, _) if is_whole && swing > AUDIBLE => {
-            let cause = format!(
-                "Crank–Nicolson still rings at the end, by {share} of the solution's size. Use TR-BDF2, or a shorter step."
-            );
-            outcome.doubted(Doubt::TimeStep, &cause)
+        (TimeScheme::ForwardEuler, None) if share > AUDIBLE => {
+            Outcome::new(outcome.status, format!("At t = {time}, {}", Diagnostic::Swinging { share }.sentences()))
         }
+        (_, Some(cause)) if outcome.status == Status::Diverged => {
+            Outcome::new(Status::Diverged, format!("Stopped at t = {time}. {cause}"))
+        }
+        (TimeScheme::CrankNicolson, _) if is_whole && share > AUDIBLE => outcome.doubted(Diagnostic::Ringing { share }),
         _ if is_whole && let Some(time) = evolution.missed_moment(schedule) => {
-            let time = significant(time, 4);
-            let cause = format!(
-                "the data change near t = {time} more quickly than these steps can follow. Take shorter ones, or let them adapt."
-            );
-            outcome.doubted(Doubt::TimeStep, &cause)
+            outcome.doubted(Diagnostic::MissedPulse { time })
         }
         _ => outcome,
     })
@@ -159,7 +131,7 @@ impl TimeRun {
         const NEWS_INTERVAL: Duration = Duration::from_millis(40);
         const EARLY_STEPS: std::ops::RangeInclusive<usize> = 3..=5;
         let clock = Instant::now();
-        let mut instability = Instability::predicted(evolution, schedule, &task.part())?;
+        let mut instability = BlowUp::predicted(evolution, schedule, &task.part())?;
         let mut stepper = Stepper::new(evolution.plan(schedule, spec, stop), task)?;
         let most_checkpoints = (checkpoint_bytes / stepper.checkpoint_bytes()).clamp(2, MOST_CHECKPOINTS);
         let is_watched = checkpoint_bytes > 0;
@@ -206,7 +178,7 @@ impl TimeRun {
         }
         march.widen_ranges(&stepper, is_watched);
         Ok(Self {
-            outcome: verdict(evolution, &stepper, instability.as_ref()),
+            outcome: verdict(evolution, &stepper, instability.map(|blow_up| blow_up.cause)),
             seconds: clock.elapsed().as_secs_f64(),
             ..march.up_to(&stepper)
         })
@@ -224,13 +196,14 @@ impl TimeRun {
         let functions = &self.evolution.dynamics.functions;
         self.ranges.resize(self.evolution.system.names().len(), [f64::INFINITY, f64::NEG_INFINITY]);
         let mut widen = |function: u8, value: f64| {
-            let [low, high] = &mut self.ranges[usize::from(function)];
-            [*low, *high] = [low.min(value), high.max(value)];
+            if let Some([low, high]) = self.ranges.get_mut(usize::from(function)) {
+                [*low, *high] = [low.min(value), high.max(value)];
+            }
         };
-        match functions.is_empty() {
-            _ if !is_watched => {}
-            true => vector::extremes(&stepper.x).into_iter().for_each(|value| widen(0, value)),
-            false => functions.iter().zip(stepper.x.iter()).for_each(|(&function, &value)| widen(function, value)),
+        if is_watched && functions.is_empty() {
+            vector::extremes(&stepper.x).into_iter().for_each(|value| widen(0, value));
+        } else if is_watched {
+            functions.iter().zip(stepper.x.iter()).for_each(|(&function, &value)| widen(function, value));
         }
     }
 

@@ -1,13 +1,14 @@
 //! The rates at which a dynamics's modes grow or decay, and the longest explicit step that keeps them all in check.
 
 use crate::analysis::error::{AnalysisError, Result};
-use crate::analysis::iteration::ritz::Tridiagonal;
+use crate::solver::eigen::arnoldi::KrylovSpace;
+use crate::solver::eigen::tridiagonal::Tridiagonal;
+use crate::solver::{Lanczos, Preconditioner};
+
 use crate::linalg::direct::factor::{Factor, FactorError};
-use crate::linalg::vector::{axpy, dot, normalise};
 use crate::linalg::{Equations, dense, vector};
 use crate::solver::time::{Dynamics, TimeScheme};
 use crate::support::task::Task;
-use faer::Mat;
 use num_complex::Complex64;
 
 const DENSE: usize = 300;
@@ -22,59 +23,29 @@ pub struct Rates {
 /// For a symmetric J and a positive diagonal M. It goes on until the fastest rate has settled.
 fn by_lanczos(jacobian: &Equations, mass: &[f64], task: &Task) -> Result<Vec<Complex64>> {
     const SHOWN: usize = 120;
-    let weights = vector::tabulate(mass.len(), |row| mass[row].sqrt().recip());
-    let mut v = vector::random(mass.len(), 4);
-    normalise(&mut v);
-    let mut before = vec![0.0; v.len()];
+    let mut lanczos = Lanczos::new(&jacobian.a, Preconditioner::diagonal(mass.into()), vector::random(mass.len(), 4));
     let mut t = Tridiagonal::default();
-    let mut beta = 0.0;
     let mut fastest = f64::NEG_INFINITY;
-    for step in 1..=(200_000_000 / v.len()).clamp(SHOWN, 6000) {
+    while t.steps() < (200_000_000 / mass.len()).clamp(SHOWN, 6000) && t.extend(&mut lanczos, &jacobian.a) {
         task.check()?;
-        let mut w = vector::product(&weights, &jacobian.a.times(&vector::product(&weights, &v)));
-        let alpha = dot(&w, &v);
-        axpy(-alpha, &v, &mut w);
-        axpy(-beta, &before, &mut w);
-        beta = normalise(&mut w);
-        t.push(alpha, beta);
-        before = std::mem::replace(&mut v, w);
-        if beta <= 1e-13 * alpha.abs() {
-            break;
-        }
-        if step.is_multiple_of(SHOWN) {
+        if t.steps().is_multiple_of(SHOWN) {
             let earlier = std::mem::replace(&mut fastest, t.largest());
             if fastest - earlier <= 1e-11 * fastest.abs() {
                 break;
             }
         }
     }
-    Ok(t.values(SHOWN).into_iter().chain([t.largest()]).map(|value| (-value).into()).collect())
+    let largest = (t.steps() > 0).then(|| t.largest());
+    Ok(t.values(SHOWN).into_iter().chain(largest).map(|value| (-value).into()).collect())
 }
 
 fn by_arnoldi(size: usize, apply: impl Fn(&[f64]) -> Vec<f64>, task: &Task) -> Result<Vec<Complex64>> {
     let steps = (60_000_000 / size).clamp(20, 120);
-    let mut basis = vec![apply(&vector::random(size, 4))];
-    normalise(&mut basis[0]);
-    let mut hessenberg = Mat::zeros(steps + 1, steps);
-    let mut done = 0;
-    while done < steps {
+    let space = KrylovSpace::new::<AnalysisError>(vec![apply(&vector::random(size, 4))], steps, |block| {
         task.check()?;
-        let mut w = apply(&basis[done]);
-        let length = vector::norm(&w);
-        for _ in 0..2 {
-            vector::orthogonalise(&basis, &mut w)
-                .into_iter()
-                .enumerate()
-                .for_each(|(row, part)| hessenberg[(row, done)] += part);
-        }
-        hessenberg[(done + 1, done)] = normalise(&mut w);
-        done += 1;
-        if hessenberg[(done, done - 1)] <= 1e-12 * length {
-            break;
-        }
-        basis.push(w);
-    }
-    Ok(dense::eigenvalues(&hessenberg.submatrix(0, 0, done, done).to_owned())?)
+        Ok(block.iter().map(|x| apply(x)).collect())
+    })?;
+    Ok(dense::eigenvalues(&space.projected)?)
 }
 
 impl Rates {
@@ -107,9 +78,10 @@ impl Rates {
             tied.solve(&mut rate);
             rate
         };
-        let values = match is_complete {
-            true => dense::eigenvalues(&dense::from_map(size, task, |x, rate| rate.copy_from_slice(&apply(x)))?)?,
-            false => by_arnoldi(size, apply, task)?,
+        let values = if is_complete {
+            dense::eigenvalues(&dense::from_map(size, task, |x, rate| rate.copy_from_slice(&apply(x)))?)?
+        } else {
+            by_arnoldi(size, apply, task)?
         };
         Ok(Self { values, is_complete })
     }

@@ -22,7 +22,7 @@ pub const BRANCH: ViewInfo = ViewInfo {
 
 /// As far as that can be told without assembling it.
 pub fn may_be_nonlinear(experiment: &Experiment) -> bool {
-    experiment.problem.is_typed() || experiment.problem.has_nonlinear_terms()
+    experiment.problem.may_be_nonlinear()
 }
 
 impl BranchPoint {

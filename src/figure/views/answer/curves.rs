@@ -1,12 +1,13 @@
-//! The unknowns of a typed problem on a line, as curves over the grid that they were found on.
+//! The unknowns on a line, as curves over the grid that they were found on.
 
+use crate::discretise::{Fields, System};
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Pen, Series, Shape};
 use crate::figure::views::field::heat_map::Look;
 use crate::figure::views::field::{along_line, line_figure};
 use crate::figure::{Figure, Ink};
-use crate::geometry::grid::Dimension;
-use crate::problem::{Held, Mesh, System};
+use crate::geometry::grid::{Axis, Dimension, Position};
+use std::sync::Arc;
 
 /// A tick for each node, in a strip that is added under the curves.
 fn add_grid_points(figure: &mut Figure, nodes: &[f64]) {
@@ -19,18 +20,38 @@ fn add_grid_points(figure: &mut Figure, nodes: &[f64]) {
     figure.add_named("grid points", Shape::Segments(ticks), Pen::solid(Ink::Muted, 1.0));
 }
 
-/// `symbol` is that of a vector that is no solution, such as an error.
-pub fn typed_curves(system: &System, canvas: &Mesh, x: &[f64], held: Held, symbol: Option<&str>, look: Look) -> Figure {
-    let names = system.names();
-    let series = |values: &[f64]| along_line(canvas, values, held);
-    let own: Vec<Series> = (0..names.len()).map(|function| series(&system.on_canvas(x, function, held))).collect();
-    let exact = |function: usize| {
-        symbol.is_none().then(|| system.exact_on_canvas(function)).flatten().map(|exact| series(&exact))
+/// From its formula, at enough places to look smooth on a coarse grid.
+fn exact_curve(system: &System, function: usize, axis: &Axis) -> Option<Series> {
+    const FINE: usize = 800;
+    let parts = FINE.div_ceil(axis.intervals);
+    let place = |index: usize| {
+        let [from, to] = [index / parts, index.div_ceil(parts)].map(|node| axis.position(node));
+        [from + (to - from) * (index % parts) as f64 / parts as f64, 0.0, 0.0]
     };
-    let along = PlotAxis::new(canvas.grid.coordinates.name(Dimension::X), Scale::Linear, canvas.grid.axes[0].ends());
+    let places: Vec<Position> = (0..=parts * axis.intervals).map(place).collect();
+    Some(Series {
+        values: Arc::new(system.exact_at(function, &places)?),
+        factor: 1.0,
+        x: Arc::new(move |index| places[index][0]),
+    })
+}
+
+/// `symbol` is that of a vector that is no solution, such as an error. `target`, with its name, is what it tends to.
+pub fn curves(
+    system: &System,
+    fields: &dyn Fields,
+    symbol: Option<&str>,
+    target: Option<(&str, Series)>,
+    look: Look,
+) -> Figure {
+    let names = system.names();
+    let axis = &fields.nodal(0).grid().axes[0];
+    let own: Vec<Series> = (0..names.len()).map(|function| along_line(fields.nodal(function))).collect();
+    let exact = |function: usize| if symbol.is_none() { exact_curve(system, function, axis) } else { None };
+    let along = PlotAxis::new(system.variable(Dimension::X), Scale::Linear, axis.ends());
     let label = symbol.map_or_else(|| names.join(", "), Into::into);
-    if let ([only], None) = (&own[..], system.pieces()) {
-        return line_figure(along, &label, only.clone(), exact(0).map(|exact| ("exact", exact)), look.ink);
+    if let ([only], None) = (&own[..], system.placed_nodes()) {
+        return line_figure(along, &label, only.clone(), exact(0).map(|exact| ("exact", exact)).or(target), look.ink);
     }
     let all = own.iter().flat_map(|series| series.values().iter().copied());
     let mut figure = Figure::new(along, PlotAxis::fitted(label, Scale::Linear, all));
@@ -46,6 +67,8 @@ pub fn typed_curves(system: &System, canvas: &Mesh, x: &[f64], held: Held, symbo
             _ => figure.add(Shape::Series(exact), Pen::dashed(Ink::Text)),
         }
     }
-    system.pieces().into_iter().for_each(|pieces| add_grid_points(&mut figure, &pieces.nodes));
+    if let Some(nodes) = system.placed_nodes() {
+        add_grid_points(&mut figure, &nodes[..nodes.partition_point(|&x| x <= axis.ends()[1])]);
+    }
     figure
 }

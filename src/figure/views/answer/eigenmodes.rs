@@ -1,7 +1,8 @@
 //! A problem's own modes: one that swings, all their shapes, and the ladder of their eigenvalues.
 
+use crate::diagnostics::joined;
+use crate::discretise::Held;
 use crate::experiment::View;
-use crate::experiment::inquiry::FoundModes;
 use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::contour::contours;
 use crate::figure::plot::{Marker, Pen, Shape};
@@ -12,8 +13,8 @@ use crate::figure::views::info::{Click, Drag, Group, OF_MODES, ViewInfo};
 use crate::figure::views::{Built, Scene};
 use crate::figure::{Figure, Ink, Sheet, Table};
 use crate::linalg::vector;
-use crate::problem::Held;
 use crate::session::lanes::Lane;
+use crate::session::questions::modes::FoundModes;
 use crate::session::workers::{Failure, Same, Urgency};
 use crate::support::readable::subscript;
 use std::f64::consts::TAU;
@@ -25,7 +26,7 @@ pub const MODE: ViewInfo = ViewInfo {
         let key = (scene.results.experiment.view.mode, scene.moment.phase, scene.mode_look());
         scene.of_modes(View::Mode, key, |modes, (wanted, phase, look)| {
             Ok(shape(modes, modes.found.shown(wanted).unwrap_or(0), TAU * phase, look)
-                .captioned(modes.found.message.clone().unwrap_or_default())
+                .captioned(joined(&modes.found.remark).unwrap_or_default())
                 .into())
         })
     })
@@ -76,9 +77,11 @@ fn shape(modes: &FoundModes, number: usize, angle: f64, look: Look) -> Figure {
     let mode = &modes.found.modes[number];
     let values = vector::combination(&[(angle.cos(), &mode.shape[0]), (-angle.sin(), &mode.shape[1])]);
     let unknown = look.unknown.min(system.names().len() - 1);
-    let is_line = system.canvas().is_none_or(|mesh| mesh.grid.dimensions == 1);
-    let largest =
-        |part: &Vec<f64>| if is_line { 1.0 } else { vector::norms(&system.on_canvas(part, unknown, Held::AtZero)).max };
+    let is_line = system.grid().is_none_or(|grid| grid.dimensions == 1);
+    let largest = |part: &Vec<f64>| match system.fields(part, Held::AtZero).filter(|_| !is_line) {
+        Some(fields) => extent(fields.nodal(unknown).values.iter().map(|value| value.abs()))[1],
+        None => 1.0,
+    };
     let size = mode.shape.iter().map(largest).fold(0.0, f64::max);
     let symbol = if is_line { system.names().join(", ") } else { system.names()[unknown].clone() };
     let mut figure =

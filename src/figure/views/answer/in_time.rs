@@ -1,5 +1,6 @@
 //! A run in time as a whole: its readings, the x–t picture, and the solvers' iterations.
 
+use crate::discretise::Held;
 use crate::experiment::View;
 use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
@@ -9,7 +10,6 @@ use crate::figure::views::info::{Click, Drag, Group, IN_TIME, ViewInfo, is_impli
 use crate::figure::views::{Built, Scene};
 use crate::figure::{Figure, Ink};
 use crate::geometry::grid::{Dimension, Field, Lattice};
-use crate::problem::Held;
 use crate::session::lanes::Lane;
 use crate::session::workers::Failure;
 use crate::study::transient::readings::Timed;
@@ -62,18 +62,15 @@ fn between(rows: &[Timed], time: f64, column: usize) -> f64 {
 fn waterfall(march: &TimeRun, unknown: usize, task: &Task) -> Result<Figure, Failure> {
     let first = &march.evolution.system;
     let unknown = unknown.min(first.names().len() - 1);
-    let Some(mesh) = first.canvas().filter(|mesh| mesh.grid.dimensions == 1 && march.last().k > 0) else {
+    let Some(grid) = first.grid().filter(|grid| grid.dimensions == 1 && march.last().k > 0) else {
         return Err(Failure::Message("The x–t picture needs a 1D problem that has taken a step.".into()));
     };
-    let [from, to] = mesh.grid.axes[0].ends();
+    let [from, to] = grid.axes[0].ends();
     let lattice = Lattice { nodes: [SAMPLES; 2], origin: [from, 0.0], extent: [to - from, march.last().time] };
     let rows = march.sample(SAMPLES, task, |stepper| {
-        let system = march.evolution.system_at(stepper.time, task)?;
-        let curve = along_line(
-            system.canvas().unwrap_or(mesh),
-            &system.on_canvas(&stepper.x, unknown, Held::AtValues),
-            Held::AtValues,
-        );
+        let fields =
+            march.evolution.system_at(stepper.time)?.fields(&stepper.x, Held::AtValues).expect("it has a grid");
+        let curve = along_line(fields.nodal(unknown));
         let value = |column: usize| {
             let x = lattice.coordinate(0, column as f64);
             let after = curve.index_at(x).clamp(1, curve.values().len() - 1);
@@ -84,10 +81,8 @@ fn waterfall(march: &TimeRun, unknown: usize, task: &Task) -> Result<Figure, Fai
     })?;
     let values: Vec<f64> = lattice.all().map(|node| between(&rows, lattice.point(node)[1], node[0])).collect();
     let bar = colour_bar(&first.names()[unknown], extent(values.iter().copied()), false);
-    let mut figure = Figure::new(
-        PlotAxis::new(mesh.grid.coordinates.name(Dimension::X), Scale::Linear, [from, to]),
-        time_axis(march),
-    );
+    let mut figure =
+        Figure::new(PlotAxis::new(first.variable(Dimension::X), Scale::Linear, [from, to]), time_axis(march));
     figure.add_field(Field { lattice, values }, bar, true);
     Ok(figure)
 }

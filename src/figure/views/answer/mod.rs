@@ -13,15 +13,16 @@ use super::field::heat_map::{Look, add_flux_arrows};
 use super::field::vector_figure;
 use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
 use super::{Built, Scene};
+use crate::discretise::{Held, ValueColumn, Values};
 use crate::experiment::View;
-use crate::experiment::readings::Solution;
 use crate::figure::axis::extent;
 use crate::figure::plot::Marker;
 use crate::figure::table::TableCell;
 use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::geometry::strokes::Slice;
 use crate::linalg::vector;
-use crate::problem::{Held, Slice, ValueColumn, Values};
 use crate::session::lanes::Lane;
+use crate::session::questions::answer::Solution;
 use crate::session::workers::{Failure, Same, Urgency};
 use crate::support::readable::typeset;
 
@@ -50,11 +51,11 @@ pub const VALUES: ViewInfo = ViewInfo {
 fn picture(solution: &Solution, shows_flux: bool, look: Look) -> Figure {
     let system = solution.stage.system();
     let x = &solution.tight.x;
-    let exact = system.exact.as_ref().filter(|_| system.mesh.as_ref().is_none_or(|mesh| mesh.grid.dimensions == 1));
+    let exact = system.exact.as_ref().filter(|_| system.grid().is_none_or(|grid| grid.dimensions == 1));
     let exact = exact.map(|exact| system.in_user_order(exact.to_vec()));
     let mut figure = vector_figure(system, system.in_user_order(x.to_vec()), Held::AtValues, "u", exact, look);
     if shows_flux {
-        add_flux_arrows(&mut figure, system, x);
+        add_flux_arrows(&mut figure, system, x, look);
     }
     figure.captioned(solution.caption())
 }
@@ -64,7 +65,7 @@ impl Solution {
         match (self.moment, self.warning()) {
             (Some(moment), Some(_)) => format!("t = {}, doubtful: see Why", typeset(moment.time, 5)),
             (Some(moment), None) => format!("t = {}", typeset(moment.time, 5)),
-            (None, warning) => warning.unwrap_or_default().into(),
+            (None, warning) => warning.unwrap_or_default(),
         }
     }
 }
@@ -101,21 +102,21 @@ impl Scene<'_> {
         let Some((solution, readings)) = self.results.solution().value.zip(self.results.readings().value) else {
             return;
         };
-        let Some(mesh) = solution.stage.system().canvas() else { return };
+        let Some(grid) = solution.stage.system().grid() else { return };
         for point in
             readings.iter().filter_map(|reading| reading.probed.as_ref().ok()).flat_map(|probed| &probed.points)
         {
-            if mesh.grid.dimensions > 1 {
-                let drawn = mesh.grid.coordinates.drawn(*point);
-                let is_on = |slice: &Slice| {
-                    (drawn[slice.across] - slice.at).abs() <= mesh.grid.axes[slice.across].spacing() / 2.0
-                };
-                if let Some(slice) = self.look().slice(mesh).filter(is_on) {
+            if grid.dimensions > 1 {
+                let drawn = grid.coordinates.drawn(*point);
+                let is_on =
+                    |slice: &Slice| (drawn[slice.across] - slice.at).abs() <= grid.axes[slice.across].spacing() / 2.0;
+                if let Some(slice) = self.look().slice(grid).filter(is_on) {
                     figure.mark(Marker::Handle, slice.across.others().map(|way| drawn[way]), Ink::Accent, 4.5);
                 }
-            } else if mesh.grid.axes[0].contains(point[0]) {
-                let u = solution.stage.system().fields(&solution.tight.x[..]).at(Default::default(), *point);
-                figure.mark(Marker::Handle, [point[0], u], Ink::Accent, 4.5);
+            } else if grid.axes[0].contains(point[0])
+                && let Some(fields) = solution.stage.system().fields(&solution.tight.x, Held::AtValues)
+            {
+                figure.mark(Marker::Handle, [point[0], fields.at(Default::default(), *point)], Ink::Accent, 4.5);
             }
         }
     }
@@ -136,7 +137,7 @@ impl Scene<'_> {
             let exact = system
                 .exact
                 .as_ref()
-                .ok_or_else(|| Failure::Message("This picture needs the heat form, and its exact solution.".into()))?;
+                .ok_or_else(|| Failure::Message("This picture needs one unknown, and its exact solution.".into()))?;
             let error = vector::difference(exact, &solution.tight.x);
             Ok(vector_figure(system, error, Held::AtZero, "e", None, look).captioned(solution.caption()).into())
         })
@@ -156,7 +157,7 @@ impl Scene<'_> {
         self.of_solution(View::Values, self.results.experiment.view.every, |solution, every| {
             let values = Values::new(solution.stage.system(), solution.tight.x.to_vec(), every);
             let values = values.map_err(|error| Failure::Message(error.fault.to_string()))?;
-            let values = if solution.stage.system().pieces().is_some() { values.with_slopes() } else { values };
+            let values = if solution.stage.system().placed_nodes().is_some() { values.with_slopes() } else { values };
             let mut heading = values.heading();
             let columns = values.columns.clone();
             let answer_column = columns.iter().position(|column| matches!(column, ValueColumn::Solution(_)));

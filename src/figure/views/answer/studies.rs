@@ -1,6 +1,6 @@
 //! The grid study, the cost study and the race.
 
-use crate::analysis::race::Entrant;
+use crate::analysis::compare::race::Entrant;
 use crate::experiment::{Experiment, Inquiry};
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};

@@ -1,15 +1,17 @@
 //! A vector as colours: on a plate in its true shape, or on slices of a box.
 
 use super::solid::Camera;
+use crate::discretise::{Fields, Held, System};
 use crate::experiment::{Section, ViewSettings};
 use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
 use crate::figure::colour::ColourMap;
 use crate::figure::contour::contours;
 use crate::figure::plot::{ColourBar, Pen, Shape};
 use crate::figure::{Figure, Ink};
-use crate::geometry::grid::{Axis, Coordinates, Dimension, Field, Lattice};
-use crate::problem::{Held, Mesh, Slice, System};
-use crate::support::choice::Choice;
+use crate::geometry::body::Role;
+use crate::geometry::grid::{Axis, Coordinates, Dimension, Field, Grid, Lattice, Node};
+use crate::geometry::nodal::NodalField;
+use crate::geometry::strokes::Slice;
 use crate::support::readable::typeset;
 
 /// More nodes than a screen can show are not drawn.
@@ -40,10 +42,15 @@ impl Look {
         }
     }
 
+    /// The number of the function to draw.
+    pub fn function(&self, system: &System) -> usize {
+        self.unknown.min(system.names().len() - 1)
+    }
+
     /// `None` for three slices at once.
-    pub fn slice(&self, mesh: &Mesh) -> Option<Slice> {
-        let of_box = || self.section.across.map(|way| self.section.slice(way, mesh.grid.axes[way].ends()));
-        if mesh.grid.dimensions == 3 { of_box() } else { Some(Slice::FLAT) }
+    pub fn slice(&self, grid: &Grid) -> Option<Slice> {
+        let of_box = || self.section.across.map(|way| self.section.slice(way, grid.axes[way].ends()));
+        if grid.dimensions == 3 { of_box() } else { Some(Slice::FLAT) }
     }
 }
 
@@ -58,23 +65,19 @@ fn refined(field: Field) -> Field {
     Field { lattice, values: lattice.all().map(|node| value(lattice.point(node))).collect() }
 }
 
-pub fn plate_figure(mesh: &Mesh, across: Dimension) -> Figure {
-    let Lattice { origin, extent, .. } = mesh.canvas(across, 2);
-    let coordinates =
-        Some(mesh.grid.coordinates).filter(|&own| own != Coordinates::Polar).unwrap_or(Coordinates::Cartesian);
+pub fn plate_figure(system: &System, grid: &Grid, across: Dimension) -> Figure {
+    let Lattice { origin, extent, .. } = grid.frame(across, 2);
+    let name = |way: Dimension| {
+        if grid.coordinates == Coordinates::Polar { Coordinates::Cartesian.name(way) } else { system.variable(way) }
+    };
     let [x, y] = [0, 1].map(|axis| {
-        PlotAxis::new(
-            coordinates.name(across.others()[axis]),
-            Scale::Linear,
-            [origin[axis], origin[axis] + extent[axis]],
-        )
+        PlotAxis::new(name(across.others()[axis]), Scale::Linear, [origin[axis], origin[axis] + extent[axis]])
     });
     Figure { equal_units: true, ..Figure::new(x, y) }
 }
 
 /// At most about a hundred each way, since more would only grey the picture.
-fn grid_lines(mesh: &Mesh, across: Dimension) -> Shape {
-    let grid = &mesh.grid;
+fn grid_lines(grid: &Grid, across: Dimension) -> Shape {
     let [first, second] = across.others().map(|way| &grid.axes[way]);
     let drawn = |[a, b]: [f64; 2]| {
         let [x, y, _] = grid.coordinates.drawn([a, b, 0.0]);
@@ -95,11 +98,10 @@ fn grid_lines(mesh: &Mesh, across: Dimension) -> Shape {
 /// A field that is clearly of both signs gets the diverging map, centred on 0.
 pub fn colour_bar(symbol: &str, [low, high]: [f64; 2], is_signed: bool) -> ColourBar {
     let size = low.abs().max(high.abs());
-    match is_signed || (low < -0.05 * size && high > 0.05 * size) {
-        true => ColourBar::new(ColourMap::Signed, symbol, Scale::Linear, [-size, size]),
-        false => {
-            ColourBar::new(ColourMap::Heat, symbol, Scale::Linear, if size == 0.0 { [0.0, 1.0] } else { [low, high] })
-        }
+    if is_signed || (low < -0.05 * size && high > 0.05 * size) {
+        ColourBar::new(ColourMap::Signed, symbol, Scale::Linear, [-size, size])
+    } else {
+        ColourBar::new(ColourMap::Heat, symbol, Scale::Linear, if size == 0.0 { [0.0, 1.0] } else { [low, high] })
     }
 }
 
@@ -113,31 +115,37 @@ fn steady_range(own: [f64; 2], target: Option<[f64; 2]>) -> [f64; 2] {
     }
 }
 
-pub fn heat_map(mesh: &Mesh, values: &[f64], held: Held, symbol: &str, target: Option<&[f64]>, look: Look) -> Figure {
-    let camera = Camera::of(mesh, look.section);
-    let slice = look.slice(mesh);
-    let field_of = |values, most| match slice {
-        Some(slice) => mesh.field(values, held, slice, most),
-        None => camera.field(mesh, values, held, most),
+pub fn heat_map(
+    system: &System,
+    function: &NodalField,
+    held: Held,
+    symbol: &str,
+    target: Option<&NodalField>,
+    look: Look,
+) -> Figure {
+    let grid = function.grid();
+    let camera = Camera::of(grid, look.section);
+    let slice = look.slice(grid);
+    let field = match slice {
+        Some(slice) => function.picture(slice, MOST_NODES),
+        None => camera.field(function, MOST_NODES),
     };
-    // A box keeps its colours while a slice moves.
-    let range_of = |values: &[f64], field: &Field| {
-        let hidden = if mesh.grid.dimensions == 3 { values } else { &[] };
-        extent(field.values.iter().chain(hidden).copied())
-    };
-    let field = field_of(values, MOST_NODES);
-    let range = steady_range(range_of(values, &field), target.map(|target| range_of(target, &field_of(target, 160))));
+    // All the nodes count, so that a box keeps its colours while a slice moves.
+    let range = steady_range(
+        extent(field.values.iter().chain(&function.values).copied()),
+        target.map(|target| extent(target.values.iter().copied())),
+    );
     let bar =
         colour_bar(symbol, extent(range.into_iter().chain(look.range.into_iter().flatten())), held == Held::AtZero);
     let Some(slice) = slice else {
         let mut figure = camera.empty_figure();
         figure.add_field(field, bar, true);
-        camera.outline(&mut figure);
+        camera.outline(&mut figure, system);
         return figure;
     };
-    let mut figure = plate_figure(mesh, slice.across);
-    if mesh.grid.dimensions == 3 {
-        figure.caption = format!("Slice {} = {}", slice.across.label(), typeset(slice.at, 3));
+    let mut figure = plate_figure(system, grid, slice.across);
+    if grid.dimensions == 3 {
+        figure.caption = format!("Slice {} = {}", system.variable(slice.across), typeset(slice.at, 3));
     }
     let [low, high] = bar.axis.range;
     let line = if bar.map == ColourMap::Signed { [40, 40, 40, 90] } else { [255, 255, 255, 130] };
@@ -151,33 +159,34 @@ pub fn heat_map(mesh: &Mesh, values: &[f64], held: Held, symbol: &str, target: O
     figure.add_field(refined(field), bar, true);
     figure.add(Shape::Segments(lines.unwrap_or_default()), Pen::solid(Ink::Fixed(line), 0.8));
     if look.shows_grid {
-        figure.add(grid_lines(mesh, slice.across), Pen::solid(Ink::Fixed([128, 150, 170, 150]), 0.7));
+        figure.add(grid_lines(grid, slice.across), Pen::solid(Ink::Fixed([128, 150, 170, 150]), 0.7));
     }
     figure
 }
 
-fn flux_arrows(mesh: &Mesh, solution: &[f64]) -> Shape {
+fn flux_arrows(fields: &dyn Fields, function: usize) -> Shape {
     const ACROSS: f64 = 16.0;
-    let grid = &mesh.grid;
-    let canvas = mesh.canvas(Dimension::Z, 2);
+    let body = &fields.nodal(function).body;
+    let grid = &body.grid;
+    let canvas = grid.frame(Dimension::Z, 2);
     let pitch = canvas.extent[0].max(canvas.extent[1]) / ACROSS;
     let [columns, rows] = canvas.extent.map(|extent| (extent / pitch).round().max(1.0) as usize);
     let tiles = Lattice { nodes: [columns + 1, rows + 1], ..canvas };
     let centre = |[i, j]: [usize; 2]| [tiles.coordinate(0, i as f64 + 0.5), tiles.coordinate(1, j as f64 + 0.5)];
-    let positions = (0..rows).flat_map(|j| (0..columns).map(move |i| mesh.position_under(centre([i, j]))));
+    let positions = (0..rows).flat_map(|j| (0..columns).map(move |i| grid.position_under(centre([i, j]))));
     let inside = positions.filter(|at| (0..2).all(|axis| grid.axes[axis].contains(at[axis])));
     let mut nodes: Vec<_> =
-        inside.map(|at| grid.nearest_node(at)).filter(|&node| mesh.unknowns.at(node).is_some()).collect();
+        inside.map(|at| grid.nearest_node(at)).filter(|&node| body.role(node) == Role::Free).collect();
     nodes.sort_unstable();
     nodes.dedup();
-    let flux_at = |node| {
+    let flux_at = |(&node, [first, second, _]): (&Node, [f64; 3])| {
         let position = grid.position(node);
         let [x, y, _] = grid.coordinates.drawn(position);
-        let [first, second, _] = mesh.flux(node, solution);
+
         let turn = if grid.coordinates == Coordinates::Polar { position[Dimension::Y] } else { 0.0 };
         ([x, y], [first * turn.cos() - second * turn.sin(), first * turn.sin() + second * turn.cos()])
     };
-    let fluxes: Vec<_> = nodes.into_iter().map(flux_at).collect();
+    let fluxes: Vec<_> = nodes.iter().zip(fields.flux_at(function, &nodes)).map(flux_at).collect();
     let strongest = extent(fluxes.iter().map(|(_, q)| q[0].hypot(q[1])))[1];
     // The root keeps weak fluxes visible beside the strong ones at corners.
     let arrow = |(at, q): ([f64; 2], [f64; 2])| {
@@ -188,9 +197,12 @@ fn flux_arrows(mesh: &Mesh, solution: &[f64]) -> Shape {
 }
 
 /// On a plate.
-pub fn add_flux_arrows(figure: &mut Figure, system: &System, x: &[f64]) {
-    let Some(mesh) = system.mesh.as_ref().filter(|mesh| mesh.grid.dimensions == 2) else { return };
+pub fn add_flux_arrows(figure: &mut Figure, system: &System, x: &[f64], look: Look) {
+    let Some(fields) = system.grid().filter(|grid| grid.dimensions == 2).and_then(|_| system.fields(x, Held::AtValues))
+    else {
+        return;
+    };
     let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
     let ink = Ink::Fixed(if is_pale { [30, 30, 30, 230] } else { [120, 220, 255, 255] });
-    figure.add(flux_arrows(mesh, x), Pen::solid(ink, 1.2));
+    figure.add(flux_arrows(&*fields, look.function(system)), Pen::solid(ink, 1.2));
 }

@@ -3,17 +3,17 @@
 pub mod heat_map;
 pub mod solid;
 
-use super::answer::curves::typed_curves;
+use super::answer::curves::curves;
 use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
 use super::solver::quantile_bands::{CROWD, crowd_figure};
 use super::{Built, Scene};
+use crate::discretise::{Held, System};
 use crate::experiment::{Run, View};
 use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::plot::{Marker, Pen, Series, Shape};
 use crate::figure::{Figure, Ink};
-use crate::geometry::grid::{Dimension, Lattice};
+use crate::geometry::nodal::NodalField;
 use crate::linalg::vector;
-use crate::problem::{Held, Mesh, System};
 use crate::session::lanes::Lane;
 use crate::session::workers::{Failure, Same, Urgency};
 use crate::solver::{Driver, Status};
@@ -73,15 +73,14 @@ struct FromRun<V> {
     value: Arc<V>,
 }
 
-pub(super) fn along_line(mesh: &Mesh, values: &[f64], held: Held) -> Series {
-    let axis = mesh.grid.axes[0].clone();
-    Series {
-        values: Arc::new(
-            (0..=axis.intervals).map(|node| mesh.value([node % axis.nodes(), 0, 0], values, held)).collect::<Vec<_>>(),
-        ),
-        factor: 1.0,
-        x: Arc::new(move |node| axis.position(node)),
-    }
+/// At the nodes, and on both sides of each jump.
+pub(super) fn along_line(function: &NodalField) -> Series {
+    let axis = function.grid().axes[0].clone();
+    let mut values: Vec<f64> = (0..=axis.intervals).map(|node| function.values[node % axis.nodes()]).collect();
+    function.steps.iter().rev().for_each(|step| values.insert(step.node + 1, step.past));
+    let repeated: Vec<usize> = function.steps.iter().zip(1..).map(|(step, earlier)| step.node + earlier).collect();
+    let x = move |index: usize| axis.position(index - repeated.partition_point(|&own| own <= index));
+    Series { values: Arc::new(values), factor: 1.0, x: Arc::new(x) }
 }
 
 /// A curve through the values, with a dot on each while there are few.
@@ -138,56 +137,31 @@ fn fitted_figure(
     target: Option<Vec<f64>>,
     look: Look,
 ) -> Figure {
-    let ink = look.ink;
     let name = if system.exact.is_some() { "exact" } else { "solution" };
-    let unknown = look.unknown.min(system.names().len() - 1);
-    let other_symbol = (held == Held::AtZero).then_some(symbol);
-    let symbol = other_symbol.unwrap_or(&system.names()[unknown]);
-    match &system.mesh {
-        None if let Some(canvas) = system.canvas().filter(|canvas| canvas.grid.dimensions > 1) => {
-            let target = target.as_ref().map(|target| system.on_canvas(target, unknown, held));
-            heat_map(canvas, &system.on_canvas(&values, unknown, held), held, symbol, target.as_deref(), look)
-        }
-        None if let Some(canvas) = system.canvas() => typed_curves(system, canvas, &values, held, other_symbol, look),
-        Some(mesh) if mesh.grid.dimensions > 1 => heat_map(mesh, &values, held, symbol, target.as_deref(), look),
-        Some(mesh) => {
-            const FINE: usize = 800;
-            let lattice = Lattice { nodes: [FINE, 1], ..mesh.grid.lattice() };
-            let formula: Option<Vec<f64>> =
-                lattice.all().map(|node| mesh.exact_at([lattice.point(node)[0], 0.0, 0.0])).collect();
-            let is_usable = target.is_some()
-                && system.exact.is_some()
-                && system.eq.mean_weights.is_none()
-                && mesh.size() < FINE
-                && mesh.grid.axes[0].grading.is_none();
-            let exact = formula.filter(|_| is_usable).map(|values| Series {
-                values: Arc::new(values),
-                factor: 1.0,
-                x: Arc::new(move |node| lattice.coordinate(0, node as f64)),
-            });
-            let other = exact.or_else(|| target.map(|target| along_line(mesh, &target, held)));
-            line_figure(
-                PlotAxis::new(mesh.grid.coordinates.name(Dimension::X), Scale::Linear, mesh.grid.axes[0].ends()),
-                symbol,
-                along_line(mesh, &values, held),
-                other.map(|other| (name, other)),
-                ink,
-            )
-        }
-        None => {
-            let x = PlotAxis::new("component i", Scale::Count, [0.4, values.len() as f64 + 0.6]);
-            let symbol = format!("{}ᵢ", symbol.replace('u', "x"));
-            if values.len() > CROWD {
-                return crowd_figure(x, &symbol, &values, target.as_deref().map(|target| (name, target)), ink);
-            }
-            let series = |values: Vec<f64>| Series {
-                values: Arc::new(values),
-                factor: 1.0,
-                x: Arc::new(|index| index as f64 + 1.0),
-            };
-            line_figure(x, &symbol, series(values), target.map(|target| (name, series(target))), ink)
-        }
+    let own_symbol = (held == Held::AtZero).then_some(symbol);
+    let Some(fields) = system.fields(&values, held) else {
+        return components(values, symbol, target.map(|target| (name, target)), look.ink);
+    };
+    let shown = look.function(system);
+    let target = target.and_then(|target| system.fields(&target, held));
+    let target = target.as_ref().map(|target| target.nodal(shown));
+    if fields.nodal(shown).grid().dimensions == 1 {
+        curves(system, &*fields, own_symbol, target.map(|target| (name, along_line(target))), look)
+    } else {
+        heat_map(system, fields.nodal(shown), held, own_symbol.unwrap_or(&system.names()[shown]), target, look)
     }
+}
+
+/// Of a matrix problem's vector. The `target` comes with its name.
+fn components(values: Vec<f64>, symbol: &str, target: Option<(&str, Vec<f64>)>, ink: Ink) -> Figure {
+    let x = PlotAxis::new("component i", Scale::Count, [0.4, values.len() as f64 + 0.6]);
+    let symbol = format!("{}ᵢ", symbol.replace('u', "x"));
+    if values.len() > CROWD {
+        return crowd_figure(x, &symbol, &values, target.as_ref().map(|(name, target)| (*name, &target[..])), ink);
+    }
+    let series =
+        |values: Vec<f64>| Series { values: Arc::new(values), factor: 1.0, x: Arc::new(|index| index as f64 + 1.0) };
+    line_figure(x, &symbol, series(values), target.map(|(name, target)| (name, series(target))), ink)
 }
 
 fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> Result<Figure, Failure> {
@@ -200,7 +174,7 @@ fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> 
             let target = system.exact.as_deref().cloned().or(solved).map(|target| system.in_user_order(target));
             let mut figure = vector_figure(system, system.in_user_order(x.clone()), Held::AtValues, "u", target, look);
             if flux {
-                add_flux_arrows(&mut figure, system, &x);
+                add_flux_arrows(&mut figure, system, &x, look);
             }
             let caveat = match run.status() {
                 Some(Status::Converged) if k == run.iterations() => run.doubt().map(|_| "doubtful"),
@@ -215,7 +189,7 @@ fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> 
             vector_figure(system, error, Held::AtZero, "e", None, look)
                 .captioned(format!("{moment}, against the {against} solution"))
         }
-        Quantity::Residual if system.pieces().is_some() => {
+        Quantity::Residual if system.placed_nodes().is_some() => {
             return Err(Failure::Message(
                 "With an accuracy, the residual is no function on a grid. See Convergence for its size.".into(),
             ));
@@ -227,14 +201,15 @@ fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> 
 }
 
 pub fn complex(value: Complex64, digits: usize) -> String {
-    match value.im.abs() > 1e-9 * value.norm() {
-        true => format!(
+    if value.im.abs() > 1e-9 * value.norm() {
+        format!(
             "{} {} {}i",
             typeset(value.re, digits),
             if value.im < 0.0 { '−' } else { '+' },
             typeset(value.im.abs(), digits)
-        ),
-        false => typeset(value.re, digits),
+        )
+    } else {
+        typeset(value.re, digits)
     }
 }
 

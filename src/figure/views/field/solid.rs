@@ -1,11 +1,12 @@
 //! A box seen from outside, with three slices through it. Each point of the picture looks along a ray for the nearest.
 
+use crate::discretise::System;
 use crate::experiment::Section;
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
 use crate::figure::{Figure, Ink};
-use crate::geometry::grid::{Dimension, Extent, Field, Lattice, Position, middle};
-use crate::problem::{Held, Mesh};
+use crate::geometry::grid::{Dimension, Extent, Field, Grid, Lattice, Position, middle};
+use crate::geometry::nodal::NodalField;
 use crate::support::choice::Choice;
 use crate::support::readable::typeset;
 use rayon::prelude::*;
@@ -32,8 +33,8 @@ impl Camera {
         }
     }
 
-    pub fn of(mesh: &Mesh, section: Section) -> Self {
-        Self::new(mesh.grid.axes.each_ref().map(|axis| axis.ends()), section)
+    pub fn of(grid: &Grid, section: Section) -> Self {
+        Self::new(grid.axes.each_ref().map(|axis| axis.ends()), section)
     }
 
     pub fn project(&self, position: Position) -> Point {
@@ -94,11 +95,11 @@ impl Camera {
         [0, 1].map(|k| from[k] + self.section.at[way].clamp(0.0, 1.0) * (to[k] - from[k]))
     }
 
-    pub fn field(&self, mesh: &Mesh, x: &[f64], held: Held, points: usize) -> Field {
+    pub fn field(&self, function: &NodalField, points: usize) -> Field {
         let lattice = Lattice { nodes: [points; 2], origin: [-self.radius(); 2], extent: [2.0 * self.radius(); 2] };
         // One sees through a hole.
         let value = |&point: &[usize; 2]| {
-            let mut values = self.behind(lattice.point(point)).map(|at| mesh.glance(x, held, at));
+            let mut values = self.behind(lattice.point(point)).map(|at| function.glance(at));
             values.find(|value| !value.is_nan()).unwrap_or(f64::NAN)
         };
         Field { lattice, values: lattice.all().collect::<Vec<_>>().par_iter().map(value).collect() }
@@ -127,7 +128,7 @@ impl Camera {
     }
 
     /// The box's edges, the lines where slices meet, and a handle on each slice.
-    pub fn outline(&self, figure: &mut Figure) {
+    pub fn outline(&self, figure: &mut Figure, system: &System) {
         let crossing = [Dimension::X, Dimension::Y, Dimension::Z].map(|way| self.cut(way));
         for &way in Dimension::ALL {
             let edges = self.edges(way).into_iter().flat_map(|edge| self.unhidden(edge));
@@ -140,7 +141,7 @@ impl Camera {
         for &way in Dimension::ALL {
             let handle = self.handle(way);
             figure.mark(Marker::Handle, handle, Ink::Accent, 6.0);
-            let text = format!("{} = {}", way.label(), typeset(self.cut(way), 3));
+            let text = format!("{} = {}", system.variable(way), typeset(self.cut(way), 3));
             let offset = match way {
                 Dimension::Y => [9f32.copysign(handle[0] as f32), 0.0],
                 _ => [0.0, -19f32.copysign(handle[1] as f32)],

@@ -2,6 +2,7 @@
 
 use crate::analysis::iteration::error_modes;
 use crate::analysis::iteration::error_modes::ModeMap;
+use crate::discretise::Held;
 use crate::experiment::View;
 use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::colour::ColourMap;
@@ -12,6 +13,7 @@ use crate::figure::{Figure, Ink, Sheet};
 use crate::geometry::grid::{Field, Lattice};
 use crate::linalg::vector;
 use crate::session::lanes::Lane;
+use crate::session::workers::Failure;
 use crate::support::readable::{grouped, typeset};
 
 pub const MODES: ViewInfo = ViewInfo {
@@ -67,10 +69,14 @@ impl Scene<'_> {
         let ink = self.ink(self.selected);
         let spec = self.results.spec(self.selected, self.k());
         let amplitudes = self.at_playhead(View::Modes, ink, |run, k, ink, task| {
-            let mesh = error_modes::suitable(run.stage.system().mesh.as_deref())?;
+            let system = run.stage.system();
+            error_modes::suitable(system)?;
             let reference = run.reference(task)?;
             let sizes = |k: usize| {
-                run.iterate(k, task).map(|x| error_modes::amplitudes(mesh, &vector::difference(&reference, &x)))
+                let error = vector::difference(&reference, &run.iterate(k, task)?);
+                Ok::<_, Failure>(error_modes::amplitudes(
+                    system.fields(&error, Held::AtZero).expect("it has a grid").nodal(0),
+                ))
             };
             let first = sizes(0)?;
             let now = sizes(k)?;

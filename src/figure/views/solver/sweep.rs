@@ -1,5 +1,6 @@
 //! One sweep in slow dynamics. Part-way through, the unknowns already visited have their next values.
 
+use crate::discretise::{Held, System};
 use crate::experiment::{Run, View};
 use crate::figure::axis::extent;
 use crate::figure::colour::ColourMap;
@@ -10,8 +11,8 @@ use crate::figure::views::field::vector_figure;
 use crate::figure::views::info::{Group, ViewInfo, is_within};
 use crate::figure::views::{Blocked, Built, Scene, because};
 use crate::figure::{Figure, Ink};
-use crate::geometry::grid::Dimension;
-use crate::problem::{Held, Mesh};
+use crate::geometry::grid::{Dimension, Node};
+use crate::geometry::nodal::NodalField;
 use crate::solver::{Block, Theory};
 use crate::support::readable::{grouped, typeset};
 
@@ -25,12 +26,12 @@ const MOST_UNKNOWNS: usize = 256;
 struct BeforeAndAfter([Vec<f64>; 2]);
 
 /// A cell for each node, with its value where there is room. `target` keeps the colours steady.
-fn cells(mesh: &Mesh, x: &[f64], target: &[f64]) -> Figure {
+fn cells(system: &System, function: &NodalField, target: &[f64]) -> Figure {
     const MOST_LABELLED: usize = 7;
-    let field = mesh.node_field(x, Held::AtValues, usize::MAX);
+    let field = function.at_nodes(usize::MAX);
     let lattice = field.lattice;
-    let bar = colour_bar("u", extent(field.values.iter().chain(target).copied()), false);
-    let mut figure = plate_figure(mesh, Dimension::Z);
+    let bar = colour_bar(&system.names()[0], extent(field.values.iter().chain(target).copied()), false);
+    let mut figure = plate_figure(system, function.grid(), Dimension::Z);
     for (index, axis) in figure.axes.iter_mut().enumerate() {
         axis.range = [-0.5, lattice.nodes[index] as f64 - 0.5].map(|node| lattice.coordinate(index, node));
     }
@@ -54,18 +55,19 @@ struct Spider {
     legs: Vec<Point>,
 }
 
-fn on_grid(mesh: &Mesh, x: &[f64], unknown: usize, look: Look) -> Spider {
-    let value = |node| mesh.value(node, x, Held::AtValues);
+fn on_grid(function: &NodalField, node: Node, look: Look) -> Spider {
+    let grid = function.grid();
+    let value = |node| function.value(node);
     let place = |node| {
-        let drawn = mesh.grid.coordinates.drawn(mesh.grid.position(node));
-        match look.slice(mesh) {
-            _ if mesh.grid.dimensions == 1 => [drawn[0], value(node)],
+        let drawn = grid.coordinates.drawn(grid.position(node));
+        match look.slice(grid) {
+            _ if grid.dimensions == 1 => [drawn[0], value(node)],
             Some(slice) => slice.across.others().map(|way| drawn[way]),
-            None => Camera::of(mesh, look.section).project(drawn),
+            None => Camera::of(grid, look.section).project(drawn),
         }
     };
-    let node = mesh.unknowns.node_of(unknown);
-    let neighbours = mesh.grid.edges().iter().filter_map(|&edge| mesh.grid.neighbour(node, edge));
+
+    let neighbours = grid.edges().iter().filter_map(|&edge| grid.neighbour(node, edge));
     Spider { centre: place(node), legs: neighbours.filter(|&next| !value(next).is_nan()).map(place).collect() }
 }
 
@@ -82,17 +84,22 @@ fn picture(run: &Run, x: &[f64], turn: usize, look: Look) -> Figure {
     let system = run.stage.system();
     let has_come_nearer = run.last().relative_residual() < 1.0;
     let target = has_come_nearer.then(|| system.in_user_order(run.last().x()));
-    let plate = system.mesh.as_ref().filter(|mesh| mesh.grid.dimensions == 2 && mesh.grid.is_a_lattice());
+    let fields = system.fields(x, Held::AtValues);
+    let function = fields.as_ref().map(|fields| fields.nodal(0));
+    let plate = function
+        .filter(|own| system.node_numbers().is_some() && own.grid().dimensions == 2 && own.grid().is_a_lattice());
     let mut figure = match plate {
-        Some(mesh) => cells(mesh, x, &target.unwrap_or_default()),
+        Some(function) => cells(system, function, &target.unwrap_or_default()),
         None => {
             let solved = target.filter(|_| run.outcome.as_ref().is_some_and(|outcome| outcome.is_final()));
             let known = system.exact.as_ref().map(|exact| system.in_user_order(exact.to_vec())).or(solved);
             vector_figure(system, system.in_user_order(x.into()), Held::AtValues, "u", known, look)
         }
     };
-    let Spider { centre, legs } =
-        system.mesh.as_ref().map_or_else(|| in_matrix(run, x, turn), |mesh| on_grid(mesh, x, turn, look));
+    let Spider { centre, legs } = match function.zip(system.node_numbers()) {
+        Some((function, numbers)) => on_grid(function, numbers.unknowns.node_of(turn), look),
+        None => in_matrix(run, x, turn),
+    };
     let marker = if plate.is_some() { Ink::Fixed([70, 200, 255, 255]) } else { Ink::Accent };
     figure.add(Shape::Segments(legs.iter().map(|&leg| [centre, leg]).collect()), Pen::solid(marker, 2.5));
     figure.add(Shape::Marks(Marker::Dot, legs), Pen::solid(marker, 4.0));

@@ -18,13 +18,7 @@ pub fn prepare(brief: Brief, omega: f64, order: Order) -> Result<Prepared, Refus
         return Err(Refusal::not_applicable("Block sweeps cannot take a nonlinear problem. Use points, or Newton."));
     }
     let omegas = Arc::new(row_omegas(brief.eq.size(), omega, &spec.omega_ranges)?);
-    Ok(Prepared::new(1, order.work(), move |_, x| NonlinearSweeps {
-        omega,
-        omegas: omegas.clone(),
-        order,
-        x,
-        old: Scratch::default(),
-    }))
+    Ok(Prepared::new(1, order.work(), move |_, x| NonlinearSweeps { omega, omegas: omegas.clone(), order, x }))
 }
 
 #[derive(Clone)]
@@ -33,7 +27,6 @@ struct NonlinearSweeps {
     omegas: Arc<Vec<f64>>,
     order: Order,
     x: Vec<f64>,
-    old: Scratch,
 }
 
 impl Method for NonlinearSweeps {
@@ -41,19 +34,20 @@ impl Method for NonlinearSweeps {
         let a = eq.a.csr();
         let n = eq.size();
         let Some(source) = eq.source() else { return Err(Breakdown::Exhausted) };
-        // xᵢ + ω·rᵢ / (aᵢᵢ − s′(xᵢ))
-        let relaxed = |i: usize, x: &[f64]| {
-            let residual = eq.b[i] + source.value(i, x[i]) - a.row_dot(i, x);
-            let omega = self.omegas.get(i).unwrap_or(&self.omega);
-            let step = omega * residual / (a.get(i, i) - source.slope(i, x[i]));
-            if step.is_finite() { source.stepped(i, x[i], step) } else { step }
-        };
-        if self.order == Order::Together {
-            self.old.sized(n).copy_from_slice(&self.x);
-            (0..n).for_each(|i| self.x[i] = relaxed(i, &self.old));
-        } else {
-            let back = if self.order == Order::Symmetric { 0..n } else { 0..0 };
-            (0..n).chain(back.rev()).for_each(|i| self.x[i] = relaxed(i, &self.x));
+        // Each row's source depends on its own unknown alone, which is still the old one when its turn comes.
+        for is_backward in [false, true].into_iter().take(if self.order == Order::Symmetric { 2 } else { 1 }) {
+            let old = &self.x;
+            let [values, slopes] = [source.values(old), source.slopes(old)];
+            self.x = source.within_domain(n, &mut |shares| {
+                let mut x = old.clone();
+                for i in (0..n).map(|i| if is_backward { n - 1 - i } else { i }) {
+                    let residual =
+                        eq.b[i] + values[i] - a.row_dot(i, if self.order == Order::Together { old } else { &x });
+                    let omega = self.omegas.get(i).unwrap_or(&self.omega);
+                    x[i] += shares[i] * omega * residual / (a.get(i, i) - slopes[i]); // xᵢ + ω·rᵢ / (aᵢᵢ − s′(xᵢ))
+                }
+                x
+            });
         }
         Ok(Residual::Unknown)
     }

@@ -1,0 +1,390 @@
+//! Everything that relaxlab has to say about a problem or an answer, as data. This is the one place that words it.
+
+use crate::support::readable::{grouped, significant};
+use serde::Serialize;
+use std::fmt::{self, Display, Formatter};
+
+/// Something that the user should know. Most are [warnings](Self::is_warning); the rest are choices made for them.
+///
+/// A `place` is a spelled position, such as "x = 0.5".
+#[derive(Debug, Clone, PartialEq)]
+pub enum Diagnostic {
+    // How the input was read.
+    /// A sentence from the reader of a matrix file.
+    FileRemark(String),
+    DefaultRightSide {
+        is_singular: bool,
+    },
+    NoFullDiagonal,
+    ZeroMean,
+    ImbalanceRemoved {
+        net: f64,
+    },
+    GuessedVariable {
+        name: String,
+    },
+    DampingLeftOut,
+
+    // The problem and its grid.
+    UnseenRegion {
+        number: usize,
+    },
+    ThinHole {
+        place: String,
+    },
+    CellPeclet {
+        number: f64,
+    },
+    ForcedSingularEnd {
+        place: String,
+        unknown: String,
+    },
+    HeldOutflow {
+        place: String,
+    },
+    UpwindedShock,
+    /// On this side.
+    ClosedToFlow {
+        place: String,
+    },
+
+    // The answer.
+    Zigzag {
+        unknown: String,
+        place: String,
+    },
+    Resonance,
+    /// On this boundary.
+    BelowAbsoluteZero {
+        place: String,
+    },
+    NoSteadyState {
+        net: f64,
+    },
+    GrowsWithTheGrid,
+    ReadingNotFinite {
+        reading: String,
+    },
+    RoughReading {
+        reading: String,
+        change: f64,
+    },
+    AccuracyMissed {
+        reached: f64,
+        asked: f64,
+        points: usize,
+    },
+    SlowAtInfinity {
+        reached: f64,
+    },
+    OneOfManySolutions,
+
+    // The solver's run.
+    BlindRule {
+        residual: f64,
+    },
+    SingularMatrix,
+    NearlySingularMatrix,
+    Rounding {
+        share: f64,
+    },
+    NoTighterSolution,
+    /// `size` says how far, and `cause` why.
+    FarOff {
+        size: String,
+        cause: FarOffCause,
+    },
+    SensitiveOmega,
+    FarFromNormal,
+    NullSpaceLeftOut,
+
+    // A run in time.
+    UnstableStep(Instability),
+    Swinging {
+        share: f64,
+    },
+    Ringing {
+        share: f64,
+    },
+    MissedPulse {
+        time: f64,
+    },
+    /// With the sentence that says why.
+    RunFailed(String),
+
+    // Modes, branches and studies.
+    ModesNotConverged,
+    SensitiveModes {
+        share: f64,
+    },
+    FewerModes {
+        count: usize,
+    },
+    RoughFold {
+        parameter: f64,
+    },
+    /// A clause that says what the grids fail to prove.
+    UnprovenOrder(String),
+}
+
+/// Why a small residual has allowed a large error.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum FarOffCause {
+    /// A few large rows decide the residual's norm.
+    UnevenRows {
+        spread: f64,
+        can_scale_rows: bool,
+    },
+    UnevenColumns,
+    HighLevel,
+    Conditioning,
+}
+
+/// An explicit step that is past its limit.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub struct Instability {
+    pub limit: f64,
+    /// What each step multiplies the fastest mode by.
+    pub amplification: f64,
+}
+
+impl Display for Instability {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        let factor = significant(self.amplification, 4);
+        if self.limit == 0.0 {
+            write!(
+                f,
+                "Forward Euler is unstable at any step here, because some modes swing without decaying: each step multiplies one by {factor}."
+            )
+        } else {
+            let limit = significant(self.limit, 5);
+            write!(
+                f,
+                "The step is unstable: above Δt = {limit}, forward Euler makes the fastest mode grow, here by {factor} a step."
+            )
+        }
+    }
+}
+
+impl Display for FarOffCause {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        const TIGHTEN: &str = "Tighten the tolerance, or use the automatic solver.";
+        match *self {
+            Self::UnevenRows { spread, can_scale_rows } => write!(
+                f,
+                "Some rows are {} times the size of others, and they alone decide the residual. {} on the scaled residual.",
+                significant(spread, 1),
+                if can_scale_rows { "Scale the rows, and stop" } else { "Stop" }
+            ),
+            Self::UnevenColumns => {
+                write!(
+                    f,
+                    "The rows or columns differ widely in size, so some unknowns hardly show in the residual. {TIGHTEN}"
+                )
+            }
+            Self::HighLevel => write!(f, "u varies little beside its level, and the level decides ‖b‖. {TIGHTEN}"),
+            Self::Conditioning => {
+                write!(f, "The system is ill-conditioned, so a small residual allows that. {TIGHTEN}")
+            }
+        }
+    }
+}
+
+fn percent(share: f64) -> String {
+    format!("{} %", significant(100.0 * share, 2))
+}
+
+impl Diagnostic {
+    /// The stable name of a warning. A note has none.
+    pub fn code(&self) -> Option<&'static str> {
+        Some(match self {
+            Self::FileRemark(_)
+            | Self::DefaultRightSide { .. }
+            | Self::NoFullDiagonal
+            | Self::ZeroMean
+            | Self::ImbalanceRemoved { .. }
+            | Self::NullSpaceLeftOut
+            | Self::ClosedToFlow { .. }
+            | Self::ThinHole { .. }
+            | Self::FewerModes { .. } => return None,
+            Self::GuessedVariable { .. } => "guessed-variable",
+            Self::DampingLeftOut => "damping-left-out",
+            Self::UnseenRegion { .. } => "unseen-region",
+            Self::CellPeclet { .. } => "cell-peclet",
+            Self::ForcedSingularEnd { .. } => "forced-singular-end",
+            Self::HeldOutflow { .. } => "held-outflow",
+            Self::UpwindedShock => "upwinded-shock",
+            Self::Zigzag { .. } => "zigzag",
+            Self::Resonance | Self::GrowsWithTheGrid => "resonance",
+            Self::NoSteadyState { .. } => "no-steady-state",
+            Self::BelowAbsoluteZero { .. } => "below-absolute-zero",
+            Self::ReadingNotFinite { .. } => "reading-not-finite",
+            Self::RoughReading { .. } => "rough-reading",
+            Self::AccuracyMissed { .. } | Self::SlowAtInfinity { .. } => "accuracy-missed",
+            Self::OneOfManySolutions | Self::SingularMatrix => "not-unique",
+            Self::BlindRule { .. } => "blind-rule",
+            Self::NearlySingularMatrix | Self::Rounding { .. } => "rounding",
+            Self::NoTighterSolution => "no-tighter-solution",
+            Self::FarOff { .. } => "far-off",
+            Self::SensitiveOmega => "sensitive-omega",
+            Self::FarFromNormal => "far-from-normal",
+            Self::UnstableStep(_) | Self::Swinging { .. } => "unstable-step",
+            Self::Ringing { .. } => "ringing",
+            Self::MissedPulse { .. } => "missed-pulse",
+            Self::RunFailed(_) => "run-failed",
+            Self::ModesNotConverged => "modes-not-converged",
+            Self::SensitiveModes { .. } => "sensitive-modes",
+            Self::RoughFold { .. } => "rough-fold",
+            Self::UnprovenOrder(_) => "unproven-order",
+        })
+    }
+
+    pub fn is_warning(&self) -> bool {
+        self.code().is_some()
+    }
+
+    /// Whether another solver or stop rule would do better.
+    pub fn blames_the_run(&self) -> bool {
+        matches!(self, Self::BlindRule { .. } | Self::NoTighterSolution | Self::FarOff { .. })
+    }
+
+    /// Whether the problem has other solutions beside this one.
+    pub fn is_about_many_solutions(&self) -> bool {
+        matches!(self, Self::SingularMatrix | Self::OneOfManySolutions)
+    }
+
+    pub fn blames_uneven_rows(&self) -> bool {
+        matches!(self, Self::FarOff { cause: FarOffCause::UnevenRows { .. }, .. })
+    }
+
+    /// Whole sentences. A warning's follow "Warning: ".
+    pub fn sentences(&self) -> String {
+        match self {
+            Self::FileRemark(text) | Self::RunFailed(text) | Self::UnprovenOrder(text) => text.clone(),
+            Self::DefaultRightSide { is_singular: false } => "No b was given, so b = A·1 is used, whose solution is all ones.".into(),
+            Self::DefaultRightSide { is_singular: true } => {
+                "No b was given, and A·1 is zero because A is singular, so b = A·(1, 2, …, N) is used.".into()
+            }
+            Self::NoFullDiagonal => "No order of the equations fills the diagonal, so the matrix is singular.".into(),
+            Self::ZeroMean => "Nothing fixes the level of u, so the solution with zero mean is shown.".into(),
+            Self::ImbalanceRemoved { net } => format!(
+                "On this grid the heat is out of balance by {}. That is within the discretisation error, and was taken out evenly.",
+                significant(*net, 3)
+            ),
+            Self::GuessedVariable { name } => format!(
+                "`{name}` is taken as the variable, since it has no other meaning. If it is a number, add it as a parameter. If it is the variable, say so in `variables`."
+            ),
+            Self::DampingLeftOut => "the modes are those of the equation without its u_t, so they swing undamped.".into(),
+            Self::UnseenRegion { number } => format!("region {number} {}.", Self::UNSEEN),
+            Self::ThinHole { place } => {
+                format!("A hole is as thin as a cell at {place}, and is only first order there. Refine the grid to fit it.")
+            }
+            Self::CellPeclet { number } => format!(
+                "the cell Péclet number reaches {}. Above 1, central differences can oscillate: refine the grid or use the upwind scheme.",
+                significant(*number, 3)
+            ),
+            Self::ForcedSingularEnd { place, unknown } => format!(
+                "the equation is singular at {place}, where no condition can be forced on a bounded {unknown}. Unless this one holds already, ask for a zero slope there, which means bounded."
+            ),
+            Self::HeldOutflow { place } => format!("the flow leaves at {place}. Its condition belongs where it comes in."),
+            Self::UpwindedShock => "upwinding a term such as u*u_x does not conserve u, so a shock gets the wrong speed or place. Write it as a bracket, such as (u^2/2)_x.".into(),
+            Self::Zigzag { unknown, place } => {
+                format!("{unknown} zigzags near {place}. A finer grid, more diffusion or upwinding may cure it.")
+            }
+            Self::Resonance => "as far as this grid can tell, the problem is at a resonance and has no solution. The size of this one may come from the grid's error alone, so refine it.".into(),
+            Self::BelowAbsoluteZero { place } => {
+                format!("the temperature is below 0 K where it radiates, on the {place}. Radiation needs every temperature in kelvin.")
+            }
+            Self::NoSteadyState { net } => format!("no steady state exists: nothing holds the level, and sources and fluxes are out of balance by {}. That much was taken out at one point.", significant(*net, 3)),
+Self::GrowsWithTheGrid => "the solution is several times as large as on half the points. The problem is at a resonance and has no solution, or the grid is far too coarse.".into(),
+Self::ReadingNotFinite { reading } => format!("the reading `{reading}` is not a finite number."),
+            Self::RoughReading { reading, change } => format!(
+                "the reading `{reading}` is less accurate than the solution; halving the grid moved it by {}.",
+                significant(*change, 2)
+            ),
+            Self::AccuracyMissed { reached, asked, points } => format!(
+                "the error could be brought only to {} of the solution's size, not to {}, on {} points. Rounding, or a point where the solution is not smooth, is in the way.",
+                significant(*reached, 2),
+                significant(*asked, 2),
+                grouped(points)
+            ),
+            Self::SlowAtInfinity { reached } => format!("the solution nears its value at infinity so slowly that the error could be brought only to {} of its size.", significant(*reached, 2)),
+Self::FarFromNormal => "the matrix is far from normal, so its eigenvalues are too sensitive to be computed reliably. They say little about the first steps of a run, too.".into(),
+Self::NullSpaceLeftOut => "A is singular. The eigenvalues of its null space are left out, as they do not slow a run on a system that has a solution.".into(),
+Self::ClosedToFlow { place } => format!("Nothing crosses the {place}, not even what the equation's flux carries there. For an outlet, give a zero slope."),
+Self::OneOfManySolutions => "the problem is singular or nearly so, and this is one of many solutions.".into(),
+            Self::BlindRule { residual } => format!(
+                "the rule holds, but the relative residual is still {}, so x may be far from the solution. A residual rule is safer.",
+                significant(*residual, 2)
+            ),
+            Self::SingularMatrix => "A is singular, so this is one of many solutions.".into(),
+            Self::NearlySingularMatrix => "A is singular or nearly so: other x fit the equations as well as this one.".into(),
+            Self::Rounding { share } => format!(
+                "A is so ill-conditioned, even with its rows and columns scaled, that rounding may have moved x by {} of its size.",
+                significant(*share, 1)
+            ),
+            Self::NoTighterSolution => "no tighter solution was found near x, so there may be none.".into(),
+            Self::FarOff { size, cause } => format!("the rule holds, but x is off by {size}. {cause}"),
+            Self::SensitiveOmega => "the eigenvalues behind this ω are too sensitive to be trusted. Compare real runs.".into(),
+            Self::UnstableStep(instability) => format!("the run ended before it blew up. {instability}"),
+            Self::Swinging { share } => format!(
+                "the solution jumps to and fro by {} of its size, so the step is unstable or nearly so for the state that it has reached.",
+                percent(*share)
+            ),
+            Self::Ringing { share } => format!(
+                "Crank–Nicolson still rings at the end, by {} of the solution's size. Use TR-BDF2, or a shorter step.",
+                percent(*share)
+            ),
+            Self::MissedPulse { time } => format!(
+                "the data change near t = {} more quickly than these steps can follow. Take shorter ones, or let them adapt.",
+                significant(*time, 4)
+            ),
+            Self::ModesNotConverged => "the iteration did not converge, so these are only estimates. Move `near` closer to the wanted eigenvalues.".into(),
+            Self::SensitiveModes { share } => format!(
+                "these eigenvalues are so sensitive that rounding may have moved them by {} of their distance from the target.",
+                significant(share.min(1.0), 1)
+            ),
+            Self::FewerModes { count } => format!("The system has only {}.", crate::support::readable::counted(*count, "eigenvalue")),
+            Self::RoughFold { parameter } => format!(
+                "the grid is too coarse for the fold at {}, which may be its own; refine it.",
+                significant(*parameter, 6)
+            ),
+        }
+    }
+
+    /// What is said of a region that the grid misses.
+    pub const UNSEEN: &str = "covers no node, so it is too small for the grid to see, or lies outside the domain";
+}
+
+impl Display for Diagnostic {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        write!(f, "{}{}", if self.is_warning() { "Warning: " } else { "" }, self.sentences())
+    }
+}
+
+/// A reason to distrust a result.
+#[derive(Debug, Clone, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Warning {
+    /// Its kind, as a word in kebab case that stays the same from release to release.
+    pub code: &'static str,
+    /// What is wrong, and what to do about it.
+    pub text: String,
+    /// The run that it is about, counted from 0. `None` if it is about the problem itself.
+    pub run: Option<usize>,
+}
+
+/// The warnings among some diagnostics.
+pub fn warnings<'a>(all: impl IntoIterator<Item = &'a Diagnostic>, run: Option<usize>) -> Vec<Warning> {
+    all.into_iter().filter_map(|found| Some(Warning { code: found.code()?, text: found.to_string(), run })).collect()
+}
+
+/// Sentences and diagnostics as one message, or `None` if there are none.
+pub fn joined<T: Display>(all: impl IntoIterator<Item = T>) -> Option<String> {
+    Some(all.into_iter().map(|part| part.to_string()).collect::<Vec<_>>().join(" ")).filter(|text| !text.is_empty())
+}
+
+/// For a field of the JSON that has always been a sentence or null.
+pub fn as_text<S: serde::Serializer>(found: &Option<Diagnostic>, serializer: S) -> Result<S::Ok, S::Error> {
+    found.as_ref().map(Diagnostic::to_string).serialize(serializer)
+}

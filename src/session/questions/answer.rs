@@ -1,0 +1,126 @@
+//! The answer to an experiment that is being edited, and the numbers that are read from it.
+
+use crate::analysis::ReferenceSolution;
+use crate::diagnostics::warnings;
+use crate::diagnostics::{Diagnostic, Warning, joined};
+use crate::experiment::{Experiment, Stage};
+use crate::formula::Formula;
+use crate::schema::Sketch;
+use crate::session::lanes::Lane;
+use crate::session::live::Results;
+use crate::session::workers::{Answer, Same, Urgency};
+use crate::study::checks::TakenReading;
+use crate::study::refinement::extrapolation::Limit;
+use crate::study::refinement::ladder::Ladder;
+use crate::study::subject::GridSolution;
+use crate::study::transient::run::Logged;
+use std::sync::Arc;
+
+/// The converged answer, whatever the experiment's own solvers do.
+pub struct Solution {
+    pub stage: Arc<Stage>,
+    pub tight: ReferenceSolution,
+    /// Of a nonlinear problem, to start from as a parameter changes.
+    pub sketch: Option<Sketch>,
+    /// Of a problem in time.
+    pub moment: Option<Logged>,
+    /// What the checks have found.
+    pub doubts: Vec<Diagnostic>,
+}
+
+impl Solution {
+    /// Every reason to distrust it, as one text.
+    pub fn warning(&self) -> Option<String> {
+        let of_solver = self.tight.outcome.message.clone().filter(|_| self.tight.outcome.doubt.is_some());
+        joined(of_solver.into_iter().chain(joined(&self.doubts)))
+    }
+}
+
+pub struct GridError {
+    pub probe: Formula,
+    pub limit: Option<Limit>,
+}
+
+impl Results<'_> {
+    pub fn subject(&self) -> Experiment {
+        self.experiment.subject()
+    }
+
+    /// The same with its readings.
+    pub fn subject_with_probes(&self) -> Experiment {
+        Experiment {
+            probes: self.experiment.probes.clone(),
+            parameters: self.experiment.parameters.clone(),
+            ..self.subject()
+        }
+    }
+
+    /// In time, the state at the playhead.
+    pub fn solution(&mut self) -> Answer<Solution> {
+        if self.experiment.time.is_some() {
+            return self.state();
+        }
+        let subject = self.subject();
+        self.stage.then(|stage| {
+            let stage = stage.clone();
+            self.workers.ask(Urgency::Live, Lane::Only, Same(stage.clone()), move |task, _| {
+                let tight = stage.analyst.referee.solution(stage.start.clone(), task)?;
+                let sketch = stage.system().eq.is_nonlinear().then(|| stage.system().sketch(&tight.x)).flatten();
+                let doubts = stage.solved(&subject, &tight.x).doubts(task);
+                Ok(Solution { stage, tight, sketch, moment: None, doubts })
+            })
+        })
+    }
+
+    /// Those about the problem, and with `of_solution` those about its answer.
+    pub fn warnings(&mut self, of_solution: bool) -> Vec<Warning> {
+        let mut all: Vec<Diagnostic> = self.stage.value.iter().flat_map(|stage| stage.system().notes.clone()).collect();
+        if of_solution && let Some(solution) = self.solution().value {
+            all.extend(solution.tight.outcome.doubt.iter().chain(&solution.doubts).cloned());
+        }
+        warnings(&all, None)
+    }
+
+    pub fn readings(&mut self) -> Answer<Vec<TakenReading>> {
+        let subject = self.subject_with_probes();
+        self.solution().then(|solution| {
+            let solution = solution.clone();
+            let key = (Same(solution.clone()), subject.probes.clone(), subject.parameters.clone());
+            self.workers.ask(Urgency::Live, Lane::Only, key, move |_, _| {
+                Ok(solution.stage.solved(&subject, &solution.tight.x).readings())
+            })
+        })
+    }
+
+    fn ladder(&mut self) -> Answer<Ladder> {
+        let subject = self.subject();
+        self.solution().then(|solution| {
+            let solution = solution.clone();
+            self.workers.ask(
+                Urgency::Analysis,
+                Lane::Only,
+                (Same(solution.clone()), subject.clone()),
+                move |task, _| {
+                    let own = GridSolution::new(solution.stage.system().clone(), solution.tight.clone())?;
+                    Ok(Ladder::around(own, solution.moment.map(|moment| moment.k), subject.as_subject(), task)?)
+                },
+            )
+        })
+    }
+
+    /// Where each reading tends to on finer grids.
+    pub fn grid_errors(&mut self) -> Answer<Vec<GridError>> {
+        let subject = self.subject_with_probes();
+        let ladder = self.ladder();
+        if ladder.failure.is_some() {
+            return Answer { value: None, failure: ladder.failure, freshness: ladder.freshness };
+        }
+        ladder.then(|ladder| {
+            let ladder = ladder.clone();
+            self.workers.ask(Urgency::Analysis, Lane::Only, (Same(ladder.clone()), subject.clone()), move |_, _| {
+                let limits = ladder.limits(subject.as_subject());
+                Ok(subject.probes.into_iter().zip(limits).map(|(probe, limit)| GridError { probe, limit }).collect())
+            })
+        })
+    }
+}
