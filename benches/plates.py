@@ -19,6 +19,7 @@ PLATES = {
     "An insulated hole": f"source = 1\nregion = [{{ where = {DISC}, insulated = true }}]",
     "A held disc": f"source = 1\nregion = [{{ where = {DISC}, fixed = 1 }}]",
     "Bratu's problem, λ = 6, by Newton": "source = '6exp(u)'",
+    "−∇·((1 + u)∇u) = 10, by Newton": "source = 10\ndiffusion = '1 + u'",
 }
 
 

@@ -2,9 +2,14 @@
 
 use crate::formats;
 use crate::formats::{Context, Hints, Purpose};
+use crate::linalg::dense;
 use crate::linalg::sparse::reorder::reverse_cuthill_mckee;
 use crate::linalg::{Csr, Entry, vector};
 use crate::support::task::Task;
+use faer::diag::Diag;
+use faer::dyn_stack::{MemBuffer, MemStack};
+use faer::linalg::evd::{ComputeEigenvectors, EvdParams, evd_real, evd_scratch};
+use faer::{Auto, Par};
 use serde_json::{Value, json};
 use std::time::Instant;
 
@@ -69,11 +74,40 @@ fn beside_sprs(path: &str) -> Value {
     })
 }
 
+/// Our QR iteration beside faer's without its early deflation, on SOR's iteration matrix for a plate.
+fn beside_faer() -> Value {
+    let compare = |n: usize| {
+        let a = dense::sor_on_plate(n, 1.5);
+        let size = a.nrows();
+        let mut params = <EvdParams as Auto<f64>>::auto();
+        params.schur.blocking_threshold = usize::MAX;
+        let no = ComputeEigenvectors::No;
+        let mut room = MemBuffer::new(evd_scratch::<f64>(size, no, no, Par::Seq, params.into()));
+        let [mut re, mut im] = [Diag::zeros(size), Diag::zeros(size)];
+        let (_, ours) = timed(|| dense::eigenvalues(&a));
+        let (_, faer) = timed(|| {
+            evd_real(
+                a.as_ref(),
+                re.as_mut(),
+                im.as_mut(),
+                None,
+                None,
+                Par::Seq,
+                MemStack::new(&mut room),
+                params.into(),
+            )
+        });
+        json!({ "rows": size, "ours": ours, "faer": faer })
+    };
+    json!([15, 31, 44].map(compare))
+}
+
 /// Prints the results.
 pub fn run() {
     let arguments: Vec<String> = std::env::args().skip(1).filter(|argument| !argument.starts_with("--")).collect();
     let results = match &arguments[..] {
         [] => bandwidth(),
+        [word] if word == "eigenvalues" => beside_faer(),
         [file] => read(file),
         [_, .., file] => beside_sprs(file),
     };

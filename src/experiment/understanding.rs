@@ -2,6 +2,7 @@
 
 use super::Experiment;
 use crate::diagnostics::Diagnostic;
+use crate::formula::{Formula, Vertex};
 
 /// What the equations say, even while the conditions are wrong.
 pub struct Understanding {
@@ -16,6 +17,8 @@ pub struct Understanding {
     pub variables: Vec<String>,
     /// Set if the variable was only guessed.
     pub guessed_variable: Option<String>,
+    /// Of one equation that has no derivative by t: the same with the u_t beside which it smooths.
+    pub with_rate: Option<Formula>,
 }
 
 impl Experiment {
@@ -24,7 +27,24 @@ impl Experiment {
         let guessed = |found: &Diagnostic| {
             if let Diagnostic::GuessedVariable { name } = found { Some(name.clone()) } else { None }
         };
+        let lacks_rate = model.equations.len() == 1 && model.equations[0].inertia == Vertex::ZERO;
+        let text =
+            self.problem.typed_keys().equations.first().filter(|_| lacks_rate).and_then(|text| text.0.split_once('='));
+        let with_rate = text.map(|(left, right)| {
+            let rate = format!("{}_t", model.names()[0]);
+            let plus = |side: &str| match side.trim() {
+                "0" => rate.clone(),
+                side if let Some(rest) = side.strip_prefix(['-', '−']) => format!("{rate} - {rest}"),
+                side => format!("{rate} + {side}"),
+            };
+            Formula(if model.orientation(0) > 0.0 {
+                format!("{} ={right}", plus(left))
+            } else {
+                format!("{left}= {}", plus(right))
+            })
+        });
         Some(Understanding {
+            with_rate,
             summary: model.summary(),
             conditions: (model.dimensions() == 1).then(|| model.conditions_needed()),
             unknowns: model.names().into(),

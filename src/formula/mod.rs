@@ -4,6 +4,7 @@ pub mod derivative;
 mod functions;
 mod graph;
 mod matrix;
+pub mod measure;
 pub mod reading;
 pub mod syntax;
 #[cfg(test)]
@@ -12,12 +13,15 @@ mod tests;
 pub use derivative::{AxisName, Derivative};
 pub use graph::features::sorted;
 pub use graph::interval::Interval;
+pub use graph::metric::Metric;
 pub use graph::tape::{BATCH, Registers, Tape};
 pub use graph::{Flux, Graph, Leaf, Local, Vertex};
 pub use matrix::{MatrixFormula, Part};
-pub use reading::{Aggregate, Measure, Reading};
+pub use measure::Aggregate;
+pub use measure::Measure;
+pub use reading::Reading;
 pub use syntax::language::Setting;
-pub use syntax::notation::{Definition, LineEnd, Metric, Notation};
+pub use syntax::notation::{Definition, LineEnd, Notation};
 pub use syntax::relations::Relation;
 
 use serde::{Deserialize, Serialize};

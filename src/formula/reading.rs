@@ -1,49 +1,11 @@
 //! Formulas that take one number from a solution, such as `u(0.5) - mean(u)`.
 
 use super::functions::Function;
+use super::measure::PlacedMeasure;
 use super::syntax::language::Builder;
 use super::syntax::lexer::Kind;
 use super::syntax::parser::{Parsed, Parser, Precedence, placed};
-use super::{Derivative, Formula, FormulaError, Graph, Leaf, Notation, Setting, Vertex, functions};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Aggregate {
-    Max,
-    Min,
-    Mean,
-    Integral,
-}
-
-/// One number that a solution gives. Its formulas may use the measures before it.
-#[derive(Debug, Clone, PartialEq)]
-pub enum Measure {
-    At {
-        of: Derivative,
-        point: Vec<Vertex>,
-    },
-    /// Over the domain, or over the part with this name.
-    Over {
-        aggregate: Aggregate,
-        of: Vertex,
-        name: Option<String>,
-    },
-    /// The integral over a part of a line, without a volume factor.
-    Between {
-        of: Vertex,
-        ends: [Vertex; 2],
-    },
-    /// What leaves through a named boundary, by the equation of one unknown.
-    Flow {
-        name: String,
-        unknown: Option<usize>,
-    },
-}
-
-#[derive(Debug, Clone)]
-pub struct PlacedMeasure {
-    pub measure: Measure,
-    pub column: usize,
-}
+use super::{Aggregate, Derivative, Formula, FormulaError, Graph, Leaf, Measure, Notation, Setting, Vertex, functions};
 
 /// In its graph, the measures are symbols that follow the notation's own.
 pub struct Reading {

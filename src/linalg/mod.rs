@@ -3,6 +3,7 @@
 mod accuracy;
 pub mod dense;
 pub mod direct;
+pub mod direction;
 pub mod equations;
 pub mod limits;
 pub mod mass;
@@ -22,8 +23,9 @@ pub mod samples;
 #[cfg(test)]
 mod tests;
 
+pub use direction::Direction;
 pub use equations::Equations;
-pub use operator::{Direction, Operator};
+pub use operator::Operator;
 pub use simd::prefetch;
 pub use sparse::accumulator::Accumulator;
 pub use sparse::csr::{Csr, Entry};

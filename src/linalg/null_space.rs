@@ -1,6 +1,7 @@
 //! The vectors that a singular matrix maps to zero.
 
-use super::direct::factor::{Factor, FactorError};
+use super::direct::cost::FactorError;
+use super::direct::factor::Factor;
 use super::scaling::Scaling;
 use super::sparse::reorder::components;
 use super::{Csr, Operator, vector};

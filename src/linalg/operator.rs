@@ -12,15 +12,9 @@ use super::stencil::grid_matrix::GridMatrix;
 use super::stencil::star_kernels::Star;
 use super::structure::Structure;
 use super::vector::{Norms, Scratch};
-use super::{simd, vector};
+use super::{Direction, simd, vector};
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{Arc, OnceLock};
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Direction {
-    Forward,
-    Backward,
-}
 
 /// A split of the unknowns into two colours, neither of which is coupled to itself. The first unknown is red.
 pub enum Colouring {

@@ -1,4 +1,5 @@
-use super::direct::factor::{Factor, FactorError};
+use super::direct::cost::FactorError;
+use super::direct::factor::Factor;
 use super::direct::fill;
 use super::samples::{assert_close, dominant, plain_norm, plain_residual, seeded, sparse, stencil};
 use super::simd::{Pack, PackNorms, WIDE, vectorised};

@@ -1,8 +1,8 @@
 //! What a problem asks for that its answer will not honour.
 
-use super::Model;
+use super::{Law, Model};
 use crate::diagnostics::Diagnostic;
-use crate::formula::{Derivative, Leaf};
+use crate::formula::{Derivative, Leaf, Vertex};
 use crate::geometry::grid::Edge;
 use crate::schema::{Place, Result};
 use crate::support::readable::significant;
@@ -61,7 +61,27 @@ impl Model {
         Ok(())
     }
 
+    /// An insulated side stops the whole flux, also what a bracket such as (vu)_x carries, which may not be meant.
+    fn note_sides_closed_to_flow(&mut self) {
+        let is_insulated = |model: &Self, edge: Edge| {
+            model.sides[edge as usize].laws[0] == Some(Law::Inflow(Vertex::ZERO)) && !model.is_centre(edge)
+        };
+        let closed: Vec<Edge> = self.all_edges().iter().copied().filter(|&edge| is_insulated(self, edge)).collect();
+        if closed.is_empty() || self.conductivity.is_some() {
+            return;
+        }
+        let form = self.conservation_form(0);
+        for edge in closed {
+            let outflux = self.outflux(&form, edge);
+            let carried = self.graph.without(outflux, Leaf::is_differentiated);
+            if self.value_at(carried, self.place_on(edge), 0.618).abs() > 1e-12 {
+                return self.diagnostics.push(Diagnostic::ClosedToFlow { place: Place::Side(edge).to_string() });
+            }
+        }
+    }
+
     pub(super) fn check(&mut self) -> Result<()> {
+        self.note_sides_closed_to_flow();
         self.check_definitions()?;
         for &edge in self.all_edges() {
             // The heat form has its centre built in, and conducts wherever it has a side.

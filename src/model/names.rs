@@ -225,7 +225,11 @@ impl Model {
         if self.dimensions() == 1 && stated.as_ref().is_none_or(|names| names[0] != "x") {
             let other = without_x(&self.notation);
             let has_x = |names: &[String]| names.iter().any(|name| name == "x");
-            let is_differentiated = || has_x(&other.differentiated_names(keys.equations, keys.conditions));
+            let is_differentiated = || {
+                let names = other.differentiated_names(keys.equations, keys.conditions);
+                has_x(&names)
+                    && names.len() <= keys.equations.iter().map(|text| text.0.matches('=').count().max(1)).sum()
+            };
             let is_by_x = || other.named_variables(keys.equations).iter().any(|variable| variable.name == "x");
             let is_primed = |text: &Formula| {
                 text.names()

@@ -1,20 +1,9 @@
 //! The keys that every kind of grid has, whatever its dimension, and changing between the heat form and typed text.
 
 use super::domain::AxisKeys;
-use super::{Definitions, MatrixProblem, NamedEdge};
+use super::{Definitions, HeatForm, MatrixProblem, NamedEdge};
 use crate::formula::Formula;
 use crate::schema::{Bvp, ByUnknown, Diffusion, Plate, Problem, Scheme, Side};
-
-/// −∇·(p∇u) + c·∇u + qu = f with its sides, whatever the dimension. `F` and `S` are references to the keys.
-pub struct HeatForm<F, S> {
-    pub diffusion: Diffusion<F>,
-    /// One for each dimension.
-    pub convection: Vec<F>,
-    pub reaction: F,
-    pub source: F,
-    /// In the order of [`Edge`](crate::geometry::grid::Edge).
-    pub sides: Vec<S>,
-}
 
 /// The keys that every kind of grid has, for editing.
 pub struct Terms<'a> {

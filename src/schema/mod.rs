@@ -8,10 +8,12 @@ mod editing;
 mod error;
 mod files;
 mod grid;
+pub mod heat_form;
 pub mod keys;
 pub mod matrix;
 mod number;
 mod parameters;
+pub mod shared;
 
 mod problem;
 mod regions;
@@ -25,16 +27,18 @@ pub use by_unknown::ByUnknown;
 pub use definitions::Definitions;
 pub use diffusion::Diffusion;
 pub use domain::{CoordinateSystem, Domain, Span};
-pub use editing::{HeatForm, Terms};
+pub use editing::Terms;
 pub use error::{Fault, Place, ProblemError, Result};
 pub use files::FileCache;
+pub use heat_form::HeatForm;
 pub use number::Number;
 pub use parameters::{Parameter, Parameters, bindings};
 pub use problem::{Bvp, MatrixProblem, Plate, Problem, Reorder, Scheme};
 pub use regions::{Boundary, NamedEdge, Region, Whereabouts};
+pub use shared::Shared;
 pub use sides::{Cooling, Exchange, Radiation, Side};
 pub use sketch::Sketch;
-pub use vectors::{Guess, Rhs, RightSide, Shared, Start, fitted};
+pub use vectors::{Guess, Rhs, RightSide, Start, fitted};
 
 /// The name of the time in formulas.
 pub const TIME: &str = "t";

@@ -1,5 +1,6 @@
 //! The right-hand side and the initial guess, as described and as numbers.
 
+use super::Shared;
 use super::error::Result;
 use super::parameters::{check_keys, finite_number};
 use crate::linalg::null_space::annihilates_constants;
@@ -11,33 +12,7 @@ use crate::support::task::Task;
 
 use serde::{Deserialize, Serialize, Serializer};
 use std::path::PathBuf;
-use std::sync::Arc;
 use toml::Value;
-
-/// Bulky data that copies and compares in no time while it is unchanged, so that snapshots stay cheap.
-#[derive(Debug, Clone, Serialize, Deserialize)]
-#[serde(transparent)]
-pub struct Shared<T>(pub Arc<T>);
-
-impl<T: PartialEq> PartialEq for Shared<T> {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0) || self.0 == other.0
-    }
-}
-
-impl<T> From<T> for Shared<T> {
-    fn from(value: T) -> Self {
-        Self(Arc::new(value))
-    }
-}
-
-impl<T> std::ops::Deref for Shared<T> {
-    type Target = T;
-
-    fn deref(&self) -> &T {
-        &self.0
-    }
-}
 
 #[derive(Debug, Clone, PartialEq, Deserialize)]
 #[serde(try_from = "Value")]

@@ -1,7 +1,7 @@
 //! The results of an experiment that is being edited. Each is keyed by what it depends on, so ω does not reassemble A.
 
 use super::lanes::{Lane, Roster};
-use super::questions::in_time::Playhead;
+use super::playhead::Playhead;
 use super::workers::{Answer, Failure, Same, Urgency, Workers};
 use crate::analysis::explain::Explanation;
 use crate::analysis::{Analyst, Conditioning, OmegaCurve, Spectrum};

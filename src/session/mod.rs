@@ -2,5 +2,6 @@
 
 pub mod lanes;
 pub mod live;
+pub mod playhead;
 pub mod questions;
 pub mod workers;

@@ -2,7 +2,7 @@
 
 use super::driver::advice::{reordering, try_these};
 use super::{Outcome, SolverSpec, Status};
-use crate::linalg::direct::factor::FactorError;
+use crate::linalg::direct::cost::FactorError;
 use crate::linalg::{Equations, Norms};
 use crate::support::task::{Cancelled, Task};
 use dyn_clone::DynClone;

@@ -96,3 +96,23 @@ fn a_new_export_replaces_a_companion_only_when_forced() {
     assert!(refused.code == 2 && refused.stderr.contains("--force") && folder.read("a_b.mtx") == b"mine");
     assert_eq!([" --force", ""].map(|flag| folder.run(&format!("export young --to a.mtx{flag}")).code), [0, 0]);
 }
+
+#[test]
+fn every_command_lists_its_warnings() {
+    let keys = "convection = [90, 0]\nsource = 'a'\n[parameters]\na = { value = 1, min = 0, max = 2 }";
+    let folder = Folder::new().with("e.toml", &plate(3, keys));
+    for command in [
+        "solve",
+        "inspect",
+        "spectrum",
+        "omega",
+        "study --levels 2",
+        "branch --parameter a",
+        "eigen",
+        "export --to e.mtx",
+        "plot --to e.svg",
+    ] {
+        let warnings = &folder.run(&format!("{command} e.toml --json")).json()["warnings"];
+        assert!(warnings[0]["code"] == "cell-peclet" && warnings[0]["run"].is_null(), "{command}: {warnings}");
+    }
+}

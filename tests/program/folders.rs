@@ -68,6 +68,7 @@ fn a_folder_uses_only_those_below_it_and_only_the_app_knows_egui() {
 /// For each file or subfolder of `folder`, the others that it imports from, directly or through `mod.rs`.
 fn imports(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
     let root = project().join("src").join(folder);
+    let module = folder.replace('/', "::");
     let part_of = |path: &Path| {
         let first = path.strip_prefix(&root).unwrap().iter().next().unwrap();
         first.to_string_lossy().trim_end_matches(".rs").to_owned()
@@ -82,8 +83,8 @@ fn imports(folder: &str) -> BTreeMap<String, BTreeSet<String>> {
     let mut imports: BTreeMap<String, BTreeSet<String>> = BTreeMap::new();
     for SourceFile { path, code } in all.iter().filter(|file| part_of(&file.path) != "mod") {
         let is_at_top = path.parent() == Some(&root) || path.ends_with("mod.rs");
-        let code = if is_at_top { code.replace("super::", &format!("crate::{folder}::")) } else { code.clone() };
-        for rest in code.split(&format!("crate::{folder}::")).skip(1) {
+        let code = if is_at_top { code.replace("super::", &format!("crate::{module}::")) } else { code.clone() };
+        for rest in code.split(&format!("crate::{module}::")).skip(1) {
             let count = if rest.starts_with('{') { usize::MAX } else { 1 };
             let used = words(rest.split('}').next().unwrap()).take(count).filter_map(|name| owner.get(name));
             imports.entry(part_of(path)).or_default().extend(used.filter(|&part| *part != part_of(path)).cloned());
@@ -102,23 +103,21 @@ fn is_in_a_circle(part: &str, imports: &BTreeMap<String, BTreeSet<String>>) -> b
 
 #[test]
 fn the_parts_of_a_folder_import_each_other_one_way() {
-    assert!(imports("analysis")["omega"].contains("analyst"));
+    assert!(imports("study")["branch"].contains("subject"));
     let mut circles = Vec::new();
     for folder in [
-        "analysis",
-        "study",
-        "session",
-        "app",
-        "solver",
-        "discretise",
-        "model",
         "schema",
+        "model",
+        "discretise/finite_volume",
+        "discretise/collocation",
+        "analysis/omega",
+        "analysis/iteration",
+        "analysis/matrix",
+        "analysis/compare",
+        "study",
         "experiment",
-        "linalg",
-        "geometry",
-        "figure",
-        "formula",
-        "formats",
+        "app/problem",
+        "app/panes",
     ] {
         let parts = imports(folder);
         circles.extend(parts.keys().filter(|part| is_in_a_circle(part, &parts)).map(|part| format!("{folder}/{part}")));

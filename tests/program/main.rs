@@ -41,7 +41,11 @@ impl Folder {
 
     fn run(&self, arguments: &str) -> Finished {
         let mut command = Command::new(env!("CARGO_BIN_EXE_relaxlab"));
-        command.args(arguments.split_whitespace()).current_dir(&self.0);
+        // Every second stretch between double quotes is one argument.
+        let words = |(index, part): (usize, &str)| {
+            if index % 2 == 1 { vec![part.to_owned()] } else { part.split_whitespace().map(String::from).collect() }
+        };
+        command.args(arguments.split('"').enumerate().flat_map(words)).current_dir(&self.0);
         let output =
             command.env_remove("DISPLAY").env_remove("WAYLAND_DISPLAY").env_remove("WAYLAND_SOCKET").output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();

@@ -16,6 +16,14 @@ const CORRECTED: &[(&str, &str)] = &[
     ("lesson-smoothing study", ""),
 ];
 
+/// The same for the second release.
+const CORRECTED_SINCE: &[(&str, &str)] = &[
+    // A typed equation was expected to be second order, although it was upwinded.
+    ("more-burgers study", ".expected_order"),
+    // The grid is exact, and an order was read from rounding.
+    ("lesson-composite-wall study", ".levels.1.order"),
+];
+
 fn fingerprint(numbers: &[f64]) -> Value {
     let sum = |term: &dyn Fn(usize, f64) -> f64| numbers.iter().enumerate().map(|(k, &x)| term(k, x)).sum::<f64>();
     vec![sum(&|_, x| x), sum(&|_, x| x.abs()), sum(&|k, x| x * (k % 7) as f64)].into()
@@ -41,6 +49,10 @@ fn compare(place: &str, pinned: &Value, found: Option<&Value>, differences: &mut
                 }
             }
         }
+        // Such an error is all rounding, which any other order of operations changes.
+        (pinned, Some(found))
+            if place.ends_with(".max_error")
+                && [pinned, found].iter().all(|error| error.as_f64().is_some_and(|error| error < 1e-9)) => {}
         (pinned, Some(found)) if pinned == found || is_near(pinned, found, 0.0) => {}
         _ => differences.push(format!("{place}: was {pinned}, is {found:?}")),
     }
@@ -91,6 +103,8 @@ fn the_lessons_and_presets_of_the_first_release_give_what_they_gave() {
 
 #[test]
 fn the_lessons_classics_and_saved_files_of_the_second_release_give_what_they_gave() {
-    let differences = differences_from("release-c204e67", 72);
+    let mut differences = differences_from("release-c204e67", 72);
+    differences
+        .retain(|line| !CORRECTED_SINCE.iter().any(|(name, place)| line.starts_with(name) && line.contains(place)));
     assert!(differences.is_empty(), "{}", differences.join("\n"));
 }

@@ -3,7 +3,8 @@
 use crate::analysis::error::Result;
 use crate::analysis::iteration::splitting::DENSE_LIMIT;
 use crate::analysis::{Analyst, Conditioning, Definiteness, Derivation};
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::cost::FactorError;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::{Csr, Dominance, dense, vector};
 use crate::support::task::Task;
 

@@ -1,7 +1,7 @@
 //! What dragging and clicking on a view change.
 
 use super::canvas::to_egui;
-use super::handles::ShapeHandle;
+use super::handles::{ShapeHandle, rounded};
 use super::{Panes, Reach, handles};
 use crate::app::edits;
 use crate::app::theme::Palette;
@@ -29,11 +29,6 @@ pub enum Grip {
     Shape(ShapeHandle),
     Turn,
     Slice(Dimension),
-}
-
-/// Finer than a pixel, and still short in a file.
-pub(super) fn rounded(value: f64, digits: usize) -> f64 {
-    significant(value, digits).parse().unwrap_or(value)
 }
 
 /// What a drag from the pointer's place would take hold of.

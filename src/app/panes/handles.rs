@@ -1,7 +1,6 @@
 //! Handles on a picture of the domain: those of placed shapes, and those of a box's slices.
 
 use super::canvas::to_egui;
-use super::gestures::rounded;
 use crate::experiment::{Experiment, Section};
 use crate::figure::Frame;
 use crate::figure::views::Camera;
@@ -10,6 +9,7 @@ use crate::geometry::placed::PlacedShape;
 use crate::geometry::strokes::Slice;
 use crate::schema::{Problem, Whereabouts};
 use crate::support::choice::Choice;
+use crate::support::readable::significant;
 use eframe::egui::{Color32, Pos2, Shape, Ui, Vec2};
 
 /// In points.
@@ -111,4 +111,9 @@ pub fn slide(experiment: &mut Experiment, way: Dimension, at: [f64; 2]) {
     if share.is_finite() {
         experiment.view.section.at[way] = (100.0 * share.clamp(0.0, 1.0)).round() / 100.0;
     }
+}
+
+/// Finer than a pixel, and still short in a file.
+pub(super) fn rounded(value: f64, digits: usize) -> f64 {
+    significant(value, digits).parse().unwrap_or(value)
 }

@@ -1,14 +1,12 @@
 //! The controls of a matrix problem: a file, or a grid of cells.
 
 use super::Form;
-use super::run_options::{right_side, start_vector};
+use super::run_options::{MOST_TYPED, right_side, start_vector};
 use crate::app::requests::Pick;
 use crate::app::widgets::{ANY, About, lists};
 use crate::app::{Command, widgets};
 use crate::schema::{Guess, MatrixProblem, Place, Rhs};
 use eframe::egui::{self, RichText, Ui};
-
-pub const MOST_TYPED: usize = 10;
 
 /// New rows are those of the identity, so that the system stays solvable.
 fn resized(rows: &[Vec<f64>], size: usize) -> Vec<Vec<f64>> {

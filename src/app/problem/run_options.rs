@@ -123,7 +123,7 @@ pub fn start_vector(ui: &mut Ui, guess: &mut Guess, size: usize, form: &mut Form
 fn guess(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, form: &mut Form) {
     use GuessKind::*;
     let size = results.stage.value.as_ref().map_or(1, |stage| stage.analyst.size());
-    let is_in_plain_sight = experiment.problem.typed_size().is_some_and(|size| size <= super::matrix::MOST_TYPED);
+    let is_in_plain_sight = experiment.problem.typed_size().is_some_and(|size| size <= MOST_TYPED);
     let names = results.stage.value.as_ref().map_or(vec!["u".into()], |stage| stage.system().names().to_vec());
     let usual = if experiment.problem.may_be_nonlinear() && results.is_nonlinear() { "Automatic" } else { "Zero" };
     let start = &mut experiment.start;
@@ -232,3 +232,5 @@ pub fn start_and_stop(ui: &mut Ui, experiment: &mut Experiment, results: &mut Re
         },
     );
 }
+
+pub const MOST_TYPED: usize = 10;

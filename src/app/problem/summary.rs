@@ -142,6 +142,21 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, for
         {
             return ask_about_variable(ui, name, experiment, form.desk);
         }
+        if let Some(text) = understood
+            .as_deref()
+            .and_then(|understood| understood.as_ref()?.with_rate.as_ref())
+            .filter(|_| experiment.time.is_some() && form.fails_at(|place| place == Place::Equation(0)))
+        {
+            if widgets::primary_button(
+                ui,
+                "Add the rate",
+                &format!("The equation becomes {}, which has the same steady state", text.0),
+            ) && let Some(terms) = experiment.problem.terms()
+            {
+                *terms.equation = vec![text.clone()];
+            }
+            return;
+        }
         let Some(stage) = results.stage.value.clone().filter(|_| form.error.is_none()) else {
             return widgets::hint(
                 ui,

@@ -2,7 +2,7 @@
 
 use super::*;
 use crate::experiment::Inquiry;
-use crate::session::questions::in_time::Playhead;
+use crate::session::playhead::Playhead;
 use crate::solver::time::TimeScheme;
 
 #[test]
@@ -42,15 +42,18 @@ fn a_click_on_a_step_opens_its_solve_and_its_best_omega_is_that_of_its_matrix() 
 }
 
 #[test]
-fn a_typed_equation_follows_the_question_and_a_click_picks_a_mode() {
+fn one_text_serves_every_question_and_a_click_picks_a_mode() {
     let mut window = Window::hot_edge();
     window.click("Typed").click("Modes");
-    assert_eq!(window.experiment().problem.typed_keys().equations[0].0, "-laplace(u) = lam*u");
+    assert_eq!(window.experiment().problem.typed_keys().equations[0].0, "-laplace(u) = 0");
     assert!(window.shows("λ₃ = 49.21"));
     let third = window.place("Shapes plot 3", [0.5, 0.5]);
     window.drag(third, third);
     assert!(window.experiment().view.mode == 2 && window.0.state().desk.timeline.is_playing);
-    assert!(window.click("In time").experiment().problem.typed_keys().equations[0].0.starts_with("u_t"));
+    assert_eq!(window.click("In time").experiment().problem.typed_keys().equations[0].0, "-laplace(u) = 0");
+    assert!(window.shows("needs a derivative by t"));
+    assert_eq!(window.click("Add the rate").experiment().problem.typed_keys().equations[0].0, "u_t - laplace(u) = 0");
+    assert!(window.click("Modes").shows("λ₃ = 49.21"));
 }
 
 #[test]

@@ -41,7 +41,7 @@ fn an_unknown_name_becomes_a_parameter_and_the_heat_form_is_a_click_away() {
     window.type_into("Typed equation", "k*laplace(u) = u_x").click("Add k as a parameter").click("Heat");
     let plate = window.experiment().problem.body().unwrap().clone();
     assert_eq!([&plate.diffusion.entries()[0].0, &plate.convection[0].0], ["k", "1"]);
-    window.click("Typed").type_into("Typed equation", "laplace(u) = u*u_x").click("Heat");
+    window.click("Typed").type_into("Typed equation", "laplace(u) = u_x^2").click("Heat");
     assert!(window.shows("not of that kind") && window.experiment().problem.is_typed());
 }
 
@@ -78,7 +78,7 @@ fn a_whole_printed_line_replaces_the_example_with_its_exact_solution() {
     window.type_into("Typed equation", "y'' = (32 + 2x^3 - yy')/8, 1 <= x <= 3, y(1) = 17, y(3) = 43/3.");
     let Problem::Bvp(bvp) = window.experiment().problem.clone() else { panic!("not a line") };
     assert_eq!((bvp.ends(), bvp.conditions.len(), bvp.exact), ([1.0, 3.0], 2, None));
-    assert!(window.shows("Nonlinear: a matrix") && window.shows("does not apply"));
+    assert!(window.shows("Nonlinear: Newton") && window.shows("does not apply"));
     let with_sor_inside = window.click("Switch to Newton").run(2).unwrap();
     assert_eq!(
         (with_sor_inside.plan().spec.inner().method.name, with_sor_inside.status()),
@@ -86,4 +86,27 @@ fn a_whole_printed_line_replaces_the_example_with_its_exact_solution() {
     );
     window.type_into("Condition 1", "y(0) = 0").type_into("Condition 2", "y(1) = 0");
     assert_eq!(window.experiment().problem.domain().unwrap().spans[0].ends(), [0.0, 1.0]);
+}
+
+#[test]
+fn changing_the_form_and_back_loses_nothing() {
+    let keys = "diffusion = '10 + 0.02u'\nsource = '2^3 * x'\nright = { cooling = { h = 5, ambient = 1 } }";
+    let heat = crate::experiment::samples::plate(7, keys);
+    let mut window = Window::showing(heat.clone());
+    window.settle().click("Typed").click("Modes").click("Steady").type_into("Right h", "6").click("Heat");
+    window.choose("Right condition", "Radiation").choose("Right condition", "Cooling").type_into("Right h", "5");
+    assert_eq!(window.experiment().problem, heat.problem);
+}
+
+#[test]
+fn a_pasted_problem_in_time_goes_to_its_fields() {
+    let mut window = Window::hot_edge();
+    let text = "T_t = a*T_zz, a = 1, 0 < z < 1, 0 < t < 0.1, T(0, t) = T(1, t) = 0, T(z, 0) = sin(pi z)";
+    window.click("Typed").type_into("Typed equation", text).keys(Modifiers::NONE, Key::Enter).settle();
+    let experiment = window.experiment().clone();
+    assert_eq!(
+        (experiment.problem.dimensions(), experiment.time.unwrap().end, experiment.parameters["a"].value),
+        (1, 0.1, 1.0)
+    );
+    assert!(window.shows("Second order, linear: 2 conditions"));
 }

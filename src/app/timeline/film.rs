@@ -5,7 +5,7 @@ use crate::app::widgets;
 use crate::app::widgets::{About, Track};
 use crate::experiment::Inquiry;
 use crate::session::live::Results;
-use crate::session::questions::in_time::Playhead;
+use crate::session::playhead::Playhead;
 use crate::support::readable::typeset;
 use eframe::egui::{Label, RichText, Sense, Ui};
 

@@ -8,28 +8,13 @@ use crate::diagnostics::Diagnostic;
 use crate::formula::{Derivative, Interval, Leaf, Vertex};
 use crate::geometry::body::Role;
 use crate::geometry::cubature::Partition;
-use crate::geometry::grid::{Coordinates, Dimension, Edge, Grid, Node, Position};
+use crate::geometry::grid::{Coordinates, Dimension, Edge, Node, Position};
 use crate::geometry::nodal::NodalField;
 use crate::geometry::roughness::{Roughness, Whole};
-use crate::linalg::limits::check_unknowns;
 use crate::linalg::vector::extremes;
-use crate::model::Model;
 use crate::schema::{Diffusion, Place, ProblemError, Question, Result, Scheme};
 use crate::support::choice::Choice;
 use rayon::prelude::*;
-
-pub fn check_size(model: &Model, grid: &Grid) -> Result<()> {
-    let inner = grid.directions().iter().map(|&way| grid.axes[way].intervals as u128 - 1).product::<u128>();
-    check_unknowns(inner * model.unknowns.len() as u128).map_err(|limit| Place::Grid.error(limit))?;
-    if model
-        .unknowns
-        .iter()
-        .any(|unknown| (0..grid.dimensions).any(|axis| unknown.orders[axis] > grid.axes[axis].intervals))
-    {
-        return Err(Place::Grid.error("there are too few points for derivatives of this order"));
-    }
-    Ok(())
-}
 
 impl Setup {
     /// The first place in the body where a known formula passes a test: at a node, or half a step on towards `edges`.

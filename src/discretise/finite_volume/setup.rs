@@ -12,6 +12,7 @@ use crate::geometry::body::Body;
 use crate::geometry::grid::{Coordinates, Grid, Ordering, Position};
 use crate::geometry::roughness::Roughness;
 use crate::geometry::strokes::Tool;
+use crate::linalg::limits::check_unknowns;
 use crate::model::{Boundary, ConservationForm, Law, Model};
 use crate::schema::{Place, Problem, Result, Scheme};
 use std::collections::HashMap;
@@ -154,7 +155,7 @@ impl Setup {
     pub fn new(mut model: Model, domain: Domain) -> Result<Self> {
         let (bodies, interfaces) = domain.bodies_for(&model)?;
         let grid = &bodies[0].grid.clone();
-        super::checks::check_size(&model, grid)?;
+        check_size(&model, grid)?;
         let functions = model.unknowns.len();
         let boost = (!model.is_linear()).then(|| model.notation.add_symbol("the boost", 1.0));
         let factor = boost.map_or(Vertex::ONE, |boost| model.graph.leaf(Leaf::Symbol(boost)));
@@ -369,4 +370,17 @@ impl Setup {
         numbers.dedup();
         numbers.into_iter().map(|number| self.row(number)).collect()
     }
+}
+
+fn check_size(model: &Model, grid: &Grid) -> Result<()> {
+    let inner = grid.directions().iter().map(|&way| grid.axes[way].intervals as u128 - 1).product::<u128>();
+    check_unknowns(inner * model.unknowns.len() as u128).map_err(|limit| Place::Grid.error(limit))?;
+    if model
+        .unknowns
+        .iter()
+        .any(|unknown| (0..grid.dimensions).any(|axis| unknown.orders[axis] > grid.axes[axis].intervals))
+    {
+        return Err(Place::Grid.error("there are too few points for derivatives of this order"));
+    }
+    Ok(())
 }

@@ -298,6 +298,7 @@ impl SideMaker<'_> {
     fn outflow(&mut self, equation: usize, edge: Edge, closures: &[Closure]) -> Vertex {
         let form = &self.forms[equation];
         let Some(flux) = form.fluxes[edge.dimension()] else { return Vertex::ZERO };
+        let is_clamp = |closure: &Closure| matches!(closure, Closure::Ghost { ghosted, .. } if *ghosted == equation);
         let mut own = (0..closures.len())
             .filter(|&function| self.carriers[function] == equation)
             .map(|function| closures[function]);
@@ -308,7 +309,10 @@ impl SideMaker<'_> {
                 let outflow = self.model.graph.negated(boosted);
                 self.model.graph.quotient(outflow, form.divisor)
             }
-            Some(Closure::Held { .. }) if self.conducts(equation, edge) => Vertex::ZERO,
+            // A clamped side keeps the held function's balance, and its ghost gives the flux.
+            Some(Closure::Held { .. }) if self.conducts(equation, edge) && !closures.iter().any(is_clamp) => {
+                Vertex::ZERO
+            }
             _ => {
                 let flux = self.model.with_slopes(flux.of, edge, closures);
                 let flux = self.model.graph.with_hats(flux, self.grid);

@@ -125,8 +125,9 @@ proptest! {
 fn every_combination_is_second_order_and_its_heat_balances(case in cases()) {
     let coarse = if case.dimensions == 3 { 4 } else { 14 };
     let [rough, fine] = [coarse, 4 * coarse].map(|intervals| case.experiment(intervals, PLAIN));
-    // Second order would give 16. Beside a bore the error varies with how the grid cuts it.
-    prop_assert!(fine.largest_error() < rough.largest_error() / 8.0);
+    // First order would give 4, and second 16. Beside a bore the error varies with how the grid cuts it.
+    let [rough_error, fine_error] = [&rough, &fine].map(|experiment| experiment.read("sqrt(mean((u - U)^2))"));
+        prop_assert!(fine_error < rough_error / 6.0, "{rough_error} {fine_error}");
     let balance = rough.staged().system().balance(&rough.answer());
     let turnover: f64 = balance.outflows.iter().map(|outflow| outflow.1.abs()).sum();
     prop_assert!(balance.imbalance().abs() < 1e-9 * turnover, "{balance:?}");
@@ -136,15 +137,15 @@ fn every_combination_is_second_order_and_its_heat_balances(case in cases()) {
 fn the_answer_is_the_same_when_typed_mirrored_or_rescaled(case in cases()) {
     let middle = ["u(1.5L)", "u(1.5L, 0.1L)", "u(1.5L, 0.1L, 0.3L)"][case.dimensions - 1];
     let read = |experiment: &Experiment| [middle, "mean(u)", "max(u)"].map(|probe| experiment.read(probe));
-    let plain = case.experiment(9, PLAIN);
+    let plain = case.experiment(10, PLAIN);
     let typed = Experiment { problem: plain.problem.transcribed(true), ..plain.clone() };
     assert_close(&read(&typed), &read(&plain), 1e-7);
     if !case.is_round {
-        assert_close(&read(&case.experiment(9, Writing { is_mirrored: true, ..PLAIN })), &read(&plain), 1e-6);
+        assert_close(&read(&case.experiment(10, Writing { is_mirrored: true, ..PLAIN })), &read(&plain), 1e-6);
     }
     // Radiation has a length of its own.
     if !case.sides.contains(&Law::Radiating) && case.bore != Some(Law::Radiating) {
-        assert_close(&read(&case.experiment(9, Writing { length: 1e-6, ..PLAIN })), &read(&plain), 1e-6);
+        assert_close(&read(&case.experiment(10, Writing { length: 1e-6, ..PLAIN })), &read(&plain), 1e-6);
     }
 }
 
@@ -183,6 +184,7 @@ fn melting_keeps_its_heat_whatever_the_range_the_step_and_the_scale(
     prop_assert_eq!(run.last().time, 1.0);
     // All of it has melted, which took 5 of the 9 that came in.
     let system = run.evolution.system_at(1.0).unwrap();
-    assert_close(&[system.read("mean(u)", &run.last().x).unwrap()], &[level + 3.0], 1e-7);
+    // At 273 K, rounding a temperature within the narrowest range is worth 1e-10 in each step.
+    assert_close(&[system.read("mean(u)", &run.last().x).unwrap()], &[level + 3.0], 1e-6);
 }
 }

@@ -123,8 +123,8 @@ fn a_coarse_grid_neither_hides_an_imbalance_nor_invents_one() {
         );
         assert!(plate(n, &discs(1.0)).try_staged().is_ok(), "{n}");
     }
-    let spots = "source = 'exp(-700((x - 0.25)^2 + (y - 0.5)^2)) - exp(-700((x - 0.71)^2 + (y - 0.43)^2))'";
-    assert!(plate(15, &format!("{spots}\n{INSULATED}")).staged().system().notes_text().contains("out of balance by"));
+    let nearly = plate(15, &format!("source = 'x^4 - 0.2'\n{INSULATED}"));
+    assert!(nearly.staged().system().notes_text().contains("out of balance by"));
     let wave = "kind = 'bvp'\nn = 31\nsource = 'cos(8pi x) + 0.05'\nleft = { neumann = 0 }\nright = { neumann = 0 }";
     assert!(experiment(wave).try_staged().is_err_and(|error| error.to_string().contains("The imbalance is 0.05")));
 }

@@ -60,12 +60,14 @@ impl Statement {
             .filter(|relation| !is_assignment(relation))
             .map(|relation| relation.as_str().into())
             .collect();
+        let named = notation.named_variables(&texts);
         // Without a range, x is the variable unless it turns out to be the only unknown.
         for usual in [&["x"][..], &[]] {
             let names = self
                 .bounds
                 .iter()
                 .map(|bounds| &bounds.variable[..])
+                .chain(named.iter().map(|variable| &variable.name[..]))
                 .chain(usual.iter().copied().filter(|_| self.bounds.is_empty()));
             notation.axes = names.map(|name| AxisName { name: name.into(), number: 0 }).collect();
             self.unknowns = notation.differentiated_names(&texts, &[]);

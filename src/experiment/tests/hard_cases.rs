@@ -241,5 +241,5 @@ fn a_fold_that_the_grid_does_not_resolve_is_warned_of() {
 fn what_a_book_may_mean_otherwise_is_refused_with_advice() {
     let fault = |equation| line(equation, "u(0) = u(1) = 0", "n = 9").try_staged().err().unwrap().to_string();
     assert!(fault("u'' = -e^-2u").contains("column 8: this can be read two ways"));
-    assert!(fault("u'' = u_rr").contains("write x for r") && fault("u'' = t").contains("the variable here is x"));
+    assert!(fault("u'' = r*s").contains("could each be the variable"));
 }

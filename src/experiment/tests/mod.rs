@@ -3,6 +3,7 @@ mod hard_cases;
 mod homework;
 mod in_time;
 mod lessons;
+mod notation;
 mod typed;
 mod verdicts;
 

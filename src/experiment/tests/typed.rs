@@ -191,15 +191,14 @@ fn bad_input_gets_its_place_and_cause() {
         ("u'' = 1", "u(1) = 1;2u(1) = 0", Place::Condition(1), "gives this value already"),
         ("u' = 1", "u(0) = u(1) = 0", Place::Conditions, "needs 1 condition"),
         ("u'' = 1", "u(0) = 0;u(2) = 0", Place::Condition(1), "column 1: the point 2 is outside"),
-        ("u'' = kappa*u", "u(0) = u(1) = 0", Place::Equation(0), "column 7: unknown name `kappa`"),
-        ("εu'' + uu' = u", "u(0) = u(1) = 0", Place::Equation(0), "unknown name `ε`"),
+        ("u'' = kappa*x", "u(0) = u(1) = 0", Place::Equation(0), "column 7: unknown name `kappa`"),
+        ("εu'' + uu' = x", "u(0) = u(1) = 0", Place::Equation(0), "unknown name `ε`"),
         ("u + u''''' = 1", "", Place::Equation(0), "column 5: order 5 is past the limit"),
         ("u'' = v'", "u(0) = u(1) = 0", Place::Equation(0), "1 equation cannot determine 2 unknowns"),
         ("u'' + u", "u(0) = u(1) = 0", Place::Equation(0), "column 8: an = is missing"),
         ("u'' = u(0)", "u(0) = u(1) = 0", Place::Equation(0), "belongs in the conditions"),
         ("u'' = 1", "u = 0;u(1) = 0", Place::Condition(0), "say where"),
         ("u'' = (x > 0.5)'", "u(0) = u(1) = 0", Place::Equation(0), "differentiates a jump"),
-        ("u_t = u''", "u(0) = u(1) = 0", Place::Equation(0), "needs a problem in time"),
         ("u'' = sqrt(x - 0.5)", "u(0) = u(1) = 0", Place::Equation(0), "no finite value at x = 0.1"),
     ] {
         let error = line(equation, conditions, "n = 9").try_staged().err().unwrap();
@@ -379,5 +378,11 @@ fn deep_derivatives_of_deep_formulas_stay_small() {
     let error = line(&format!("({nested})'''' = 1"), "u(0) = u(1) = u'(0) = u'(1) = 0", "n = 5").try_staged().err();
     assert!(error.is_none_or(|error| error.to_string().contains("too intricate")));
     let brackets = (0..40).fold("u".to_owned(), |inner, _| format!("laplace(sign({inner}) + u)"));
-    assert!(plate(3, &format!("equation = '{brackets} = 1'")).try_staged().is_err());
+    assert!(
+        plate(3, &format!("equation = '{brackets} = 1'"))
+            .staged()
+            .system()
+            .model()
+            .is_some_and(|model| !model.graph.is_full())
+    );
 }

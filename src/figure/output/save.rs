@@ -10,7 +10,7 @@ use crate::figure::{Sheet, Theme};
 use crate::formats::atomic;
 use crate::schema::FileCache;
 use crate::session::live::Live;
-use crate::session::questions::in_time::Playhead;
+use crate::session::playhead::Playhead;
 use crate::session::workers::Workers;
 use crate::support::choice::{Choice, choice};
 use crate::support::task::Task;

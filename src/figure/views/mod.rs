@@ -14,7 +14,7 @@ pub use info::{Click, Controls, Drag, Group, ViewInfo};
 use super::{Bounds, Ink, Sheet};
 use crate::experiment::{Inquiry, Run, View};
 use crate::session::live::Results;
-use crate::session::questions::in_time::Playhead;
+use crate::session::playhead::Playhead;
 use crate::session::workers::{Answer, Failure, Freshness};
 use crate::study::transient::run::TimeRun;
 use crate::support::readable::grouped;

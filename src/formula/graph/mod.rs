@@ -4,6 +4,7 @@ pub mod calculus;
 pub mod features;
 pub mod interval;
 pub mod leaf;
+pub mod metric;
 pub mod spelling;
 pub mod tape;
 pub mod terms;

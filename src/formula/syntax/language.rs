@@ -5,7 +5,7 @@ use super::notation::{Definition, Notation, is_operator};
 use super::operators::Valued;
 use super::parser::{Language, Made, Parsed, Parser, Precedence, placed};
 use crate::formula::functions::{Binary, HASH, NEGATION, Unary};
-use crate::formula::reading::PlacedMeasure;
+use crate::formula::measure::PlacedMeasure;
 use crate::formula::{Derivative, Formula, FormulaError, Graph, Leaf, Vertex, functions};
 use std::collections::HashMap;
 

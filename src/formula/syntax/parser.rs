@@ -274,6 +274,11 @@ impl<L: Language> Parser<L> {
         let distance = |known: &&str| strsim::damerau_levenshtein(&name.to_lowercase(), known);
         let advice = match known.min_by_key(distance).filter(|known| 2 * distance(known) < name.chars().count()) {
             Some(known) => format!("did you mean `{known}`?"),
+            None if let Some((_, marks)) = name.split_once('_')
+                && ["x", "y", "z"].contains(&marks) =>
+            {
+                format!("there is no `{marks}` here, or add it as a parameter")
+            }
             None => "add it as a parameter, or put * between names".into(),
         };
         let error = FormulaError::new(column, format!("unknown name `{name}`; {advice}"));

@@ -3,12 +3,11 @@
 //! Volumes and areas are shares of a standard cell's, whose sides are the axes' mean spacings. On an even Cartesian grid
 //! they are exactly 1, ½ or ¼, so a scheme built on them has the textbook's entries to the last bit.
 
-use super::{Axis, Coordinates, Dimension, Edge, End, Lattice};
+use super::{Axis, Coordinates, Dimension, Edge, End, Lattice, Position};
 use crate::support::choice::Choice;
 
 /// Indices along each axis, counted from the boundary.
 pub type Node = [usize; 3];
-pub type Position = [f64; 3];
 /// From and to, in each direction. They are equal in a direction in which it is flat.
 pub type Extent = [[f64; 2]; 3];
 

@@ -1,6 +1,6 @@
 //! What a coordinate system does to volumes, areas and distances. The first coordinate is the radius.
 
-use super::{Dimension, Position};
+use super::Dimension;
 use crate::support::choice::Choice;
 use std::f64::consts::TAU;
 
@@ -81,3 +81,5 @@ impl Coordinates {
         self == Self::Polar && dimension == Dimension::Y
     }
 }
+
+pub type Position = [f64; 3];

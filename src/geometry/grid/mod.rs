@@ -14,8 +14,9 @@ mod weights;
 pub mod tests;
 
 pub use axis::Axis;
-pub use cells::{Extent, Grid, Node, Position, middle};
+pub use cells::{Extent, Grid, Node, middle};
 pub use coordinates::Coordinates;
+pub use coordinates::Position;
 pub use directions::{Dimension, Edge, End};
 pub use field::{Field, Lattice};
 pub use unknowns::{Ordering, Unknowns};

@@ -174,3 +174,17 @@ pub fn singular_values(a: &Mat<f64>) -> Result<Vec<f64>, EigenError> {
     let (a, size) = normalised(a)?;
     Ok(a.singular_values().map_err(|_| EigenError::NoConvergence)?.into_iter().map(|value| value * size).collect())
 }
+
+/// SOR's iteration matrix for the five-point Laplacian on n × n nodes.
+#[cfg(any(test, feature = "benchmarks"))]
+pub fn sor_on_plate(n: usize, omega: f64) -> Mat<f64> {
+    let sweep = |x: &[f64], next: &mut [f64]| {
+        next.copy_from_slice(x);
+        for (i, j) in (0..n * n).map(|node| (node / n, node % n)) {
+            let at = |i: usize, j: usize| if i < n && j < n { next[i * n + j] } else { 0.0 };
+            let around = at(i.wrapping_sub(1), j) + at(i + 1, j) + at(i, j.wrapping_sub(1)) + at(i, j + 1);
+            next[i * n + j] += omega * (around / 4.0 - next[i * n + j]);
+        }
+    };
+    from_map(n * n, &Task::default(), sweep).expect("nothing cancels it")
+}

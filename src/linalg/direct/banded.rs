@@ -1,6 +1,6 @@
 //! Gaussian elimination with partial pivoting inside a band, in single or double precision.
 
-use super::factor::{FactorCost, FactorError};
+use super::cost::{FactorCost, FactorError};
 use crate::linalg::limits::check_solver_bytes;
 use crate::linalg::simd::vectorised;
 use crate::linalg::sparse::csr::{Band, Csr};

@@ -1,12 +1,13 @@
 //! Direct factorisations behind one interface, with their cost and a test for singularity.
 
 use super::banded::{BandedLu, Precision};
+use super::cost::{FactorCost, FactorError};
 use super::fill;
 use crate::linalg::limits::{Exceeded, MAX_SOLVER_BYTES, check_solver_bytes};
 use crate::linalg::scaling::Scaling;
 use crate::linalg::sparse::reorder::{Permutation, reverse_cuthill_mckee};
 use crate::linalg::{Csr, Entry, Equations, dense, vector};
-use crate::support::task::{Cancelled, Task};
+use crate::support::task::Task;
 use faer::dyn_stack::{MemBuffer, MemStack};
 use faer::linalg::solvers::Solve;
 use faer::sparse::linalg::cholesky::{LltRef, SymbolicCholesky, SymmetricOrdering, factorize_symbolic_cholesky};
@@ -14,27 +15,7 @@ use faer::sparse::linalg::lu::factorize_symbolic_lu;
 use faer::sparse::{SparseColMatRef, SymbolicSparseColMatRef};
 use faer::{Conj, MatMut, Par, Side};
 
-#[derive(Debug, Clone, PartialEq, thiserror::Error)]
-pub enum FactorError {
-    #[error("the matrix is singular{}", column.map_or(" to working precision".into(), |k| format!(": elimination finds no pivot in column {}", k + 1)))]
-    Singular { column: Option<usize> },
-    #[error("the factors are too large: {0}")]
-    TooLarge(#[from] Exceeded),
-    #[error(transparent)]
-    Cancelled(#[from] Cancelled),
-}
-
 const SINGULAR: FactorError = FactorError::Singular { column: None };
-
-#[derive(Debug, Clone, Copy)]
-pub struct FactorCost {
-    /// Nonzeros in the factors.
-    pub entries: usize,
-    /// Whether `entries` is an upper bound rather than a count.
-    pub is_bound: bool,
-    pub bytes: f64,
-    pub flops: f64,
-}
 
 type InPlace = Box<dyn Fn(&mut [f64]) + Send + Sync>;
 

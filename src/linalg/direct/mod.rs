@@ -1,6 +1,7 @@
 //! Factorisations and other direct solves.
 
 pub mod banded;
+pub mod cost;
 pub mod factor;
 pub mod fill;
 pub mod fractions;

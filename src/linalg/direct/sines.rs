@@ -3,7 +3,7 @@
 //!
 //! R. W. Hockney, "A fast direct solution of Poisson's equation using Fourier analysis", J. ACM 12 (1965), 95–113.
 
-use super::factor::FactorCost;
+use super::cost::FactorCost;
 use crate::linalg::Operator;
 use crate::linalg::stencil::{AFTER, BEFORE, HERE, Line};
 use num_complex::Complex64;

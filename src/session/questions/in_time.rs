@@ -2,59 +2,17 @@
 
 use super::answer::Solution;
 use crate::analysis::ReferenceSolution;
-use crate::diagnostics::Diagnostic;
 use crate::experiment::Stage;
 use crate::experiment::in_time::next_stage;
 use crate::session::lanes::Lane;
 use crate::session::live::{CHECKPOINT_BYTES, Results};
 use crate::session::workers::{Answer, Failure, Same, Urgency};
+use crate::solver::SolverSpec;
 use crate::solver::time::TimeScheme;
-use crate::solver::{Outcome, SolverSpec, Status};
-use crate::study::transient::run::{Logged, TimeRun};
+use crate::study::transient::run::TimeRun;
 use crate::study::transient::stability::Rates;
 use crate::support::task::Task;
 use std::sync::Arc;
-
-#[derive(Debug, Clone, Copy, PartialEq)]
-pub enum Playhead {
-    Time(f64),
-    Step(usize),
-    End,
-}
-
-impl TimeRun {
-    /// The place in the log of the state at the playhead.
-    pub fn place_of(&self, playhead: Playhead) -> usize {
-        match playhead {
-            Playhead::Time(time) => self.place_at(time),
-            Playhead::Step(k) => self.log.partition_point(|logged| logged.k <= k).max(1) - 1,
-            Playhead::End => self.log.len() - 1,
-        }
-    }
-
-    /// The step that starts at the playhead, or at the end the last one.
-    pub fn step_at(&self, playhead: Playhead) -> Logged {
-        self.log[self.place_of(playhead).min(self.log.len().saturating_sub(2))]
-    }
-
-    /// A failure spoils the state that it ends on. An explicit scheme's instability spoils those before it too.
-    fn outcome_for(&self, k: usize) -> Outcome {
-        let is_explicit = self.last().plan.schedule.scheme == TimeScheme::ForwardEuler;
-        match self.outcome.clone() {
-            Some(outcome) if outcome.doubt.is_some() => outcome,
-            Some(Outcome { status, message: Some(cause), .. })
-                if status != Status::Converged && (is_explicit || k == self.last().k) =>
-            {
-                Outcome {
-                    message: Some(cause.clone()),
-                    doubt: Some(Diagnostic::RunFailed(cause)),
-                    ..Outcome::CONVERGED
-                }
-            }
-            _ => Outcome::CONVERGED,
-        }
-    }
-}
 
 impl Results<'_> {
     pub fn march(&mut self, solver: usize) -> Answer<TimeRun> {

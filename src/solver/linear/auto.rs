@@ -3,7 +3,8 @@
 use super::Means;
 use super::lagged::LaggedCycle;
 use crate::diagnostics::Diagnostic;
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::cost::FactorError;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::direct::sines::SineSolver;
 use crate::linalg::{Dominance, Equations};
 use crate::solver::PreconditionerKind::{Aggregation, Amg, Ic0, Ilu0, Jacobi, Multigrid};

@@ -6,7 +6,8 @@ pub mod lagged;
 
 use super::methods::AUTO;
 use super::{Aim, Driver, Outcome, Plan, SolverSpec, Stop, Tuning};
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::cost::FactorError;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::direct::sines::SineSolver;
 use crate::linalg::{Equations, vector};
 use crate::support::task::{Cancelled, Task};

@@ -5,7 +5,8 @@
 
 use super::prelude::*;
 use crate::linalg::direct::banded::BandedLu;
-use crate::linalg::direct::factor::{Factor, FactorCost, FactorError};
+use crate::linalg::direct::cost::{FactorCost, FactorError};
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::limits::check_solver_bytes;
 use crate::support::readable::{bytes, grouped, significant};
 use std::sync::Arc;

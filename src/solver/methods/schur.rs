@@ -9,7 +9,8 @@
 use super::direct::{describe, products};
 use super::prelude::*;
 use crate::linalg::Csr;
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::cost::FactorError;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::sparse::reorder::reverse_cuthill_mckee;
 use crate::solver::driver::advice::{reordering, try_these};
 use crate::support::readable::counted;

@@ -3,7 +3,7 @@
 //! N. J. Higham, "Accuracy and Stability of Numerical Algorithms", 2nd ed., SIAM, 2002, section 9.6.
 
 use super::prelude::*;
-use crate::linalg::direct::factor::FactorCost;
+use crate::linalg::direct::cost::FactorCost;
 
 pub const THOMAS: MethodId = MethodId(&Description {
     name: "thomas",

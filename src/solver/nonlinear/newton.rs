@@ -211,8 +211,9 @@ impl Newton {
         problem.set_norm(&self.x, &step);
         let size = problem.norm(&step);
         let rate = self.last.filter(|_| reuse_below.is_some()).map(|last| (size / last.size).min(1.0));
-        if size * rate.unwrap_or(1.0) <= tolerance || (size <= noise && is_fresh && rate.is_some_and(|rate| rate > 0.5))
-        {
+        // Where the residual all but jumps, one step's gain says nothing of the next.
+        let error = if self.policy.damping == Damping::Energy { size } else { size * rate.unwrap_or(1.0) };
+        if error <= tolerance || (size <= noise && is_fresh && rate.is_some_and(|rate| rate > 0.5)) {
             return Ok(self.finish(&step));
         }
         let found = match kept.map(|residual| vector::dot(&step, &residual)).filter(|&slope| slope > 0.0) {

@@ -1,7 +1,7 @@
 //! The sweep that serves as solver, preconditioner and smoother, by points or by blocks.
 
 use crate::linalg::direct::banded::BandedLu;
-use crate::linalg::direct::factor::FactorError;
+use crate::linalg::direct::cost::FactorError;
 use crate::linalg::vector::Scratch;
 use crate::linalg::{Direction, Equations, Operator, vector};
 use crate::solver::driver::advice::{reordering, try_these};

@@ -4,7 +4,8 @@
 //! sweeps. Only what is neither is factored.
 
 use crate::formula::{MatrixFormula, Part};
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::cost::FactorError;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::{Csr, vector};
 use crate::solver::method::{Brief, Refusal};
 use crate::support::readable::grouped;

@@ -9,7 +9,7 @@ use crate::analysis::error::{AnalysisError, Result, not_applicable};
 use crate::discretise::{Discretisation, Snapshot, System};
 use crate::formula::Derivative;
 use crate::geometry::grid::Position;
-use crate::linalg::direct::factor::FactorError;
+use crate::linalg::direct::cost::FactorError;
 use crate::linalg::vector::axpy;
 use crate::linalg::{Equations, vector};
 use crate::model::seed_shapes;

@@ -5,7 +5,8 @@
 
 use super::{Found, Mode, Pencil};
 use crate::analysis::error::{AnalysisError, Result};
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::cost::FactorError;
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::vector;
 use crate::linalg::vector::norm;
 use crate::solver::eigen::arnoldi::{KrylovSpace, RitzPair};

@@ -1,11 +1,12 @@
 //! The rates at which a dynamics's modes grow or decay, and the longest explicit step that keeps them all in check.
 
 use crate::analysis::error::{AnalysisError, Result};
+use crate::linalg::direct::cost::FactorError;
 use crate::solver::eigen::arnoldi::KrylovSpace;
 use crate::solver::eigen::tridiagonal::Tridiagonal;
 use crate::solver::{Lanczos, Preconditioner};
 
-use crate::linalg::direct::factor::{Factor, FactorError};
+use crate::linalg::direct::factor::Factor;
 use crate::linalg::{Equations, dense, vector};
 use crate::solver::time::{Dynamics, TimeScheme};
 use crate::support::task::Task;

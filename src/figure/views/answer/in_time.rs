@@ -4,7 +4,7 @@ use crate::discretise::Held;
 use crate::experiment::View;
 use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
-use crate::figure::views::field::along_line;
+use crate::figure::views::field::curves::along_line;
 use crate::figure::views::field::heat_map::colour_bar;
 use crate::figure::views::info::{Click, Drag, Group, IN_TIME, ViewInfo, is_implicit};
 use crate::figure::views::{Built, Scene};

@@ -1,7 +1,7 @@
 //! The converged answer, whatever the solvers and the playhead do: as a picture and as a table.
 
 pub mod branch;
-pub mod curves;
+
 pub mod eigenmodes;
 pub mod heat;
 pub mod homework;

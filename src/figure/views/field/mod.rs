@@ -1,24 +1,24 @@
 //! A vector on its problem's domain: a heat map, a curve or components.
 
+pub mod curves;
 pub mod heat_map;
 pub mod solid;
 
-use super::answer::curves::curves;
 use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
 use super::solver::quantile_bands::{CROWD, crowd_figure};
 use super::{Built, Scene};
 use crate::discretise::{Held, System};
 use crate::experiment::{Run, View};
 use crate::figure::axis::{PlotAxis, Scale, extent};
-use crate::figure::plot::{Marker, Pen, Series, Shape};
+use crate::figure::plot::Series;
 use crate::figure::{Figure, Ink};
-use crate::geometry::nodal::NodalField;
 use crate::linalg::vector;
 use crate::session::lanes::Lane;
 use crate::session::workers::{Failure, Same, Urgency};
 use crate::solver::{Driver, Status};
 use crate::support::readable::{grouped, typeset};
 use crate::support::task::Task;
+use curves::{along_line, line_figure};
 use heat_map::{Look, add_flux_arrows, heat_map};
 
 use num_complex::Complex64;
@@ -73,45 +73,6 @@ struct FromRun<V> {
     value: Arc<V>,
 }
 
-/// At the nodes, and on both sides of each jump.
-pub(super) fn along_line(function: &NodalField) -> Series {
-    let axis = function.grid().axes[0].clone();
-    let mut values: Vec<f64> = (0..=axis.intervals).map(|node| function.values[node % axis.nodes()]).collect();
-    function.steps.iter().rev().for_each(|step| values.insert(step.node + 1, step.past));
-    let repeated: Vec<usize> = function.steps.iter().zip(1..).map(|(step, earlier)| step.node + earlier).collect();
-    let x = move |index: usize| axis.position(index - repeated.partition_point(|&own| own <= index));
-    Series { values: Arc::new(values), factor: 1.0, x: Arc::new(x) }
-}
-
-/// A curve through the values, with a dot on each while there are few.
-pub(super) fn line_figure(x: PlotAxis, symbol: &str, own: Series, other: Option<(&str, Series)>, ink: Ink) -> Figure {
-    let all = own.values().iter().chain(other.iter().flat_map(|other| other.1.values())).copied();
-    let mut figure = Figure::new(
-        x.clone(),
-        PlotAxis::fitted(symbol, Scale::Linear, all.chain((x.scale == Scale::Count).then_some(0.0))),
-    );
-    let dots = |series: &Series| (0..series.values().len()).map(|index| series.point(index)).collect::<Vec<_>>();
-    let is_few = own.values().len() <= 70;
-    let is_list = x.scale == Scale::Count;
-    match other {
-        Some((name, other)) if is_few && is_list => {
-            figure.add_named(name, Shape::Marks(Marker::Ring, dots(&other)), Pen::solid(Ink::Text, 6.0))
-        }
-        Some((name, other)) => figure.add_named(name, Shape::Series(other), Pen::dashed(Ink::Text)),
-        None => {}
-    }
-    if is_few {
-        figure.add(Shape::Marks(Marker::Dot, dots(&own)), Pen::solid(ink, if is_list { 4.0 } else { 2.6 }));
-    }
-    let shape = if is_few && is_list {
-        Shape::Segments(dots(&own).into_iter().map(|[x, y]| [[x, 0.0], [x, y]]).collect())
-    } else {
-        Shape::Series(own)
-    };
-    figure.add(shape, Pen::solid(ink, if is_list && !is_few { 1.2 } else { 2.0 }));
-    figure
-}
-
 /// `values` are in the user's order, which on a grid is also the solver's. `target` is what they should become.
 pub(super) fn vector_figure(
     system: &System,
@@ -146,7 +107,7 @@ fn fitted_figure(
     let target = target.and_then(|target| system.fields(&target, held));
     let target = target.as_ref().map(|target| target.nodal(shown));
     if fields.nodal(shown).grid().dimensions == 1 {
-        curves(system, &*fields, own_symbol, target.map(|target| (name, along_line(target))), look)
+        curves::curves(system, &*fields, own_symbol, target.map(|target| (name, along_line(target))), look)
     } else {
         heat_map(system, fields.nodal(shown), held, own_symbol.unwrap_or(&system.names()[shown]), target, look)
     }

@@ -2,11 +2,11 @@
 
 use crate::discretise::{Fields, System};
 use crate::figure::axis::{PlotAxis, Scale};
-use crate::figure::plot::{Pen, Series, Shape};
+use crate::figure::plot::{Marker, Pen, Series, Shape};
 use crate::figure::views::field::heat_map::Look;
-use crate::figure::views::field::{along_line, line_figure};
 use crate::figure::{Figure, Ink};
 use crate::geometry::grid::{Axis, Dimension, Position};
+use crate::geometry::nodal::NodalField;
 use std::sync::Arc;
 
 /// A tick for each node, in a strip that is added under the curves.
@@ -70,5 +70,44 @@ pub fn curves(
     if let Some(nodes) = system.placed_nodes() {
         add_grid_points(&mut figure, &nodes[..nodes.partition_point(|&x| x <= axis.ends()[1])]);
     }
+    figure
+}
+
+/// At the nodes, and on both sides of each jump.
+pub fn along_line(function: &NodalField) -> Series {
+    let axis = function.grid().axes[0].clone();
+    let mut values: Vec<f64> = (0..=axis.intervals).map(|node| function.values[node % axis.nodes()]).collect();
+    function.steps.iter().rev().for_each(|step| values.insert(step.node + 1, step.past));
+    let repeated: Vec<usize> = function.steps.iter().zip(1..).map(|(step, earlier)| step.node + earlier).collect();
+    let x = move |index: usize| axis.position(index - repeated.partition_point(|&own| own <= index));
+    Series { values: Arc::new(values), factor: 1.0, x: Arc::new(x) }
+}
+
+/// A curve through the values, with a dot on each while there are few.
+pub fn line_figure(x: PlotAxis, symbol: &str, own: Series, other: Option<(&str, Series)>, ink: Ink) -> Figure {
+    let all = own.values().iter().chain(other.iter().flat_map(|other| other.1.values())).copied();
+    let mut figure = Figure::new(
+        x.clone(),
+        PlotAxis::fitted(symbol, Scale::Linear, all.chain((x.scale == Scale::Count).then_some(0.0))),
+    );
+    let dots = |series: &Series| (0..series.values().len()).map(|index| series.point(index)).collect::<Vec<_>>();
+    let is_few = own.values().len() <= 70;
+    let is_list = x.scale == Scale::Count;
+    match other {
+        Some((name, other)) if is_few && is_list => {
+            figure.add_named(name, Shape::Marks(Marker::Ring, dots(&other)), Pen::solid(Ink::Text, 6.0))
+        }
+        Some((name, other)) => figure.add_named(name, Shape::Series(other), Pen::dashed(Ink::Text)),
+        None => {}
+    }
+    if is_few {
+        figure.add(Shape::Marks(Marker::Dot, dots(&own)), Pen::solid(ink, if is_list { 4.0 } else { 2.6 }));
+    }
+    let shape = if is_few && is_list {
+        Shape::Segments(dots(&own).into_iter().map(|[x, y]| [[x, 0.0], [x, y]]).collect())
+    } else {
+        Shape::Series(own)
+    };
+    figure.add(shape, Pen::solid(ink, if is_list && !is_few { 1.2 } else { 2.0 }));
     figure
 }
