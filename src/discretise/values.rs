@@ -17,14 +17,20 @@ pub enum ValueColumn {
     Error(usize),
 }
 
+/// An exact solution that no formula gives.
+enum GivenSolution {
+    Functions(Box<dyn Fields>),
+    /// A matrix's, in the user's order.
+    Entries(Vec<f64>),
+}
+
 /// The rows are made on demand.
 pub struct Values {
     system: System,
     /// In the user's order.
     x: Vec<f64>,
     fields: Option<Box<dyn Fields>>,
-    /// Where no formula gives the exact solution: its values in the user's order, and on a grid its functions.
-    exact: Option<(Vec<f64>, Option<Box<dyn Fields>>)>,
+    exact: Option<GivenSolution>,
     /// The coordinates of the rows, in each direction.
     stations: Vec<Vec<f64>>,
     pub columns: Vec<ValueColumn>,
@@ -71,7 +77,10 @@ impl Values {
             fields: system.fields(&x, Held::AtValues),
             noise: system.placed_nodes().map_or(0.0, |_| 1e-25 * crate::linalg::vector::norms(&x).max),
             x: system.in_user_order(x),
-            exact: exact.map(|exact| (system.in_user_order(exact.to_vec()), system.fields(exact, Held::AtValues))),
+            exact: exact.map(|exact| match system.fields(exact, Held::AtValues) {
+                Some(fields) => GivenSolution::Functions(fields),
+                None => GivenSolution::Entries(system.in_user_order(exact.to_vec())),
+            }),
             stations: match (system.placed_nodes(), every) {
                 (Some(nodes), None) => vec![nodes.into()],
                 _ => axes.iter().map(|axis| stations(axis, every)).collect(),
@@ -123,8 +132,8 @@ impl Values {
     fn exact_at(&self, function: usize, row: usize) -> Option<f64> {
         let position = self.position(row);
         match &self.exact {
-            Some((_, Some(fields))) => Some(fields.at(Derivative::default(), position)),
-            Some((exact, None)) => Some(exact[row]),
+            Some(GivenSolution::Functions(fields)) => Some(fields.at(Derivative::default(), position)),
+            Some(GivenSolution::Entries(exact)) => Some(exact[row]),
             None => Some(self.system.exact_at(function, &[position])?[0]),
         }
     }

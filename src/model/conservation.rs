@@ -79,15 +79,7 @@ impl Model {
         let is_candidate =
             |leaf| matches!(leaf, Leaf::Flux(_)) || matches!(leaf, Leaf::Jet(jet) if second_along(jet).is_some());
         let is_of_low_order = (0..self.unknowns.len()).all(|unknown| self.order_of(unknown) <= 2);
-        // In (Du)_xx with a D that jumps, it is Du that is continuous, and the product rule would lose that.
-        let differentiates_a_jump = |outer: Leaf| {
-            let inner = self.graph.deep_leaves(outer.inside().as_slice()).into_iter();
-            inner.filter_map(Leaf::inside).any(|inside| self.graph.jumps_with(inside, Leaf::is_coordinate))
-        };
-        if !is_of_low_order
-            || !self.graph.is_affine_in(residual, is_candidate)
-            || self.graph.leaves(&[residual]).into_iter().any(differentiates_a_jump)
-        {
+        if !is_of_low_order || !self.graph.is_affine_in(residual, is_candidate) {
             return Vec::new();
         }
         let mut terms = Vec::new();

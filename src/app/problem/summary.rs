@@ -49,6 +49,13 @@ fn offer_name(ui: &mut Ui, name: &str, experiment: &mut Experiment, desk: &mut D
         }
         return;
     }
+    // The heat form calls its unknown u, and engineers call it T.
+    if name == "T"
+        && !experiment.problem.is_typed()
+        && widgets::primary_button(ui, "T is the temperature", "Defines T as another name for u")
+    {
+        experiment.problem.definitions_mut().0.push((name.into(), "u".into()));
+    }
     if widgets::primary_button(ui, &format!("Add {name} as a parameter"), "A number with a slider, which starts at 1") {
         experiment.parameters.insert(name.into(), Parameter { value: 1.0, ..Parameter::default() });
     }

@@ -29,6 +29,7 @@ fn ending(run: &Run, is_stopped: bool) -> String {
             format!("far\u{a0}off\u{a0}after\u{a0}{count}")
         }
         Some(Status::Converged) if run.doubt().is_some() => format!("doubtful\u{a0}after\u{a0}{count}"),
+        Some(Status::Converged) if run.iterations() == 0 => "the start solves it".into(),
         Some(Status::Converged) => format!("converged\u{a0}in\u{a0}{count}"),
         Some(Status::MaxIterations) => "reached the limit".into(),
         Some(Status::NotApplicable) => "does not apply".into(),

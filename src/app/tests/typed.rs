@@ -110,3 +110,11 @@ fn a_pasted_problem_in_time_goes_to_its_fields() {
     );
     assert!(window.shows("Second order, linear: 2 conditions"));
 }
+
+#[test]
+fn t_in_the_heat_form_can_be_declared_the_temperature() {
+    let mut window = Window::hot_edge();
+    window.type_into("Conductivity p", "10 + 0.02T").click("T is the temperature");
+    assert_eq!(window.experiment().problem.definitions().0, [("T".into(), "u".into())]);
+    assert!(!window.shows("as a parameter"));
+}

@@ -10,6 +10,9 @@ use crate::model::Model;
 use crate::support::choice::Choice;
 use rayon::prelude::*;
 
+/// Calls back with each slot and its weight in a linear combination that is taken at a site.
+type Weights<'a> = dyn Fn(Site, &mut dyn FnMut(usize, f64)) + Sync + 'a;
+
 /// What formulas are evaluated at. The vectors are of all values.
 #[derive(Clone, Copy)]
 pub struct State<'a> {
@@ -173,7 +176,7 @@ impl<'a> Compiler<'a> {
         let setup = self.setup;
         let differences = &setup.differences;
         let slots = &differences.slots;
-        let linear = |visit: &(dyn Fn(Site, &mut dyn FnMut(usize, f64)) + Sync)| {
+        let linear = |visit: &Weights<'_>| {
             Feed::Linear(Csr::from_rows(points.len(), slots.count(), |row, entries| {
                 visit(points[row].site, &mut |slot, weight| entries.push(slot, weight))
             }))

@@ -226,7 +226,21 @@ impl Setup {
         )))
     }
 
+    /// Only the outermost bracket is differenced across a cell. The product rule on an inner one would lose its jump.
+    fn check_inner_brackets(&self) -> Result<()> {
+        let graph = &self.model.graph;
+        for claim in &self.model.equations {
+            let outer: Vec<Vertex> = graph.leaves(&[claim.residual]).into_iter().filter_map(Leaf::inside).collect();
+            let mut inner = graph.deep_leaves(&outer).into_iter().filter_map(Leaf::inside);
+            if inner.any(|inside| graph.jumps_with(inside, Leaf::is_coordinate)) {
+                return Err(claim.place.error("on a given grid, a coefficient that jumps can be differentiated only once. Give the bracket a name as a second unknown, or on a line use `accuracy`"));
+            }
+        }
+        Ok(())
+    }
+
     pub(super) fn check(&mut self) -> Result<()> {
+        self.check_inner_brackets()?;
         if self.domain.scheme == Scheme::Compact {
             self.check_compact()?;
         }

@@ -19,8 +19,8 @@ pub enum Residual {
     /// Each row's nonlinear terms depend on its own unknown alone.
     WithSource {
         linear: Assembly,
-        source: Assembly,
-        slopes: Assembly,
+        source: Box<Assembly>,
+        slopes: Box<Assembly>,
     },
     Nonlinear(Assembly),
 }
@@ -109,14 +109,14 @@ impl Residual {
             Variable::Values,
         );
         (!has_failed.load(Relaxed)).then(|| Self::WithSource {
-            source,
+            source: Box::new(source),
             linear: Assembly::new(
                 compiler,
                 listing,
                 &|model, formula, is_flux| part(model, formula, is_flux, 0),
                 Variable::Values,
             ),
-            slopes: Assembly::new(compiler, listing, &slope, Variable::Values),
+            slopes: Box::new(Assembly::new(compiler, listing, &slope, Variable::Values)),
         })
     }
 

@@ -99,7 +99,8 @@ impl Domain {
                 Place::Grid.error("there are too few points on one side of a jump; give more, or use `accuracy`")
             );
         }
-        Ok((vec![Arc::new(Body::whole(grid)); self.bodies.len()], nodes))
+        let whole = Arc::new(Body::whole(grid));
+        Ok((vec![whole; self.bodies.len()], nodes))
     }
 }
 

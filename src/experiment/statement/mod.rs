@@ -8,7 +8,7 @@ pub use conditions::span_of_conditions;
 use super::Experiment;
 use crate::formula::{AxisName, Formula, Notation, parameter_name_fault};
 use crate::geometry::grid::Dimension;
-use crate::schema::{Bvp, Number, Parameter, Plate, Problem, TIME, bindings};
+use crate::schema::{Bvp, Number, Plate, Problem, TIME, bindings};
 use crate::study::modes::Eigen;
 use crate::study::transient::evolution::Time;
 use crate::support::choice::Choice;
@@ -250,16 +250,12 @@ impl Experiment {
     fn assign(&mut self, Assignment { heading, body }: &Assignment) {
         self.problem.definitions_mut().0.retain(|(known, _)| known != heading);
         match body.constant() {
-            Ok(value) if is_name(heading) => self
-                .parameters
-                .entry(heading.clone())
-                .and_modify(|known| known.value = value)
-                .or_insert(Parameter { value, ..Parameter::default() }),
+            Ok(value) if is_name(heading) => self.parameters.entry(heading.clone()).or_default().value = value,
             _ => {
                 self.parameters.remove(heading);
-                return self.problem.definitions_mut().0.push((heading.clone(), body.clone()));
+                self.problem.definitions_mut().0.push((heading.clone(), body.clone()));
             }
-        };
+        }
     }
 
     fn known_names(&self) -> Notation {

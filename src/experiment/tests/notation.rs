@@ -127,5 +127,7 @@ fn each_warning_has_a_code_and_its_run() {
 #[test]
 fn a_jump_inside_a_second_derivative_makes_the_solution_jump() {
     // The whole bracket is x² − x.
-    assert_close(&[line("((1 + (x > 0.405))*u)_xx = 2", "", "n = 99").reading("u(0.7)")], &[-0.21 / 2.0], 1e-9);
+    let on = |grid| line("((1 + (x > 0.405))*u)_xx = 2", "", grid);
+    assert_close(&[on("accuracy = 1e-6").reading("u(0.7)")], &[-0.21 / 2.0], 1e-9);
+    assert!(on("n = 99").try_staged().is_err_and(|error| error.to_string().contains("only once")));
 }

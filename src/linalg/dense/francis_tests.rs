@@ -49,3 +49,13 @@ fn a_cycle_that_ordinary_shifts_leave_unchanged_gives_the_roots_of_one() {
     let roots: Vec<Complex64> = (0..150).map(|k| Complex64::cis(TAU * f64::from(k) / 150.0)).collect();
     assert_same(dense::eigenvalues(&cycle).unwrap(), &roots, 1e-12);
 }
+
+/// Past the best ω every eigenvalue lies on one circle, where QR iterations with early deflation have stalled.
+#[test]
+fn sor_past_its_best_omega_has_every_eigenvalue_on_youngs_circle() {
+    for (n, omega) in [(9, 1.7), (12, 1.9), (15, 1.8), (15, 1.99)] {
+        let found = dense::eigenvalues(&dense::sor_on_plate(n, omega)).unwrap();
+        assert_eq!(found.len(), n * n);
+        assert!(found.iter().all(|value| (value.norm() - (omega - 1.0)).abs() < 1e-9), "{n}, {omega}");
+    }
+}
