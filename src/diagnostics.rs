@@ -24,12 +24,19 @@ pub enum Diagnostic {
         name: String,
     },
     DampingLeftOut,
-
+    /// The unknown, or its derivative, that stands before the bracket.
+    ReadAsProduct {
+        name: String,
+    },
+    FactorOutsideDivergence,
     // The problem and its grid.
     UnseenRegion {
         number: usize,
     },
     ThinHole {
+        place: String,
+    },
+    SourceBesideHole {
         place: String,
     },
     CellPeclet {
@@ -209,6 +216,9 @@ impl Diagnostic {
             | Self::FewerModes { .. } => return None,
             Self::GuessedVariable { .. } => "guessed-variable",
             Self::DampingLeftOut => "damping-left-out",
+            Self::ReadAsProduct { .. } => "read-as-product",
+            Self::FactorOutsideDivergence => "factor-outside-divergence",
+            Self::SourceBesideHole { .. } => "source-beside-hole",
             Self::UnseenRegion { .. } => "unseen-region",
             Self::CellPeclet { .. } => "cell-peclet",
             Self::ForcedSingularEnd { .. } => "forced-singular-end",
@@ -275,6 +285,9 @@ impl Diagnostic {
                 "`{name}` is taken as the variable, since it has no other meaning. If it is a number, add it as a parameter. If it is the variable, say so in `variables`."
             ),
             Self::DampingLeftOut => "the modes are those of the equation without its u_t, so they swing undamped.".into(),
+            Self::ReadAsProduct { name } => format!("`{name}(…)` is read as {name} times the bracket, since an equation cannot take {name} at another point. If that is meant, write {name}*(…)."),
+            Self::FactorOutsideDivergence => "a factor that varies stands outside the divergence, and counts as a part of the conductivity in fluxes and flows. If it is a capacity, move it to the other terms, as in c*u_t = (k*u_x)_x.".into(),
+            Self::SourceBesideHole { place } => format!("the point source at {place} lies within a cell of a hole, which takes a part of it. Refine the grid."),
             Self::UnseenRegion { number } => format!("region {number} {}.", Self::UNSEEN),
             Self::ThinHole { place } => {
                 format!("A hole is as thin as a cell at {place}, and is only first order there. Refine the grid to fit it.")

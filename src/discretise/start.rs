@@ -40,11 +40,13 @@ impl System {
     pub fn start(&self, start: &Start, files: &FileCache, task: &Task) -> Result<Option<Arc<Vec<f64>>>> {
         let size = self.eq.size();
         let estimate = self.model().map(|model| model.estimate(start)).transpose()?;
-        let is_kept = estimate.as_ref().is_some_and(|estimate| estimate.formulas().is_none());
+        let is_warm_start = estimate.as_ref().is_some_and(|estimate| estimate.formulas().is_none());
         let values = match (&start.guess, estimate.zip(self.discretisation.as_ref())) {
-            (Guess::Random, _) if !is_kept => vector::random(size, start.seed.into()),
-            (Guess::Values(values), _) if !is_kept => fitted(values.to_vec(), size, Place::Start)?,
-            (Guess::File(path), _) if !is_kept => fitted(files.vector(Place::Start, path, task)?, size, Place::Start)?,
+            (Guess::Random, _) if !is_warm_start => vector::random(size, start.seed.into()),
+            (Guess::Values(values), _) if !is_warm_start => fitted(values.to_vec(), size, Place::Start)?,
+            (Guess::File(path), _) if !is_warm_start => {
+                fitted(files.vector(Place::Start, path, task)?, size, Place::Start)?
+            }
             (_, Some((estimate, _))) if estimate.is_zero() => return Ok(None),
             (_, Some((estimate, own))) => {
                 let x = if own.model().is_in_time() {
@@ -70,6 +72,7 @@ impl System {
         Ok(Some(Arc::new(self.in_solver_order(values))))
     }
 
+    /// Samples a solution coarsely, as a warm start for another grid. A matrix problem has none.
     pub fn sketch(&self, x: &[f64]) -> Option<Sketch> {
         let grid = self.grid()?;
         let most = [400, 24, 8][grid.dimensions - 1];

@@ -70,7 +70,7 @@ impl Run {
     fn share_done(&self, driver: &Driver) -> f64 {
         let stop = driver.plan().stop;
         let fallen = (self.residuals[0] / driver.residual()).ln();
-        let needed = (self.residuals[0] / (stop.tol * driver.yardstick())).ln();
+        let needed = (self.residuals[0] / (stop.tol * driver.reference_norm())).ln();
         (fallen / needed).max(driver.k() as f64 / stop.max_iterations as f64).min(1.0)
     }
 
@@ -163,7 +163,7 @@ impl Run {
         let stop = self.plan().stop;
         let steps = (now - then) as f64;
         let fall = |from: usize, to: usize| (self.residuals[from] / self.residuals[to]).ln();
-        let fall_to_come = (self.residuals[now] / (stop.tol * self.last().yardstick())).ln();
+        let fall_to_come = (self.residuals[now] / (stop.tol * self.last().reference_norm())).ln();
         let mut to_tolerance =
             if fall(then, now) > 0.0 { steps * fall_to_come / fall(then, now) } else { f64::INFINITY };
         // Sweeps on a grid first gain the same from each doubling of k, until k is of the order of N.
@@ -188,7 +188,7 @@ impl Run {
             doubt: self.doubt(),
             adaptation: self.record.as_deref(),
             residuals: &self.residuals,
-            yardstick: self.last().yardstick(),
+            reference_norm: self.last().reference_norm(),
         }
     }
 

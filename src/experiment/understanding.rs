@@ -27,7 +27,7 @@ impl Experiment {
         let guessed = |found: &Diagnostic| {
             if let Diagnostic::GuessedVariable { name } = found { Some(name.clone()) } else { None }
         };
-        let lacks_rate = model.equations.len() == 1 && model.equations[0].inertia == Vertex::ZERO;
+        let lacks_rate = model.equations.len() == 1 && model.equations[0].time_terms == Vertex::ZERO;
         let text =
             self.problem.typed_keys().equations.first().filter(|_| lacks_rate).and_then(|text| text.0.split_once('='));
         let with_rate = text.map(|(left, right)| {

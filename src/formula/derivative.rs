@@ -17,7 +17,7 @@ pub struct Derivative {
 }
 
 impl Derivative {
-    /// Along the first axis.
+    /// The derivative of this order along the first axis.
     pub const fn of(unknown: usize, order: usize) -> Self {
         Self { unknown, orders: [order, 0, 0], time: 0 }
     }
@@ -56,7 +56,7 @@ impl Derivative {
         unknowns.iter().enumerate().find_map(derivative_of)
     }
 
-    /// In space.
+    /// The total order in space. Derivatives by t do not count.
     pub fn order(self) -> usize {
         self.orders.iter().sum()
     }

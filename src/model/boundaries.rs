@@ -1,6 +1,6 @@
 //! What holds on each named boundary: the sides, the edges of regions, and named parts of either.
 
-use super::{Claim, Model};
+use super::{Equality, Model};
 use crate::formula::{Derivative, Formula, Interval, Leaf, Setting, Vertex, parameter_name_fault};
 use crate::geometry::grid::{Edge, Position};
 use crate::geometry::placed::PlacedShape;
@@ -27,7 +27,7 @@ pub struct Boundary {
     /// For each unknown.
     pub laws: Vec<Option<Law>>,
     /// Further conditions, in the unknowns and their derivatives.
-    pub relations: Vec<Claim>,
+    pub relations: Vec<Equality>,
     /// Whether its temperature must be in kelvin.
     pub radiates: bool,
 }
@@ -56,7 +56,7 @@ impl Boundary {
         let of_law = |law: &Law| match *law {
             Law::Value { value: root, .. } | Law::Inflow(root) => root,
         };
-        let relations = self.relations.iter().flat_map(|claim| [claim.residual, claim.inertia]);
+        let relations = self.relations.iter().flat_map(|equality| [equality.residual, equality.time_terms]);
         self.laws.iter().flatten().map(of_law).chain(relations).collect()
     }
 
@@ -87,8 +87,10 @@ impl Model {
     }
 
     pub(super) fn note_level(&mut self, value: Vertex, place: Place) {
-        self.levels
-            .extend(Some(self.value_at(value, self.place_of(place), f64::NAN)).filter(|level| level.is_finite()));
+        let level = self.value_at(value, self.place_of(place), f64::NAN);
+        if level.is_finite() {
+            self.levels.push(level);
+        }
     }
 
     /// With numbers for the normal of a side.
@@ -193,24 +195,25 @@ impl Model {
     }
 
     /// Adds a condition on a side. One that gives an unknown's value becomes its law.
-    pub(super) fn add_relation(&mut self, claim: Claim, edge: Edge) {
-        let mut leaves = self.graph.leaves(&[claim.residual]);
+    pub(super) fn add_relation(&mut self, equality: Equality, edge: Edge) {
+        let mut leaves = self.graph.leaves(&[equality.residual]);
         leaves.retain(|leaf| leaf.is_unknown());
         if let [leaf @ Leaf::Jet(jet)] = leaves[..]
             && jet.order() == 0
-            && claim.inertia == Vertex::ZERO
+            && equality.time_terms == Vertex::ZERO
             && self.unknowns[jet.unknown].orders[edge.dimension()] > 0
             && self.sides[edge as usize].laws[jet.unknown].is_none()
-            && let Some(value) = self.graph.solved_for(claim.residual, leaf)
+            && let Some(value) = self.graph.solved_for(equality.residual, leaf)
         {
             self.note_level(value, Place::Side(edge));
             self.sides[edge as usize].laws[jet.unknown] = Some(Law::held_at(value));
         } else {
-            self.sides[edge as usize].relations.push(claim);
+            self.sides[edge as usize].relations.push(equality);
         }
     }
 
-    /// a·u + b·∂u = g, for each unknown of second order.
+    /// Adds a·u + b·∂u/∂n = g for each unknown of order 2 or more along this axis. On a line the derivative is du/dx
+    /// at both ends, not the outward one.
     fn add_robin(&mut self, texts: [&Formula; 3], edge: Edge) -> Result<()> {
         let place = Place::Side(edge);
         let axis = edge.dimension() as usize;
@@ -221,21 +224,20 @@ impl Model {
         }
         let mut extent: [[f64; 2]; 3] = std::array::from_fn(|axis| self.ends.get(axis).copied().unwrap_or_default());
         extent[axis] = [self.end_at(edge); 2];
-        let is_eigenvalue = |leaf| Some(leaf) == self.eigenvalue.or(self.notation.clock).map(Leaf::Symbol);
+        let is_eigenvalue_or_time = |leaf| Some(leaf) == self.eigenvalue.or(self.notation.clock).map(Leaf::Symbol);
         let vanishes = |part| {
-            !self.graph.uses(part, is_eigenvalue)
+            !self.graph.uses(part, is_eigenvalue_or_time)
                 && self.graph.tape(&[part], self.symbols()).range_over(extent) == Interval::from(0.0)
         };
-        let [a, b, g] = match [vanishes(parts[0]), vanishes(parts[1])] {
-            [true, true] => {
+        let [a, mut b, g] = parts;
+        if vanishes(b) {
+            if vanishes(a) {
                 return Err(place.error("a Robin side with a = b = 0 sets no condition; make one of them nonzero"));
             }
-            [false, true] => {
-                self.shaping.push(parts[1]);
-                [parts[0], Vertex::ZERO, parts[2]]
-            }
-            _ => parts,
-        };
+            // A Dirichlet condition, for these values of the parameters only.
+            self.shaping.push(b);
+            b = Vertex::ZERO;
+        }
         for unknown in
             (0..self.shown_unknowns).filter(|&unknown| self.unknowns[unknown].orders[axis] > 1).collect::<Vec<_>>()
         {
@@ -245,8 +247,8 @@ impl Model {
             let slope = self.graph.times(if self.dimensions() == 1 { 1.0 } else { edge.sign() }, slope);
             let terms = [self.graph.product(a, value), self.graph.product(b, slope), self.graph.negated(g)];
             let whole = self.graph.total(terms);
-            let claim = self.claim(whole, place)?;
-            self.add_relation(claim, edge);
+            let equality = self.equality(whole, place)?;
+            self.add_relation(equality, edge);
         }
         Ok(())
     }
@@ -262,8 +264,8 @@ impl Model {
                     for relation in self.read(text, Setting::Boundary, place)? {
                         let whole = self.expanded(relation.residual);
                         let whole = self.on_side(whole, edge);
-                        let claim = self.claim(whole, place)?;
-                        self.add_relation(claim, edge);
+                        let equality = self.equality(whole, place)?;
+                        self.add_relation(equality, edge);
                     }
                 }
                 return Ok(());
@@ -313,9 +315,9 @@ impl Model {
         if keys.as_side().is_none() {
             return Err(place.error("give either `fixed = ..`, `insulated = true`, `flux`, `cooling` or `radiation`"));
         } else if !is_fitted && (keys.flux.is_some() || keys.cooling.is_some() || keys.radiation.is_some()) {
-            return Err(
-                place.error("a flux or cooling needs a fitted boundary: a staircase is longer than the true edge")
-            );
+            return Err(place.error(
+                "a flux, cooling or radiation needs a fitted boundary: a staircase is longer than the true edge",
+            ));
         }
         let outline = match &region.shape {
             Whereabouts::Formula(text) => {
@@ -359,10 +361,14 @@ impl Model {
         sides.iter().zip(Edge::ALL).try_for_each(|(side, &edge)| self.check_missing_side(side, edge))?;
         if self.dimensions() == 1 {
             self.add_conditions_of_line(problem, &sides)?;
-        }
-        for (&side, &edge) in sides.iter().zip(Edge::ALL).filter(|_| sides.len() > 2) {
-            if !self.is_periodic[edge.dimension()] {
-                self.add_side(if self.is_centre(edge) && is_default(side) { &Side::Insulated } else { side }, edge)?;
+        } else {
+            for (&side, &edge) in sides.iter().zip(Edge::ALL) {
+                if !self.is_periodic[edge.dimension()] {
+                    self.add_side(
+                        if self.is_centre(edge) && is_default(side) { &Side::Insulated } else { side },
+                        edge,
+                    )?;
+                }
             }
         }
         for (index, region) in problem.body().iter().flat_map(|body| &body.region).enumerate() {
@@ -384,17 +390,18 @@ impl Model {
     }
 
     /// Everything that holds on a side, as formulas that must vanish. A named edge counts where it covers all of an end.
-    pub fn claims_on(&mut self, edge: Edge) -> Vec<Claim> {
+    pub fn conditions_on(&mut self, edge: Edge) -> Vec<Equality> {
         let mut side = self.sides[edge as usize].clone();
         let covers = |(part, boundary): &&(Vertex, Boundary)| {
             boundary.count() > 0 && self.value_at(*part, self.place_on(edge), 0.0) != 0.0
         };
-        if let Some((_, last)) =
-            self.edges.iter().rev().find(covers).filter(|_| side.count() > 0 && !self.is_centre(edge))
+        if side.count() > 0
+            && !self.is_centre(edge)
+            && let Some((_, last)) = self.edges.iter().rev().find(covers)
         {
             side = last.clone();
         }
-        let mut claims = side.relations;
+        let mut equalities = side.relations;
         for (unknown, law) in side.laws.into_iter().enumerate() {
             let whole = match law {
                 Some(Law::Value { value, .. }) => {
@@ -407,9 +414,9 @@ impl Model {
                 }
                 None => continue,
             };
-            let [residual, inertia] = self.graph.split_rates(whole);
-            claims.push(Claim { residual, inertia, place: side.place });
+            let [residual, time_terms] = self.graph.split_rates(whole);
+            equalities.push(Equality { residual, time_terms, place: side.place });
         }
-        claims
+        equalities
     }
 }

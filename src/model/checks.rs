@@ -19,10 +19,10 @@ impl Model {
         }
         let slope = Derivative::slope(unknown, edge.dimension() as usize);
         let is_foreign = |leaf: Leaf| leaf.is_unknown() && leaf.derivative().is_none_or(|of| of.unknown != unknown);
-        let claims = self.claims_on(edge);
-        claims
-            .iter()
-            .find(|claim| !self.graph.uses(claim.residual, is_foreign) && self.zeroed_by(claim) != Some(slope))?;
+        let equalities = self.conditions_on(edge);
+        equalities.iter().find(|equality| {
+            !self.graph.uses(equality.residual, is_foreign) && self.zeroed_by(equality) != Some(slope)
+        })?;
         Some(Diagnostic::ForcedSingularEnd {
             place: self.spelled_end(edge),
             unknown: self.notation.unknowns[unknown].clone(),
@@ -81,6 +81,11 @@ impl Model {
     }
 
     pub(super) fn check(&mut self) -> Result<()> {
+        let is_flux = |law: &Option<Law>| matches!(law, Some(Law::Inflow(inflow)) if *inflow != Vertex::ZERO);
+        let has_flux = self.boundaries().any(|boundary| boundary.laws.iter().any(is_flux));
+        if has_flux && self.conductivity.is_none() && self.has_two_conductivities() {
+            self.diagnostics.push(Diagnostic::FactorOutsideDivergence);
+        }
         self.note_sides_closed_to_flow();
         self.check_definitions()?;
         for &edge in self.all_edges() {

@@ -12,7 +12,7 @@ use crate::geometry::grid::Edge;
 pub struct Divergence {
     /// 1, unless the equation multiplies its derivative by something that cannot be divided out.
     pub factor: Vertex,
-    /// It holds no brackets.
+    /// Fully expanded: it holds no [`Leaf::Flux`].
     pub flux: Vertex,
     /// Whether it follows curved coordinates. Otherwise it is a plain derivative.
     pub is_divergence: bool,
@@ -23,14 +23,15 @@ pub struct Divergence {
 pub struct ConservationForm {
     pub divergences: [Option<Divergence>; 3],
     pub pointwise: Vertex,
-    pub inertia: Vertex,
+    pub time_terms: Vertex,
     /// The positive function of the place that the user's equation has been divided by.
     pub divisor: Vertex,
-    /// The unknown whose slope drives the flux. In u_tt = u_xx, the equation of u_t has that of u.
-    pub conducted: Option<usize>,
+    /// The unknown whose gradient appears in the flux. With u_tt = u_xx written as u_t = v and v_t = u_xx, it is u in
+    /// the equation for v.
+    pub diffused: Option<usize>,
 }
 
-/// A derivative of a bracket in the user's equation, or a second derivative, which is that of a first.
+/// A term factor·∂(inside), written as (pu′)′, or as u″, whose inside is u′.
 #[derive(Clone, Copy)]
 struct Term {
     leaf: Leaf,
@@ -38,8 +39,8 @@ struct Term {
     factor: Vertex,
     inside: Vertex,
     is_divergence: bool,
-    /// Whether the inside holds a derivative, so that it spreads and does not merely carry.
-    conducts: bool,
+    /// Whether the inside holds a derivative, which makes the term diffusive and not advective.
+    is_diffusive: bool,
 }
 
 /// A term with its factor moved inside the derivative.
@@ -96,10 +97,10 @@ impl Model {
                 let radius = self.graph.leaf(Leaf::Coordinate(0));
                 (factor, is_divergence) = (self.graph.product(factor, radius), true);
             }
-            let conducts = self.graph.uses(inside, Leaf::is_differentiated);
-            terms.push(Term { leaf, along, factor, inside, is_divergence, conducts });
+            let is_diffusive = self.graph.uses(inside, Leaf::is_differentiated);
+            terms.push(Term { leaf, along, factor, inside, is_divergence, is_diffusive });
         }
-        terms.sort_by_key(|term| (!term.conducts, term.along));
+        terms.sort_by_key(|term| (!term.is_diffusive, term.along));
         terms
     }
 
@@ -108,10 +109,43 @@ impl Model {
         self.notation.metric.is_curved(term.along) && !term.is_divergence
     }
 
-    /// The factor times the power of r by which areas grow.
-    fn widened(&mut self, factor: Vertex) -> Vertex {
+    /// factor·rᵏ, where k is 1 in cylindrical and 2 in spherical coordinates.
+    fn times_radial_weight(&mut self, factor: Vertex) -> Vertex {
         let radius = self.graph.leaf(Leaf::Coordinate(0));
         (0..self.notation.metric.radial_power as usize).fold(factor, |factor, _| self.graph.product(factor, radius))
+    }
+
+    /// Books print (r·u_r)_r = 0 for ∇²u = 0. Such an equation is divided by rᵏ again, or its flux would count the area
+    /// twice.
+    pub(super) fn per_unit_volume(&mut self, whole: Vertex) -> Vertex {
+        if !self.notation.metric.is_curved(0) {
+            return whole;
+        }
+        for leaf in self.graph.leaves(&[whole]) {
+            let Leaf::Flux(Flux { of, along: 0, is_divergence: false }) = leaf else { continue };
+            let factor = self.graph.partial(whole, leaf);
+            let inside = self.expanded(of);
+            let mut centre = self.ordinary_place();
+            centre[0] = 0.0;
+            if self.is_constant_along(factor, 0) && self.value_at(inside, centre, 0.618) == 0.0 {
+                let weight = self.times_radial_weight(Vertex::ONE);
+                return self.graph.quotient(whole, weight);
+            }
+        }
+        whole
+    }
+
+    /// Whether the first equation has a term such as (k·u′)′/c(x). Then k and k/c could each be the conductivity.
+    pub(super) fn has_two_conductivities(&mut self) -> bool {
+        let terms = self.divergence_terms(self.equations[0].residual);
+        terms.into_iter().filter(|term| term.is_diffusive).any(|term| {
+            let conductivity = self.graph.partial(term.inside, Leaf::Jet(Derivative::slope(0, term.along)));
+            let both = self.graph.product(term.factor, conductivity);
+            !self.notation.metric.is_curved(term.along)
+                && conductivity != Vertex::ONE
+                && self.graph.uses(term.factor, Leaf::is_coordinate)
+                && !self.is_constant_along(both, term.along)
+        })
     }
 
     /// The term over `common`, as the derivative of one flux. `None` if what is left of its factor varies.
@@ -123,8 +157,8 @@ impl Model {
         if !self.is_plain_along_radius(term) {
             return self.is_constant_along(ratio, term.along).then_some(whole);
         }
-        let widened = self.widened(ratio);
-        if self.is_constant_along(widened, 0) {
+        let times_radial_weight = self.times_radial_weight(ratio);
+        if self.is_constant_along(times_radial_weight, 0) {
             Some(whole)
         } else if !self.is_constant_along(ratio, 0) {
             None
@@ -140,21 +174,20 @@ impl Model {
 
     /// What all the conducting terms can be divided by, so that the rest of their factors moves inside.
     fn common_factor(&mut self, terms: &[Term]) -> Option<Vertex> {
-        let leading: Vec<Term> = terms.iter().copied().filter(|term| term.conducts || !terms[0].conducts).collect();
+        let leading: Vec<Term> =
+            terms.iter().copied().filter(|term| term.is_diffusive || !terms[0].is_diffusive).collect();
         let mut candidates = vec![Vertex::ONE];
         for term in &leading {
-            candidates.extend(
-                self.is_plain_along_radius(term)
-                    .then(|| self.widened(term.factor))
-                    .filter(|_| self.graph.uses(term.inside, Leaf::is_coordinate)),
-            );
+            if self.is_plain_along_radius(term) && self.graph.uses(term.inside, Leaf::is_coordinate) {
+                candidates.push(self.times_radial_weight(term.factor));
+            }
             candidates.push(term.factor);
         }
         candidates.into_iter().find(|&common| leading.iter().all(|term| self.absorbed(term, common).is_some()))
     }
 
-    /// The sign of a function of the place that keeps one sign all over the domain, with its sides.
-    fn steady_sign(&self, vertex: Vertex) -> Option<f64> {
+    /// The sign of a function of position, if it is the same on a lattice of samples that includes the boundary.
+    fn constant_sign(&self, vertex: Vertex) -> Option<f64> {
         const SAMPLES: usize = 17;
         let tape = self.graph.tape(&[vertex], self.symbols());
         if !tape.inputs().iter().all(|leaf| leaf.is_coordinate()) {
@@ -187,7 +220,8 @@ impl Model {
         total
     }
 
-    /// m∂F = ∂(mF) − F∂m. Beside a hole, only what stands wholly inside the derivative is second order.
+    /// Moves a continuous factor m inside the derivative, by m∂F = ∂(mF) − F∂m. Next to a hole, the scheme is second
+    /// order only in that form.
     fn apply_product_rule(&mut self, form: &mut ConservationForm) {
         for (along, slot) in form.divergences.iter_mut().enumerate() {
             let Some(own) = slot.filter(|own| own.factor != Vertex::ONE) else { continue };
@@ -203,12 +237,12 @@ impl Model {
 
     pub fn conservation_form(&mut self, equation: usize) -> ConservationForm {
         let sign = self.orientation(equation);
-        let claim = self.equations[equation];
-        let [residual, inertia] = [claim.residual, claim.inertia].map(|part| self.graph.times(sign, part));
+        let equality = self.equations[equation];
+        let [residual, time_terms] = [equality.residual, equality.time_terms].map(|part| self.graph.times(sign, part));
         let terms = self.divergence_terms(residual);
         let mut common = self.common_factor(&terms);
         let divisor = common.filter(|&common| common != Vertex::ONE).and_then(|factor| {
-            let sign = self.steady_sign(factor)?;
+            let sign = self.constant_sign(factor)?;
             Some(self.graph.times(sign, factor))
         });
         common = divisor.or(common);
@@ -240,9 +274,9 @@ impl Model {
             (0..3).any(has_it)
         };
         let mut form = ConservationForm {
-            conducted: [equation].into_iter().chain(0..self.unknowns.len()).find(|&unknown| is_slope_of(unknown)),
+            diffused: [equation].into_iter().chain(0..self.unknowns.len()).find(|&unknown| is_slope_of(unknown)),
             pointwise: self.graph.quotient(pointwise, divisor),
-            inertia: self.graph.quotient(inertia, divisor),
+            time_terms: self.graph.quotient(time_terms, divisor),
             divergences,
             divisor,
         };
@@ -257,13 +291,15 @@ impl Model {
         let mut model = self.clone();
         let whole = model.expanded(model.equations[0].residual);
         let factor = model.graph.partial(whole, Leaf::Jet(Derivative::of(0, 2)));
-        Some(model.value_at(factor, model.ordinary_place(), level).abs()).filter(|size| size.is_normal()).unwrap_or(1.0)
+        let size = model.value_at(factor, model.ordinary_place(), level).abs();
+        if size.is_normal() { size } else { 1.0 }
     }
 
-    /// The equation whose flux a boundary's inflow for this unknown is: its own, unless another conducts it instead.
-    pub fn carrier(forms: &[ConservationForm], unknown: usize) -> usize {
-        let other = || forms.iter().position(|form| form.conducted == Some(unknown));
-        if forms[unknown].conducted.is_some() { unknown } else { other().unwrap_or(unknown) }
+    /// The equation that a flux condition on this unknown applies to. That is its own, unless its own has no diffusive
+    /// flux and another's holds this unknown's gradient.
+    pub fn flux_equation(forms: &[ConservationForm], unknown: usize) -> usize {
+        let other = || forms.iter().position(|form| form.diffused == Some(unknown));
+        if forms[unknown].diffused.is_some() { unknown } else { other().unwrap_or(unknown) }
     }
 
     /// What leaves through a side for each unit of area, in the units of the user's own equation.
@@ -278,12 +314,12 @@ impl Model {
     pub fn flux_relation(&mut self, unknown: usize, inflow: Vertex, edge: Edge) -> Vertex {
         let forms: Vec<ConservationForm> =
             (0..self.unknowns.len()).map(|equation| self.conservation_form(equation)).collect();
-        let form = &forms[Self::carrier(&forms, unknown)];
+        let form = &forms[Self::flux_equation(&forms, unknown)];
         let axis = edge.dimension() as usize;
-        let slope = Leaf::Jet(Derivative::slope(form.conducted.unwrap_or(unknown), axis));
+        let slope = Leaf::Jet(Derivative::slope(form.diffused.unwrap_or(unknown), axis));
         let mut outflux = self.outflux(form, edge);
-        let only_carries = self.unknowns[unknown].orders[axis] == 1 && outflux != Vertex::ZERO;
-        if !only_carries && !self.graph.uses(outflux, |leaf| leaf == slope) {
+        let is_pure_advection = self.unknowns[unknown].orders[axis] == 1 && outflux != Vertex::ZERO;
+        if !is_pure_advection && !self.graph.uses(outflux, |leaf| leaf == slope) {
             // With no divergence to say what crosses, the factor of the second derivative is the conductivity.
             let whole = self.expanded(self.equations[unknown].residual);
             let factor = self.graph.partial(whole, Leaf::Jet(Derivative::slope(unknown, axis).raised(axis)));
@@ -293,7 +329,9 @@ impl Model {
             outflux = self.graph.times(-edge.sign(), flux);
         }
         // An insulated side needs no conductivity, which may vanish there.
-        if inflow == Vertex::ZERO && !only_carries && self.graph.without(outflux, |leaf| leaf == slope) == Vertex::ZERO
+        if inflow == Vertex::ZERO
+            && !is_pure_advection
+            && self.graph.without(outflux, |leaf| leaf == slope) == Vertex::ZERO
         {
             return self.graph.leaf(slope);
         }

@@ -1,7 +1,7 @@
 //! The equations: reading them, bringing them to first order in time, and pairing each with its unknown.
 
 use super::matching::matched;
-use super::{Claim, Model, Unknown};
+use super::{Equality, Model, Unknown};
 use crate::formula::{Derivative, Formula, Leaf, Relation, Setting, Vertex};
 use crate::schema::{Place, Problem, Question, Result};
 use crate::support::readable::counted;
@@ -43,11 +43,12 @@ impl Model {
             Some(form) => vec![Typed { whole: self.heat_equation(form, &problem.capacity())?, place: Place::Whole }],
             None => self.typed_equations(problem)?,
         };
+        equations.iter_mut().for_each(|typed| typed.whole = self.per_unit_volume(typed.whole));
         self.lower_order_in_time(&mut equations)?;
         self.shown_unknowns = self.unknowns.len();
         self.name_integrals(&mut equations)?;
         self.equations =
-            equations.into_iter().map(|typed| self.claim(typed.whole, typed.place)).collect::<Result<_>>()?;
+            equations.into_iter().map(|typed| self.equality(typed.whole, typed.place)).collect::<Result<_>>()?;
         self.pair_up()
     }
 
@@ -84,7 +85,7 @@ impl Model {
                 (if is_lower_limit { self.graph.negated(value) } else { value }, self.graph.leaf(start))
             }
         };
-        let condition = self.claim(condition, place)?;
+        let condition = self.equality(condition, place)?;
         self.conditions.push(condition);
         Ok(stand_in)
     }
@@ -114,12 +115,12 @@ impl Model {
     pub fn pair_up(&mut self) -> Result<()> {
         let mut jets = Vec::new();
         let mut rates = Vec::new();
-        for Claim { residual, inertia, .. } in self.equations.clone() {
+        for Equality { residual, time_terms, .. } in self.equations.clone() {
             // In a steady problem the rates vanish, so they have no say.
-            let inertia = if self.question == Question::Steady { Vertex::ZERO } else { inertia };
+            let time_terms = if self.question == Question::Steady { Vertex::ZERO } else { time_terms };
             let whole = self.expanded(residual);
-            jets.push(self.graph.jets(&[whole, inertia]));
-            rates.push(if self.is_in_time() { self.graph.jets(&[inertia]) } else { Vec::new() });
+            jets.push(self.graph.jets(&[whole, time_terms]));
+            rates.push(if self.is_in_time() { self.graph.jets(&[time_terms]) } else { Vec::new() });
         }
         for (unknown, own) in self.unknowns.iter_mut().enumerate() {
             let of_unknown = || jets.iter().flatten().filter(|jet| jet.unknown == unknown);

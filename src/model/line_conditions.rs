@@ -1,6 +1,6 @@
 //! The conditions of a line, and whether there are as many as it needs.
 
-use super::{Claim, Law, Model};
+use super::{Equality, Law, Model};
 use crate::formula::{Derivative, Leaf, SAME_POINT, Setting, Vertex};
 use crate::geometry::grid::Edge;
 use crate::schema::{Place, Problem, Result, Side};
@@ -48,7 +48,7 @@ impl Model {
 
     /// The points at which conditions say how the solution jumps, rising.
     pub fn interfaces(&self) -> Vec<f64> {
-        let roots: Vec<Vertex> = self.conditions.iter().map(|claim| claim.residual).collect();
+        let roots: Vec<Vertex> = self.conditions.iter().map(|equality| equality.residual).collect();
         let place = |leaf| if let Leaf::Limit { at, .. } = leaf { self.graph.value(at, self.symbols()) } else { None };
         let places = self.graph.leaves(&roots).into_iter().filter_map(place).collect();
         crate::formula::sorted(places, SAME_POINT * (self.ends[0][1] - self.ends[0][0]).min(1e6))
@@ -63,16 +63,17 @@ impl Model {
         ((self.graph.value(at, self.symbols())? - end).abs() <= SAME_POINT * length).then_some(of)
     }
 
-    /// The one unknown leaf of a claim that can be solved for it.
-    pub fn value_given_by(&self, claim: &Claim) -> Option<Leaf> {
-        let mut leaves = self.graph.leaves(&[claim.residual]);
+    /// The one unknown leaf of an equality that can be solved for it.
+    pub fn value_given_by(&self, equality: &Equality) -> Option<Leaf> {
+        let mut leaves = self.graph.leaves(&[equality.residual]);
         leaves.retain(|leaf| leaf.is_unknown());
-        (leaves.len() == 1 && claim.inertia == Vertex::ZERO && self.graph.is_affine(claim.residual)).then(|| leaves[0])
+        (leaves.len() == 1 && equality.time_terms == Vertex::ZERO && self.graph.is_affine(equality.residual))
+            .then(|| leaves[0])
     }
 
     /// A condition that looks at one end only belongs to that side, unless it is the equation of a constant in time.
-    fn add_condition(&mut self, claim: Claim) {
-        let leaves = self.graph.leaves(&[claim.residual, claim.inertia]);
+    fn add_condition(&mut self, equality: Equality) {
+        let leaves = self.graph.leaves(&[equality.residual, equality.time_terms]);
         let is_at = |edge: Edge| {
             let is_elsewhere = |&leaf: &Leaf| {
                 leaf.is_unknown() && !matches!(leaf, Leaf::Constant(_)) && self.point_at_end(leaf, edge).is_none()
@@ -81,32 +82,32 @@ impl Model {
                 && !leaves.iter().any(is_elsewhere)
                 && leaves.iter().any(|leaf| leaf.derivative().is_some())
         };
-        let Some(edge) = ENDS.into_iter().find(|&edge| is_at(edge)) else { return self.conditions.push(claim) };
-        let [residual, inertia] = [claim.residual, claim.inertia]
+        let Some(edge) = ENDS.into_iter().find(|&edge| is_at(edge)) else { return self.conditions.push(equality) };
+        let [residual, time_terms] = [equality.residual, equality.time_terms]
             .map(|vertex| self.graph.rewritten(vertex, |graph, leaf| leaf.derivative().map(|of| graph.jet(of))));
-        self.add_relation(Claim { residual, inertia, ..claim }, edge);
+        self.add_relation(Equality { residual, time_terms, ..equality }, edge);
     }
 
-    /// A side's claim as a condition at the point where the line ends.
-    pub fn at_end(&mut self, claim: Claim, edge: Edge) -> Claim {
+    /// A side's equality as a condition at the point where the line ends.
+    pub fn at_end(&mut self, equality: Equality, edge: Edge) -> Equality {
         let at = self.notation.interval[edge as usize].vertex(&mut self.graph);
-        let [residual, inertia] = [claim.residual, claim.inertia].map(|vertex| {
+        let [residual, time_terms] = [equality.residual, equality.time_terms].map(|vertex| {
             self.graph.rewritten(vertex, |graph, leaf| match leaf {
                 Leaf::Coordinate(_) => Some(at),
                 Leaf::Jet(of) => Some(graph.leaf(Leaf::Point { of, at })),
                 _ => None,
             })
         });
-        Claim { residual, inertia, ..claim }
+        Equality { residual, time_terms, ..equality }
     }
 
     /// All the conditions of a line, each at its points.
-    pub fn point_conditions(&mut self) -> Vec<Claim> {
+    pub fn point_conditions(&mut self) -> Vec<Equality> {
         let mut all = Vec::new();
         for edge in ENDS {
-            for claim in self.claims_on(edge) {
-                let claim = self.with_slope_of_singular_end(claim, edge);
-                all.push(self.at_end(claim, edge));
+            for equality in self.conditions_on(edge) {
+                let equality = self.with_slope_of_singular_end(equality, edge);
+                all.push(self.at_end(equality, edge));
             }
         }
         [all, self.conditions.clone()].concat()
@@ -118,15 +119,15 @@ impl Model {
             let place = Place::Condition(index);
             for relation in self.read(text, Setting::Condition, place)? {
                 let fault = |cause: &str| Err(place.error(format!("column {}: {cause}", relation.column)));
-                let claim = self.claim(relation.residual, place)?;
-                let value = self.value_given_by(&claim);
+                let equality = self.equality(relation.residual, place)?;
+                let value = self.value_given_by(&equality);
                 if !self.graph.uses(relation.residual, Leaf::is_unknown) {
                     return fault("this says nothing about the solution");
                 } else if value.is_some() && given.contains(&value) {
                     return fault("an earlier condition gives this value already");
                 }
                 given.push(value);
-                self.add_condition(claim);
+                self.add_condition(equality);
             }
         }
         Ok(())
@@ -134,7 +135,7 @@ impl Model {
 
     /// An unknown that no condition names at a jump goes smoothly through it.
     fn add_continuity(&mut self, unknowns: std::ops::Range<usize>) {
-        let limits = self.graph.leaves(&self.conditions.iter().map(|claim| claim.residual).collect::<Vec<_>>());
+        let limits = self.graph.leaves(&self.conditions.iter().map(|equality| equality.residual).collect::<Vec<_>>());
         for place in self.interfaces() {
             let here = |leaf: &Leaf| match *leaf {
                 Leaf::Limit { of, at, .. } if self.graph.value(at, self.symbols()) == Some(place) => {
@@ -148,7 +149,7 @@ impl Model {
                     let [past, before] =
                         [true, false].map(|is_past| self.graph.leaf(Leaf::Limit { of, at: named[0].1, is_past }));
                     let residual = self.graph.difference(past, before);
-                    self.conditions.push(Claim { residual, inertia: Vertex::ZERO, place: Place::Conditions });
+                    self.conditions.push(Equality { residual, time_terms: Vertex::ZERO, place: Place::Conditions });
                 }
             }
         }
@@ -170,7 +171,11 @@ impl Model {
 
     fn add_zero(&mut self, of: Derivative, edge: Edge) {
         let residual = self.graph.jet(of);
-        self.sides[edge as usize].relations.push(Claim { residual, inertia: Vertex::ZERO, place: Place::Side(edge) });
+        self.sides[edge as usize].relations.push(Equality {
+            residual,
+            time_terms: Vertex::ZERO,
+            place: Place::Side(edge),
+        });
     }
 
     pub(super) fn add_conditions_of_line(&mut self, problem: &Problem, sides: &[&Side]) -> Result<()> {

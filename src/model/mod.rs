@@ -30,12 +30,12 @@ use crate::schema::{ByUnknown, Diffusion, Place, Problem, Question, Result};
 use crate::support::choice::Choice;
 use crate::support::readable::significant;
 
-/// `inertia` + `residual` = 0
+/// `time_terms` + `residual` = 0
 #[derive(Debug, Clone, Copy)]
-pub struct Claim {
+pub struct Equality {
     pub residual: Vertex,
     /// The terms with derivatives by t, in which it is linear. For modes, such a derivative stands for −λ times the value.
-    pub inertia: Vertex,
+    pub time_terms: Vertex,
     pub place: Place,
 }
 
@@ -64,14 +64,14 @@ pub struct Model {
     /// Of each unknown constant. In time, its initial value.
     pub guesses: Vec<f64>,
     /// One for each unknown, in their order.
-    pub equations: Vec<Claim>,
+    pub equations: Vec<Equality>,
     /// In the order of [`Edge`].
     pub sides: Vec<Boundary>,
     pub regions: Vec<Region>,
     /// Named parts of the boundary, each with the formula that is not 0 on it. Later ones override earlier ones.
     pub edges: Vec<(Vertex, Boundary)>,
     /// Those of a line that belong to neither end alone.
-    pub conditions: Vec<Claim>,
+    pub conditions: Vec<Equality>,
     /// For each unknown, if it is given.
     pub exact: Vec<Option<Vertex>>,
     /// The formulas as the user gave them, to name the one that has no value.
@@ -192,8 +192,12 @@ impl Model {
 
     /// Every formula that the solution depends on.
     pub fn roots(&self) -> Vec<Vertex> {
-        let claims = self.equations.iter().chain(&self.conditions).flat_map(|claim| [claim.residual, claim.inertia]);
-        claims.chain(self.boundaries().flat_map(Boundary::roots)).chain(self.edges.iter().map(|edge| edge.0)).collect()
+        let equalities =
+            self.equations.iter().chain(&self.conditions).flat_map(|equality| [equality.residual, equality.time_terms]);
+        equalities
+            .chain(self.boundaries().flat_map(Boundary::roots))
+            .chain(self.edges.iter().map(|edge| edge.0))
+            .collect()
     }
 
     pub fn depends_on(&self, symbol: usize) -> bool {
@@ -213,8 +217,15 @@ impl Model {
 
     /// A capacity that depends on u does not count: it makes only the steps in time nonlinear.
     pub fn is_linear(&self) -> bool {
-        let claims = self.equations.iter().chain(&self.conditions).map(|claim| claim.residual);
-        claims.chain(self.boundaries().flat_map(Boundary::roots)).all(|root| self.graph.is_affine(root))
+        let equalities = self.equations.iter().chain(&self.conditions).map(|equality| equality.residual);
+        equalities.chain(self.boundaries().flat_map(Boundary::roots)).all(|root| self.graph.is_affine(root))
+    }
+
+    /// Whether the factor of some rate depends on the solution, as in c(u)·u_t.
+    pub fn has_nonlinear_capacity(&mut self) -> bool {
+        let time_terms: Vec<Vertex> = self.roots().into_iter().map(|root| self.graph.split_rates(root)[1]).collect();
+        let is_value = |leaf: Leaf| leaf.is_unknown() && !leaf.is_rate() && leaf.inside().is_none();
+        self.graph.deep_leaves(&time_terms).into_iter().any(is_value)
     }
 
     /// So far along each axis.

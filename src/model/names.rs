@@ -246,6 +246,23 @@ impl Model {
         if stated.is_none() && self.dimensions() == 1 {
             self.take_leftover_as_variable(problem)?;
         }
+        let call = keys.equations.iter().find_map(|text| self.notation.product_like_a_call(text));
+        self.diagnostics.extend(call.map(|name| Diagnostic::ReadAsProduct { name }));
+        self.check_single_variable(keys.equations)
+    }
+
+    /// x goes on serving beside the user's own name, but an equation with both means two things by them, as the kernel
+    /// of an integral does.
+    fn check_single_variable(&self, equations: &[Formula]) -> Result<()> {
+        let [own, alias] = &self.notation.axes[..] else { return Ok(()) };
+        let uses_both =
+            |text: &Formula| text.mentions("integral") && text.mentions(&own.name) && text.mentions(&alias.name);
+        if self.dimensions() == 1 && equations.iter().any(uses_both) {
+            return fault(format!(
+                "`{}` and `{}` would both be the variable. An integrand is a formula of one variable, so take the rest of a kernel outside, as in x*integral(u, 0, x) - integral(x*u, 0, x)",
+                own.name, alias.name
+            ));
+        }
         Ok(())
     }
 

@@ -2,7 +2,7 @@
 //! for modes each stands for −λ times its value.
 
 use super::equations::Typed;
-use super::{Claim, Model};
+use super::{Equality, Model};
 use crate::diagnostics::Diagnostic;
 use crate::formula::{Derivative, Graph, Leaf, Vertex};
 use crate::schema::{Place, Question, Result};
@@ -136,10 +136,10 @@ impl Model {
         }
     }
 
-    pub(super) fn claim(&mut self, whole: Vertex, place: Place) -> Result<Claim> {
+    pub(super) fn equality(&mut self, whole: Vertex, place: Place) -> Result<Equality> {
         let whole = self.with_rates_settled(whole, place)?;
-        let [residual, inertia] = self.graph.split_rates(whole);
-        Ok(Claim { residual, inertia, place })
+        let [residual, time_terms] = self.graph.split_rates(whole);
+        Ok(Equality { residual, time_terms, place })
     }
 
     /// Gives an equation that has no rate the u_t beside which its highest derivative smooths.
@@ -147,7 +147,7 @@ impl Model {
         for unknown in 0..self.shown_unknowns {
             let rate = self.graph.jet(Derivative { time: 1, ..Derivative::of(unknown, 0) });
             let sign = self.orientation(unknown);
-            self.equations[unknown].inertia = self.graph.times(sign, rate);
+            self.equations[unknown].time_terms = self.graph.times(sign, rate);
         }
     }
 
@@ -180,13 +180,13 @@ impl Model {
         if self.conductivity.is_some() {
             return 1.0;
         }
-        let Claim { residual, inertia, .. } = self.equations[unknown];
+        let Equality { residual, time_terms, .. } = self.equations[unknown];
         let whole = self.expanded(residual);
         let mut highest = self.graph.jets(&[whole]);
         highest.retain(|jet| jet.order() > 0 && jet.order().is_multiple_of(2) && jet.orders.contains(&jet.order()));
         highest.sort_by_key(|jet| (jet.unknown != unknown, std::cmp::Reverse(jet.order())));
         let rate = Leaf::Jet(Derivative { time: 1, ..Derivative::of(unknown, 0) });
-        let by_rate = self.graph.partial(inertia, rate);
+        let by_rate = self.graph.partial(time_terms, rate);
         let factor = match highest.first() {
             Some(jet) if jet.unknown == unknown || by_rate == Vertex::ZERO => {
                 let factor = self.graph.partial(whole, Leaf::Jet(*jet));

@@ -42,8 +42,8 @@ impl Model {
             (Some(Law::Value { value, .. }), []) => self.in_heat_words(value).map(Side::Dirichlet),
             (Some(Law::Inflow(Vertex::ZERO)), []) => Some(Side::Insulated),
             (Some(Law::Inflow(inflow)), []) => self.in_heat_words(inflow).map(Side::Flux),
-            (None, [claim]) if claim.inertia == Vertex::ZERO => {
-                let slope = self.graph.solved_for(claim.residual, Leaf::Jet(Derivative::slope(0, axis)))?;
+            (None, [equality]) if equality.time_terms == Vertex::ZERO => {
+                let slope = self.graph.solved_for(equality.residual, Leaf::Jet(Derivative::slope(0, axis)))?;
                 let slope = self.graph.per_length(slope, axis, self.notation.metric);
                 let slope = self.graph.times(if self.dimensions() == 1 { 1.0 } else { edge.sign() }, slope);
                 self.in_heat_words(slope).map(Side::Neumann)
@@ -101,12 +101,12 @@ impl Model {
         }
         let source = model.graph.negated(rest);
         *keys.form.source = model.in_heat_words(source)?;
-        if form.inertia != Vertex::ZERO {
+        if form.time_terms != Vertex::ZERO {
             let rate = Leaf::Jet(Derivative { time: 1, ..Derivative::default() });
-            let capacity = model.graph.partial(form.inertia, rate);
+            let capacity = model.graph.partial(form.time_terms, rate);
             *keys.capacity = model
                 .in_heat_words(capacity)
-                .filter(|_| model.graph.without(form.inertia, |leaf| leaf == rate) == Vertex::ZERO)?;
+                .filter(|_| model.graph.without(form.time_terms, |leaf| leaf == rate) == Vertex::ZERO)?;
         }
         let keeps_sides = has_usual_names && keeps_its_heat && problem.typed_keys().conditions.is_empty();
         for (&edge, side) in Edge::ALL.iter().zip(keys.form.sides).filter(|_| !keeps_sides) {

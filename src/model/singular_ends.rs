@@ -5,7 +5,7 @@
 
 use crate::formula::{Derivative, Leaf, Vertex};
 use crate::geometry::grid::Edge;
-use crate::model::{Claim, Model};
+use crate::model::{Equality, Model};
 use crate::schema::Question;
 
 /// At a distance s from it, the equation is like u″ + (k·u′ + m)/s = 0, with k above 0 and m finite.
@@ -33,7 +33,7 @@ impl Model {
         }
         let slope = Derivative::of(unknown, 0).raised(axis);
         let across = [slope.raised(axis), slope].map(Leaf::Jet);
-        let Claim { residual, inertia, .. } = self.equations[unknown];
+        let Equality { residual, time_terms, .. } = self.equations[unknown];
         let whole = self.expanded(residual);
         let [leading, carried] = across.map(|leaf| self.graph.partial(whole, leaf));
         // Most equations have constant factors there, which settles it.
@@ -41,11 +41,12 @@ impl Model {
             return None;
         }
         let rest = self.graph.without(whole, |leaf| across.contains(&leaf));
-        let inertia = if self.question == Question::Steady { Vertex::ZERO } else { inertia };
-        let tape = self.graph.tape(&[leading, carried, rest, inertia], self.symbols());
+        let time_terms = if self.question == Question::Steady { Vertex::ZERO } else { time_terms };
+        let tape = self.graph.tape(&[leading, carried, rest, time_terms], self.symbols());
         let [from, to] = self.ends[axis];
+        let length = if self.is_unbounded() { self.notation.line_scale() } else { to - from };
         let [[k_far, m_far], [k, m]] = DISTANCES.map(|share| {
-            let offset = -edge.sign() * share * (to - from);
+            let offset = -edge.sign() * share * length;
             let mut position = self.ordinary_place();
             position[axis] = self.end_at(edge) + offset;
             // Values that differ, so that no two terms cancel by chance.
@@ -77,31 +78,30 @@ impl Model {
             && self.singular_end(unknown, edge).is_some()
     }
 
-    /// The derivative that a claim on a side sets to zero.
-    pub fn zeroed_by(&mut self, claim: &Claim) -> Option<Derivative> {
-        let of = self.value_given_by(claim)?.derivative()?;
-        (self.graph.without(claim.residual, Leaf::is_unknown) == Vertex::ZERO).then_some(of)
+    /// The derivative that an equality on a side sets to zero.
+    pub fn zeroed_by(&mut self, equality: &Equality) -> Option<Derivative> {
+        let of = self.value_given_by(equality)?.derivative()?;
+        (self.graph.without(equality.residual, Leaf::is_unknown) == Vertex::ZERO).then_some(of)
     }
 
     /// At a singular end, a zero slope asks only for the regular solution. Returns the unknown, if its own slope is
     /// another.
-    pub fn left_to_equation(&mut self, claim: &Claim, edge: Edge) -> Option<usize> {
-        let of = self.zeroed_by(claim)?;
+    pub fn left_to_equation(&mut self, equality: &Equality, edge: Edge) -> Option<usize> {
+        let of = self.zeroed_by(equality)?;
         let is_slope = of == Derivative::of(of.unknown, 0).raised(edge.dimension() as usize);
         (is_slope && self.singular_end(of.unknown, edge)?.has_a_slope).then_some(of.unknown)
     }
 
-    /// On a line: u′ + m/k = 0 in place of a claim that is [left to the equation](Self::left_to_equation).
-    pub fn with_slope_of_singular_end(&mut self, claim: Claim, edge: Edge) -> Claim {
+    /// On a line: u′ + m/k = 0 in place of an equality that is [left to the equation](Self::left_to_equation).
+    pub fn with_slope_of_singular_end(&mut self, equality: Equality, edge: Edge) -> Equality {
         /// As a share of the line: m/k is a limit.
         const BESIDE: f64 = 1e-11;
-        let Some(unknown) = self.left_to_equation(&claim, edge) else { return claim };
-        let [from, to] = self.ends[0];
-        let beside = self.graph.number(self.end_at(edge) - edge.sign() * BESIDE * (to - from));
+        let Some(unknown) = self.left_to_equation(&equality, edge) else { return equality };
+        let beside = self.graph.number(self.end_at(edge) - edge.sign() * BESIDE * self.notation.line_scale());
         let whole = self.expanded(self.equations[unknown].residual);
         let lower = self.graph.without(whole, |leaf| matches!(leaf, Leaf::Jet(jet) if jet.order() > 1));
         let carried = self.graph.partial(lower, Leaf::Jet(Derivative::of(unknown, 1)));
         let limit = self.graph.quotient(lower, carried);
-        Claim { residual: self.graph.substituted(limit, Leaf::Coordinate(0), beside), ..claim }
+        Equality { residual: self.graph.substituted(limit, Leaf::Coordinate(0), beside), ..equality }
     }
 }

@@ -92,7 +92,7 @@ impl Model {
         let unknowns = self.unknowns.len();
         let conditions = self.point_conditions();
         let powers = (conditions.len() + 4).min(12);
-        let rows = conditions.iter().filter_map(|claim| self.polynomial_row(claim.residual, powers)).collect();
+        let rows = conditions.iter().filter_map(|equality| self.polynomial_row(equality.residual, powers)).collect();
         let coefficients = simplest_solution(rows, powers * unknowns);
         let [from, to] = self.ends[0];
         let [x, start] = [self.graph.leaf(Leaf::Coordinate(0)), self.graph.number(from)];
@@ -129,10 +129,10 @@ impl Model {
 
     /// The equations and all that holds on the boundaries, as formulas that must vanish.
     fn all_claims(&mut self) -> Vec<Vertex> {
-        let mut claims: Vec<Vertex> =
-            self.equations.iter().chain(&self.conditions).map(|claim| claim.residual).collect();
+        let mut equalities: Vec<Vertex> =
+            self.equations.iter().chain(&self.conditions).map(|equality| equality.residual).collect();
         for &edge in self.all_edges() {
-            claims.extend(self.claims_on(edge).iter().map(|claim| claim.residual));
+            equalities.extend(self.conditions_on(edge).iter().map(|equality| equality.residual));
         }
         let others = self.boundaries().skip(self.sides.len());
         let laws: Vec<(usize, Law)> = others
@@ -140,19 +140,19 @@ impl Model {
             .filter_map(|(unknown, law)| Some((unknown, (*law)?)))
             .collect();
         for (unknown, law) in laws {
-            claims.push(match law {
+            equalities.push(match law {
                 Law::Value { .. } => self.graph.jet(Derivative::of(unknown, 0)),
                 Law::Inflow(inflow) => self.flux_relation(unknown, inflow, Edge::Right),
             });
         }
-        claims
+        equalities
     }
 
     /// Whether every equation has a value, away from the ends, for these functions.
     fn is_defined_for(&mut self, functions: &[Vertex]) -> bool {
         let position = self.ordinary_place();
-        self.equations.clone().iter().all(|claim| {
-            let filled = self.graph.rewritten(claim.residual, |graph, leaf| match leaf {
+        self.equations.clone().iter().all(|equality| {
+            let filled = self.graph.rewritten(equality.residual, |graph, leaf| match leaf {
                 Leaf::Jet(jet) if jet.order() == 0 => Some(functions[jet.unknown]),
                 Leaf::Constant(constant) => Some(graph.number(self.guesses[constant])),
                 _ => None,
@@ -179,14 +179,14 @@ impl Model {
         })
     }
 
-    /// How firmly the claims hold the common level of unknowns that are constant, as a Biot number does.
+    /// How firmly the equalities hold the common level of unknowns that are constant, as a Biot number does.
     fn grip(&mut self) -> impl Fn(f64) -> f64 + use<> {
         let length = self.ends.iter().map(|[from, to]| to - from).fold(0.0, f64::max);
         let position = self.ordinary_place();
         let order = |leaf| Leaf::derivative(leaf).map_or(0, Derivative::order);
         let mut tapes = Vec::new();
-        for claim in self.all_claims() {
-            let whole = self.expanded(claim);
+        for equality in self.all_claims() {
+            let whole = self.expanded(equality);
             let leaves: Vec<Leaf> = self.graph.leaves(&[whole]).into_iter().filter(|leaf| leaf.is_unknown()).collect();
             let partials: Vec<Vertex> = leaves.iter().map(|&leaf| self.graph.partial(whole, leaf)).collect();
             tapes.push((leaves, self.graph.tape(&partials, self.symbols())));

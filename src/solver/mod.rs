@@ -25,7 +25,7 @@ pub use knobs::{Count, Knob};
 pub use method::{Brief, Refusal, Tuning};
 pub use methods::METHODS;
 pub use peers::Peer;
-pub use precondition::incomplete::shifted_size;
+pub use precondition::incomplete::shift_scale;
 pub use precondition::relaxation::{block_starts, row_omegas};
 pub use precondition::{Preconditioner, PreconditionerKind};
 pub use spec::{Block, CycleKind, Dial, Omega, OmegaRange, Smoother, SolverSpec, Steer};

@@ -54,7 +54,7 @@ fn may_use(folder: &str, other: &str) -> bool {
 }
 
 #[test]
-fn a_folder_uses_only_those_below_it_and_only_the_app_knows_egui() {
+fn a_folder_uses_only_those_listed_before_it_and_only_the_app_knows_egui() {
     for folder in LAYERS {
         for SourceFile { path, code } in sources(folder) {
             for other in code.split("crate::").skip(1).filter_map(|rest| words(rest).next()) {

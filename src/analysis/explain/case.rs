@@ -48,7 +48,7 @@ pub struct Course<'a> {
     /// ‖rₖ‖ from k = 0.
     pub residuals: &'a [f64],
     /// What the tolerance is relative to.
-    pub yardstick: f64,
+    pub reference_norm: f64,
 }
 
 pub struct Case<'a> {
@@ -81,7 +81,7 @@ impl Case<'_> {
     pub fn reduction(&self) -> Option<f64> {
         let stop = self.course.plan.stop;
         let fixes_one = !stop.rule.watches_change() && stop.rule != Rule::BackwardError;
-        let factor = stop.tol * self.course.yardstick / self.course.residuals[0];
+        let factor = stop.tol * self.course.reference_norm / self.course.residuals[0];
         (fixes_one && factor > 0.0 && factor < 1.0).then_some(factor)
     }
 

@@ -33,14 +33,14 @@ impl Analyst {
         publish: &dyn Fn(Explanation),
     ) -> Result<Explanation, Cancelled> {
         let plan = &Plan::new(self.linear.clone(), spec.clone(), stop, Aim::Rule);
-        let yardstick = stop.norm.of(vector::norms(&self.linear.b));
+        let reference_norm = stop.norm.of(vector::norms(&self.linear.b));
         let course = Course {
             plan,
             status: Status::MaxIterations,
             doubt: None,
             adaptation: None,
-            residuals: &[yardstick],
-            yardstick,
+            residuals: &[reference_norm],
+            reference_norm,
         };
         let omega = Self::first_omega(spec);
         let definiteness = self.evident_definiteness();

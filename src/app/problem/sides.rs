@@ -14,11 +14,11 @@ choice! {
         Insulated = "Insulated",
         Flux = "Flux",
         Cooling = "Cooling",
-Radiation = "Radiation",
-Mixed = "Mixed",
+        Radiation = "Radiation",
+        Mixed = "Mixed",
         Slope = "Slope",
         Robin = "Robin",
-Typed = "Typed",
+        Typed = "Typed",
     }
 }
 

@@ -71,6 +71,10 @@ impl Collocated {
         let intervals = pieces.intervals();
         let extras = states + makeup.constants;
         let width = stages + extras;
+        // Across a point load, the third derivative does not grow as the cube of the width falls. Weights that said so would
+        // wreck the pivoting.
+        let highest = makeup.orders.iter().max().map_or(0, |order| order.saturating_sub(1));
+        let shortest = if highest < 2 { 0.0 } else { pieces.length() * 1e-9f64.powf(1.0 / highest as f64) };
         let mut blocks = vec![0.0; intervals * stages * width];
         let mut pivots = vec![0; intervals * stages];
         let mut row_factors = vec![0.0; intervals * stages];
@@ -90,7 +94,7 @@ impl Collocated {
                 )?,
                 _ => condense(block, stages, width, &mut pivots[own.clone()], &mut row_factors[own])?,
             }
-            let length = pieces.length().min(REACH * pieces.width(interval));
+            let length = pieces.length().min(REACH * pieces.width(interval)).max(shortest);
             for (state, of) in makeup.each_state().enumerate() {
                 let made = pieces.functional_at_end(of, interval);
                 let transfer = &mut transfers[(interval * states + state) * extras..][..extras];

@@ -109,10 +109,10 @@ impl Collocated {
         if model.conditions.len() != makeup.states + constants {
             return Err(Place::Conditions.error("these conditions leave the equations and unknowns unequal in number"));
         }
-        let [equations, conditions] = [model.equations.clone(), model.conditions.clone()].map(|claims| {
-            claims
+        let [equations, conditions] = [model.equations.clone(), model.conditions.clone()].map(|equalities| {
+            equalities
                 .iter()
-                .map(|claim| by.map_or(claim.residual, |symbol| model.slope_by(claim.residual, symbol)))
+                .map(|equality| by.map_or(equality.residual, |symbol| model.slope_by(equality.residual, symbol)))
                 .collect::<Vec<_>>()
         });
         let ends = model.ends[0];
@@ -161,7 +161,7 @@ impl Collocated {
             equations: Differentiated::new(model, &equations),
             conditions: Differentiated::new(model, &conditions),
             taken,
-            places: model.equations.iter().chain(&model.conditions).map(|claim| claim.place).collect(),
+            places: model.equations.iter().chain(&model.conditions).map(|equality| equality.place).collect(),
             breakpoints: Arc::new(Breakpoints::new(model, &fields, points)),
             interfaces,
             moving_symbols: model.graph.leaves(&marks).into_iter().filter_map(symbol).collect(),

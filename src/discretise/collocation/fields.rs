@@ -53,7 +53,7 @@ impl SplineFields {
     fn conservation_form(&self, function: usize) -> (Model, ConservationForm) {
         let mut model = self.scheme.present_model();
         let mut forms: Vec<_> = (0..model.unknowns.len()).map(|equation| model.conservation_form(equation)).collect();
-        (model, forms.swap_remove(Model::carrier(&forms, function)))
+        (model, forms.swap_remove(Model::flux_equation(&forms, function)))
     }
 }
 

@@ -1,7 +1,7 @@
 //! Bringing a model to the form that collocation takes: expanded equations, and conditions at points.
 
 use crate::formula::{Derivative, Flux, Leaf, Vertex};
-use crate::model::{Claim, Model};
+use crate::model::{Equality, Model};
 use crate::schema::{Place, Result};
 
 impl Model {
@@ -16,7 +16,7 @@ impl Model {
                 let unknown = self.add_unknown("the bracket that jumps".into(), None);
                 let own = self.graph.jet(Derivative::of(unknown, 0));
                 let residual = self.graph.difference(own, std::mem::replace(&mut of, own));
-                self.equations.push(Claim { residual, inertia: Vertex::ZERO, place });
+                self.equations.push(Equality { residual, time_terms: Vertex::ZERO, place });
             }
             named.push((leaf, self.graph.leaf(Leaf::Flux(Flux { of, ..flux }))));
         }
@@ -49,8 +49,9 @@ impl Model {
             let [is_above, is_below, length] = [graph.less(low, x), graph.less(x, high), graph.difference(high, low)];
             let is_inside = graph.product(is_above, is_below);
             let spike = graph.quotient(is_inside, length);
-            for claim in self.equations.iter_mut().chain(&mut self.conditions) {
-                claim.residual = graph.deeply_rewritten(claim.residual, &|_, other| (other == leaf).then_some(spike));
+            for equality in self.equations.iter_mut().chain(&mut self.conditions) {
+                equality.residual =
+                    graph.deeply_rewritten(equality.residual, &|_, other| (other == leaf).then_some(spike));
             }
             ends.extend([low, high].into_iter().filter(|_| (from..=to).contains(&place)));
         }
@@ -64,7 +65,7 @@ impl Model {
         let states = |own: &Self| own.unknowns.iter().map(|unknown| unknown.orders[0]).sum::<usize>();
         let (functions, before) = (self.unknowns.len(), states(self));
         for index in 0..functions {
-            let Claim { residual, place, .. } = self.equations[index];
+            let Equality { residual, place, .. } = self.equations[index];
             let named = self.name_jumping_brackets(residual, place);
             self.equations[index].residual = self.expanded(named);
         }
@@ -80,7 +81,7 @@ impl Model {
             for of in (0..self.unknowns[unknown].orders[0]).map(|order| Derivative::of(unknown, order)) {
                 let [low, high] = ends.map(|at| self.graph.leaf(Leaf::Point { of, at }));
                 let residual = self.graph.difference(low, high);
-                self.conditions.push(Claim { residual, inertia: Vertex::ZERO, place: Place::Conditions });
+                self.conditions.push(Equality { residual, time_terms: Vertex::ZERO, place: Place::Conditions });
             }
         }
         Ok(marks)

@@ -92,8 +92,8 @@ impl<'a> Compiler<'a> {
     /// A flux through materials in series: each part of the link counts by its resistance.
     fn in_series(&mut self, formula: Vertex, key: Key) -> Vertex {
         let flux = Flux { of: formula, along: key.along.unwrap_or(0), is_divergence: true };
-        let conducted = self.setup.forms[key.equation].conducted;
-        let conductivity = conducted.map_or(Vertex::ZERO, |conducted| self.model.conductivity_of(flux, conducted));
+        let diffused = self.setup.forms[key.equation].diffused;
+        let conductivity = diffused.map_or(Vertex::ZERO, |diffused| self.model.conductivity_of(flux, diffused));
         let graph = &mut self.model.graph;
         if conductivity == Vertex::ZERO {
             return graph.leaf(Leaf::Mean(formula));

@@ -229,11 +229,11 @@ impl Setup {
     /// Only the outermost bracket is differenced across a cell. The product rule on an inner one would lose its jump.
     fn check_inner_brackets(&self) -> Result<()> {
         let graph = &self.model.graph;
-        for claim in &self.model.equations {
-            let outer: Vec<Vertex> = graph.leaves(&[claim.residual]).into_iter().filter_map(Leaf::inside).collect();
+        for equality in &self.model.equations {
+            let outer: Vec<Vertex> = graph.leaves(&[equality.residual]).into_iter().filter_map(Leaf::inside).collect();
             let mut inner = graph.deep_leaves(&outer).into_iter().filter_map(Leaf::inside);
             if inner.any(|inside| graph.jumps_with(inside, Leaf::is_coordinate)) {
-                return Err(claim.place.error("on a given grid, a coefficient that jumps can be differentiated only once. Give the bracket a name as a second unknown, or on a line use `accuracy`"));
+                return Err(equality.place.error("on a given grid, a coefficient that jumps can be differentiated only once. Give the bracket a name as a second unknown, or on a line use `accuracy`"));
             }
         }
         Ok(())
@@ -248,6 +248,7 @@ impl Setup {
         self.check_conductivity()?;
         self.check_direction_of_time()?;
         self.check_edges()?;
+        self.notes.extend(self.source_beside_hole());
         self.peclet =
             (self.domain.scheme == Scheme::Central && self.is_plain_conduction()).then(|| self.cell_peclet()).flatten();
         self.notes.extend(self.peclet.filter(|&number| number > 1.0).map(|number| Diagnostic::CellPeclet { number }));

@@ -25,6 +25,38 @@ impl FiniteVolume {
         if (near - middle).abs() <= 0.01 * near.abs().max(far.abs()) { 2.0 * near - middle } else { f64::NAN }
     }
 
+    /// The factor of a function's rate, or 1 if that depends on the solution.
+    fn capacity(&self, graph: &mut Graph, function: usize) -> Vertex {
+        let rate = Leaf::Jet(Derivative { time: 1, ..Derivative::of(function, 0) });
+        let capacity = graph.partial(self.setup.forms[function].pointwise, rate);
+        let is_known = !graph.uses(capacity, |leaf| !leaf.is_coordinate() && !matches!(leaf, Leaf::Symbol(_)));
+        if is_known && capacity != Vertex::ZERO { capacity } else { Vertex::ONE }
+    }
+
+    /// Adds the deltas of a state, so that the cells gain their heat even where the capacity jumps.
+    fn add_spikes(&self, graph: &mut Graph, function: usize, spikes: Vertex, x: &mut [f64]) {
+        let setup = &*self.setup;
+        let (grid, body) = (setup.grid(), setup.body(function));
+        let capacity = self.capacity(graph, function);
+        let roughness = Roughness::new(graph, &[capacity], &self.symbols, None, grid);
+        let heat = graph.product(capacity, spikes);
+        let heat = graph.with_hats(heat, grid);
+        let [heat, capacity] = [heat, capacity].map(|formula| graph.tape(&[formula], &self.symbols));
+        for (unknown, value) in x.iter_mut().enumerate() {
+            let Some((_, node)) = setup.slots().node_of(unknown).filter(|owner| owner.0 == function) else { continue };
+            let point = setup.point(Site::at(node));
+            let gained = heat.first(|leaf| setup.known(leaf, &point));
+            if gained == 0.0 {
+                continue;
+            }
+            let mean_capacity = match setup.points_of_mean(&roughness, body, node, grid.cell(node)) {
+                Some(points) => points.iter().map(|own| own.weight * capacity.at_position(own.position, 0.0)).sum(),
+                None => capacity.at_position(point.position, 0.0),
+            };
+            *value += gained / mean_capacity;
+        }
+    }
+
     /// Gives each cell in which a state jumps or peaks its mean, weighted by the capacity.
     fn average(&self, graph: &mut Graph, function: usize, state: Vertex, x: &mut [f64]) {
         /// A state that jumps in more cells than this, and in most of them, is meant as noise.
@@ -35,13 +67,7 @@ impl FiniteVolume {
         if cells.is_empty() || cells.len() > FEW.max(grid.count() / 2) {
             return;
         }
-        let capacity = graph
-            .partial(setup.forms[function].pointwise, Leaf::Jet(Derivative { time: 1, ..Derivative::of(function, 0) }));
-        let capacity = if graph.uses(capacity, |leaf| !leaf.is_coordinate() && !matches!(leaf, Leaf::Symbol(_))) {
-            Vertex::ONE
-        } else {
-            capacity
-        };
+        let capacity = self.capacity(graph, function);
         let roughness = Roughness::new(graph, &[state, capacity], &self.symbols, None, grid);
         let [state, capacity] = [state, capacity].map(|formula| graph.tape(&[formula], &self.symbols));
         let mean = |&index: &usize| {
@@ -65,12 +91,8 @@ impl FiniteVolume {
         let mut graph = graph.clone();
         let setup = &*self.setup;
         for (function, &formula) in functions.iter().enumerate() {
-            let [plain, spikes] = [
-                graph.without(formula, |leaf| matches!(leaf, Leaf::Delta { .. })),
-                graph.with_hats(formula, setup.grid()),
-            ];
-            let spikes = graph.difference(spikes, plain);
-            let [tape, hats] = [plain, spikes].map(|own| graph.tape(&[own], &self.symbols));
+            let plain = graph.without(formula, |leaf| matches!(leaf, Leaf::Delta { .. }));
+            let tape = graph.tape(&[plain], &self.symbols);
             let node_of = |unknown: usize| {
                 setup.slots().node_of(unknown).filter(|owner| owner.0 == function).map(|owner| owner.1)
             };
@@ -78,9 +100,9 @@ impl FiniteVolume {
                 *value = node_of(unknown).map_or(*value, |node| self.limit_at(&tape, node));
             }
             self.average(&mut graph, function, plain, &mut x);
-            for (unknown, value) in x.iter_mut().enumerate().filter(|_| spikes != Vertex::ZERO) {
-                *value += node_of(unknown)
-                    .map_or(0.0, |node| hats.first(|leaf| setup.known(leaf, &setup.point(Site::at(node)))));
+            if plain != formula {
+                let spikes = graph.difference(formula, plain);
+                self.add_spikes(&mut graph, function, spikes, &mut x);
             }
         }
         x

@@ -9,7 +9,7 @@ use crate::formula::{Leaf, Vertex};
 use crate::geometry::body::Role;
 use crate::geometry::grid::{Edge, Grid, Node, Ordering, Position, Unknowns, middle};
 use crate::geometry::shapes::Cover;
-use crate::model::{Boundary, Claim, Law, Model};
+use crate::model::{Boundary, Equality, Law, Model};
 use crate::schema::{Place, Result};
 use rayon::prelude::*;
 use std::sync::Arc;
@@ -83,9 +83,9 @@ impl Arranger<'_> {
         self.sides.rules(edge, self.sides.ruler_of_node(&self.slots.grid, node, edge)).closures[function]
     }
 
-    /// A claim as one formula.
-    fn whole(&mut self, claim: Claim) -> Vertex {
-        let whole = self.model.graph.sum(claim.residual, claim.inertia);
+    /// An equality as one formula.
+    fn whole(&mut self, equality: Equality) -> Vertex {
+        let whole = self.model.graph.sum(equality.residual, equality.time_terms);
         let expanded = self.model.expanded(whole);
         self.model.graph.with_hats(expanded, &self.slots.grid)
     }
@@ -209,10 +209,14 @@ impl Arranger<'_> {
                 match self.closure(function, node, edge) {
                     _ if !is_free[own] => {}
                     Closure::Natural => rows.push(Row::new(own, RowKind::Equation(function, whole), Site::at(node))),
-                    Closure::Ghost { claim, ghosted } => {
+                    Closure::Ghost { equality, ghosted } => {
                         let Some(ghost) = self.slots.of_spot(ghosted, beyond(node, edge, 1)) else { continue };
                         is_free[ghost] = true;
-                        rows.push(Row::new(ghost, RowKind::Condition(claim.place, self.whole(claim)), Site::at(node)));
+                        rows.push(Row::new(
+                            ghost,
+                            RowKind::Condition(equality.place, self.whole(equality)),
+                            Site::at(node),
+                        ));
                         rows.extend(
                             (ghosted != function).then(|| Row::new(own, RowKind::Balance(ghosted), Site::at(node))),
                         );
@@ -221,7 +225,7 @@ impl Arranger<'_> {
                 }
             }
         }
-        // At a corner, two sides may claim the same node.
+        // At a corner, two sides may equality the same node.
         rows.sort_by_key(|row| row.number);
         rows.dedup_by_key(|row| row.number);
         rows
@@ -252,11 +256,13 @@ impl Arranger<'_> {
     }
 
     /// The conditions of a line that get rows.
-    fn conditions(&mut self) -> Vec<Claim> {
+    fn conditions(&mut self) -> Vec<Equality> {
         let mut all = Vec::new();
         for edge in self.edges() {
             let ruler = self.sides.ruler(edge, self.model.place_on(edge));
-            all.extend(self.sides.rules(edge, ruler).leftover.iter().map(|&claim| self.model.at_end(claim, edge)));
+            all.extend(
+                self.sides.rules(edge, ruler).leftover.iter().map(|&equality| self.model.at_end(equality, edge)),
+            );
         }
         [all, self.model.conditions.clone()].concat()
     }
@@ -268,9 +274,9 @@ impl Arranger<'_> {
     }
 
     /// All the rows of a line that has conditions, jumps or staggered equations. Each is numbered as an unknown near it.
-    fn rows_of_line(&mut self, on_sides: &[Row], conditions: Vec<Claim>) -> Vec<Row> {
+    fn rows_of_line(&mut self, on_sides: &[Row], conditions: Vec<Equality>) -> Vec<Row> {
         let conditions: Vec<(Place, Vertex)> =
-            conditions.into_iter().map(|claim| (claim.place, self.whole(claim))).collect();
+            conditions.into_iter().map(|equality| (equality.place, self.whole(equality))).collect();
         let slots = &*self.slots;
         let axis = &slots.grid.axes[0];
         let mut rows = Vec::new();

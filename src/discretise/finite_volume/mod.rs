@@ -17,6 +17,7 @@ mod held;
 mod initial_state;
 mod kernel;
 mod layout;
+mod point_sources;
 mod rows;
 mod setup;
 mod shapes;

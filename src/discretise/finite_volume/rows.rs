@@ -98,7 +98,7 @@ pub struct RowForm {
     pub fluxes: [Option<Flux>; 3],
     /// See [`ConservationForm`].
     pub divisor: Vertex,
-    pub conducted: Option<usize>,
+    pub diffused: Option<usize>,
     pub parts: Vec<Part>,
     /// Whether upwinding has changed it.
     pub is_upwinded: bool,
@@ -124,34 +124,6 @@ impl Graph {
         let [before, after] = [false, true].map(|is_forward| self.step(axis, is_forward));
         let both = self.sum(before, after);
         self.times(0.5, both)
-    }
-
-    /// δ(x − at), shared between the two nodes beside it so that their centre of mass lies at the point.
-    fn hat(&mut self, grid: &Grid, axis: usize, at: Vertex) -> Vertex {
-        let centre = self.leaf(Leaf::Local(Local::Centre(axis)));
-        let mut offset = self.difference(at, centre);
-        if grid.axes[axis].is_periodic {
-            let [period, half] = [1.0, 0.5].map(|share| self.number(share * grid.axes[axis].length));
-            let shifted = self.sum(offset, half);
-            let wrapped = self.call_with("mod", shifted, period);
-            offset = self.difference(wrapped, half);
-        }
-        let [before, after] = [false, true].map(|is_forward| self.step(axis, is_forward));
-        let is_ahead = self.less(Vertex::ZERO, offset);
-        let [reach, distance] = [self.choice([is_ahead, after, before]), self.call("abs", offset)];
-        let share = self.quotient(distance, reach);
-        let share = self.difference(Vertex::ONE, share);
-        let share = self.call_with("max", share, Vertex::ZERO);
-        let [share, width] = [self.choice([offset, share, Vertex::ONE]), self.cell_width(axis)];
-        self.quotient(share, width)
-    }
-
-    /// With a hat for each point source.
-    pub(super) fn with_hats(&mut self, root: Vertex, grid: &Grid) -> Vertex {
-        self.deeply_rewritten(root, &|graph, leaf| {
-            let Leaf::Delta { axis, at } = leaf else { return None };
-            Some(graph.hat(grid, axis, at))
-        })
     }
 
     /// Adds the diffusion |c|h/2 to what a flux carries. It stays conserved, so a shock keeps its speed.
@@ -208,8 +180,8 @@ impl Graph {
 
 impl Model {
     /// −∂F/∂(slope by length), for the unknown that a flux conducts.
-    pub(super) fn conductivity_of(&mut self, flux: Flux, conducted: usize) -> Vertex {
-        let factor = self.graph.partial(flux.of, Leaf::Jet(Derivative::slope(conducted, flux.along)));
+    pub(super) fn conductivity_of(&mut self, flux: Flux, diffused: usize) -> Vertex {
+        let factor = self.graph.partial(flux.of, Leaf::Jet(Derivative::slope(diffused, flux.along)));
         let radius = self.graph.leaf(Leaf::Coordinate(0));
         let factor =
             if self.notation.metric.is_angle(flux.along) { self.graph.product(factor, radius) } else { factor };
@@ -217,12 +189,12 @@ impl Model {
     }
 
     /// Painted materials replace the conductivity, and meet in series.
-    fn painted_flux(&mut self, flux: Flux, conducted: usize, divisor: Vertex) -> Result<Vertex> {
-        let slope = Leaf::Jet(Derivative::slope(conducted, flux.along));
+    fn painted_flux(&mut self, flux: Flux, diffused: usize, divisor: Vertex) -> Result<Vertex> {
+        let slope = Leaf::Jet(Derivative::slope(diffused, flux.along));
         if !self.graph.is_affine_in(flux.of, |leaf| leaf == slope) {
             return Err(Place::Brush.error("a painted material needs a flux that is proportional to the gradient"));
         }
-        let own = self.conductivity_of(flux, conducted);
+        let own = self.conductivity_of(flux, diffused);
         let graph = &mut self.graph;
         let [painted, coverage] =
             [Layer::Resistivity, Layer::Coverage].map(|layer| graph.leaf(Leaf::Local(Local::Paint(layer as usize))));
@@ -230,15 +202,15 @@ impl Model {
         let parts = [graph.product(painted, divisor), graph.quotient(bare, own)];
         let [resistivity, gradient] = [graph.total(parts), graph.leaf(slope)];
         let gradient = graph.per_length(gradient, flux.along, self.notation.metric);
-        let [conducted, rest] = [graph.quotient(gradient, resistivity), graph.without(flux.of, |leaf| leaf == slope)];
-        Ok(graph.difference(rest, conducted))
+        let [diffused, rest] = [graph.quotient(gradient, resistivity), graph.without(flux.of, |leaf| leaf == slope)];
+        Ok(graph.difference(rest, diffused))
     }
 
     /// A conductivity that jumps with the unknown becomes its mean along the link.
-    fn with_jumps_in_u_spread(&mut self, flux: Flux, conducted: usize) -> Vertex {
-        let value = Leaf::Jet(Derivative::of(conducted, 0));
+    fn with_jumps_in_u_spread(&mut self, flux: Flux, diffused: usize) -> Vertex {
+        let value = Leaf::Jet(Derivative::of(diffused, 0));
         let [slope, link] =
-            [self.graph.jet(Derivative::slope(conducted, flux.along)), self.graph.step(flux.along, true)];
+            [self.graph.jet(Derivative::slope(diffused, flux.along)), self.graph.step(flux.along, true)];
         let rise = self.graph.product(slope, link);
         let spread = self.graph.times(0.5, rise);
         self.graph.with_comparisons_spread(flux.of, value, spread)
@@ -280,10 +252,10 @@ impl Model {
         for (along, divergence) in form.divergences.iter().enumerate() {
             let Some(divergence) = divergence else { continue };
             let mut flux = Flux { of: divergence.flux, along, is_divergence: divergence.is_divergence };
-            if let Some(conducted) = form.conducted {
-                flux.of = self.with_jumps_in_u_spread(flux, conducted);
+            if let Some(diffused) = form.diffused {
+                flux.of = self.with_jumps_in_u_spread(flux, diffused);
                 if options.paints_materials {
-                    flux.of = self.painted_flux(flux, conducted, form.divisor)?;
+                    flux.of = self.painted_flux(flux, diffused, form.divisor)?;
                 }
             }
             if self.graph.uses(divergence.factor, |leaf| !matches!(leaf, Leaf::Symbol(_))) {
@@ -299,7 +271,7 @@ impl Model {
                 flux.of = upwind;
             }
             flux.of = self.graph.with_hats(flux.of, options.grid);
-            if form.conducted.is_some() || self.order_of(equation) == 1 {
+            if form.diffused.is_some() || self.order_of(equation) == 1 {
                 flux.of = self.graph.product(options.boost, flux.of);
             }
             fluxes[along] = Some(flux);
@@ -322,7 +294,7 @@ impl Model {
             pointwise = self.graph.difference(pointwise, source);
         }
         if self.question != crate::schema::Question::Steady {
-            pointwise = self.graph.sum(pointwise, form.inertia);
+            pointwise = self.graph.sum(pointwise, form.time_terms);
         }
         let pointwise = self.graph.with_hats(pointwise, options.grid);
         let mut parts = self.cell_parts(pointwise);
@@ -332,7 +304,7 @@ impl Model {
             parts = parts.into_iter().flat_map(|part| compact(part, options.grid)).collect();
         }
         let place = self.equations[equation].place;
-        Ok(RowForm { place, pointwise, fluxes, divisor: form.divisor, conducted: form.conducted, parts, is_upwinded })
+        Ok(RowForm { place, pointwise, fluxes, divisor: form.divisor, diffused: form.diffused, parts, is_upwinded })
     }
 
     /// The terms that may jump or peak stand apart, so that the others are taken at the node as in the textbooks.

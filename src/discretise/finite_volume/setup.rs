@@ -120,10 +120,10 @@ impl Model {
         let has_no_divergence =
             !self.graph.uses(self.equations[function].residual, |leaf| matches!(leaf, Leaf::Flux(_)));
         let is_more_than_a_value = |side: &Boundary| {
-            side.relations.iter().any(|claim| mentions_it(claim.residual))
+            side.relations.iter().any(|equality| mentions_it(equality.residual))
                 || (has_no_divergence && matches!(side.laws[function], Some(Law::Inflow(_))))
         };
-        let has_other_conditions = self.conditions.iter().any(|claim| mentions_it(claim.residual))
+        let has_other_conditions = self.conditions.iter().any(|equality| mentions_it(equality.residual))
             || self.boundaries().any(is_more_than_a_value);
         let is_needed = !self.is_in_time() || has_other_conditions || (order == 3 && !self.is_periodic[0]);
         self.dimensions() == 1 && order % 2 == 1 && is_needed
@@ -132,9 +132,9 @@ impl Model {
     /// An equation that is taken at one point as it stands.
     fn pointwise_form(&mut self, equation: usize) -> ConservationForm {
         let sign = self.orientation(equation);
-        let claim = self.equations[equation];
-        let [pointwise, inertia] = [claim.residual, claim.inertia].map(|part| self.graph.times(sign, part));
-        ConservationForm { divergences: [None; 3], pointwise, inertia, divisor: Vertex::ONE, conducted: None }
+        let equality = self.equations[equation];
+        let [pointwise, time_terms] = [equality.residual, equality.time_terms].map(|part| self.graph.times(sign, part));
+        ConservationForm { divergences: [None; 3], pointwise, time_terms, divisor: Vertex::ONE, diffused: None }
     }
 
     /// Whether the direction of strong coupling is the same everywhere.
@@ -165,7 +165,7 @@ impl Setup {
             if is_staggered[equation] { model.pointwise_form(equation) } else { model.conservation_form(equation) }
         };
         let balances: Vec<ConservationForm> = (0..functions).map(form).collect();
-        let carriers: Vec<usize> = (0..functions).map(|function| Model::carrier(&balances, function)).collect();
+        let carriers: Vec<usize> = (0..functions).map(|function| Model::flux_equation(&balances, function)).collect();
         let row_form = |(equation, form): (usize, &ConservationForm)| {
             let paints = |tool| equation == carriers[0] && bodies[0].shapes.paints(tool);
             let scheme =
@@ -277,7 +277,7 @@ impl Setup {
         let mut formulas: Vec<Vertex> =
             self.forms.iter().flat_map(|form| form.parts.iter().map(|part| part.formula)).collect();
         let roots: Vec<Vertex> =
-            formulas.iter().copied().chain(self.model.conditions.iter().map(|claim| claim.residual)).collect();
+            formulas.iter().copied().chain(self.model.conditions.iter().map(|equality| equality.residual)).collect();
         formulas.extend(self.model.graph.deep_leaves(&roots).into_iter().filter_map(Leaf::inside));
         let Model { graph, notation, edges, .. } = &mut self.model;
         for formula in formulas {

@@ -22,7 +22,7 @@ fn shapes(model: &Model, plate: &Plate, grid: &Grid) -> Result<Shapes> {
         },
         is_outside: region.is_outside,
     };
-    let widened = |(stroke, number): (&Stroke, usize)| match stroke.fault() {
+    let times_radial_weight = |(stroke, number): (&Stroke, usize)| match stroke.fault() {
         Some(fault) => Err(Place::Brush.error(format!("stroke {number} {fault}"))),
         None if stroke.slice.is_some() != (grid.dimensions == 3) => {
             Err(Place::Brush.error(format!("stroke {number} needs a `slice` in a box, and none on a plate")))
@@ -32,7 +32,7 @@ fn shapes(model: &Model, plate: &Plate, grid: &Grid) -> Result<Shapes> {
     };
     Ok(Shapes {
         regions: model.regions.iter().map(shape).collect(),
-        brushwork: Brushwork::new(plate.stroke.iter().zip(1..).map(widened).collect::<Result<_>>()?, grid),
+        brushwork: Brushwork::new(plate.stroke.iter().zip(1..).map(times_radial_weight).collect::<Result<_>>()?, grid),
         are_fitted: plate.boundary == schema::Boundary::Fitted,
     })
 }
@@ -154,9 +154,9 @@ impl Model {
     ) -> Vertex {
         /// A node in the hole extrapolates. Beyond this, strong cooling would turn its sign.
         const LEAST_RESISTANCE: f64 = 0.25;
-        let (Some(law), Some(conducted)) = (boundary.laws[function], form.conducted) else { return Vertex::ZERO };
+        let (Some(law), Some(diffused)) = (boundary.laws[function], form.diffused) else { return Vertex::ZERO };
         let conductivity = self.along_normal(|model, axis| {
-            let own = form.fluxes[axis].map_or(Vertex::ZERO, |flux| model.conductivity_of(flux, conducted));
+            let own = form.fluxes[axis].map_or(Vertex::ZERO, |flux| model.conductivity_of(flux, diffused));
             let normal = model.graph.leaf(Leaf::Normal(axis));
             model.graph.product(normal, own)
         });
@@ -173,7 +173,7 @@ impl Model {
             Law::Inflow(inflow) => {
                 let others: Vec<Vertex> = (0..self.unknowns.len()).map(|other| self.extrapolated(other)).collect();
                 let graph = &mut self.graph;
-                let is_other = |of: Derivative| of.unknown != conducted && of == Derivative::of(of.unknown, 0);
+                let is_other = |of: Derivative| of.unknown != diffused && of == Derivative::of(of.unknown, 0);
                 let inflow = graph.rewritten(inflow, |_, leaf| {
                     leaf.derivative().filter(|&of| is_other(of)).map(|of| others[of.unknown])
                 });
@@ -183,7 +183,7 @@ impl Model {
                 // The film and the material between the edge and the node are in series.
                 let steady = graph.without(outflow, Leaf::is_rate);
                 let [film, depth] = [
-                    graph.partial(steady, Leaf::Jet(Derivative::of(conducted, 0))),
+                    graph.partial(steady, Leaf::Jet(Derivative::of(diffused, 0))),
                     graph.leaf(Leaf::Local(Local::Depth)),
                 ];
                 let biot = graph.product(film, depth);

@@ -7,7 +7,7 @@ use super::differences::step;
 use super::rows::RowForm;
 use crate::formula::{Derivative, Leaf, Tape, Vertex};
 use crate::geometry::grid::{Edge, End, Grid, Position};
-use crate::model::{Boundary, Claim, Law, Model};
+use crate::model::{Boundary, Equality, Law, Model};
 use crate::schema::{Place, Result};
 use crate::support::readable::counted;
 
@@ -29,10 +29,10 @@ pub enum Closure {
         slope: Option<Vertex>,
     },
     Slope(Vertex),
-    /// `ghosted` is the function whose ghosts the claim determines. That is another one where a side is clamped:
+    /// `ghosted` is the function whose ghosts the equality determines. That is another one where a side is clamped:
     /// ψ = ∂ψ/∂n = 0 says nothing of the vorticity, which then follows from ψ's own equation on the side.
     Ghost {
-        claim: Claim,
+        equality: Equality,
         ghosted: usize,
     },
     /// At a singular end the equation stands in for the condition, with one-sided differences.
@@ -50,7 +50,7 @@ pub struct Rules {
     /// For each equation, what leaves through a unit of area.
     pub outflows: Vec<Vertex>,
     /// On a line, the conditions that get rows of their own.
-    pub leftover: Vec<Claim>,
+    pub leftover: Vec<Equality>,
 }
 
 pub struct NamedPart {
@@ -203,12 +203,12 @@ impl SideMaker<'_> {
         values.all(|value| value.is_normal() && value * first > 0.0).then_some(solved)
     }
 
-    fn claim(&mut self, whole: Vertex, place: Place) -> Claim {
-        let [residual, inertia] = self.model.graph.split_rates(whole);
-        Claim { residual, inertia, place }
+    fn equality(&mut self, whole: Vertex, place: Place) -> Equality {
+        let [residual, time_terms] = self.model.graph.split_rates(whole);
+        Equality { residual, time_terms, place }
     }
 
-    /// The closure for a function's law, or else the claim that must get a row.
+    /// The closure for a function's law, or else the equality that must get a row.
     fn closure_of_law(
         &mut self,
         law: Law,
@@ -216,13 +216,13 @@ impl SideMaker<'_> {
         edge: Edge,
         takes_slope: bool,
         place: Place,
-    ) -> std::result::Result<Closure, Claim> {
+    ) -> std::result::Result<Closure, Equality> {
         match law {
             // A staggered mass acts on the end node too, so in time that must stay an unknown.
             Law::Value { value, .. } if self.is_staggered[function] && self.model.is_in_time() => {
                 let own = self.model.graph.jet(Derivative::of(function, 0));
                 let whole = self.model.graph.difference(own, value);
-                Err(self.claim(whole, place))
+                Err(self.equality(whole, place))
             }
             Law::Value { value, only_where } => Ok(Closure::Held { value, only_where }),
             Law::Inflow(inflow) => {
@@ -231,12 +231,12 @@ impl SideMaker<'_> {
                 let is_at_end = self.model.singular_end(function, edge).is_some() && !self.grid.is_centre(edge);
                 let slope = if takes_slope { self.solved_slope(relation, function, edge) } else { None };
                 let carrier = self.carriers[function];
-                let only_carries = self.model.unknowns[function].orders[edge.dimension()] == 1
+                let is_pure_advection = self.model.unknowns[function].orders[edge.dimension()] == 1
                     && self.forms[carrier].fluxes[edge.dimension()].is_some();
-                if only_carries || (takes_slope && self.conducts(carrier, edge)) {
+                if is_pure_advection || (takes_slope && self.conducts(carrier, edge)) {
                     Ok(Closure::Inflow { inflow, slope: slope.filter(|_| !is_at_end) })
                 } else {
-                    Err(self.claim(relation, place))
+                    Err(self.equality(relation, place))
                 }
             }
         }
@@ -245,20 +245,20 @@ impl SideMaker<'_> {
     /// The function that a relation closes without a row of its own.
     fn closure_of_relation(
         &mut self,
-        claim: &Claim,
+        equality: &Equality,
         edge: Edge,
         closures: &[Closure],
         takes_slope: &[bool],
     ) -> Option<(usize, Closure)> {
         let is_open = |function: &usize| matches!(closures[*function], Closure::Open);
-        if let Some(function) = self.model.left_to_equation(claim, edge).filter(is_open) {
+        if let Some(function) = self.model.left_to_equation(equality, edge).filter(is_open) {
             let is_plain = takes_slope[function] && self.conducts(self.carriers[function], edge);
             return Some((
                 function,
                 if is_plain { Closure::Inflow { inflow: Vertex::ZERO, slope: None } } else { Closure::Natural },
             ));
         }
-        let whole = self.model.graph.sum(claim.residual, claim.inertia);
+        let whole = self.model.graph.sum(equality.residual, equality.time_terms);
         let jets = self.model.graph.jets(&[whole]);
         if jets.iter().any(|jet| jet.order() > 1 || (jet.time > 0 && (jet.order() > 0 || !self.model.is_linear()))) {
             return None;
@@ -281,8 +281,8 @@ impl SideMaker<'_> {
                 boundary.count()
             )));
         }
-        for claim in std::mem::take(&mut rules.leftover) {
-            let jets = self.model.graph.jets(&[claim.residual]);
+        for equality in std::mem::take(&mut rules.leftover) {
+            let jets = self.model.graph.jets(&[equality.residual]);
             let has_slope = |&function: &usize| jets.contains(&Derivative::slope(function, axis));
             let own_slope = waiting.iter().position(has_slope);
             let function = waiting.remove(own_slope.unwrap_or(0));
@@ -290,7 +290,7 @@ impl SideMaker<'_> {
                 own_slope.is_none() && has_slope(other) && matches!(rules.closures[*other], Closure::Held { .. })
             };
             let ghosted = closed.iter().copied().find(is_clamped).unwrap_or(function);
-            rules.closures[function] = Closure::Ghost { claim, ghosted };
+            rules.closures[function] = Closure::Ghost { equality, ghosted };
         }
         Ok(())
     }
@@ -337,13 +337,13 @@ impl SideMaker<'_> {
             };
             match self.closure_of_law(law, function, edge, takes_slope[function], boundary.place) {
                 Ok(closure) => rules.closures[function] = closure,
-                Err(claim) => relations.push(claim),
+                Err(equality) => relations.push(equality),
             }
         }
-        for claim in relations {
-            match self.closure_of_relation(&claim, edge, &rules.closures, &takes_slope) {
+        for equality in relations {
+            match self.closure_of_relation(&equality, edge, &rules.closures, &takes_slope) {
                 Some((function, closure)) => rules.closures[function] = closure,
-                None => rules.leftover.push(claim),
+                None => rules.leftover.push(equality),
             }
         }
         if self.grid.dimensions > 1 && !self.grid.axes[edge.dimension()].is_periodic {

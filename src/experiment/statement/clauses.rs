@@ -14,8 +14,12 @@ fn split<'a>(text: &'a str, separators: &str, keeps_decimals: bool) -> Vec<&'a s
     let mut start = 0;
     for (at, sign) in text.char_indices() {
         depth += i32::from("([".contains(sign)) - i32::from(")]".contains(sign));
-        let is_decimal =
-            keeps_decimals && sign == ',' && text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit);
+        let is_between_digits = sign == ',' && text[..at].ends_with(is_digit) && text[at + 1..].starts_with(is_digit);
+        // In "u(0) = 1,0 < x < 1" a range starts after a clause that is complete.
+        let starts_a_range = is_between_digits
+            && text[start..at].contains(['=', '<', '≤'])
+            && text[at + 1..].trim_start_matches(is_digit).trim_start().starts_with(['<', '≤']);
+        let is_decimal = keeps_decimals && is_between_digits && !starts_a_range;
         if depth == 0 && separators.contains(sign) && !is_decimal {
             parts.push(text[start..at].trim());
             start = at + sign.len_utf8();

@@ -61,8 +61,12 @@ impl Statement {
             .map(|relation| relation.as_str().into())
             .collect();
         let named = notation.named_variables(&texts);
-        // Without a range, x is the variable unless it turns out to be the only unknown.
-        for usual in [&["x"][..], &[]] {
+        // Without a range, x is the variable, unless it has a condition or turns out to be the only unknown.
+        let has_condition = relations.iter().any(|relation| relation.starts_with("x("))
+            && relations
+                .iter()
+                .any(|relation| ["dx/", "x'", "x_"].iter().any(|derivative| relation.contains(derivative)));
+        for usual in [if has_condition { &[][..] } else { &["x"] }, &[]] {
             let names = self
                 .bounds
                 .iter()
@@ -112,7 +116,8 @@ impl Statement {
                 && !is_unknown(name)
                 && arguments.split(',').all(|argument| is_name(argument.trim()))
         };
-        let is_bare = |text: &str| {
+        // u(x, t) becomes u, and u(0, t) stays.
+        let without_arguments = |text: &str| {
             rewritten(text, &self.unknowns, |call| {
                 if call.arguments == self.variables { String::new() } else { text[call.span.clone()].into() }
             })
@@ -122,12 +127,12 @@ impl Statement {
                 return Err(format!("`{relation}` is no equation, range, condition or parameter"));
             }
             [heading, body] if is_heading(heading) => {
-                self.assignments.push(Assignment { heading: heading.into(), body: Formula(is_bare(body)) })
+                self.assignments.push(Assignment { heading: heading.into(), body: Formula(without_arguments(body)) })
             }
             _ if (is_at_a_place && !self.equations.is_empty()) || conditions::on_whole_boundary(relation).is_some() => {
                 self.conditions.push(relation.into())
             }
-            _ => self.equations.push(Formula(is_bare(relation))),
+            _ => self.equations.push(Formula(without_arguments(relation))),
         }
         Ok(())
     }
@@ -197,10 +202,10 @@ impl Statement {
         let is_used = |name: &str| {
             let bodies = self.assignments.iter().map(|assignment| assignment.body.clone());
             let conditions = self.conditions.iter().map(|condition| Formula::from(&condition[..]));
-            // In du/dt, that name is no step.
+            // The dt of du/dt is no use of the name dt.
             let is_in = |text: Formula| {
-                Formula(text.0.replace(&format!("/{name}"), if name.starts_with('d') { "" } else { name }))
-                    .mentions(name)
+                let text = if name.starts_with('d') { Formula(text.0.replace(&format!("/{name}"), "")) } else { text };
+                text.mentions(name)
             };
             self.equations.iter().cloned().chain(conditions).chain(bodies).any(is_in)
         };
@@ -233,15 +238,12 @@ impl Experiment {
                 ));
             }
         };
-        match self.problem.points().filter(|points| points.len() == dimensions) {
-            _ if let (Problem::Bvp(bvp), Some(accuracy)) = (&mut problem, self.problem.accuracy()) => {
-                bvp.accuracy = Some(accuracy)
-            }
-            Some(points) => problem.set_grid(None, &points),
-            None if dimensions > 1 => {
-                problem.set_grid(None, &vec![if dimensions == 2 { PLATE_POINTS } else { BOX_POINTS }; dimensions])
-            }
-            None => {}
+        if let (Problem::Bvp(bvp), Some(accuracy)) = (&mut problem, self.problem.accuracy()) {
+            bvp.accuracy = Some(accuracy);
+        } else if let Some(points) = self.problem.points().filter(|points| points.len() == dimensions) {
+            problem.set_grid(None, &points);
+        } else if dimensions > 1 {
+            problem.set_grid(None, &vec![if dimensions == 2 { PLATE_POINTS } else { BOX_POINTS }; dimensions]);
         }
         problem.definitions_mut().clone_from(self.problem.definitions());
         Ok(problem)
@@ -299,9 +301,10 @@ impl Experiment {
         const USUAL_POINTS: usize = 199;
         let [from, to] = if statement.is_time(TIME) { statement.range_of(TIME)? } else { [None, None] };
         if initial.is_none() && from.is_none() && to.is_none() {
-            self.time.take_if(|_| {
-                !statement.conditions.is_empty() && !statement.variables.iter().any(|own| statement.is_time(own))
-            });
+            let has_time = statement.variables.iter().any(|variable| statement.is_time(variable));
+            if !statement.conditions.is_empty() && !has_time {
+                self.time = None;
+            }
         } else if from.is_some_and(|from| from.value != 0.0) {
             return Err("the time starts at 0".into());
         } else {
@@ -325,20 +328,23 @@ impl Experiment {
         Ok(())
     }
 
-    /// Whether a text holds more than equations.
+    /// Whether a text has several clauses that are not all equations, or that cannot be read.
     pub fn is_statement(&self, text: &str) -> bool {
         clauses(text).len() > 1
             && Statement::new(text, &self.known_names())
                 .map_or(true, |statement| statement.equations.len() < clauses(text).len())
     }
 
-    /// With the problem that `text` states. Its parameters, definitions and solvers stay.
+    /// A copy with the problem that `text` states. It keeps the solvers, and the parameters and definitions that
+    /// `text` does not assign.
     pub fn restated(&self, text: &str) -> Result<Self> {
         let mut statement = Statement::new(text, &self.known_names())?;
         // Without conditions it is no whole problem, and only changes this one.
         let amends = statement.conditions.is_empty() && self.problem.dimensions() >= statement.space().len();
         let problem = if amends { self.problem.clone() } else { self.blank_problem(statement.space().len())? };
         let mut experiment = Self { problem, ..self.clone() };
+        // The steps h and dt may use the other assignments, but must not become parameters. So all are assigned
+        // once to evaluate the steps, and again without them.
         statement.assignments.iter().for_each(|assignment| experiment.assign(assignment));
         let notation = experiment.known_names();
         let [h, dt] = [statement.take_step(SPACE_STEPS, &notation)?, statement.take_step(TIME_STEPS, &notation)?];

@@ -33,6 +33,9 @@ fn a_problem_is_read_as_its_book_prints_it() {
             1f64.sin(),
             1e-4,
         ),
+        ("dx/dt = v, dv/dt = -x, x(0) = 0, x(1) = 1", "x(0.5)", 0.5f64.sin() / 1f64.sin(), 1e-8),
+        ("y' = y, y(0) = 1,0<x<1", "y(1)", E, 1e-8),
+        ("y'''' = delta(x - 0.5), y(0) = y(1) = 0, y''(0) = y''(1) = 0", "y(0.5)", 1.0 / 48.0, 1e-9),
         ("∇²u = 4, 0 < x, y < 1, u = x^2 + y^2 on the boundary, h = 0.25", "u(0.5, 0.25)", 0.3125, 1e-7),
         ("V_ss + V_qq = 0, V(0, q) = 0, V_s(2, q) = q, V(s, 0) = 0, V(s, 1) = s, h = 0.25", "V(1.5, 0.5)", 0.75, 1e-7),
     ] {
@@ -119,6 +122,13 @@ fn each_warning_has_a_code_and_its_run() {
         report.warnings.into_iter().map(|warning| (warning.code, warning.run)).collect::<Vec<_>>()
     };
     assert_eq!(codes(plate(7, "source = 1")), []);
+    assert_eq!(codes(stated("u'' + 2u'/r = 0, u(1) = 1, u(inf) = 0").unwrap()), []);
+    assert_eq!(codes(stated("y' = y(x/2), y(0) = 1, 0 < x < 1").unwrap()), [("read-as-product", None)]);
+    let divided = experiment("kind = 'bvp'\nn = 9\nequation = '(2u_x)_x/(1 + x) = 0'\nright = { flux = 1 }");
+    assert_eq!(codes(divided), [("factor-outside-divergence", None)]);
+    let hole = "region = [{ where = { circle = { centre = [0.5, 0.3], radius = 0.19 } }, insulated = true }]";
+    let source = "source = 'delta(x - 0.5)*delta(y - 0.5)'";
+    assert_eq!(codes(plate(20, &format!("{hole}\n{source}"))), [("source-beside-hole", None)]);
     assert_eq!(codes(line("u'' + k*u = 1", "u(0) = u(1) = 0", "n = 9")), [("guessed-variable", None)]);
     let celsius = plate(7, "bottom = { fixed = -50 }\nleft = { radiation = { emissivity = 1, ambient = 0 } }");
     assert_eq!(codes(celsius), [("below-absolute-zero", Some(0))]);
@@ -130,4 +140,49 @@ fn a_jump_inside_a_second_derivative_makes_the_solution_jump() {
     let on = |grid| line("((1 + (x > 0.405))*u)_xx = 2", "", grid);
     assert_close(&[on("accuracy = 1e-6").reading("u(0.7)")], &[-0.21 / 2.0], 1e-9);
     assert!(on("n = 99").try_staged().is_err_and(|error| error.to_string().contains("only once")));
+}
+
+#[test]
+fn a_capacity_that_depends_on_u_is_taken_at_the_steady_solution() {
+    let modes = line("T*T_t = T_xx", "T(0) = T(1) = 300", "n = 199\n[eigen]\ncount = 1");
+    let found = modes.staged().pencil.unwrap().modes(modes.eigen.as_ref().unwrap(), &Task::default()).unwrap();
+    assert_close(&[300.0 * found.modes[0].value.re], &[PI * PI], 3e-4);
+}
+
+#[test]
+fn a_point_source_keeps_its_heat_in_curved_coordinates_and_beside_a_jump() {
+    for (coordinates, source, heat) in [
+        ("cylindrical", "delta(r)/(2pi r)", 1.0),
+        ("spherical", "delta(r)/(4pi r^2)", 1.0),
+        ("cylindrical", "delta(r - 0.3)", 0.6 * PI),
+        ("spherical", "delta(r - 0.3)", 0.36 * PI),
+    ] {
+        let body = experiment(&format!("kind = 'bvp'\nn = 20\ncoordinates = '{coordinates}'\nsource = '{source}'"));
+        assert_close(&[body.reading("flow(right)")], &[heat], 1e-9);
+    }
+    let closed = "kind = 'bvp'\nn = 40\ncapacity = 'if(x < 0.37, 1, 10)'\nleft = 'insulated'\nright = 'insulated'";
+    let settled = experiment(&format!("{closed}\n[time]\nend = 50\ninitial = 'delta(x - 0.35)'")).reading("u(0.5)");
+    assert_close(&[settled], &[1.0 / (0.37 + 6.3)], 1e-6);
+}
+
+#[test]
+fn an_equation_that_is_multiplied_by_the_radius_has_the_usual_flux() {
+    let shell = "kind = 'bvp'\nn = 160\ninterval = [1, 2]\ncoordinates = 'cylindrical'\nright = { flux = 1 }";
+    let shell = experiment(&format!("{shell}\nequation = '(r*u_r)_r = 0'"));
+    let found = ["u(2)", "flow(left)", "flow(right)"].map(|probe| shell.reading(probe));
+    assert_close(&found, &[2.0 * 2f64.ln(), 4.0 * PI, -4.0 * PI], 1e-4);
+    let ball = "kind = 'bvp'\nn = 40\ninterval = [0, 2]\ncoordinates = 'spherical'\nequation = '(r^2*u_r)_r = -r^2'";
+    let found = ["u(0)", "flow(right)"].map(|probe| experiment(ball).reading(probe));
+    assert_close(&found, &[4.0 / 6.0, 32.0 * PI / 3.0], 1e-6);
+}
+
+#[test]
+fn an_integral_over_time_or_with_a_kernel_is_refused() {
+    for (text, cause) in [
+        ("-u'' = 1 + integral((x - s)*u(s), 0, x), u(0) = 0, u(1) = 0", "would both be the variable"),
+        ("u_t = u_xx - integral(u, 0, t), 0 < x < 1, 0 < t < 3, u(0, t) = u(1, t) = 0, u(x, 0) = 1", "not over time"),
+    ] {
+        let error = stated(text).unwrap().try_staged().err().unwrap().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
 }

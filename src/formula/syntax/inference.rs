@@ -120,6 +120,27 @@ impl Notation {
             .any(|text| self.plain_tokens(text).unwrap_or_default().iter().any(is_one))
     }
 
+    /// An unknown that is followed by a bracket such as (x − 1) or (x/2). That is a product, but its author may mean
+    /// the unknown at another point.
+    pub fn product_like_a_call(&self, equation: &Formula) -> Option<String> {
+        let tokens = lexer::tokens(&equation.0).unwrap_or_default();
+        let is_variable = |token: &Token| name_of(Some(token)).is_some_and(|name| self.axis(name).is_some());
+        let is_plain = |token: &Token| match token.kind {
+            Kind::Number(_) => true,
+            Kind::Infix(sign) => sign != Infix::Power,
+            _ => is_variable(token),
+        };
+        (0..tokens.len()).find_map(|index| {
+            let name = name_of(tokens.get(index))?;
+            Derivative::named(name, &self.unknowns, &self.axes)?;
+            let (open, rest) = tokens[index + 1..].split_first()?;
+            let inside = &rest[..rest.iter().position(|token| token.kind == Kind::Close)?];
+            let has_one_variable = inside.iter().filter(|token| is_variable(token)).count() == 1;
+            (open.kind == Kind::Open && inside.len() > 1 && has_one_variable && inside.iter().all(is_plain))
+                .then(|| name.into())
+        })
+    }
+
     /// The names in the equations that mean nothing so far.
     pub fn leftover_names(&self, equations: &[Formula]) -> Vec<String> {
         let texts = self.with_definitions(equations).into_iter();

@@ -1,4 +1,4 @@
-//! From text to a graph.
+//! Lexes and parses a formula's text, and resolves its names, into an expression graph.
 
 pub mod inference;
 pub mod language;

@@ -26,6 +26,18 @@ pub struct LineEnd {
     pub infinity: Option<usize>,
 }
 
+impl Notation {
+    /// The length of the line. One without an end is measured by its finite end, or else by 1.
+    pub fn line_scale(&self) -> f64 {
+        let finite = self.interval.iter().filter(|end| end.infinity.is_none());
+        if finite.clone().count() == 2 {
+            self.interval[1].value - self.interval[0].value
+        } else {
+            finite.map(|end| end.value.abs()).fold(1.0, f64::max)
+        }
+    }
+}
+
 impl LineEnd {
     pub fn vertex(self, graph: &mut Graph) -> Vertex {
         let Some(symbol) = self.infinity else { return graph.number(self.value) };

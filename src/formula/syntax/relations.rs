@@ -22,7 +22,7 @@ impl Builder<'_> {
         let value = self.graph.value(at, &self.notation.values);
         let value = value.ok_or("a point must be a number, as in u(0.5); for a product, write *")?;
         let [from, to] = self.notation.interval.map(|end| end.value);
-        let slack = SAME_POINT * (to - from);
+        let slack = SAME_POINT * self.notation.line_scale();
         if (from - slack..=to + slack).contains(&value) {
             Ok(at)
         } else {
@@ -39,7 +39,14 @@ impl Builder<'_> {
     /// A limit of an integral. In an equation it may be the variable itself.
     fn limit(&mut self, at: Valued) -> Made<Vertex> {
         let variable = self.graph.leaf(Leaf::Coordinate(0));
-        if at == Valued::Scalar(variable) { Ok(variable) } else { self.place(at) }
+        if at == Valued::Scalar(variable) {
+            Ok(variable)
+        } else if self.is_clock(at) {
+            Err("an integral runs along the line, not over time. For a memory term, add an unknown w with w_t = u"
+                .into())
+        } else {
+            self.place(at)
+        }
     }
 }
 
@@ -142,11 +149,11 @@ impl Parser<Builder<'_>> {
         let at = placed(builder.place(at), column)?;
         let [from, to] = builder.notation.interval.map(|end| end.value);
         let place = builder.graph.value(at, &builder.notation.values).unwrap_or(from);
-        if (place - from).min(to - place) <= SAME_POINT * (to - from) {
+        if (place - from).min(to - place) <= SAME_POINT * builder.notation.line_scale() {
             return Err(FormulaError::new(column, "a jump must lie inside the interval, not at an end"));
         }
         let [past, before] = [true, false].map(|is_past| {
-            let offset = BESIDE * (to - from).max(place.abs());
+            let offset = BESIDE * builder.notation.line_scale().max(place.abs());
             let offset = builder.graph.number(if is_past { offset } else { -offset });
             let beside = builder.graph.sum(at, offset);
             builder.graph.rewritten(function, |graph, leaf| match leaf {

@@ -32,7 +32,8 @@ pub struct Driver {
     residual: Measured,
     trend: Trend,
     drift: Drift,
-    /// Kept for an iteration that seeks the solution. A direct method can work its error out.
+    /// Tracks whether x has stopped changing, for an iteration that seeks the solution. A direct method estimates its
+    /// own error.
     settling: Option<Settling>,
     previous: vector::Scratch,
     outcome: Option<Outcome>,
@@ -149,8 +150,8 @@ impl Driver {
         self.setup.plan.stop.norm.of(self.residual.norms) / self.setup.scale
     }
 
-    /// The residual that the rule compares with the tolerance, or ‖b‖ for rules that compare none.
-    pub fn yardstick(&self) -> f64 {
+    /// What the tolerance is relative to: ‖r₀‖ or 1 under the rules that say so, and otherwise ‖b‖.
+    pub fn reference_norm(&self) -> f64 {
         let Setup { plan, initial, scale, .. } = &*self.setup;
         match plan.stop.rule {
             Rule::InitialResidual => plan.stop.norm.of(initial.norms) / scale,
@@ -231,7 +232,7 @@ impl Driver {
             && !matches!(breakdown, Breakdown::Cancelled)
             && (matches!(breakdown, Breakdown::Exhausted) || self.at_rounding_level())
         {
-            // Nothing is wrong with the method: it has used up what its recurrence knew.
+            // The Krylov space is exhausted, or the residual is at rounding level, so a restart from x may help.
             if self.drift.restart_may_help(self.true_residual().watched) {
                 self.relaunch();
                 step = self.state.advance(&setup.worked, task);
@@ -283,23 +284,23 @@ impl Driver {
         }
     }
 
-    /// The end of a run that has what it came for, or all that rounding lets it have.
+    /// The outcome, if the run has converged or has stalled at the attainable accuracy.
     fn success(&mut self, has_stalled: bool) -> Option<Outcome> {
         let seeks_solution = self.setup.plan.seeks_solution();
         if self.rule_holds(self.residual.norms) {
-            return (!seeks_solution || self.has_settled()).then(|| self.converged());
+            return if !seeks_solution || self.has_settled() { Some(self.converged()) } else { None };
         }
         let may_end = has_stalled && (seeks_solution || self.setup.plan.stop.accepts_rounding_level());
-        (may_end && self.at_rounding_level() && self.has_settled()).then(|| self.rounding_limited()).flatten()
+        if may_end && self.at_rounding_level() && self.has_settled() { self.rounding_limited() } else { None }
     }
 
     /// Sets the residual, which is the true one whenever it could end the run. Returns whether the method's own has drifted.
     fn measure(&mut self, report: Residual) -> bool {
+        if self.setup.weights.is_some() {
+            self.residual = self.true_residual();
+            return matches!(report, Residual::Recurred(own) if self.recurrence_has_drifted(own));
+        }
         match report {
-            _ if self.setup.weights.is_some() => {
-                self.residual = self.true_residual();
-                return matches!(report, Residual::Recurred(own) if self.has_left_the_truth(own));
-            }
             Residual::True(norms) => self.residual = norms.into(),
             Residual::Length(length) if self.setup.plan.stop.norm == Norm::Two => {
                 // The maximum norm is at least this, and is not read before the true residual is.
@@ -320,8 +321,9 @@ impl Driver {
         false
     }
 
-    /// With uneven rows a recurrence rightly falls below the rounding of the large ones, so that is left out.
-    fn has_left_the_truth(&self, recurred: Norms) -> bool {
+    /// Whether the recursively updated residual is below 1% of the true one. Each row's rounding error is subtracted
+    /// first, since in a badly scaled system that of the large rows would dominate.
+    fn recurrence_has_drifted(&self, recurred: Norms) -> bool {
         const EVERY: usize = 10;
         self.k.is_multiple_of(EVERY)
             && recurred.two() < 0.01 * vector::norm(&self.setup.worked.excess_residual(self.state.iterate()))
@@ -350,8 +352,10 @@ impl Driver {
         let r = stop.norm.of(residual);
         let x = || self.state.iterate();
         let changes = || x().iter().zip(self.previous.iter());
+        if r == 0.0 {
+            return true;
+        }
         match stop.rule {
-            _ if r == 0.0 => true,
             Rule::RelativeResidual | Rule::ScaledResidual => r <= stop.tol * stop.norm.of(self.setup.reference()),
             Rule::InitialResidual => r <= stop.tol * stop.norm.of(initial.norms),
             Rule::AbsoluteResidual => r <= stop.tol * scale,
@@ -370,7 +374,8 @@ impl Driver {
     }
 
     fn verdict_of_trend(&mut self) -> Option<Outcome> {
-        /// Newton's damping watches another norm than the rule may, and it has remedies of its own to try.
+        /// Steps that Newton may take before a lack of progress ends the run. Its damping may use another norm than the
+        /// stop rule, and it has fallbacks of its own.
         const NEWTONS_GRACE: usize = 30;
         let patience = if self.prepared.is_direct { 3 } else { (self.k / 4).max(30) };
         let is_hopeless = self.prepared.is_direct && (!self.setup.eq.is_nonlinear() || self.k >= NEWTONS_GRACE);

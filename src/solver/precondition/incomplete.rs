@@ -11,15 +11,16 @@ pub struct Incomplete {
     /// L below the diagonal (its own is 1), U above, and the pivots' reciprocals on it.
     values: Vec<f64>,
     diagonal_slots: Vec<usize>,
-    /// The share of its own size that was added to the diagonal.
+    /// α in A + α·diag(A), which is 0 if no shift was needed.
     pub shift: f64,
     pub note: Option<String>,
 }
 
-/// What a shift is a share of: the diagonal entry, or where that is zero the row's largest.
-pub fn shifted_size(a: &Csr, row: usize) -> f64 {
+/// The scale of a row's diagonal shift: aᵢᵢ, or the row's largest entry if that is zero.
+pub fn shift_scale(a: &Csr, row: usize) -> f64 {
     let largest = || a.row(row).fold(0.0, |max, (_, value)| value.abs().max(max));
-    Some(a.get(row, row)).filter(|&diagonal| diagonal != 0.0).unwrap_or_else(largest)
+    let diagonal = a.get(row, row);
+    if diagonal != 0.0 { diagonal } else { largest() }
 }
 
 impl Incomplete {
@@ -30,7 +31,7 @@ impl Incomplete {
         let mut first_failure = None;
         for shift in std::iter::once(0.0).chain((0..24).map(|doublings| 1e-3 * 2f64.powi(doublings))) {
             task.check()?;
-            let shifted = a.plus_diagonal(|i| shift * shifted_size(a, i));
+            let shifted = a.plus_diagonal(|i| shift * shift_scale(a, i));
             match Self::factor(shifted, definite_sign) {
                 Ok(factors) => {
                     let describe = |row: usize| {

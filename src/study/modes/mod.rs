@@ -7,7 +7,7 @@ use super::steady::Posed;
 use crate::analysis::AnalysisError;
 use crate::analysis::error::{Result, not_applicable};
 use crate::diagnostics::Diagnostic;
-use crate::discretise::{Inertia, Posing, System};
+use crate::discretise::{Posing, System};
 use crate::linalg::mass::Mass;
 use crate::linalg::{Equations, vector};
 use crate::schema::{FileCache, MatrixProblem, Place, Problem, ProblemError, Question, Reorder, Rhs};
@@ -97,10 +97,9 @@ impl Pencil {
         }
         let posing = Posing { problem: &problem, ..posing.clone() };
         let system = posing.assemble(files, task)?;
-        if !system.eq.is_nonlinear()
-            && let Inertia { mass, storage: None } = system.inertia(&vec![0.0; system.eq.size()])?
-        {
-            return Ok(Self { mass, system });
+        let has_nonlinear_capacity = system.model().is_some_and(|model| model.clone().has_nonlinear_capacity());
+        if !system.eq.is_nonlinear() && !has_nonlinear_capacity {
+            return Ok(Self { mass: system.inertia(&vec![0.0; system.eq.size()])?.mass, system });
         }
         let steady = Posed::new(&Posing { question: Question::Steady, ..posing }, files, task)?;
         let x = match steady.solve(task) {

@@ -10,7 +10,7 @@ use crate::linalg::equations::RowOrder;
 use crate::linalg::sparse::reorder::two_colours;
 use crate::solver::methods::AUTO;
 use crate::solver::{
-    Brief, Family, Peer, Plan, Preconditioner, PreconditionerKind, Rule, Tuning, block_starts, row_omegas, shifted_size,
+    Brief, Family, Peer, Plan, Preconditioner, PreconditionerKind, Rule, Tuning, block_starts, row_omegas, shift_scale,
 };
 use crate::support::task::{Cancelled, Task};
 
@@ -91,7 +91,7 @@ impl Script {
         let is_incomplete = [PreconditionerKind::Ic0, PreconditionerKind::Ilu0].contains(&spec.preconditioner);
         let factors = is_incomplete.then(|| Preconditioner::of(Brief { eq, spec, tuning: Tuning::at(1.0), task }).ok());
         let share = factors.flatten().map_or(0.0, |factors| factors.shift);
-        (0..eq.size()).map(|row| share * shifted_size(eq.a.csr(), row)).collect()
+        (0..eq.size()).map(|row| share * shift_scale(eq.a.csr(), row)).collect()
     }
 
     /// In the order in which the PETSc script reads them; it needs only the first four.

@@ -84,7 +84,7 @@ impl Scene<'_> {
         let series = match view.measure {
             Measure::Residual => Series {
                 values: run.clone(),
-                factor: Some(run.last().yardstick().recip()).filter(|factor| factor.is_finite()).unwrap_or(1.0),
+                factor: Some(run.last().reference_norm().recip()).filter(|factor| factor.is_finite()).unwrap_or(1.0),
                 x,
             },
             Measure::Error => {
