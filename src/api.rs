@@ -1,7 +1,7 @@
 //! The public interface. It is kept for ever, so it wraps the inner types instead of showing them.
 
 use crate::experiment;
-use crate::experiment::report::Report;
+use crate::experiment::report::{Extras, Report};
 use crate::schema::FileCache;
 use crate::support::task::Task;
 use std::path::Path;
@@ -33,7 +33,8 @@ impl Experiment {
     /// Runs every solver. One that does not converge is no error: see [`crate::RunReport::status`].
     pub fn solve(&self) -> Result<Report, Error> {
         let task = Task::default();
-        Report::new(&self.0, &self.0.stage(&FileCache::default(), &task).map_err(error)?, true, &task).map_err(error)
+        Report::new(&self.0, &self.0.stage(&FileCache::default(), &task).map_err(error)?, Extras::ALL, &task)
+            .map_err(error)
     }
 }
 

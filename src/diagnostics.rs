@@ -72,10 +72,12 @@ pub enum Diagnostic {
     ReadingNotFinite {
         reading: String,
     },
-    RoughReading {
-        reading: String,
-        change: f64,
+    /// Of these readings or eigenvalues.
+    ErrorUnknown {
+        names: Vec<String>,
+        obstacle: ErrorObstacle,
     },
+    ZeroSolution,
     AccuracyMissed {
         reached: f64,
         asked: f64,
@@ -116,11 +118,23 @@ pub enum Diagnostic {
     MissedPulse {
         time: f64,
     },
+    HiddenGrowth {
+        rate: f64,
+    },
+    RoundingInTime {
+        share: f64,
+    },
     /// With the sentence that says why.
     RunFailed(String),
 
     // Modes, branches and studies.
     ModesNotConverged,
+    RoundingInModes {
+        size: f64,
+    },
+    LowerMode {
+        value: f64,
+    },
     SensitiveModes {
         share: f64,
     },
@@ -145,6 +159,23 @@ pub enum FarOffCause {
     UnevenColumns,
     HighLevel,
     Conditioning,
+}
+
+/// Why the error of a number cannot be told.
+#[derive(Debug, Clone, PartialEq)]
+pub enum ErrorObstacle {
+    NoLimit,
+    NoValue,
+    NoOtherGrid,
+    /// With the sentence that says why.
+    FinerGridFailed(String),
+    ThinLayer {
+        place: String,
+    },
+    UnseenRegion,
+    NotConverged,
+    Rounding,
+    ManySolutions,
 }
 
 /// An explicit step that is past its limit.
@@ -197,6 +228,28 @@ impl Display for FarOffCause {
     }
 }
 
+impl Display for ErrorObstacle {
+    fn fmt(&self, f: &mut Formatter) -> fmt::Result {
+        match self {
+            Self::NoLimit => write!(
+                f,
+                "other grids do not close in on one value. There may be none, as at a singular point, or it needs a finer grid or shorter steps."
+            ),
+            Self::NoValue => write!(f, "other grids have no such value to compare with."),
+            Self::NoOtherGrid => write!(f, "this grid cannot be made coarser, and a finer one would take too long."),
+            Self::FinerGridFailed(cause) => write!(f, "a finer grid has failed. {cause}"),
+            Self::ThinLayer { place } => write!(
+                f,
+                "the layer at {place} is thinner than a cell and lies askew to the grid, which cannot get it right. Refine the grid until it spans a few cells."
+            ),
+            Self::UnseenRegion => write!(f, "a region is too small for the grids to see."),
+            Self::NotConverged => write!(f, "the solver has not converged."),
+            Self::Rounding => write!(f, "rounding has spoilt the solution."),
+            Self::ManySolutions => write!(f, "the problem has many solutions."),
+        }
+    }
+}
+
 fn percent(share: f64) -> String {
     format!("{} %", significant(100.0 * share, 2))
 }
@@ -229,11 +282,17 @@ impl Diagnostic {
             Self::NoSteadyState { .. } => "no-steady-state",
             Self::BelowAbsoluteZero { .. } => "below-absolute-zero",
             Self::ReadingNotFinite { .. } => "reading-not-finite",
-            Self::RoughReading { .. } => "rough-reading",
+            Self::ErrorUnknown { .. } => "error-unknown",
+            Self::ZeroSolution => "zero-solution",
+            Self::HiddenGrowth { .. } => "hidden-growth",
+            Self::LowerMode { .. } => "lower-mode",
             Self::AccuracyMissed { .. } | Self::SlowAtInfinity { .. } => "accuracy-missed",
             Self::OneOfManySolutions | Self::SingularMatrix => "not-unique",
             Self::BlindRule { .. } => "blind-rule",
-            Self::NearlySingularMatrix | Self::Rounding { .. } => "rounding",
+            Self::NearlySingularMatrix
+            | Self::Rounding { .. }
+            | Self::RoundingInTime { .. }
+            | Self::RoundingInModes { .. } => "rounding",
             Self::NoTighterSolution => "no-tighter-solution",
             Self::FarOff { .. } => "far-off",
             Self::SensitiveOmega => "sensitive-omega",
@@ -247,6 +306,18 @@ impl Diagnostic {
             Self::RoughFold { .. } => "rough-fold",
             Self::UnprovenOrder(_) => "unproven-order",
         })
+    }
+
+    /// One warning for each obstacle, with the names of the numbers that it concerns.
+    pub fn unknown_errors(named: impl Iterator<Item = (String, ErrorObstacle)>) -> Vec<Self> {
+        let mut groups: Vec<(ErrorObstacle, Vec<String>)> = Vec::new();
+        for (name, obstacle) in named {
+            match groups.iter_mut().find(|(known, _)| *known == obstacle) {
+                Some((_, names)) => names.push(name),
+                None => groups.push((obstacle, vec![name])),
+            }
+        }
+        groups.into_iter().map(|(obstacle, names)| Self::ErrorUnknown { names, obstacle }).collect()
     }
 
     pub fn is_warning(&self) -> bool {
@@ -311,10 +382,12 @@ impl Diagnostic {
             Self::NoSteadyState { net } => format!("no steady state exists: nothing holds the level, and sources and fluxes are out of balance by {}. That much was taken out at one point.", significant(*net, 3)),
 Self::GrowsWithTheGrid => "the solution is several times as large as on half the points. The problem is at a resonance and has no solution, or the grid is far too coarse.".into(),
 Self::ReadingNotFinite { reading } => format!("the reading `{reading}` is not a finite number."),
-            Self::RoughReading { reading, change } => format!(
-                "the reading `{reading}` is less accurate than the solution; halving the grid moved it by {}.",
-                significant(*change, 2)
-            ),
+            Self::ErrorUnknown { names, obstacle } => format!("the error of {} is unknown: {obstacle}", names.join(", ")),
+            Self::ZeroSolution => "the solution is zero everywhere. The problem is nonlinear and may have others, which a guess of their size and shape can find.".into(),
+            Self::HiddenGrowth { rate } => format!("a mode grows like exp({}t), and steps this long make it decay instead. Take steps well below {}.", significant(*rate, 3), significant(rate.recip(), 2)),
+            Self::RoundingInTime { share } => format!("over the whole run, rounding may have moved the solution by {} of its size. The cells are so small that their conduction drowns what they store, so use fewer points.", significant(share.min(1.0), 1)),
+            Self::RoundingInModes { size } => format!("rounding may have moved these eigenvalues by {}. On a grid, use fewer points.", significant(*size, 1)),
+            Self::LowerMode { value } => format!("these are the eigenvalues nearest 0, and a lower one lies at {}. For the lowest modes, put `near` there.", significant(*value, 5)),
             Self::AccuracyMissed { reached, asked, points } => format!(
                 "the error could be brought only to {} of the solution's size, not to {}, on {} points. Rounding, or a point where the solution is not smooth, is in the way.",
                 significant(*reached, 2),

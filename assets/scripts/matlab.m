@@ -39,8 +39,11 @@ switch kind
     case 'extrapolated-gauss-seidel'
         M = @(r) omega .* ((D + L) \ r);
     case 'splitting'
-        T = SPLITTING(spdiags(diag(A), 0, n, n), tril(A, -1), triu(A, 1), speye(n), A);
-        M = @(r) T \ r;
+        % I neither changes its sign nor scales with the rows, so M is made from the matrix that relaxlab works on.
+        factors = (1 - 2 * NEGATE) * weight .^ SCALE_ROWS;
+        B = spdiags(factors, 0, n, n) * A;
+        T = SPLITTING(spdiags(diag(B), 0, n, n), tril(B, -1), triu(B, 1), speye(n), B);
+        M = @(r) T \ (factors .* r);
     case {'ic0', 'ilu0'}
         [P, Q] = ilu(A + spdiags(shift, 0, n, n));  % On a symmetric matrix this is IC(0).
         M = @(r) Q \ (P \ r);

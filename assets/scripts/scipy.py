@@ -109,8 +109,12 @@ def extrapolated():
 
 
 def splitting():
-    parts = sp.diags(A.diagonal()), sp.tril(A, -1), sp.triu(A, 1), sp.identity(n), A
-    return sla.splu(sp.csc_matrix(SPLITTING(*map(sp.csc_matrix, parts), inverse_of))).solve
+    # I neither changes its sign nor scales with the rows, so M is made from the matrix that relaxlab works on.
+    rows = (-1 if NEGATE else 1) * (weight if SCALE_ROWS else np.ones(n))
+    B = sp.diags(rows) @ A
+    parts = sp.diags(B.diagonal()), sp.tril(B, -1), sp.triu(B, 1), sp.identity(n), B
+    solve = sla.splu(sp.csc_matrix(SPLITTING(*map(sp.csc_matrix, parts), inverse_of))).solve
+    return lambda r: solve(rows * r)
 
 
 def inverse_of(matrix):

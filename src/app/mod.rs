@@ -25,7 +25,7 @@ use crate::session::workers::Workers;
 use documents::background_jobs::BackgroundJobs;
 use documents::document::{Beginning, Document};
 use documents::settings::Settings;
-use documents::tabs::Tabs;
+use documents::tabs::{Tab, Tabs};
 use eframe::egui::{self, Context, Ui};
 use frame::dialogs::Dialog;
 use frame::{dialogs, gallery};
@@ -117,6 +117,9 @@ impl App {
         self.take_input(&ctx);
         let before = self.tabs.front.document.experiment.clone();
         self.run_commands(&ctx);
+        let Tab { paused_at, document, .. } = &mut self.tabs.front;
+        paused_at.take_if(|paused| document.differs_from(paused));
+        self.live.workers.is_paused = paused_at.is_some();
         self.lay_out(ui);
         self.show_dialog(&ctx);
         let is_pressed = ctx.input(|input| input.pointer.any_down());
@@ -125,7 +128,11 @@ impl App {
             .front
             .document
             .settle(is_pressed, ctx.memory(|memory| memory.focused()).filter(|_| ctx.text_edit_focused()));
-        self.tabs.all_mut().for_each(|tab| tab.autosave.update(&tab.document, &ctx));
+        let computing = self.live.workers.is_busy().then_some(self.tabs.front.id);
+        for tab in self.tabs.all_mut() {
+            tab.autosave.update(&tab.document, &ctx);
+            tab.autosave.mark_busy(computing == Some(tab.id) || tab.paused_at.is_some());
+        }
         if !is_pressed {
             // The opening example comes back with the views that it was left on.
             let Document { experiment, beginning, .. } = &self.tabs.front.document;
@@ -142,6 +149,11 @@ impl App {
 }
 
 impl eframe::App for App {
+    /// Unlike `ui`, this runs while the window is minimised too.
+    fn logic(&mut self, ctx: &Context, _: &mut eframe::Frame) {
+        self.guard_unsaved_work(ctx);
+    }
+
     fn ui(&mut self, ui: &mut Ui, _: &mut eframe::Frame) {
         self.frame(ui);
     }

@@ -35,6 +35,9 @@ pub enum Subcommands {
         /// Print the solutions too
         #[arg(long)]
         solution: bool,
+        /// Skip the solves on other grids that give each reading its error
+        #[arg(long)]
+        no_check: bool,
     },
     /// Facts about the matrix, of any shape
     Inspect {
@@ -80,6 +83,9 @@ pub enum Subcommands {
         /// The target; by default 0
         #[arg(long, allow_hyphen_values = true)]
         near: Option<f64>,
+        /// Skip the solves on other grids that give each eigenvalue its error
+        #[arg(long)]
+        no_check: bool,
     },
     /// Write the system, the solution or a script
     Export {

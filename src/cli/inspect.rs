@@ -19,7 +19,13 @@ pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
             matrix.load(Purpose::System, &files, task).or_else(|_| matrix.load(Purpose::AnyShape, &files, task))?;
         if loaded.matrix.rows() != loaded.matrix.cols() {
             let inspection = Inspection { facts: Facts::of_matrix(&loaded.matrix), square: None };
-            return Ok(Output::new(&inspection, Vec::new(), table(inspection.rows()), true).remarking(loaded.notes));
+            return Ok(Output::new(
+                &inspection,
+                Vec::new(),
+                table(inspection.rows().into_iter().map(|row| row.map(|cell| cell.text))),
+                true,
+            )
+            .remarking(loaded.notes));
         }
         // Facts about A hold whatever is wrong with b.
         problem = Problem::Matrix(MatrixProblem { rhs: Some(Rhs::Ones), ..matrix.clone() });
@@ -29,7 +35,12 @@ pub fn inspect(experiment: &Experiment, task: &Task) -> Result<Output> {
     let conditioning = analyst.conditioning(task);
     let notes = &analyst.system.notes;
     let inspection = Inspection::of(&analyst.system.eq.a, conditioning.as_ref().ok());
-    Ok(Output::new(&inspection, warnings(notes, None), table(inspection.rows()), conditioning.is_ok())
-        .remarking(notes)
-        .remarking(conditioning.err()))
+    Ok(Output::new(
+        &inspection,
+        warnings(notes, None),
+        table(inspection.rows().into_iter().map(|row| row.map(|cell| cell.text))),
+        conditioning.is_ok(),
+    )
+    .remarking(notes)
+    .remarking(conditioning.err()))
 }

@@ -9,9 +9,11 @@ mod reports;
 
 use crate::analysis::AnalysisError;
 use crate::experiment::export::{Companions, ExportError, Exported, export};
+use crate::experiment::report::Extras;
 use crate::experiment::{Experiment, lessons};
 use crate::figure;
 use crate::schema::FileCache;
+use crate::study::modes::Eigen;
 use crate::support::task::Task;
 use arguments::{CommandLine, Input, Subcommands};
 use clap::Parser;
@@ -47,12 +49,18 @@ fn written(Exported { files, warning, notes, warnings }: Exported) -> Output {
 fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Result<Output> {
     let files = FileCache::default();
     match command {
-        Subcommands::Solve { solution, .. } => reports::solve(experiment, *solution, task),
+        Subcommands::Solve { solution, no_check, .. } => {
+            reports::solve(experiment, Extras { solutions: *solution, errors: !no_check }, task)
+        }
         Subcommands::Inspect { .. } => inspect::inspect(experiment, task),
         Subcommands::Spectrum { matrix, .. } => reports::spectrum(experiment, *matrix, task),
         Subcommands::Omega { .. } => reports::omega(experiment, task),
         Subcommands::Study { levels, .. } => reports::study(experiment, *levels as usize, task),
-        Subcommands::Eigen { count, near, .. } => rates::eigen(experiment, *count, *near, task),
+        Subcommands::Eigen { count, near, no_check, .. } => {
+            let given = experiment.eigen.clone().unwrap_or_default();
+            let eigen = Eigen { count: count.unwrap_or(given.count), near: near.unwrap_or(given.near), ..given };
+            rates::eigen(experiment, &eigen, !no_check, task)
+        }
         Subcommands::Branch { parameter, .. } => reports::branch(experiment, parameter, task),
         Subcommands::Export { to, what, force, .. } => {
             // Who names an earlier export means all of it. Beside a new name, a file is someone else's.

@@ -1,6 +1,7 @@
 //! What a subcommand prints: a table or one JSON object, with progress and warnings on standard error.
 
 use crate::diagnostics::Warning;
+use crate::support::readable::{rounded_up, significant, to_within};
 use crate::support::task::Task;
 use indicatif::{ProgressBar, ProgressStyle};
 use serde::Serialize;
@@ -70,6 +71,18 @@ pub fn table<R: AsRef<[String]>>(rows: impl IntoIterator<Item = R>) -> String {
         format!("{}\n", cells.trim_end())
     };
     rows.iter().map(line).collect()
+}
+
+/// The most digits that a number with a known error is printed with.
+pub const MOST_DIGITS: usize = 12;
+
+/// `0.2663 ± 0.0006`
+pub fn with_error(value: f64, error: Option<f64>) -> String {
+    match error {
+        Some(error) => format!("{} ± {}", to_within(value, error, MOST_DIGITS), significant(rounded_up(error), 1)),
+        None if value.is_nan() => "–".into(),
+        None => format!("{} (error unknown)", significant(value, 5)),
+    }
 }
 
 /// Shows a bar on a terminal once the work has taken a while.

@@ -1,11 +1,11 @@
 //! `solve`, `spectrum`, `omega` and `study`.
 
-use super::output::{Output, table};
+use super::output::{Output, table, with_error};
 use super::{BadInput, Result, analysis_failure};
 use crate::analysis::{AnalysisError, Analyst, Derivation, Subject};
 use crate::diagnostics::{Diagnostic, joined, warnings};
 use crate::experiment::Experiment;
-use crate::experiment::report::{Report, RunReport};
+use crate::experiment::report::{Extras, Report, RunReport};
 use crate::formats::number::exact;
 use crate::formula::Formula;
 use crate::schema::FileCache;
@@ -29,17 +29,18 @@ fn messages<'a>(runs: impl Iterator<Item = (&'a String, &'a Option<String>)>) ->
 fn readings(experiment: &Experiment, report: &Report) -> String {
     let heading = ["reading".into()].into_iter().chain(report.runs.iter().map(|run| run.label.clone())).collect();
     let row = |(index, probe): (usize, &Formula)| {
-        let cell = |run: &RunReport| match or_dash(Some(run.probes[index]), 8) {
-            value if run.status == Status::Converged => value,
-            value => format!("{value} (not converged)"),
+        let cell = |run: &RunReport| match (or_dash(Some(run.probes[index]), 8), run.probe_errors.get(index)) {
+            (value, _) if run.status != Status::Converged => format!("{value} (not converged)"),
+            (value, None) => value,
+            (_, Some(&error)) => with_error(run.probes[index], error),
         };
         [probe.0.clone()].into_iter().chain(report.runs.iter().map(cell)).collect::<Vec<_>>()
     };
     table([heading].into_iter().chain(experiment.probes.iter().enumerate().map(row)))
 }
 
-pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Output> {
-    let report = Report::new(experiment, &experiment.stage(&FileCache::default(), task)?, solution, task)?;
+pub fn solve(experiment: &Experiment, extras: Extras, task: &Task) -> Result<Output> {
+    let report = Report::new(experiment, &experiment.stage(&FileCache::default(), task)?, extras, task)?;
     let heading = ["solver", "status", "iterations", "ω", "relative residual", "max error", "time"].map(String::from);
     let rows = report.runs.iter().map(|run| {
         let residual = significant(run.relative_residual, 3);
@@ -65,7 +66,7 @@ pub fn solve(experiment: &Experiment, solution: bool, task: &Task) -> Result<Out
         text += &format!("\n{}", readings(experiment, &report));
     }
     text += &messages(report.runs.iter().map(|run| (&run.label, &run.message)));
-    for run in report.runs.iter().filter(|_| solution) {
+    for run in report.runs.iter().filter(|_| extras.solutions) {
         text += &format!("\nx from {}:\n", run.label);
         text.extend(run.x.iter().map(|&x| exact(x) + "\n"));
     }
@@ -260,8 +261,9 @@ pub fn study(experiment: &Experiment, levels: usize, task: &Task) -> Result<Outp
         Ok(study) => study,
         Err(error) => return analysis_failure(error),
     };
+    let rows = study.rows().into_iter().map(|row| row.into_iter().map(|cell| cell.text).collect::<Vec<_>>());
     let note = study.remark().map(|remark| format!("\n{remark}\n")).unwrap_or_default();
-    Ok(Output::new(&study, warnings(study.notes.iter().chain(&study.warning), None), table(study.rows()) + &note, true))
+    Ok(Output::new(&study, warnings(study.notes.iter().chain(&study.warning), None), table(rows) + &note, true))
 }
 
 pub fn branch(experiment: &Experiment, parameter: &str, task: &Task) -> Result<Output> {

@@ -23,7 +23,7 @@ pub use readings::Probed;
 pub use system::System;
 pub use values::{ValueColumn, Values};
 
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, ErrorObstacle};
 use crate::formula::{Aggregate, Derivative, Graph, Tape, Vertex};
 use crate::geometry::grid::{Grid, Node, Position, Unknowns};
 use crate::geometry::nodal::NodalField;
@@ -95,9 +95,8 @@ pub struct Iterate {
 pub struct Adaptation {
     /// From the guess to the solution.
     pub iterates: Vec<Iterate>,
-    /// The solution on the grid that it was checked against.
-    pub coarser: Option<Snapshot>,
-    pub accuracy: f64,
+    /// On a line with an end at infinity, the solution on the line before the last, which was cut off sooner.
+    pub shorter: Option<Snapshot>,
     /// The largest, in the unknowns' own units.
     pub estimated_error: Option<f64>,
     pub outcome: Outcome,
@@ -123,6 +122,16 @@ pub trait Discretisation: Send + Sync {
 
     /// Such a jump makes the error vary from grid to grid. It is worded as "the source jumps at x = 0.3".
     fn jump_between_nodes(&self) -> Option<String> {
+        None
+    }
+
+    /// A feature of the problem that this grid gets wrong, as every coarser one does in the same way.
+    fn unseen_feature(&self) -> Option<ErrorObstacle> {
+        None
+    }
+
+    /// With each interval between its nodes halved. `None` if its nodes are given.
+    fn halved(&self) -> Option<Arc<dyn Discretisation>> {
         None
     }
 

@@ -235,7 +235,9 @@ impl System {
     }
 
     pub fn max_error(&self, x: &[f64]) -> Option<f64> {
-        if let Some(exact) = &self.exact {
+        // The node of a cell that a hole cuts may lie in the hole, where there is no solution to be wrong about.
+        let may_have_holes = self.has_exact_for(0) && self.model().is_some_and(|model| model.has_shapes);
+        if let Some(exact) = self.exact.as_ref().filter(|_| !may_have_holes) {
             return Some(vector::max_distance(exact, x));
         }
         let fields = self.has_exact().then(|| self.fields(x, Held::AtValues))??;
@@ -246,6 +248,7 @@ impl System {
                 .grid()
                 .nodes()
                 .filter(|&node| field.body.role(node) == crate::geometry::body::Role::Free)
+                .filter(|&node| field.body.cut(node).is_none_or(|cut| !cut.is_outside))
                 .collect();
             let exact =
                 self.exact_at(function, &nodes.iter().map(|&node| field.grid().position(node)).collect::<Vec<_>>())?;

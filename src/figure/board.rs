@@ -2,7 +2,7 @@
 
 use super::canvas::text_width;
 use super::draw::style;
-use super::table::{latex, latex_number};
+use super::latex::{latex, latex_number};
 use super::{Anchor, Canvas, Outline, Pixel, Rect, TextStyle, Theme};
 use crate::linalg::direct::fractions::{Fraction, Fractions, rounded};
 use crate::support::readable::typeset;

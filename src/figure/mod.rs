@@ -6,6 +6,7 @@ mod canvas;
 mod colour;
 mod contour;
 mod draw;
+mod latex;
 pub mod output;
 mod plot;
 mod probe;

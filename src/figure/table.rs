@@ -1,8 +1,9 @@
 //! Tables whose rows are made on demand, and their text as CSV and LaTeX.
 
 use super::canvas::text_width;
+use super::latex::{latex, latex_number};
 use crate::formats::number::exact;
-use crate::support::readable::{grouped, significant};
+use crate::support::readable::{Spelled, grouped, significant};
 use std::sync::Arc;
 
 const SIZE_DIGITS: usize = 4;
@@ -14,12 +15,17 @@ pub enum TableCell {
     Number(f64),
     /// An error or a residual, whose first few digits say it all.
     Size(f64),
+    /// A number that is shown in its own way.
+    Spelled {
+        value: f64,
+        text: String,
+    },
 }
 
 impl TableCell {
     pub fn shown(&self, digits: usize) -> String {
         match self {
-            Self::Text(text) => text.clone(),
+            Self::Text(text) | Self::Spelled { text, .. } => text.clone(),
             Self::Count(count) => grouped(count),
             Self::Size(value) => Self::Number(*value).shown(SIZE_DIGITS),
             Self::Number(value) if value.is_nan() => "–".into(),
@@ -46,43 +52,9 @@ pub struct Table {
     pub digits: usize,
 }
 
-fn unraised(raised: char) -> char {
-    "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().zip('0'..='9').find(|pair| pair.0 == raised).map_or('-', |pair| pair.1)
-}
-
-/// For math mode.
-pub(super) fn latex_number(value: f64, digits: usize) -> String {
-    let plain = significant(value, digits);
-    plain.split_once('e').map_or(plain.clone(), |(mantissa, power)| format!("{mantissa} \\times 10^{{{power}}}"))
-}
-
 fn csv_text(text: &str) -> String {
     let text = crate::formats::write::inert(text);
     if text.contains([',', '"', '\n', '\r']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
-}
-
-pub(super) fn latex(text: &str) -> String {
-    let escape = |c: char| match c {
-        '‖' => "$\\|$".into(),
-        '₀'..='₉' => format!("${{}}_{}$", c as u32 - '₀' as u32),
-        '²' | '³' => format!("${{}}^{}$", if c == '²' { 2 } else { 3 }),
-        'ω' => "$\\omega$".into(),
-        'π' => "$\\pi$".into(),
-        '±' => "$\\pm$".into(),
-        '′' => "$'$".into(),
-        '″' => "$''$".into(),
-        '<' | '>' | '|' | '[' | '*' => format!("${c}$"),
-        '·' => "$\\cdot$".into(),
-        '⁰'..='⁹' | '¹' | '⁻' => format!("${{}}^{{{}}}$", unraised(c)),
-        '∞' => "$\\infty$".into(),
-        '×' => "$\\times$".into(),
-        '−' => "$-$".into(),
-        '–' => "--".into(),
-        '\\' => "\\textbackslash{}".into(),
-        '&' | '%' | '$' | '#' | '_' | '{' | '}' | '^' | '~' => format!("\\{c}{{}}"),
-        _ => c.to_string(),
-    };
-    text.chars().map(escape).collect::<String>().replace("$$", "")
 }
 
 impl Table {
@@ -95,10 +67,15 @@ impl Table {
     }
 
     /// The first row is the heading.
-    pub fn of_text(rows: Vec<impl Into<Vec<String>>>) -> Self {
-        let mut rows: Vec<Vec<String>> = rows.into_iter().map(Into::into).collect();
-        let heading = rows.remove(0);
-        Self::new(heading, rows.len(), move |k| rows[k].iter().cloned().map(TableCell::Text).collect())
+    pub fn of_text(rows: Vec<impl IntoIterator<Item = impl Into<Spelled>>>) -> Self {
+        let mut rows: Vec<Vec<Spelled>> =
+            rows.into_iter().map(|row| row.into_iter().map(Into::into).collect()).collect();
+        let heading = rows.remove(0).into_iter().map(|cell| cell.text).collect();
+        let cell = |Spelled { text, value }: Spelled| match value {
+            Some(value) => TableCell::Spelled { value, text },
+            None => TableCell::Text(text),
+        };
+        Self::new(heading, rows.len(), move |k| rows[k].iter().cloned().map(cell).collect())
     }
 
     fn ungrouped(&self) -> usize {
@@ -147,13 +124,17 @@ impl Table {
         heading: Vec<String>,
         text: impl Fn(&str) -> String,
         number: impl Fn(f64, usize) -> String,
+        spelled: impl Fn(f64, &str) -> String,
     ) -> impl Iterator<Item = Vec<String>> {
         let heading = heading.iter().map(|name| text(name)).collect();
         let cell = move |cell: TableCell| match cell {
             TableCell::Text(words) => text(&words),
             TableCell::Count(count) => count.to_string(),
-            TableCell::Number(value) | TableCell::Size(value) if value.is_nan() => String::new(),
+            TableCell::Number(value) | TableCell::Size(value) | TableCell::Spelled { value, .. } if value.is_nan() => {
+                String::new()
+            }
             TableCell::Number(value) => number(value, self.digits),
+            TableCell::Spelled { value, text } => spelled(value, &text),
             TableCell::Size(value) => number(value, SIZE_DIGITS),
         };
         std::iter::once(heading).chain((0..self.rows).map(move |k| (self.row)(k).into_iter().map(&cell).collect()))
@@ -167,7 +148,9 @@ impl Table {
             .iter_mut()
             .zip(of_columns)
             .for_each(|(name, group)| *name = format!("{group} {name}"));
-        self.lines(heading, csv_text, |value, _| exact(value)).map(|line| line.join(",") + "\n").collect()
+        self.lines(heading, csv_text, |value, _| exact(value), |value, _| exact(value))
+            .map(|line| line.join(",") + "\n")
+            .collect()
     }
 
     pub fn to_latex(&self) -> String {
@@ -179,7 +162,7 @@ impl Table {
             text += &format!("{} \\\\\n", self.groups.iter().map(spanning).collect::<Vec<_>>().join(" & "));
         }
         let number = |value, digits| format!("${}$", latex_number(value, digits));
-        for (index, line) in self.lines(self.heading.clone(), latex, number).enumerate() {
+        for (index, line) in self.lines(self.heading.clone(), latex, number, |_, text| latex(text)).enumerate() {
             text += &line.join(" & ");
             text += if index == 0 { " \\\\ \\hline\n" } else { " \\\\\n" };
         }

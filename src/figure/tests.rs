@@ -11,6 +11,7 @@ use crate::geometry::grid::{Field, Lattice};
 use crate::linalg::samples::assert_close;
 use crate::session::live::Live;
 use crate::session::workers::Workers;
+use crate::support::readable::{Spelled, typeset};
 use crate::support::task::Task;
 use std::sync::Arc;
 
@@ -169,4 +170,13 @@ fn each_lesson_stands_on_one_shelf_and_has_a_picture() {
             lesson.name
         );
     }
+}
+
+#[test]
+fn a_table_gives_csv_its_numbers_and_latex_only_what_it_can_set() {
+    let left_over = Spelled::number(-2.6123e-16, typeset(-2.6123e-16, 2));
+    let table = Table::of_text(vec![["Re λ".into(), "θ″(0) ≥ Ж".into()], ["Left over".into(), left_over]]);
+    assert_eq!(table.to_csv().lines().nth(1), Some("Left over,-2.6123e-16"));
+    let latex = table.to_latex();
+    assert!(latex.is_ascii() && latex.contains("Re $\\lambda$ & $\\theta{}''$(0) $\\ge$ U+0416"), "{latex}");
 }

@@ -43,10 +43,20 @@ pub enum GridPoints<'a> {
 pub struct GridData<'a> {
     pub nodes: [usize; 3],
     pub points: GridPoints<'a>,
-    pub values: &'a [f64],
+    /// Each function with its name. NaN marks a hole.
+    pub functions: &'a [(String, Vec<f64>)],
 }
 
-/// Legacy VTK. Its text form has no NaN, so holes are 0 in `u` and marked in `inside`.
+/// VTK's names are single words, with `%XX` for other bytes.
+fn vtk_name(name: &str) -> String {
+    let byte = |byte: u8| {
+        if byte.is_ascii_alphanumeric() || byte == b'_' { char::from(byte).into() } else { format!("%{byte:02X}") }
+    };
+    name.bytes().map(byte).collect()
+}
+
+/// Legacy VTK. Points in holes are blanked, and marked in `inside`. Older readers refuse NaN in the text form, so they
+/// get the function's mean, which leaves the range of its colours alone.
 pub fn vtk(grid: &GridData, out: &mut dyn Write) -> io::Result<()> {
     let [nx, ny, nz] = grid.nodes;
     let triple = |values: &[f64; 3]| values.map(|value| exact(value).to_string()).join(" ");
@@ -61,11 +71,36 @@ pub fn vtk(grid: &GridData, out: &mut dyn Write) -> io::Result<()> {
             points.iter().try_for_each(|point| writeln!(out, "{}", triple(point)))?;
         }
     }
-    writeln!(out, "POINT_DATA {}", grid.values.len())?;
-    writeln!(out, "SCALARS u double 1\nLOOKUP_TABLE default")?;
-    grid.values.iter().try_for_each(|&value| writeln!(out, "{}", exact(if value.is_nan() { 0.0 } else { value })))?;
+    let count = nx * ny * nz;
+    writeln!(out, "POINT_DATA {count}")?;
+    for (name, values) in grid.functions {
+        let known = || values.iter().filter(|value| !value.is_nan());
+        let mean = known().sum::<f64>() / known().count().max(1) as f64;
+        writeln!(out, "SCALARS {} double 1\nLOOKUP_TABLE default", vtk_name(name))?;
+        values.iter().try_for_each(|&value| writeln!(out, "{}", exact(if value.is_nan() { mean } else { value })))?;
+    }
+    let inside: Vec<bool> =
+        (0..count).map(|point| grid.functions.iter().any(|(_, values)| !values[point].is_nan())).collect();
     writeln!(out, "SCALARS inside int 1\nLOOKUP_TABLE default")?;
-    grid.values.iter().try_for_each(|value| writeln!(out, "{}", u8::from(!value.is_nan())))
+    inside.iter().try_for_each(|&is_inside| writeln!(out, "{}", u8::from(is_inside)))?;
+    if inside.contains(&false) {
+        const HIDDEN_POINT: u8 = 2;
+        writeln!(out, "FIELD blanking 1\nvtkGhostType 1 {count} unsigned_char")?;
+        inside.iter().try_for_each(|&is_inside| writeln!(out, "{}", if is_inside { 0 } else { HIDDEN_POINT }))?;
+    }
+    Ok(())
+}
+
+/// A table of numbers. Excel takes a file for UTF-8 only if it starts with a byte order mark, which other programs
+/// would rather do without, so only a heading that needs it gets one.
+pub fn csv_table(heading: Vec<String>, rows: impl Iterator<Item = Vec<String>>, out: &mut dyn Write) -> io::Result<()> {
+    if !heading.iter().all(|name| name.is_ascii()) {
+        out.write_all("\u{feff}".as_bytes())?;
+    }
+    let mut csv = csv::Writer::from_writer(out);
+    csv.write_record(heading.iter().map(|name| inert(name)))?;
+    rows.into_iter().try_for_each(|row| csv.write_record(row))?;
+    csv.flush()
 }
 
 /// A spreadsheet would run text that starts like a formula.

@@ -6,7 +6,7 @@
 
 use super::body::{Body, LEAST_SHARE, Role};
 use super::cubature::{Sampled, bisect};
-use super::grid::{Dimension, Edge, Extent, Node, Position, middle};
+use super::grid::{Dimension, Edge, Extent, Grid, Node, Position, middle};
 use super::shapes::Cover;
 use crate::support::choice::Choice;
 use rayon::prelude::*;
@@ -36,6 +36,23 @@ pub struct Rim {
     pub cover: Option<Cover>,
 }
 
+/// Closes the cells of a box of which a hole leaves only the tip of a corner. Some of their faces are too small to
+/// count, so the others would give the edge a false direction. `cuts` are in the order of their nodes.
+fn close_slivers(grid: &Grid, cuts: &mut [(Node, Cut)]) {
+    const SLIVER: f64 = 30.0 * LEAST_SHARE;
+    let is_sliver = |cut: &Cut| grid.dimensions == 3 && cut.is_outside && cut.open.iter().all(|&open| open < SLIVER);
+    let slivers: Vec<usize> =
+        cuts.iter().filter(|(_, cut)| is_sliver(cut)).map(|(node, _)| grid.index(*node)).collect();
+    let is_closed = |node: Node| slivers.binary_search(&grid.index(node)).is_ok();
+    for (node, cut) in cuts {
+        for &edge in grid.edges() {
+            if is_closed(*node) || grid.neighbour(*node, edge).is_some_and(is_closed) {
+                cut.open[edge as usize] = 0.0;
+            }
+        }
+    }
+}
+
 impl Body {
     pub fn is_hole_at(&self, position: Position) -> bool {
         self.role_at(position) == Role::Hole
@@ -55,7 +72,7 @@ impl Body {
             [[0.0, 0.0], [0.5, 0.0], [1.0, 0.0], [1.0, 0.5], [1.0, 1.0], [0.5, 1.0], [0.0, 1.0], [0.0, 0.5]];
         let cell = self.grid.cell(node);
         let planes = if self.grid.dimensions == 3 { Dimension::ALL } else { &[Dimension::Z] };
-        planes.iter().any(|across| {
+        let cuts_wall = |across: &&Dimension| {
             let in_hole = AROUND.map(|shares| {
                 let mut point = middle(cell);
                 for (way, share) in across.others().into_iter().zip(shares) {
@@ -64,7 +81,9 @@ impl Body {
                 self.is_hole_at(point)
             });
             (0..AROUND.len()).filter(|&k| in_hole[k] != in_hole[(k + 1) % AROUND.len()]).count() > 2
-        })
+        };
+        // In a box, one plane alone sees the same where it grazes a ball.
+        planes.iter().filter(cuts_wall).count() >= planes.len().min(2)
     }
 
     /// Finds the cells that holes cut, and makes unknowns of those that keep an open face.
@@ -97,7 +116,8 @@ impl Body {
             let volume = share_left(grid.cell(node)).max(LEAST_SHARE * LEAST_SHARE);
             (node, Cut { volume, open, is_outside: is_hole(node) })
         };
-        let cuts: Vec<(Node, Cut)> = near.par_iter().filter(|&&node| !is_wall(node)).map(cut).collect();
+        let mut cuts: Vec<(Node, Cut)> = near.par_iter().filter(|&&node| !is_wall(node)).map(cut).collect();
+        close_slivers(grid, &mut cuts);
         self.thin_wall = walls.first().map(|&wall| grid.position(wall));
         for &(node, cut) in &cuts {
             let index = self.grid.index(node);

@@ -18,6 +18,8 @@ pub enum Exceeded {
     FileBytes,
     #[error("it would need {} or more, past the limit of {}", bytes(*.0), bytes(MAX_SOLVER_BYTES))]
     SolverBytes(f64),
+    #[error("it would need about {} of memory, and the program can have only {}", bytes(*.needed), bytes(*.usable))]
+    Memory { needed: f64, usable: f64 },
 }
 
 pub fn check_unknowns(count: u128) -> Result<usize, Exceeded> {
@@ -29,5 +31,11 @@ pub fn check_entries(count: u128) -> Result<usize, Exceeded> {
 }
 
 pub fn check_solver_bytes(needed: f64) -> Result<(), Exceeded> {
-    if needed > MAX_SOLVER_BYTES { Err(Exceeded::SolverBytes(needed)) } else { Ok(()) }
+    /// The system and its vectors need room too.
+    const WITH_THE_REST: f64 = 1.5;
+    if needed > MAX_SOLVER_BYTES {
+        Err(Exceeded::SolverBytes(needed))
+    } else {
+        super::memory::check(WITH_THE_REST * needed)
+    }
 }

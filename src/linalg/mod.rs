@@ -7,6 +7,7 @@ pub mod direction;
 pub mod equations;
 pub mod limits;
 pub mod mass;
+pub mod memory;
 pub mod nonlinear;
 pub mod null_space;
 pub mod operator;

@@ -2,12 +2,14 @@
 
 use super::lanes::{Lane, Roster};
 use super::playhead::Playhead;
-use super::workers::{Answer, Failure, Same, Urgency, Workers};
+use super::workers::{Answer, Failure, Freshness, Same, Urgency, Workers};
 use crate::analysis::explain::Explanation;
 use crate::analysis::{Analyst, Conditioning, OmegaCurve, Spectrum};
 use crate::discretise::Posing;
 use crate::experiment::{Experiment, Inquiry, Run, Stage, Trace};
-use crate::schema::{FileCache, Parameters, Problem, Question, Start};
+use crate::linalg::limits::check_unknowns;
+use crate::linalg::memory;
+use crate::schema::{FileCache, Parameters, Place, Problem, ProblemError, Question, Start};
 use crate::solver::SolverSpec;
 use crate::solver::methods::AUTO;
 use crate::study::steady::Posed;
@@ -58,6 +60,17 @@ fn pause(length: Duration, task: &Task) -> Result<(), Failure> {
         std::thread::sleep(Duration::from_millis(10));
     }
     Ok(())
+}
+
+/// The window holds several runs and their pictures at once, so it needs more than one solve does.
+fn check_room(experiment: &Experiment) -> Result<(), ProblemError> {
+    const BYTES_A_NODE: f64 = 400.0;
+    const BYTES_A_NODE_AND_SOLVER: f64 = 100.0;
+    let Some(nodes) = experiment.problem.interior_nodes().and_then(|nodes| check_unknowns(nodes).ok()) else {
+        return Ok(());
+    };
+    let needed = nodes as f64 * (BYTES_A_NODE + BYTES_A_NODE_AND_SOLVER * experiment.solvers.len() as f64);
+    memory::check(needed).map_err(|limit| Place::Grid.error(format!("{limit}; use fewer points")))
 }
 
 impl Live {
@@ -119,6 +132,9 @@ impl Live {
 
     pub fn of<'a>(&'a mut self, experiment: &'a Experiment) -> Results<'a> {
         let stage = match experiment.inquiry() {
+            _ if let Err(error) = check_room(experiment) => {
+                Answer { value: None, failure: Some(error.into()), freshness: Freshness::default() }
+            }
             Inquiry::Steady => self.steady_stage(experiment),
             Inquiry::InTime | Inquiry::Modes => self.other_stage(experiment),
         };

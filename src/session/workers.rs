@@ -163,6 +163,8 @@ pub struct Workers {
     /// Without it, jobs run at once on the caller's thread.
     wake: Option<(Wake, Duration)>,
     task: Task,
+    /// While it is set, nothing is started.
+    pub is_paused: bool,
 }
 
 fn guarded(job: Job, task: &Task, publish: &dyn Fn(Value)) -> Result<Value, Failure> {
@@ -245,11 +247,16 @@ impl Workers {
     pub fn threaded(wake: impl Fn() + Send + Sync + 'static) -> Self {
         // It fails only if the pool is there already.
         let _ = rayon::ThreadPoolBuilder::new().start_handler(|_| Urgency::Live.take_on()).build_global();
-        Self { slots: HashMap::new(), wake: Some((Arc::new(wake), Duration::ZERO)), task: Task::default() }
+        Self {
+            slots: HashMap::new(),
+            wake: Some((Arc::new(wake), Duration::ZERO)),
+            task: Task::default(),
+            is_paused: false,
+        }
     }
 
     pub fn blocking(task: Task) -> Self {
-        Self { slots: HashMap::new(), wake: None, task }
+        Self { slots: HashMap::new(), wake: None, task, is_paused: false }
     }
 
     /// The answer so far. `job` runs only when `key` is new, and may publish partial values.
@@ -260,6 +267,13 @@ impl Workers {
         key: K,
         job: impl FnOnce(&Task, &dyn Fn(V)) -> Result<V, Failure> + Send + 'static,
     ) -> Answer<V> {
+        if self.is_paused {
+            return Answer {
+                value: None,
+                failure: Some(Failure::Stopped),
+                freshness: Freshness { stopped: true, ..Freshness::default() },
+            };
+        }
         let slot = self.slots.entry((TypeId::of::<V>(), lane)).or_insert_with(|| Slot {
             key: None,
             progress: Arc::default(),
@@ -383,7 +397,6 @@ impl Workers {
             .for_each(|slot| slot.key = None);
     }
 
-    #[cfg(any(test, feature = "benchmarks"))]
     pub fn is_busy(&self) -> bool {
         self.slots.values().any(|slot| slot.progress.0.lock().running.is_some())
     }

@@ -4,7 +4,7 @@ use super::subject::Subject;
 use crate::diagnostics::Diagnostic;
 use crate::discretise::{Adaptation, Probed, System};
 use crate::formula::Formula;
-use crate::linalg::vector::norms;
+use crate::linalg::vector::{combination, norms};
 use crate::schema::{ProblemError, bindings};
 use crate::support::task::Task;
 
@@ -20,8 +20,7 @@ pub struct Solved<'a> {
 pub struct TakenReading {
     pub probe: Formula,
     pub probed: Result<Probed, ProblemError>,
-    /// With an accuracy: how far the grid that was halved reads from this.
-    pub error: Option<f64>,
+
     pub doubt: Option<Diagnostic>,
 }
 
@@ -32,7 +31,7 @@ impl Solved<'_> {
 
     /// Whether [`Self::doubts`] will look at x.
     pub fn needs_x(system: &System) -> bool {
-        system.may_warn() || (system.grid().is_some() && system.eq.grid.is_none())
+        system.may_warn() || system.eq.is_nonlinear() || (system.grid().is_some() && system.eq.grid.is_none())
     }
 
     /// At a resonance only the grid's error keeps a solution finite, so it is four times as large as on half the points.
@@ -48,48 +47,44 @@ impl Solved<'_> {
             .is_ok_and(|coarse| self.size() > SUSPECT * Solved { system: &coarse.system, x: &coarse.x, ..*self }.size())
     }
 
+    /// Whether a nonlinear problem that zero solves has come to that solution, which is seldom the one that is wanted.
+    fn is_trivial(&self) -> bool {
+        let eq = &self.system.eq;
+        if !eq.is_nonlinear() || self.subject.time.is_some() || norms(&eq.residual(&vec![0.0; eq.size()])).max != 0.0 {
+            return false;
+        }
+        // On the way to zero the equations are all but linear. At any other solution they are not.
+        let is_linear_at = |x: &[f64], share: f64| {
+            let [whole, half] = [1.0, 0.5].map(|factor| eq.residual(&combination(&[(factor, x)])));
+            norms(&combination(&[(1.0, &whole), (-2.0, &half)])).max <= share * norms(&whole).max
+        };
+        // A parameter that is zero may have switched the nonlinear terms off.
+        is_linear_at(self.x, 0.5) && !is_linear_at(&vec![1.0; eq.size()], 1e-14)
+    }
+
     /// What is wrong with the solution itself.
     pub fn doubts(&self, task: &Task) -> Vec<Diagnostic> {
         let mut doubts = self.system.check(self.x);
         if doubts.is_empty() && self.grows_with_the_grid(task) {
             doubts.push(Diagnostic::GrowsWithTheGrid);
         }
+        if self.is_trivial() {
+            doubts.push(Diagnostic::ZeroSolution);
+        }
         doubts
     }
 
-    /// An accuracy is that of the unknowns. A slope at a singular end, for one, may converge far more slowly.
-    fn doubt_about_reading(&self, probe: &Formula, value: f64, change: Option<f64>) -> Option<Diagnostic> {
-        const ALLOWANCE: f64 = 100.0;
-        let reading = probe.0.clone();
-        if !value.is_finite() {
-            return Some(Diagnostic::ReadingNotFinite { reading });
-        }
-        let (adaptation, change) =
-            self.adaptation.filter(|own| own.outcome.status == crate::solver::Status::Converged).zip(change)?;
-        (change > ALLOWANCE * adaptation.accuracy * self.size().max(value.abs()))
-            .then_some(Diagnostic::RoughReading { reading, change })
-    }
-
     pub fn readings(&self) -> Vec<TakenReading> {
-        let (probes, parameters) = (self.subject.probes, bindings(self.subject.parameters));
-        let coarser = self.adaptation.and_then(|adaptation| adaptation.coarser.as_ref()).filter(|_| !probes.is_empty());
-        let rough = coarser.and_then(|coarser| {
-            Some(System::of(coarser.discretisation.clone(), &coarser.x).ok()?.probe_or_nan(
-                probes,
-                &parameters,
-                &coarser.x,
-            ))
-        });
-        let take = |(index, probed): (usize, Result<Probed, ProblemError>)| {
-            let value = probed.as_ref().ok().map(|probed| probed.value);
-            let error = rough
-                .as_ref()
-                .zip(value)
-                .map(|(rough, value)| (rough[index] - value).abs())
-                .filter(|error| !error.is_nan());
-            let doubt = value.and_then(|value| self.doubt_about_reading(&probes[index], value, error));
-            TakenReading { probe: probes[index].clone(), probed, error, doubt }
+        let probes = self.subject.probes;
+        let take = |(probe, probed): (&Formula, Result<Probed, ProblemError>)| {
+            let is_not_finite = probed.as_ref().is_ok_and(|probed| !probed.value.is_finite());
+            let doubt = is_not_finite.then(|| Diagnostic::ReadingNotFinite { reading: probe.0.clone() });
+            TakenReading { probe: probe.clone(), probed, doubt }
         };
-        self.system.probe_each(probes, &parameters, self.x).into_iter().enumerate().map(take).collect()
+        probes
+            .iter()
+            .zip(self.system.probe_each(probes, &bindings(self.subject.parameters), self.x))
+            .map(take)
+            .collect()
     }
 }

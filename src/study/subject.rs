@@ -11,6 +11,7 @@ use crate::formula::Formula;
 use crate::geometry::grid::Grid;
 use crate::linalg::vector::norms;
 use crate::schema::{FileCache, Guess, Parameters, Problem, Question, Start};
+use crate::solver::time::Schedule;
 use crate::solver::{Outcome, SolverSpec, Stop};
 use crate::support::readable::grouped;
 use crate::support::task::Task;
@@ -62,20 +63,22 @@ impl Subject<'_> {
         GridSolution::new(system, tight)
     }
 
-    /// At the end of a run on the problem's own grid.
-    pub fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution> {
-        let schedule = time.schedule()?;
+    /// A run on the problem's own grid that keeps only its last state.
+    pub fn run(&self, time: &Time, schedule: Schedule, tolerance: f64, task: &Task) -> Result<TimeRun> {
         let evolution = Arc::new(Evolution::new(self.problem, self.parameters, &time.initial, task)?);
-        let stop = Stop { tol: 1e-12, ..Stop::default() };
-        let march = TimeRun::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?;
-        if let Some(message) = march.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
-            return Err(AnalysisError::Failed(format!(
-                "With {} unknowns: {message}",
-                grouped(evolution.system.eq.size())
-            )));
+        let stop = Stop { tol: tolerance, ..Stop::default() };
+        Ok(TimeRun::run(&evolution, schedule, &SolverSpec::default(), stop, 0, task, &|_| {})?)
+    }
+
+    /// At the end of a run that has nothing against it.
+    pub fn final_state(&self, time: &Time, task: &Task) -> Result<GridSolution> {
+        let run = self.run(time, time.schedule()?, 1e-12, task)?;
+        match run.outcome.as_ref().and_then(|outcome| outcome.message.as_ref()) {
+            Some(message) => {
+                Err(AnalysisError::Failed(format!("With {} unknowns: {message}", grouped(run.last().x.len()))))
+            }
+            None => GridSolution::at_end_of(&run),
         }
-        let tight = ReferenceSolution { x: march.last().x.clone(), outcome: Outcome::CONVERGED };
-        GridSolution::new(evolution.system_at(time.end)?, tight)
     }
 
     pub fn require_formulas(&self) -> Result<()> {
@@ -115,19 +118,17 @@ impl GridSolution {
         Ok(Self { system, x, rounding })
     }
 
+    pub fn at_end_of(run: &TimeRun) -> Result<Self> {
+        let outcome = run.outcome.clone().unwrap_or(Outcome::CONVERGED);
+        Self::new(run.evolution.system_at(run.last().time)?, ReferenceSolution { x: run.last().x.clone(), outcome })
+    }
+
     pub fn grid(&self) -> Result<&Grid> {
         self.system.grid().map_or_else(|| not_applicable("A matrix has no grid."), Ok)
     }
 
     pub fn jump_between_nodes(&self) -> Option<String> {
         self.system.discretisation.as_ref()?.jump_between_nodes()
-    }
-
-    /// What rounding may amount to in a reading of this size. Derivatives magnify it.
-    pub fn rounding_of_reading(&self, size: f64) -> f64 {
-        const MAGNIFICATION: f64 = 100.0;
-        let share = self.rounding / norms(&self.x).max.max(f64::MIN_POSITIVE);
-        self.rounding.max(MAGNIFICATION * share * size)
     }
 }
 

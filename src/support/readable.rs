@@ -50,7 +50,11 @@ pub fn significant(value: f64, digits: usize) -> String {
 
 /// Like [`significant`], typeset: `−2.5×10⁻⁶`.
 pub fn typeset(value: f64, digits: usize) -> String {
-    let plain = significant(value, digits);
+    typeset_text(significant(value, digits))
+}
+
+/// `-2.5e-6` as `−2.5×10⁻⁶`.
+pub fn typeset_text(plain: String) -> String {
     let text = match plain.split_once('e') {
         Some(("1", power)) => format!("10{}", superscript(power)),
         Some((mantissa, power)) => format!("{mantissa}×10{}", superscript(power)),
@@ -68,11 +72,50 @@ pub fn subscript(number: usize) -> String {
     number.to_string().chars().filter_map(|digit| char::from_u32('₀' as u32 + digit.to_digit(10)?)).collect()
 }
 
-/// `18.2538` for an error of 0.0004: the digits up to the first that the error changes.
-pub fn to_within(value: f64, error: f64) -> String {
-    const MOST: usize = 8;
-    let digits = (value.abs().log10().floor() - error.log10().floor() + 1.0).clamp(2.0, MOST as f64);
-    typeset(value, if digits.is_nan() { MOST } else { digits as usize })
+/// `18.2538` for an error of 0.0004: the digits up to the first that the error changes, but at most so many.
+pub fn to_within(value: f64, error: f64, most_digits: usize) -> String {
+    let place = rounded_up(error).log10().floor();
+    if !place.is_finite() || !value.is_finite() || value.abs().log10() - place >= most_digits as f64 {
+        return significant(value, most_digits);
+    }
+    let unit = 10f64.powf(place);
+    let rounded = (value / unit).round() * unit + 0.0;
+    let power = if rounded == 0.0 { place } else { (rounded.abs().log10() + 1e-12).floor() };
+    match power as i32 {
+        -3..=5 => format!("{rounded:.*}", (-place).max(0.0) as usize),
+        _ if rounded == 0.0 => "0".into(),
+        _ => format!("{rounded:.*e}", (power - place) as usize),
+    }
+}
+
+/// An error to one digit, rounded up.
+pub fn rounded_up(error: f64) -> f64 {
+    let unit = 10f64.powf(error.log10().floor());
+    if unit.is_normal() { (error / unit - 0.05).ceil() * unit } else { error }
+}
+
+/// A cell of a table as it is shown, with the number that it stands for, if any.
+#[derive(Debug, Clone, PartialEq)]
+pub struct Spelled {
+    pub text: String,
+    pub value: Option<f64>,
+}
+
+impl Spelled {
+    pub fn number(value: f64, text: String) -> Self {
+        Self { text, value: Some(value) }
+    }
+
+    /// NaN is a dash.
+    pub fn rounded(value: f64, digits: usize) -> Self {
+        Self::number(value, if value.is_nan() { "–".into() } else { significant(value, digits) })
+    }
+}
+
+impl<T: Into<String>> From<T> for Spelled {
+    fn from(text: T) -> Self {
+        Self { text: text.into(), value: None }
+    }
 }
 
 /// A spectral radius, with enough digits to show its distance from 1.
@@ -104,6 +147,13 @@ mod tests {
         assert_eq!(significant(1200.0, 2), "1200");
         assert_eq!(typeset(-2.5e-6, 3), "−2.5×10⁻⁶");
         assert_eq!(typeset(1e-8, 3), "10⁻⁸");
+        assert_eq!(to_within(18.25381, 0.0004, 8), "18.2538");
+        assert_eq!(to_within(0.99996, 0.002, 8), "1.000");
+        assert_eq!(to_within(12345.0, 300.0, 8), "12300");
+        assert_eq!(to_within(-0.00012, 0.3, 8), "0.0");
+        assert_eq!(to_within(2.5e-9, 1e-11, 8), "2.50e-9");
+        assert_eq!(to_within(1.0 / 3.0, 0.0, 8), "0.33333333");
+        assert_eq!(significant(rounded_up(0.00142), 1), "0.002");
         assert_eq!(radius(0.999_981_175), "0.999981");
         assert_eq!(bytes(1.5e9), "1.5 GB");
     }

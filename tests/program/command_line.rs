@@ -116,3 +116,30 @@ fn every_command_lists_its_warnings() {
         assert!(warnings[0]["code"] == "cell-peclet" && warnings[0]["run"].is_null(), "{command}: {warnings}");
     }
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn a_grid_that_memory_cannot_hold_is_refused_in_words() {
+    let system = "equation = ['laplace(u) = v', 'laplace(v) = 1']";
+    let folder = Folder::new().with("plate.toml", &plate(4999, "source = 1")).with("system.toml", &plate(3000, system));
+    // `plot` takes the window's road.
+    for arguments in ["solve plate.toml", "solve system.toml", "plot plate.toml --view solution --to a.svg"] {
+        let script = format!("ulimit -v 4000000; exec \"$0\" {arguments} --threads 2");
+        let mut shell = std::process::Command::new("sh");
+        let output =
+            shell.args(["-c", &script, env!("CARGO_BIN_EXE_relaxlab")]).current_dir(&folder.0).output().unwrap();
+        let said = String::from_utf8_lossy(&output.stderr);
+        assert!(output.status.code() == Some(2) && said.contains("of memory"), "{arguments}: {said}");
+    }
+}
+
+#[test]
+fn readings_and_eigenvalues_are_printed_to_the_digits_that_their_errors_allow() {
+    let line = "version = 2\nprobes = ['u(1)']\n[problem]\nkind = 'bvp'\nn = 19\nreaction = 4\nleft = { fixed = 1 }\nright = 'insulated'";
+    let folder = Folder::new().with("a.toml", line);
+    // The truth is 1/cosh 2 = 0.26580, and the first eigenvalue 4 + π²/4 = 6.4674.
+    assert!(folder.run("solve a.toml").stdout.contains("0.2660 ± 0.0003"));
+    assert!(folder.run("eigen a.toml --count 1").stdout.contains("6.466      0               0.002"));
+    assert!(folder.run("solve a.toml --no-check --json").json()["runs"][0].get("probe_errors").is_none());
+    assert!(folder.run("eigen a.toml --no-check --json").json().get("errors").is_none());
+}

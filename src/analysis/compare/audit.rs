@@ -101,7 +101,7 @@ impl Referee {
         Ok(outcome.doubted(Diagnostic::FarOff { size, cause }))
     }
 
-    fn has_no_solution(&self, task: &Task) -> Result<bool, Cancelled> {
+    pub fn has_no_solution(&self, task: &Task) -> Result<bool, Cancelled> {
         let Equations { a, b, .. } = &self.eq;
         if self.eq.is_nonlinear() || self.eq.mean_weights.is_some() || self.null_space(task)?.is_empty() {
             return Ok(false);

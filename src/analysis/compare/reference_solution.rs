@@ -16,9 +16,20 @@ pub struct ReferenceSolution {
 }
 
 impl ReferenceSolution {
+    pub const TIGHTEST: f64 = 1e-15;
+
     pub fn solve(eq: &Equations, start: Option<Arc<Vec<f64>>>, task: &Task) -> std::result::Result<Self, Cancelled> {
+        Self::solve_to(Self::TIGHTEST, eq, start, task)
+    }
+
+    pub fn solve_to(
+        tol: f64,
+        eq: &Equations,
+        start: Option<Arc<Vec<f64>>>,
+        task: &Task,
+    ) -> std::result::Result<Self, Cancelled> {
         let solvers = accurate_choices(eq);
-        let stop = Stop { tol: 1e-15, max_iterations: 1000, ..Stop::default() };
+        let stop = Stop { tol, max_iterations: 1000, ..Stop::default() };
         let tried = try_in_turn(&solvers, stop, |spec, stop| {
             let stop = Stop { max_iterations: if spec.is_multilevel() { 200 } else { stop.max_iterations }, ..stop };
             let plan = Plan { start: start.clone(), ..Plan::new(eq.clone(), spec.clone(), stop, Aim::Solution) };

@@ -7,6 +7,7 @@ use crate::support::readable::{counted, grouped, radius, significant, typeset};
 pub enum Finding {
     SmallResidualIsNoProof { doubt: Diagnostic },
     NeedsLinear,
+    NoSolution,
     NotSymmetric { entry: [usize; 2] },
     ZeroDiagonal { row: usize },
     OmegaOutOfRange,
@@ -53,6 +54,7 @@ impl std::fmt::Display for Finding {
             Self::SmallResidualIsNoProof { doubt } if doubt.blames_uneven_rows() => "A small residual is not a small error: ‖r‖ ≤ tol·‖b‖ says nothing about rows far smaller than the largest.".into(),
             Self::SmallResidualIsNoProof { doubt: Diagnostic::BlindRule { .. } } => "This rule does not ask for a small residual, and a slow iteration meets it far from the solution.".into(),
             Self::SmallResidualIsNoProof { .. } => "A small residual is not a small error: the error can be κ times larger.".into(),
+            Self::NoSolution => "No method can converge: A is singular, and b has a part that no x can match.".into(),
             Self::NeedsLinear => "The problem is nonlinear, and this method solves linear systems only.".into(),
             Self::NotSymmetric { entry: [i, j] } => format!("This method needs a symmetric A, but entries ({0}, {1}) and ({1}, {0}) differ.", i + 1, j + 1),
             Self::ZeroDiagonal { row } => format!("Each sweep divides by the diagonal, which is zero in row {}.", row + 1),

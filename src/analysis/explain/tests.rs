@@ -88,3 +88,9 @@ fn the_fix_suits_the_fault() {
     assert_eq!(fix(on(SKEW, "cg")).unwrap(), "Switch to Thomas");
     assert_eq!(fix(on(DEFINITE, "cg")), None);
 }
+
+#[test]
+fn a_system_without_a_solution_is_not_promised_convergence() {
+    let contradiction = matrix("[[1, -1], [-1, 1]]", "rhs = [1, 1]\n[[solver]]\nmethod = 'gauss-seidel'");
+    assert!(matches!(explain(&contradiction).findings[..], [Finding::NoSolution]));
+}

@@ -167,6 +167,9 @@ impl Case<'_> {
     pub fn findings(&self) -> Vec<Finding> {
         if self.course.status == Status::NotApplicable {
             return Vec::from_iter(self.refusal());
+        } else if self.course.status != Status::Converged && self.analyst.referee.has_no_solution(self.task) == Ok(true)
+        {
+            return vec![Finding::NoSolution];
         }
         match self.spec.method.theory {
             Theory::Newton => vec![Finding::Newton],

@@ -2,7 +2,7 @@
 
 use crate::analysis::{Conditioning, Definiteness, Derivation, Facts};
 use crate::linalg::{Dominance, Operator};
-use crate::support::readable::{bytes, grouped, significant};
+use crate::support::readable::{Spelled, bytes, grouped, significant};
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -82,28 +82,29 @@ impl Inspection {
     }
 
     /// Names and values.
-    pub fn rows(&self) -> Vec<[String; 2]> {
+    pub fn rows(&self) -> Vec<[Spelled; 2]> {
+        let count = |count: usize| Spelled::number(count as f64, grouped(count));
         let Facts { rows, cols, nonzeros, frobenius_norm, one_norm, infinity_norm, sum } = self.facts;
         let mut lines =
-            vec![("Size", format!("{} × {}", grouped(rows), grouped(cols))), ("Nonzeros", grouped(nonzeros))];
+            vec![("Size", format!("{} × {}", grouped(rows), grouped(cols)).into()), ("Nonzeros", count(nonzeros))];
         if let Some(square) = &self.square {
-            let word = |value: &dyn std::fmt::Debug| format!("{value:?}").to_lowercase();
+            let word = |value: &dyn std::fmt::Debug| Spelled::from(format!("{value:?}").to_lowercase());
             let condition = match square.condition_number {
                 Some(number) if number.is_infinite() => "infinite (singular)".into(),
                 Some(number) if square.condition_source == Some(Derivation::Estimate) => {
-                    format!("about {} (estimate)", significant(number, 3))
+                    Spelled::number(number, format!("about {} (estimate)", significant(number, 3)))
                 }
-                Some(number) => significant(number, 5),
+                Some(number) => Spelled::rounded(number, 5),
                 None => "not known".into(),
             };
             lines.extend([
                 ("Symmetric", if square.symmetric { "yes" } else { "no" }.into()),
                 ("Definiteness", square.definiteness.map_or("–".into(), |kind| word(&kind))),
                 ("Diagonal dominance", word(&square.diagonal_dominance)),
-                ("Zero diagonals", grouped(square.zero_diagonals)),
-                ("Bandwidth", grouped(square.bandwidth)),
+                ("Zero diagonals", count(square.zero_diagonals)),
+                ("Bandwidth", count(square.bandwidth)),
                 ("Condition number", condition),
-                ("Gershgorin range", square.gershgorin.map(|end| significant(end, 4)).join(" to ")),
+                ("Gershgorin range", square.gershgorin.map(|end| significant(end, 4)).join(" to ").into()),
             ]);
         }
         let numbers = [
@@ -112,11 +113,11 @@ impl Inspection {
             ("∞-norm", infinity_norm),
             ("Sum of entries", sum),
         ];
-        lines.extend(numbers.map(|(name, value)| (name, significant(value, 6))));
+        lines.extend(numbers.map(|(name, value)| (name, Spelled::rounded(value, 6))));
         if let Some(SquareFacts { bytes: Footprint { dense, banded, coo, csr }, .. }) = self.square {
             lines.extend(
                 [("Stored dense", dense), ("Stored banded", banded), ("Stored as COO", coo), ("Stored as CSR", csr)]
-                    .map(|(name, size)| (name, bytes(size as f64))),
+                    .map(|(name, size)| (name, Spelled::number(size as f64, bytes(size as f64)))),
             );
         }
         lines.into_iter().map(|(name, value)| [name.into(), value]).collect()

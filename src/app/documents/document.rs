@@ -18,6 +18,8 @@ pub struct Document {
     pub path: Option<PathBuf>,
     /// As it is on disk, or as it was opened. `None` for restored work.
     pub saved: Option<Experiment>,
+    /// The bytes of its file when that was last read or written, to notice when another program changes it.
+    pub on_disk: Option<Vec<u8>>,
     /// The state at the end of the last whole edit.
     settled: Experiment,
     undo: Vec<Experiment>,
@@ -37,6 +39,7 @@ impl Document {
     pub fn new(experiment: Experiment, path: Option<PathBuf>) -> Self {
         Self {
             saved: Some(experiment.clone()),
+            on_disk: path.as_ref().and_then(|path| std::fs::read(path).ok()),
             settled: experiment.clone(),
             experiment,
             path,
@@ -61,6 +64,12 @@ impl Document {
 
     pub fn differs_from(&self, other: &Experiment) -> bool {
         differ(&self.experiment, other)
+    }
+
+    /// Whether saving would overwrite what another program has written.
+    pub fn has_changed_on_disk(&self) -> bool {
+        let now = self.path.as_ref().and_then(|path| std::fs::read(path).ok());
+        now.is_some() && now != self.on_disk
     }
 
     pub fn is_changed(&self) -> bool {

@@ -122,6 +122,9 @@ impl App {
     }
 
     pub fn save(&mut self, to: Option<PathBuf>) {
+        if to.is_none() && self.tabs.front.document.has_changed_on_disk() {
+            return self.dialog = Some(Dialog::ChangedOnDisk);
+        }
         let Some(path) = to.or(self.tabs.front.document.path.clone()) else { return self.pick(Pick::SaveAs) };
         let timeline = &self.desk.timeline;
         self.tabs.front.document.experiment.view.k =
@@ -134,6 +137,7 @@ impl App {
         self.desk.settings.remember(&path);
         self.tabs.front.document.beginning = Beginning::Own;
         self.tabs.front.document.saved = Some(self.tabs.front.document.experiment.clone());
+        self.tabs.front.document.on_disk = std::fs::read(&path).ok();
         self.tabs.front.document.path = Some(path);
     }
 

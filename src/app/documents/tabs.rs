@@ -1,6 +1,6 @@
 //! The open experiments. Each has its own file, undo, playhead and recovery copy, and nothing passes between them.
 
-use super::autosave::Autosave;
+use super::autosave::{Autosave, Leftover};
 use super::document::{Beginning, Document};
 use crate::app::frame::dialogs::{Dialog, Next};
 use crate::app::panes::Panes;
@@ -9,7 +9,7 @@ use crate::app::requests::ProblemKind;
 use crate::app::results::slow::SlowNotice;
 use crate::app::timeline::Timeline;
 use crate::app::{App, Desk};
-use crate::experiment::lessons;
+use crate::experiment::{Experiment, lessons};
 use std::path::PathBuf;
 
 /// A tab's share of the [`Desk`], kept here while another tab is in front.
@@ -28,6 +28,8 @@ pub struct Tab {
     pub problem_panel: ProblemPanel,
     pub slow_notice: SlowNotice,
     pub autosave: Autosave,
+    /// Work that may have brought the program down. Nothing is computed until it is edited or resumed.
+    pub paused_at: Option<Experiment>,
     seat: Seat,
 }
 
@@ -41,6 +43,7 @@ impl Tab {
             problem_panel: ProblemPanel::default(),
             slow_notice: SlowNotice::default(),
             autosave,
+            paused_at: None,
             seat,
         }
     }
@@ -210,16 +213,28 @@ impl App {
     /// Opens every copy that a dead window left, in place of the opening example. Returns how many.
     pub fn recover_tabs(&mut self) -> usize {
         let mut count = 0;
+        let mut skipped = Vec::new();
+        let mut faults = Vec::new();
         loop {
             let mut autosave = Autosave::new(self.tabs.state_folder.as_deref());
-            let Some(document) = autosave.recover() else { return count };
-            let tab = self.new_tab(document, Some(autosave));
-            if count == 0 {
-                self.bring_forward(tab, 0);
-            } else {
-                self.append(tab);
+            match autosave.recover(&mut skipped) {
+                Some(Leftover::Work { document, was_computing }) => {
+                    let paused_at = was_computing.then(|| document.experiment.clone());
+                    let tab = Tab { paused_at, ..self.new_tab(*document, Some(autosave)) };
+                    if count == 0 {
+                        self.bring_forward(tab, 0);
+                    } else {
+                        self.append(tab);
+                    }
+                    count += 1;
+                }
+                Some(Leftover::Damaged(fault)) => faults.push(fault),
+                None => break,
             }
-            count += 1;
         }
+        if !faults.is_empty() {
+            self.dialog = Some(Dialog::Failure(faults.join("\n")));
+        }
+        count
     }
 }

@@ -62,11 +62,17 @@ fn cycled(index: usize, step: isize, count: usize) -> usize {
 }
 
 impl App {
-    pub fn take_input(&mut self, ctx: &Context) {
+    /// Turns a request to close the window into a question, where there is work to lose.
+    pub fn guard_unsaved_work(&mut self, ctx: &Context) {
         if ctx.input(|input| input.viewport().close_requested()) && self.tabs.first_unsaved().is_some() {
             ctx.send_viewport_cmd(ViewportCommand::CancelClose);
+            ctx.send_viewport_cmd(ViewportCommand::Minimized(false));
+            ctx.send_viewport_cmd(ViewportCommand::Focus);
             self.desk.commands.push(Command::Quit);
         }
+    }
+
+    pub fn take_input(&mut self, ctx: &Context) {
         if self.dialog.is_some() {
             return;
         }
@@ -162,7 +168,10 @@ impl App {
                     self.desk.settings.shows_problem = was_folded || !self.desk.settings.shows_problem;
                 }
                 Command::StopWork => self.live.workers.stop(),
-                Command::ResumeWork => self.live.workers.resume(),
+                Command::ResumeWork => {
+                    self.tabs.front.paused_at = None;
+                    self.live.workers.resume();
+                }
                 Command::Lessons => {
                     self.desk.settings.is_first_run = false;
                     self.dialog = Some(Dialog::Lessons);

@@ -35,6 +35,8 @@ pub enum Dialog {
         to: PathBuf,
         companion: PathBuf,
     },
+    /// Save would overwrite what another program has written.
+    ChangedOnDisk,
     Failure(String),
     /// Something was done, but there is more to know.
     Caution(String),
@@ -187,6 +189,25 @@ impl App {
                     return None;
                 }
             }
+            Dialog::ChangedOnDisk => {
+                let path = self.tabs.front.document.path.clone().unwrap_or_default();
+                ui.label(format!("Another program has changed {} since it was opened here.", path.display()));
+                let [saves_apart, overwrites] = ui
+                    .horizontal(|ui| {
+                        [
+                            primary_button(ui, "Save under another name…", "Keep both"),
+                            button(ui, "Overwrite it", "Lose the other program's changes"),
+                        ]
+                    })
+                    .inner;
+                if saves_apart {
+                    self.pick(Pick::SaveAs);
+                    return None;
+                } else if overwrites {
+                    self.save(Some(path));
+                    return None;
+                }
+            }
             Dialog::Caution(ref text) => widgets::notice(ui, text, Palette::of(ui).warning),
             Dialog::Failure(ref cause) => drop(
                 ui.add(
@@ -207,7 +228,11 @@ impl App {
         }
         (!button(
             ui,
-            if matches!(dialog, Dialog::Ambiguity(..) | Dialog::Replace { .. }) { "Cancel" } else { "Close" },
+            if matches!(dialog, Dialog::Ambiguity(..) | Dialog::Replace { .. } | Dialog::ChangedOnDisk) {
+                "Cancel"
+            } else {
+                "Close"
+            },
             "Back to the experiment",
         ))
         .then_some(dialog)
@@ -227,6 +252,7 @@ impl App {
             Dialog::Path { pick, .. } => pick.title(),
             Dialog::Ambiguity(..) => "How should this be read?".into(),
             Dialog::Replace { .. } => "Replace a file?".into(),
+            Dialog::ChangedOnDisk => "The file has changed".into(),
             Dialog::Caution(_) => "Done, with a warning".into(),
             Dialog::Failure(_) => "That did not work".into(),
             Dialog::Figure(dialog) => format!("Export {}", dialog.order.view.info().title),

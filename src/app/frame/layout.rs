@@ -45,6 +45,18 @@ fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f
     height + GAP
 }
 
+/// Returns the height that it took.
+fn paused_notice(ui: &mut Ui, area: Rect, desk: &mut Desk) -> f32 {
+    const HEIGHT: f32 = 78.0;
+    card(ui, "paused", area.with_max_y(area.min.y + HEIGHT), vec2(12.0, 8.0), |ui| {
+        ui.label("This tab is paused, because the program ended while computing it. An edit starts it again.");
+        if widgets::primary_button(ui, "Compute it as it is", "The program may end again") {
+            desk.commands.push(Command::ResumeWork);
+        }
+    });
+    HEIGHT + GAP
+}
+
 /// A strip that opens the problem panel again. Returns the width that it took.
 fn folded_problem(ui: &mut Ui, area: Rect, desk: &mut Desk) -> f32 {
     const WIDTH: f32 = 26.0;
@@ -120,6 +132,9 @@ impl App {
         card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
         if shown.inquiry() == Inquiry::Steady {
             tab.slow_notice.show(ui.ctx(), middle.center_bottom() - vec2(0.0, 56.0), experiment, &mut results);
+        }
+        if tab.paused_at.is_some() {
+            middle.min.y += paused_notice(ui, middle, desk);
         }
         if !experiment.notes.trim().is_empty() {
             middle.min.y += notes(ui, middle, experiment, desk);

@@ -8,6 +8,7 @@ use crate::experiment::Section;
 use crate::formula::Formula;
 use crate::geometry::grid::Dimension;
 use crate::geometry::placed::PlacedShape;
+use crate::geometry::strokes::{Stroke, Tool};
 use crate::schema::{Boundary, Number, Place, Plate, Region, Side, Whereabouts};
 use crate::session::live::Results;
 use crate::support::choice::{Choice, choice};
@@ -156,6 +157,10 @@ pub fn show(
             Boundary::Staircase => "Take whole nodes: first order",
         };
         widgets::segmented(ui, &mut plate.boundary, ui.available_width(), tip);
+        let is_paint = |stroke: &Stroke| matches!(stroke.tool, Tool::Source | Tool::Material);
+        if plate.boundary == Boundary::Fitted && plate.stroke.iter().any(is_paint) {
+            widgets::hint(ui, "Painted sources and materials are never fitted: they take whole nodes.");
+        }
     }
     let mut index = 0;
     plate.region.retain_mut(|region| {

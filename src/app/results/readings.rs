@@ -1,4 +1,4 @@
-//! The readings: numbers taken from the converged solution, each with the grid's error in it.
+//! The readings: numbers taken from the converged solution, each with its error.
 
 use crate::app::theme::{Palette, bold};
 use crate::app::widgets;
@@ -9,13 +9,14 @@ use crate::formula::Formula;
 use crate::linalg::limits::check_unknowns;
 use crate::schema::Problem;
 use crate::session::live::Results;
-use crate::session::questions::answer::{GridError, Solution};
+use crate::session::questions::answer::{ReadingError, Solution};
 use crate::session::workers::{Answer, Failure};
 use crate::study::checks::TakenReading;
-use crate::support::readable::{significant, to_within, typeset};
+use crate::support::readable::{rounded_up, significant, to_within, typeset, typeset_text};
 use eframe::egui::{self, Align, Button, Color32, Label, Layout, RichText, ScrollArea, Ui, vec2};
 
 const ROW: f32 = 44.0;
+pub(super) const MOST_DIGITS: usize = 8;
 
 /// What stands beside a reading's formula.
 struct Readout {
@@ -29,57 +30,31 @@ struct Readout {
 struct Answers {
     solution: Answer<Solution>,
     taken: Answer<Vec<TakenReading>>,
-    errors: Option<Answer<Vec<GridError>>>,
-}
-
-/// Of a problem that asks for an accuracy.
-fn by_halving(value: f64, change: f64, palette: Palette) -> Readout {
-    let error = change.max(1e-10 * value.abs());
-    let tip = "How far a grid with half the intervals reads from this. The true error is usually far smaller.".into();
-    Readout { value: to_within(value, error), remark: format!("± {}", typeset(error, 1)), tip, ink: palette.muted() }
+    errors: Option<Answer<Vec<ReadingError>>>,
 }
 
 impl Answers {
-    fn with_grid_error(&self, probe: &Formula, value: f64, palette: Palette) -> Readout {
-        let plain = |remark: &str, tip: &str| Readout {
-            value: typeset(value, 8),
-            remark: remark.into(),
-            tip: tip.into(),
-            ink: palette.muted(),
-        };
-        let Some(errors) = &self.errors else { return plain("", "Read from the solution") };
+    fn with_error(&self, probe: &Formula, value: f64, palette: Palette) -> Readout {
+        let plain =
+            |remark: &str, tip: String, ink| Readout { value: typeset(value, 5), remark: remark.into(), tip, ink };
+        let Some(errors) = &self.errors else { return plain("", "Read from the solution".into(), palette.muted()) };
         let found = errors.current().and_then(|all| all.iter().find(|error| error.probe == *probe));
-        let limit = match (found, &errors.failure) {
-            (Some(GridError { limit: Some(limit), .. }), _) => limit,
-            (_, Some(failure)) => {
-                return Readout { ink: palette.warning, ..plain("grid error unknown", &failure.to_string()) };
+        match (found.map(|found| &found.assessment), &errors.failure) {
+            (Some(Ok(limit)), _) => {
+                let error = limit.error_of(value);
+                let best = typeset_text(to_within(limit.value, limit.uncertainty, MOST_DIGITS));
+                Readout {
+                    value: typeset_text(to_within(value, error, MOST_DIGITS)),
+                    remark: format!("± {}", typeset(rounded_up(error), 1)),
+                    tip: format!("From the grid, the steps and rounding together. The limit is about {best}."),
+                    ink: palette.muted(),
+                }
             }
-            (Some(_), None) => {
-                return Readout {
-                    ink: palette.warning,
-                    ..plain("grid error unknown", "Another grid has no value there")
-                };
+            (Some(Err(obstacle)), _) => {
+                plain("error unknown", format!("The error is unknown: {obstacle}"), palette.warning)
             }
-            (None, None) => {
-                return Readout { value: typeset(value, 5), ..plain("± …", "The grid's error is being estimated") };
-            }
-        };
-        let error = limit.error_of(value);
-        let remark = format!("± {}", typeset(error, 2));
-        let shown = to_within(value, error);
-        if !limit.is_settled {
-            let remark =
-                if error > 1e-9 * value.abs() { format!("{remark} or more") } else { "grid error unknown".into() };
-            let tip = "Finer grids do not close in on one value, so the error may be far larger. See the grid study.";
-            Readout { value: shown, remark, tip: tip.into(), ink: palette.warning }
-        } else if limit.uncertainty == 0.0 {
-            plain("no grid error", "Finer grids give the same, to rounding")
-        } else {
-            let tip = format!(
-                "The grid's error, from two more grids. They tend to {}.",
-                to_within(limit.value, limit.uncertainty)
-            );
-            Readout { value: shown, remark, tip, ink: palette.muted() }
+            (None, Some(failure)) => plain("error unknown", failure.to_string(), palette.warning),
+            (None, None) => plain("± …", "The error is being estimated".into(), palette.muted()),
         }
     }
 
@@ -90,8 +65,8 @@ impl Answers {
             let tip = "Read at the playhead. At the end of the run it shows its error.".into();
             return Readout { value: typeset(value, 5), remark: when, tip, ink: palette.muted() };
         }
-        let readout = self.with_grid_error(probe, value, palette);
-        Readout { remark: format!("{} {when}", readout.remark.trim_start_matches("grid ")), ..readout }
+        let readout = self.with_error(probe, value, palette);
+        Readout { remark: format!("{} {when}", readout.remark), ..readout }
     }
 
     fn display(&self, index: usize, probe: &Formula, palette: Palette) -> Readout {
@@ -113,12 +88,9 @@ impl Answers {
             }
             Some(Ok(probed)) if !probed.value.is_finite() => none("not a finite number", palette.error),
             Some(Ok(probed)) => {
-                let display = match taken.and_then(|taken| taken.error) {
-                    Some(error) => by_halving(probed.value, error, palette),
-                    None => match self.solution.value.as_ref().and_then(|solution| solution.moment) {
-                        Some(moment) => self.at_moment(moment.time, probe, probed.value, palette),
-                        None => self.with_grid_error(probe, probed.value, palette),
-                    },
+                let display = match self.solution.value.as_ref().and_then(|solution| solution.moment) {
+                    Some(moment) => self.at_moment(moment.time, probe, probed.value, palette),
+                    None => self.with_error(probe, probed.value, palette),
                 };
                 let own = taken.and_then(|taken| joined(&taken.doubt));
                 match self.solution.value.as_ref().and_then(|solution| solution.warning()).or(own) {
@@ -228,8 +200,8 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results) {
     let solution = results.solution();
     let end = results.experiment.time.as_ref().map(|time| time.end);
     let is_final = !is_in_time || solution.current().and_then(|state| state.moment).map(|moment| moment.time) == end;
-    let has_errors = experiment.problem.points().is_some() && is_final;
-    let answers = Answers { solution, taken: results.readings(), errors: has_errors.then(|| results.grid_errors()) };
+
+    let answers = Answers { solution, taken: results.readings(), errors: is_final.then(|| results.reading_errors()) };
     let opacity =
         freshness::opacity(if is_in_time { results.selected_march().freshness } else { answers.taken.freshness });
     if answers.taken.freshness.working.is_some() {

@@ -1,4 +1,5 @@
 use super::*;
+use eframe::egui;
 
 impl Window {
     fn tab_names(&self) -> Vec<String> {
@@ -90,4 +91,66 @@ fn a_recovery_copy_of_the_first_release_opens_whole() {
         panes::on_show(&document.experiment.view),
         [View::Error, View::Convergence, View::Eigenvalues, View::Balance]
     );
+}
+
+#[test]
+fn a_tab_that_was_computing_at_a_crash_comes_back_paused_until_it_is_resumed() {
+    let folder = tempfile::tempdir().unwrap();
+    let launch = || Window::new([1024.0, 700.0], Some(folder.path()));
+    let mut first = launch();
+    first.settle().type_into("Top value", "7").0.state_mut().tabs.front.autosave.mark_busy(true);
+    first.crash();
+    let mut second = launch();
+    assert!(second.settle().shows("This tab is paused") && second.run(0).is_none());
+    second.crash();
+    let mut third = launch();
+    assert!(third.settle().click("Compute it as it is").run(0).is_some());
+    third.settle();
+    third.crash();
+    assert!(!launch().settle().shows("This tab is paused"));
+}
+
+#[test]
+fn a_damaged_recovery_copy_is_reported_and_kept() {
+    let folder = tempfile::tempdir().unwrap();
+    let recovery = folder.path().join("recovery");
+    std::fs::create_dir(&recovery).unwrap();
+    std::fs::write(recovery.join("1-1.toml"), "version = 2\n[problem]\nkind = 'pla").unwrap();
+    let launch = || Window::new([1024.0, 700.0], Some(folder.path()));
+    assert!(launch().settle().shows("could not be restored") && recovery.join("1-1.damaged").is_file());
+    assert!(!launch().settle().shows("could not be restored"));
+}
+
+#[test]
+fn saving_asks_before_it_overwrites_what_another_program_wrote() {
+    let mut window = Window::hot_edge();
+    window.keys(Modifiers::COMMAND, Key::S).type_into("Path", "plate");
+    let path = window.1.path().join("plate.toml");
+    assert!(!window.type_into("Top value", "6").keys(Modifiers::COMMAND, Key::S).shows("Another program"));
+    std::fs::write(&path, "theirs").unwrap();
+    window.type_into("Top value", "7").keys(Modifiers::COMMAND, Key::S).click("Cancel");
+    assert_eq!(std::fs::read_to_string(&path).unwrap(), "theirs");
+    window.keys(Modifiers::COMMAND, Key::S).click("Overwrite it");
+    assert_eq!(Experiment::open(&path).unwrap().problem, window.experiment().problem);
+}
+
+/// A minimised window gets no frames, only calls of `logic`.
+#[test]
+fn closing_a_minimised_window_asks_about_unsaved_work() {
+    let mut window = Window::hot_edge();
+    window.type_into("Top value", "7");
+    let mut input = egui::RawInput::default();
+    input.viewports.entry(egui::ViewportId::ROOT).or_default().events.push(egui::ViewportEvent::Close);
+    let ctx = window.0.ctx.clone();
+    let app = window.0.state_mut();
+    let output = ctx.run_logic(&input, |ctx| eframe::App::logic(app, ctx, &mut eframe::Frame::_new_kittest()));
+    assert!(output.viewport_commands[&egui::ViewportId::ROOT].contains(&egui::ViewportCommand::CancelClose));
+    assert!(window.settle().shows("has changes that are not saved"));
+}
+
+#[test]
+fn a_size_field_says_why_it_does_not_take_what_was_typed() {
+    let mut window = Window::hot_edge();
+    assert!(window.type_into("nx", "many").shows("“many” is no number"));
+    assert!(window.type_into("ny", "0").shows("It must lie between 1 and"));
 }

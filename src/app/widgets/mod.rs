@@ -141,7 +141,7 @@ pub fn sideways(ui: &mut Ui, name: &str) -> egui::ScrollArea {
 
 /// Typed or dragged. Decimal commas and formulas such as 2pi are understood, and a mere visit rounds nothing.
 pub fn number<N: Numeric>(ui: &mut Ui, about: About, value: &mut N, range: RangeInclusive<N>, width: f32) -> Response {
-    number_or_text(ui, about, value, range, width, &Cell::default())
+    number_or_text(ui, about, value, range, width, None)
 }
 
 /// A [`number`] that may also be a formula of the parameters. Returns whether it was changed.
@@ -157,19 +157,36 @@ pub fn length(ui: &mut Ui, about: About, length: &mut Number, range: RangeInclus
         return field.changed() || length.formula.is_none();
     }
     let text = Cell::default();
-    let has_changed = number_or_text(ui, about, &mut length.value, range, width, &text).changed();
+    let has_changed = number_or_text(ui, about, &mut length.value, range, width, Some(&text)).changed();
     length.formula = text.take().map(Formula).filter(|formula| !formula.is_blank());
     has_changed || length.formula.is_some()
 }
 
-/// What has been typed goes to `unread` if it is no number.
+/// Says for a few seconds why a field does not hold what was typed into it.
+fn complain(field: &Response, complaint: Option<String>) {
+    const SECONDS: f64 = 5.0;
+    let (ctx, id) = (&field.ctx, field.id.with("complaint"));
+    let now = ctx.input(|input| input.time);
+    if let Some(complaint) = complaint {
+        ctx.data_mut(|data| data.insert_temp(id, (complaint, now)));
+    }
+    let recent = ctx
+        .data(|data| data.get_temp::<(String, f64)>(id))
+        .filter(|(_, since)| now < since + SECONDS && !field.has_focus());
+    if let Some((complaint, _)) = recent {
+        field.show_tooltip_ui(|ui| notice(ui, &complaint, Palette::of(ui).warning));
+        ctx.request_repaint_after_secs(SECONDS as f32);
+    }
+}
+
+/// What has been typed goes to `unread` if it is no number. Without that, the field complains of it.
 fn number_or_text<N: Numeric>(
     ui: &mut Ui,
     about: About,
     value: &mut N,
     range: RangeInclusive<N>,
     width: f32,
-    unread: &Cell<Option<String>>,
+    unread: Option<&Cell<Option<String>>>,
 ) -> Response {
     let before = value.to_f64();
     let shown = move |value: f64| {
@@ -197,6 +214,16 @@ fn number_or_text<N: Numeric>(
     } else {
         before.abs() * 0.005
     };
+    let [least, most] = [range.start(), range.end()].map(|end| end.to_f64());
+    let complaint = Cell::new(None);
+    let fault_in = |text: &str, value: Option<f64>| match value {
+        None if unread.is_none() => Some(format!("“{text}” is no number, so the value stays as it was.")),
+        Some(value) if value != before && !(least..=most).contains(&value) => {
+            Some(format!("It must lie between {} and {}.", significant(least, 9), significant(most, 9)))
+        }
+        Some(value) if N::INTEGRAL && value.fract() != 0.0 => Some("It must be a whole number.".into()),
+        _ => None,
+    };
     let field = DragValue::new(value)
         .range(range)
         .clamp_existing_to_range(false)
@@ -204,14 +231,17 @@ fn number_or_text<N: Numeric>(
         .max_decimals(15)
         .update_while_editing(false)
         .clip_text(true);
-    about.on(ui.add_sized(
+    let response = about.on(ui.add_sized(
         [width, ui.spacing().interact_size.y],
         field.custom_formatter(move |value, _| shown(value)).custom_parser(|text| {
             let value = parse(text);
-            unread.set(value.is_none().then(|| text.trim().into()));
+            complaint.set(fault_in(text.trim(), value));
+            unread.iter().for_each(|unread| unread.set(value.is_none().then(|| text.trim().into())));
             value
         }),
-    ))
+    ));
+    complain(&response, complaint.take());
+    response
 }
 
 pub const ANY: RangeInclusive<f64> = -1e300..=1e300;

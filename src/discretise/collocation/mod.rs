@@ -22,8 +22,8 @@ mod verdict;
 
 pub use basis::{POINTS, WEIGHTS};
 
-use super::{Adaptation, Discretisation, Fields, Held, Inertia, Iterate, Owner, Sampler, Snapshot};
-use crate::formula::Derivative;
+use super::{Adaptation, Discretisation, Fields, Held, Inertia, Integrand, Iterate, Owner, Sampler, Snapshot};
+use crate::formula::{Aggregate, Derivative};
 use crate::geometry::grid::{Axis, Grid};
 use crate::linalg::{Equations, vector};
 use crate::model::{Estimate, Model};
@@ -95,6 +95,42 @@ impl Collocation {
         model
     }
 
+    fn search(&self, start: &Estimate, task: &Task) -> Result<Adaptation> {
+        let verdict = Verdict::find(self, start, None, task)?;
+        if self.model.is_unbounded() {
+            self.reaching_further(verdict, start, task)
+        } else {
+            Ok(self.adaptation(verdict))
+        }
+    }
+
+    /// A solution that touches zero, as in a dead core, has polynomials that dip below it, where √u has no value. This
+    /// solves with √max(u, 0), and returns the solution if it dips no further than its accuracy allows.
+    fn with_roots_clipped(&self, start: &Estimate, task: &Task) -> Result<Option<Adaptation>> {
+        let mut model = self.present_model();
+        let mut bases = Vec::new();
+        for equation in &mut model.equations {
+            equation.residual = model.graph.with_roots_clipped(equation.residual, &self.symbols, &mut bases);
+        }
+        if bases.is_empty() {
+            return Ok(None);
+        }
+        let found = Self::of(model, self.accuracy).and_then(|clipped| clipped.search(start, task));
+        task.check()?;
+        let stays_in_range = |found: &Adaptation| {
+            let Snapshot { discretisation, x } = found.solution();
+            let fields = discretisation.fields(x, Held::AtValues);
+            bases.iter().all(|&formula| {
+                let integrand =
+                    Integrand { graph: &discretisation.model().graph, formula, symbols: discretisation.symbols() };
+                let [least, greatest] =
+                    [Aggregate::Min, Aggregate::Max].map(|which| fields.over_body(which, &integrand));
+                least >= -10.0 * self.accuracy * greatest
+            })
+        };
+        Ok(found.ok().filter(|found| found.outcome.is_final() && stays_in_range(found)))
+    }
+
     fn adaptation(&self, verdict: Verdict) -> Adaptation {
         let iterate = |(spline, seconds): (Spline, f32)| Iterate {
             residual: vector::norms(&self.problem.residual(&spline.pieces, &spline.x, 1.0)),
@@ -103,8 +139,7 @@ impl Collocation {
         };
         Adaptation {
             iterates: verdict.iterates.into_iter().map(iterate).collect(),
-            coarser: verdict.coarser.map(|spline| self.snapshot(spline)),
-            accuracy: self.accuracy,
+            shorter: None,
             estimated_error: verdict.estimated_error,
             outcome: verdict.outcome,
         }
@@ -215,12 +250,11 @@ impl Discretisation for Collocation {
     }
 
     fn adapt(&self, start: &Estimate, task: &Task) -> Result<Option<Adaptation>> {
-        let verdict = Verdict::find(self, start, None, task)?;
-        Ok(Some(if self.model.is_unbounded() {
-            self.reaching_further(verdict, start, task)?
-        } else {
-            self.adaptation(verdict)
-        }))
+        let plain = self.search(start, task)?;
+        if plain.outcome.is_final() {
+            return Ok(Some(plain));
+        }
+        Ok(Some(self.with_roots_clipped(start, task)?.unwrap_or(plain)))
     }
 
     fn placed_like(&self, other: &dyn Discretisation) -> Option<Arc<dyn Discretisation>> {
@@ -245,6 +279,10 @@ impl Discretisation for Collocation {
             .filter(|errors| errors.iter().any(|&error| error > 0.3 * self.accuracy))?;
         let present = Collocated::new(&self.present_model(), None).ok()?;
         Some(self.on_nodes(present.refined(&spline, &errors, 0.01 * self.accuracy, 2.0)))
+    }
+
+    fn halved(&self) -> Option<Arc<dyn Discretisation>> {
+        Some(self.on_nodes(self.pieces.subdivided(2)))
     }
 
     fn with_room_for_others(&self) -> Option<Arc<dyn Discretisation>> {

@@ -54,6 +54,8 @@ pub struct Search<'a> {
     pub stuck_at: Option<f64>,
     /// Of the problem as it is posed, on a grid that did not meet the tolerance.
     pub unfinished: Option<Converged>,
+    /// The solutions of the first try, from its coarsest grid on.
+    pub passed: Vec<Spline>,
 }
 
 impl<'a> Search<'a> {
@@ -68,6 +70,7 @@ impl<'a> Search<'a> {
             kept: 0,
             stuck_at: None,
             unfinished: None,
+            passed: Vec::new(),
         }
     }
 
@@ -125,6 +128,9 @@ impl<'a> Search<'a> {
             }
             spline = self.moved(&solved.spline, nodes);
             worst_before = worst;
+            if boost == 1.0 && self.passed.len() + 1 == round && !self.problem.is_linear {
+                self.passed.push(solved.spline);
+            }
         }
         Err(Setback::Unresolved)
     }

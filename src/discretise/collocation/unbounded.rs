@@ -119,7 +119,7 @@ impl Collocation {
             iterates.iter_mut().for_each(|iterate| iterate.seconds += before);
             adaptation.iterates.extend(iterates);
         }
-        adaptation.coarser = shorter.or(adaptation.coarser);
+        adaptation.shorter = shorter;
         if adaptation.outcome.is_final() && last_share > self.accuracy {
             adaptation.outcome = match last_share {
                 ..UNSEEN => Outcome { status: Status::Stagnated, is_rounding_limited: true, ..Outcome::CONVERGED }

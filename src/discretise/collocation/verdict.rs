@@ -21,8 +21,7 @@ const SAFETY: f64 = 2.5;
 pub struct Verdict {
     /// From the guess to the solution, each on the grid of its time, and with the seconds after which it was ready.
     pub iterates: Vec<(Spline, f32)>,
-    /// The solution on the grid that was halved.
-    pub coarser: Option<Spline>,
+
     /// The largest, in the unknowns' own units.
     pub estimated_error: Option<f64>,
     pub outcome: Outcome,
@@ -159,6 +158,19 @@ impl Search<'_> {
         Ok(best)
     }
 
+    /// Where an equation degenerates at an end, Newton's method may get lost on fine grids, although a coarser one had the
+    /// solution. This is the finest of those that survives being halved.
+    fn before_it_was_lost(&mut self) -> std::result::Result<Option<Checked>, Cancelled> {
+        while let Some(spline) = self.passed.pop() {
+            match self.newton(spline, 1.0, self.accuracy).and_then(|coarse| self.verified(coarse)) {
+                Ok(checked) if checked.share < 0.01 => return Ok(Some(checked)),
+                Err(Setback::Cancelled) => return Err(Cancelled),
+                _ => {}
+            }
+        }
+        Ok(None)
+    }
+
     fn why_not_found(&self, setback: Setback) -> String {
         match (setback, self.stuck_at) {
 
@@ -224,7 +236,12 @@ impl Verdict {
             }
             other => other,
         };
-        let checked = found.and_then(|(found, route)| Ok((search.verified(found)?, route)));
+        let checked = match found.and_then(|(found, route)| Ok((search.verified(found)?, route))) {
+            Err(setback @ (Setback::Lost | Setback::Singular)) if !problem.is_linear => {
+                search.before_it_was_lost()?.map(|checked| (checked, Route::Plain)).ok_or(setback)
+            }
+            other => other,
+        };
         let (outcome, checked) = match checked {
             Ok((checked, route)) => (checked.outcome(&search, route, estimate), Some(checked)),
             Err(Setback::Cancelled) => return Err(Cancelled.into()),
@@ -237,10 +254,10 @@ impl Verdict {
             Err(Setback::Singular) if problem.is_linear => (Outcome::new(Status::Breakdown, SINGULAR), None),
             Err(setback) => (Outcome::new(Status::Stagnated, search.why_not_found(setback)), None),
         };
-        let mut verdict = Self { iterates: search.iterates, coarser: None, estimated_error: None, outcome };
+        let mut verdict = Self { iterates: search.iterates, estimated_error: None, outcome };
         let (last, _) = verdict.iterates.pop().expect("the guess is kept");
         let solution = checked.map_or(last, |checked| {
-            (verdict.estimated_error, verdict.coarser) = (Some(checked.error), Some(checked.coarse.spline));
+            verdict.estimated_error = Some(checked.error);
             checked.fine.spline
         });
         verdict.iterates.push((solution, search.clock.elapsed().as_secs_f32()));

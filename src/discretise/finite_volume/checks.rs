@@ -7,10 +7,8 @@ use super::sides::Closure;
 use crate::diagnostics::Diagnostic;
 use crate::formula::{Derivative, Interval, Leaf, Vertex};
 use crate::geometry::body::Role;
-use crate::geometry::cubature::Partition;
 use crate::geometry::grid::{Coordinates, Dimension, Edge, Node, Position};
 use crate::geometry::nodal::NodalField;
-use crate::geometry::roughness::{Roughness, Whole};
 use crate::linalg::vector::extremes;
 use crate::schema::{Diffusion, Place, ProblemError, Question, Result, Scheme};
 use crate::support::choice::Choice;
@@ -326,43 +324,6 @@ impl Setup {
         let [p, q] = [at(conductivity, x.len() / 2..x.len() / 2 + 1)[0], absorbed / mass];
         let squared_step = self.grid().longest_diagonal().powi(2) / self.grid().dimensions as f64;
         p * q < 0.0 && forcing / mass < ALLOWANCE * q * q * squared_step / (12.0 * p.abs())
-    }
-
-    /// A jump between the nodes makes the error vary from grid to grid. This looks along lines over the domain's diagonal.
-    pub fn jump_between_nodes(&self) -> Option<String> {
-        const MOST_LINES: usize = 37;
-        let grid = self.grid();
-        let lines = if grid.dimensions == 1 { 1 } else { MOST_LINES };
-        let on_line = |roughness: &Roughness, way: Dimension, line: usize| {
-            let mut position = self.model.place_at((line as f64 + 0.5) / lines as f64);
-            let mut extent = position.map(|at| [at; 2]);
-            let axis = &grid.axes[way];
-            extent[way] = axis.ends();
-            let mut places = Vec::new();
-            roughness.breakpoints(extent, way, &mut places);
-            position[way] = places.into_iter().find(|&at| {
-                extent[way] =
-                    [-1e-3, 1e-3].map(|share| (at + share * axis.spacing()).clamp(axis.from, axis.from + axis.length));
-                (at - axis.position(axis.nearest_node(at))).abs() > 1e-6 * axis.spacing()
-                    && roughness.points(grid, extent, None, &Whole).is_some()
-            })?;
-            Some(position)
-        };
-        let find = |roughness: &Roughness| {
-            grid.directions().iter().find_map(|&way| (0..lines).find_map(|line| on_line(roughness, way, line)))
-        };
-        let mut parts = self.forms.iter().flat_map(|form| &form.parts);
-        let (part, position) = parts
-            .find_map(|part| Some((part, find(self.roughness.get(&part.formula).filter(|own| own.has_steps())?)?)))?;
-        let is_source = !self.model.graph.uses(part.formula, Leaf::is_unknown);
-        let what = if part.face.is_some() {
-            "the diffusion"
-        } else if is_source {
-            "the source"
-        } else {
-            "a coefficient"
-        };
-        Some(format!("{what} jumps at {}", self.model.spelled(position)))
     }
 }
 

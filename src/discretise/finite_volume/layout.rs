@@ -225,7 +225,7 @@ impl Arranger<'_> {
                 }
             }
         }
-        // At a corner, two sides may equality the same node.
+        // At a corner, two sides may claim the same node.
         rows.sort_by_key(|row| row.number);
         rows.dedup_by_key(|row| row.number);
         rows

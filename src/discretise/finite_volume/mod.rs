@@ -15,6 +15,7 @@ mod fields;
 mod flows;
 mod held;
 mod initial_state;
+mod jumps;
 mod kernel;
 mod layout;
 mod point_sources;
@@ -27,7 +28,7 @@ mod storage;
 mod terms;
 
 use super::{Discretisation, Fields, Held, Inertia, NodeNumbers, Owner, Sampler};
-use crate::diagnostics::Diagnostic;
+use crate::diagnostics::{Diagnostic, ErrorObstacle};
 use crate::formula::{Derivative, Leaf};
 use crate::geometry::grid::{Grid, Position};
 use crate::linalg::Equations;
@@ -137,6 +138,13 @@ impl Discretisation for FiniteVolume {
 
     fn jump_between_nodes(&self) -> Option<String> {
         self.setup.jump_between_nodes()
+    }
+
+    fn unseen_feature(&self) -> Option<ErrorObstacle> {
+        if self.setup.notes.iter().any(|note| matches!(note, Diagnostic::UnseenRegion { .. })) {
+            return Some(ErrorObstacle::UnseenRegion);
+        }
+        self.setup.thin_layer().map(|place| ErrorObstacle::ThinLayer { place: self.model().spelled(place) })
     }
 
     fn notes(&self) -> Vec<Diagnostic> {

@@ -13,8 +13,9 @@ use crate::geometry::grid::{Coordinates, Grid, Ordering, Position};
 use crate::geometry::roughness::Roughness;
 use crate::geometry::strokes::Tool;
 use crate::linalg::limits::check_unknowns;
+use crate::linalg::memory;
 use crate::model::{Boundary, ConservationForm, Law, Model};
-use crate::schema::{Place, Problem, Result, Scheme};
+use crate::schema::{Place, Problem, Question, Result, Scheme};
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -61,6 +62,7 @@ pub struct Setup {
 impl Domain {
     pub fn new(problem: &Problem, model: &Model) -> Result<Self> {
         let grid = problem.grid(&model.notation)?;
+        check_room(model, &grid)?;
         let mut notes = Vec::new();
         let bodies = shapes::bodies(model, problem.body(), &grid, &mut notes)?;
         let ordering = problem.body().map_or(Ordering::Row, |plate| plate.ordering);
@@ -373,9 +375,23 @@ impl Setup {
     }
 }
 
-fn check_size(model: &Model, grid: &Grid) -> Result<()> {
+/// Refuses a grid that is too large, before anything is allocated for it.
+fn check_room(model: &Model, grid: &Grid) -> Result<()> {
     let inner = grid.directions().iter().map(|&way| grid.axes[way].intervals as u128 - 1).product::<u128>();
-    check_unknowns(inner * model.unknowns.len() as u128).map_err(|limit| Place::Grid.error(limit))?;
+    let unknowns = check_unknowns(inner * model.unknowns.len() as u128).map_err(|limit| Place::Grid.error(limit))?;
+    // The peaks of whole solves, measured on plates of a million unknowns.
+    let is_plain = model.is_linear() && model.question == Question::Steady && !model.has_shapes;
+    let bytes_each = if model.unknowns.len() > 1 || model.order_of(0) > 2 {
+        900.0
+    } else if is_plain {
+        210.0
+    } else {
+        350.0
+    };
+    memory::check(bytes_each * unknowns as f64).map_err(|limit| Place::Grid.error(format!("{limit}; use fewer points")))
+}
+
+fn check_size(model: &Model, grid: &Grid) -> Result<()> {
     if model
         .unknowns
         .iter()

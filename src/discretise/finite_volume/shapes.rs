@@ -22,7 +22,7 @@ fn shapes(model: &Model, plate: &Plate, grid: &Grid) -> Result<Shapes> {
         },
         is_outside: region.is_outside,
     };
-    let times_radial_weight = |(stroke, number): (&Stroke, usize)| match stroke.fault() {
+    let widened = |(stroke, number): (&Stroke, usize)| match stroke.fault() {
         Some(fault) => Err(Place::Brush.error(format!("stroke {number} {fault}"))),
         None if stroke.slice.is_some() != (grid.dimensions == 3) => {
             Err(Place::Brush.error(format!("stroke {number} needs a `slice` in a box, and none on a plate")))
@@ -32,7 +32,7 @@ fn shapes(model: &Model, plate: &Plate, grid: &Grid) -> Result<Shapes> {
     };
     Ok(Shapes {
         regions: model.regions.iter().map(shape).collect(),
-        brushwork: Brushwork::new(plate.stroke.iter().zip(1..).map(times_radial_weight).collect::<Result<_>>()?, grid),
+        brushwork: Brushwork::new(plate.stroke.iter().zip(1..).map(widened).collect::<Result<_>>()?, grid),
         are_fitted: plate.boundary == schema::Boundary::Fitted,
     })
 }

@@ -2,10 +2,14 @@
 
 use super::geometry::described;
 use crate::experiment::Experiment;
+use crate::experiment::report::{Extras, Report};
+use crate::formula::Formula;
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector;
 use crate::support::task::Task;
 use proptest::prelude::*;
+use proptest::strategy::ValueTree;
+use proptest::test_runner::TestRunner;
 
 /// What holds on a side, or on the edge of the bore.
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -187,4 +191,47 @@ fn melting_keeps_its_heat_whatever_the_range_the_step_and_the_scale(
     // At 273 K, rounding a temperature within the narrowest range is worth 1e-10 in each step.
     assert_close(&[system.read("mean(u)", &run.last().x).unwrap()], &[level + 3.0], 1e-6);
 }
+}
+
+/// The figures are in docs/readings.md. `--nocapture` prints them.
+#[test]
+fn stated_errors_cover_the_true_ones_without_overstating_them() {
+    const CASES: usize = 150;
+    let mut runner = TestRunner::deterministic();
+    let mut ratios = Vec::new();
+    for number in 0..CASES {
+        let case = cases().new_tree(&mut runner).unwrap().current();
+        let intervals = [[10, 25, 80], [12, 21, 150], [5, 8, 26]][case.dimensions - 1][number % 3];
+        let point = &[1.13, 0.21, 0.37][..case.dimensions];
+        let [x, y, z] = [0, 1, 2].map(|axis| point.get(axis).copied().unwrap_or(0.0f64));
+        let ripple = 20.0 * (x / 2.0).exp() * (y + 0.3).cos() * (z / 2.0).cos();
+        let at = point.iter().map(f64::to_string).collect::<Vec<_>>().join(", ");
+        let probes = [format!("u({at})"), format!("u_x({at})"), "mean(u - U)".into()];
+        let experiment = Experiment { probes: probes.map(Formula).into(), ..case.experiment(intervals, PLAIN) };
+        let run = Report::new(&experiment, &experiment.staged(), Extras::ALL, &Task::default()).unwrap().runs.remove(0);
+        for ((value, error), truth) in run.probes.iter().zip(run.probe_errors).zip([300.0 + ripple, ripple / 2.0, 0.0])
+        {
+            ratios.extend(error.map(|error| error / (value - truth).abs()));
+        }
+    }
+    ratios.sort_by(f64::total_cmp);
+    let (known, missed) = (ratios.len(), ratios.partition_point(|&ratio| ratio < 0.5));
+    let median = ratios[known / 2];
+    println!(
+        "{known} of {} errors are known, {missed} miss the truth, and the median is {median:.2} times the true one",
+        3 * CASES
+    );
+    assert!(known as f64 > 0.97 * 3.0 * CASES as f64 && missed as f64 <= 0.02 * known as f64 && median < 2.0);
+}
+
+/// A plane through a cell may graze a ball, which once passed for a thin wall.
+#[test]
+fn a_ball_is_fitted_wherever_the_grid_meets_it() {
+    for radius in [0.252, 0.256, 0.26, 0.264] {
+        let ball = format!("(x - 0.48)^2 + (y - 0.5)^2 + (z - 0.5)^2 < {radius}^2");
+        let cavity = described(&format!(
+            "kind = 'box'; nx = 11; ny = 11; nz = 11; region = [{{ where = '{ball}', insulated = true }}]"
+        ));
+        assert_eq!(cavity.staged().system().notes, [], "{radius}");
+    }
 }

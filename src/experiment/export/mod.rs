@@ -1,5 +1,6 @@
 //! Handing a system, a solution, a history or a script on to other programs.
 
+mod pencil;
 pub mod script;
 pub mod vtk;
 
@@ -11,6 +12,7 @@ use crate::formats::matrix::{matlab, matrix_market, numpy, petsc};
 use crate::formats::number::exact;
 use crate::formats::write;
 use crate::formats::write::{Arrays, NamedVector};
+use crate::linalg::Equations;
 use crate::schema::{FileCache, Problem, ProblemError, Reorder};
 use crate::solver::Status;
 use crate::study::transient::run::TimeRun;
@@ -18,7 +20,7 @@ use crate::support::task::{Cancelled, Task};
 use script::{Script, ScriptLanguage};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
-use vtk::write_field;
+use vtk::write_fields;
 
 #[derive(Debug, Clone, Copy, PartialEq, clap::ValueEnum)]
 pub enum Content {
@@ -176,7 +178,11 @@ impl Exporter<'_> {
         let x = match self.stage.pencil.as_ref().zip(self.experiment.eigen.as_ref()) {
             Some((pencil, eigen)) => {
                 let found = pencil.modes(eigen, self.task).map_err(|error| ExportError::Refused(error.to_string()))?;
-                self.done.warning = found.remark.as_ref().map(ToString::to_string);
+                if found.has_converged {
+                    self.done.notes.extend(joined(&found.remark));
+                } else {
+                    self.done.warning = joined(&found.remark);
+                }
                 self.done.warnings.extend(warnings(&found.remark, None));
                 let Some(mode) = found.shown(self.experiment.view.mode) else { return refused("no mode was found") };
                 found.modes[mode].shape[0].clone()
@@ -193,10 +199,17 @@ impl Exporter<'_> {
     fn system(&mut self, format: Format) -> Result<()> {
         self.stage = self.experiment.first_system(self.stage.clone(), self.task)?;
         let eq = self.stage.system().eq.clone();
-        let to = self.to.to_path_buf();
         if eq.is_nonlinear() {
             return refused("a nonlinear problem has no fixed A and b to export; export its solution");
         }
+        if let Some((pencil, eigen)) = self.stage.pencil.clone().zip(self.experiment.eigen.as_ref()) {
+            return self.pencil(&pencil, eigen, format);
+        }
+        self.linear_system(&eq, format)
+    }
+
+    fn linear_system(&mut self, eq: &Equations, format: Format) -> Result<()> {
+        let to = self.to.to_path_buf();
         let a = eq.a.csr();
         let b = &eq.b[..];
         let arrays = Arrays { matrix: Some(a), vectors: vec![NamedVector { name: "b", values: b }] };
@@ -242,7 +255,7 @@ impl Exporter<'_> {
         let (system, solved) = self.answer()?;
         let held = if self.stage.pencil.is_some() { Held::AtZero } else { Held::AtValues };
         let x = system.reported(solved.clone());
-        let shown = self.experiment.view.unknown.min(system.names().len() - 1);
+
         let arrays = Arrays { matrix: None, vectors: vec![NamedVector { name: "x", values: &x }] };
         match (format, (format == Format::Vtk).then(|| system.fields(&solved, held)).flatten()) {
             (Format::MatrixMarket, _) => self.write(to, |out| matrix_market::write_vector(&x, out)),
@@ -251,7 +264,7 @@ impl Exporter<'_> {
             (Format::Npz, _) => self.write(to, |out| numpy::write_npz(&arrays, out)),
             (Format::Mat, _) => self.write(to, |out| matlab::write(&arrays, out)),
             (Format::Petsc, _) => self.write(to, |out| petsc::write(&arrays, out)),
-            (Format::Vtk, Some(fields)) => self.write(to, |out| write_field(fields.nodal(shown), out)),
+            (Format::Vtk, Some(fields)) => self.write(to, |out| write_fields(&*fields, system.names(), out)),
             (Format::Vtk, None) => {
                 refused("VTK holds a field on a grid, and a matrix has none; export .mtx, .csv or .npy")
             }
@@ -265,13 +278,9 @@ impl Exporter<'_> {
         }
         let (system, x) = self.answer()?;
         let values = Values::new(&system, x, self.experiment.view.every)?;
+        let rows = (0..values.rows()).map(|row| values.row(row)).filter(|row| !values.is_in_a_hole(row));
         self.write(self.to.into(), |out| {
-            let mut csv = csv::Writer::from_writer(out);
-            csv.write_record(values.heading())?;
-            for row in (0..values.rows()).map(|row| values.row(row)).filter(|row| !values.is_in_a_hole(row)) {
-                csv.write_record(row.into_iter().map(exact))?;
-            }
-            csv.flush()
+            write::csv_table(values.heading(), rows.map(|row| row.into_iter().map(exact).collect()), out)
         })
     }
 
@@ -279,14 +288,9 @@ impl Exporter<'_> {
         const MOST_ROWS: usize = 10_000;
         let probes = self.experiment.probes_in_time();
         let history = march.history(&probes, &self.experiment.parameters, MOST_ROWS, self.task)?;
-        self.write(self.to.into(), |out| {
-            let mut csv = csv::Writer::from_writer(out);
-            csv.write_record(std::iter::once("t".into()).chain(probes.iter().map(|probe| write::inert(&probe.0))))?;
-            for row in history {
-                csv.write_record([row.time].into_iter().chain(row.values).map(exact))?;
-            }
-            csv.flush()
-        })
+        let heading = ["t".into()].into_iter().chain(probes.into_iter().map(|probe| probe.0)).collect();
+        let rows = history.into_iter().map(|row| [row.time].into_iter().chain(row.values).map(exact).collect());
+        self.write(self.to.into(), |out| write::csv_table(heading, rows, out))
     }
 
     fn history(&mut self) -> Result<()> {
@@ -297,15 +301,13 @@ impl Exporter<'_> {
         }
         let runs: Vec<Run> =
             (0..self.experiment.solvers.len()).map(|solver| self.solve(solver)).collect::<Result<_>>()?;
-        self.write(self.to.into(), |out| {
-            let mut csv = csv::Writer::from_writer(out);
-            csv.write_record(std::iter::once("k".into()).chain(distinct_names(&runs)))?;
-            for k in 0..runs.iter().map(|run| run.residuals.len()).max().unwrap_or(0) {
-                let residuals = runs.iter().map(|run| run.residuals.get(k).copied().map(exact).unwrap_or_default());
-                csv.write_record(std::iter::once(k.to_string()).chain(residuals))?;
-            }
-            csv.flush()
-        })
+        let heading = ["k".into()].into_iter().chain(distinct_names(&runs)).collect();
+        let row = |k: usize| {
+            let residuals = runs.iter().map(|run| run.residuals.get(k).copied().map(exact).unwrap_or_default());
+            [k.to_string()].into_iter().chain(residuals).collect()
+        };
+        let length = runs.iter().map(|run| run.residuals.len()).max().unwrap_or(0);
+        self.write(self.to.into(), |out| write::csv_table(heading, (0..length).map(row), out))
     }
 }
 

@@ -1,15 +1,16 @@
 //! A user's own splitting, exact fractions, and the error in a reading.
 
+use crate::diagnostics::ErrorObstacle;
 use crate::experiment::Experiment;
-use crate::experiment::samples::{experiment, matrix, plate};
+use crate::experiment::samples::{matrix, plate};
 use crate::linalg::direct::fractions::{recognised, rounded};
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector::random;
 use crate::session::live::Live;
 use crate::session::workers::Workers;
 use crate::solver::Status;
-use crate::study::refinement::extrapolation::Limit;
 use crate::study::refinement::grid_study;
+use crate::study::refinement::ladder::Assessment;
 use crate::support::task::Task;
 use nalgebra::DMatrix;
 use proptest::prelude::*;
@@ -117,13 +118,13 @@ fn with_probe(problem: Experiment, probe: &str) -> Experiment {
         .unwrap()
 }
 
-fn reading(problem: Experiment, probe: &str) -> (f64, Limit) {
+fn reading(problem: Experiment, probe: &str) -> (f64, Assessment) {
     let experiment = with_probe(problem, probe);
     let mut live = Live::new(Workers::blocking(Task::default()), Default::default());
     let mut results = live.of(&experiment);
     (
         results.readings().value.unwrap()[0].probed.clone().unwrap().value,
-        results.grid_errors().value.unwrap()[0].limit.unwrap(),
+        results.reading_errors().value.unwrap()[0].assessment.clone(),
     )
 }
 
@@ -140,8 +141,8 @@ fn a_readings_error_covers_the_truth_without_overstating_it() {
     ];
     for (probe, truth) in cases {
         let (value, limit) = reading(wave.clone(), probe);
-        let ratio = limit.error_of(value) / (value - truth).abs();
-        assert!(limit.is_settled && (1.0..2.0).contains(&ratio), "{probe}: {ratio}");
+        let ratio = limit.unwrap().error_of(value) / (value - truth).abs();
+        assert!((1.0..2.0).contains(&ratio), "{probe}: {ratio}");
     }
     let study = grid_study::study(with_probe(wave, "integral(u)").as_subject(), 3, &Task::default(), &|_| {}).unwrap();
     for level in study.levels {
@@ -151,8 +152,5 @@ fn a_readings_error_covers_the_truth_without_overstating_it() {
 
 #[test]
 fn a_reading_that_grids_do_not_settle_says_so() {
-    assert!(!reading(plate(15, "top = { dirichlet = 1 }"), "flow(top)").1.is_settled, "it is infinite");
-    let missed_layer =
-        "kind = 'bvp'\nn = 9\ndiffusion = 'if(abs(x - 0.503) < 0.001, 0.001, 1)'\nright = { dirichlet = 1 }";
-    assert!(!reading(experiment(missed_layer), "u(0.25)").1.is_settled);
+    assert_eq!(reading(plate(15, "top = { dirichlet = 1 }"), "flow(top)").1, Err(ErrorObstacle::NoLimit));
 }

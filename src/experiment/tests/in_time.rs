@@ -2,7 +2,7 @@
 
 use crate::experiment::Experiment;
 use crate::experiment::export::{Companions, Content, export};
-use crate::experiment::report::Report;
+use crate::experiment::report::{Extras, Report};
 use crate::experiment::samples::{experiment, plate};
 use crate::linalg::samples::{assert_close, seeded};
 use crate::linalg::vector;
@@ -135,8 +135,11 @@ fn a_run_that_goes_wrong_says_when_and_why_and_keeps_its_state() {
         ("n = 9\nequation = 'u_xx = 1'", "end = 1", Place::Equation(0)),
     ] {
         let wrong = rod(keys, time);
-        let error =
-            wrong.try_staged().and_then(|stage| Report::new(&wrong, &stage, false, &Task::default())).err().unwrap();
+        let error = wrong
+            .try_staged()
+            .and_then(|stage| Report::new(&wrong, &stage, Extras::ALL, &Task::default()))
+            .err()
+            .unwrap();
         assert_eq!(error.place, place, "{error}");
     }
 }

@@ -1,4 +1,6 @@
 mod eigenmodes;
+mod errors;
+mod exports;
 mod hard_cases;
 mod homework;
 mod in_time;

@@ -2,7 +2,7 @@
 
 use super::typed::line;
 use crate::experiment::Experiment;
-use crate::experiment::report::Report;
+use crate::experiment::report::{Extras, Report};
 use crate::experiment::samples::{experiment, plate};
 use crate::linalg::samples::assert_close;
 use crate::support::task::Task;
@@ -118,7 +118,7 @@ fn bad_notation_gets_its_place_and_cause() {
 #[test]
 fn each_warning_has_a_code_and_its_run() {
     let codes = |experiment: Experiment| {
-        let report = Report::new(&experiment, &experiment.staged(), false, &Task::default()).unwrap();
+        let report = Report::new(&experiment, &experiment.staged(), Extras::ALL, &Task::default()).unwrap();
         report.warnings.into_iter().map(|warning| (warning.code, warning.run)).collect::<Vec<_>>()
     };
     assert_eq!(codes(plate(7, "source = 1")), []);

@@ -1,6 +1,6 @@
 //! Typed equations, against closed forms, published tables and the heat form.
 
-use crate::experiment::report::{Report, RunReport};
+use crate::experiment::report::{Extras, Report, RunReport};
 use crate::experiment::samples::{experiment, plate};
 use crate::experiment::{Experiment, lessons};
 use crate::formula::Formula;
@@ -23,7 +23,10 @@ pub(super) fn line(equation: &str, conditions: &str, keys: &str) -> Experiment {
 
 impl Experiment {
     pub(super) fn reported(&self) -> RunReport {
-        Report::new(self, &self.staged(), true, &Task::default()).unwrap().runs.remove(0)
+        Report::new(self, &self.staged(), Extras { solutions: true, errors: false }, &Task::default())
+            .unwrap()
+            .runs
+            .remove(0)
     }
 
     pub(super) fn reading(&self, probe: &str) -> f64 {

@@ -11,7 +11,7 @@ use crate::linalg::Operator;
 use crate::linalg::direct::fill;
 use crate::session::lanes::Lane;
 use crate::session::workers::Failure;
-use crate::support::readable::{grouped, typeset};
+use crate::support::readable::{Spelled, grouped, significant, typeset};
 use crate::support::task::Task;
 use std::ops::ControlFlow;
 use std::sync::Arc;
@@ -122,14 +122,15 @@ fn pattern(a: &Operator, window: Option<Bounds>, shows_fill: bool, task: &Task) 
 }
 
 /// The arrays themselves, counted from 0, for a matrix small enough to read them.
-fn storage_arrays(a: &Operator) -> Vec<[String; 2]> {
+fn storage_arrays(a: &Operator) -> Vec<[Spelled; 2]> {
     const MOST_ENTRIES: usize = 24;
     if a.structure().nonzeros > MOST_ENTRIES || a.size() > MOST_ENTRIES {
         return Vec::new();
     }
     let a = a.csr();
-    let list =
-        |values: &mut dyn Iterator<Item = f64>| values.map(|value| typeset(value, 4)).collect::<Vec<_>>().join(" ");
+    let list = |values: &mut dyn Iterator<Item = f64>| {
+        Spelled::from(values.map(|value| significant(value, 4)).collect::<Vec<_>>().join(" "))
+    };
     vec![
         ["Values".into(), list(&mut a.values().iter().copied())],
         ["Columns".into(), list(&mut a.indices().iter().map(|&col| col.into()))],

@@ -175,18 +175,23 @@ fn variable(name: &str, flags: [u32; 2], shape: [usize; 2], indices: &[&[u32]], 
 pub fn write(arrays: &Arrays, out: &mut dyn Write) -> io::Result<()> {
     write!(out, "{:<116}\0\0\0\0\0\0\0\0\0\x01IM", "MATLAB 5.0 MAT-file, written by relaxlab")?;
     if let Some(a) = arrays.matrix {
-        let columns = a.transposed();
-        let flags = [SPARSE_CLASS, a.nonzeros().max(1) as u32];
-        out.write_all(&variable(
-            "A",
-            flags,
-            [a.rows(), a.cols()],
-            &[columns.indices(), columns.starts()],
-            columns.values(),
-        )?)?;
+        append_matrix("A", a, out)?;
     }
     arrays
         .vectors
         .iter()
         .try_for_each(|x| out.write_all(&variable(x.name, [DOUBLE_CLASS, 0], [x.values.len(), 1], &[], x.values)?))
+}
+
+/// One more sparse variable, after what [`write`] has written.
+pub fn append_matrix(name: &str, a: &Csr, out: &mut dyn Write) -> io::Result<()> {
+    let columns = a.transposed();
+    let flags = [SPARSE_CLASS, a.nonzeros().max(1) as u32];
+    out.write_all(&variable(
+        name,
+        flags,
+        [a.rows(), a.cols()],
+        &[columns.indices(), columns.starts()],
+        columns.values(),
+    )?)
 }

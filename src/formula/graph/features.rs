@@ -179,6 +179,37 @@ impl Graph {
         new[root.0]
     }
 
+    /// With max(a, 0) for each a that holds an unknown and stands under a root or a fractional power. Adds them to `bases`.
+    pub fn with_roots_clipped(&mut self, root: Vertex, symbols: &[f64], bases: &mut Vec<Vertex>) -> Vertex {
+        let mut new = vec![Vertex::ZERO; root.0 + 1];
+        for vertex in self.below(&[root]) {
+            let is_fractional =
+                |exponent| self.value(exponent, symbols).is_some_and(|power| power > 0.0 && power.fract() != 0.0);
+            let base = match self.operation(vertex) {
+                Operation::Unary(function, base) if function.name == "sqrt" => Some(base),
+                Operation::Binary(function, [base, exponent])
+                    if function.infix == Some(Infix::Power) && is_fractional(exponent) =>
+                {
+                    Some(base)
+                }
+                _ => None,
+            };
+            new[vertex.0] = match base.filter(|&base| self.uses(base, Leaf::is_unknown)) {
+                Some(base) => {
+                    // Only this use of the base is clipped.
+                    let unclipped = new[base.0];
+                    bases.push(unclipped);
+                    new[base.0] = self.call_with("max", unclipped, Vertex::ZERO);
+                    let clipped = self.rebuilt(vertex, &new);
+                    new[base.0] = unclipped;
+                    clipped
+                }
+                None => self.rebuilt(vertex, &new),
+            };
+        }
+        new[root.0]
+    }
+
     /// `None` unless `excess` depends on `value`.
     fn share_above_zero(&mut self, excess: Vertex, value: Leaf, spread: Vertex) -> Option<Vertex> {
         let slope = Some(self.partial(excess, value)).filter(|&slope| slope != Vertex::ZERO)?;

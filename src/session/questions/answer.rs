@@ -5,14 +5,12 @@ use crate::diagnostics::warnings;
 use crate::diagnostics::{Diagnostic, Warning, joined};
 use crate::experiment::{Experiment, Stage};
 use crate::formula::Formula;
-use crate::schema::Sketch;
+use crate::schema::{Sketch, bindings};
 use crate::session::lanes::Lane;
 use crate::session::live::Results;
 use crate::session::workers::{Answer, Same, Urgency};
 use crate::study::checks::TakenReading;
-use crate::study::refinement::extrapolation::Limit;
-use crate::study::refinement::ladder::Ladder;
-use crate::study::subject::GridSolution;
+use crate::study::refinement::ladder::Assessment;
 use crate::study::transient::run::Logged;
 use std::sync::Arc;
 
@@ -36,9 +34,9 @@ impl Solution {
     }
 }
 
-pub struct GridError {
+pub struct ReadingError {
     pub probe: Formula,
-    pub limit: Option<Limit>,
+    pub assessment: Assessment,
 }
 
 impl Results<'_> {
@@ -92,8 +90,9 @@ impl Results<'_> {
         })
     }
 
-    fn ladder(&mut self) -> Answer<Ladder> {
-        let subject = self.subject();
+    /// Where each reading tends to on finer grids. In time, that is known only at the end of the run.
+    pub fn reading_errors(&mut self) -> Answer<Vec<ReadingError>> {
+        let subject = self.subject_with_probes();
         self.solution().then(|solution| {
             let solution = solution.clone();
             self.workers.ask(
@@ -101,26 +100,14 @@ impl Results<'_> {
                 Lane::Only,
                 (Same(solution.clone()), subject.clone()),
                 move |task, _| {
-                    let own = GridSolution::new(solution.stage.system().clone(), solution.tight.clone())?;
-                    Ok(Ladder::around(own, solution.moment.map(|moment| moment.k), subject.as_subject(), task)?)
+                    let Solution { stage, tight, moment, .. } = &*solution;
+                    let values = stage.system().probe_or_nan(&subject.probes, &bindings(&subject.parameters), &tight.x);
+                    let steps = moment.map(|moment| moment.k);
+                    let assessed = stage.solved(&subject, &tight.x).assess(values, &tight.outcome, steps, task)?;
+                    let error = |(probe, assessment)| ReadingError { probe, assessment };
+                    Ok(subject.probes.into_iter().zip(assessed).map(error).collect())
                 },
             )
-        })
-    }
-
-    /// Where each reading tends to on finer grids.
-    pub fn grid_errors(&mut self) -> Answer<Vec<GridError>> {
-        let subject = self.subject_with_probes();
-        let ladder = self.ladder();
-        if ladder.failure.is_some() {
-            return Answer { value: None, failure: ladder.failure, freshness: ladder.freshness };
-        }
-        ladder.then(|ladder| {
-            let ladder = ladder.clone();
-            self.workers.ask(Urgency::Analysis, Lane::Only, (Same(ladder.clone()), subject.clone()), move |_, _| {
-                let limits = ladder.limits(subject.as_subject());
-                Ok(subject.probes.into_iter().zip(limits).map(|(probe, limit)| GridError { probe, limit }).collect())
-            })
         })
     }
 }

@@ -11,17 +11,24 @@ use crate::support::task::Cancelled;
 /// Uncertainties, as shares of x, from which x is worth a warning and from which it is worth nothing.
 const DOUBTFUL: f64 = 1e-5;
 const WORTHLESS: f64 = 0.1;
-
-fn with_uncertainty(outcome: Outcome, uncertainty: Option<f64>) -> Outcome {
-    let outcome = Outcome { uncertainty, ..outcome };
-    match uncertainty {
-        Some(share) if share >= WORTHLESS => outcome.doubted(Diagnostic::NearlySingularMatrix),
-        Some(share) if share >= DOUBTFUL => outcome.doubted(Diagnostic::Rounding { share }),
-        _ => outcome,
-    }
-}
+/// The same as `DOUBTFUL` for systematic rounding, whose estimate is nearly a bound.
+const DOUBTFUL_BOUND: f64 = 1e-4;
 
 impl Driver {
+    /// `usual` is what random rounding does to x, if the method can tell.
+    fn with_uncertainty(&mut self, outcome: Outcome, usual: Option<f64>) -> Outcome {
+        let Some(usual) = usual else { return outcome };
+        let share = self.systematic_rounding_error().map_or(usual, |systematic| systematic.max(usual));
+        let outcome = Outcome { uncertainty: Some(share), ..outcome };
+        if usual >= WORTHLESS {
+            outcome.doubted(Diagnostic::NearlySingularMatrix)
+        } else if usual >= DOUBTFUL || share >= DOUBTFUL_BOUND {
+            outcome.doubted(Diagnostic::Rounding { share: share.min(1.0) })
+        } else {
+            outcome
+        }
+    }
+
     pub(super) fn advice(&self) -> String {
         let plan = &self.setup.plan;
         advice::after_failure(&plan.spec, plan.spec.steered_omega(self.k).unwrap_or(plan.omega()), &plan.eq)
@@ -36,7 +43,8 @@ impl Driver {
         }
         // For a factorisation the estimate costs little. For an iteration it costs a step, which even rows do not need.
         let is_worth_asking = self.prepared.is_direct || (self.settling.is_some() && self.setup.weights.is_some());
-        with_uncertainty(Outcome::CONVERGED, is_worth_asking.then(|| self.rounding_error()).flatten())
+        let usual = if is_worth_asking { self.rounding_error() } else { None };
+        self.with_uncertainty(Outcome::CONVERGED, usual)
     }
 
     pub(super) fn diverged(&self) -> Outcome {
@@ -59,17 +67,24 @@ impl Driver {
         if uncertainty.map_or(residual > LARGEST_UNCHECKED_RESIDUAL, |share| share >= WORTHLESS) {
             return None;
         }
+        let is_meaningless = residual > LARGEST_UNCHECKED_RESIDUAL;
         let residual = significant(residual, 2);
         let outcome = if self.rule_holds(self.setup.measure(self.state.iterate()).norms) {
             Outcome::CONVERGED
         } else if self.setup.plan.stop.accepts_rounding_level() {
-            let note = format!("The relative residual stays at {residual}, which is rounding level for this system.");
+            let note = if is_meaningless {
+                format!(
+                    "Rounding in Ax is about as large as b, so the relative residual of {residual} says nothing. x was judged by how little a further step changes it."
+                )
+            } else {
+                format!("The relative residual stays at {residual}, which is rounding level for this system.")
+            };
             Outcome::new(Status::Converged, note)
         } else {
             let cause = "That is rounding level for this system: loosen the tolerance.";
             Outcome::new(Status::Stagnated, format!("The relative residual has stopped falling at {residual}. {cause}"))
         };
-        Some(with_uncertainty(Outcome { is_rounding_limited: true, ..outcome }, uncertainty))
+        Some(self.with_uncertainty(Outcome { is_rounding_limited: true, ..outcome }, uncertainty))
     }
 
     pub(super) fn stagnated(&mut self) -> Outcome {

@@ -75,6 +75,19 @@ impl Driver {
         })
     }
 
+    /// The same if every row's rounding has one sign. On an even grid the rows are alike, and so is their rounding.
+    pub(super) fn systematic_rounding_error(&mut self) -> Option<f64> {
+        /// Of ε|A||x|. An entry is off by at most ε/2, and not all of a row's are off the same way.
+        const SHARE: f64 = 0.25;
+        const LEAST_ROWS: usize = 100;
+        if self.setup.eq.size() < LEAST_ROWS {
+            return None;
+        }
+        let mut rounding = self.setup.eq.rounding_of_rows(self.state.iterate());
+        vector::update(self.state.iterate(), &mut rounding, |x, rounding| (SHARE * rounding).copysign(x));
+        self.error_behind(rounding)
+    }
+
     /// Whether the residual, rounding apart, is small even beside the weakest row. Heat that leaks slowly into a
     /// well-conducting island shows only on that scale.
     pub fn weak_rows_hold(&self) -> bool {

@@ -133,6 +133,10 @@ impl LinearSolver {
         Ok(Self { means: auto::means_for_many(&eq, true, task)?, eq, responses: Vec::new() })
     }
 
+    pub fn equations(&self) -> &Equations {
+        &self.eq
+    }
+
     pub fn means(&self) -> &Means {
         &self.means
     }

@@ -69,7 +69,8 @@ pub fn follow<T, E>(mut solve: impl FnMut(f64, Option<&T>) -> Result<Option<T>, 
     /// A step that multiplies the share by less than this is getting nowhere.
     const LEAST_RATIO: f64 = 1.001;
     let mut foothold = None;
-    for share in (1..=12).map(|power| 12f64.powi(-power)) {
+    // A steep exponential of the guess may be 10³⁰ times too strong.
+    for share in (1..=12).chain([16, 21, 27, 34, 42]).map(|power| 12f64.powi(-power)) {
         foothold = solve(share, None)?.map(|solution| (share, solution));
         if foothold.is_some() {
             break;

@@ -62,9 +62,19 @@ pub struct Schedule {
     pub scheme: TimeScheme,
     pub end: f64,
     pub step_size: StepSize,
+    /// Of an adaptive step, as a share of the whole time.
+    pub longest_share: f64,
 }
 
 impl Schedule {
+    /// No adaptive step is so long that it would pass over much.
+    pub const USUAL_LONGEST_SHARE: f64 = 1.0 / 64.0;
+
+    /// For a run that is so many times as fine. Steps that stayed at their limit would hide their error from it.
+    pub fn with_limit_refined(self, times: f64) -> Self {
+        Self { longest_share: self.longest_share / times, ..self }
+    }
+
     /// The last one is shorter if the step does not divide the time.
     pub fn fixed_steps(&self) -> Option<f64> {
         let StepSize::Fixed(step) = self.step_size else { return None };

@@ -3,7 +3,8 @@
 use super::precedents::Precedents;
 use super::{Dynamics, Plan, StepFailure};
 use crate::linalg::mass::Moment;
-use crate::linalg::{Equations, vector};
+use crate::linalg::{Dominance, Equations, vector};
+use crate::solver::eigen::arnoldi::KrylovSpace;
 use crate::solver::linear::{LinearSolver, Means};
 use crate::solver::methods::AUTO;
 use crate::solver::nonlinear::newton::{Damping, Newton, NewtonProblem, Policy, Purpose, Trial};
@@ -187,6 +188,51 @@ impl StageSolver {
         let solved = self.solve(b, plan, task);
         self.precedents = precedents;
         solved
+    }
+
+    /// The rate μ of a mode that grows, if a stage of the present length τ is past its pole μτ = 1 and so damps it.
+    /// The stage multiplies such a mode by 1/(1 − μτ), which Arnoldi's process finds.
+    pub fn hidden_growth(&mut self, plan: &Plan, task: &Task) -> Result<Option<f64>, StepFailure> {
+        const STEPS: usize = 16;
+        const CONVERGED: f64 = 1e-2;
+        let Some((basis, solver)) = self.basis.clone().filter(|basis| !basis.is_explicit).zip(self.cache.0.as_ref())
+        else {
+            return Ok(None);
+        };
+        let matrix = &solver.equations().a;
+        if matrix.diagonal_sign() == Some(1.0) && Dominance::of(matrix) != Dominance::None {
+            return Ok(None);
+        }
+        let own = plan.dynamics.storage.as_ref().map(|storage| storage.mass(Moment { time: basis.time, x: &basis.x }));
+        let mass = own.as_ref().unwrap_or(&plan.dynamics.mass);
+        let counts = (self.iterations, self.worst_residual);
+        let mut apply = |x: &[f64]| {
+            let b = vector::combination(&[(basis.length.recip(), &mass.times(x))]);
+            self.solve_aside(b, plan, task).map(Arc::unwrap_or_clone)
+        };
+        let mut search = || {
+            let start = apply(&vector::random(basis.x.len(), 6))?;
+            let steps = STEPS.min(basis.x.len());
+            let space = KrylovSpace::new(vec![start], steps, |block| block.iter().map(|x| apply(x)).collect())?;
+            let pairs = space.ritz_pairs(STEPS, false)?;
+            let largest = pairs.first().map_or(0.0, |pair| pair.value.norm());
+            let mut fastest = None;
+            for pair in pairs.iter().filter(|pair| pair.value.re < -1e-6 * largest && pair.residual < CONVERGED) {
+                // Functions with very different units, as u and u_t have, can fake a small residual, so each is tested apart.
+                let [re, im] = &pair.vector;
+                let expected = vector::combination(&[(pair.value.re, re), (-pair.value.im, im)]);
+                let [sizes, misfits] =
+                    [&expected, &vector::difference(&apply(re)?, &expected)].map(|x| plan.dynamics.sizes(x));
+                let rounding = 1e-14 * vector::norms(&sizes).max;
+                if misfits.iter().zip(sizes).all(|(&misfit, size)| misfit <= 10.0 * CONVERGED * size + rounding) {
+                    fastest = Some(f64::max(fastest.unwrap_or(0.0), (1.0 - pair.value.inv().re) / basis.length));
+                }
+            }
+            Ok(fastest)
+        };
+        let found = search();
+        (self.iterations, self.worst_residual) = counts;
+        found
     }
 
     /// A Jacobian is kept for as long as Newton's method converges quickly, from step to step too.

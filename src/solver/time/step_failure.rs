@@ -1,6 +1,7 @@
 //! What to say when no step can be taken.
 
-use super::{StepSize, Stepper};
+use super::{StepFailure, StepSize, Stepper};
+use crate::linalg::dense::EigenError;
 use crate::linalg::vector;
 use crate::solver::Status;
 use crate::support::readable::significant;
@@ -38,5 +39,11 @@ impl Stepper {
             ),
         };
         self.end(status, message);
+    }
+}
+
+impl From<EigenError> for StepFailure {
+    fn from(_: EigenError) -> Self {
+        Self::NoSolution
     }
 }

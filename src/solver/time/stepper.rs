@@ -12,9 +12,9 @@ use std::sync::Arc;
 
 /// A step's error is held to this share of the accuracy, since those of many steps add up.
 const LOCAL_SHARE: f64 = 0.1;
-/// As shares of the whole time. No step is so long that it would pass over much.
+/// As shares of the whole time.
 const FIRST_STEP: f64 = 1e-5;
-const LONGEST_STEP: f64 = 1.0 / 64.0;
+
 const SHORTEST_STEP: f64 = 1e-14;
 const MOST_ADAPTIVE_STEPS: usize = 2_000_000;
 
@@ -323,7 +323,7 @@ impl Stepper {
                 if factor >= WORTHWHILE {
                     // A step that a stop time has cut short says nothing against longer ones.
                     let longer = (length * factor.min(4.0)).max(self.next_length);
-                    self.next_length = longer.min(LONGEST_STEP * schedule.end);
+                    self.next_length = longer.min(schedule.longest_share * schedule.end);
                 }
                 return Ok((attempted, length));
             }
@@ -402,6 +402,12 @@ impl Stepper {
             (self.time, self.eq, self.last) = (resumes, eq, None);
         }
         task.check()
+    }
+
+    /// The rate of a mode that should grow, and that the last step has damped.
+    pub fn hidden_growth(&mut self, task: &Task) -> Result<Option<f64>, Cancelled> {
+        let found = self.solver.hidden_growth(&self.plan, task);
+        task.check().map(|()| found.ok().flatten())
     }
 
     /// How far the last three steps went to and fro at one node, as a share of the solution.

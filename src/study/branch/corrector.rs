@@ -27,6 +27,10 @@ impl Augmented {
         Self { x, share: self.share + length * direction.share }
     }
 
+    pub fn times(&self, factor: f64) -> Self {
+        Self { x: vector::combination(&[(factor, &self.x)]), share: factor * self.share }
+    }
+
     /// As one vector, with the share last.
     fn joined(mut self) -> Vec<f64> {
         self.x.push(self.share);
@@ -38,8 +42,14 @@ impl Augmented {
     }
 }
 
-pub fn inner(norm: &ScaledNorm, a: &Augmented, b: &Augmented) -> f64 {
-    norm.inner(&a.x, &b.x) + a.share * b.share
+/// The changes that count as 1 along the curve. They come from how the solution changes, so neither its level nor the
+/// width of the parameter's range has a say.
+#[derive(Clone, Copy)]
+pub struct Units {
+    /// Of the solution.
+    pub size: f64,
+    /// Of the parameter's range.
+    pub share: f64,
 }
 
 /// The Jacobian at some point, and how x follows the parameter there.
@@ -57,9 +67,25 @@ pub struct Station {
     /// Of length 1.
     pub tangent: Augmented,
     pub norm: ScaledNorm,
+    pub units: Units,
 }
 
 impl Station {
+    pub fn inner(&self, a: &Augmented, b: &Augmented) -> f64 {
+        self.norm.inner(&a.x, &b.x) + a.share * b.share / (self.units.share * self.units.share)
+    }
+
+    pub fn length(&self, a: &Augmented) -> f64 {
+        self.inner(a, a).sqrt()
+    }
+
+    pub fn in_units(mut self, units: Units) -> Self {
+        self.norm = self.norm.sized(units.size);
+        self.units = units;
+        self.tangent = self.tangent.times(self.length(&self.tangent).recip());
+        self
+    }
+
     /// Whether, in some row of a stencil, the source's slope is no longer small beside the conduction.
     pub fn is_rough(&self) -> bool {
         const SMALL: f64 = 0.05;
@@ -116,13 +142,13 @@ impl NewtonProblem for Corrector<'_> {
         let step =
             Augmented { x: slope.jacobian.lock().solve(r, None, Stop::default(), self.tracer.task)?.x, share: 0.0 };
         let rising = Augmented { x: slope.drift.clone(), share: 1.0 };
-        let along = |direction: &Augmented| inner(&self.from.norm, self.normal, direction);
+        let along = |direction: &Augmented| self.from.inner(self.normal, direction);
         Ok(step.plus(-along(&step) / along(&rising), &rising).joined())
     }
 
     fn norm(&self, change: &[f64]) -> f64 {
         let (x, share) = change.split_at(change.len() - 1);
-        self.from.norm.length(x).hypot(share[0])
+        self.from.norm.length(x).hypot(share[0] / self.from.units.share)
     }
 }
 
@@ -172,19 +198,66 @@ impl Tracer<'_> {
     }
 
     /// `heading` says which way along the curve is forward.
-    pub fn station(
-        &self,
-        system: System,
-        at: Augmented,
-        heading: &Augmented,
-        least_size: f64,
-    ) -> Result<Option<Station>> {
+    pub fn station(&self, system: System, at: Augmented, heading: &Augmented, units: Units) -> Result<Option<Station>> {
         let Some(slope) = self.slope(&system, &at)? else { return Ok(None) };
-        let norm = ScaledNorm::new(&system, &at.x, least_size);
-        let rising = Augmented { x: slope.drift.clone(), share: 1.0 };
-        let length = inner(&norm, &rising, &rising).sqrt().copysign(inner(&norm, &rising, heading));
-        let tangent = Augmented { x: vec![0.0; at.x.len()], share: 0.0 }.plus(length.recip(), &rising);
-        Ok(Some(Station { at, system, slope, tangent, norm }))
+        let norm = ScaledNorm::new(&system, &at.x, 0.0);
+        let tangent = Augmented { x: slope.drift.clone(), share: 1.0 };
+        let mut station = Station { at, system, slope, tangent, norm, units }.in_units(units);
+        if station.inner(&station.tangent, heading) < 0.0 {
+            station.tangent = station.tangent.times(-1.0);
+        }
+        Ok(Some(station))
+    }
+
+    /// A few times the longest move of the parameter that the station's own Jacobian can follow, and what that does to
+    /// the solution.
+    pub fn natural_units(&self, station: &Station) -> Result<Units> {
+        const CONTRACTION: f64 = 0.1;
+        const SHORTEST: f64 = 1e-12;
+        let Station { at, norm, slope, .. } = station;
+        let [low, high] = norm.extremes(&at.x);
+        // A smaller change would be lost in the solution's own error.
+        let least = (1e-7 * norm.largest(&at.x)).max(1e-2 * (high - low));
+        let mut reach = if at.share <= 0.5 { 0.5 } else { -0.5 };
+        loop {
+            let mut moved = at.plus(reach, &Augmented { x: slope.drift.clone(), share: 1.0 });
+            let mut last_step = f64::NAN;
+            if let Some(system) = self.system(&moved, &station.system) {
+                for _ in 0..2 {
+                    let residual = system.eq.residual(&moved.x);
+                    if !vector::norms(&residual).is_finite() {
+                        last_step = f64::NAN;
+                        break;
+                    }
+                    let step = slope.jacobian.lock().solve(residual, None, Stop::default(), self.task)?.x;
+                    last_step = norm.largest(&step);
+                    axpy(1.0, &step, &mut moved.x);
+                }
+            }
+            let change = norm.largest(&vector::difference(&moved.x, &at.x)).max(least);
+            if last_step <= CONTRACTION * change || f64::abs(reach) < SHORTEST {
+                let size = if change.is_normal() { 4.0 * change } else { 1.0 };
+                return Ok(Units { size, share: f64::abs(8.0 * reach).min(1.0) });
+            }
+            reach /= 4.0;
+        }
+    }
+
+    /// Whether the curve goes through `goal` within a step of this length.
+    pub fn passes(&self, from: &Station, length: f64, goal: &Station) -> Result<bool> {
+        if (goal.at.share - from.at.share).abs() > 1.1 * length * from.units.share {
+            return Ok(false);
+        }
+        let has_moved_nodes = from.system.placed_nodes() != goal.system.placed_nodes();
+        let carried = if has_moved_nodes { goal.system.carry(&goal.at.x, &from.system) } else { None };
+        let goal = Augmented { x: carried.unwrap_or_else(|| goal.at.x.clone()), share: goal.at.share };
+        let distance = |point: &Augmented| from.length(&goal.plus(-1.0, point));
+        let along = from.inner(&from.tangent, &goal.plus(-1.0, &from.at));
+        let abreast = from.at.plus(along, &from.tangent);
+        if along <= 0.0 || along > 1.05 * length || distance(&abreast) > 0.3 * length {
+            return Ok(false);
+        }
+        Ok(self.corrected(from, abreast, &from.tangent)?.is_some_and(|found| distance(&found.at) < 0.01 * length))
     }
 
     /// Newton's method from `predicted`, in steps that are normal to `normal`. The old Jacobian serves while it does well.
@@ -205,8 +278,7 @@ impl Tracer<'_> {
         // A solution far from the prediction may lie on another curve.
         let near = found.filter(|found| corrector.norm(&vector::difference(found, &predicted)) <= 2.0 * LONGEST_STEP);
         let Some(at) = near.as_deref().map(Augmented::parted) else { return Ok(None) };
-        self.system(&at, &from.system)
-            .map_or(Ok(None), |system| self.station(system, at, &from.tangent, from.norm.least))
+        self.system(&at, &from.system).map_or(Ok(None), |system| self.station(system, at, &from.tangent, from.units))
     }
 
     /// The next station, which is on the end of the range if the step would pass that.
@@ -223,15 +295,23 @@ impl Tracer<'_> {
 
     /// Where the tangent turns upright between two stations, by false position on the length of the step.
     pub fn fold(&self, from: &Station, length: f64, beyond: &Station) -> Result<Option<Station>> {
+        const MOST_STEPS: usize = 20;
         let [mut low, mut high] = [[0.0, from.tangent.share], [length, beyond.tangent.share]];
         let mut best = None;
-        for _ in 0..5 {
+        let steepest = low[1].abs().max(high[1].abs());
+        for _ in 0..MOST_STEPS {
             let between = low[0] - low[1] * (high[0] - low[0]) / (high[1] - low[1]);
             let Some(found) = self.corrected(from, from.at.plus(between, &from.tangent), &from.tangent)? else { break };
             let lean = found.tangent.share;
-            *if lean * low[1] > 0.0 { &mut low } else { &mut high } = [between, lean];
+            // Halving the end that stays keeps it from holding the search back (the Illinois rule).
+            if lean * high[1] > 0.0 {
+                low[1] /= 2.0;
+            } else {
+                low = high;
+            }
+            high = [between, lean];
             best = Some(found);
-            if lean.abs() < 1e-5 {
+            if lean.abs() < 1e-4 * steepest {
                 break;
             }
         }
@@ -249,6 +329,6 @@ impl Tracer<'_> {
             share: own.share,
         };
         let [at, heading] = [&station.at, &station.tangent].map(carry);
-        Ok(self.station(System::of(new, &at.x)?, at, &heading, station.norm.least)?.unwrap_or(station))
+        Ok(self.station(System::of(new, &at.x)?, at, &heading, station.units)?.unwrap_or(station))
     }
 }

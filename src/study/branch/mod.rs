@@ -11,15 +11,15 @@ use super::subject::Subject;
 use crate::analysis::error::{AnalysisError, Result, not_applicable};
 use crate::diagnostics::Diagnostic;
 use crate::formula::Formula;
+use crate::linalg::vector;
 use crate::schema::{Parameter, Sketch, bindings};
 use crate::support::readable::significant;
 use crate::support::task::Task;
-use corrector::{Augmented, Station, Tracer, inner};
-use scaled_norm::ScaledNorm;
+use corrector::{Augmented, Station, Tracer, Units};
 use serde::Serialize;
 
 const MOST_POINTS: usize = 600;
-/// As shares of the parameter's range and of the solution's size.
+/// In the curve's [`Units`].
 const LONGEST_STEP: f64 = 0.06;
 const SHORTEST_STEP: f64 = 1e-7;
 
@@ -85,55 +85,60 @@ impl Tracer<'_> {
     }
 
     /// From a station until the curve leaves the range or ends. `found` sees each point.
-    fn trace(&self, mut station: Station, found: &mut dyn FnMut(BranchPoint)) -> Result<BranchEnd> {
+    fn trace(&self, first: Station, found: &mut dyn FnMut(BranchPoint)) -> Result<BranchEnd> {
         const STRAIGHT: f64 = 0.995;
         const BENT: f64 = 0.97;
-        const RUNAWAY: f64 = 1e6;
-        let first = self.point(&station, false);
-        let first_size = station.norm.size;
+        /// A solution runs away if it grows by this factor while the parameter stays within `STANDSTILL` of its unit.
+        const RUNAWAY: f64 = 1e4;
+        const STANDSTILL: f64 = 1e-3;
+        let mut station = first.clone();
+        let mut travelled = Units { size: 0.0, share: 0.0 };
+        // Where the parameter last moved.
+        let (mut resting_share, mut resting_size) = (first.at.share, first.units.size);
         let mut length = LONGEST_STEP / 3.0;
         let mut count = 0;
-        while count < MOST_POINTS && length >= SHORTEST_STEP && station.norm.size < RUNAWAY * first_size {
+        while count < MOST_POINTS && length >= SHORTEST_STEP && station.units.size < RUNAWAY * resting_size {
             let leaves =
                 |end: f64, sign: f64| sign * (station.at.share - end) >= -1e-12 && sign * station.tangent.share > 0.0;
             if leaves(0.0, -1.0) || leaves(1.0, 1.0) {
                 return Ok(BranchEnd::LeftTheRange);
             }
-            let straightness = |next: &Station| {
-                inner(&next.norm, &next.tangent, &station.tangent)
-                    / inner(&next.norm, &station.tangent, &station.tangent).sqrt()
-            };
+            let straightness = |next: &Station| station.inner(&next.tangent, &station.tangent);
             let Some(next) = self.advanced(&station, length)?.filter(|next| straightness(next) > BENT) else {
                 length /= 2.5;
                 continue;
             };
-            if next.tangent.share * station.tangent.share < 0.0 {
-                found(self.point(self.fold(&station, length, &next)?.as_ref().unwrap_or(&next), true));
+            let closes = count > 2 && self.passes(&station, length, &first)?;
+            let end = if closes { &first } else { &next };
+            if end.tangent.share * station.tangent.share < 0.0 {
+                found(self.point(self.fold(&station, length, &next)?.as_ref().unwrap_or(end), true));
             }
-            let point = self.point(&next, false);
-            let distance = (self.parameter.share_of(first.parameter) - next.at.share)
-                .hypot((point.size - first.size) / next.norm.size);
-            found(point);
-            if count > 20 && distance < length / 2.0 && self.is_like(&first, &next) {
+            found(self.point(end, false));
+            if closes {
                 return Ok(BranchEnd::Closed);
             }
             length = (length * if straightness(&next) > STRAIGHT { 1.6 } else { 1.0 }).min(LONGEST_STEP);
-            station = self.regridded(next)?;
+            // The units grow with the way so far, so that each decade takes equally many points.
+            travelled.size += station.norm.largest(&vector::difference(&next.at.x, &station.at.x));
+            travelled.share += (next.at.share - station.at.share).abs();
+            let units = Units {
+                size: first.units.size.max(travelled.size),
+                share: first.units.share.max(travelled.share).min(1.0),
+            };
+            station = self.regridded(next.in_units(units))?;
+            if (station.at.share - resting_share).abs() > STANDSTILL * units.share {
+                (resting_share, resting_size) = (station.at.share, units.size);
+            }
             count += 1;
         }
         let place = format!("{} = {}", self.name, significant(self.parameter.at_share(station.at.share), 6));
-        Ok(BranchEnd::Early(match count {
-            _ if length < SHORTEST_STEP => {
-                format!("The branch could not be followed past {place}. It may end, or meet another, there.")
-            }
-            MOST_POINTS => format!("The branch goes on past {place}, where {MOST_POINTS} points were reached."),
-            _ => format!("The solution grows without bound near {place}."),
+        Ok(BranchEnd::Early(if length < SHORTEST_STEP {
+            format!("The branch could not be followed past {place}. It may end, or meet another, there.")
+        } else if count == MOST_POINTS {
+            format!("The branch goes on past {place}, where {MOST_POINTS} points were reached.")
+        } else {
+            format!("The solution grows without bound near {place}.")
         }))
-    }
-
-    fn is_like(&self, point: &BranchPoint, station: &Station) -> bool {
-        let sketches = point.sketch.as_ref().zip(station.system.sketch(&station.at.x));
-        sketches.is_some_and(|(own, other)| own.distance(&other) < LONGEST_STEP)
     }
 
     /// The solution at the parameter's own value, or failing that at an end of its range.
@@ -154,18 +159,11 @@ impl Tracer<'_> {
                 Err(other) => return Err(other),
             };
             let rising = Augmented { x: vec![0.0; x.len()], share: 1.0 };
-            let Some(rough) = self.station(system, Augmented { x, share }, &rising, 0.0)? else { continue };
-            // A solution that starts small must not be measured by its own size.
-            let change = ScaledNorm::new(&rough.system, &rough.slope.drift, 0.0).size;
-            let is_zero = rough.norm.size < 1e-9 * change;
-            let least = if rough.slope.drift.iter().all(|&slope| slope == 0.0) {
-                0.0
-            } else if is_zero {
-                0.5 * change
-            } else {
-                (0.5 * change).min(20.0 * rough.norm.size)
-            };
-            return Ok(self.station(rough.system.clone(), rough.at.clone(), &rising, least)?.unwrap_or(rough));
+            let plain = Units { size: 1.0, share: 1.0 };
+            if let Some(station) = self.station(system, Augmented { x, share }, &rising, plain)? {
+                let units = self.natural_units(&station)?;
+                return Ok(station.in_units(units));
+            }
         }
         Err(failure.unwrap_or(AnalysisError::Failed(
             "The Jacobian is singular at the start, so there is no one branch to follow.".into(),
@@ -196,7 +194,7 @@ pub fn follow(subject: Subject, name: &str, task: &Task, publish: &dyn Fn(&Branc
         diagnostics: first.system.notes.clone(),
     };
     for is_forward in [true, false] {
-        let tangent = first.tangent.plus(if is_forward { 0.0 } else { -2.0 }, &first.tangent);
+        let tangent = first.tangent.times(if is_forward { 1.0 } else { -1.0 });
         let ending = tracer.trace(Station { tangent, ..first.clone() }, &mut |point| {
             branch.points.insert(if is_forward { branch.points.len() } else { 0 }, point);
             branch.folds = branch.points.iter().filter(|point| point.is_fold).map(|point| point.parameter).collect();

@@ -12,7 +12,6 @@ pub struct ScaledNorm {
     /// They add up to 1.
     weights: Arc<Vec<f64>>,
     pub size: f64,
-    pub least: f64,
 }
 
 impl ScaledNorm {
@@ -25,7 +24,24 @@ impl ScaledNorm {
             .map_or_else(|| vec![1.0; x.len()], |own| own.interpolate(&of_values, &constants));
         let size = vector::norms(&vector::product(&weights, x)).max.max(least);
         vector::scale(weights.iter().sum::<f64>().max(1.0).recip(), &mut weights);
-        Self { weights: Arc::new(weights), size: if size > 1e-100 { size } else { 1.0 }, least }
+        Self { weights: Arc::new(weights), size: if size > 1e-100 { size } else { 1.0 } }
+    }
+
+    /// With another size for the unit.
+    pub fn sized(self, size: f64) -> Self {
+        Self { size, ..self }
+    }
+
+    /// The least and the greatest of the entries that count.
+    pub fn extremes(&self, x: &[f64]) -> [f64; 2] {
+        let values: Vec<f64> =
+            x.iter().zip(self.weights.iter()).filter(|(_, weight)| **weight != 0.0).map(|(x, _)| *x).collect();
+        vector::extremes(&values)
+    }
+
+    /// The largest size of an entry that counts. NaN if one is not finite.
+    pub fn largest(&self, x: &[f64]) -> f64 {
+        if vector::norms(x).is_finite() { vector::norms(&self.extremes(x)).max } else { f64::NAN }
     }
 
     pub fn inner(&self, a: &[f64], b: &[f64]) -> f64 {

@@ -123,6 +123,7 @@ pub fn lowest(pencil: &Pencil, count: usize, near: f64, task: &Task) -> Result<O
                 value: (sign * values[column]).into(),
                 shape: [vector::product(&problem.weights, basis.col_as_slice(column)), vec![0.0; size]],
                 residual: 0.0,
+                uncertainty: TOLERANCE * TOLERANCE * values[count].abs(),
             };
             return Ok(Some(Found { modes: (0..count).map(mode).collect(), has_converged, uncertainty: 0.0 }));
         }

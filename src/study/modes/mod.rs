@@ -1,6 +1,7 @@
 //! The eigenvalues of Ax = λMx nearest a target, with their eigenvectors.
 
 mod lobpcg;
+mod remarks;
 mod shift_invert;
 
 use super::steady::Posed;
@@ -42,6 +43,8 @@ pub struct Mode {
     pub shape: [Vec<f64>; 2],
     /// ‖Ax − λMx‖ / ((‖A‖ + |λ|‖M‖)‖x‖)
     pub residual: f64,
+    /// How far rounding and the iteration may have moved the value.
+    pub uncertainty: f64,
 }
 
 pub struct Eigenmodes {
@@ -63,6 +66,11 @@ struct Found {
     has_converged: bool,
     /// About how far rounding may have moved the values, as a share of their distance from the target.
     uncertainty: f64,
+}
+
+/// Rises with the distance from the target σ. It is |λ − σ|² − σ², which keeps λ's digits however far off σ is.
+fn remoteness(value: Complex64, target: f64) -> f64 {
+    value.re * (value.re - 2.0 * target) + value.im * value.im
 }
 
 impl Eigen {
@@ -130,7 +138,7 @@ impl Pencil {
             .then(|| (mass.iter().map(|entry| entry.abs().sqrt().recip()).collect(), sign))
     }
 
-    fn finished(&self, Mode { value, shape: [re, im], .. }: Mode) -> Mode {
+    fn finished(&self, Mode { value, shape: [re, im], uncertainty, .. }: Mode) -> Mode {
         let entry = |row: usize| Complex64::new(re[row], im[row]);
         // Of two equal peaks the first wins, whatever rounding makes of them.
         let largest = (0..re.len()).map(|row| entry(row).norm_sqr()).fold(0.0, f64::max);
@@ -148,10 +156,20 @@ impl Pencil {
         });
         let scale = (self.eq().a.structure().norm_inf + value.norm() * self.mass.norm())
             * vector::norm(&shape[0]).hypot(vector::norm(&shape[1]));
-        Mode { value, residual: misfit.iter().sum::<f64>().sqrt() / scale.max(f64::MIN_POSITIVE), shape }
+        let residual = misfit.iter().sum::<f64>().sqrt() / scale.max(f64::MIN_POSITIVE);
+        Mode { value, residual, uncertainty: uncertainty + self.rounding_of(&shape), shape }
     }
 
+    /// With a warning if they are those nearest 0, but not the lowest.
     pub fn modes(&self, eigen: &Eigen, task: &Task) -> Result<Eigenmodes> {
+        let mut found = self.nearest_modes(eigen, task)?;
+        if found.remark.is_none() && eigen.near == 0.0 {
+            found.remark = self.lower_mode(&found.modes, task)?.map(|value| Diagnostic::LowerMode { value });
+        }
+        Ok(found)
+    }
+
+    pub fn nearest_modes(&self, eigen: &Eigen, task: &Task) -> Result<Eigenmodes> {
         const DOUBTFUL: f64 = 1e-5;
         const MOST_NUMBERS: usize = 500_000_000;
         eigen.check()?;
@@ -169,22 +187,21 @@ impl Pencil {
         let mut modes = found.modes;
         // A conjugate pair is equally near, so the one above the axis comes first.
         modes.sort_by(|a, b| {
-            (a.value - eigen.near)
-                .norm()
-                .total_cmp(&(b.value - eigen.near).norm())
+            remoteness(a.value, eigen.near)
+                .total_cmp(&remoteness(b.value, eigen.near))
                 .then(b.value.im.total_cmp(&a.value.im))
         });
         modes.truncate(count);
+        let modes: Vec<Mode> = modes.into_iter().map(|mode| self.finished(mode)).collect();
         let remark = match modes.len() {
             _ if !found.has_converged => Some(Diagnostic::ModesNotConverged),
+            _ if let Some(size) = self.spoiling_rounding(&modes, eigen.near, task)? => {
+                Some(Diagnostic::RoundingInModes { size })
+            }
             _ if found.uncertainty > DOUBTFUL => Some(Diagnostic::SensitiveModes { share: found.uncertainty }),
             count if count < eigen.count => Some(Diagnostic::FewerModes { count }),
             _ => None,
         };
-        Ok(Eigenmodes {
-            modes: modes.into_iter().map(|mode| self.finished(mode)).collect(),
-            remark,
-            has_converged: found.has_converged,
-        })
+        Ok(Eigenmodes { modes, remark, has_converged: found.has_converged })
     }
 }

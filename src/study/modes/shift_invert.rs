@@ -3,7 +3,7 @@
 //!
 //! Y. Saad, "Numerical Methods for Large Eigenvalue Problems", 2nd ed., SIAM, 2011, sections 6.5 and 8.1.
 
-use super::{Found, Mode, Pencil};
+use super::{Found, Mode, Pencil, remoteness};
 use crate::analysis::error::{AnalysisError, Result};
 use crate::linalg::direct::cost::FactorError;
 use crate::linalg::direct::factor::Factor;
@@ -16,6 +16,7 @@ use num_complex::Complex64;
 use rayon::prelude::*;
 
 const GUARDS: usize = 3;
+const MOST_MOVES: usize = 12;
 const MOST_RESTARTS: usize = 60;
 const TOLERANCE: f64 = 1e-11;
 /// What rounding in the solves may hold a residual at.
@@ -62,6 +63,21 @@ enum Round {
     Done(Found),
     /// The shift is too close to one eigenvalue, and the others lie this far off.
     ShiftTooClose(f64),
+    /// From where it is, the eigenvalues all look alike. This shift is better.
+    ShiftTooFar(f64),
+}
+
+/// A shift that is closer to some estimates of the nearest eigenvalues, if they lie in a huddle far from this one. It
+/// stays short of them by more than they can be off.
+fn closer_shift(shift: f64, values: &[Complex64], has_converged: bool) -> Option<f64> {
+    const FAR: f64 = 30.0;
+    let nearest = *values.first()?;
+    let spread = values.iter().map(|value| (value - nearest).norm()).fold(0.0, f64::max);
+    let distance = (nearest.re - shift).abs();
+    // Values that have converged have still lost the digits that they share with the shift.
+    let has_lost_digits = values.iter().all(|value| distance > 1e3 * value.norm());
+    let is_far = distance > FAR * spread && (!has_converged || has_lost_digits);
+    is_far.then(|| nearest.re + (3.0 * spread).max(1e-4 * distance).copysign(shift - nearest.re))
 }
 
 fn iterate(inverted: &Inverted, count: usize, near: f64, may_move: bool, task: &Task) -> Result<Round> {
@@ -85,10 +101,19 @@ fn iterate(inverted: &Inverted, count: usize, near: f64, may_move: bool, task: &
             let next = pairs.iter().map(|pair| pair.value.norm()).find(|&value| largest > DEAFENING * value);
             return Ok(Round::ShiftTooClose(next.unwrap_or(1e-14 * largest).recip()));
         }
-        pairs.sort_by(|a, b| (inverted.eigenvalue(a) - near).norm().total_cmp(&(inverted.eigenvalue(b) - near).norm()));
+        pairs.sort_by(|a, b| {
+            remoteness(inverted.eigenvalue(a), near).total_cmp(&remoteness(inverted.eigenvalue(b), near))
+        });
         let wanted = &pairs[..count.min(pairs.len())];
         let worst = wanted.iter().map(|pair| pair.residual).fold(0.0, f64::max);
         let has_converged = worst <= TOLERANCE || (worst <= NOISE && worst > 0.5 * best);
+        let values: Vec<Complex64> = pairs.iter().map(|pair| inverted.eigenvalue(pair)).collect();
+        if may_move
+            && (has_converged || restart > 1)
+            && let Some(shift) = closer_shift(inverted.shift, &values, has_converged)
+        {
+            return Ok(Round::ShiftTooFar(shift));
+        }
         if has_converged || restart == MOST_RESTARTS {
             let uncertainty =
                 wanted.iter().map(|pair| pair.sensitivity * pair.residual.max(f64::EPSILON)).fold(0.0, f64::max);
@@ -96,6 +121,7 @@ fn iterate(inverted: &Inverted, count: usize, near: f64, may_move: bool, task: &
                 value: inverted.eigenvalue(pair),
                 shape: pair.vector.each_ref().map(|part| inverted.weighted(part)),
                 residual: 0.0,
+                uncertainty: pair.sensitivity * pair.residual.max(f64::EPSILON) / pair.value.norm(),
             };
             let is_real = |mode: Mode| {
                 if mode.value.im.abs() <= 1e-9 * (mode.value - inverted.shift).norm() {
@@ -120,18 +146,24 @@ fn iterate(inverted: &Inverted, count: usize, near: f64, may_move: bool, task: &
 pub fn nearest(pencil: &Pencil, count: usize, near: f64, task: &Task) -> Result<Found> {
     let symmetriser = pencil.symmetriser();
     let weights = symmetriser.as_ref().map(|(weights, _)| &weights[..]);
-    let widest =
-        (pencil.eq().a.structure().norm_inf / pencil.mass.norm()).max(near.abs()).max(f64::MIN_POSITIVE.sqrt());
+    let masses = pencil.mass.times(&vec![1.0; pencil.eq().size()]);
+    let lightest = masses.iter().map(|mass| mass.abs()).filter(|&mass| mass > 0.0).fold(pencil.mass.norm(), f64::min);
+    // Further out than this, A would be lost in the rounding of A − σM.
+    let furthest = 1e4 * pencil.eq().a.structure().norm_inf / lightest;
+    let mut shift = if furthest > 0.0 { near.clamp(-furthest, furthest) } else { near };
+    let widest = (pencil.eq().a.structure().norm_inf / pencil.mass.norm()).max(f64::MIN_POSITIVE.sqrt());
     let mut offset = 0.0;
-    for moves_left in (0..5).rev() {
-        offset = match Inverted::new(pencil, near - offset, weights, task)?
-            .map(|inverted| iterate(&inverted, count, near, moves_left > 0, task))
-            .transpose()?
-        {
+    let mut moves_left = MOST_MOVES;
+    for _ in 0..=MOST_MOVES {
+        let inverted = Inverted::new(pencil, shift - offset, weights, task)?;
+        match inverted.map(|inverted| iterate(&inverted, count, near, moves_left > 0, task)).transpose()? {
             Some(Round::Done(found)) => return Ok(found),
-            Some(Round::ShiftTooClose(distance)) => (1e-3 * distance).max(10.0 * offset),
-            None => (1e-12 * widest).max(100.0 * offset),
-        };
+            Some(Round::ShiftTooFar(closer)) => (shift, offset) = (closer, 0.0),
+            Some(Round::ShiftTooClose(distance)) => offset = (1e-3 * distance).max(10.0 * offset),
+            None => offset = (1e-12 * widest.max(shift.abs())).max(100.0 * offset),
+        }
+        // Once it has had to back away from an eigenvalue, four more moves are enough.
+        moves_left = if offset > 0.0 { moves_left.min(4) } else { moves_left }.saturating_sub(1);
     }
     Err(AnalysisError::Failed(
         "A − λM is singular for every λ that was tried, so the conditions do not determine the modes.".into(),

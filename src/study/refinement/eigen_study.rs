@@ -1,12 +1,12 @@
 //! How eigenvalues settle as h is halved.
 
+use super::extrapolation::Noise;
 use super::table::{GridStudy, Level};
 use super::verdict::Evidence;
-use crate::analysis::error::{AnalysisError, Result, not_applicable};
-use crate::discretise::Posing;
+use crate::analysis::error::{AnalysisError, Result};
+use crate::diagnostics::Diagnostic;
 use crate::formula::Formula;
-use crate::schema::FileCache;
-use crate::study::modes::{Eigen, Pencil};
+use crate::study::modes::Eigen;
 use crate::study::subject::{Subject, halved};
 use crate::support::readable::subscript;
 use crate::support::task::Task;
@@ -26,17 +26,17 @@ pub fn study(
     let mut previous: Vec<Complex64> = Vec::new();
     for level in 0..levels {
         task.advance(level, levels)?;
-        let Some(problem) = subject.problem.regridded(|n| halved(n, level) as usize) else {
-            return not_applicable("A study needs a grid: choose a 1D problem or a plate.");
-        };
-        let pencil = Pencil::new(
-            &Posing { problem: &problem, question: eigen.question(), ..subject.posing() },
-            &FileCache::default(),
-            task,
-        )?;
-        let found = pencil.modes(eigen, &task.part())?;
-        if let Some(remark) = found.remark {
-            return Err(AnalysisError::Failed(format!("On level {}: {remark}", level + 1)));
+        let pencil = subject.pencil_on(eigen, |n| halved(n, level) as usize, task)?;
+        let found = pencil.nearest_modes(eigen, &task.part())?;
+        match found.remark {
+            Some(Diagnostic::RoundingInModes { .. }) if level > 0 => {
+                let cause =
+                    format!("rounding spoils the eigenvalues on level {}, so the study ends before it.", level + 1);
+                study.warning = Some(Diagnostic::UnprovenOrder(cause));
+                break;
+            }
+            Some(remark) => return Err(AnalysisError::Failed(format!("On level {}: {remark}", level + 1))),
+            None => {}
         }
         let values: Vec<Complex64> = found.modes.iter().map(|mode| mode.value).collect();
         // Each is compared with the nearest before it, because two that are equally far from the target may swap.
@@ -49,7 +49,9 @@ pub fn study(
         evidence.expected_order = subject.expected_order(&pencil.system);
         let Some(grid) = pencil.system.grid() else { break };
         study.add(Level::on(grid, values.iter().map(|value| value.re).collect()), &evidence);
-        study.estimate_probe_errors(|_| evidence.rounding, subject.has_staircase());
+        let noise: Vec<Noise> =
+            found.modes.iter().map(|mode| Noise { least: mode.uncertainty, most: evidence.rounding }).collect();
+        study.estimate_probe_errors(&noise, subject.has_staircase());
         publish(&study);
         previous = values;
     }

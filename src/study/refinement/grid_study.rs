@@ -1,5 +1,6 @@
 //! Halving h again and again, to see the order of the discretisation.
 
+use super::extrapolation::Noise;
 use super::table::{GridStudy, Level};
 use super::verdict::Evidence;
 use crate::analysis::error::{Result, not_applicable};
@@ -51,9 +52,11 @@ pub fn study(subject: Subject, levels: usize, task: &Task, publish: &dyn Fn(&Gri
         evidence.errors.extend(system.max_error(x));
         evidence.jump_off_nodes = solution.jump_between_nodes();
         let probes = system.probe_all(subject.probes, &bindings(subject.parameters), x)?;
+        let noise: Vec<Noise> =
+            solution.gains(subject, &probes).into_iter().map(|gain| solution.noise(gain, 0.0)).collect();
         study.add(Level::on(solution.grid()?, probes), &evidence);
         let is_erratic = subject.has_staircase() || evidence.jump_off_nodes.is_some();
-        study.estimate_probe_errors(|size| solution.rounding_of_reading(size), is_erratic);
+        study.estimate_probe_errors(&noise, is_erratic);
         publish(&study);
         previous = Some(solution);
     }

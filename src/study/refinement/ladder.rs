@@ -1,69 +1,155 @@
-//! How much of a reading is the grid's error.
+//! Solving a problem on other grids until its numbers show where they tend to.
 
-use super::extrapolation::{Limit, Regularity};
-use crate::analysis::error::Result;
-use crate::linalg::vector::norms;
-use crate::schema::bindings;
-use crate::study::subject::{GridSolution, Subject};
-use crate::support::task::Task;
+use super::extrapolation::{Limit, Noise, Regularity};
+use crate::analysis::error::{AnalysisError, Result};
+use crate::diagnostics::ErrorObstacle;
+use crate::discretise::System;
+use crate::support::task::{Cancelled, Task};
 
-/// The finest grid that is solved only to judge another.
-const MOST_UNKNOWNS: usize = 1_100_000;
+/// The work, in unknowns, of the finest grid that is solved as a matter of course,
+const CHEAP: usize = 70_000;
+/// where the grids so far are inconclusive,
+const AFFORDABLE: usize = 300_000;
+/// and where the problem's own grid is too coarse to be halved.
+const LAST_RESORT: usize = 2_500_000;
+const MOST_RUNGS: usize = 5;
+/// From this share of rounding in a solution, a finer grid would have more rounding than it has less error.
+const SPOILING: f64 = 1e-8;
 
-/// The solutions on the problem's own grid and on two others, each with half the spacing of the one before.
+/// Where a number tends to, or why that cannot be told.
+pub type Assessment = std::result::Result<Limit, ErrorObstacle>;
+
+/// The numbers that are sought, on one grid.
+pub trait Rung: Sized {
+    fn system(&self) -> &System;
+
+    /// NaN where this grid has none.
+    fn values(&self) -> &[f64];
+
+    /// What rounding may have moved the solution by, as a share of it.
+    fn rounding_share(&self) -> f64;
+
+    /// For each value. There are at least three `rungs`, the finest last.
+    fn noise(rungs: &[Self]) -> Vec<Noise>;
+}
+
+/// What the other grids cost, and how their errors should fall.
 pub struct Ladder {
-    grids: Vec<GridSolution>,
-    expected_order: i32,
-    is_erratic: bool,
+    /// Of the problem's own grid, as [`work_of`] counts it.
+    pub work: usize,
+    /// The factor by which it grows as the spacing is halved.
+    pub growth: usize,
+    /// Along any axis. A fixed time step counts as two, since a run can do with one.
+    pub fewest_intervals: usize,
+    pub expected_order: i32,
+    pub is_erratic: bool,
+}
+
+/// What one solve of a system costs, in unknowns of a linear problem on a stencil. Any other system is factored, which
+/// is dear on a plate and far dearer in a box.
+pub fn work_of(system: &System) -> usize {
+    const NEWTON_STEPS: usize = 3;
+    const FACTORING: [usize; 3] = [1, 4, 30];
+    let dimensions = system.grid().map_or(1, |grid| grid.dimensions);
+    let factoring = if system.eq.grid.is_some() { 1 } else { FACTORING[dimensions - 1] };
+    system.eq.size() * factoring * if system.eq.is_nonlinear() { NEWTON_STEPS } else { 1 }
+}
+
+/// The interior points of a grid that is so many times as fine.
+pub fn scaled(points: usize, times: f64) -> usize {
+    (((points + 1) as f64 * times).round() as usize).max(2) - 1
 }
 
 impl Ladder {
-    /// The other grids are finer as far as that is affordable. `own` is where a nonlinear problem's others start from.
-    /// In time it is the last state of a run of so many `steps`, and the others' steps change with their grids.
-    pub fn around(own: GridSolution, steps: Option<usize>, subject: Subject, task: &Task) -> Result<Self> {
-        /// So many steps cost about as much as one steady solve.
-        const STEPS_A_SOLVE: usize = 5;
-        subject.require_formulas()?;
-        let expected_order = subject.expected_order(&own.system);
-        let is_erratic = subject.has_staircase() || own.jump_between_nodes().is_some();
-        let growth = 1 << (own.grid()?.dimensions + usize::from(steps.is_some()));
-        let work = own.x.len() * steps.map_or(1, |steps| steps.div_ceil(STEPS_A_SOLVE));
-        let finer = (1..=2).take_while(|&level| work * usize::pow(growth, level) <= MOST_UNKNOWNS).count();
-        let solve = |times: f64, near: Option<&GridSolution>| {
-            let resize = |n: usize| (((n + 1) as f64 * times) as usize).max(2) - 1;
-            match subject.time.zip(subject.problem.regridded(resize)) {
-                Some((time, other)) => {
-                    Subject { problem: &other, ..subject }.final_state(&time.refined_stably(times), &task.part())
-                }
-                None => subject.solve(resize, near, &task.part()),
-            }
+    fn limits<R: Rung>(&self, rungs: &[R], ratio: f64) -> Vec<Option<Limit>> {
+        let regularity = Regularity { expected_order: self.expected_order, ratio, is_erratic: self.is_erratic };
+        let limit = |(index, noise): (usize, Noise)| {
+            let values: Vec<f64> = rungs.iter().map(|rung| rung.values()[index]).collect();
+            Limit::of(&values, regularity, noise)
         };
-        let mut grids = vec![own];
-        for level in 1..=finer {
-            task.advance(level - 1, 2)?;
-            grids.push(solve(f64::from(1 << level), grids.last())?);
-        }
-        for level in 1..=2 - finer {
-            grids.insert(0, solve(f64::from(1 << level).recip(), grids.first())?);
-        }
-        Ok(Self { grids, expected_order, is_erratic })
+        R::noise(rungs).into_iter().enumerate().map(limit).collect()
     }
 
-    /// For each of the subject's probes. `None` where some grid has no value for it.
-    pub fn limits(&self, subject: Subject) -> Vec<Option<Limit>> {
-        let parameters = bindings(subject.parameters);
-        let readings: Vec<_> =
-            self.grids.iter().map(|grid| grid.system.probe_each(subject.probes, &parameters, &grid.x)).collect();
-        let limit = |probe: usize| {
-            let values: Vec<f64> =
-                readings.iter().map(|all| Some(all[probe].as_ref().ok()?.value)).collect::<Option<_>>()?;
-            let finest = self.grids.last()?;
-            let rounding = finest.rounding_of_reading(norms(&values).max);
-            Limit::of(
-                &values,
-                Regularity { expected_order: self.expected_order, is_erratic: self.is_erratic, rounding },
-            )
+    /// Finer grids are the better judges. A large problem gets coarser ones, which cost a third of its own time.
+    ///
+    /// `solve` takes how many times as fine a grid is as the problem's own, and the rung next to it.
+    pub fn climb<R: Rung>(
+        &self,
+        own: R,
+        task: &Task,
+        solve: impl Fn(f64, &R) -> Result<R>,
+    ) -> std::result::Result<Vec<Assessment>, Cancelled> {
+        let is_sought: Vec<bool> = own.values().iter().map(|value| value.is_finite()).collect();
+        let none = |obstacle: ErrorObstacle| Ok(vec![Err(obstacle); is_sought.len()]);
+        // On a long line, half and a quarter of the points would cost three quarters of the time.
+        let is_long_line = self.growth == 2 && self.work > CHEAP;
+        let (ratio, growth): (f64, usize) = if is_long_line { (4.0, 4) } else { (2.0, self.growth) };
+        // Grids that all miss a feature agree on the wrong value.
+        let unseen = |rung: &R| rung.system().discretisation.as_ref().and_then(|own| own.unseen_feature());
+        if let Some(feature) = unseen(&own) {
+            return none(feature);
+        }
+        let mut rungs = vec![own];
+        let mut limits = Vec::new();
+        let (mut finer, mut coarser) = (0u32, 0);
+        let mut has_coarser_failed = false;
+        while rungs.len() < MOST_RUNGS {
+            task.advance(rungs.len() - 1, MOST_RUNGS)?;
+            let finest = &rungs[rungs.len() - 1];
+            let finer_work = self.work.saturating_mul(growth.saturating_pow(finer + 1));
+            // A grid of two or three intervals is a poor judge, and serves only where a finer one is too dear.
+            let least_intervals = if finer_work > AFFORDABLE { 2.0 } else { 4.0 };
+            let can_coarsen =
+                !has_coarser_failed && self.fewest_intervals as f64 >= least_intervals * ratio.powi(coarser + 1);
+            let is_short = rungs.len() < 3;
+            let budget = if !is_short {
+                AFFORDABLE
+            } else if can_coarsen {
+                CHEAP
+            } else {
+                LAST_RESORT
+            };
+            let can_refine = finer_work <= budget && (finest.rounding_share() <= SPOILING || !can_coarsen);
+            if can_refine {
+                finer += 1;
+                match solve(ratio.powi(finer as i32), finest) {
+                    Ok(rung) => rungs.push(rung),
+                    Err(AnalysisError::Cancelled(cancelled)) => return Err(cancelled),
+                    Err(_) if !is_short => break,
+                    Err(cause) => return none(ErrorObstacle::FinerGridFailed(cause.to_string())),
+                }
+            } else if can_coarsen {
+                coarser += 1;
+                match solve(ratio.powi(-coarser), &rungs[0]) {
+                    Ok(rung) => rungs.insert(0, rung),
+                    Err(AnalysisError::Cancelled(cancelled)) => return Err(cancelled),
+                    Err(_) => has_coarser_failed = true,
+                }
+            } else if is_short {
+                return none(ErrorObstacle::NoOtherGrid);
+            } else {
+                break;
+            }
+            if rungs.len() >= 3 {
+                limits = self.limits(&rungs, ratio);
+                let is_known = |(limit, is_sought): (&Option<Limit>, &bool)| {
+                    !is_sought || limit.is_some_and(|limit| limit.is_settled)
+                };
+                if limits.iter().zip(&is_sought).all(is_known) {
+                    break;
+                }
+            }
+        }
+        if finer == 0
+            && let Some(feature) = unseen(&rungs[rungs.len() - 2])
+        {
+            return none(feature);
+        }
+        let assessed = |limit: Option<Limit>| match limit {
+            Some(limit) if limit.is_settled => Ok(limit),
+            Some(_) => Err(ErrorObstacle::NoLimit),
+            None => Err(ErrorObstacle::NoValue),
         };
-        (0..subject.probes.len()).map(limit).collect()
+        Ok(limits.into_iter().map(assessed).collect())
     }
 }

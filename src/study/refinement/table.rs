@@ -1,12 +1,11 @@
 //! What a grid study finds, level by level.
 
-use super::extrapolation::{Limit, Regularity};
+use super::extrapolation::{Limit, Noise, Regularity};
 use super::verdict::{Evidence, Verdict};
 use crate::diagnostics::{Diagnostic, as_text};
 use crate::formula::Formula;
 use crate::geometry::grid::Grid;
-use crate::linalg::vector::norms;
-use crate::support::readable::significant;
+use crate::support::readable::Spelled;
 use serde::Serialize;
 
 #[derive(Debug, Clone, Serialize)]
@@ -97,12 +96,13 @@ impl GridStudy {
         }
     }
 
-    /// `rounding` says what that may amount to in a reading of some size.
-    pub fn estimate_probe_errors(&mut self, rounding: impl Fn(f64) -> f64, is_erratic: bool) {
+    /// `noise` has an entry for each reading.
+    pub fn estimate_probe_errors(&mut self, noise: &[Noise], is_erratic: bool) {
+        let regularity = Regularity { expected_order: self.expected_order, ratio: 2.0, is_erratic };
         let limit = |probe: usize| {
-            let values: Vec<f64> = self.levels.iter().map(|level| level.probes[probe]).collect();
-            let rounding = rounding(norms(&values).max);
-            Limit::of(&values, Regularity { expected_order: self.expected_order, is_erratic, rounding })
+            let values: Vec<f64> =
+                self.levels.iter().map(|level| level.probes.get(probe).copied().unwrap_or(f64::NAN)).collect();
+            Limit::of(&values, regularity, *noise.get(probe)?)
         };
         let limits: Vec<Option<Limit>> = (0..self.probes.len()).map(limit).collect();
         for level in &mut self.levels {
@@ -124,15 +124,20 @@ impl GridStudy {
     }
 
     /// A heading, and then the levels. Readings take the place of the error's ratios to powers of h.
-    pub fn rows(&self) -> Vec<Vec<String>> {
-        let number = |value: f64, digits| if value.is_nan() { "–".into() } else { significant(value, digits) };
+    pub fn rows(&self) -> Vec<Vec<Spelled>> {
         let ratios = if self.probes.is_empty() { &["error/h", "error/h²", "error/h³"][..] } else { &[] };
         let row = |level: &Level| {
-            let mut row = vec![level.n.to_string(), number(level.h, 5)];
-            row.extend((0..=ratios.len() as i32).map(|power| number(level.max_error / level.h.powi(power), 5)));
-            row.push(level.order.map_or("–".into(), |order| format!("{order:.2}")));
+            let mut row = vec![Spelled::number(level.n as f64, level.n.to_string()), Spelled::rounded(level.h, 5)];
+            row.extend(
+                (0..=ratios.len() as i32).map(|power| Spelled::rounded(level.max_error / level.h.powi(power), 5)),
+            );
+            row.push(
+                level
+                    .order
+                    .map_or(Spelled::rounded(f64::NAN, 1), |order| Spelled::number(order, format!("{order:.2}"))),
+            );
             for (&value, error) in level.probes.iter().zip(&level.probe_errors) {
-                row.extend([number(value, 7), number(error.unwrap_or(f64::NAN), 2)]);
+                row.extend([Spelled::rounded(value, 7), Spelled::rounded(error.unwrap_or(f64::NAN), 2)]);
             }
             row
         };
@@ -140,6 +145,6 @@ impl GridStudy {
         heading.extend(ratios);
         heading.push("order");
         heading.extend(self.probes.iter().flat_map(|probe| [&probe.0[..], "±"]));
-        [heading.into_iter().map(String::from).collect()].into_iter().chain(self.levels.iter().map(row)).collect()
+        [heading.into_iter().map(Spelled::from).collect()].into_iter().chain(self.levels.iter().map(row)).collect()
     }
 }

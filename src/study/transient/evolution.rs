@@ -47,7 +47,8 @@ impl Time {
             }
             (None, _) => return fault("`accuracy` must lie between 1e-12 and 0.1"),
         };
-        let schedule = Schedule { scheme: self.scheme, end: self.end, step_size };
+        let schedule =
+            Schedule { scheme: self.scheme, end: self.end, step_size, longest_share: Schedule::USUAL_LONGEST_SHARE };
         match schedule.fixed_steps().filter(|&steps| steps > MOST_STEPS) {
             Some(steps) => fault(&format!(
                 "{} steps are past the limit of {} (100 million); take longer ones",

@@ -1,6 +1,7 @@
 //! A whole run in time: a log of its steps, enough checkpoints to replay to any of them, and a verdict.
 
 use super::evolution::Evolution;
+use super::rounding;
 use super::stability::Rates;
 use crate::analysis::error::AnalysisError;
 use crate::diagnostics::{Diagnostic, Instability};
@@ -117,6 +118,18 @@ fn verdict(evolution: &Evolution, stepper: &Stepper, instability: Option<Instabi
     })
 }
 
+/// The outcome of a run that has reached its end with nothing to show against it.
+fn second_look(stepper: &mut Stepper, task: &Task) -> Result<Outcome, Cancelled> {
+    let outcome = Outcome { uncertainty: rounding::rounding_over_run(stepper, task)?, ..Outcome::CONVERGED };
+    if let Some(share) = outcome.uncertainty.filter(|&share| share >= rounding::DOUBTFUL) {
+        return Ok(outcome.doubted(Diagnostic::RoundingInTime { share }));
+    }
+    Ok(match stepper.hidden_growth(task)? {
+        Some(rate) => outcome.doubted(Diagnostic::HiddenGrowth { rate }),
+        None => outcome,
+    })
+}
+
 impl TimeRun {
     /// Keeps at most about `checkpoint_bytes` of states. With some to keep, it hands the run so far to `publish`.
     pub fn run(
@@ -177,11 +190,12 @@ impl TimeRun {
             }
         }
         march.widen_ranges(&stepper, is_watched);
-        Ok(Self {
-            outcome: verdict(evolution, &stepper, instability.map(|blow_up| blow_up.cause)),
-            seconds: clock.elapsed().as_secs_f64(),
-            ..march.up_to(&stepper)
-        })
+        let seconds = clock.elapsed().as_secs_f64();
+        let outcome = match verdict(evolution, &stepper, instability.map(|blow_up| blow_up.cause)) {
+            Some(outcome) if outcome == Outcome::CONVERGED => Some(second_look(&mut stepper, task)?),
+            other => other,
+        };
+        Ok(Self { outcome, seconds, ..march.up_to(&stepper) })
     }
 
     fn up_to(mut self, stepper: &Stepper) -> Self {

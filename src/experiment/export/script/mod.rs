@@ -3,7 +3,7 @@
 mod petsc;
 mod text;
 
-pub use text::name_fault;
+pub use text::{modes_script, name_fault};
 
 use crate::experiment::{Experiment, Stage};
 use crate::linalg::equations::RowOrder;

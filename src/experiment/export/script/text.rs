@@ -4,6 +4,7 @@ use super::{Script, ScriptLanguage, petsc};
 use crate::formula::MatrixFormula;
 use crate::solver::methods::RESTART;
 use crate::solver::{Plan, Rule};
+use crate::study::modes::Eigen;
 
 enum ScriptOption {
     Text(String),
@@ -59,6 +60,40 @@ pub fn name_fault(language: ScriptLanguage, name: &str) -> Option<String> {
     }
 }
 
+fn head(language: ScriptLanguage, title: &str, remarks: &[String], settings: Vec<(&str, ScriptOption)>) -> String {
+    let (mark, end) = if language == ScriptLanguage::Matlab { ("%", ";") } else { ("#", "") };
+    // Python reads an encoding from a comment in the first two lines, so the title comes later.
+    let mut lines =
+        vec![format!("{mark} Written by relaxlab."), mark.into(), format!("{mark} Experiment: {}", one_line(title))];
+    lines.extend(remarks.iter().map(|remark| format!("{mark} {remark}")));
+    lines.push(String::new());
+    lines.extend(settings.iter().map(|(name, setting)| format!("{name} = {}{end}", setting.literal(language))));
+    lines.join("\n") + "\n\n"
+}
+
+/// A script that finds the same eigenvalues of Ax = λMx. MATLAB has M in the data file, and SciPy in a file of its own.
+pub fn modes_script(
+    language: ScriptLanguage,
+    title: &str,
+    [data, mass]: [String; 2],
+    eigen: &Eigen,
+    shift: f64,
+) -> String {
+    let mut settings = vec![
+        ("DATA", ScriptOption::Text(data)),
+        ("COUNT", ScriptOption::Count(eigen.count)),
+        ("NEAR", ScriptOption::Number(eigen.near)),
+        ("SHIFT", ScriptOption::Number(shift)),
+    ];
+    let program = if language == ScriptLanguage::Matlab {
+        include_str!("../../../../assets/scripts/matlab_modes.m")
+    } else {
+        settings.push(("MASS", ScriptOption::Text(mass)));
+        include_str!("../../../../assets/scripts/scipy_modes.py")
+    };
+    head(language, title, &[], settings) + program
+}
+
 impl Script {
     fn settings(&self, data_file: &str) -> Vec<(&'static str, ScriptOption)> {
         let Plan { eq, spec, stop, tuning, .. } = &self.plan;
@@ -92,22 +127,8 @@ impl Script {
     }
 
     pub fn text(&self, data_file: &str) -> String {
-        let is_matlab = self.language == ScriptLanguage::Matlab;
-        let mark = if is_matlab { "%" } else { "#" };
-        let end = if is_matlab { ";" } else { "" };
-        // Python reads an encoding from a comment in the first two lines, so the title comes later.
-        let mut lines = vec![
-            format!("{mark} Written by relaxlab."),
-            mark.into(),
-            format!("{mark} Experiment: {}", one_line(&self.title)),
-            format!("{mark} Solver: {}", self.plan.spec.label()),
-        ];
-        lines.extend(self.differences().iter().map(|difference| format!("{mark} Difference: {difference}")));
-        lines.push(String::new());
-        for (name, setting) in self.settings(data_file) {
-            lines.push(format!("{name} = {}{end}", setting.literal(self.language)));
-        }
-        lines.extend([String::new(), self.language.program().into()]);
-        lines.join("\n")
+        let mut remarks = vec![format!("Solver: {}", self.plan.spec.label())];
+        remarks.extend(self.differences().iter().map(|difference| format!("Difference: {difference}")));
+        head(self.language, &self.title, &remarks, self.settings(data_file)) + self.language.program()
     }
 }

@@ -14,7 +14,7 @@ pub const BRANCH: ViewInfo = ViewInfo {
     click: Some(Click::BranchPoint),
     ..ViewInfo::new(
         "Branch",
-        "The first reading against a parameter, round its folds. Click a point to see that solution.",
+        "The first reading against a parameter, round its folds. Click a point to see that solution. The menu beside the parameter's slider sets the range.",
         Group::Progress,
         |scene| scene.branch(),
     )
@@ -77,7 +77,7 @@ impl Scene<'_> {
             .into_iter()
             .for_each(|point| figure.mark(Marker::Handle, point, Ink::Accent, 6.0));
         let is_plain = branch.folds.is_empty() && self.freshness.working.is_none();
-        let hint = is_plain.then(|| format!("No fold in this range. The menu beside {name}'s slider widens it."));
+        let hint = is_plain.then(|| format!("No fold in this range of {name}"));
         Ok(figure.captioned(branch.message.clone().or(hint).unwrap_or_default()).into())
     }
 }

@@ -12,7 +12,7 @@ use crate::session::lanes::Lane;
 use crate::session::questions::answer::Solution;
 use crate::session::workers::Failure;
 use crate::support::choice::Choice;
-use crate::support::readable::typeset;
+use crate::support::readable::{Spelled, typeset};
 
 pub const PROFILE: ViewInfo = ViewInfo {
     serves: OF_SOLUTIONS,
@@ -90,8 +90,8 @@ fn balance(solution: &Solution, unknown: usize) -> Result<Sheet, Failure> {
 }
 
 fn balance_table(heading: &str, balance: &HeatBalance) -> Sheet {
-    let row = |name: &str, heat: f64| [name.to_owned(), typeset(heat, 5)];
-    let mut rows = vec![[heading, "Rate"].map(String::from), row("Made by sources", balance.sources)];
+    let row = |name: &str, heat: f64| [Spelled::from(name), Spelled::number(heat, typeset(heat, 5))];
+    let mut rows = vec![[heading, "Rate"].map(Spelled::from), row("Made by sources", balance.sources)];
     for (exit, rate) in &balance.outflows {
         let name = match exit {
             Exit::Side(edge) => format!("Out through the {}", edge.label().to_lowercase()),

@@ -14,7 +14,7 @@ use crate::study::refinement::cost_study::{Cost, CostStudy};
 use crate::study::refinement::table::GridStudy;
 use crate::study::refinement::{cost_study, grid_study};
 use crate::support::choice::Choice;
-use crate::support::readable::{duration, grouped};
+use crate::support::readable::{duration, grouped, superscript};
 use std::time::Duration;
 
 pub const GRID_STUDY: ViewInfo = ViewInfo {
@@ -69,7 +69,11 @@ impl Scene<'_> {
         if let [[coarsest, _], .., [finest, error]] = points[..] {
             let slope = [finest, coarsest].map(|h| [h, 1.6 * error * (h / finest).powi(study.expected_order)]);
             figure.add_named(
-                if study.expected_order == 2 { "slope h²" } else { "slope h" },
+                if study.expected_order == 1 {
+                    "slope h".into()
+                } else {
+                    format!("slope h{}", superscript(study.expected_order))
+                },
                 Shape::Curve(slope.into()),
                 Pen::dashed(Ink::Muted),
             );

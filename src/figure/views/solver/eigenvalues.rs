@@ -79,10 +79,24 @@ fn unit_circle(figure: &mut Figure, ink: Ink) {
     figure.add(Shape::Circle { centre: [0.0; 2], radius: 1.0, filled: false }, Pen::solid(ink, 1.2));
 }
 
+/// An estimate finds only some of the eigenvalues.
+fn part_shown(spectrum: &Spectrum) -> &'static str {
+    if spectrum.source != Derivation::Estimate {
+        "Spectrum"
+    } else if spectrum.has_extremes {
+        "Outline of the spectrum"
+    } else {
+        "Only the largest few eigenvalues"
+    }
+}
+
 fn provenance(spectrum: &Spectrum) -> String {
     match (spectrum.source, spectrum.accuracy) {
         (_, Some(error)) if spectrum.is_doubtful() => format!("unreliable, ± {}", typeset(error, 1)),
         (Derivation::Dense, Some(error)) => format!("computed, ± {}", typeset(error, 1)),
+        (Derivation::Estimate, Some(error)) if !spectrum.has_extremes => {
+            format!("estimate of the outermost, ± {}", typeset(error, 1))
+        }
         (Derivation::Estimate, Some(error)) => format!("estimate, ± {}", typeset(error, 1)),
         (Derivation::ClosedForm, _) if spectrum.is_complete => "closed form".into(),
         (Derivation::ClosedForm, _) => "closed form, a sample".into(),
@@ -141,8 +155,12 @@ impl Scene<'_> {
             let kappa = spectrum.spread().map_or(String::new(), |kappa| format!("κ = {}, ", typeset(kappa, 4)));
             let is_reordered = self.results.stage.value.as_ref().is_some_and(|stage| stage.system().is_reordered());
             let reordered = if is_reordered { ", reordered" } else { "" };
-            let caption =
-                format!("Spectrum of {}{reordered}: {kappa}{}", spectrum.subject.symbol(), provenance(&spectrum));
+            let caption = format!(
+                "{} of {}{reordered}: {kappa}{}",
+                part_shown(&spectrum),
+                spectrum.subject.symbol(),
+                provenance(&spectrum)
+            );
             return Ok(self
                 .krylov_spectrum(&spectrum, [CG, MINRES, SYMMLQ].contains(&spec.method))
                 .captioned(caption)

@@ -1,5 +1,7 @@
 //! Results as plain data. The field names are those of the command line's JSON.
 
+mod errors;
+
 use super::{Experiment, Run, Stage};
 use crate::diagnostics::{Diagnostic, Warning, joined, warnings};
 use crate::schema::{Place, ProblemError, bindings};
@@ -9,6 +11,7 @@ use crate::study::checks::Solved;
 use crate::study::transient::run::TimeRun;
 use crate::support::choice::Choice;
 use crate::support::task::Task;
+use errors::Reporter;
 use serde::Serialize;
 
 /// What every solver of an experiment did.
@@ -65,6 +68,10 @@ pub struct RunReport {
     /// The experiment's `probes`, read from the last iterate.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     pub probes: Vec<f64>,
+    /// The estimated error of each, from the grid, the time step, the iteration and rounding together. `None` if it
+    /// cannot be told, and a warning then says why.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub probe_errors: Vec<Option<f64>>,
     /// Set-up and iterations, also of abandoned attempts, without assembly or the search for an optimal ω.
     pub seconds: f64,
     /// The last iterate, in the order of the problem's unknowns.
@@ -74,9 +81,22 @@ pub struct RunReport {
     doubts: Vec<Diagnostic>,
 }
 
+/// What a report holds beside the solvers' results.
+#[derive(Clone, Copy)]
+pub struct Extras {
+    pub solutions: bool,
+    /// Of the readings, which takes solves on other grids.
+    pub errors: bool,
+}
+
+impl Extras {
+    pub const ALL: Self = Self { solutions: true, errors: true };
+}
+
 /// What is read from a run's last state, and all that speaks against it.
 struct Verdict {
     probes: Vec<f64>,
+    probe_errors: Vec<Option<f64>>,
     message: Option<String>,
     doubts: Vec<Diagnostic>,
 }
@@ -102,24 +122,23 @@ impl Verdict {
         Ok(Self {
             probes,
             message,
+            probe_errors: Vec::new(),
             doubts: outcome.and_then(|outcome| outcome.doubt.clone()).into_iter().chain(found).collect(),
         })
     }
 }
 
 impl RunReport {
-    fn new(
-        experiment: &Experiment,
-        spec: &SolverSpec,
-        run: Run,
-        keep_solution: bool,
-        task: &Task,
-    ) -> Result<Self, ProblemError> {
+    fn new(reporter: &mut Reporter, spec: &SolverSpec, run: Run) -> Result<Self, ProblemError> {
+        let Reporter { experiment, task, extras: Extras { solutions: keep_solution, .. }, .. } = *reporter;
         let system = run.stage.system();
         let needs_x = keep_solution || system.has_exact() || Solved::needs_x(system) || !experiment.probes.is_empty();
         let x = if needs_x { run.last().x() } else { Vec::new() };
-        let Verdict { probes, message, doubts } =
-            Verdict::new(run.stage.solved(experiment, &x), run.outcome.as_ref(), run.message(), task)?;
+        let mut verdict = Verdict::new(run.stage.solved(experiment, &x), run.outcome.as_ref(), run.message(), task)?;
+        if reporter.wants_errors() {
+            verdict.add_errors(&experiment.probes, &reporter.assess_steady(&run, &x, &verdict.probes)?);
+        }
+        let Verdict { probes, probe_errors, message, doubts } = verdict;
         Ok(Self {
             method: spec.method.name.into(),
             chosen: (spec.method == AUTO).then(|| run.plan().spec.method.name.into()),
@@ -127,6 +146,7 @@ impl RunReport {
             status: run.status().unwrap_or(Status::MaxIterations),
             message,
             probes,
+            probe_errors,
             iterations: run.iterations(),
             steps: None,
             time: None,
@@ -141,18 +161,17 @@ impl RunReport {
         })
     }
 
-    fn in_time(
-        experiment: &Experiment,
-        spec: &SolverSpec,
-        march: TimeRun,
-        keep_solution: bool,
-        task: &Task,
-    ) -> Result<Self, ProblemError> {
+    fn in_time(reporter: &mut Reporter, spec: &SolverSpec, march: TimeRun) -> Result<Self, ProblemError> {
+        let Reporter { experiment, task, extras: Extras { solutions: keep_solution, .. }, .. } = *reporter;
         let last = march.last();
         let system = march.evolution.system_at(last.time)?;
         let solved = Solved { subject: experiment.as_subject(), system: &system, x: &last.x, adaptation: None };
         let message = march.outcome.as_ref().and_then(|outcome| outcome.message.clone());
-        let Verdict { probes, message, doubts } = Verdict::new(solved, march.outcome.as_ref(), message, task)?;
+        let mut verdict = Verdict::new(solved, march.outcome.as_ref(), message, task)?;
+        if reporter.wants_errors() {
+            verdict.add_errors(&experiment.probes, &reporter.assess_in_time(solved, &march, &verdict.probes)?);
+        }
+        let Verdict { probes, probe_errors, message, doubts } = verdict;
         let (used, omega) = last.linear_solver().cloned().unzip();
         Ok(Self {
             method: spec.method.name.into(),
@@ -161,6 +180,7 @@ impl RunReport {
             status: march.status().unwrap_or(Status::MaxIterations),
             message,
             probes,
+            probe_errors,
             iterations: last.iterations(),
             steps: Some(last.k),
             time: Some(last.time),
@@ -180,7 +200,7 @@ impl Report {
     pub(crate) fn new(
         experiment: &Experiment,
         stage: &Stage,
-        keep_solutions: bool,
+        extras: Extras,
         task: &Task,
     ) -> Result<Self, ProblemError> {
         // A reading that cannot be taken is known before anything is solved.
@@ -193,9 +213,10 @@ impl Report {
                 Place::Modes.error("[eigen] asks for modes, which `relaxlab eigen` finds; there is nothing to solve")
             );
         }
+        let mut reporter = Reporter { experiment, extras, task, assessed: None };
         let run = |spec| match experiment.march(stage, spec, task)? {
-            Some(march) => RunReport::in_time(experiment, spec, march, keep_solutions, task),
-            None => RunReport::new(experiment, spec, stage.solve(spec, experiment.stop, task)?, keep_solutions, task),
+            Some(march) => RunReport::in_time(&mut reporter, spec, march),
+            None => RunReport::new(&mut reporter, spec, stage.solve(spec, experiment.stop, task)?),
         };
         let solvers = experiment.bound_solvers();
         let runs: Vec<RunReport> = solvers.iter().map(run).collect::<Result<_, _>>()?;
@@ -203,7 +224,11 @@ impl Report {
         let of_runs = runs.iter().enumerate().flat_map(|(index, run)| warnings(&run.doubts, Some(index)));
         Ok(Self {
             unknowns: stage.analyst.size(),
-            points: if keep_solutions { stage.system().placed_nodes().unwrap_or_default().into() } else { Vec::new() },
+            points: if extras.solutions {
+                stage.system().placed_nodes().unwrap_or_default().into()
+            } else {
+                Vec::new()
+            },
             notes: notes.iter().map(Diagnostic::to_string).collect(),
             warnings: warnings(notes, None).into_iter().chain(of_runs).collect(),
             runs,
