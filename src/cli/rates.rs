@@ -56,7 +56,7 @@ pub fn eigen(experiment: &Experiment, eigen: &Eigen, wants_errors: bool, task: &
         [(index + 1).to_string(), part(mode.value.re), part(mode.value.im), error, significant(mode.residual, 2)]
     });
     let text = format!("{}\n\n{}", counted(listed.unknowns, "unknown"), table([heading].into_iter().chain(rows)));
-    let all = || remarks.iter().chain(&pencil.system.notes);
+    let all = || pencil.system.notes.iter().chain(&remarks);
     Ok(Output::new(&listed, warnings(all(), None), text, found.has_converged).remarking(all()))
 }
 

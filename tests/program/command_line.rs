@@ -138,7 +138,7 @@ fn readings_and_eigenvalues_are_printed_to_the_digits_that_their_errors_allow() 
     let line = "version = 2\nprobes = ['u(1)']\n[problem]\nkind = 'bvp'\nn = 19\nreaction = 4\nleft = { fixed = 1 }\nright = 'insulated'";
     let folder = Folder::new().with("a.toml", line);
     // The truth is 1/cosh 2 = 0.26580, and the first eigenvalue 4 + π²/4 = 6.4674.
-    assert!(folder.run("solve a.toml").stdout.contains("0.2660 ± 0.0003"));
+    assert!(folder.run("solve a.toml").stdout.contains("0.2660 ± 3e-4"));
     assert!(folder.run("eigen a.toml --count 1").stdout.contains("6.466      0               0.002"));
     assert!(folder.run("solve a.toml --no-check --json").json()["runs"][0].get("probe_errors").is_none());
     assert!(folder.run("eigen a.toml --no-check --json").json().get("errors").is_none());

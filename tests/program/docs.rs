@@ -63,7 +63,7 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 #[test]
 fn every_code_of_a_warning_has_its_row_in_the_manual() {
-    let source = read(&project().join("src/diagnostics.rs"));
+    let source = read(&project().join("src/diagnostics/mod.rs"));
     let arms = source.split_once("pub fn code(").unwrap().1.split_once("\n    }\n").unwrap().0;
     let mut codes: Vec<&str> = arms.split('"').skip(1).step_by(2).collect();
     let page = read(&project().join("docs/verdicts.md"));

@@ -46,7 +46,8 @@ fn one_text_serves_every_question_and_a_click_picks_a_mode() {
     let mut window = Window::hot_edge();
     window.click("Typed").click("Modes");
     assert_eq!(window.experiment().problem.typed_keys().equations[0].0, "-laplace(u) = 0");
-    assert!(window.shows("λ₃ = 49.21"));
+    // The grid has 49.21, and the truth is 5π² = 49.35.
+    assert!(window.shows("λ₃ = 49.2 ± 0.2"));
     let third = window.place("Shapes plot 3", [0.5, 0.5]);
     window.drag(third, third);
     assert!(window.experiment().view.mode == 2 && window.0.state().desk.timeline.is_playing);
@@ -74,7 +75,7 @@ fn at_the_end_a_reading_owns_up_to_its_steps_error_and_refining_keeps_an_explici
         Window::showing(Experiment { probes: vec!["u(0.5)".into()], ..experiment(&keys) })
     };
     // Five steps give (1 + 0.02·9.79)⁻⁵ = 0.409, and the truth is exp(−0.1π²) = 0.373.
-    assert!(rod("step = 0.02\nscheme = 'backward-euler'").settle().click("End").shows("± 0.039 at t = 0.1"));
+    assert!(rod("step = 0.02\nscheme = 'backward-euler'").settle().click("End").shows("± 0.04 at t = 0.1"));
     let mut explicit = rod("step = 0.01\nscheme = 'forward-euler'");
     assert!(!explicit.settle().click("Take a stable step").click("Refine").shows("unstable"));
     assert_eq!(explicit.experiment().time.as_ref().unwrap().step, Some(0.0046 / 4.0));

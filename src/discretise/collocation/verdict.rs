@@ -158,17 +158,18 @@ impl Search<'_> {
         Ok(best)
     }
 
-    /// Where an equation degenerates at an end, Newton's method may get lost on fine grids, although a coarser one had the
-    /// solution. This is the finest of those that survives being halved.
-    fn before_it_was_lost(&mut self) -> std::result::Result<Option<Checked>, Cancelled> {
-        while let Some(spline) = self.passed.pop() {
-            match self.newton(spline, 1.0, self.accuracy).and_then(|coarse| self.verified(coarse)) {
-                Ok(checked) if checked.share < 0.01 => return Ok(Some(checked)),
-                Err(Setback::Cancelled) => return Err(Cancelled),
-                _ => {}
-            }
+    /// A second search, with cautious starts. Where an equation degenerates, as (uu′)′ = 0 does at u = 0, a polynomial
+    /// that overshoots there leads Newton's method astray on the next grid.
+    fn cautiously(&mut self) -> std::result::Result<Option<Checked>, Cancelled> {
+        const BUDGET: Budget = Budget { while_rough: 400, rounds: 40 };
+        let Some(foothold) = self.foothold.take() else { return Ok(None) };
+        let shown = self.iterates.len();
+        self.is_cautious = true;
+        let found = self.settle(foothold, 1.0, self.accuracy, BUDGET).and_then(|found| self.verified(found)).ok();
+        if found.is_none() {
+            self.iterates.truncate(shown);
         }
-        Ok(None)
+        self.task.check().map(|()| found)
     }
 
     fn why_not_found(&self, setback: Setback) -> String {
@@ -236,12 +237,17 @@ impl Verdict {
             }
             other => other,
         };
-        let checked = match found.and_then(|(found, route)| Ok((search.verified(found)?, route))) {
-            Err(setback @ (Setback::Lost | Setback::Singular)) if !problem.is_linear => {
-                search.before_it_was_lost()?.map(|checked| (checked, Route::Plain)).ok_or(setback)
-            }
-            other => other,
+        let mut checked = found.and_then(|(found, route)| Ok((search.verified(found)?, route)));
+        let share = match &checked {
+            Ok((checked, _)) => checked.share,
+            Err(Setback::Lost | Setback::Singular) => f64::INFINITY,
+            Err(_) => 0.0,
         };
+        if share > scheme.accuracy
+            && let Some(other) = search.cautiously()?.filter(|other| other.share < share.min(0.01))
+        {
+            checked = Ok((other, checked.map_or(Route::Plain, |(_, route)| route)));
+        }
         let (outcome, checked) = match checked {
             Ok((checked, route)) => (checked.outcome(&search, route, estimate), Some(checked)),
             Err(Setback::Cancelled) => return Err(Cancelled.into()),

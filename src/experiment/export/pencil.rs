@@ -12,15 +12,14 @@ impl Exporter<'_> {
     fn both_matrices(&mut self, pencil: &Pencil, to: PathBuf, format: Format) -> Result<()> {
         let (eq, mass) = (&pencil.system.eq, pencil.mass.csr());
         let arrays = Arrays { matrix: Some(eq.a.csr()), vectors: vec![NamedVector { name: "b", values: &eq.b }] };
+        let of_mass = Arrays { matrix: Some(&mass), vectors: Vec::new() };
         match format {
             Format::Mat => {
                 self.write(to, |out| matlab::write(&arrays, out).and_then(|()| matlab::append_matrix("M", &mass, out)))
             }
             Format::Npz => {
                 self.write(to, |out| numpy::write_npz(&arrays, out))?;
-                self.write(self.beside("_M.npz"), |out| {
-                    numpy::write_npz(&Arrays { matrix: Some(&mass), vectors: Vec::new() }, out)
-                })
+                self.write(self.beside("_M.npz"), |out| numpy::write_npz(&of_mass, out))
             }
             Format::MatrixMarket => {
                 self.linear_system(eq, format)?;

@@ -6,6 +6,7 @@ use crate::experiment::Experiment;
 use crate::experiment::report::{Extras, Report};
 use crate::experiment::samples::{experiment, matrix, plate};
 use crate::linalg::samples::assert_close;
+use crate::solver::Status;
 use crate::study::branch::{self, Branch};
 use crate::study::modes::Eigenmodes;
 use crate::study::refinement::grid_study;
@@ -182,9 +183,9 @@ fn steep_and_degenerate_equations_are_solved() {
         ("(1 - u)*u'' = u'^2", "u(0) = 1; u(50) = 0", "interval = [0, 50]", "u(12.5)", 0.5),
         ("v'' = exp(40v)", "v(0) = 1.2; v(1) = 0", "", "v(0.5)", in_the_middle),
     ] {
-        let run = checked(&line(equation, conditions, &format!("{keys}\naccuracy = 1e-5")), probe).runs.remove(0);
+        let run = checked(&line(equation, conditions, &format!("{keys}\naccuracy = 1e-6")), probe).runs.remove(0);
         assert_close(&run.probes, &[truth], 1e-6);
-        assert!(run.estimated_error.unwrap() < 1e-4, "{equation}");
+        assert_eq!((run.status, run.message), (Status::Converged, None), "{equation}");
     }
 }
 

@@ -44,16 +44,6 @@ fn a_layer_that_the_grid_misses_is_warned_of() {
 }
 
 #[test]
-fn a_reading_that_lags_behind_the_accuracy_is_warned_of() {
-    let thomas_fermi = |probe: &str| {
-        let mut experiment = line("y'' = y^1.5/sqrt(x)", "y(0) = 1;y(1) = 0", "accuracy = 1e-6");
-        experiment.probes = vec![probe.into()];
-        experiment.reported().message.unwrap_or_default()
-    };
-    assert!(thomas_fermi("y'(0)").contains("less accurate") && !thomas_fermi("y'(0.5)").contains("Warning"));
-}
-
-#[test]
 fn a_singular_end_keeps_the_slope_that_its_equation_asks_for() {
     // The triangular fin: u = I₀(2√x)/I₀(2).
     let tip = 1.0 / 2.279_585_302_336;

@@ -206,7 +206,9 @@ fn a_history_names_each_column_apart_and_an_export_keeps_a_strangers_file() {
         )
     };
     let history = std::fs::read_to_string(&to(Some(Content::History), "h.csv").unwrap().files[0]).unwrap();
-    assert!(history.starts_with("k,\"SOR, ω = 1.2\",\"SOR, ω = 1.5 (solver 2)\",\"SOR, ω = 1.5 (solver 3)\",CG\n"));
+    assert!(
+        history.starts_with("\u{feff}k,\"SOR, ω = 1.2\",\"SOR, ω = 1.5 (solver 2)\",\"SOR, ω = 1.5 (solver 3)\",CG\n")
+    );
     assert!(to(None, "hot-edge.m").unwrap().notes.concat().contains("MATLAB cannot run"));
     assert!(to(None, "gmres.m").unwrap().notes.concat().contains("rename"));
     assert!(to(None, "hot_edge.m").unwrap().notes.is_empty());
