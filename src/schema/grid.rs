@@ -43,7 +43,7 @@ impl Span<'_> {
 
     fn axis(&self, intervals: usize, notation: &Notation) -> Result<Axis> {
         let grading = self.grading.map(|formula| graded_shares(formula, intervals, notation)).transpose()?;
-        let axis = Axis { from: self.from, length: self.length, intervals, is_periodic: self.is_periodic, grading };
+        let axis = Axis { is_periodic: self.is_periodic, grading, ..Axis::even(self.from, self.length, intervals) };
         if axis.grading.is_some() && (0..intervals).any(|k| axis.position(k + 1) <= axis.position(k)) {
             return fault("the grading puts two nodes closer together than rounding can tell; make it gentler");
         }

@@ -64,8 +64,8 @@ fn pause(length: Duration, task: &Task) -> Result<(), Failure> {
 
 /// The window holds several runs and their pictures at once, so it needs more than one solve does.
 fn check_room(experiment: &Experiment) -> Result<(), ProblemError> {
-    const BYTES_A_NODE: f64 = 400.0;
-    const BYTES_A_NODE_AND_SOLVER: f64 = 100.0;
+    const BYTES_A_NODE: f64 = 300.0;
+    const BYTES_A_NODE_AND_SOLVER: f64 = 60.0;
     let Some(nodes) = experiment.problem.interior_nodes().and_then(|nodes| check_unknowns(nodes).ok()) else {
         return Ok(());
     };

@@ -120,7 +120,13 @@ impl GridSolution {
 
     pub fn at_end_of(run: &TimeRun) -> Result<Self> {
         let outcome = run.outcome.clone().unwrap_or(Outcome::CONVERGED);
-        Self::new(run.evolution.system_at(run.last().time)?, ReferenceSolution { x: run.last().x.clone(), outcome })
+        /// Of the largest that the solution has been. It stays behind when the solution fades.
+        const EARLY_ROUNDING: f64 = 1e-13;
+        let end = Self::new(
+            run.evolution.system_at(run.last().time)?,
+            ReferenceSolution { x: run.last().x.clone(), outcome },
+        )?;
+        Ok(Self { rounding: end.rounding.max(EARLY_ROUNDING * norms(&run.last().known_peaks()).max), ..end })
     }
 
     pub fn grid(&self) -> Result<&Grid> {

@@ -32,9 +32,7 @@ struct SourceFile {
 /// Without tests, which may describe their problems as experiments.
 fn sources(folder: &str) -> Vec<SourceFile> {
     let is_test = |path: &Path| path.strip_prefix(project()).unwrap().to_string_lossy().contains("tests");
-    if folder == "diagnostics" {
-        return Vec::new();
-    }
+
     let paths = files(&project().join("src").join(folder), "rs").into_iter().filter(|path| !is_test(path));
     paths.map(|path| SourceFile { code: std::fs::read_to_string(&path).unwrap(), path }).collect()
 }

@@ -165,9 +165,10 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, for
             return;
         }
         let Some(stage) = results.stage.value.clone().filter(|_| form.error.is_none()) else {
+            let waiting = if results.stage.freshness.stopped { "Stopped" } else { "Assembling…" };
             return widgets::hint(
                 ui,
-                if form.error.is_some() { "Nothing new is solved until this is mended." } else { "Assembling…" },
+                if form.error.is_some() { "Nothing new is solved until this is mended." } else { waiting },
             );
         };
         ui.multiply_opacity(freshness::opacity(results.stage.freshness));

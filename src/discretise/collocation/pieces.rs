@@ -253,26 +253,6 @@ impl Spline {
         Self { x: pieces.carried(&self.pieces, &self.x), pieces: Arc::new(pieces) }
     }
 
-    /// On other nodes, with straight lines between its own. They cannot overshoot, as its polynomials may.
-    pub fn straightened_on(&self, nodes: Vec<f64>) -> Self {
-        let old = &self.pieces.nodes;
-        let sample = |of: Derivative, places: &[f64]| {
-            let values = self.pieces.values(&self.x, Derivative::of(of.unknown, 0), old);
-            let on_line = |&at: &f64| {
-                let interval = old.partition_point(|&node| node <= at).clamp(1, old.len() - 1) - 1;
-                let slope = (values[interval + 1] - values[interval]) / (old[interval + 1] - old[interval]);
-                match of.order() {
-                    0 => values[interval] + slope * (at - old[interval]),
-                    1 => slope,
-                    _ => 0.0,
-                }
-            };
-            places.iter().map(on_line).collect()
-        };
-        let pieces = Pieces { makeup: self.pieces.makeup.clone(), nodes };
-        Self { x: pieces.fitted(sample, self.constants()), pieces: Arc::new(pieces) }
-    }
-
     pub fn constants(&self) -> &[f64] {
         &self.x[self.pieces.first_constant()..]
     }

@@ -54,10 +54,10 @@ pub struct Search<'a> {
     pub stuck_at: Option<f64>,
     /// Of the problem as it is posed, on a grid that did not meet the tolerance.
     pub unfinished: Option<Converged>,
-    /// The first solution of the problem as it is posed, on a grid that was then refined.
-    pub foothold: Option<Spline>,
-    /// Whether a start on new nodes is made of straight lines.
-    pub is_cautious: bool,
+    /// The solutions of the first try, from its coarsest grid on.
+    pub passed: Vec<Spline>,
+    /// The least share of the worst error that one round of refinement aims at.
+    pub greatest_gain: f64,
 }
 
 impl<'a> Search<'a> {
@@ -72,8 +72,8 @@ impl<'a> Search<'a> {
             kept: 0,
             stuck_at: None,
             unfinished: None,
-            foothold: None,
-            is_cautious: false,
+            passed: Vec::new(),
+            greatest_gain: 1e-5,
         }
     }
 
@@ -93,7 +93,7 @@ impl<'a> Search<'a> {
     /// A start on other nodes. A linear problem needs none.
     pub fn moved(&self, spline: &Spline, nodes: Vec<f64>) -> Spline {
         if !self.problem.is_linear {
-            return if self.is_cautious { spline.straightened_on(nodes) } else { spline.on(nodes) };
+            return spline.on(nodes);
         }
         let pieces = Arc::new(Pieces { makeup: spline.pieces.makeup.clone(), nodes });
         Spline { x: vec![0.0; pieces.size()], pieces }
@@ -117,7 +117,7 @@ impl<'a> Search<'a> {
             if worst <= tolerance {
                 return Ok(solved);
             }
-            let target = (0.2 * tolerance).max(1e-5 * worst);
+            let target = (0.2 * tolerance).max(self.greatest_gain * worst);
             let growth = if round < LAST_COARSENING { 2.5 } else { 1.0 };
             let nodes = self.problem.refined(&solved.spline, &errors, target, growth);
             let most = if worst > 100.0 * ROUGH {
@@ -131,8 +131,8 @@ impl<'a> Search<'a> {
             }
             spline = self.moved(&solved.spline, nodes);
             worst_before = worst;
-            if boost == 1.0 && !self.problem.is_linear {
-                self.foothold.get_or_insert(solved.spline);
+            if boost == 1.0 && self.passed.len() + 1 == round && !self.problem.is_linear {
+                self.passed.push(solved.spline);
             }
         }
         Err(Setback::Unresolved)

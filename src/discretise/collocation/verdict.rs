@@ -158,18 +158,22 @@ impl Search<'_> {
         Ok(best)
     }
 
-    /// A second search, with cautious starts. Where an equation degenerates, as (uu′)′ = 0 does at u = 0, a polynomial
-    /// that overshoots there leads Newton's method astray on the next grid.
+    /// Where an equation degenerates, as (uu′)′ = 0 does at u = 0, Newton's method may get lost on a much finer grid
+    /// although a coarser one had the solution. This goes on from those grids in smaller strides, and returns the best.
     fn cautiously(&mut self) -> std::result::Result<Option<Checked>, Cancelled> {
-        const BUDGET: Budget = Budget { while_rough: 400, rounds: 40 };
-        let Some(foothold) = self.foothold.take() else { return Ok(None) };
-        let shown = self.iterates.len();
-        self.is_cautious = true;
-        let found = self.settle(foothold, 1.0, self.accuracy, BUDGET).and_then(|found| self.verified(found)).ok();
-        if found.is_none() {
-            self.iterates.truncate(shown);
+        const TRIES: usize = 8;
+        let passed = std::mem::take(&mut self.passed);
+        self.greatest_gain = 0.02;
+        let mut best: Option<Checked> = None;
+        for spline in passed.into_iter().rev().take(TRIES) {
+            let shown = self.iterates.len();
+            match self.newton(spline, 1.0, self.accuracy).and_then(|coarse| self.verified(coarse)) {
+                Ok(found) if found.share <= self.accuracy => return Ok(Some(found)),
+                Ok(found) if best.as_ref().is_none_or(|best| found.share < best.share) => best = Some(found),
+                _ => self.iterates.truncate(shown),
+            }
         }
-        self.task.check().map(|()| found)
+        self.task.check().map(|()| best)
     }
 
     fn why_not_found(&self, setback: Setback) -> String {
@@ -238,15 +242,10 @@ impl Verdict {
             other => other,
         };
         let mut checked = found.and_then(|(found, route)| Ok((search.verified(found)?, route)));
-        let share = match &checked {
-            Ok((checked, _)) => checked.share,
-            Err(Setback::Lost | Setback::Singular) => f64::INFINITY,
-            Err(_) => 0.0,
-        };
-        if share > scheme.accuracy
-            && let Some(other) = search.cautiously()?.filter(|other| other.share < share.min(0.01))
+        if matches!(checked, Err(Setback::Lost | Setback::Singular))
+            && let Some(other) = search.cautiously()?.filter(|other| other.share < 0.01)
         {
-            checked = Ok((other, checked.map_or(Route::Plain, |(_, route)| route)));
+            checked = Ok((other, Route::Plain));
         }
         let (outcome, checked) = match checked {
             Ok((checked, route)) => (checked.outcome(&search, route, estimate), Some(checked)),

@@ -4,7 +4,7 @@ use super::differences::{Site, step};
 use super::setup::Setup;
 use super::terms::{Detail, Key, Point, Term};
 use crate::formula::{BATCH, Flux, Leaf, Local, Tape, Vertex};
-use crate::geometry::grid::{Dimension, Edge};
+use crate::geometry::grid::{Dimension, Edge, End};
 use crate::linalg::Csr;
 use crate::model::Model;
 use crate::support::choice::Choice;
@@ -245,6 +245,16 @@ impl Setup {
         step(&self.grid().axes[axis], site.node[axis], Dimension::ALL[axis].edges()[usize::from(is_forward)])
     }
 
+    /// See [`Local::Reach`]. A face's own cell is its link.
+    pub fn reach_at(&self, site: Site, axis: usize, is_forward: bool) -> f64 {
+        let own = &self.grid().axes[axis];
+        if site.halves[axis] % 2 == 0 {
+            own.spacing() * own.cell_reach(site.node[axis], if is_forward { End::High } else { End::Low })
+        } else {
+            self.step_at(site, axis, is_forward) / 2.0
+        }
+    }
+
     /// A leaf that does not depend on the solution.
     pub fn known(&self, leaf: Leaf, point: &Point) -> f64 {
         match (leaf, point.detail.as_deref()) {
@@ -253,6 +263,7 @@ impl Setup {
             (Leaf::Local(Local::Depth), Some(Detail::Rim { depth, .. })) => *depth,
             (Leaf::Local(Local::Centre(axis)), _) => self.differences.position(point.site)[axis],
             (Leaf::Local(Local::Step { axis, is_forward }), _) => self.step_at(point.site, axis, is_forward),
+            (Leaf::Local(Local::Reach { axis, is_forward }), _) => self.reach_at(point.site, axis, is_forward),
             (Leaf::Local(Local::Paint(layer)), _) => {
                 let next = point.site.face().and_then(|edge| self.grid().neighbour(point.site.node, edge));
                 let [own, other] = [point.site.node, next.unwrap_or(point.site.node)]

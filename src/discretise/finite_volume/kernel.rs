@@ -77,8 +77,9 @@ impl Builder<'_> {
         }
     }
 
-    fn is_graded(&self, axis: usize) -> bool {
-        self.setup.grid().axes[axis].grading.is_some()
+    fn is_uneven(&self, axis: usize) -> bool {
+        let own = &self.setup.grid().axes[axis];
+        own.grading.is_some() || own.face_offsets.is_some()
     }
 
     /// A difference along the axes from `axis` down, of what `read` gives for each offset.
@@ -100,7 +101,7 @@ impl Builder<'_> {
         let mut terms = Vec::new();
         for (node, _) in first.taps() {
             let weight = self
-                .along(graph, axis, self.is_graded(axis), |index| window(index).weights[(node - first.first) as usize]);
+                .along(graph, axis, self.is_uneven(axis), |index| window(index).weights[(node - first.first) as usize]);
             let mut moved = offset;
             moved[axis] = node - 1;
             terms.push([weight, self.difference(graph, orders, halves, axis, moved, read)]);
@@ -136,7 +137,7 @@ impl Builder<'_> {
         let grid = self.setup.grid();
         let mut weight = graph.number(part.share);
         for &way in grid.directions() {
-            let varies = self.is_graded(way as usize)
+            let varies = self.is_uneven(way as usize)
                 || (way == Dimension::X && grid.coordinates != crate::geometry::grid::Coordinates::Cartesian);
             let factor = self.along(graph, way as usize, varies, |index| part.weight_along(grid, way, index));
             weight = graph.product(weight, factor);
@@ -159,8 +160,13 @@ impl Builder<'_> {
                 Leaf::Coordinate(axis) | Leaf::Local(Local::Centre(axis)) => self.along(graph, axis, true, |index| {
                     coordinate(&grid.axes[axis], 2 * index as isize + isize::from(halves[axis]))
                 }),
+                Leaf::Local(Local::Reach { axis, is_forward }) => {
+                    self.along(graph, axis, self.is_uneven(axis), |index| {
+                        setup.reach_at(Site { halves, ..Site::at([index; 3]) }, axis, is_forward)
+                    })
+                }
                 Leaf::Local(Local::Step { axis, is_forward }) => {
-                    self.along(graph, axis, self.is_graded(axis), |index| {
+                    self.along(graph, axis, self.is_uneven(axis), |index| {
                         setup.step_at(Site { halves, ..Site::at([index; 3]) }, axis, is_forward)
                     })
                 }

@@ -7,6 +7,11 @@ use crate::geometry::body::Role;
 use crate::geometry::grid::{Coordinates, Grid, Position};
 
 impl Graph {
+    /// From a node back to the start of its cell, and on to its end.
+    fn reaches(&mut self, axis: usize) -> [Vertex; 2] {
+        [false, true].map(|is_forward| self.leaf(Leaf::Local(Local::Reach { axis, is_forward })))
+    }
+
     /// δ(x − at), shared between the two nodes beside it so that their centre of mass lies at the point.
     fn hat(&mut self, grid: &Grid, axis: usize, at: Vertex) -> Vertex {
         let centre = self.leaf(Leaf::Local(Local::Centre(axis)));
@@ -23,18 +28,16 @@ impl Graph {
         let share = self.quotient(distance, reach);
         let share = self.difference(Vertex::ONE, share);
         let share = self.call_with("max", share, Vertex::ZERO);
-        let [share, width] = [self.choice([offset, share, Vertex::ONE]), self.cell_width(axis)];
+        let reaches = self.reaches(axis);
+        let [share, width] = [self.choice([offset, share, Vertex::ONE]), self.total(reaches)];
         self.quotient(share, width)
     }
 
     /// rᵏ at `radius`, over its mean in a node's cell.
     fn radial_share(&mut self, radius: Vertex, coordinates: Coordinates) -> Vertex {
         let centre = self.leaf(Leaf::Local(Local::Centre(0)));
-        let [inner, outer] = [(false, -0.5), (true, 0.5)].map(|(is_forward, share)| {
-            let step = self.step(0, is_forward);
-            let offset = self.times(share, step);
-            self.sum(centre, offset)
-        });
+        let [inwards, outwards] = self.reaches(0);
+        let [inner, outer] = [self.difference(centre, inwards), self.sum(centre, outwards)];
         let (own, terms) = if coordinates == Coordinates::Spherical {
             (
                 self.product(radius, radius),

@@ -283,3 +283,24 @@ fn bad_geometry_is_named() {
     let ring = "[problem]\nkind = 'bvp'\nn = 8\nperiodic = ['x']\nleft = { dirichlet = 0 }";
     assert!(Experiment::parse(ring, Path::new("")).unwrap_err().contains("x is periodic"));
 }
+
+#[test]
+fn the_error_beside_a_plane_interface_does_not_grow_with_the_contrast() {
+    // The slope along x falls by the contrast past x = 0.565, so that the flux is continuous.
+    let error = |contrast: f64, n: usize| {
+        let keys = format!(
+            "kind = 'plate'; nx = {n}; ny = {n}; diffusion = 'k'; source = 'k*(1 + slope^2)*U'; exact = 'U'
+            left = {{ fixed = 'U' }}; right = {{ fixed = 'U' }}; top = {{ fixed = 'U' }}; bottom = {{ flux = '-k*cos(phase)' }}
+            [stop]; tol = 1e-13; [define]; k = 'if(x < 0.565, 1, {contrast})'; slope = '1/k'; phase = '(x - 0.565)/k + y'; U = 'sin(phase)'");
+        let plate = described(&keys);
+        plate.staged().system().max_error(&plate.answer()).unwrap()
+    };
+    for n in [15, 20, 31, 40] {
+        let squared_step = f64::from(n as u32 + 1).powi(-2);
+        assert!(
+            [1e2, 1e6].into_iter().all(|contrast| error(contrast, n) < 0.5 * squared_step),
+            "{n}: {}",
+            error(1e6, n)
+        );
+    }
+}

@@ -2,7 +2,7 @@
 
 use super::script::{ScriptLanguage, modes_script, name_fault};
 use super::{ExportError, Exporter, Format, Result, refused};
-use crate::formats::matrix::{matlab, matrix_market, numpy};
+use crate::formats::matrix::{matlab, matrix_market, numpy, petsc};
 use crate::formats::write::{self, Arrays, NamedVector};
 use crate::study::modes::{Eigen, Pencil};
 use std::path::PathBuf;
@@ -30,7 +30,11 @@ impl Exporter<'_> {
                 self.write(self.beside("_M.csv"), |out| write::csv_matrix(&mass, out))
             }
             Format::Petsc => {
-                refused("PETSc has no eigensolver of its own; export .mtx, or a script for SciPy or MATLAB")
+                self.done.notes.push(
+                    "PETSc has no eigensolver of its own, so there is no script. SLEPc can load both files.".into(),
+                );
+                self.write(to, |out| petsc::write(&arrays, out))?;
+                self.write(self.beside("_M.petsc"), |out| petsc::write(&of_mass, out))
             }
             _ => refused("that format holds a solution, not a system"),
         }

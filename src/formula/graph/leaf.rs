@@ -69,6 +69,8 @@ pub enum Local {
     Centre(usize),
     /// The distance to the next node along an axis, or 0 if there is none. On a face, the length of its link.
     Step { axis: usize, is_forward: bool },
+    /// The distance from a node to one end of its cell.
+    Reach { axis: usize, is_forward: bool },
     /// The value of one layer of brush paint.
     Paint(usize),
     /// An input that a kernel has defined for itself, by its number.

@@ -12,6 +12,8 @@ pub struct Axis {
     pub is_periodic: bool,
     /// Where the intervals meet, as rising shares of the length from 0 to 1. `None` for equal intervals.
     pub grading: Option<Arc<[f64]>>,
+    /// For each interval, how far past its middle two cells meet, as a share of it. `None` if they all meet midway.
+    pub face_offsets: Option<Arc<[f64]>>,
 }
 
 impl Axis {
@@ -19,7 +21,7 @@ impl Axis {
     pub const FLAT: Self = Self::even(0.0, 1.0, 0);
 
     pub const fn even(from: f64, length: f64, intervals: usize) -> Self {
-        Self { from, length, intervals, is_periodic: false, grading: None }
+        Self { from, length, intervals, is_periodic: false, grading: None, face_offsets: None }
     }
 
     #[inline]
@@ -74,13 +76,43 @@ impl Axis {
         self.grading.as_ref().map_or(1.0, |shares| (shares[interval + 1] - shares[interval]) * self.intervals as f64)
     }
 
-    /// Where the cell around a node ends: midway to its neighbour, or at the end of the axis.
+    /// How far past the middle of an interval its two cells meet, over the mean spacing.
+    #[inline]
+    fn face_offset(&self, interval: usize) -> f64 {
+        self.face_offsets.as_ref().map_or(0.0, |offsets| offsets[interval] * self.stretch(interval))
+    }
+
+    /// The same nodes, with cells that end at these rising places. One that shares its interval with another, or lies in
+    /// the first or last, is left out.
+    pub fn with_faces_at(&self, places: &[f64]) -> Self {
+        /// Within this share of an interval from a node, a face goes back to the middle, so that it never jumps as a place
+        /// moves past the node.
+        const FADING: f64 = 0.02;
+        let mut offsets = vec![0.0; self.intervals];
+        for group in places.chunk_by(|a, b| self.interval_at(*a) == self.interval_at(*b)) {
+            let interval = self.interval_at(group[0]);
+            let share = (group[0] - self.position(interval)) / (self.spacing() * self.stretch(interval));
+            let from_node = share.min(1.0 - share);
+            if group.len() == 1 && (1..self.intervals - 1).contains(&interval) && from_node > 1e-9 {
+                offsets[interval] = (share - 0.5) * (from_node / FADING).min(1.0);
+            }
+        }
+        let is_moved = offsets.iter().any(|offset| offset.abs() > 1e-9);
+        Self { face_offsets: is_moved.then(|| offsets.into()), ..self.clone() }
+    }
+
+    /// Where the cell around a node ends: at a face between it and its neighbour, or at the end of the axis.
     #[inline]
     pub fn cell_end(&self, index: usize, end: End) -> f64 {
         match self.interval(index, end) {
             None => self.position(index),
-            Some(interval) if self.grading.is_none() => self.evenly_at(interval as f64 + 0.5),
-            Some(interval) => (self.position(interval) + self.position(interval + 1)) / 2.0,
+            Some(interval) if self.grading.is_none() => {
+                self.evenly_at(interval as f64 + 0.5 + self.face_offset(interval))
+            }
+            Some(interval) => {
+                (self.position(interval) + self.position(interval + 1)) / 2.0
+                    + self.spacing() * self.face_offset(interval)
+            }
         }
     }
 
@@ -117,10 +149,17 @@ impl Axis {
         self.spacing() * most.unwrap_or(1.0)
     }
 
+    /// From a node to one end of its cell, over the mean spacing.
+    #[inline]
+    pub fn cell_reach(&self, index: usize, end: End) -> f64 {
+        let sign = if end == End::High { 1.0 } else { -1.0 };
+        self.interval(index, end)
+            .map_or(0.0, |interval| self.stretch(interval) / 2.0 + sign * self.face_offset(interval))
+    }
+
     /// The width of the cell around a node, over the mean spacing.
     #[inline]
     pub fn cell_width(&self, index: usize) -> f64 {
-        let half = |end| self.interval(index, end).map_or(0.0, |interval| self.stretch(interval) / 2.0);
-        if self.intervals == 0 { 1.0 } else { half(End::Low) + half(End::High) }
+        if self.intervals == 0 { 1.0 } else { self.cell_reach(index, End::Low) + self.cell_reach(index, End::High) }
     }
 }

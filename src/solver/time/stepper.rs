@@ -404,6 +404,14 @@ impl Stepper {
         task.check()
     }
 
+    /// The largest that each function is known to have been. Fixed steps keep only the first state and the last few.
+    pub fn known_peaks(&self) -> Vec<f64> {
+        let sizes = self.earlier.iter().chain([&self.x]).map(|x| self.plan.dynamics.sizes(x));
+        sizes.fold(self.peaks.clone(), |peaks, sizes| {
+            peaks.into_iter().zip(sizes).map(|(peak, size)| peak.max(size)).collect()
+        })
+    }
+
     /// The rate of a mode that should grow, and that the last step has damped.
     pub fn hidden_growth(&mut self, task: &Task) -> Result<Option<f64>, Cancelled> {
         let found = self.solver.hidden_growth(&self.plan, task);

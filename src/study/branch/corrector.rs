@@ -1,6 +1,6 @@
 //! One step along a curve of solutions: predict along its tangent, and correct by Newton's method.
 
-use super::LONGEST_STEP;
+use super::pace::LONGEST_STEP;
 use super::scaled_norm::ScaledNorm;
 use crate::analysis::error::{AnalysisError, Result};
 use crate::discretise::{Posing, Snapshot, System};

@@ -5,23 +5,21 @@
 
 mod corrector;
 pub mod deflation;
+mod pace;
 pub mod scaled_norm;
 
 use super::subject::Subject;
 use crate::analysis::error::{AnalysisError, Result, not_applicable};
 use crate::diagnostics::Diagnostic;
 use crate::formula::Formula;
-use crate::linalg::vector;
 use crate::schema::{Parameter, Sketch, bindings};
 use crate::support::readable::significant;
 use crate::support::task::Task;
 use corrector::{Augmented, Station, Tracer, Units};
+use pace::Pace;
 use serde::Serialize;
 
 const MOST_POINTS: usize = 600;
-/// In the curve's [`Units`].
-const LONGEST_STEP: f64 = 0.06;
-const SHORTEST_STEP: f64 = 1e-7;
 
 #[derive(Debug, Clone, Serialize)]
 pub struct BranchPoint {
@@ -86,53 +84,40 @@ impl Tracer<'_> {
 
     /// From a station until the curve leaves the range or ends. `found` sees each point.
     fn trace(&self, first: Station, found: &mut dyn FnMut(BranchPoint)) -> Result<BranchEnd> {
-        const STRAIGHT: f64 = 0.995;
         const BENT: f64 = 0.97;
-        /// A solution runs away if it grows by this factor while the parameter stays within `STANDSTILL` of its unit.
-        const RUNAWAY: f64 = 1e4;
-        const STANDSTILL: f64 = 1e-3;
         let mut station = first.clone();
-        let mut travelled = Units { size: 0.0, share: 0.0 };
-        // Where the parameter last moved.
-        let (mut resting_share, mut resting_size) = (first.at.share, first.units.size);
-        let mut length = LONGEST_STEP / 3.0;
+        let mut pace = Pace::new(&first);
         let mut count = 0;
-        while count < MOST_POINTS && length >= SHORTEST_STEP && station.units.size < RUNAWAY * resting_size {
+        while count < MOST_POINTS && !pace.is_stuck() && !pace.has_run_away() {
             let leaves =
                 |end: f64, sign: f64| sign * (station.at.share - end) >= -1e-12 && sign * station.tangent.share > 0.0;
             if leaves(0.0, -1.0) || leaves(1.0, 1.0) {
                 return Ok(BranchEnd::LeftTheRange);
             }
-            let straightness = |next: &Station| station.inner(&next.tangent, &station.tangent);
-            let Some(next) = self.advanced(&station, length)?.filter(|next| straightness(next) > BENT) else {
-                length /= 2.5;
+            if pace.wants_smaller_units() {
+                let units = pace.start_afresh(&station, self.natural_units(&station)?);
+                station = station.in_units(units);
+            }
+            let is_smooth = |next: &Station| station.inner(&next.tangent, &station.tangent) > BENT;
+            let Some(next) = self.advanced(&station, pace.length)?.filter(is_smooth) else {
+                pace.shorten();
                 continue;
             };
-            let closes = count > 2 && self.passes(&station, length, &first)?;
+            let closes = count > 2 && self.passes(&station, pace.length, &first)?;
             let end = if closes { &first } else { &next };
             if end.tangent.share * station.tangent.share < 0.0 {
-                found(self.point(self.fold(&station, length, &next)?.as_ref().unwrap_or(end), true));
+                found(self.point(self.fold(&station, pace.length, &next)?.as_ref().unwrap_or(end), true));
             }
             found(self.point(end, false));
             if closes {
                 return Ok(BranchEnd::Closed);
             }
-            length = (length * if straightness(&next) > STRAIGHT { 1.6 } else { 1.0 }).min(LONGEST_STEP);
-            // The units grow with the way so far, so that each decade takes equally many points.
-            travelled.size += station.norm.largest(&vector::difference(&next.at.x, &station.at.x));
-            travelled.share += (next.at.share - station.at.share).abs();
-            let units = Units {
-                size: first.units.size.max(travelled.size),
-                share: first.units.share.max(travelled.share).min(1.0),
-            };
+            let units = pace.step_taken(&station, &next);
             station = self.regridded(next.in_units(units))?;
-            if (station.at.share - resting_share).abs() > STANDSTILL * units.share {
-                (resting_share, resting_size) = (station.at.share, units.size);
-            }
             count += 1;
         }
         let place = format!("{} = {}", self.name, significant(self.parameter.at_share(station.at.share), 6));
-        Ok(BranchEnd::Early(if length < SHORTEST_STEP {
+        Ok(BranchEnd::Early(if pace.is_stuck() {
             format!("The branch could not be followed past {place}. It may end, or meet another, there.")
         } else if count == MOST_POINTS {
             format!("The branch goes on past {place}, where {MOST_POINTS} points were reached.")

@@ -121,7 +121,9 @@ fn iterate(inverted: &Inverted, count: usize, near: f64, may_move: bool, task: &
                 value: inverted.eigenvalue(pair),
                 shape: pair.vector.each_ref().map(|part| inverted.weighted(part)),
                 residual: 0.0,
-                uncertainty: pair.sensitivity * pair.residual.max(f64::EPSILON) / pair.value.norm(),
+                // Every μ has the rounding of the largest.
+                uncertainty: pair.sensitivity * pair.residual.max(f64::EPSILON * largest / pair.value.norm())
+                    / pair.value.norm(),
             };
             let is_real = |mode: Mode| {
                 if mode.value.im.abs() <= 1e-9 * (mode.value - inverted.shift).norm() {

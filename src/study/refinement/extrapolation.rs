@@ -11,8 +11,20 @@ pub struct Limit {
     pub value: f64,
     /// How far the true limit may lie from `value`.
     pub uncertainty: f64,
-    /// Otherwise the changes do not fall, and the error may be far larger than it looks.
-    pub is_settled: bool,
+    pub trend: Trend,
+}
+
+/// What the changes from grid to grid do.
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub enum Trend {
+    /// They are no more than noise.
+    Still,
+    /// They fall at one rate.
+    Steady,
+    /// They fall, but one more grid would be worth having.
+    Erratic,
+    /// They do not fall, so the error may be far larger than it looks.
+    Unsettled,
 }
 
 /// What is known about the grids beside the values.
@@ -37,24 +49,46 @@ pub struct Noise {
 impl Limit {
     /// From the last few of `values`, the finest last. `None` for fewer than three finite ones.
     pub fn of(values: &[f64], regularity: Regularity, noise: Noise) -> Option<Self> {
+        /// Changes whose ratio is between this and `LEAST_FALL` are those of a logarithm.
+        const ALIKE: f64 = 0.85;
+        /// Two orders agree when they are this close.
+        const AGREEMENT: f64 = 0.7;
         let [coarse, middle, fine] = *values.last_chunk().filter(|last| last.iter().all(|value| value.is_finite()))?;
         let [first_change, last_change] = [middle - coarse, fine - middle];
+        let earlier_change = values.last_chunk::<4>().map(|last| last[1] - last[0]).filter(|change| change.is_finite());
         let both = first_change.abs() + last_change.abs();
         let fall = first_change / last_change;
         let least_fall = LEAST_FALL.powf(regularity.ratio.log2());
-        let as_it_is = |spread: f64, is_settled| Self { value: fine, uncertainty: spread + noise.least, is_settled };
+        let as_it_is = |spread: f64, trend| Self { value: fine, uncertainty: spread + noise.least, trend };
         if both <= noise.least {
             // Staircases that agree may all miss the same feature.
-            return Some(as_it_is(both, !regularity.is_erratic));
+            return Some(as_it_is(both, if regularity.is_erratic { Trend::Unsettled } else { Trend::Still }));
         }
         if !regularity.is_erratic && fall >= least_fall && last_change.abs() > noise.least {
-            return Some(Self::by_richardson(fine, [first_change, last_change], regularity, noise));
+            let limit = Self::by_richardson(fine, [first_change, last_change], regularity, noise);
+            let agrees = |earlier: f64| (earlier / first_change / fall).log(regularity.ratio).abs() <= AGREEMENT;
+            return Some(if earlier_change.is_none_or(agrees) {
+                limit
+            } else {
+                let trend = if both <= noise.most { Trend::Still } else { Trend::Erratic };
+                Self { uncertainty: limit.uncertainty.max(last_change.abs()), trend, ..limit }
+            });
         }
-        // Two changes may be alike by chance, which a much larger one before them shows.
-        let earlier_change = values.last_chunk::<4>().map_or(0.0, |last| (last[1] - last[0]).abs());
-        let has_fallen = earlier_change >= least_fall.powi(3) * last_change.abs().max(first_change.abs() / 2.0);
-        let is_settled = both <= noise.most || fall.abs() >= least_fall || has_fallen;
-        Some(as_it_is(first_change.abs() / 2.0 + last_change.abs(), is_settled))
+        // The last change may be as large as the one before by chance, which a much larger one before them shows.
+        let recent = last_change.abs().max(first_change.abs() / 2.0);
+        let has_fallen = earlier_change.is_some_and(|earlier| earlier.abs() >= least_fall.powi(3) * recent);
+        let trend = if both <= noise.most {
+            Trend::Still
+        } else if fall.abs() >= least_fall || (has_fallen && !(ALIKE..least_fall).contains(&fall)) {
+            Trend::Erratic
+        } else {
+            Trend::Unsettled
+        };
+        Some(as_it_is(first_change.abs() / 2.0 + last_change.abs(), trend))
+    }
+
+    pub fn is_settled(self) -> bool {
+        self.trend != Trend::Unsettled
     }
 
     /// The changes to come are a geometric series.
@@ -70,7 +104,7 @@ impl Limit {
         // A last change that is smaller than the order allows may be so by chance.
         let unexplained = (first_change.abs() / fastest - last_change.abs()).max(0.0) / (fall - 1.0);
         let uncertainty = (MARGIN + MARGIN_FOR_LOW_ORDER * shortfall) * rest.abs() + unexplained + noise.least;
-        Self { value: fine + rest, uncertainty, is_settled: true }
+        Self { value: fine + rest, uncertainty, trend: Trend::Steady }
     }
 
     pub fn error_of(self, value: f64) -> f64 {
@@ -95,13 +129,20 @@ mod tests {
         fn an_error_that_falls_as_any_power_is_covered(order in 0.3..4.0f64, size in -1.0..1.0f64) {
             let values = [1.0, 0.5, 0.25].map(|h: f64| 7.0 + size * h.powf(order));
             let found = limit(&values);
-            prop_assert!(found.is_settled && values.iter().all(|&value| found.error_of(value) >= (value - 7.0).abs()));
+            prop_assert!(found.is_settled() && values.iter().all(|&value| found.error_of(value) >= (value - 7.0).abs()));
         }
     }
 
     #[test]
-    fn a_logarithm_has_no_limit_but_changes_that_are_alike_by_chance_do() {
-        assert!(!limit(&[1.0, 2.0, 3.0, 4.0]).is_settled);
-        assert!(limit(&[-9.0, 2.0, 3.0, 4.0]).is_settled);
+    fn a_logarithm_has_no_limit_and_an_order_counts_only_if_it_holds() {
+        for (values, trend) in [
+            ([1.0, 2.0, 3.0, 4.0], Trend::Unsettled),
+            ([-9.0, 2.0, 3.0, 4.0], Trend::Unsettled),
+            ([-9.0, 2.0, 2.5, 3.5], Trend::Erratic),
+            ([3.0, 0.0, 4.0, 5.0], Trend::Erratic),
+            ([-16.0, 0.0, 4.0, 5.0], Trend::Steady),
+        ] {
+            assert_eq!(limit(&values).trend, trend, "{values:?}");
+        }
     }
 }

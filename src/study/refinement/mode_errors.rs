@@ -128,8 +128,10 @@ impl Subject<'_> {
         let Some(points) = self.problem.points() else {
             return Ok(found.modes.iter().map(|mode| Ok(mode.uncertainty)).collect());
         };
+        // Only the lowest modes of a symmetric system are found without a factorisation.
+        let is_factored = eigen.near > 0.0 || !system.eq.a.is_symmetric();
         let ladder = Ladder {
-            work: work_of(system) * (count + SPARE).div_ceil(2),
+            work: work_of(system, is_factored) * (count + SPARE).div_ceil(2),
             growth: 1 << points.len(),
             fewest_intervals: points.iter().min().map_or(0, |points| points + 1),
             expected_order: Subject { time: None, ..*self }.expected_order(system),

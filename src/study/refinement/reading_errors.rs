@@ -1,11 +1,11 @@
 //! The error of each reading: from the grid, the time step, the iteration and rounding together.
 
-use super::extrapolation::{Limit, Noise};
+use super::extrapolation::{Limit, Noise, Trend};
 use super::ladder::{Assessment, Ladder, Rung, scaled, work_of};
 use crate::analysis::ReferenceSolution;
 use crate::analysis::error::{AnalysisError, Result};
 use crate::diagnostics::{Diagnostic, ErrorObstacle};
-use crate::discretise::{Snapshot, System};
+use crate::discretise::{Probed, Snapshot, System};
 use crate::formula::Derivative;
 use crate::geometry::grid::Position;
 use crate::linalg::vector::{self, norms};
@@ -67,7 +67,7 @@ impl<'a> Readings<'a> {
     /// Of a system that is the problem itself, and has no grid to refine.
     fn without_grid_error(&self) -> Vec<Assessment> {
         let limit = |(&value, gain): (&f64, f64)| {
-            Ok(Limit { value, uncertainty: self.solution.noise(gain, 0.0).most, is_settled: true })
+            Ok(Limit { value, uncertainty: self.solution.noise(gain, 0.0).most, trend: Trend::Still })
         };
         self.values.iter().zip(self.solution.gains(self.subject, &self.values)).map(limit).collect()
     }
@@ -119,7 +119,11 @@ impl Rung for Readings<'_> {
         const ITERATION: f64 = 1e-6;
         let [.., middle, finest] = rungs else { return Vec::new() };
         let gains = middle.solution.gains(middle.subject, &middle.values);
-        gains.into_iter().map(|gain| finest.solution.noise(gain, ITERATION)).collect()
+        let larger = |gain: f64| {
+            let [one, other] = [middle, finest].map(|rung| rung.solution.noise(gain, ITERATION));
+            Noise { most: one.most.max(other.most), ..other }
+        };
+        gains.into_iter().map(larger).collect()
     }
 }
 
@@ -135,7 +139,7 @@ impl Solved<'_> {
         // The explicit step is refined as h², so its error falls as the grid's does.
         let steady = Subject { time: subject.time.filter(|_| !is_explicit), ..subject };
         Ladder {
-            work: work_of(self.system) * steps.map_or(1, |steps| steps.div_ceil(STEPS_A_SOLVE)),
+            work: work_of(self.system, false) * steps.map_or(1, |steps| steps.div_ceil(STEPS_A_SOLVE)),
             growth: 1 << (dimensions + in_time),
             fewest_intervals: intervals.into_iter().chain(fixed_steps.map(|steps| 2 * steps)).min().unwrap_or(0),
             expected_order: steady.expected_order(self.system),
@@ -185,7 +189,18 @@ impl Solved<'_> {
             return Vec::new();
         };
         let Ok(system) = System::of(shorter.discretisation.clone(), &shorter.x) else { return Vec::new() };
-        let others = system.probe_or_nan(self.subject.probes, &bindings(self.subject.parameters), &shorter.x);
-        values.iter().zip(others).map(|(value, other)| (value - other).abs().max(0.0)).collect()
+        let [from, to] = shorter.discretisation.model().ends[0];
+        let of_solution = self.adaptation.and_then(|adaptation| adaptation.estimated_error).unwrap_or(0.0);
+        let error = |(value, other): (&f64, crate::schema::Result<Probed>)| {
+            let Ok(other) = other else { return 0.0 };
+            // Beyond its end, a line has only the value at infinity to give.
+            let is_beyond = other.points.iter().any(|point| point[0].is_finite() && !(from..=to).contains(&point[0]));
+            (value - other.value).abs().max(if is_beyond { of_solution } else { 0.0 })
+        };
+        values
+            .iter()
+            .zip(system.probe_each(self.subject.probes, &bindings(self.subject.parameters), &shorter.x))
+            .map(error)
+            .collect()
     }
 }

@@ -107,7 +107,7 @@ impl GridStudy {
         let limits: Vec<Option<Limit>> = (0..self.probes.len()).map(limit).collect();
         for level in &mut self.levels {
             let error = |(&value, limit): (&f64, &Option<Limit>)| {
-                limit.filter(|limit| limit.is_settled).map(|limit| limit.error_of(value))
+                limit.filter(|limit| limit.is_settled()).map(|limit| limit.error_of(value))
             };
             level.probe_errors = level.probes.iter().zip(&limits).map(error).collect();
         }

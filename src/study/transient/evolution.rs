@@ -69,7 +69,7 @@ impl Time {
     pub fn refined(&self, times: f64) -> Self {
         let accuracy = self.accuracy.unwrap_or(Self::USUAL_ACCURACY) / times.powi(self.scheme.order() + 1);
         Self {
-            step: self.step.map(|step| step / times),
+            step: self.step.map(|step| step.min(self.end) / times),
             accuracy: self.step.is_none().then_some(accuracy.clamp(1e-12, 0.1)),
             ..self.clone()
         }

@@ -16,7 +16,10 @@ pub fn rounding_over_run(stepper: &Stepper, task: &Task) -> Result<Option<f64>, 
     /// Of ε|A||x|, as for a steady problem.
     const SHARE: f64 = 0.25;
     let dynamics = &stepper.plan.dynamics;
-    let size = stepper.eq.size_of_solution(&stepper.x);
+    let peaks = stepper.known_peaks();
+    // A ripple on a high level has fewer digits to lose.
+    let ripple = stepper.eq.size_of_solution(&stepper.x) / vector::norms(&stepper.x).max.max(f64::MIN_POSITIVE);
+    let size = ripple * vector::norms(&peaks).max;
     let mut source = stepper.eq.rounding_of_rows(&stepper.x);
     vector::update(&stepper.x, &mut source, |x, rounding| (SHARE * rounding).copysign(x));
     let own = dynamics.storage.as_ref().map(|storage| storage.mass(stepper.moment()));
@@ -26,7 +29,7 @@ pub fn rounding_over_run(stepper: &Stepper, task: &Task) -> Result<Option<f64>, 
         .zip(capacities)
         .filter(|(_, capacity)| *capacity != 0.0)
         .map(|(source, capacity)| (source / capacity).abs());
-    if stepper.time * rates.fold(0.0, f64::max) <= 1e-2 * DOUBTFUL * size {
+    if size == 0.0 || stepper.time * rates.fold(0.0, f64::max) <= 1e-2 * DOUBTFUL * size {
         return Ok(None);
     }
     let whole_run = dynamics.stage_matrix(&stepper.eq, stepper.moment(), stepper.time, false);
@@ -34,8 +37,7 @@ pub fn rounding_over_run(stepper: &Stepper, task: &Task) -> Result<Option<f64>, 
         Ok(mut solver) => {
             let response = solver.solve(source, None, Stop { tol: 1e-3, ..Stop::default() }, task)?.x;
             // The rate of u_tt's unknown has other units, so each function is held against its own size.
-            let share = dynamics.share(&response, &dynamics.sizes(&stepper.x));
-            Ok(Some(share * vector::norms(&stepper.x).max / size))
+            Ok(Some(dynamics.share(&response, &peaks) / ripple))
         }
         Err(FactorError::Cancelled(cancelled)) => Err(cancelled),
         // The capacity is lost altogether beside the conduction.
