@@ -145,7 +145,7 @@ impl Roughness {
     }
 
     /// Whether the formulas really jump between two of the points. `if(x < 1, x, 2 - x)` only bends.
-    fn jumps_among(&self, points: &[WeightedPoint]) -> bool {
+    pub fn jumps_among(&self, points: &[WeightedPoint]) -> bool {
         let piece = |position| self.steps.iter().map(move |step| step.at_position(position, 0.0));
         let values = |position: [f64; 3]| {
             // Values that differ, so that no two terms cancel by chance.

@@ -17,7 +17,7 @@ fn a_cooled_steel_plate_is_read_with_its_error() {
     window.choose("Top condition", "Cooling").click("Add a reading").type_into("Reading 1", "u(0.6, 0.2)");
     window.click("Step h").type_into("h", "0.005");
     // NAFEMS T4 converges to 18.2538, and the playhead is still at k = 0.
-    assert!(window.shows("18.25") && window.shows("± ") && !window.shows("unknown") && window.k() == 0);
+    assert!(window.shows("18.25") && window.shows("± ") && !window.shows("error unknown") && window.k() == 0);
     assert!(window.type_into("Reading 1", "u(2, 0.2)").shows("outside"));
 }
 

@@ -54,7 +54,7 @@ fn one_text_serves_every_question_and_a_click_picks_a_mode() {
     assert_eq!(window.click("In time").experiment().problem.typed_keys().equations[0].0, "-laplace(u) = 0");
     assert!(window.shows("needs a derivative by t"));
     assert_eq!(window.click("Add the rate").experiment().problem.typed_keys().equations[0].0, "u_t - laplace(u) = 0");
-    assert!(window.click("Modes").shows("λ₃ = 49.21"));
+    assert!(window.click("Modes").shows("λ₃ = 49.2 ± 0.2"));
 }
 
 #[test]

@@ -15,6 +15,7 @@ mod fields;
 mod flows;
 mod held;
 mod initial_state;
+mod interfaces;
 mod jumps;
 mod kernel;
 mod layout;

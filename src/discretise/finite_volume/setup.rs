@@ -63,7 +63,7 @@ impl Domain {
     pub fn new(problem: &Problem, model: &Model) -> Result<Self> {
         let grid = problem.grid(&model.notation)?;
         check_room(model, &grid)?;
-        let grid = super::jumps::with_faces_on_interfaces(grid, model);
+        let grid = super::interfaces::with_faces_on_interfaces(grid, model);
         let mut notes = Vec::new();
         let bodies = shapes::bodies(model, problem.body(), &grid, &mut notes)?;
         let ordering = problem.body().map_or(Ordering::Row, |plate| plate.ordering);

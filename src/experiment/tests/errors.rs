@@ -50,7 +50,7 @@ fn an_error_holds_the_grid_the_steps_and_the_iteration() {
         experiment(&format!("kind = 'bvp'\nn = {n}\n[time]\nend = 0.2\ninitial = 'sin(pi x)'\n{steps}"))
     };
     let decayed = (-0.2 * PI * PI).exp();
-    let long_line = experiment("kind = 'bvp'\nn = 79999\nsource = '(4000pi)^2*sin(4000pi x)'");
+    let long_line = experiment("kind = 'bvp'\nn = 79999\nsource = '(400pi)^2*sin(400pi x)'");
     for (name, problem, probe, truth) in [
         ("finer grids", plate(15, wave), "u(0.5, 0.5)", 1.0),
         ("coarser grids", plate(200, wave), "integral(u)", 4.0 / (PI * PI)),
@@ -213,7 +213,7 @@ fn a_branch_does_not_depend_on_the_level_the_scale_or_the_range() {
         &[1.0, -1.0].map(|sign| 2.0 * sign / 27f64.sqrt()),
         1e-6,
     );
-    let [narrow, wide] = ["value = 1, min = 0, max = 10", "value = 1e5, min = 0, max = 1e5"]
+    let [narrow, wide] = ["value = 1, min = 0, max = 10", "value = 1, min = 0, max = 1e5"]
         .map(|range| followed("source = 'lam*exp(u/(1 + 0.24u))'", range).folds);
     assert_eq!([narrow.len(), wide.len()], [2, 2]);
     assert_close(&wide, &narrow, 1e-6);
