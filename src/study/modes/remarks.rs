@@ -50,7 +50,8 @@ impl Pencil {
         }
         let ones = vec![1.0; a.size()];
         let [sums, masses] = [a.times(&ones), self.mass.times(&ones)];
-        let rows: Vec<usize> = (0..a.size()).filter(|&row| masses[row].abs() > 1e-9 * self.mass.norm()).collect();
+        let negligible = 1e-9 * self.mass.norm();
+        let rows: Vec<usize> = (0..a.size()).filter(|&row| masses[row].abs() > negligible).collect();
         let ratios: Vec<f64> = rows.iter().map(|&row| (a.inverse_diagonal()[row] * masses[row]).recip()).collect();
         let Some(sign) = ratios.get(rows.len() / 2).map(|ratio| ratio.signum()) else { return Ok(None) };
         if rows.iter().any(|&row| masses[row] * masses[rows[0]] < 0.0) {
