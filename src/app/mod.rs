@@ -3,6 +3,7 @@
 pub mod documents;
 mod edits;
 pub mod frame;
+mod help;
 mod panes;
 mod problem;
 mod requests;
@@ -10,6 +11,7 @@ pub mod results;
 mod solvers;
 mod theme;
 mod timeline;
+mod typeset;
 mod widgets;
 
 #[cfg(any(test, feature = "benchmarks"))]
@@ -188,10 +190,16 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
     }
     let state_folder =
         std::env::var_os("RELAXLAB_STATE_DIR").map(PathBuf::from).or_else(|| eframe::storage_dir("relaxlab"));
+    // The window's size is stored in points, so the zoom must be known before the window is made from it.
+    let zoom = Settings::load(state_folder.as_deref()).zoom();
+    let ctx = Context::default();
+    ctx.options_mut(|options| options.zoom_factor = zoom);
+    let file = file
+        .map(|path| path.to_str().filter(|text| text.starts_with("file://")).map_or(path.clone(), dialogs::typed_path));
     let viewport = egui::ViewportBuilder::default()
         .with_app_id("relaxlab")
-        .with_inner_size([1440.0, 900.0])
-        .with_min_inner_size([900.0, 600.0])
+        .with_inner_size(egui::vec2(1440.0, 900.0) / zoom)
+        .with_min_inner_size(egui::vec2(900.0, 600.0) / zoom)
         .with_drag_and_drop(true);
     let options = eframe::NativeOptions {
         viewport: viewport.with_icon(icon().unwrap_or_default()),
@@ -199,9 +207,10 @@ pub fn run(file: Option<PathBuf>) -> Result<(), String> {
         ..Default::default()
     };
     let environment = Environment { state_folder, has_file_dialogs: true, working_folder: PathBuf::new() };
-    eframe::run_native(
+    eframe::run_native_ext(
         "relaxlab",
         options,
+        Some(ctx),
         Box::new(|creation| Ok(Box::new(App::new(&creation.egui_ctx, environment, file)))),
     )
     .map_err(|error| format!("the window could not be opened on this display: {error}"))

@@ -1,5 +1,6 @@
 //! What menus, keys and panels can ask the app to do.
 
+use super::help::Bookmark;
 use super::timeline::Move;
 use crate::experiment::export::Content;
 use crate::experiment::{Experiment, View};
@@ -17,8 +18,8 @@ pub enum Command {
     Example(ProblemKind),
     /// A blank problem, by default of the kind in front.
     New(Option<ProblemKind>),
-    /// A blank typed equation on a line.
-    NewTyped,
+    /// A blank typed equation.
+    NewTyped(ProblemKind),
     SwitchTo(usize),
     NextTab(isize),
     /// By default the one in front.
@@ -44,6 +45,10 @@ pub enum Command {
     Lessons,
     Shortcuts,
     About,
+    Help(Bookmark),
+    Search,
+    /// Shows the iterate, and plays it from the start.
+    Replay,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]
@@ -84,7 +89,8 @@ impl Pick {
     /// Empty for a file that is to be read.
     pub fn extensions(&self) -> &'static [&'static str] {
         match self {
-            Self::SaveAs => &["toml"],
+            // The desktop opens files that end so with relaxlab.
+            Self::SaveAs => &["relaxlab.toml", "toml"],
             Self::Export(export) => export.extensions,
             Self::Figure(format) => format.extensions(),
             _ => &[],
@@ -114,8 +120,14 @@ choice! {
     }
 }
 
-pub fn blank_typed() -> Experiment {
-    Experiment::parse(include_str!("../../assets/blank/typed.toml"), Path::new("")).expect("the tests open it")
+pub fn blank_typed(kind: ProblemKind) -> Experiment {
+    if kind == ProblemKind::Bvp {
+        return Experiment::parse(include_str!("../../assets/blank/typed.toml"), Path::new(""))
+            .expect("the tests open it");
+    }
+    let mut blank = kind.blank();
+    blank.type_the_equation();
+    blank
 }
 
 impl ProblemKind {

@@ -62,6 +62,10 @@ pub fn bold_font(size: f32) -> FontId {
     FontId::new(size, FontFamily::Name("bold".into()))
 }
 
+pub fn italic_font(size: f32) -> FontId {
+    FontId::new(size, FontFamily::Name("italic".into()))
+}
+
 pub fn bold(text: impl Into<String>) -> RichText {
     RichText::new(text).font(bold_font(13.0))
 }
@@ -71,6 +75,7 @@ fn fonts() -> FontDefinitions {
     let faces = [
         (FontFamily::Proportional, dejavu::sans::regular()),
         (bold_font(0.0).family, dejavu::sans::bold()),
+        (italic_font(0.0).family, dejavu::sans::oblique()),
         (FontFamily::Monospace, dejavu::sans_mono::regular()),
     ];
     for (family, data) in faces {

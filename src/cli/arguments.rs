@@ -97,6 +97,9 @@ pub enum Subcommands {
         /// By default the system; for .vtk and .npy the solution
         #[arg(long)]
         what: Option<Content>,
+        /// A formula of the solution, such as "hypot(u_x, u_y)", to add to the table; repeat it for several
+        #[arg(long, value_name = "FORMULA", allow_hyphen_values = true)]
+        column: Vec<String>,
         /// Replace a companion such as OUT_b.mtx even when OUT itself is new
         #[arg(long)]
         force: bool,
@@ -117,6 +120,9 @@ pub enum Subcommands {
         /// In points; a PNG has three pixels to a point
         #[arg(long, value_name = "WxH", value_parser = size, default_value = "560x420")]
         size: [f32; 2],
+        /// Leave out the empty margins beside a picture that keeps its proportions
+        #[arg(long)]
+        crop: bool,
         /// Light on dark
         #[arg(long)]
         dark: bool,

@@ -8,10 +8,11 @@ mod rates;
 mod reports;
 
 use crate::analysis::AnalysisError;
-use crate::experiment::export::{Companions, ExportError, Exported, export};
+use crate::experiment::export::{Companions, Content, ExportError, Exported, export};
 use crate::experiment::report::Extras;
 use crate::experiment::{Experiment, lessons};
 use crate::figure;
+use crate::formula::Formula;
 use crate::schema::FileCache;
 use crate::study::modes::Eigen;
 use crate::support::task::Task;
@@ -62,20 +63,26 @@ fn execute(command: &Subcommands, experiment: &Experiment, task: &Task) -> Resul
             rates::eigen(experiment, &eigen, !no_check, task)
         }
         Subcommands::Branch { parameter, .. } => reports::branch(experiment, parameter, task),
-        Subcommands::Export { to, what, force, .. } => {
+        Subcommands::Export { to, what, force, column, .. } => {
+            if !column.is_empty() && *what != Some(Content::Table) {
+                return Err(BadInput("--column is for a table; add --what table".into()));
+            }
+            let mut experiment = experiment.clone();
+            experiment.view.columns.extend(column.iter().cloned().map(Formula));
             // Who names an earlier export means all of it. Beside a new name, a file is someone else's.
             let companions = if *force || to.exists() { Companions::Replace } else { Companions::Keep };
-            export(experiment, *what, to, companions, &files, task).map(written).map_err(|error| match error {
+            export(&experiment, *what, to, companions, &files, task).map(written).map_err(|error| match error {
                 ExportError::CompanionExists(_) => BadInput(format!("{error}. Choose another name, or add --force")),
                 other => other.into(),
             })
         }
-        Subcommands::Plot { view, to, k, size, dark, .. } => {
+        Subcommands::Plot { view, to, k, size, crop, dark, .. } => {
             let request = figure::output::save::FigureOrder {
                 view: *view,
                 moment: figure::views::Moment { k: *k, ..Default::default() },
                 seen: None,
                 size: *size,
+                is_cropped: *crop,
                 theme: if *dark { figure::Theme::DARK } else { figure::Theme::LIGHT },
             };
             figure::output::save::save(experiment, &request, to, &files, task)

@@ -1,7 +1,7 @@
 //! Integrals and extremes along a line, from the solution between its nodes too.
 
 use super::collocation::{POINTS, WEIGHTS};
-use super::{Fields, Integrand};
+use super::{Fields, Integrand, Peak};
 use crate::formula::{Aggregate, Leaf, Tape, sorted};
 use crate::geometry::grid::Coordinates;
 
@@ -51,21 +51,23 @@ impl<'a> AlongLine<'a> {
         let ends = [self.places[0], self.places[self.places.len() - 1]];
         let integral = || self.sum(ends, |x| self.coordinates.volume_element(x) * self.at(x));
         match aggregate {
-            Aggregate::Max => self.peak(1.0),
-            Aggregate::Min => -self.peak(-1.0),
+            Aggregate::Max => self.peak(1.0).value,
+            Aggregate::Min => -self.peak(-1.0).value,
             Aggregate::Mean => integral() / self.sum(ends, |x| self.coordinates.volume_element(x)),
             Aggregate::Integral => integral(),
         }
     }
 
     /// The largest of `sign` times the formula. Each node that stands above its neighbours is looked at closely.
-    fn peak(&self, sign: f64) -> f64 {
+    pub(super) fn peak(&self, sign: f64) -> Peak {
         /// Each leaves two thirds, which near a smooth top is accuracy to rounding.
         const NARROWINGS: usize = 45;
         let value = |x: f64| sign * self.at(x);
         let values: Vec<f64> = self.places.iter().map(|&x| value(x)).collect();
-        if values.iter().any(|value| value.is_nan()) {
-            return f64::NAN;
+        let at = |x: f64, value: f64| Peak { value, at: [x, 0.0, 0.0] };
+        let of_nodes = Peak::highest(self.places.iter().zip(&values).map(|(&x, &value)| at(x, value)));
+        if of_nodes.value.is_nan() {
+            return of_nodes;
         }
         let [least, greatest] = crate::linalg::vector::extremes(&values);
         let around = |node: usize| [node.saturating_sub(1), (values.len() - 1).min(node + 1)];
@@ -82,8 +84,9 @@ impl<'a> AlongLine<'a> {
                 if value(thirds[0]) < value(thirds[1]) { low = thirds[0] } else { high = thirds[1] }
             }
             // The top may be one side of a jump.
-            value(low).max(value(high))
+            at(low.midpoint(high), value(low).max(value(high)))
         };
-        (0..values.len()).filter(is_a_top).map(top).fold(greatest, f64::max)
+        let tops = (0..values.len()).filter(is_a_top).map(top).filter(|top| !top.value.is_nan());
+        Peak::highest([of_nodes].into_iter().chain(tops))
     }
 }

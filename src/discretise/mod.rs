@@ -6,6 +6,7 @@
 mod along_line;
 mod balance;
 mod collocation;
+mod derived;
 mod finite_volume;
 mod posing;
 mod pure_neumann;
@@ -18,6 +19,7 @@ mod values;
 mod tests;
 
 pub use balance::{Exit, HeatBalance};
+pub use derived::Derived;
 pub use posing::{ACCURACIES, Posing};
 pub use readings::Probed;
 pub use system::System;
@@ -221,6 +223,26 @@ impl Integrand<'_> {
     }
 }
 
+/// The largest value of a formula, with its place.
+#[derive(Clone, Copy)]
+struct Peak {
+    value: f64,
+    at: Position,
+}
+
+impl Peak {
+    /// The first of the highest. Its value is NaN if any is.
+    fn highest(all: impl IntoIterator<Item = Self>) -> Self {
+        let lowest = Self { value: f64::NEG_INFINITY, at: [f64::NAN; 3] };
+        all.into_iter()
+            .fold(lowest, |best, next| if next.value > best.value || next.value.is_nan() { next } else { best })
+    }
+
+    fn place(self) -> Option<Position> {
+        self.value.is_finite().then_some(self.at)
+    }
+}
+
 /// The functions that a vector stands for. A part of the boundary is named by the places of the keys that make it.
 pub trait Fields: Send + Sync {
     /// A function or a derivative at any point of the domain. NaN in a hole.
@@ -248,6 +270,9 @@ pub trait Fields: Send + Sync {
     fn over_body(&self, aggregate: Aggregate, integrand: &Integrand) -> f64;
 
     fn over_boundary(&self, aggregate: Aggregate, integrand: &Integrand, parts: &[Place]) -> f64;
+
+    /// Where `sign` times a formula is largest, in the body or on some `parts` of its boundary.
+    fn place_of_peak(&self, sign: f64, integrand: &Integrand, parts: Option<&[Place]>) -> Option<Position>;
 
     /// What leaves there, by a function's equation. `None` if that has no flux.
     fn flow(&self, parts: &[Place], function: usize) -> Option<f64>;

@@ -18,7 +18,7 @@ pub struct Probed {
 }
 
 /// Takes the measures of one reading from a solution on a domain.
-struct OnDomain<'a> {
+pub(super) struct OnDomain<'a> {
     model: &'a Model,
     fields: &'a dyn Fields,
     graph: &'a Graph,
@@ -61,7 +61,23 @@ impl Model {
     }
 }
 
-impl OnDomain<'_> {
+impl<'a> OnDomain<'a> {
+    pub fn new(model: &'a Model, fields: &'a dyn Fields, graph: &'a Graph) -> Self {
+        Self { model, fields, graph, visited: Vec::new() }
+    }
+
+    /// `None` for a measure that is no maximum or minimum.
+    pub fn place_of_extreme(&self, measure: &Measure, symbols: &[f64]) -> Option<Position> {
+        let Measure::Over { aggregate, of, name } = measure else { return None };
+        let sign = match aggregate {
+            Aggregate::Max => 1.0,
+            Aggregate::Min => -1.0,
+            Aggregate::Mean | Aggregate::Integral => return None,
+        };
+        let parts = name.as_ref().map(|name| self.model.parts_named(name)).transpose().ok()?;
+        self.fields.place_of_peak(sign, &self.integrand(*of, symbols).ok()?, parts.as_deref())
+    }
+
     fn check(&self, of: Derivative) -> Read<()> {
         let highest = self.fields.highest_readable(of.unknown);
         if of.time > 0 {
@@ -91,7 +107,7 @@ impl OnDomain<'_> {
         Ok(self.fields.at(of, position))
     }
 
-    fn integrand<'b>(&'b self, formula: Vertex, symbols: &'b [f64]) -> Read<Integrand<'b>> {
+    pub fn integrand<'b>(&'b self, formula: Vertex, symbols: &'b [f64]) -> Read<Integrand<'b>> {
         if self.graph.uses(formula, |leaf| matches!(leaf, Leaf::Delta { .. })) {
             return Err("a reading takes no delta; read the value at that point".into());
         }
@@ -99,7 +115,7 @@ impl OnDomain<'_> {
         Ok(Integrand { graph: self.graph, formula, symbols })
     }
 
-    fn take(&mut self, measure: &Measure, symbols: &[f64]) -> Read {
+    pub fn take(&mut self, measure: &Measure, symbols: &[f64]) -> Read {
         let number = |vertex: &Vertex| self.graph.value(*vertex, symbols).unwrap_or(f64::NAN);
         match measure {
             Measure::At { of, point } => self.at(*of, &point.iter().map(number).collect::<Vec<_>>()),
@@ -161,7 +177,7 @@ fn of_components(values: &[f64], graph: &Graph, measure: &Measure, symbols: &[f6
 
 impl System {
     /// The problem's own names, with the constants as numbers, and with the parameters that only readings use.
-    fn notation_for_readings(&self, parameters: &[Binding], x: &[f64]) -> Notation {
+    pub(super) fn notation_for_readings(&self, parameters: &[Binding], x: &[f64]) -> Notation {
         let mut notation = Notation {
             constants: Vec::new(),
             unknowns: self.names().into(),
@@ -189,12 +205,8 @@ impl System {
         let read = |probe: &Formula| {
             let reading = Reading::new(probe, &notation)?;
             let graph = &reading.graph;
-            let mut domain = self.model().zip(fields.as_deref()).map(|(model, fields)| OnDomain {
-                model,
-                fields,
-                graph,
-                visited: Vec::new(),
-            });
+            let mut domain =
+                self.model().zip(fields.as_deref()).map(|(model, fields)| OnDomain::new(model, fields, graph));
             let value = reading.value(&notation.values, |measure, symbols| match &mut domain {
                 Some(domain) => domain.take(measure, symbols),
                 None => of_components(&components, graph, measure, symbols),

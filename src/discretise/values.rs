@@ -1,7 +1,7 @@
 //! A solution as rows of numbers: coordinates, each unknown, and where it is known the exact value and the error.
 
-use super::{Fields, Held, System};
-use crate::formula::Derivative;
+use super::{Derived, Fields, Held, System};
+use crate::formula::{Binding, Derivative, Formula};
 use crate::geometry::grid::{Axis, Position};
 use crate::schema::{Place, Result};
 use crate::support::readable::{grouped, significant};
@@ -15,6 +15,8 @@ pub enum ValueColumn {
     /// Of this unknown.
     Exact(usize),
     Error(usize),
+    /// One of the added formulas.
+    Formula(usize),
 }
 
 /// An exact solution that no formula gives.
@@ -36,6 +38,12 @@ pub struct Values {
     pub columns: Vec<ValueColumn>,
     /// Collocation solves for the ends too, so a value that is held at 0 comes out this small.
     noise: f64,
+    formulas: Vec<AddedColumn>,
+}
+
+struct AddedColumn {
+    heading: String,
+    values: Derived,
 }
 
 /// From one end to the other, both included.
@@ -86,6 +94,7 @@ impl Values {
                 _ => axes.iter().map(|axis| stations(axis, every)).collect(),
             },
             system: system.clone(),
+            formulas: Vec::new(),
         })
     }
 
@@ -97,6 +106,25 @@ impl Values {
         };
         self.columns = self.columns.into_iter().flat_map(with_slope).collect();
         self
+    }
+
+    /// With a column for each of these formulas of the solution, after the others.
+    pub fn with_formulas(mut self, formulas: &[Formula], parameters: &[Binding]) -> Result<Self> {
+        for formula in formulas {
+            let fields = self
+                .fields
+                .as_deref()
+                .ok_or_else(|| Place::Whole.error("a column with a formula needs a grid, and a matrix has none"))?;
+            let values = self.system.derived(formula, parameters, &self.x, fields)?;
+            self.columns.push(ValueColumn::Formula(self.formulas.len()));
+            self.formulas.push(AddedColumn { heading: formula.0.trim().into(), values });
+        }
+        Ok(self)
+    }
+
+    /// How many places there are along each axis.
+    pub fn shape(&self) -> Vec<usize> {
+        self.stations.iter().map(Vec::len).collect()
     }
 
     pub fn heading(&self) -> Vec<String> {
@@ -111,6 +139,7 @@ impl Values {
             (ValueColumn::Solution(of), _) => format!("{}{}", names[of.unknown], "′".repeat(of.order())),
             (ValueColumn::Exact(function), _) => of_unknown("exact", function),
             (ValueColumn::Error(function), _) => of_unknown("error", function),
+            (ValueColumn::Formula(number), _) => self.formulas[number].heading.clone(),
         };
         self.columns.iter().map(title).collect()
     }
@@ -156,6 +185,10 @@ impl Values {
             },
             ValueColumn::Exact(function) => exact(function),
             ValueColumn::Error(function) => (value(function) - exact(function)).abs(),
+            ValueColumn::Formula(number) => match &self.fields {
+                Some(fields) if !value(0).is_nan() => self.formulas[number].values.at(&**fields, position),
+                _ => f64::NAN,
+            },
         };
         self.columns.iter().map(cell).collect()
     }

@@ -1,6 +1,6 @@
 //! The experiment file: TOML, with its `version`.
 
-use super::{Experiment, Inquiry, ViewSettings, lessons};
+use super::{Experiment, Inquiry, Labels, ViewSettings, lessons};
 use crate::formats;
 use crate::formats::{FormatError, Hints, atomic, text};
 use crate::formula::Formula;
@@ -49,6 +49,7 @@ struct Sections {
     stop: Stop,
     solver: Vec<SolverSpec>,
     view: ViewSettings,
+    labels: Labels,
 }
 
 /// Rewrites serde's "unknown field `a`, expected one of `b`, `c`" to name the nearest.
@@ -180,8 +181,9 @@ impl Experiment {
             return Err(located(text, given.map(|version| version.span()), &cause));
         }
         let problem = root.get_ref().get("problem").cloned();
-        let Sections { title, notes, probes, parameters, define, time, eigen, start, stop, solver, view, .. } =
-            Sections::deserialize(Deserializer::from(root)).map_err(fault)?;
+        let Sections {
+            title, notes, probes, parameters, define, time, eigen, start, stop, solver, view, labels, ..
+        } = Sections::deserialize(Deserializer::from(root)).map_err(fault)?;
         let mut problem = problem.ok_or("there is no [problem] table")?;
         let span = problem.span();
         let kind = if let DeValue::Table(table) = problem.get_mut() { table.remove("kind") } else { None };
@@ -212,7 +214,7 @@ impl Experiment {
         }
         let solvers = if solver.is_empty() { vec![SolverSpec::default()] } else { solver };
         let mut experiment =
-            Self { title, notes, probes, parameters, problem, time, eigen, start, stop, solvers, view };
+            Self { title, notes, probes, parameters, problem, time, eigen, start, stop, solvers, view, labels };
         if experiment.view.panes.is_empty() && experiment.inquiry() != Inquiry::Steady {
             experiment.view.panes = experiment.inquiry().usual_views();
         }
@@ -228,6 +230,9 @@ impl Experiment {
         }
         if ![0, 1, 2, 4].contains(&self.view.panes.len()) {
             return Err(format!("[view]: `panes` names one, two or four views, not {}", self.view.panes.len()));
+        }
+        if self.view.range.is_some_and(|[low, high]| !(low < high && (high - low).is_finite())) {
+            return Err("[view]: `range` takes two finite numbers, the lower first".into());
         }
         let solvers = self
             .solvers
@@ -292,6 +297,7 @@ impl Experiment {
         write_table(&mut out, "[start]", &saved.start)?;
         write_table(&mut out, "[stop]", &saved.stop)?;
         saved.solvers.iter().try_for_each(|solver| write_table(&mut out, "[[solver]]", solver))?;
+        write_table(&mut out, "[labels]", &saved.labels)?;
         if saved.view != ViewSettings::default() {
             write_table(&mut out, "[view]", &saved.view)?;
         }

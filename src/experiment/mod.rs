@@ -22,7 +22,7 @@ mod tests;
 pub use file::is_experiment;
 pub use inquiry::Inquiry;
 pub use run::{Run, Trace, distinct_names};
-pub use view::{Abscissa, Measure, Section, View, ViewSettings};
+pub use view::{Abscissa, Colours, Labels, Measure, Section, View, ViewSettings};
 
 use crate::analysis::Analyst;
 use crate::discretise::{Adaptation, Posing, System};
@@ -54,6 +54,7 @@ pub struct Experiment {
     pub stop: Stop,
     pub solvers: Vec<SolverSpec>,
     pub view: ViewSettings,
+    pub labels: Labels,
 }
 
 impl From<Problem> for Experiment {
@@ -70,6 +71,7 @@ impl From<Problem> for Experiment {
             stop: Stop::default(),
             solvers: vec![SolverSpec::default()],
             view: ViewSettings::default(),
+            labels: Labels::default(),
         }
     }
 }

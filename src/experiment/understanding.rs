@@ -2,7 +2,8 @@
 
 use super::Experiment;
 use crate::diagnostics::Diagnostic;
-use crate::formula::{Formula, Vertex};
+use crate::formula::{Formula, Notation, Vertex};
+use crate::schema::Problem;
 
 /// What the equations say, even while the conditions are wrong.
 pub struct Understanding {
@@ -19,6 +20,7 @@ pub struct Understanding {
     pub guessed_variable: Option<String>,
     /// Of one equation that has no derivative by t: the same with the u_t beside which it smooths.
     pub with_rate: Option<Formula>,
+    pub notation: Notation,
 }
 
 impl Experiment {
@@ -45,6 +47,7 @@ impl Experiment {
         });
         Some(Understanding {
             with_rate,
+            notation: model.notation.clone(),
             summary: model.summary(),
             conditions: (model.dimensions() == 1).then(|| model.conditions_needed()),
             unknowns: model.names().into(),
@@ -59,6 +62,13 @@ impl Experiment {
         let unknowns =
             self.problem.is_typed().then(|| self.understanding()).flatten().map(|understood| understood.unknowns);
         unknowns.and_then(|all| all.get(self.view.unknown).or(all.first()).cloned()).unwrap_or_else(|| "u".into())
+    }
+
+    /// The constants that are solved for and that no reading shows.
+    pub fn unread_constants(&self) -> Vec<Formula> {
+        let Problem::Bvp(bvp) = &self.problem else { return Vec::new() };
+        let is_read = |name: &String| self.probes.iter().any(|probe| probe.0.trim() == name);
+        bvp.constants.keys().filter(|name| !is_read(name)).cloned().map(Formula).collect()
     }
 
     /// The parameters that a branch can follow.

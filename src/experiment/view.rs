@@ -1,10 +1,12 @@
 //! What is on show: the `[view]` table, with which a lesson opens on the right views.
 
+use crate::formula::Formula;
 use crate::geometry::grid::Dimension;
 use crate::geometry::strokes::Slice;
 use crate::study::refinement::cost_study::Cost;
 use crate::support::choice::{choice, is_default};
 use serde::{Deserialize, Serialize};
+use std::collections::BTreeMap;
 
 /// A view's name in files. All else about it lives with it in `figure/views`.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -54,6 +56,7 @@ pub enum View {
     Mode,
     Shapes,
     Ladder,
+    Surface,
 }
 
 choice! {
@@ -69,6 +72,27 @@ choice! {
         Residual = "Residual",
         Error = "Error",
         Ratio = "Ratio",
+    }
+}
+
+choice! {
+    Colours {
+        Automatic = "Automatic",
+        Inferno = "Inferno",
+        Viridis = "Viridis",
+        BlueRed = "Blue to red",
+        Greys = "Greys",
+    }
+}
+
+/// The `[labels]` table: the text that stands for a variable, an unknown, a parameter or a reading.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub struct Labels(pub BTreeMap<String, String>);
+
+impl Labels {
+    /// The name itself, if it has no label.
+    pub fn of<'a>(&'a self, name: &'a str) -> &'a str {
+        self.0.get(name).filter(|label| !label.trim().is_empty()).map_or(name, String::as_str)
     }
 }
 
@@ -122,6 +146,26 @@ pub struct ViewSettings {
     pub mode: usize,
     /// The ends of the profile's line, as shares of the plate's width and height.
     pub profile: [[f64; 2]; 2],
+    /// A formula of the solution, to draw in its place.
+    pub field: Option<Formula>,
+    /// The components of a vector along a plate's two axes.
+    pub arrows: Option<[Formula; 2]>,
+    /// Draws the arrows, or the flux, as streamlines.
+    #[serde(skip_serializing_if = "is_default")]
+    pub streamlines: bool,
+    /// Of the solution's picture.
+    #[serde(skip_serializing_if = "is_default")]
+    pub title: String,
+    /// The values at the ends of its colours, or of its upright axis.
+    pub range: Option<[f64; 2]>,
+    #[serde(skip_serializing_if = "is_default")]
+    pub colours: Colours,
+    /// Formulas of the solution that its table lists too.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub columns: Vec<Formula>,
+    /// Lays a plate's table out as the plate itself is.
+    #[serde(skip_serializing_if = "is_default")]
+    pub as_grid: bool,
 }
 
 /// How a box is cut open.
@@ -178,11 +222,35 @@ impl Default for ViewSettings {
             unknown: 0,
             mode: 0,
             profile: [[0.5, 0.0], [0.5, 1.0]],
+            field: None,
+            arrows: None,
+            streamlines: false,
+            title: String::new(),
+            range: None,
+            colours: Colours::default(),
+            columns: Vec::new(),
+            as_grid: false,
         }
     }
 }
 
 impl ViewSettings {
+    /// With the formulas, the title and the range of `other`. The user types those, so they count as work.
+    pub fn with_typing_of(&self, other: &Self) -> Self {
+        let Self { field, arrows, title, range, columns, .. } = other.clone();
+        Self { field, arrows, title, range, columns, ..self.clone() }
+    }
+
+    pub fn drawn_formula(&self) -> Option<&Formula> {
+        self.field.as_ref().filter(|formula| !formula.is_blank())
+    }
+
+    /// The formulas that the table of values has columns for.
+    pub fn listed_formulas(&self) -> Vec<Formula> {
+        let drawn = self.drawn_formula().filter(|formula| !self.columns.contains(formula));
+        drawn.into_iter().chain(&self.columns).cloned().collect()
+    }
+
     /// Whether it asks for this view by name.
     pub fn names(&self, view: View) -> bool {
         if self.panes.is_empty() { &self.show } else { &self.panes }.contains(&view)

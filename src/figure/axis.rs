@@ -15,6 +15,15 @@ pub enum Scale {
     Rows,
 }
 
+impl Scale {
+    /// Logarithmic for positive values that span more than two decades.
+    pub fn suiting(values: impl IntoIterator<Item = f64>) -> Self {
+        let [least, greatest] = extent(values);
+        // A smaller value is zero but for rounding.
+        if least > 1e-15 * greatest && greatest > 100.0 * least { Self::Log } else { Self::Linear }
+    }
+}
+
 #[derive(Debug, Clone)]
 pub struct PlotAxis {
     pub label: String,

@@ -89,6 +89,8 @@ pub enum ColourMap {
     /// Blue through white to red, for values centred on 0.
     Signed,
     Size,
+    /// From black to white, for print.
+    Greys,
 }
 
 impl ColourMap {
@@ -97,8 +99,13 @@ impl ColourMap {
             std::array::from_fn(|k| gradient.eval_rational(if reversed { 255 - k } else { k }, 256))
                 .map(|colour| [colour.r, colour.g, colour.b, 255])
         }
-        static TABLES: LazyLock<[[Colour; 256]; 3]> = LazyLock::new(|| {
-            [sampled(colorous::INFERNO, false), sampled(colorous::RED_BLUE, true), sampled(colorous::VIRIDIS, false)]
+        static TABLES: LazyLock<[[Colour; 256]; 4]> = LazyLock::new(|| {
+            [
+                sampled(colorous::INFERNO, false),
+                sampled(colorous::RED_BLUE, true),
+                sampled(colorous::VIRIDIS, false),
+                sampled(colorous::GREYS, true),
+            ]
         });
         &TABLES[self as usize]
     }

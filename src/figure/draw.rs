@@ -3,7 +3,7 @@
 use super::axis::{Scale, Tick};
 use super::canvas::text_width;
 use super::colour::faded;
-use super::plot::{Dash, Layer, Marker, Pen, Point, Shape};
+use super::plot::{ColourBar, Dash, Layer, Marker, Pen, Point, Shape};
 use super::{Anchor, Bounds, Canvas, Colour, Figure, Outline, Pixel, Rect, TextStyle, Theme};
 use crate::support::readable::unbroken;
 use std::f32::consts::TAU;
@@ -11,6 +11,11 @@ use std::f32::consts::TAU;
 const FONT: f32 = 12.0;
 const LINE: f32 = 16.0;
 const BAR: f32 = 11.0;
+const TITLE: f32 = 14.0;
+/// The most that a picture is wider than high, or the reverse. A longer strip is stretched, or nothing would show.
+const FLATTEST: f64 = 25.0;
+/// A colour bar beside a flat picture is higher than that.
+const SHORTEST_BAR: f32 = 110.0;
 const AREA_TINT: f32 = 0.13;
 
 /// A figure in its place.
@@ -22,6 +27,10 @@ pub struct Frame<'a> {
     whole: Rect,
     caption: Vec<String>,
     tick_room: f32,
+    /// What keeping the proportions leaves empty, across and down.
+    pub slack: [f32; 2],
+    /// The least height of the colour bar that there is room for.
+    bar_height: f32,
 }
 
 fn widest(ticks: &[Tick]) -> f32 {
@@ -57,21 +66,33 @@ fn ring(centre: Pixel, radii: Pixel, corners: usize) -> Vec<Pixel> {
         .collect()
 }
 
+/// Whether a colour bar's label is too long to go under it.
+fn stands_beside(bar: &ColourBar) -> bool {
+    text_width(&bar.axis.label, FONT) > 36.0
+}
+
 impl<'a> Frame<'a> {
     pub fn new(figure: &'a Figure, bounds: Bounds, whole: Rect) -> Self {
+        let span = |axis: usize| figure.axes[axis].range[1] - figure.axes[axis].range[0];
+        let aspect = (span(0) / span(1)).clamp(FLATTEST.recip(), FLATTEST);
         let mut caption = wrapped(&figure.caption, whole.size(0) - 8.0);
         let rows = whole.size(1) / 55.0;
         caption.truncate(3);
+        if figure.equal_units && figure.has_axes && aspect != span(0) / span(1) {
+            caption.push("Not to scale".into());
+        }
+        let title_room = if figure.title.is_empty() { 0.0 } else { TITLE + 7.0 };
         // The plot's own height, which decides the ticks, is not known yet.
         let tick_room = [0.7, 1.0, 1.4]
             .map(|share| widest(&figure.axes[1].ticks(bounds[1], share * rows)))
             .into_iter()
             .fold(0.0, f32::max);
-        let right = figure
-            .colour_bar
-            .as_ref()
-            .map_or(16.0, |bar| 20.0 + BAR + widest(&bar.axis.ticks(bar.axis.range, rows)).max(24.0));
-        let min = [whole.min[0] + LINE + tick_room + 10.0, whole.min[1] + 9.0 + LINE * caption.len() as f32];
+        let right = figure.colour_bar.as_ref().map_or(16.0, |bar| {
+            let label_room = if stands_beside(bar) { LINE } else { 0.0 };
+            20.0 + BAR + widest(&bar.axis.ticks(bar.axis.range, rows)).max(24.0) + label_room
+        });
+        let min =
+            [whole.min[0] + LINE + tick_room + 10.0, whole.min[1] + 9.0 + title_room + LINE * caption.len() as f32];
         let mut plot = Rect {
             min,
             max: [(whole.max[0] - right).max(min[0] + 20.0), (whole.max[1] - 2.0 * LINE - 6.0).max(min[1] + 20.0)],
@@ -84,14 +105,17 @@ impl<'a> Frame<'a> {
                 plot = below_caption;
             }
         }
+        let room = plot;
         if figure.equal_units {
-            let span = |axis: usize| figure.axes[axis].range[1] - figure.axes[axis].range[0];
-            // A very long strip is stretched, or there would be nothing to see.
-            let excess = plot.size(0) / plot.size(1) / (span(0) / span(1)).clamp(0.2, 5.0) as f32;
+            let excess = plot.size(0) / plot.size(1) / aspect as f32;
             let kept = excess.min(excess.recip());
             plot = plot.slice(usize::from(excess < 1.0), (1.0 - kept) / 2.0, (1.0 + kept) / 2.0);
         }
+        let bar_height = if figure.colour_bar.is_some() { SHORTEST_BAR.min(room.size(1)) } else { 0.0 };
+        let slack = [room.size(0) - plot.size(0), room.size(1) - plot.size(1).max(bar_height)];
         Self {
+            slack,
+            bar_height,
             figure,
             bounds,
             plot: Rect { min: plot.min.map(f32::round), max: plot.max.map(f32::round) },
@@ -141,6 +165,10 @@ impl<'a> Frame<'a> {
         }
         let along = |share: f64| [0, 1].map(|axis| (from[axis] + share * (to[axis] - from[axis])) as f32);
         (enter <= leave && !from.iter().chain(&to).any(|value| value.is_nan())).then(|| [along(enter), along(leave)])
+    }
+
+    pub(super) fn visible_segments(&self, segments: &[[Point; 2]]) -> Vec<[Pixel; 2]> {
+        segments.iter().filter_map(|segment| self.visible(segment.map(|point| self.precise(point)))).collect()
     }
 
     fn stretches(&self, points: &[Point]) -> Vec<Vec<Pixel>> {
@@ -199,12 +227,6 @@ impl<'a> Frame<'a> {
     fn layer(&self, canvas: &mut dyn Canvas, layer: &Layer, theme: &Theme) -> Vec<Pixel> {
         let stroke = Self::stroke(layer.pen, theme);
         let mut drawn = Vec::new();
-        let visible = |segments: &[[Point; 2]]| {
-            segments
-                .iter()
-                .filter_map(|segment| self.visible(segment.map(|point| self.precise(point))))
-                .collect::<Vec<_>>()
-        };
         let mut curve = |points: &[Point]| {
             for stretch in self.stretches(points) {
                 canvas.line(&stretch, stroke);
@@ -230,9 +252,10 @@ impl<'a> Frame<'a> {
                     .for_each(|&pixel| Self::marker(canvas, *marker, pixel, layer.pen.width, stroke.colour, theme));
                 canvas.clip(Some(self.plot));
             }
-            Shape::Segments(segments) => canvas.segments(&visible(segments), stroke),
+            Shape::Segments(segments) => canvas.segments(&self.visible_segments(segments), stroke),
+            Shape::Contours(contours) => self.draw_contours(canvas, contours, stroke.width),
             Shape::Arrows(arrows) => {
-                for [from, to] in visible(arrows) {
+                for [from, to] in self.visible_segments(arrows) {
                     let [dx, dy] = [0, 1].map(|axis| 0.3 * (to[axis] - from[axis]));
                     canvas.line(&[from, [to[0] - dx, to[1] - dy]], stroke);
                     canvas.fill(
@@ -384,8 +407,17 @@ impl<'a> Frame<'a> {
         (self.plot.size(1) / 34.0).min(self.whole.size(1) / 42.0)
     }
 
+    /// From the top of the plot or of its colour bar to the bottom of either.
+    fn with_bar(&self) -> Rect {
+        let overhang = (self.bar_height - self.plot.size(1)).max(0.0) / 2.0;
+        Rect {
+            min: [self.plot.min[0], self.plot.min[1] - overhang],
+            max: [self.plot.max[0], self.plot.max[1] + overhang],
+        }
+    }
+
     fn colour_bar(&self, canvas: &mut dyn Canvas, theme: &Theme) {
-        let Rect { min, max } = self.plot;
+        let Rect { min, max } = self.with_bar();
         let edge = hairline(faded(theme.muted, 0.55));
         if let Some(bar) = &self.figure.colour_bar {
             const BANDS: usize = 64;
@@ -395,18 +427,40 @@ impl<'a> Frame<'a> {
                 let below = strip.slice(1, band as f32 / BANDS as f32, ((band as f32 + 2.0) / BANDS as f32).min(1.0));
                 canvas.rect(below, bar.map.table()[255 - band * 255 / (BANDS - 1)]);
             }
-            for tick in bar.axis.ticks(bar.axis.range, self.tick_rows()) {
-                let y = max[1] - self.plot.size(1) * ((tick.at - low) / (high - low)) as f32;
+            let ticks = bar.axis.ticks(bar.axis.range, self.tick_rows().max(strip.size(1) / 42.0));
+            for tick in &ticks {
+                let y = max[1] - strip.size(1) * ((tick.at - low) / (high - low)) as f32;
                 canvas.line(&[[strip.max[0], y], [strip.max[0] + 3.0, y]], edge);
                 canvas.text([strip.max[0] + 6.0, y], &tick.label, style(theme.muted, Anchor::Start));
             }
-            canvas.text([strip.min[0] + 2.0, max[1] + LINE + 13.0], &bar.axis.label, style(theme.muted, Anchor::Start));
+            if stands_beside(bar) {
+                let x = (strip.max[0] + widest(&ticks) + LINE).min(self.whole.max[0] - LINE / 2.0);
+                canvas.text(
+                    [x, strip.middle(1)],
+                    &bar.axis.label,
+                    TextStyle { upright: true, ..style(theme.muted, Anchor::Middle) },
+                );
+            } else {
+                canvas.text(
+                    [strip.min[0] + 2.0, max[1] + LINE + 13.0],
+                    &bar.axis.label,
+                    style(theme.muted, Anchor::Start),
+                );
+            }
         }
     }
 
     pub fn draw(&self, canvas: &mut dyn Canvas, theme: &Theme) {
+        let top = self.with_bar().min[1];
+        if !self.figure.title.is_empty() {
+            let size = TITLE * (self.whole.size(0) / text_width(&self.figure.title, TITLE)).min(1.0);
+            let half = text_width(&self.figure.title, size) / 2.0;
+            let x = self.plot.middle(0).min(self.whole.max[0] - half).max(self.whole.min[0] + half);
+            let y = top - 9.0 - LINE * self.caption.len() as f32 - TITLE / 2.0;
+            canvas.text([x, y], &self.figure.title, TextStyle { size, ..style(theme.text, Anchor::Middle) });
+        }
         for (row, line) in self.caption.iter().enumerate() {
-            let y = self.plot.min[1] - 6.0 - LINE * ((self.caption.len() - row) as f32 - 0.5);
+            let y = top - 6.0 - LINE * ((self.caption.len() - row) as f32 - 0.5);
             let half = text_width(line, FONT) / 2.0;
             canvas.text(
                 [self.plot.middle(0).min(self.whole.max[0] - half).max(self.whole.min[0] + half), y],

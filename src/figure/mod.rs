@@ -17,12 +17,14 @@ pub mod views;
 mod combinations_tests;
 
 #[cfg(test)]
+mod report_tests;
+#[cfg(test)]
 mod tests;
 
 pub use axis::Bounds;
 pub use board::Board;
 pub use canvas::{Anchor, Canvas, Outline, Pixel, Raster, Rect, TextStyle};
-pub use colour::{Colour, Ink, Theme};
+pub use colour::{Colour, ColourMap, Ink, Theme};
 pub use draw::Frame;
 pub use plot::{Figure, Sheet};
 pub use table::Table;

@@ -2,7 +2,8 @@
 
 use super::axis::{PlotAxis, Scale, usable};
 use super::colour::ColourMap;
-use super::{Board, Bounds, Ink, Raster, Rect, Table};
+use super::contour::Contour;
+use super::{Board, Bounds, Colour, Frame, Ink, Raster, Rect, Table};
 use crate::geometry::grid::Field;
 use crate::linalg::vector;
 use std::sync::Arc;
@@ -111,6 +112,8 @@ pub enum Shape {
     /// The pen's width is the radius.
     Marks(Marker, Vec<Point>),
     Segments(Vec<[Point; 2]>),
+    /// Level lines that carry their values.
+    Contours(Vec<Contour>),
     Arrows(Vec<[Point; 2]>),
     /// A line across the plot where the axis has this value.
     Rule {
@@ -160,17 +163,14 @@ impl ColourBar {
         Self { map, axis: PlotAxis::new(label, scale, usable(range)) }
     }
 
+    pub fn colour(&self, value: f64) -> Colour {
+        let [low, high] = self.axis.range;
+        self.map.table()[(((self.axis.plotted(value) - low) / (high - low) * 255.0 + 0.5) as usize).min(255)]
+    }
+
     /// One pixel a node; holes are clear.
     pub fn paint(&self, field: &Field, smooth: bool) -> Raster {
-        let [low, high] = self.axis.range;
-        let table = self.map.table();
-        let colour = |&value: &f64| {
-            if value.is_nan() {
-                [0; 4]
-            } else {
-                table[(((self.axis.plotted(value) - low) / (high - low) * 255.0 + 0.5) as usize).min(255)]
-            }
-        };
+        let colour = |&value: &f64| if value.is_nan() { [0; 4] } else { self.colour(value) };
         Raster {
             size: field.lattice.nodes,
             pixels: field.values.chunks(field.lattice.nodes[0]).rev().flatten().map(colour).collect(),
@@ -182,6 +182,7 @@ impl ColourBar {
 #[derive(Clone)]
 pub struct Figure {
     pub axes: [PlotAxis; 2],
+    pub title: String,
     /// A line above the plot.
     pub caption: String,
     /// Whether a unit is as long in y as in x.
@@ -211,6 +212,7 @@ impl Figure {
     pub fn new(x: PlotAxis, y: PlotAxis) -> Self {
         Self {
             axes: [x, y],
+            title: String::new(),
             caption: String::new(),
             equal_units: false,
             has_axes: true,
@@ -291,6 +293,17 @@ impl From<Arc<Board>> for Sheet {
 }
 
 impl Sheet {
+    /// Around an exported sheet, in points.
+    pub const MARGIN: f32 = 6.0;
+
+    /// `size` without the empty margins beside a picture that keeps its proportions.
+    pub fn cropped(&self, size: [f32; 2]) -> [f32; 2] {
+        let ([figure], None, None) = (&self.figures[..], &self.table, &self.board) else { return size };
+        let page = Rect { min: [0.0; 2], max: size }.grown(-Self::MARGIN);
+        let slack = Frame::new(figure, figure.zoom.unwrap_or(figure.bounds()), page).slack;
+        [0, 1].map(|axis| (size[axis] - slack[axis]).ceil())
+    }
+
     /// In as many columns as make them largest.
     fn tiles(&self, rect: Rect) -> Vec<Rect> {
         let count = self.figures.len();

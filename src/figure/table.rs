@@ -42,6 +42,8 @@ pub struct ColumnGroup {
 
 #[derive(Clone)]
 pub struct Table {
+    /// A line or a few above it.
+    pub caption: String,
     pub heading: Vec<String>,
     /// Names above the heading, each over some of the last columns. They fill the row from the right.
     pub groups: Vec<ColumnGroup>,
@@ -63,7 +65,15 @@ impl Table {
         rows: usize,
         row: impl Fn(usize) -> Vec<TableCell> + Send + Sync + 'static,
     ) -> Self {
-        Self { heading, groups: Vec::new(), rows, row: Arc::new(row), highlight: None, digits: 5 }
+        Self {
+            caption: String::new(),
+            heading,
+            groups: Vec::new(),
+            rows,
+            row: Arc::new(row),
+            highlight: None,
+            digits: 5,
+        }
     }
 
     /// The first row is the heading.
@@ -155,6 +165,9 @@ impl Table {
 
     pub fn to_latex(&self) -> String {
         let mut text = format!("\\begin{{tabular}}{{{}}}\n", "r".repeat(self.heading.len()));
+        if !self.caption.is_empty() {
+            text += &format!("\\multicolumn{{{}}}{{l}}{{{}}} \\\\\n", self.heading.len(), latex(&self.caption));
+        }
         if !self.groups.is_empty() {
             let spanning =
                 |group: &ColumnGroup| format!("\\multicolumn{{{}}}{{c}}{{{}}}", group.columns, latex(&group.name));

@@ -15,7 +15,7 @@ use crate::support::readable::{Spelled, typeset};
 use crate::support::task::Task;
 use std::sync::Arc;
 
-fn show(experiment: &Experiment, view: View) -> Result<Sheet, Blocked> {
+pub(super) fn show(experiment: &Experiment, view: View) -> Result<Sheet, Blocked> {
     let mut live = Live::new(Workers::blocking(Task::default()), Default::default());
     Scene::new(live.of(experiment), Moment { k: Some(2), ..Moment::default() }).show(view).sheet
 }

@@ -23,6 +23,7 @@ pub use reading::Reading;
 pub use syntax::language::Setting;
 pub use syntax::notation::{Definition, LineEnd, Notation};
 pub use syntax::relations::Relation;
+pub use syntax::written::Written;
 
 use serde::{Deserialize, Serialize};
 use syntax::lexer;

@@ -10,30 +10,46 @@ use super::{Aggregate, Derivative, Formula, FormulaError, Graph, Leaf, Measure, 
 /// In its graph, the measures are symbols that follow the notation's own.
 pub struct Reading {
     pub graph: Graph,
-    root: Vertex,
+    pub root: Vertex,
     measures: Vec<PlacedMeasure>,
 }
 
 impl Reading {
     pub fn new(text: &Formula, notation: &Notation) -> Parsed<Self> {
+        let reading = Self::varying(text, notation)?;
+        if reading.graph.uses(reading.root, |leaf| !matches!(leaf, Leaf::Symbol(_))) {
+            let cause = "a reading is one number: give a point, as in u(0.5), or use max, min, mean or integral";
+            return Err(FormulaError::new(1, cause));
+        }
+        Ok(reading)
+    }
+
+    /// One that may vary over the domain, such as `u_x/max(u)`.
+    pub fn varying(text: &Formula, notation: &Notation) -> Parsed<Self> {
         let mut graph = Graph::default();
         let mut parser = Parser::new(notation.tokens(text, &[])?, Builder::new(&mut graph, notation, Setting::Reading));
         let root = parser.scalar()?;
         let measures = parser.language.measures;
-        if graph.uses(root, |leaf| !matches!(leaf, Leaf::Symbol(_))) {
-            let cause = "a reading is one number: give a point, as in u(0.5), or use max, min, mean or integral";
-            return Err(FormulaError::new(1, cause));
-        }
+        let root = graph.expanded(root, notation.metric);
         Ok(Self { graph, root, measures })
     }
 
-    /// `take` gives a measure's value from the symbols so far, or the reason why it has none.
-    pub fn value(&self, symbols: &[f64], mut take: impl FnMut(&Measure, &[f64]) -> Result<f64, String>) -> Parsed<f64> {
+    /// The symbols, followed by the measures. `take` gives a measure's value from the symbols so far, or the reason
+    /// why it has none.
+    pub fn measured(
+        &self,
+        symbols: &[f64],
+        mut take: impl FnMut(&Measure, &[f64]) -> Result<f64, String>,
+    ) -> Parsed<Vec<f64>> {
         let mut known = symbols.to_vec();
         for PlacedMeasure { measure, column } in &self.measures {
             known.push(placed(take(measure, &known), *column)?);
         }
-        Ok(self.graph.value(self.root, &known).unwrap_or(f64::NAN))
+        Ok(known)
+    }
+
+    pub fn value(&self, symbols: &[f64], take: impl FnMut(&Measure, &[f64]) -> Result<f64, String>) -> Parsed<f64> {
+        Ok(self.graph.value(self.root, &self.measured(symbols, take)?).unwrap_or(f64::NAN))
     }
 }
 

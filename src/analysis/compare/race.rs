@@ -8,7 +8,7 @@ use crate::solver::linear::auto::{choices, with};
 use crate::solver::methods::{
     BANDED_LU, BICGSTAB, CG, FOURIER, GAUSS_SEIDEL, GMRES, IDR, MULTIGRID, SOR, SPARSE_DIRECT,
 };
-use crate::solver::{Driver, Omega, PreconditionerKind, SolverSpec, Status, Stop};
+use crate::solver::{Driver, Family, Omega, PreconditionerKind, SolverSpec, Status, Stop};
 use crate::support::task::{Cancelled, Task};
 use std::sync::Arc;
 use std::time::{Duration, Instant};
@@ -28,6 +28,37 @@ impl Entrant {
     pub fn has_solved(&self) -> bool {
         self.status == Some(Status::Converged) && !self.is_far_off
     }
+}
+
+/// What makes a kind of solver fast, where it is.
+fn strength(spec: &SolverSpec) -> &'static str {
+    let is_multilevel = matches!(spec.preconditioner, Aggregation | Amg | PreconditionerKind::Multigrid);
+    match spec.method.family {
+        _ if spec.method == FOURIER => "sine transforms make this matrix diagonal, so it needs no iteration",
+        Family::Direct => "this matrix is cheap to factor, and the factors solve it in one step",
+        family if is_multilevel || family == Family::Multilevel => {
+            "its coarse levels remove the smooth part of the error, which slows other iterations most"
+        }
+        Family::Krylov if spec.preconditioner == PreconditionerKind::None => {
+            "it needs no set-up, and this matrix is well enough conditioned to do without a preconditioner"
+        }
+        Family::Krylov => "its preconditioner is cheap to set up, and saves more steps than it costs",
+        _ => "its steps are cheap, and this system needs few enough of them",
+    }
+}
+
+/// Why the first of a ranking wins, and by how much.
+pub fn verdict(ranking: &[Entrant]) -> String {
+    /// Timings of one solver differ by about this factor from run to run.
+    const NOISE: f64 = 1.3;
+    let mut solved = ranking.iter().filter(|entrant| entrant.has_solved());
+    let Some(winner) = solved.next() else { return "None of these solvers reached the tolerance.".into() };
+    let margin = match solved.next() {
+        None => "No other solver reached the tolerance.".into(),
+        Some(second) if second.seconds < NOISE * winner.seconds => format!("{} is about as fast.", second.spec.label()),
+        Some(second) => format!("{} takes {:.1} times as long.", second.spec.label(), second.seconds / winner.seconds),
+    };
+    format!("{} wins: {}. {margin}", winner.spec.label(), strength(&winner.spec))
 }
 
 fn entrants(eq: &Equations) -> Vec<SolverSpec> {

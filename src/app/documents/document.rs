@@ -1,6 +1,7 @@
 //! The open experiment, its file, and undo.
 
-use crate::experiment::Experiment;
+use crate::experiment::{Experiment, Inquiry};
+use crate::schema::Problem;
 use eframe::egui::Id;
 use std::path::PathBuf;
 
@@ -28,11 +29,28 @@ pub struct Document {
     typed_in: Option<Id>,
 }
 
-/// What is on show is no edit.
+/// What is on show is no edit, but what has been typed for a figure is.
 fn differ(a: &Experiment, b: &Experiment) -> bool {
-    let Experiment { title, notes, probes, parameters, problem, time, eigen, start, stop, solvers, view: _ } = a;
+    let Experiment { title, notes, probes, parameters, problem, time, eigen, start, stop, solvers, labels, view } = a;
     (title, notes, probes, parameters, problem, time, eigen, start, stop, solvers)
         != (&b.title, &b.notes, &b.probes, &b.parameters, &b.problem, &b.time, &b.eigen, &b.start, &b.stop, &b.solvers)
+        || *labels != b.labels
+        || *view != view.with_typing_of(&b.view)
+}
+
+/// A name for an experiment that has neither a title nor a file.
+fn described(experiment: &Experiment) -> String {
+    let body = match &experiment.problem {
+        Problem::Bvp(_) => "rod",
+        Problem::Plate(_) => "plate",
+        Problem::Box(_) => "box",
+        matrix => return matrix.typed_size().map_or("Matrix".into(), |size| format!("{size} × {size} matrix")),
+    };
+    match experiment.problem.typed_keys().equations.iter().find(|equation| !equation.is_blank()) {
+        Some(equation) => equation.0.trim().chars().take(60).collect(),
+        None if experiment.inquiry() == Inquiry::Modes => format!("Modes of a {body}"),
+        None => format!("Heat in a {body}"),
+    }
 }
 
 impl Document {
@@ -55,7 +73,7 @@ impl Document {
         Some(self.experiment.title.clone())
             .filter(|title| !title.is_empty())
             .or(file)
-            .unwrap_or_else(|| "Untitled".into())
+            .unwrap_or_else(|| described(&self.experiment))
     }
 
     pub fn begun_as(beginning: Beginning, experiment: Experiment) -> Self {
@@ -118,7 +136,8 @@ impl Document {
             // Another question has other views.
             let shown =
                 if self.settled.inquiry() == self.experiment.inquiry() { &self.experiment } else { &self.settled };
-            self.experiment = Experiment { view: shown.view.clone(), ..self.settled.clone() };
+            self.experiment =
+                Experiment { view: shown.view.with_typing_of(&self.settled.view), ..self.settled.clone() };
         }
     }
 }

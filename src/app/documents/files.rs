@@ -4,7 +4,7 @@ use crate::app::frame::dialogs::Dialog;
 use crate::app::requests::{Export, Pick, ProblemKind, name_of};
 use crate::app::{App, Beginning, Document};
 use crate::experiment::export::{Companions, Content, ExportError, Exported, export};
-use crate::experiment::{Experiment, is_experiment};
+use crate::experiment::{Experiment, View, is_experiment};
 use crate::figure::output::save;
 use crate::formats;
 use crate::formats::{Ambiguity, Context, FormatError, Hints, Loaded, Purpose};
@@ -71,7 +71,9 @@ fn read(path: &Path, hints: Hints, files: &FileCache, task: &Task) -> Done {
             if is_symmetric { CG } else { GMRES }.into(),
             AUTO.into(),
         ];
-        experiment.view.solver = 2;
+        // The automatic solver is selected, since the others are there to be compared and may well diverge.
+        experiment.view.solver = experiment.solvers.len();
+        experiment.view.panes = vec![View::Solution, View::Convergence];
         experiment.stop.max_iterations = 10_000;
     }
     let file = is_own_file.then(|| std::path::absolute(path).unwrap_or_else(|_| path.into()));

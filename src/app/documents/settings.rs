@@ -104,6 +104,10 @@ impl Settings {
             Appearance::Dark => ThemePreference::Dark,
             Appearance::System => ThemePreference::System,
         });
-        ctx.set_zoom_factor(if self.large_text { 1.3 } else { 1.0 });
+        ctx.set_zoom_factor(self.zoom());
+    }
+
+    pub fn zoom(&self) -> f32 {
+        if self.large_text { 1.3 } else { 1.0 }
     }
 }

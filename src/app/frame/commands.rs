@@ -3,9 +3,10 @@
 use super::dialogs::{Dialog, Next};
 use crate::app::App;
 use crate::app::documents::document::{Beginning, Document};
+use crate::app::help::search::Search;
 use crate::app::requests::{Command, Pick, ProblemKind, blank_typed};
 use crate::app::timeline::Move;
-use crate::experiment::lessons;
+use crate::experiment::{View, lessons};
 use crate::schema::Problem;
 use eframe::egui::{self, Context, Event, Key, KeyboardShortcut, Modifiers, ViewportCommand};
 
@@ -28,6 +29,7 @@ pub fn shortcuts() -> Vec<Shortcut> {
         (command, Key::N, Command::New(None), "A blank problem in a new tab"),
         (command, Key::W, Command::CloseTab(None), "Close the tab"),
         (command, Key::S, Command::Save, "Save"),
+        (command, Key::K, Command::Search, "Search commands, views, lessons and the manual"),
         (command, Key::O, Command::Pick(Pick::Open), "Open"),
         (command, Key::L, Command::TypePath, "Open a typed path"),
         (shifted, Key::Z, Command::Redo, "Redo"),
@@ -46,7 +48,7 @@ pub fn shortcuts() -> Vec<Shortcut> {
         (plain, Key::ArrowDown, Command::NextSolver(1), "Select the next solver"),
         (plain, Key::ArrowUp, Command::NextSolver(-1), "Select the previous solver"),
         (plain, Key::F2, Command::Lessons, "The lessons"),
-        (plain, Key::F1, Command::Shortcuts, "This list"),
+        (plain, Key::F1, Command::Shortcuts, "The list of shortcuts"),
     ];
     all.into_iter()
         .map(|(modifiers, key, command, meaning)| Shortcut {
@@ -113,7 +115,7 @@ impl App {
                 Command::Preset(_)
                 | Command::Example(_)
                 | Command::New(_)
-                | Command::NewTyped
+                | Command::NewTyped(_)
                 | Command::SwitchTo(_)
                 | Command::NextTab(_)
                 | Command::CloseTab(_)
@@ -130,8 +132,8 @@ impl App {
                     let kind = kind.unwrap_or(ProblemKind::of(&self.experiment().problem));
                     self.open_tab(Document::new(kind.blank(), None));
                 }
-                Command::NewTyped => {
-                    self.open_tab(Document::new(blank_typed(), None));
+                Command::NewTyped(kind) => {
+                    self.open_tab(Document::new(blank_typed(kind), None));
                     self.tabs.front.problem_panel.focus_equation();
                 }
                 Command::SwitchTo(place) => self.switch_to(place),
@@ -177,6 +179,13 @@ impl App {
                     self.dialog = Some(Dialog::Lessons);
                 }
                 Command::Shortcuts => self.dialog = Some(Dialog::Shortcuts),
+                Command::Help(place) => self.dialog = Some(Dialog::Manual(place.into())),
+                Command::Search => self.dialog = Some(Dialog::Search(Search::new(self.experiment()))),
+                Command::Replay => {
+                    let tab = &mut self.tabs.front;
+                    tab.panes.reveal(&mut tab.document.experiment.view, View::Iterate);
+                    self.desk.timeline.replay();
+                }
                 Command::About => self.dialog = Some(Dialog::About),
             }
         }

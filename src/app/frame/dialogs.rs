@@ -4,6 +4,8 @@ use super::commands::shortcuts;
 use super::export_dialog::ExportDialog;
 use super::gallery::Gallery;
 use crate::app::documents::files::Origin;
+use crate::app::help::Manual;
+use crate::app::help::search::Search;
 use crate::app::requests::Pick;
 use crate::app::theme::Palette;
 use crate::app::widgets::lists::ways_to_read;
@@ -45,12 +47,19 @@ pub enum Dialog {
     Lessons,
     Shortcuts,
     About,
+    Manual(Manual),
+    Search(Search),
 }
 
-/// A path as people paste it: in quotes, or from the home folder.
-fn typed_path(text: &str) -> PathBuf {
+/// A path as people paste it: in quotes, from the home folder, or as a `file://` address.
+pub fn typed_path(text: &str) -> PathBuf {
     let text = text.trim().trim_matches(['"', '\'']);
-    let text = text.strip_prefix("file://").unwrap_or(text);
+    if let Some(address) = text.strip_prefix("file://") {
+        let path = percent_encoding::percent_decode_str(address.strip_prefix("localhost").unwrap_or(address))
+            .decode_utf8_lossy();
+        // On Windows the address of C:/a is file:///C:/a.
+        return path.strip_prefix('/').filter(|_| cfg!(windows)).unwrap_or(&path).into();
+    }
     text.strip_prefix("~/").zip(std::env::home_dir()).map_or_else(|| text.into(), |(rest, home)| home.join(rest))
 }
 
@@ -160,12 +169,12 @@ impl App {
             .desired_rows(8)
             .desired_width(f32::INFINITY)
             .hint_text("What to watch, what to drag, what you should see");
-        About("Notes", "Shown above the views. Saved with the views and the playhead, this makes a lesson.")
+        About("Notes", "Shown above the views, with each $formula$ typeset. Saved with the views and the playhead, this makes a lesson.")
             .on(ui.add(notes));
     }
 
     /// Returns the dialog if it stays open.
-    fn dialog_body(&mut self, ui: &mut Ui, dialog: Dialog) -> Option<Dialog> {
+    fn dialog_body(&mut self, ui: &mut Ui, mut dialog: Dialog) -> Option<Dialog> {
         let scrolled =
             ScrollArea::vertical().max_height(ui.ctx().content_rect().height() - 170.0).auto_shrink([false, true]);
         match dialog {
@@ -222,6 +231,12 @@ impl App {
                     return None;
                 }
             }
+            Dialog::Manual(ref mut manual) => manual.show(ui),
+            Dialog::Search(ref mut search) => {
+                let Some(command) = search.show(ui) else { return Some(dialog) };
+                self.desk.commands.push(command);
+                return None;
+            }
             Dialog::Notes => drop(scrolled.show(ui, |ui| self.edit_notes(ui))),
             Dialog::Shortcuts => drop(scrolled.show(ui, shortcut_list)),
             Dialog::About => drop(scrolled.show(ui, about)),
@@ -260,8 +275,14 @@ impl App {
             Dialog::Lessons => "Lessons".into(),
             Dialog::Shortcuts => "Shortcuts".into(),
             Dialog::About => "relaxlab".into(),
+            Dialog::Manual(_) => "Manual".into(),
+            Dialog::Search(_) => "Search".into(),
         };
-        let width = if matches!(dialog, Dialog::Lessons) { Gallery::width(ctx.content_rect().width()) } else { 480.0 };
+        let width = match dialog {
+            Dialog::Lessons => Gallery::width(ctx.content_rect().width()),
+            Dialog::Manual(_) => (ctx.content_rect().width() - 70.0).min(1000.0),
+            _ => 480.0,
+        };
         let shown = Modal::new(egui::Id::unique(&title))
             .frame(egui::Frame::popup(&ctx.global_style()).inner_margin(16.0))
             .show(ctx, |ui| {

@@ -27,12 +27,13 @@ impl App {
     pub fn begin_figure(&mut self, view: View, ctx: &Context) {
         let panes = &self.tabs.front.panes;
         let Some(seen) = panes.seen(view) else { return self.jobs.notify("That view has nothing to export yet.") };
-        let size = seen.size.map(|side| side.round().clamp(*SIDES.start(), *SIDES.end()));
+        let size = seen.sheet.cropped(seen.size).map(|side| side.round().clamp(*SIDES.start(), *SIDES.end()));
         let order = FigureOrder {
             view,
             moment: panes.moment(&self.desk, &self.tabs.front.document.experiment),
             seen: Some(seen.sheet.clone()),
             size,
+            is_cropped: false,
             theme: Theme::LIGHT,
         };
         let is_dark = ctx.global_style().visuals.dark_mode;
@@ -41,7 +42,7 @@ impl App {
     }
 
     fn show_preview(&mut self, ui: &mut Ui, dialog: &mut ExportDialog) {
-        let room = vec2(ui.available_width(), (ui.ctx().content_rect().height() - 300.0).clamp(100.0, 360.0));
+        let room = vec2(ui.available_width(), (ui.ctx().content_rect().height() - 340.0).clamp(100.0, 360.0));
         let (area, response) = ui.allocate_exact_size(room, Sense::hover());
         About("Preview", "The file as it will be written").on(response);
         let FigureOrder { seen: Some(sheet), size, theme, .. } = dialog.order.clone() else { return };
@@ -81,6 +82,15 @@ impl App {
             });
             ui.checkbox(&mut dialog.is_dark, "Dark").on_hover_text("Light on dark");
         });
+        if let Some(sheet) = dialog.order.seen.as_mut().filter(|sheet| sheet.figures.len() == 1) {
+            let mut title = sheet.figures[0].title.clone();
+            let about = About("Figure title", "Stands above the figure in this file");
+            if widgets::row(ui, "Title", |ui| widgets::text_field(ui, about, &mut title, ui.available_width(), "none"))
+                .changed()
+            {
+                Arc::make_mut(sheet).figures[0].title = title;
+            }
+        }
         widgets::row(ui, "Size", |ui| {
             let [width, height] = &mut dialog.order.size;
             widgets::number(ui, About("Figure width", "In points, of which an inch has 72"), width, SIDES, 64.0);

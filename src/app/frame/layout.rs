@@ -1,23 +1,25 @@
 //! Where the panels and the panes lie in the window.
 
+use super::status_line;
 use crate::app::results::{mode_list, readings};
 use crate::app::theme::{Palette, bold};
+use crate::app::typeset::Reader;
 use crate::app::widgets::cards::{GAP, card, split};
 use crate::app::widgets::{About, Icon};
-use crate::app::{App, Command, Desk, solvers, widgets};
+use crate::app::{App, Command, Desk, panes, solvers, widgets};
 use crate::experiment::{Experiment, Inquiry, lessons};
+use crate::formula::{Notation, Setting};
+use crate::session::live::Results;
+use crate::support::choice::choice;
 use eframe::egui::{self, Align, Layout, Rect, ScrollArea, Ui, vec2};
 
 /// Returns the height that it took.
-fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f32 {
+fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, notation: &Notation, desk: &mut Desk) -> f32 {
     let text_width = area.width() - 36.0;
-    let galley = ui.painter().layout(
-        crate::support::readable::unbroken(experiment.notes.trim()),
-        egui::FontId::proportional(13.0),
-        Palette::of(ui).text(),
-        text_width,
-    );
-    let height = if desk.hides_notes { 36.0 } else { (galley.size().y + 46.0).min(0.32 * area.height()) };
+    let text = crate::support::readable::unbroken(experiment.notes.trim());
+    let galley =
+        ui.painter().layout(text.clone(), egui::FontId::proportional(13.0), Palette::of(ui).text(), text_width);
+    let height = if desk.hides_notes { 36.0 } else { (galley.size().y + 46.0).min(0.3 * area.height()) };
     card(ui, "notes", area.with_max_y(area.min.y + height), vec2(12.0, 6.0), |ui| {
         let lesson = lessons::ALL.iter().position(|lesson| lesson.title() == experiment.title);
         ui.horizontal(|ui| {
@@ -39,7 +41,13 @@ fn notes(ui: &mut Ui, area: Rect, experiment: &Experiment, desk: &mut Desk) -> f
         });
         if !desk.hides_notes {
             ui.add_space(-4.0);
-            ScrollArea::vertical().min_scrolled_height(10.0).auto_shrink([false, true]).show(ui, |ui| ui.label(galley));
+            ScrollArea::vertical().min_scrolled_height(10.0).auto_shrink([false, true]).show(ui, |ui| {
+                if text.contains('$') {
+                    Reader { notation, setting: Setting::Equation }.prose(ui, &text);
+                } else {
+                    ui.label(galley);
+                }
+            });
         }
     });
     height + GAP
@@ -77,6 +85,35 @@ fn folded_problem(ui: &mut Ui, area: Rect, desk: &mut Desk) -> f32 {
     WIDTH + GAP
 }
 
+choice! {
+    Side {
+        Problem = "Problem",
+        Solvers = "Solvers",
+    }
+}
+
+fn has_timeline(experiment: &Experiment) -> bool {
+    experiment.inquiry() != Inquiry::Steady || panes::plays(&experiment.view)
+}
+
+fn solver_panel(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
+    if results.experiment.inquiry() == Inquiry::Modes {
+        return mode_list::show(ui, experiment, results, desk);
+    }
+    readings::show(ui, experiment, results);
+    solvers::show(ui, experiment, results, desk);
+}
+
+/// In a narrow window the two panels take turns in one column. A lesson starts on the solvers.
+fn choose_side(ui: &mut Ui, is_a_lesson: bool) -> Side {
+    let slot = ui.scope_id().with("side");
+    let mut side =
+        ui.data(|data| data.get_temp(slot)).unwrap_or(if is_a_lesson { Side::Solvers } else { Side::Problem });
+    widgets::segmented(ui, &mut side, ui.available_width(), |_| "The window has room for one of the two panels");
+    ui.data_mut(|data| _ = data.insert_temp(slot, side));
+    side
+}
+
 impl App {
     pub fn lay_out(&mut self, ui: &mut Ui) {
         const MENU_HEIGHT: f32 = 34.0;
@@ -88,7 +125,9 @@ impl App {
             ui.add_space(13.0);
             self.menu_bar(ui);
         });
-        let (mut middle, bottom) = body.shrink(GAP).split_top_bottom_at_y(body.max.y - GAP - TIMELINE_HEIGHT);
+        const STATUS_HEIGHT: f32 = 30.0;
+        let foot_height = if has_timeline(self.experiment()) { TIMELINE_HEIGHT } else { STATUS_HEIGHT };
+        let (mut middle, bottom) = body.shrink(GAP).split_top_bottom_at_y(body.max.y - GAP - foot_height);
         middle.max.y -= GAP;
         let foot = middle.center_bottom() - vec2(0.0, 10.0);
         self.jobs.show_news(foot);
@@ -98,6 +137,7 @@ impl App {
 
     fn lay_out_tab(&mut self, ui: &mut Ui, mut middle: Rect, bottom: Rect) {
         const NARROWEST_PANEL: f32 = 236.0;
+        const ROOM_FOR_TWO_PANELS: f32 = 880.0;
         let tab = &mut self.tabs.front;
         // The panels read the results of the state that the frame began with, while they edit the next one.
         let shown = tab.document.experiment.clone();
@@ -108,6 +148,9 @@ impl App {
         let widest = (0.24 * middle.width()).max(NARROWEST_PANEL);
         let width = |wanted: f32| wanted.clamp(NARROWEST_PANEL, widest);
         let resize = |wanted: &mut f32, by: f32| *wanted = if by == 0.0 { *wanted } else { width(width(*wanted) + by) };
+        let is_narrow = middle.width() < ROOM_FOR_TWO_PANELS;
+        let mut has_solver_panel = true;
+        tab.problem_panel.begin_frame(&mut results);
         if !desk.settings.shows_problem || experiment.view.hide_problem {
             middle.min.x += folded_problem(ui, middle, desk);
         } else if !tab.panes.is_maximised() {
@@ -115,21 +158,29 @@ impl App {
                 split(ui, "problem gap", middle, 0, middle.min.x + width(desk.settings.panels[0]));
             resize(&mut desk.settings.panels[0], moved);
             card(ui, "problem", left, vec2(12.0, 10.0), |ui| {
-                tab.problem_panel.show(ui, experiment, &mut results, desk)
+                let side = if is_narrow { choose_side(ui, !shown.notes.is_empty()) } else { Side::Problem };
+                tab.problem_panel.with_parameters(ui, experiment, |ui, panel, experiment| match side {
+                    Side::Problem => panel.show(ui, experiment, &mut results, desk, !is_narrow),
+                    Side::Solvers => solver_panel(ui, experiment, &mut results, desk),
+                });
             });
+            has_solver_panel = !is_narrow;
             middle = rest;
         }
-        let ([rest, right], moved) = split(ui, "solver gap", middle, 0, middle.max.x - width(desk.settings.panels[1]));
-        resize(&mut desk.settings.panels[1], -moved);
-        card(ui, "solvers", right, vec2(10.0, 10.0), |ui| {
-            if shown.inquiry() == Inquiry::Modes {
-                return mode_list::show(ui, experiment, &mut results, desk);
-            }
-            readings::show(ui, experiment, &mut results);
-            solvers::show(ui, experiment, &mut results, desk);
-        });
-        middle = rest;
-        card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
+        if has_solver_panel {
+            let ([rest, right], moved) =
+                split(ui, "solver gap", middle, 0, middle.max.x - width(desk.settings.panels[1]));
+            resize(&mut desk.settings.panels[1], -moved);
+            card(ui, "solvers", right, vec2(10.0, 10.0), |ui| solver_panel(ui, experiment, &mut results, desk));
+            middle = rest;
+        }
+        tab.problem_panel.end_frame(experiment, &mut results);
+        if has_timeline(&shown) {
+            card(ui, "timeline", bottom, vec2(10.0, 9.0), |ui| desk.timeline.show(ui, &mut results));
+        } else {
+            desk.timeline.fold();
+            card(ui, "status", bottom, vec2(12.0, 3.0), |ui| status_line::show(ui, &mut results, desk));
+        }
         if shown.inquiry() == Inquiry::Steady {
             tab.slow_notice.show(ui.ctx(), middle.center_bottom() - vec2(0.0, 56.0), experiment, &mut results);
         }
@@ -137,7 +188,7 @@ impl App {
             middle.min.y += paused_notice(ui, middle, desk);
         }
         if !experiment.notes.trim().is_empty() {
-            middle.min.y += notes(ui, middle, experiment, desk);
+            middle.min.y += notes(ui, middle, experiment, tab.problem_panel.notation(), desk);
         }
         // Asking again lets the views show this frame's edits at once.
         let edited = experiment.clone();

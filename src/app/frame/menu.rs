@@ -3,6 +3,7 @@
 use super::commands::shortcuts;
 use crate::app::documents::settings::{Appearance, Settings};
 use crate::app::documents::tab_strip;
+use crate::app::help::Bookmark;
 use crate::app::requests::{Export, Pick, ProblemKind};
 use crate::app::theme::Palette;
 use crate::app::widgets::About;
@@ -14,6 +15,65 @@ use eframe::egui::{self, Align, Button, Layout, Popup, RichText, Ui};
 
 /// For the new-tab button and the choice of panes.
 const ROOM_AT_THE_RIGHT: f32 = 200.0;
+
+pub struct Item {
+    pub label: &'static str,
+    pub tip: &'static str,
+    pub command: Command,
+}
+
+fn exports() -> Vec<Item> {
+    let data = |content, extensions| Export { content: Some(content), extensions };
+    let items = [
+        (
+            "System A and b…",
+            "As Matrix Market, .npz, .mat or CSV",
+            data(Content::System, &["mtx", "npz", "mat", "csv"]),
+        ),
+        (
+            "Solution…",
+            "The selected solver's last iterate",
+            data(Content::Solution, &["csv", "mtx", "npy", "npz", "mat"]),
+        ),
+        ("Table of values…", "Coordinates, solution, exact value and error, as CSV", data(Content::Table, &["csv"])),
+        ("Field for ParaView…", "The solution on its grid, as VTK", data(Content::Solution, &["vtk"])),
+        ("Residual histories…", "Every solver's residuals, as CSV", data(Content::History, &["csv"])),
+        (
+            "SciPy script…",
+            "A script that repeats the selected solver's run, and its data",
+            data(Content::System, &["py"]),
+        ),
+        (
+            "MATLAB or Octave script…",
+            "A script that repeats the selected solver's run, and its data",
+            data(Content::System, &["m"]),
+        ),
+        (
+            "PETSc files and script…",
+            "PETSc's binary format, and a petsc4py script for mpiexec",
+            data(Content::System, &["petsc"]),
+        ),
+    ];
+    items.map(|(label, tip, export)| Item { label, tip, command: Command::Pick(Pick::Export(export)) }).into()
+}
+
+pub fn searchable_commands() -> Vec<Item> {
+    let item = |label, tip, command| Item { label, tip, command };
+    let mut all = vec![
+        item("Type an equation", "new tab", Command::NewTyped(ProblemKind::Bvp)),
+        item("Type an equation on a plate", "new tab", Command::NewTyped(ProblemKind::Plate)),
+        item("Blank plate", "new tab", Command::New(Some(ProblemKind::Plate))),
+        item("Blank box", "new tab", Command::New(Some(ProblemKind::Box))),
+        item("Blank matrix", "new tab", Command::New(Some(ProblemKind::Matrix))),
+        item("Export the solution's figure…", "SVG PNG PDF GIF picture", Command::ExportFigure(View::Solution)),
+        item("Paste a matrix", "clipboard", Command::RequestPaste),
+        item("Read data files again", "reload", Command::Reload),
+        item("Title and notes…", "edit rename", Command::EditNotes),
+    ];
+    all.extend(exports().into_iter().map(|export| Item { tip: "export", ..export }));
+    all.extend(shortcuts().into_iter().map(|shortcut| item(shortcut.meaning, "", shortcut.command)));
+    all
+}
 
 struct Menu<'a> {
     commands: &'a mut Vec<Command>,
@@ -32,44 +92,7 @@ impl Menu<'_> {
     }
 
     fn export(&mut self, ui: &mut Ui) {
-        let data = |content, extensions| Export { content: Some(content), extensions };
-        let items = [
-            (
-                "System A and b…",
-                "As Matrix Market, .npz, .mat or CSV",
-                data(Content::System, &["mtx", "npz", "mat", "csv"]),
-            ),
-            (
-                "Solution…",
-                "The selected solver's last iterate",
-                data(Content::Solution, &["csv", "mtx", "npy", "npz", "mat"]),
-            ),
-            (
-                "Table of values…",
-                "Coordinates, solution, exact value and error, as CSV",
-                data(Content::Table, &["csv"]),
-            ),
-            ("Field for ParaView…", "The solution on its grid, as VTK", data(Content::Solution, &["vtk"])),
-            ("Residual histories…", "Every solver's residuals, as CSV", data(Content::History, &["csv"])),
-            (
-                "SciPy script…",
-                "A script that repeats the selected solver's run, and its data",
-                data(Content::System, &["py"]),
-            ),
-            (
-                "MATLAB or Octave script…",
-                "A script that repeats the selected solver's run, and its data",
-                data(Content::System, &["m"]),
-            ),
-            (
-                "PETSc files and script…",
-                "PETSc's binary format, and a petsc4py script for mpiexec",
-                data(Content::System, &["petsc"]),
-            ),
-        ];
-        items
-            .into_iter()
-            .for_each(|(label, tip, export)| self.item(ui, label, tip, Command::Pick(Pick::Export(export))));
+        exports().into_iter().for_each(|item| self.item(ui, item.label, item.tip, item.command));
     }
 
     fn new_tab(&mut self, ui: &mut Ui) {
@@ -77,7 +100,7 @@ impl Menu<'_> {
             ui,
             "Type an equation",
             "A two-point problem as your book prints it, in a new tab",
-            Command::NewTyped,
+            Command::NewTyped(ProblemKind::Bvp),
         );
         for &kind in ProblemKind::ALL {
             let label = match kind {
@@ -99,7 +122,7 @@ impl Menu<'_> {
         self.item(
             ui,
             "Open…",
-            "An experiment, or a matrix in any format. You can also drop a file on the window.",
+            "An experiment, or a matrix in any format. You can also drop a file on the window, except under Wayland.",
             Command::Pick(Pick::Open),
         );
         self.item(ui, "Open a typed path…", "Type or paste the path of a file", Command::TypePath);
@@ -145,8 +168,9 @@ impl Menu<'_> {
     }
 
     fn view(&mut self, ui: &mut Ui, settings: &mut Settings, experiment: &mut Experiment) {
-        ui.menu_button("Show", |ui| self.commands.extend(panes::view_list(ui, experiment).map(Command::Show)));
-        ui.checkbox(&mut experiment.view.flux, "Heat-flux arrows").on_hover_text("Draw −p∇u on a plate");
+        ui.menu_button("Show", |ui| self.commands.extend(panes::view_list(ui, experiment, None).map(Command::Show)));
+        ui.checkbox(&mut experiment.view.flux, "Flux arrows")
+            .on_hover_text("On a plate, the flux under the equation's divergence, such as −k∇T");
         ui.separator();
         for &appearance in Appearance::ALL {
             ui.radio_value(&mut settings.appearance, appearance, appearance.label())
@@ -213,6 +237,9 @@ impl App {
             }
             ui.menu_button("View", |ui| menu.view(ui, &mut self.desk.settings, &mut document.experiment));
             ui.menu_button("Help", |ui| {
+                menu.item(ui, "Search…", "Commands, views, lessons and the manual", Command::Search);
+                menu.item(ui, "Manual", "How to pose a problem and read its answer", Command::Help(Bookmark::START));
+                menu.item(ui, "Syntax card", "What can be typed, on one page", Command::Help(Bookmark::SYNTAX));
                 menu.item(ui, "Shortcuts", "Keys and gestures", Command::Shortcuts);
                 menu.item(ui, "About relaxlab", "Version and licences", Command::About);
             });

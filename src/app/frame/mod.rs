@@ -6,3 +6,4 @@ pub mod export_dialog;
 pub mod gallery;
 pub mod layout;
 pub mod menu;
+mod status_line;

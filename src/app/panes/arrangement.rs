@@ -1,9 +1,7 @@
-//! Which view is in which pane, and which views each pane has tabs for.
+//! Which view is in which pane.
 
-use crate::experiment::{Experiment, Inquiry, View, ViewSettings};
-use crate::figure::views::Group;
+use crate::experiment::{View, ViewSettings};
 
-const GROUPS: [Group; 4] = [Group::Fields, Group::Progress, Group::Spectra, Group::Tuning];
 /// What each of four panes shows unless it is told otherwise.
 const USUAL: [View; 4] = [View::Iterate, View::Convergence, View::Eigenvalues, View::Omega];
 
@@ -49,36 +47,4 @@ pub fn resized(panes: &[View], hidden: &[View], count: usize) -> Vec<View> {
     }
     all.truncate(count);
     all
-}
-
-/// In the order in which they get the room that there is. It does not depend on the view on show, so tabs stay put.
-pub fn tabs(pane: usize, count: usize, experiment: &Experiment) -> Vec<View> {
-    let of_group = |group: Group| View::ALL.iter().copied().filter(move |view| view.info().group == group);
-    let leaders: &[View] = match (count, pane) {
-        (1, _) if experiment.inquiry() != Inquiry::Steady => {
-            &[View::Solution, View::Mode, View::Shapes, View::Ladder, View::History, View::Waterfall, View::Stability]
-        }
-        (2, 1) if experiment.time.is_some() => &[View::History, View::Waterfall, View::Stability, View::Effort],
-        (1, _) => &[View::Solution, View::Iterate, View::Values, View::Convergence, View::Eigenvalues, View::Omega],
-        (2, 0) => &[View::Solution, View::Iterate, View::WorkedSweep, View::Error],
-        (2, 1) => {
-            &[View::Values, View::Convergence, View::Branch, View::Eigenvalues, View::IterationMatrix, View::Omega]
-        }
-        _ => &[],
-    };
-    let rest = of_group(GROUPS[pane]).filter(|view| !leaders.contains(view));
-    let mut tabs: Vec<View> = leaders.iter().copied().chain(rest).collect();
-    tabs.retain(|view| view.info().earns_a_tab && view.info().is_offered(experiment));
-    tabs
-}
-
-/// Every view that applies, by kind.
-pub fn offered(experiment: &Experiment) -> [Vec<View>; 4] {
-    GROUPS.map(|group| {
-        View::ALL
-            .iter()
-            .copied()
-            .filter(|view| view.info().group == group && view.info().is_offered(experiment))
-            .collect()
-    })
 }

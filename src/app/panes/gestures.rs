@@ -42,6 +42,7 @@ pub fn grip(ui: &Ui, view: View, frame: &Frame, reach: &Reach) -> Option<Grip> {
         (Drag::Playhead, _) => (experiment.view.against == Abscissa::Iterations).then_some(Grip::Playhead),
         (&Drag::Time(axis), _) => Some(Grip::Time(axis)),
         (Drag::Start, _) => Some(Grip::Start),
+        (Drag::Turn, _) => Some(Grip::Turn),
         (Drag::Paint, problem) if problem.dimensions() == 2 || handles::slice(experiment).is_some() => {
             reach.desk.brush.tool.map(|_| Grip::Brush)
         }

@@ -1,80 +1,28 @@
-//! A pane's tabs, its menu, and the options of the view on show.
+//! A pane's title, its menu, and the options of the view on show.
 
-use super::{Panes, Reach, arrangement};
-use crate::app::theme::{Palette, bold_font};
+use super::catalogue::Entry;
+use super::{Panes, Reach, arrangement, figure_options, picker};
+use crate::app::theme::bold_font;
 use crate::app::widgets::{About, Icon};
 use crate::app::{Command, widgets};
 use crate::experiment::{Experiment, View};
 use crate::figure::Sheet;
 use crate::figure::views::Click;
 use crate::schema::Problem;
-use eframe::egui::{self, Align, Button, FontId, Layout, Popup, RichText, Stroke, Ui};
-
-/// Every view that applies, in two columns. Returns the one that was picked.
-pub fn view_list(ui: &mut Ui, experiment: &Experiment) -> Option<View> {
-    let mut picked = None;
-    let mut column = |ui: &mut Ui, groups: &[Vec<View>]| {
-        ui.spacing_mut().item_spacing.y = 1.0;
-        ui.style_mut().wrap_mode = Some(egui::TextWrapMode::Extend);
-        for views in groups.iter().filter(|views| !views.is_empty()) {
-            ui.label(RichText::new(views[0].info().group.title()).small().weak());
-            for &view in views {
-                let item = ui.selectable_label(false, view.info().title).on_hover_text(view.info().purpose);
-                picked = item.clicked().then_some(view).or(picked);
-            }
-            ui.add_space(6.0);
-        }
-    };
-    let [fields, progress, spectra, tuning] = arrangement::offered(experiment);
-    ui.horizontal_top(|ui| {
-        ui.vertical(|ui| column(ui, &[fields, spectra]));
-        ui.vertical(|ui| column(ui, &[progress, tuning]));
-    });
-    picked
-}
+use eframe::egui;
+use eframe::egui::{Align, Button, Layout, Popup, RichText, Ui};
 
 /// Returns the view that was chosen.
-fn tabs(ui: &mut Ui, pane: usize, wanted: &[View], current: View, experiment: &Experiment) -> Option<View> {
-    const PADDING: f32 = 5.0;
-    const LIST_BUTTON: f32 = 24.0;
-    let palette = Palette::of(ui);
-    let font = |view: View| if view == current { bold_font(13.0) } else { FontId::proportional(13.0) };
-    let width = |view: View| {
-        ui.painter().layout_no_wrap(view.info().title.into(), font(view), palette.text()).size().x + 2.0 * PADDING + 2.0
-    };
-    let mut room = ui.available_width() - width(current) - LIST_BUTTON;
-    let fits = |&view: &View| {
-        room -= if view == current { 0.0 } else { width(view) };
-        view == current || room >= 0.0
-    };
-    let shown: Vec<View> =
-        wanted.iter().copied().chain((!wanted.contains(&current)).then_some(current)).filter(fits).collect();
-    ui.spacing_mut().button_padding.x = PADDING;
-    ui.spacing_mut().item_spacing.x = 1.0;
-    let mut chosen = None;
-    for view in shown {
-        let text = RichText::new(view.info().title).font(font(view)).color(if view == current {
-            palette.text()
-        } else {
-            palette.muted()
-        });
-        let tab = ui
-            .add(Button::new(text).frame(true).frame_when_inactive(false).stroke(Stroke::NONE))
-            .on_hover_text(view.info().purpose);
-        widgets::focus_ring(ui, &tab);
-        if view == current {
-            ui.painter().hline(
-                tab.rect.x_range().shrink(PADDING),
-                tab.rect.max.y + 1.0,
-                Stroke::new(2.0, palette.accent()),
-            );
-        }
-        chosen = tab.clicked().then_some(view).or(chosen);
-    }
-    let label = if ui.available_width() > 64.0 { "More ▾" } else { "▾" };
-    let more = ui.add(Button::new(RichText::new(label).weak()).frame_when_inactive(false));
-    let more = About(&format!("More views for pane {}", pane + 1), "Any view can go in any pane").on(more);
-    Popup::menu(&more).show(|ui| view_list(ui, experiment)).and_then(|list| list.inner).or(chosen)
+fn title(ui: &mut Ui, pane: usize, view: View, experiment: &Experiment) -> Option<View> {
+    ui.spacing_mut().button_padding.x = 5.0;
+    let text = RichText::new(format!("{} ▾", Entry::of(view).title)).font(bold_font(13.5));
+    let button = ui.add(Button::new(text).frame_when_inactive(false).truncate());
+    let button =
+        About(&format!("Views for pane {}", pane + 1), &format!("{}\nClick for the other views.", view.info().purpose))
+            .on(button);
+    let picked =
+        Popup::menu(&button).show(|ui| picker::view_list(ui, experiment, Some(view))).and_then(|list| list.inner);
+    picker::switch(ui, view, experiment, ui.available_width()).or(picked)
 }
 
 fn copy_buttons(ui: &mut Ui, sheet: &Sheet) {
@@ -101,29 +49,39 @@ fn options(ui: &mut Ui, view: View, sheet: Option<&Sheet>, experiment: &mut Expe
     if let Some(controls) = view.info().controls {
         controls(ui, &mut experiment.view);
     }
+    if view == View::Values && matches!(experiment.problem, Problem::Plate(_)) {
+        ui.checkbox(&mut experiment.view.as_grid, "As a grid").on_hover_text("Lay the values out as the plate is");
+    }
     if let Some(sheet) = sheet.filter(|_| view.info().click != Some(Click::Entrant)) {
         copy_buttons(ui, sheet);
     }
 }
 
 impl Panes {
-    fn menu(&mut self, ui: &mut Ui, view: View, reach: &mut Reach) {
+    fn menu(&mut self, ui: &mut Ui, view: View, sheet: Option<&Sheet>, reach: &mut Reach) {
+        if let Some(notation) = reach.notation().filter(|_| matches!(view, View::Solution | View::Surface)) {
+            figure_options::show(ui, reach.experiment, &notation, sheet);
+        }
         let is_zoomed = self.viewports.iter().any(|(key, viewport)| key.0 == view && viewport.zoom.is_some());
         let reset = |ui: &mut Ui| widgets::button(ui, "Reset the zoom", "A double click on the plot does the same");
         if ui.add_enabled_ui(is_zoomed, reset).inner {
             self.viewports.retain(|key, _| key.0 != view);
+            ui.close();
         }
-        if view.info().click == Some(Click::Point) && matches!(reach.experiment.problem, Problem::Plate(_)) {
-            ui.checkbox(&mut reach.experiment.view.flux, "Heat-flux arrows").on_hover_text("Draw −p∇u");
+        if view == View::Iterate && matches!(reach.experiment.problem, Problem::Plate(_)) {
+            ui.checkbox(&mut reach.experiment.view.flux, "Flux arrows")
+                .on_hover_text("The flux under the equation's divergence, such as −k∇T");
         }
         if view.info().click == Some(Click::Point) && reach.experiment.problem.body().is_some() {
             ui.checkbox(&mut reach.experiment.view.grid, "Grid lines").on_hover_text("Draw the grid over the field");
         }
-        let exports = widgets::button(ui, "Export…", "As SVG, PNG, PDF or an animated GIF");
-        reach.desk.commands.extend(exports.then_some(Command::ExportFigure(view)));
+        if widgets::button(ui, "Export…", "As SVG, PNG, PDF or an animated GIF") {
+            reach.desk.commands.push(Command::ExportFigure(view));
+            ui.close();
+        }
     }
 
-    fn buttons(&mut self, ui: &mut Ui, pane: usize, view: View, reach: &mut Reach) {
+    fn buttons(&mut self, ui: &mut Ui, pane: usize, view: View, sheet: Option<&Sheet>, reach: &mut Reach) {
         const ROOM_FOR_WORDS: f32 = 560.0;
         let title = view.info().title;
         let is_wide = ui.available_width() > ROOM_FOR_WORDS;
@@ -137,8 +95,19 @@ impl Panes {
         {
             self.maximised = (!self.is_maximised()).then_some(pane);
         }
-        let menu = widgets::icon_button(ui, Icon::Menu, About(&format!("{title} menu"), "Export, or reset the zoom"));
-        Popup::menu(&menu).show(|ui| self.menu(ui, view, reach));
+        let menu = widgets::icon_button(
+            ui,
+            Icon::Menu,
+            About(&format!("{title} menu"), "Set the figure up, export it, or reset the zoom"),
+        );
+        widgets::pop_up_form(&menu, |ui| self.menu(ui, view, sheet, reach));
+        let count = arrangement::on_show(&reach.experiment.view).len();
+        if pane > 0 && self.visible < count && !self.is_maximised() {
+            let about = About("Next pane", "There is no room for all the panes. Show the next one here.");
+            if about.on(ui.add(Button::new(format!("{}/{count} ›", pane + 1)).frame_when_inactive(false))).clicked() {
+                self.second = pane % (count - 1) + 1;
+            }
+        }
         if is_wide {
             let export = ui.add(Button::new(RichText::new("Export").weak()).frame_when_inactive(false));
             let export = About(&format!("Export {title}"), "As SVG, PNG, PDF or an animated GIF").on(export);
@@ -147,11 +116,18 @@ impl Panes {
     }
 
     pub(super) fn header(&mut self, ui: &mut Ui, pane: usize, view: View, sheet: Option<&Sheet>, reach: &mut Reach) {
-        let wanted = arrangement::tabs(pane, self.visible, reach.experiment);
+        let mut notation = reach.notation().filter(|_| Entry::of(View::Solution).has(view));
         let row = |ui: &mut Ui| {
-            self.buttons(ui, pane, view, reach);
-            ui.with_layout(Layout::left_to_right(Align::Center), |ui| tabs(ui, pane, &wanted, view, reach.experiment))
-                .inner
+            self.buttons(ui, pane, view, sheet, reach);
+            let from_left = |ui: &mut Ui| {
+                let chosen = title(ui, pane, view, reach.experiment);
+                ui.add_space(10.0);
+                if let Some(notation) = notation.take_if(|_| ui.available_width() > 90.0) {
+                    figure_options::shown(ui, &mut reach.experiment.view, &notation);
+                }
+                chosen
+            };
+            ui.with_layout(Layout::left_to_right(Align::Center), from_left).inner
         };
         if let Some(chosen) = ui.horizontal(|ui| ui.with_layout(Layout::right_to_left(Align::Center), row).inner).inner
         {
@@ -161,6 +137,9 @@ impl Panes {
             if chosen == View::Profile && !has_plate {
                 self.show_beside(pane, View::Solution, &mut reach.experiment.view);
             }
+        }
+        if let Some(notation) = notation.filter(|_| view != View::Values) {
+            ui.horizontal(|ui| figure_options::shown(ui, &mut reach.experiment.view, &notation));
         }
         if view.info().controls.is_some() || sheet.is_some_and(|sheet| sheet.table.is_some() || sheet.board.is_some()) {
             ui.horizontal_wrapped(|ui| options(ui, view, sheet, reach.experiment));

@@ -2,15 +2,19 @@
 
 mod arrangement;
 mod canvas;
+pub mod catalogue;
 mod controls;
+mod figure_options;
 mod gestures;
 mod handles;
 mod header;
+mod picker;
+mod pictograms;
 mod table;
 mod viewport;
 
 pub use arrangement::on_show;
-pub use header::view_list;
+pub use picker::view_list;
 
 use super::theme::Palette;
 use super::widgets::cards::{card, split};
@@ -20,7 +24,7 @@ use super::{Command, Desk, widgets};
 use crate::experiment::{Experiment, Inquiry, View, ViewSettings};
 use crate::figure::views::{Blocked, Group, Moment, PAGE, Scene, Shown};
 use crate::figure::{Bounds, Sheet};
-use crate::formula::Formula;
+use crate::formula::{Formula, Notation};
 use crate::schema::Problem;
 use crate::session::live::Results;
 use crate::session::workers::Freshness;
@@ -49,6 +53,8 @@ pub struct Panes {
     maximised: Option<usize>,
     /// How many panes there was room for in the last frame.
     visible: usize,
+    /// Which pane stands beside the first, where there is room for only two.
+    second: usize,
     /// The views that went when the panes became fewer.
     hidden: Vec<View>,
     seen: HashMap<View, Seen>,
@@ -68,6 +74,22 @@ struct Reach<'a, 'b> {
     scene: Scene<'a>,
     experiment: &'b mut Experiment,
     desk: &'b mut Desk,
+}
+
+impl Reach<'_, '_> {
+    /// Of a problem on a grid, once it has been assembled.
+    fn notation(&self) -> Option<Notation> {
+        Some(self.scene.results.stage.value.as_ref()?.system().model()?.notation.clone())
+    }
+}
+
+/// Whether any view on show changes with the playhead of a steady problem.
+pub fn plays(settings: &ViewSettings) -> bool {
+    use View::*;
+    let stands_still = [
+        Solution, Surface, Values, Profile, Balance, Branch, GridStudy, CostStudy, Race, Matrix, Inspector, Gershgorin,
+    ];
+    on_show(settings).iter().any(|view| !stands_still.contains(view))
 }
 
 fn explain(ui: &mut Ui, area: Rect, text: &str) {
@@ -140,6 +162,7 @@ impl Panes {
         let pane = panes[..visible].iter().position(|&shown| shown == view).unwrap_or(arrangement::home(view, visible));
         arrangement::put(settings, pane, view);
         self.maximised = self.maximised.map(|_| pane);
+        self.second = pane;
     }
 
     /// In another pane than this one, which is added if there is none.
@@ -264,8 +287,10 @@ impl Panes {
 
     pub fn show(&mut self, ui: &mut Ui, area: Rect, experiment: &mut Experiment, results: Results, desk: &mut Desk) {
         const NARROWEST_PAIR: f32 = 470.0;
+        const SHORTEST_PAIR: f32 = 450.0;
         let views = on_show(&experiment.view);
-        self.visible = if area.width() < NARROWEST_PAIR { views.len().min(2) } else { views.len() };
+        let is_short = area.height() < SHORTEST_PAIR && area.width() > area.height();
+        self.visible = if area.width() < NARROWEST_PAIR || is_short { views.len().min(2) } else { views.len() };
         self.seen.clear();
         // Two square pictures are larger side by side in a wide area, while curves and tables want the width.
         let is_side_by_side = area.width() > 1.15 * area.height()
@@ -283,6 +308,7 @@ impl Panes {
         let places = match self.visible {
             _ if self.is_maximised() => vec![area; views.len()],
             1 => vec![area],
+            2 if is_short => split(ui, "columns", area, 0, area.min.x + 0.56 * area.width()).0.into(),
             2 if is_side_by_side => cut(ui, "columns", area, 0, &mut reach).into(),
             2 => cut(ui, "rows", area, 1, &mut reach).into(),
             _ => {
@@ -291,7 +317,10 @@ impl Panes {
                     .concat()
             }
         };
-        for (pane, (view, place)) in views.into_iter().zip(places).enumerate() {
+        let is_crowded = places.len() < views.len();
+        for (slot, place) in places.into_iter().enumerate() {
+            let pane = if is_crowded && slot == 1 { self.second.clamp(1, views.len() - 1) } else { slot };
+            let view = views[pane];
             if self.maximised.is_none_or(|maximised| maximised == pane) {
                 self.pane(ui, pane, view, place, &mut reach);
             }

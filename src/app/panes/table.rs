@@ -59,6 +59,10 @@ pub fn show(ui: &mut Ui, table: &Table, followed: &mut Option<usize>, is_clickab
     let mut clicked = None;
     ui.spacing_mut().item_spacing.y = 0.0;
     ui.add_space(4.0);
+    if !table.caption.is_empty() {
+        ui.add(egui::Label::new(&table.caption).wrap());
+        ui.add_space(4.0);
+    }
     crate::app::widgets::sideways(ui, "columns").show(ui, |ui| {
         for heading in table.shown_headings() {
             line(ui, heading, palette.paper(), palette.muted(), Sense::hover());

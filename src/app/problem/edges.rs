@@ -8,7 +8,7 @@ use crate::schema::{Exchange, NamedEdge, Place};
 use eframe::egui::Ui;
 
 /// Returns whether it stays.
-fn edit(ui: &mut Ui, label: &str, edge: &mut NamedEdge, unknowns: &[String]) -> bool {
+fn edit(ui: &mut Ui, label: &str, edge: &mut NamedEdge, unknowns: &[String], form: &Form) -> bool {
     let stays = widgets::row(ui, label, |ui| {
         widgets::text_field(
             ui,
@@ -33,7 +33,7 @@ fn edit(ui: &mut Ui, label: &str, edge: &mut NamedEdge, unknowns: &[String]) -> 
         edge.exchange = Exchange { insulated: has_condition, ..Exchange::default() };
     }
     if has_condition {
-        SideRow::of_part(label, unknowns).show_exchange(ui, &mut edge.exchange);
+        SideRow::of_part(label, unknowns, form).show_exchange(ui, &mut edge.exchange);
     }
     stays
 }
@@ -42,7 +42,7 @@ fn edit(ui: &mut Ui, label: &str, edge: &mut NamedEdge, unknowns: &[String]) -> 
 pub fn show(ui: &mut Ui, edges: &mut Vec<NamedEdge>, unknowns: &[String], bottom: Formula, form: &Form) {
     let mut index = 0;
     edges.retain_mut(|edge| {
-        let stays = edit(ui, &format!("Part {}", index + 1), edge, unknowns);
+        let stays = edit(ui, &format!("Part {}", index + 1), edge, unknowns, form);
         form.fault(ui, Place::Edge(index));
         index += 1;
         stays

@@ -3,18 +3,21 @@
 use super::edges;
 use super::typed::TypingState;
 use super::{Form, axes, regions, resolution, sides, typed};
+use crate::app::typeset::{Reader, usual_notation};
 use crate::app::widgets;
 use crate::app::widgets::About;
 use crate::experiment::understanding::Understanding;
 use crate::experiment::{Experiment, Inquiry};
 use crate::figure::views::Controls;
 use crate::formula::Formula;
+use crate::formula::Setting;
 use crate::geometry::grid::{Dimension, Edge};
-use crate::schema::{ByUnknown, CoordinateSystem, Diffusion, Place, Problem, Side, Terms};
+use crate::schema::{ByUnknown, CoordinateSystem, Diffusion, Place, Problem, Side, Span, Terms};
 use crate::session::live::Results;
 use crate::support::choice::{Choice, choice};
 use crate::support::readable::significant;
-use eframe::egui::{self, RichText, Ui};
+use eframe::egui;
+use eframe::egui::Ui;
 
 /// A term stays once it has been seen, so that its row does not go while a 0 is typed into it.
 #[derive(Default)]
@@ -24,24 +27,24 @@ pub struct TermsInSight {
     origin: bool,
 }
 
+/// The heat form as text to typeset. Its letters are those of the fields' names.
 fn equation(terms: &Terms, inquiry: Inquiry) -> String {
     let form = &terms.form;
     let [plain, varying, carried] = match form.sides.len() {
-        2 if *terms.axes.coordinates == CoordinateSystem::Cartesian => ["−u″", "−(p u′)′", " + c u′"],
-        _ => ["−∇²u", "−∇·(p∇u)", " + c·∇u"],
+        2 if *terms.axes.coordinates == CoordinateSystem::Cartesian => ["-u''", "-(p*u')'", " + c*u'"],
+        _ => ["-laplace(u)", "-div(p*grad(u))", " + c*grad(u)"],
     };
     let parts = [
         if form.diffusion.entries().iter().all(|p| p.is_one()) { plain } else { varying },
         if form.convection.iter().all(|velocity| velocity.is_zero()) { "" } else { carried },
-        if form.reaction.is_zero() { "" } else { " + q u" },
+        if form.reaction.is_zero() { "" } else { " + q*u" },
     ];
     let left = parts.concat();
-    let capacity = if terms.capacity.is_one() { "" } else { "ρc " };
-    let source = if form.source.mentions("u") { "f(u)" } else { "f" };
+    let capacity = if terms.capacity.is_one() { "" } else { "rho*c*" };
     match inquiry {
-        Inquiry::Steady => format!("{left} = {source}"),
-        Inquiry::InTime => format!("{capacity}∂u/∂t {} = {source}", left.replacen('−', "− ", 1)),
-        Inquiry::Modes => format!("{left} = λ{}u", if capacity.is_empty() { "" } else { " ρc " }),
+        Inquiry::Steady => format!("{left} = f"),
+        Inquiry::InTime => format!("{capacity}u_t {left} = f"),
+        Inquiry::Modes => format!("{left} = lam*{capacity}u"),
     }
 }
 
@@ -157,8 +160,12 @@ fn rarer_options(ui: &mut Ui, problem: &mut Problem, in_sight: &mut TermsInSight
 
 fn heat_form(ui: &mut Ui, terms: Terms, inquiry: Inquiry, in_sight: &mut TermsInSight, form: &mut Form) {
     let equation = equation(&terms, inquiry);
-    let size = (1.75 * ui.available_width() / equation.chars().count() as f32).min(20.0);
-    ui.add_sized([ui.available_width(), 32.0], egui::Label::new(RichText::new(equation).size(size)).truncate());
+    Reader { notation: &usual_notation(), setting: Setting::Equation }.display(
+        ui,
+        &equation,
+        egui::vec2(ui.available_width(), 40.0),
+        19.0,
+    );
     coefficients(ui, terms, inquiry, in_sight, form);
 }
 
@@ -184,7 +191,7 @@ fn side_rows(ui: &mut Ui, problem: &mut Problem, names: &[String], form: &Form) 
         let Some(side) = all.get_mut(edge as usize) else { continue };
         let is_no_side = is_periodic[edge.dimension() as usize] || (has_centre && edge == Edge::Left) || has_conditions;
         if !is_no_side || **side != Side::default() {
-            sides::SideRow::of_edge(edge, is_periodic.len() == 1, cooled.as_ref(), names).show(ui, side);
+            sides::SideRow::of_edge(edge, is_periodic.len() == 1, cooled.as_ref(), names, form).show(ui, side);
             form.fault(ui, Place::Side(edge));
         }
     }
@@ -287,7 +294,8 @@ pub fn show(
     ui.add_space(4.0);
     if has_exact_folded && inquiry != Inquiry::Modes {
         let about = About("Exact solution", "If you know it, errors are measured against it");
-        widgets::fold(ui, about, form.fails_at(|place| place == Place::Exact), |ui| exact(ui, problem, &names, form));
+        let is_wrong = form.fails_at(|place| place == Place::Exact);
+        form.section(ui, about, problem.exact().is_some(), is_wrong, |ui, form| exact(ui, problem, &names, form));
     }
     let title = if is_typed {
         "Scheme and differences"
@@ -296,21 +304,32 @@ pub fn show(
     } else {
         "Flow, reaction, scheme"
     };
-    widgets::fold(ui, About(title, "More of the equation, and how it is differenced"), false, |ui| {
+    let has_flow = problem.form().is_some_and(|heat| heat.convection.iter().any(|velocity| !velocity.is_zero()));
+    let has_own_ordering = problem.body().is_some_and(|body| body.ordering != Default::default());
+    let is_in_use = has_flow || has_own_ordering || problem.scheme() != Default::default();
+    form.section(ui, About(title, "More of the equation, and how it is differenced"), is_in_use, false, |ui, _| {
         rarer_options(ui, problem, in_sight);
         if is_typed {
             typed::details(ui, problem, typing, results);
         }
     });
-    widgets::fold(ui, About("Coordinates and grading", "Round, periodic and graded grids"), false, |ui| {
-        axes::show(ui, problem);
-        if !is_line && !in_sight.origin {
-            in_sight.origin = widgets::button(ui, "Move the origin", "Give each axis a start and an end");
-        }
-    });
+    let is_special = |span: &Span| span.is_periodic || span.grading.is_some();
+    let is_in_use = is_round || problem.domain().is_some_and(|domain| domain.spans.iter().any(is_special));
+    form.section(
+        ui,
+        About("Coordinates and grading", "Round, periodic and graded grids"),
+        is_in_use,
+        false,
+        |ui, _| {
+            axes::show(ui, problem);
+            if !is_line && !in_sight.origin {
+                in_sight.origin = widgets::button(ui, "Move the origin", "Give each axis a start and an end");
+            }
+        },
+    );
     if let Some(plate) = problem.body_mut() {
         let is_wrong = form.fails_at(|place| matches!(place, Place::Region(_) | Place::Brush));
-        let about = About("Regions and brush", "Hold parts of the plate at a temperature, cut holes, or paint");
+        let about = About("Regions and brush", "Hold parts of the plate at a value, cut holes, or paint");
         widgets::fold(ui, about, is_wrong, |ui| {
             regions::show(ui, plate, (dimensions == 3).then_some(&mut view.section), &names, results, form)
         });
@@ -321,7 +340,8 @@ pub fn show(
         let bottom = Formula(format!("{variable} < {}", significant(span.from + 1e-6 * span.length, 8)));
         let about =
             About("Parts of the boundary", "Name a part of a side or of a region's edge, or give it its own condition");
-        widgets::fold(ui, about, form.fails_at(|place| matches!(place, Place::Edge(_))), |ui| {
+        let is_wrong = form.fails_at(|place| matches!(place, Place::Edge(_)));
+        form.section(ui, about, !plate.edge.is_empty(), is_wrong, |ui, form| {
             edges::show(ui, &mut plate.edge, &names, bottom, form)
         });
     }

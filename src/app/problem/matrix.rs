@@ -6,7 +6,8 @@ use crate::app::requests::Pick;
 use crate::app::widgets::{ANY, About, lists};
 use crate::app::{Command, widgets};
 use crate::schema::{Guess, MatrixProblem, Place, Rhs};
-use eframe::egui::{self, RichText, Ui};
+use eframe::egui;
+use eframe::egui::Ui;
 
 /// New rows are those of the identity, so that the system stays solvable.
 fn resized(rows: &[Vec<f64>], size: usize) -> Vec<Vec<f64>> {
@@ -104,7 +105,7 @@ fn as_text(ui: &mut Ui, problem: &mut MatrixProblem, form: &mut Form) {
 }
 
 pub fn show(ui: &mut Ui, problem: &mut MatrixProblem, guess: &mut Guess, form: &mut Form) {
-    ui.add_sized([ui.available_width(), 36.0], egui::Label::new(RichText::new("A x = b").size(20.0)));
+    form.reader(crate::formula::Setting::Known).display(ui, "A*x = b", egui::vec2(ui.available_width(), 36.0), 21.0);
     let typed = problem
         .rows
         .as_ref()

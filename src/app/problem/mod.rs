@@ -2,10 +2,13 @@
 
 mod axes;
 mod brush;
+mod defaults;
 mod definitions;
 mod edges;
+mod faults;
 mod grid;
 mod matrix;
+mod parameters;
 mod regions;
 mod resolution;
 mod run_options;
@@ -17,43 +20,93 @@ pub use brush::Brush;
 
 use super::requests::ProblemKind;
 use super::theme::Palette;
+use super::typeset::{self, Reader, editor};
 use super::widgets::{About, lists};
 use super::{Command, Desk, widgets};
 use crate::experiment::lessons::PRESETS;
 use crate::experiment::{Experiment, Inquiry};
-use crate::formula::Formula;
+use crate::formula::{Formula, Notation, Setting};
 use crate::schema::{Guess, Place, Problem, ProblemError};
 use crate::session::live::Results;
 use crate::session::workers::Failure;
 use crate::study::modes::Eigen;
 use crate::study::transient::evolution::Time;
 use crate::support::choice::Choice;
+use std::cell::Cell;
+use std::collections::HashSet;
 
-use eframe::egui::{self, Panel, ScrollArea, Ui};
+use eframe::egui;
+use eframe::egui::{ScrollArea, Ui};
 
 const FORMULA_LABEL: f32 = 98.0;
 
 #[derive(Default)]
 pub struct ProblemPanel {
-    new_parameter: String,
+    parameters: parameters::ParameterList,
+    defaults: defaults::ScaleDefaults,
+    sections: Sections,
+    /// The names of the problem as it was last understood.
+    notation: Notation,
+    error: Option<ProblemError>,
     terms: grid::TermsInSight,
     typing: typed::TypingState,
     /// What the experiment had when it last asked these questions.
     time: Option<Time>,
     eigen: Option<Eigen>,
-    /// From the last frame, as the summary is laid out before the fields.
-    complaint: Option<String>,
 }
 
-/// What the parts of the panel share. A fault is marked where it lies and explained in the summary, so nothing moves.
+/// Which of the rarer sections are in sight.
+#[derive(Default)]
+struct Sections {
+    /// Those that have been in use stay, so that none goes while it is being emptied.
+    seen: HashSet<&'static str>,
+    shows_all: bool,
+    hides_some: bool,
+}
+
+/// What the parts of the panel share. A fault is marked where it lies and explained beside the panel, so nothing moves.
 struct Form<'a> {
     error: Option<ProblemError>,
     /// About text that has not reached the experiment.
     complaint: Option<String>,
+    /// The height of the field that the explanation points at.
+    anchor: Cell<Option<f32>>,
+    notation: &'a Notation,
+    vocabulary: sides::Vocabulary,
+    sections: &'a mut Sections,
     desk: &'a mut Desk,
 }
 
-impl Form<'_> {
+impl<'a> Form<'a> {
+    fn reader(&self, setting: Setting) -> Reader<'a> {
+        Reader { notation: self.notation, setting }
+    }
+
+    /// Has the explanation point at the controls above.
+    fn point_here(&self, ui: &Ui) {
+        self.anchor.set(Some(ui.cursor().min.y - ui.spacing().item_spacing.y - ui.spacing().interact_size.y / 2.0));
+    }
+
+    /// A section that appears once it `is_in_use`, or under "More settings".
+    fn section(
+        &mut self,
+        ui: &mut Ui,
+        about: About<'static>,
+        is_in_use: bool,
+        is_wrong: bool,
+        body: impl FnOnce(&mut Ui, &mut Self),
+    ) {
+        if is_in_use || is_wrong {
+            self.sections.seen.insert(about.0);
+        }
+        let is_seen = self.sections.seen.contains(about.0);
+        if is_seen || self.sections.shows_all {
+            widgets::section(ui, about, !is_seen, is_wrong, |ui| body(ui, self));
+        } else {
+            self.sections.hides_some = true;
+        }
+    }
+
     fn fails_at(&self, test: impl Fn(Place) -> bool) -> bool {
         self.error.as_ref().is_some_and(|error| test(error.place))
     }
@@ -63,19 +116,23 @@ impl Form<'_> {
         if self.fails_at(|at| at == place) {
             let y = ui.cursor().min.y - ui.spacing().item_spacing.y / 2.0;
             ui.painter().hline(ui.max_rect().x_range(), y, (2.0, Palette::of(ui).error));
+            self.point_here(ui);
         }
     }
 
     fn formula(&self, ui: &mut Ui, about: About, formula: &mut Formula, place: Place) {
         ui.horizontal(|ui| {
             widgets::caption(ui, about.0, FORMULA_LABEL);
-            widgets::text_field(ui, about, &mut formula.0, ui.available_width(), "");
+            editor::field(ui, about, formula, "", 0.0, self.reader(Setting::Equation));
         });
         self.fault(ui, place);
     }
 
     fn take<T>(&mut self, typed: lists::ParsedField<T>) -> Option<T> {
         self.desk.takes_lists |= typed.response.has_focus();
+        if typed.fault.is_some() {
+            self.anchor.set(Some(typed.response.rect.center().y));
+        }
         self.complaint = typed.fault.or(self.complaint.take());
         typed.value
     }
@@ -123,7 +180,61 @@ fn drop_borrowed_exact(edited: &mut Experiment, shown: &Experiment) {
     }
 }
 
+/// An example's title goes once the user has typed another equation, and the tab is named after that.
+fn drop_borrowed_title(edited: &mut Experiment, shown: &Experiment) {
+    let [before, after] = [&shown.problem, &edited.problem].map(|problem| problem.typed_keys().equations);
+    if !before.is_empty()
+        && !after.is_empty()
+        && before != after
+        && PRESETS.iter().any(|preset| preset.title() == edited.title)
+    {
+        edited.title.clear();
+    }
+}
+
 impl ProblemPanel {
+    pub fn notation(&self) -> &Notation {
+        &self.notation
+    }
+
+    pub fn begin_frame(&mut self, results: &mut Results) {
+        self.error =
+            if let Some(Failure::Problem(error)) = &results.stage.failure { Some(error.clone()) } else { None };
+        let understood = results.experiment.problem.is_typed().then(|| results.understanding().value).flatten();
+        let of_text = understood.as_deref().and_then(|understood| Some(&understood.as_ref()?.notation));
+        match of_text.or_else(|| Some(&results.stage.value.as_ref()?.system().model()?.notation)) {
+            Some(notation) => self.notation.clone_from(notation),
+            None if self.notation.unknowns.is_empty() => self.notation = typeset::usual_notation(),
+            None => {}
+        }
+    }
+
+    /// Draws the consequences of what any panel has edited in this frame.
+    pub fn end_frame(&mut self, experiment: &mut Experiment, results: &mut Results) {
+        experiment.resolve_lengths();
+        self.defaults.follow(experiment, results.experiment);
+        drop_borrowed_exact(experiment, results.experiment);
+        drop_borrowed_title(experiment, results.experiment);
+        if results.experiment.inquiry() == Inquiry::Steady {
+            keep_to_branch(experiment, results);
+        }
+    }
+
+    /// Keeps the foot of the column for the parameters, so that they are always in view, and gives the rest to `above`.
+    pub fn with_parameters(
+        &mut self,
+        ui: &mut Ui,
+        experiment: &mut Experiment,
+        above: impl FnOnce(&mut Ui, &mut Self, &mut Experiment),
+    ) {
+        let whole = ui.available_rect_before_wrap();
+        let (top, foot) =
+            whole.split_top_bottom_at_y(whole.max.y - parameters::height(experiment).min(0.45 * whole.height()));
+        above(&mut ui.new_child(egui::UiBuilder::new().id_salt("above").max_rect(top)), self, experiment);
+        self.parameters
+            .show(&mut ui.new_child(egui::UiBuilder::new().id_salt("parameters").max_rect(foot)), experiment);
+    }
+
     pub fn focus_equation(&mut self) {
         self.typing.focus = Some(typed::TypedField::Equation(0));
     }
@@ -141,33 +252,47 @@ impl ProblemPanel {
             self.time = experiment.time.clone().or(self.time.take());
             self.eigen = experiment.eigen.clone().or(self.eigen.take());
             experiment.ask(inquiry, self.time.clone(), self.eigen.clone());
+            if self.time.is_none() {
+                self.defaults.time_step = experiment.time.as_ref().and_then(|time| time.step);
+            }
             desk.timeline.play_when_asked(inquiry);
         }
     }
 
-    pub fn show(&mut self, ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, desk: &mut Desk) {
-        let mut form = Form {
-            error: if let Some(Failure::Problem(error)) = &results.stage.failure { Some(error.clone()) } else { None },
-            complaint: self.complaint.clone(),
-            desk,
-        };
-        Panel::bottom("summary")
-            .frame(egui::Frame::new().inner_margin(egui::Margin { top: 6, ..Default::default() }))
-            .resizable(false)
-            .show_separator_line(false)
-            .show(ui, |ui| summary::show(ui, experiment, results, &mut form));
-        ui.heading("Problem");
+    pub fn show(
+        &mut self,
+        ui: &mut Ui,
+        experiment: &mut Experiment,
+        results: &mut Results,
+        desk: &mut Desk,
+        has_heading: bool,
+    ) {
+        summary::warnings(ui, results);
+        if has_heading {
+            ui.heading("Problem");
+        }
         let mut kind = ProblemKind::of(&experiment.problem);
         let tip = |kind| match kind {
             ProblemKind::Bvp => "A two-point boundary value problem on an interval. Another kind opens in its own tab.",
-            ProblemKind::Plate => "Heat flow on a rectangle. Another kind opens in its own tab.",
-            ProblemKind::Box => "Heat flow in three dimensions. Another kind opens in its own tab.",
+            ProblemKind::Plate => "An equation, or heat flow, on a plate. Another kind opens in its own tab.",
+            ProblemKind::Box => "An equation, or heat flow, in three dimensions. Another kind opens in its own tab.",
             ProblemKind::Matrix => "A system that you type, paste or open. Another kind opens in its own tab.",
         };
         if widgets::segmented(ui, &mut kind, ui.available_width(), tip) {
-            form.desk.commands.push(Command::Example(kind));
+            let keeps_typing = experiment.problem.is_typed() && kind != ProblemKind::Matrix;
+            desk.commands.push(if keeps_typing { Command::NewTyped(kind) } else { Command::Example(kind) });
         }
-        self.inquiry(ui, experiment, form.desk);
+        self.inquiry(ui, experiment, desk);
+        self.sections.hides_some = false;
+        let mut form = Form {
+            error: self.error.clone(),
+            complaint: None,
+            anchor: Cell::new(None),
+            notation: &self.notation,
+            vocabulary: sides::Vocabulary::of(&experiment.problem, &self.notation),
+            sections: &mut self.sections,
+            desk,
+        };
         // The scroll bar floats in the card's margin.
         let width = ui.available_width();
         let area = ui.available_rect_before_wrap();
@@ -184,17 +309,19 @@ impl ProblemPanel {
                 }
                 _ => grid::show(ui, experiment, &mut self.terms, &mut self.typing, results, &mut form),
             }
-            run_options::parameters(ui, experiment, &mut self.new_parameter, &mut form);
+            let is_new = std::mem::take(&mut self.parameters.has_added_definition);
+            definitions::show(ui, experiment.problem.definitions_mut(), is_new, &form);
             run_options::start_and_stop(ui, experiment, results, &mut form);
+            if form.sections.hides_some
+                && widgets::link(
+                    ui,
+                    About("More settings…", "The scheme, coordinates, the start, the stop rule and the rest"),
+                )
+            {
+                form.sections.shows_all = true;
+            }
+            summary::show(ui, results, form.desk);
         });
-        experiment.resolve_lengths();
-        drop_borrowed_exact(experiment, results.experiment);
-        if results.experiment.inquiry() == Inquiry::Steady {
-            keep_to_branch(experiment, results);
-        }
-        if self.complaint != form.complaint {
-            self.complaint = form.complaint;
-            ui.ctx().request_repaint();
-        }
+        faults::show(ui, area, experiment, results, &mut form);
     }
 }

@@ -118,7 +118,7 @@ fn figures(ui: &mut Ui, name: &str, shape: &mut PlacedShape<Number>) {
 }
 
 /// Returns whether the region stays.
-fn edit(ui: &mut Ui, name: &str, region: &mut Region, unknowns: &[String]) -> bool {
+fn edit(ui: &mut Ui, name: &str, region: &mut Region, unknowns: &[String], form: &Form) -> bool {
     let stays = widgets::row(ui, name, |ui| {
         let about = About(&format!("{name} name"), "For readings such as flow(bore) or max(u, bore)");
         widgets::text_field(ui, about, &mut region.name, ui.available_width() - 108.0, "name");
@@ -132,7 +132,7 @@ fn edit(ui: &mut Ui, name: &str, region: &mut Region, unknowns: &[String]) -> bo
             widgets::text_field(ui, about, &mut formula.0, ui.available_width(), "where");
         }
     }
-    sides::SideRow::of_part(name, unknowns).show_exchange(ui, &mut region.exchange);
+    sides::SideRow::of_part(name, unknowns, form).show_exchange(ui, &mut region.exchange);
     stays
 }
 
@@ -164,13 +164,13 @@ pub fn show(
     }
     let mut index = 0;
     plate.region.retain_mut(|region| {
-        let stays = edit(ui, &format!("Region {}", index + 1), region, unknowns);
+        let stays = edit(ui, &format!("Region {}", index + 1), region, unknowns, form);
         form.fault(ui, Place::Region(index));
         index += 1;
         stays
     });
     let options: Vec<_> = NewRegion::ALL.iter().map(|&kind| (kind, kind.name(is_box))).collect();
-    let about = About("Add a region", "A part that is held at a temperature, or a hole");
+    let about = About("Add a region", "A part that is held at a value, or a hole");
     if let Some(kind) = widgets::pick(ui, about, about.0, &options, ui.available_width()) {
         plate.region.push(kind.on(plate, is_box));
         // Its controls will stand where this list is now.

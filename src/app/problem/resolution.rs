@@ -24,16 +24,16 @@ Accuracy = "Accuracy",
 const POINTS_AFTER_ACCURACY: usize = 99;
 const POINTS: RangeInclusive<usize> = 1..=4 * MAX_UNKNOWNS;
 
-fn lengths(problem: &Problem) -> Vec<f64> {
+pub fn lengths(problem: &Problem) -> Vec<f64> {
     problem.domain().iter().flat_map(|domain| &domain.spans).map(|span| span.length).collect()
 }
 
-fn step(problem: &Problem) -> Option<f64> {
+pub fn step(problem: &Problem) -> Option<f64> {
     problem.domain()?.h
 }
 
 /// The step nearest to `wanted` that divides every length, and is a round number if one does.
-fn fitting_step(lengths: &[f64], wanted: f64) -> f64 {
+pub fn fitting_step(lengths: &[f64], wanted: f64) -> f64 {
     let divides = |h: &f64| {
         lengths.iter().map(|length| length / h).all(|steps| steps > 1.5 && (steps - steps.round()).abs() < 1e-7)
     };

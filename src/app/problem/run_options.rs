@@ -1,63 +1,15 @@
-//! Parameters, the right-hand side, the initial guess and the stop rule.
+//! The right-hand side, the initial guess and the stop rule.
 
 use super::Form;
 use crate::app::requests::Pick;
-use crate::app::widgets::{About, Track, lists, parameter};
+use crate::app::widgets::{About, Track, lists};
 use crate::app::{Command, widgets};
 use crate::experiment::{Experiment, Inquiry};
-use crate::formula::parameter_name_fault;
-use crate::schema::{Guess, Parameter, Place, Problem, Rhs};
+use crate::schema::{Guess, Place, Problem, Rhs};
 use crate::session::live::Results;
 use crate::solver::Stop;
-use eframe::egui::{self, Ui};
+use eframe::egui::Ui;
 use std::path::Path;
-
-/// Those that only a solver uses are on its card.
-pub fn parameters(ui: &mut Ui, experiment: &mut Experiment, new_name: &mut String, form: &mut Form) {
-    let of_problem = experiment.parameters_of_problem();
-    let is_listed =
-        |name: &String| of_problem.contains_key(name) || experiment.probes.iter().any(|probe| probe.mentions(name));
-    let listed: Vec<String> = experiment.parameters.keys().filter(|name| is_listed(name)).cloned().collect();
-    let title = if listed.is_empty() { "Parameters" } else { "Add a parameter" };
-    if !listed.is_empty() {
-        widgets::heading(ui, "Parameters");
-    }
-    let Experiment { parameters, problem, .. } = experiment;
-    parameters.retain(|name, value| !listed.contains(name) || parameter::slider(ui, name, value, None));
-    form.fault(ui, Place::Parameters);
-    super::definitions::show(ui, problem.definitions_mut(), form);
-    widgets::fold(ui, About(title, "Named numbers for formulas, each with a slider"), false, |ui| {
-        let name = new_name.trim().to_owned();
-        let fault =
-            parameter_name_fault(&name).or(parameters.contains_key(&name).then_some("there is one of that name"));
-        ui.horizontal(|ui| {
-            let field = widgets::text_field(
-                ui,
-                About("New parameter", "A name to use in formulas"),
-                new_name,
-                ui.available_width() - 50.0,
-                "name, such as k",
-            );
-            let entered = field.lost_focus() && ui.input(|input| input.key_pressed(egui::Key::Enter));
-            if (ui.add_enabled_ui(fault.is_none(), |ui| widgets::button(ui, "Add", "Add it, with the value 1")).inner
-                || entered)
-                && fault.is_none()
-            {
-                parameters.insert(name.clone(), Parameter { value: 1.0, ..Parameter::default() });
-                new_name.clear();
-            }
-        });
-        form.complaint = fault.filter(|_| !name.is_empty()).map(Into::into).or(form.complaint.take());
-        if problem.domain().is_some()
-            && widgets::link(
-                ui,
-                About("+ Definition", "A formula with a name, such as k(T) = 10 + 0.02T, for use in any other"),
-            )
-        {
-            problem.definitions_mut().0.push((String::new(), "".into()));
-        }
-    });
-}
 
 fn file_name(path: &Path) -> String {
     path.file_name().unwrap_or_default().to_string_lossy().into()
@@ -213,17 +165,24 @@ pub fn start_and_stop(ui: &mut Ui, experiment: &mut Experiment, results: &mut Re
         Inquiry::Steady => {}
         Inquiry::InTime => {
             let about = About("Stopping", "When a solver has done with one step");
-            return widgets::fold(ui, about, false, |ui| stop_rule(ui, &mut experiment.stop));
+            return form.section(ui, about, experiment.stop != Stop::default(), false, |ui, _| {
+                stop_rule(ui, &mut experiment.stop)
+            });
         }
         Inquiry::Modes => return,
     }
     let is_grid = !matches!(experiment.problem, Problem::Matrix(_));
     let is_wrong = form.fails_at(|place| place == Place::Start || (is_grid && place == Place::Rhs));
-    widgets::fold(
+    let is_in_use = !is_grid
+        || experiment.start.guess != Guess::Zero
+        || experiment.stop != Stop::default()
+        || experiment.problem.rhs().is_some();
+    form.section(
         ui,
         About("Start and stopping", "The initial guess, the stop rule and the iteration limit"),
+        is_in_use,
         is_wrong,
-        |ui| {
+        |ui, form| {
             guess(ui, experiment, results, form);
             if is_grid {
                 right_side(ui, experiment.problem.rhs_mut(), "From the equation", None, form);

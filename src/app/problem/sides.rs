@@ -1,9 +1,12 @@
 //! The condition on one side, in the user's words.
 
+use super::Form;
+use crate::app::typeset::Reader;
 use crate::app::widgets;
 use crate::app::widgets::{About, Icon};
-use crate::formula::Formula;
+use crate::formula::{Formula, Notation, Setting};
 use crate::geometry::grid::Edge;
+use crate::schema::Problem;
 use crate::schema::{ByUnknown, Cooling, Exchange, Radiation, Side};
 use crate::support::choice::{Choice, choice};
 use eframe::egui::Ui;
@@ -19,6 +22,29 @@ choice! {
         Slope = "Slope",
         Robin = "Robin",
         Typed = "Typed",
+    }
+}
+
+/// The words that sides are named in.
+#[derive(Clone, Copy, PartialEq)]
+pub enum Vocabulary {
+    Heat,
+    General,
+}
+
+impl Vocabulary {
+    /// A typed equation is about heat if it calls its unknown T.
+    pub fn of(problem: &Problem, notation: &Notation) -> Self {
+        if !problem.is_typed() || notation.unknowns == ["T"] { Self::Heat } else { Self::General }
+    }
+
+    fn name(self, kind: SideKind) -> &'static str {
+        match (self, kind) {
+            (Self::General, SideKind::Temperature) => "Value",
+            (Self::General, SideKind::Insulated) => "No flux",
+            (Self::General, SideKind::Cooling) => "Exchange",
+            _ => kind.label(),
+        }
     }
 }
 
@@ -51,18 +77,34 @@ pub struct SideRow<'a> {
     /// Another side that is cooled already, most likely in the same way.
     cooled: Option<&'a Side>,
     unknowns: &'a [String],
+    vocabulary: Vocabulary,
+    reader: Reader<'a>,
 }
 
 const NAME_WIDTH: f32 = 48.0;
 const PICKER_WIDTH: f32 = 116.0;
 
 impl<'a> SideRow<'a> {
-    pub fn of_edge(edge: Edge, is_line: bool, cooled: Option<&'a Side>, unknowns: &'a [String]) -> Self {
-        Self { name: edge.label(), edge: Some(edge), is_line, cooled, unknowns }
+    pub fn of_edge(
+        edge: Edge,
+        is_line: bool,
+        cooled: Option<&'a Side>,
+        unknowns: &'a [String],
+        form: &Form<'a>,
+    ) -> Self {
+        Self { edge: Some(edge), is_line, cooled, ..Self::of_part(edge.label(), unknowns, form) }
     }
 
-    pub fn of_part(name: &'a str, unknowns: &'a [String]) -> Self {
-        Self { name, edge: None, is_line: false, cooled: None, unknowns }
+    pub fn of_part(name: &'a str, unknowns: &'a [String], form: &Form<'a>) -> Self {
+        Self {
+            name,
+            edge: None,
+            is_line: false,
+            cooled: None,
+            unknowns,
+            vocabulary: form.vocabulary,
+            reader: form.reader(Setting::Boundary),
+        }
     }
 
     fn slope(&self) -> &'static str {
@@ -110,14 +152,15 @@ impl<'a> SideRow<'a> {
 
     fn field(&self, ui: &mut Ui, name: &str, tip: &str, formula: &mut Formula, width: f32) {
         let about = About(&format!("{} {name}", self.name), tip);
-        widgets::text_field(ui, about, &mut formula.0, width, "");
+        let field = widgets::text_field(ui, about, &mut formula.0, width, "");
+        self.reader.cover(ui, &field, &formula.0);
     }
 
     /// For the kinds that have one formula.
     fn value(&self, ui: &mut Ui, side: &mut Side) {
         let (formula, tip) = match side {
             Side::Dirichlet(g) => (g, "u on this side".into()),
-            Side::Flux(q) => (q, "The heat that flows in for each unit of area, whatever the conductivity".into()),
+            Side::Flux(q) => (q, "What flows in through each unit of area".into()),
             Side::Neumann(g) => (g, format!("{} on this side", self.slope())),
             _ => return,
         };
@@ -128,9 +171,9 @@ impl<'a> SideRow<'a> {
     fn cooling(&self, ui: &mut Ui, Cooling { h, ambient }: &mut Cooling, margin: f32) {
         ui.add_space(10.0);
         ui.weak("h");
-        self.field(ui, "h", "The heat transfer coefficient", h, (ui.available_width() - margin - 70.0) / 2.0);
+        self.field(ui, "h", "The transfer coefficient", h, (ui.available_width() - margin - 70.0) / 2.0);
         ui.weak(" ambient");
-        self.field(ui, "ambient", "The temperature of the surroundings", ambient, ui.available_width() - margin);
+        self.field(ui, "ambient", "The value in the surroundings", ambient, ui.available_width() - margin);
     }
 
     fn radiation(&self, ui: &mut Ui, Radiation { emissivity, ambient }: &mut Radiation, margin: f32) {
@@ -170,7 +213,7 @@ impl<'a> SideRow<'a> {
             let ByUnknown::All(flux) = flux else { return };
             ui.add_space(10.0);
             ui.weak("flux in");
-            self.field(ui, "flux", "The heat that flows in for each unit of area", flux, ui.available_width() - MARGIN);
+            self.field(ui, "flux", "What flows in through each unit of area", flux, ui.available_width() - MARGIN);
         });
         self.term(ui, "cooling", &mut exchange.cooling, |ui, cooling| self.cooling(ui, cooling, MARGIN));
         self.term(ui, "radiation", &mut exchange.radiation, |ui, radiation| self.radiation(ui, radiation, MARGIN));
@@ -279,18 +322,21 @@ impl<'a> SideRow<'a> {
             other => *other == Side::Insulated,
         };
         let slope = self.slope();
+        let [held, closed, exchange] =
+            [SideKind::Temperature, SideKind::Insulated, SideKind::Cooling].map(|kind| self.vocabulary.name(kind));
         let tip = format!(
-            "Temperature: u is given (Dirichlet)\nInsulated: no heat crosses\nFlux: heat flows in at a given rate\n\
-             Cooling: heat leaves at h·(u − ambient)\nRadiation: it leaves at εσ(u⁴ − ambient⁴), in kelvin\nMixed: several of these, or a kind for each unknown\nSlope: {slope} is given (Neumann)\nRobin: a·u + b·{slope} = g\nTyped: any equation in u and u_n"
+            "{held}: u is given (Dirichlet)\n{closed}: nothing crosses\nFlux: the inflow is given\n\
+             {exchange}: the outflow is h·(u − ambient)\nRadiation: it is εσ(u⁴ − ambient⁴), in kelvin\nMixed: several of these, or a kind for each unknown\nSlope: {slope} is given (Neumann)\nRobin: a·u + b·{slope} = g\nTyped: any equation in u and u_n"
         );
         ui.horizontal(|ui| {
             widgets::caption(ui, self.edge.map_or("Edge", Edge::label), NAME_WIDTH);
             let is_offered = |kind: &&SideKind| {
                 self.edge.is_some() || !matches!(kind, SideKind::Slope | SideKind::Robin | SideKind::Typed)
             };
-            let options: Vec<_> = SideKind::ALL.iter().filter(is_offered).map(|&kind| (kind, kind.label())).collect();
+            let options: Vec<_> =
+                SideKind::ALL.iter().filter(is_offered).map(|&kind| (kind, self.vocabulary.name(kind))).collect();
             let about = About(&format!("{name} condition"), &tip);
-            let picked = widgets::pick(ui, about, kind.label(), &options, PICKER_WIDTH).unwrap_or(kind);
+            let picked = widgets::pick(ui, about, self.vocabulary.name(kind), &options, PICKER_WIDTH).unwrap_or(kind);
             if picked != kind {
                 self.change_kind(ui, side, picked);
             } else if is_one_row {

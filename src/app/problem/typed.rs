@@ -1,17 +1,21 @@
 //! The controls of a typed equation.
 
 use super::Form;
+use crate::app::Command;
+use crate::app::help::Bookmark;
+use crate::app::typeset::editor::{self, Editing};
 use crate::app::widgets;
 use crate::app::widgets::{ANY, About, Icon};
 use crate::experiment::Experiment;
 use crate::experiment::statement::span_of_conditions;
 use crate::experiment::understanding::Understanding;
 use crate::formula::Formula;
+use crate::formula::Setting;
 use crate::schema::{Bvp, ByUnknown, Number, Place, Problem};
 use crate::session::live::Results;
 use crate::support::choice::{Choice, choice};
 use crate::support::readable::counted;
-use eframe::egui::{FontId, Key, Label, Response, TextEdit, Ui, vec2};
+use eframe::egui::{Key, Label, Response, TextEdit, Ui, vec2};
 
 choice! {
     Writing {
@@ -120,13 +124,9 @@ pub fn writing(ui: &mut Ui, experiment: &mut Experiment, state: &mut TypingState
 fn equation_field(ui: &mut Ui, number: usize, text: &mut Formula, width: f32) -> Response {
     let name = if number == 0 { "Typed equation".into() } else { format!("Typed equation {}", number + 1) };
     let tip = "Such as y'' = -(2/x)y' + sin(ln(x)), or div(k*grad(T)) = 0. Any name that is differentiated is an unknown. A whole problem can be pasted too, with its ranges and conditions.";
-    let size = if text.0.chars().count() > 24 { 13.5 } else { 16.0 };
-    let field = TextEdit::multiline(&mut text.0)
-        .id_salt(&name)
-        .font(FontId::proportional(size))
-        .desired_rows(1)
-        .return_key(None);
-    About(&name, tip).on(ui.add(field.desired_width(width).margin(vec2(6.0, 6.0)).hint_text("u'' + u = 0")))
+
+    let field = TextEdit::multiline(&mut text.0).id_salt(&name).desired_rows(1).return_key(None);
+    About(&name, tip).on(ui.add(field.desired_width(width).margin(vec2(6.0, 3.5)).hint_text("u'' + u = 0")))
 }
 
 /// Returns whether the user has just finished one.
@@ -136,14 +136,18 @@ pub fn equations(
     understood: Option<&Understanding>,
     has_conditions: bool,
     state: &mut TypingState,
-    form: &Form,
+    form: &mut Form,
 ) -> bool {
     let mut finished = false;
     let count = equations.len();
     let mut number = 0;
     equations.retain_mut(|text| {
+        let reader = form.reader(Setting::Equation);
+        reader.display(ui, &text.0, vec2(ui.available_width(), if count > 2 { 40.0 } else { 54.0 }), 19.0);
         let line = |ui: &mut Ui| {
-            let field = equation_field(ui, number, text, ui.available_width() - if count > 1 { 28.0 } else { 0.0 });
+            ui.spacing_mut().item_spacing.x = 2.0;
+            let field = equation_field(ui, number, text, ui.available_width() - if count > 1 { 48.0 } else { 24.0 });
+            finished |= editor::button(ui, &format!("Equation {}", number + 1), text, reader) == Editing::Finished;
             let was_awaited = state.focus == Some(TypedField::Equation(number));
             state.offer_focus(ui, TypedField::Equation(number), &field);
             if !was_awaited && is_finished(ui, &field) {
@@ -160,6 +164,9 @@ pub fn equations(
                 .clicked()
         };
         let is_kept = ui.horizontal(line).inner;
+        if number == 0 {
+            form.point_here(ui);
+        }
         form.fault(ui, Place::Equation(number));
         number += 1;
         is_kept
@@ -169,10 +176,15 @@ pub fn equations(
         None => understood.summary.clone(),
     });
     widgets::fitted_hint(ui, &summary);
-    if widgets::link(ui, About("+ Equation", "Add an equation, for a system")) {
-        state.focus = Some(TypedField::Equation(equations.len()));
-        equations.push("".into());
-    }
+    ui.horizontal(|ui| {
+        if widgets::link(ui, About("+ Equation", "Add an equation, for a system")) {
+            state.focus = Some(TypedField::Equation(equations.len()));
+            equations.push("".into());
+        }
+        if widgets::link(ui, About("Syntax", "What can be typed here")) {
+            form.desk.commands.push(Command::Help(Bookmark::SYNTAX));
+        }
+    });
     finished
 }
 
@@ -210,7 +222,11 @@ pub fn conditions(
     for (index, text) in texts.iter_mut().enumerate() {
         let tip = "Such as u(0) = 1, u'(1) + u(1)^4 = 0, u(0) = u(1) or integral(u, 0, 1) = 2";
         let name = format!("Condition {}", index + 1);
-        let field = widgets::text_field(ui, About(&name, tip), &mut text.0, ui.available_width(), "u(0) = 0");
+        let field = ui
+            .horizontal(|ui| {
+                editor::field(ui, About(&name, tip), text, "u(0) = 0", 0.0, form.reader(Setting::Condition))
+            })
+            .inner;
         has_changed |= field.changed();
         state.offer_focus(ui, TypedField::Condition(index), &field);
         if index + 1 < count && field.lost_focus() && is_finished(ui, &field) {

@@ -1,8 +1,9 @@
 //! The controls of a user's own splitting: its M, and a slider for each parameter in it.
 
+use crate::app::typeset::{Reader, editor};
 use crate::app::widgets::{About, parameter};
 use crate::app::{edits, widgets};
-use crate::formula::parameter_name_fault;
+use crate::formula::{Notation, Setting, parameter_name_fault};
 use crate::schema::Parameters;
 use crate::session::live::Results;
 use crate::solver::SolverSpec;
@@ -14,7 +15,7 @@ pub fn formula(ui: &mut Ui, spec: &mut SolverSpec) {
     let about = About("M", "In D, L and U, where A = L + D + U; also I, A, parameters, sums, products and inv(..)");
     ui.horizontal(|ui| {
         ui.label("M =");
-        widgets::text_field(ui, about, &mut m.0, ui.available_width(), "D + L");
+        editor::field(ui, about, m, "D + L", 0.0, Reader { notation: &Notation::default(), setting: Setting::Known });
     });
 }
 

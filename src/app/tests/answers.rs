@@ -72,9 +72,9 @@ fn any_view_goes_in_any_pane_and_the_panes_are_saved() {
     let mut window = Window::hot_edge();
     let four = window.panes();
     assert_eq!(window.click("2").panes(), four[..2]);
-    assert_eq!(window.choose("More views for pane 1", "Gershgorin").click("1").panes(), [View::Gershgorin]);
+    assert_eq!(window.choose("Views for pane 1", "Grid study").click("1").panes(), [View::GridStudy]);
     window.keys(Modifiers::COMMAND, Key::S).type_into("Path", "one");
-    assert_eq!(Experiment::open(&window.1.path().join("one.toml")).unwrap().view.panes, [View::Gershgorin]);
+    assert_eq!(Experiment::open(&window.1.path().join("one.relaxlab.toml")).unwrap().view.panes, [View::GridStudy]);
     assert_eq!(window.click("4").panes()[1..], four[1..]);
 }
 

@@ -1,4 +1,5 @@
 mod answers;
+mod calm;
 mod in_time;
 mod random_actions;
 mod shapes;
@@ -139,7 +140,8 @@ fn a_matrix_file_opens_and_a_broken_one_leaves_the_work_alone() {
     );
     let good = file("good.csv", "0,2\n3,1\n");
     assert_eq!(*window.click("Close").experiment(), work);
-    assert!(window.open(&good).shows("zero in row 1"));
+    assert_eq!(window.open(&good).run(3).unwrap().status(), Some(Status::Converged));
+    assert!(window.experiment().selected() == 3 && window.click("Solver 1: Gauss–Seidel").shows("zero in row 1"));
     assert_eq!(window.click("Reorder the equations").run(0).unwrap().status(), Some(Status::Converged));
     window.open(&file("two.csv", "1,5,2\n2,1,4\n")).click("The last column is b, 2 × 2.");
     assert_eq!(*window.run(0).unwrap().plan().eq.b, [2.0, 4.0]);

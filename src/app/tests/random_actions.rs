@@ -102,7 +102,9 @@ fn act(window: &mut Window, dice: &mut Dice) {
             .key_press_modifiers(Modifiers::COMMAND, [Key::Z, Key::Z, Key::Y, Key::T, Key::W, Key::Tab][dice.below(6)]),
         16 => window.0.event(Event::Paste(PASTED[dice.below(PASTED.len())].into())),
         17 => command = Some(Command::Show(View::ALL[dice.below(View::ALL.len())])),
-        18 if dice.below(4) == 0 => command = Some([Command::Lessons, Command::NewTyped][dice.below(2)].clone()),
+        18 if dice.below(4) == 0 => {
+            command = Some([Command::Lessons, Command::NewTyped(requests::ProblemKind::Bvp)][dice.below(2)].clone())
+        }
         18 => {
             let shelf = [lessons::ALL, lessons::CLASSICS][dice.below(2)];
             command = Some(Command::Open(shelf[dice.below(shelf.len())].name.into()))

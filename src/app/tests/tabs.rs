@@ -32,7 +32,7 @@ fn quitting_asks_about_unsaved_work_in_every_tab() {
     assert!(window.keys(Modifiers::COMMAND, Key::Q).shows("“Hot edge” has changes"));
     window.click("Save first").type_into("Path", "plate");
     let kinds = ["line", "plate"]
-        .map(|name| Experiment::open(&window.1.path().join(name).with_extension("toml")).unwrap().problem);
+        .map(|name| Experiment::open(&window.1.path().join(name).with_extension("relaxlab.toml")).unwrap().problem);
     assert!(matches!(kinds, [Problem::Bvp(_), Problem::Plate(_)]) && window.0.state().tabs.first_unsaved().is_none());
 }
 
@@ -125,7 +125,7 @@ fn a_damaged_recovery_copy_is_reported_and_kept() {
 fn saving_asks_before_it_overwrites_what_another_program_wrote() {
     let mut window = Window::hot_edge();
     window.keys(Modifiers::COMMAND, Key::S).type_into("Path", "plate");
-    let path = window.1.path().join("plate.toml");
+    let path = window.1.path().join("plate.relaxlab.toml");
     assert!(!window.type_into("Top value", "6").keys(Modifiers::COMMAND, Key::S).shows("Another program"));
     std::fs::write(&path, "theirs").unwrap();
     window.type_into("Top value", "7").keys(Modifiers::COMMAND, Key::S).click("Cancel");

@@ -30,7 +30,7 @@ fn a_books_equation_gives_its_table_in_six_actions() {
     assert!(window.shows("Second order, linear: 2 conditions"));
     let table = window.copied_by("Copy CSV", 0);
     assert!(table.starts_with("x,y\n") && table.contains("\n1.5,1.48112026") && table.lines().count() == 12, "{table}");
-    assert!(window.click("Scheme and differences").shows("y(1.1) −~109.091~y(1.2)"));
+    assert!(window.click("More settings…").shows("y(1.1) −~109.091~y(1.2)"));
 }
 
 #[test]

@@ -137,6 +137,19 @@ impl Timeline {
         ui.spacing_mut().item_spacing.x = 8.0;
     }
 
+    /// While no view follows it, it rests at the end, and so an idle window uses no processor.
+    pub fn fold(&mut self) {
+        self.inquiry = Inquiry::Steady;
+        if self.is_playing {
+            self.apply(Move::Last);
+        }
+    }
+
+    pub fn replay(&mut self) {
+        self.seek(0.0);
+        self.is_playing = true;
+    }
+
     pub fn show(&mut self, ui: &mut Ui, results: &mut Results) {
         self.inquiry = results.experiment.inquiry();
         if self.inquiry != Inquiry::Steady {

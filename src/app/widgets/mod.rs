@@ -37,6 +37,13 @@ impl About<'_> {
     }
 }
 
+/// A pop-up under a button that stays open while its fields are edited. Unlike a menu's, they have their frames.
+pub fn pop_up_form(button: &Response, contents: impl FnOnce(&mut Ui)) {
+    let popup =
+        egui::Popup::from_toggle_button_response(button).close_behavior(egui::PopupCloseBehavior::CloseOnClickOutside);
+    popup.show(contents);
+}
+
 pub fn caption(ui: &mut Ui, text: &str, width: f32) {
     ui.allocate_ui_with_layout(vec2(width, ui.spacing().interact_size.y), Layout::left_to_right(Align::Center), |ui| {
         ui.set_min_width(width);
@@ -351,8 +358,15 @@ pub fn focus_ring(ui: &Ui, response: &Response) {
 
 /// A section that folds away. It opens by itself when it `needs_attention`.
 pub fn fold(ui: &mut Ui, about: About, needs_attention: bool, body: impl FnOnce(&mut Ui)) {
-    let section =
-        egui::CollapsingHeader::new(about.0).open(needs_attention.then_some(true)).show_unindented(ui, |ui| {
+    section(ui, about, false, needs_attention, body);
+}
+
+/// A [`fold`] that may be open when it first appears.
+pub fn section(ui: &mut Ui, about: About, starts_open: bool, needs_attention: bool, body: impl FnOnce(&mut Ui)) {
+    let section = egui::CollapsingHeader::new(about.0)
+        .default_open(starts_open)
+        .open(needs_attention.then_some(true))
+        .show_unindented(ui, |ui| {
             body(ui);
             ui.add_space(4.0);
         });

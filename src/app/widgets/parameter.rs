@@ -3,7 +3,7 @@
 use super::{ANY, About, Icon, Track};
 use crate::app::widgets;
 use crate::schema::Parameter;
-use eframe::egui::{Popup, PopupCloseBehavior, Ui};
+use eframe::egui::Ui;
 
 /// `mark` is a value to point out. Returns whether to keep the parameter.
 pub fn slider(ui: &mut Ui, name: &str, parameter: &mut Parameter, mark: Option<f64>) -> bool {
@@ -11,17 +11,20 @@ pub fn slider(ui: &mut Ui, name: &str, parameter: &mut Parameter, mark: Option<f
     let mut keep = true;
     let before = *parameter;
     ui.horizontal(|ui| {
-        widgets::caption(ui, name, (11.0 * name.chars().count() as f32).clamp(18.0, 56.0));
+        let symbol = crate::app::typeset::letter(name);
+        widgets::caption(ui, symbol, (11.0 * symbol.chars().count() as f32).clamp(18.0, 56.0));
         let track =
             Track { mark, is_log: parameter.log && low > 0.0, ..Track::new(low..=high, ui.available_width() - 96.0) };
-        let slid = track.show(ui, About(name, "Drag, and everything follows"), &mut parameter.value).changed();
+        let slid = track
+            .show(ui, About(name, &format!("Drag {name}, and everything follows")), &mut parameter.value)
+            .changed();
         widgets::number(ui, About(&format!("{name} value"), "The parameter's value"), &mut parameter.value, ANY, 62.0);
         let options = widgets::icon_button(
             ui,
             Icon::Menu,
             About(&format!("{name} options"), "The slider's range, or remove the parameter"),
         );
-        Popup::menu(&options).close_behavior(PopupCloseBehavior::CloseOnClickOutside).show(|ui| {
+        widgets::pop_up_form(&options, |ui| {
             widgets::row(ui, "From", |ui| {
                 widgets::number(ui, About("Lowest", "The slider's left end"), &mut low, -1e300..=high, 80.0)
             });

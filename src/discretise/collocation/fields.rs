@@ -115,6 +115,14 @@ impl Fields for SplineFields {
         }
     }
 
+    fn place_of_peak(&self, sign: f64, integrand: &Integrand, parts: Option<&[Place]>) -> Option<Position> {
+        // A part of a line's boundary is an end, which its name tells already.
+        if parts.is_some() {
+            return None;
+        }
+        AlongLine::new(self, integrand, self.scheme.model.coordinates).peak(sign).place()
+    }
+
     fn flow(&self, parts: &[Place], function: usize) -> Option<f64> {
         let (mut model, form) = self.conservation_form(function);
         let through = |edge: Edge| {

@@ -3,7 +3,7 @@
 use super::FiniteVolume;
 use super::terms::Patch;
 use crate::discretise::along_line::AlongLine;
-use crate::discretise::{Fields, HeatBalance, Held, Integrand};
+use crate::discretise::{Fields, HeatBalance, Held, Integrand, Peak};
 use crate::formula::{Aggregate, Derivative, Leaf, Tape};
 use crate::geometry::body::{Body, Role};
 use crate::geometry::grid::{Dimension, Grid, Node, Position};
@@ -42,8 +42,14 @@ struct Sample {
     weight: f64,
 }
 
-/// What a parabola through a top node and its two neighbours adds to it, where the function is smooth there.
-fn rise_between_nodes(grid: &Grid, top: Node, way: Dimension, value: impl Fn(Node) -> Option<f64>) -> Option<f64> {
+/// How far the top of a parabola lies above its middle node, and how far beside it.
+struct Summit {
+    rise: f64,
+    shift: f64,
+}
+
+/// Of the parabola through a top node and its two neighbours, where the function is smooth there.
+fn summit_between_nodes(grid: &Grid, top: Node, way: Dimension, value: impl Fn(Node) -> Option<f64>) -> Option<Summit> {
     const SMOOTH: f64 = 0.25;
     let mut values = [0.0; 5];
     for (place, slot) in values.iter_mut().enumerate() {
@@ -53,7 +59,9 @@ fn rise_between_nodes(grid: &Grid, top: Node, way: Dimension, value: impl Fn(Nod
     }
     let [before, here, after] = [1, 2, 3].map(|k| values[k - 1] - 2.0 * values[k] + values[k + 1]);
     let is_smooth = here < 0.0 && (before + after - 2.0 * here).abs() <= -2.0 * SMOOTH * here;
-    (is_smooth && grid.axes[way].grading.is_none()).then(|| (values[3] - values[1]).powi(2) / (-8.0 * here))
+    let tilt = values[3] - values[1];
+    let summit = Summit { rise: tilt.powi(2) / (-8.0 * here), shift: grid.axes[way].spacing() * tilt / (-2.0 * here) };
+    (is_smooth && grid.axes[way].grading.is_none()).then_some(summit)
 }
 
 /// NaN if any is.
@@ -169,7 +177,7 @@ impl GridFields {
     }
 
     /// The largest of `sign` times a formula.
-    fn peak(&self, tape: &Tape, sign: f64) -> f64 {
+    fn peak(&self, tape: &Tape, sign: f64) -> Peak {
         let body = self.body_of(tape);
         let grid = &body.grid;
         let values = self.at_nodes(tape);
@@ -180,17 +188,34 @@ impl GridFields {
             .into_iter()
             .map(|rim| Sample { position: rim.point, source: Source::FreeSide, weight: 1.0 })
             .collect();
-        let on_rims =
-            self.at_samples(tape, &on_rims).into_iter().filter(|value| !value.is_nan()).map(|value| sign * value);
+        let on_rims = self.peaks_at(tape, sign, &on_rims).filter(|peak| !peak.value.is_nan());
         let best = largest(grid.nodes().filter_map(signed));
         let top = grid.nodes().find(|&node| signed(node) == Some(best));
-        let rise: f64 = top
-            .iter()
-            .flat_map(|&top| {
-                grid.directions().iter().filter_map(move |&way| rise_between_nodes(grid, top, way, signed))
-            })
-            .sum();
-        largest(on_rims.chain([best + rise]))
+        let mut peak = Peak { value: best, at: top.map_or([f64::NAN; 3], |top| grid.position(top)) };
+        for &way in grid.directions() {
+            if let Some(summit) = top.and_then(|top| summit_between_nodes(grid, top, way, signed)) {
+                peak.value += summit.rise;
+                peak.at[way] += summit.shift;
+            }
+        }
+        Peak::highest([peak].into_iter().chain(on_rims))
+    }
+
+    fn peaks_at<'a>(&self, tape: &Tape, sign: f64, samples: &'a [Sample]) -> impl Iterator<Item = Peak> + use<'a> {
+        let values = self.at_samples(tape, samples);
+        samples.iter().zip(values).map(move |(sample, value)| Peak { value: sign * value, at: sample.position })
+    }
+
+    /// Each weight is the area that its sample stands for.
+    fn samples_on(&self, parts: &[Place], tape: &Tape) -> Vec<Sample> {
+        let body = self.body_of(tape);
+        let source = if body.is_fitted() { Source::FreeSide } else { Source::Anywhere };
+        let sample = |patch: Patch| Sample {
+            position: patch.point.position,
+            source,
+            weight: patch.area * body.grid.standard_volume(),
+        };
+        self.patches_of(parts, body).into_iter().map(sample).collect()
     }
 
     fn patches_of(&self, parts: &[Place], body: &Body) -> Vec<Patch> {
@@ -261,8 +286,8 @@ impl Fields for GridFields {
             return AlongLine::new(self, integrand, self.scheme.setup.grid().coordinates).over_all(aggregate);
         }
         match aggregate {
-            Aggregate::Max => self.peak(&integrand.tape(), 1.0),
-            Aggregate::Min => -self.peak(&integrand.tape(), -1.0),
+            Aggregate::Max => self.peak(&integrand.tape(), 1.0).value,
+            Aggregate::Min => -self.peak(&integrand.tape(), -1.0).value,
             Aggregate::Integral => self.integral(integrand)[0],
             Aggregate::Mean => {
                 let [sum, volume] = self.integral(integrand);
@@ -273,12 +298,7 @@ impl Fields for GridFields {
 
     fn over_boundary(&self, aggregate: Aggregate, integrand: &Integrand, parts: &[Place]) -> f64 {
         let tape = integrand.tape();
-        let body = self.body_of(&tape);
-        let sample = |patch: Patch| {
-            let source = if body.is_fitted() { Source::FreeSide } else { Source::Anywhere };
-            Sample { position: patch.point.position, source, weight: patch.area * body.grid.standard_volume() }
-        };
-        let samples: Vec<Sample> = self.patches_of(parts, body).into_iter().map(sample).collect();
+        let samples = self.samples_on(parts, &tape);
         let values = self.at_samples(&tape, &samples);
         let integral: f64 = samples.iter().zip(&values).map(|(sample, value)| sample.weight * value).sum();
         match aggregate {
@@ -288,6 +308,16 @@ impl Fields for GridFields {
             Aggregate::Integral => integral,
             Aggregate::Mean => integral / samples.iter().map(|sample| sample.weight).sum::<f64>(),
         }
+    }
+
+    fn place_of_peak(&self, sign: f64, integrand: &Integrand, parts: Option<&[Place]>) -> Option<Position> {
+        let tape = integrand.tape();
+        let peak = match parts {
+            Some(parts) => Peak::highest(self.peaks_at(&tape, sign, &self.samples_on(parts, &tape))),
+            None if self.scheme.setup.slots().interfaces.is_empty() => self.peak(&tape, sign),
+            None => AlongLine::new(self, integrand, self.scheme.setup.grid().coordinates).peak(sign),
+        };
+        peak.place()
     }
 
     fn flow(&self, parts: &[Place], function: usize) -> Option<f64> {

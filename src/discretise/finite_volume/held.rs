@@ -66,12 +66,12 @@ impl HeldValues {
             roughness.get_or_insert_with(|| Roughness::new(graph, &[*formula], &notation.values, notation.clock, grid));
         let is_plain = roughness.is_smooth() || grid.dimensions == 1;
         let points = if is_plain { None } else { roughness.points(grid, grid.face_extent(node, edge), None, &Whole) };
-// Where a side ends, the node's part lies wholly to one side of it, and a mean would be first order.
-let is_at_an_end = edge.dimension().others().iter().any(|&way| {
-let axis = &grid.axes[way];
-(way as usize) < grid.dimensions && !axis.is_periodic && [0, axis.intervals].contains(&node[way])
-});
-match points.filter(|points| !is_at_an_end || roughness.jumps_among(points)) {
+        // Where a side ends, the node's part lies wholly to one side of it, and a mean would be first order.
+        let is_at_an_end = edge.dimension().others().iter().any(|&way| {
+            let axis = &grid.axes[way];
+            (way as usize) < grid.dimensions && !axis.is_periodic && [0, axis.intervals].contains(&node[way])
+        });
+        match points.filter(|points| !is_at_an_end || roughness.jumps_among(points)) {
             Some(points) => points.into_iter().for_each(|point| self.add(group, slot, point.position, point.weight)),
             None => self.add(group, slot, grid.position(node), 1.0),
         }

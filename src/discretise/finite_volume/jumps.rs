@@ -6,10 +6,8 @@ use crate::geometry::cubature::Partition;
 use crate::geometry::grid::{Dimension, Position};
 use crate::geometry::roughness::{Roughness, Whole};
 
-
 /// Jumps are sought along lines in each direction, through so many points of the domain's diagonal.
 const LINES: usize = 37;
-
 
 impl Setup {
     /// The places at which some formulas jump along one of the lines, in order.

@@ -296,7 +296,8 @@ fn the_error_beside_a_plane_interface_does_not_grow_with_the_contrast() {
         plate.staged().system().max_error(&plate.answer()).unwrap()
     };
     // On finer grids the kink in the values that the top is held at gives a larger error than the interface does.
-for n in [15, 31] { let squared_step = f64::from(n as u32 + 1).powi(-2);
+    for n in [15, 31] {
+        let squared_step = f64::from(n as u32 + 1).powi(-2);
         assert!(
             [1e2, 1e6].into_iter().all(|contrast| error(contrast, n) < 0.5 * squared_step),
             "{n}: {}",

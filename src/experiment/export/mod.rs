@@ -13,7 +13,7 @@ use crate::formats::number::exact;
 use crate::formats::write;
 use crate::formats::write::{Arrays, NamedVector};
 use crate::linalg::Equations;
-use crate::schema::{FileCache, Problem, ProblemError, Reorder};
+use crate::schema::{FileCache, Problem, ProblemError, Reorder, bindings};
 use crate::solver::Status;
 use crate::study::transient::run::TimeRun;
 use crate::support::task::{Cancelled, Task};
@@ -277,10 +277,13 @@ impl Exporter<'_> {
             return refused("a mode has no table of values; export it as a solution");
         }
         let (system, x) = self.answer()?;
-        let values = Values::new(&system, x, self.experiment.view.every)?;
+        let Experiment { view, parameters, labels, .. } = self.experiment;
+        let values =
+            Values::new(&system, x, view.every)?.with_formulas(&view.listed_formulas(), &bindings(parameters))?;
+        let heading = values.heading().iter().map(|name| labels.of(name).into()).collect();
         let rows = (0..values.rows()).map(|row| values.row(row)).filter(|row| !values.is_in_a_hole(row));
         self.write(self.to.into(), |out| {
-            write::csv_table(values.heading(), rows.map(|row| row.into_iter().map(exact).collect()), out)
+            write::csv_table(heading, rows.map(|row| row.into_iter().map(exact).collect()), out)
         })
     }
 
@@ -288,7 +291,8 @@ impl Exporter<'_> {
         const MOST_ROWS: usize = 10_000;
         let probes = self.experiment.probes_in_time();
         let history = march.history(&probes, &self.experiment.parameters, MOST_ROWS, self.task)?;
-        let heading = ["t".into()].into_iter().chain(probes.into_iter().map(|probe| probe.0)).collect();
+        let names = ["t"].into_iter().chain(probes.iter().map(|probe| &probe.0[..]));
+        let heading = names.map(|name| self.experiment.labels.of(name).into()).collect();
         let rows = history.into_iter().map(|row| [row.time].into_iter().chain(row.values).map(exact).collect());
         self.write(self.to.into(), |out| write::csv_table(heading, rows, out))
     }

@@ -51,7 +51,15 @@ pub struct FigureOrder {
     /// What the screen shows, with its zoom. Without it, and for a GIF's frames, the view is worked out afresh.
     pub seen: Option<Arc<Sheet>>,
     pub size: [f32; 2],
+    /// Whether `size` is only the most that it takes. See [`Sheet::cropped`].
+    pub is_cropped: bool,
     pub theme: Theme,
+}
+
+impl FigureOrder {
+    fn size_of(&self, sheet: &Sheet) -> [f32; 2] {
+        if self.is_cropped { sheet.cropped(self.size) } else { self.size }
+    }
 }
 
 pub fn preview(sheet: &Sheet, size: [f32; 2], theme: &Theme, scale: f32) -> Result<Pixmap, SaveError> {
@@ -59,9 +67,14 @@ pub fn preview(sheet: &Sheet, size: [f32; 2], theme: &Theme, scale: f32) -> Resu
 }
 
 fn parsed(svg: &str) -> Result<usvg::Tree, SaveError> {
-    let fonts = usvg::FontdbResolver::new(|| {
+    // Looking through the system's fonts takes time, so it is left to text in a script that DejaVu lacks.
+    let needs_others = svg.contains(|sign| matches!(sign, '\u{530}'..'\u{1d00}' | '\u{2c00}'..));
+    let fonts = usvg::FontdbResolver::new(move || {
         let mut fonts = usvg::fontdb::Database::new();
         fonts.load_font_data(dejavu::sans::regular().into());
+        if needs_others {
+            fonts.load_system_fonts();
+        }
         fonts
     });
     usvg::Tree::from_str(svg, &usvg::Options::default(), &usvg::Resolvers { font: &fonts, ..Default::default() })
@@ -83,6 +96,7 @@ fn sheet(scene: &mut Scene, order: &FigureOrder) -> Result<Sheet, SaveError> {
     })?;
     for (figure, seen) in sheet.figures.iter_mut().zip(order.seen.iter().flat_map(|seen| &seen.figures)) {
         figure.zoom = seen.zoom;
+        figure.title.clone_from(&seen.title);
     }
     Ok(sheet)
 }
@@ -118,13 +132,14 @@ fn animation(live: &mut Live, experiment: &Experiment, order: &FigureOrder, task
     let moments = frames(&mut Scene::new(live.of(experiment), order.moment), order.moment);
     let count = moments.len() - 1;
     let has_an_end = experiment.inquiry() != Inquiry::Modes;
+    let size = order.size_of(&sheet(&mut Scene::new(live.of(experiment), moments[count]), order)?);
     let mut bytes = Vec::new();
-    let mut encoder = gif::Encoder::new(&mut bytes, order.size[0] as u16, order.size[1] as u16, &[]).map_err(error)?;
+    let mut encoder = gif::Encoder::new(&mut bytes, size[0] as u16, size[1] as u16, &[]).map_err(error)?;
     encoder.set_repeat(gif::Repeat::Infinite).map_err(error)?;
     for (frame, moment) in moments.into_iter().enumerate() {
         task.advance(frame, count).map_err(error)?;
         let sheet = sheet(&mut Scene::new(live.of(experiment), moment), order)?;
-        let mut pixmap = preview(&sheet, order.size, &order.theme, 1.0)?;
+        let mut pixmap = preview(&sheet, size, &order.theme, 1.0)?;
         let image = gif::Frame::from_rgba_speed(pixmap.width() as u16, pixmap.height() as u16, pixmap.data_mut(), 20);
         encoder
             .write_frame(&gif::Frame {
@@ -157,7 +172,7 @@ pub fn save(
     let mut drawing = || {
         let mut afresh = || sheet(&mut Scene::new(live.of(experiment), order.moment), order).map(Arc::new);
         let sheet = order.seen.clone().map_or_else(&mut afresh, Ok)?;
-        Ok::<_, SaveError>(svg(&sheet, &experiment.title, order.size, &order.theme))
+        Ok::<_, SaveError>(svg(&sheet, &experiment.title, order.size_of(&sheet), &order.theme))
     };
     let bytes = match format {
         PictureFormat::Svg => drawing()?.into_bytes(),

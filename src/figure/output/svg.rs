@@ -1,7 +1,7 @@
 //! A sheet as SVG.
 
 use crate::figure::canvas::text_width;
-use crate::figure::draw::style;
+use crate::figure::draw::{style, wrapped};
 use crate::figure::{Anchor, Canvas, Colour, Frame, Outline, Pixel, Raster, Rect, Sheet, Table, TextStyle, Theme};
 use crate::support::readable::counted;
 use base64::Engine;
@@ -51,8 +51,12 @@ impl Svg {
     }
 
     /// As many rows as fit, and then how many do not.
-    fn table(&mut self, table: &Table, rect: Rect, theme: &Theme) {
+    fn table(&mut self, table: &Table, mut rect: Rect, theme: &Theme) {
         const ROW: f32 = 18.0;
+        for line in wrapped(&table.caption, rect.size(0)) {
+            self.text([rect.min[0], rect.min[1] + ROW / 2.0], &line, style(theme.text, Anchor::Start));
+            rect.min[1] += ROW;
+        }
         let (widths, room): (Vec<f32>, _) =
             (table.widest().iter().map(|text| text_width(text, 12.0) + 16.0).collect(), (rect.size(1) / ROW) as usize);
         let shrink = (rect.size(0) / widths.iter().sum::<f32>()).min(1.0);
@@ -142,7 +146,7 @@ pub fn svg(sheet: &Sheet, title: &str, [width, height]: [f32; 2], theme: &Theme)
     let mut svg = Svg::default();
     let page = Rect { min: [0.0; 2], max: [width, height] };
     svg.rect(page, theme.paper);
-    let (places, below) = sheet.arrange(page.grown(-6.0));
+    let (places, below) = sheet.arrange(page.grown(-Sheet::MARGIN));
     sheet.figures.iter().zip(places).for_each(|(figure, place)| {
         Frame::new(figure, figure.zoom.unwrap_or(figure.bounds()), place).draw(&mut svg, theme)
     });

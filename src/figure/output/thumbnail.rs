@@ -14,7 +14,7 @@ use resvg::tiny_skia::Pixmap;
 fn wordless(mut figure: Figure) -> Figure {
     figure.layers.retain(|layer| !matches!(*layer.shape, Shape::Label { .. }));
     figure.layers.iter_mut().for_each(|layer| layer.name = None);
-    Figure { has_axes: false, caption: String::new(), colour_bar: None, ..figure }
+    Figure { has_axes: false, title: String::new(), caption: String::new(), colour_bar: None, ..figure }
 }
 
 /// Of the first of its views that has a figure. `scale` is the pixels to a point.

@@ -7,24 +7,13 @@ use crate::solver::time::TimeScheme;
 use crate::support::choice::Choice;
 use std::ops::RangeInclusive;
 
-/// Views of a kind share a pane's tabs.
+/// Each kind has its own place among four panes.
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub enum Group {
     Fields,
     Progress,
     Spectra,
     Tuning,
-}
-
-impl Group {
-    pub fn title(self) -> &'static str {
-        match self {
-            Self::Fields => "Pictures",
-            Self::Progress => "Curves and tables",
-            Self::Spectra => "Theory",
-            Self::Tuning => "Tuning and facts",
-        }
-    }
 }
 
 /// What a drag on a plot sets.
@@ -41,6 +30,8 @@ pub enum Drag {
     Shape,
     /// Turns a box, or moves a slice of it.
     Section,
+    /// Turns a surface.
+    Turn,
 }
 
 impl Drag {
@@ -91,8 +82,8 @@ pub struct ViewInfo {
     pub serves: &'static [Inquiry],
     /// Whether to offer it. Where that cannot be told before assembly, `build` says why not.
     pub(super) applies: fn(&Experiment) -> bool,
-    /// Otherwise it is only in the list of more views.
-    pub earns_a_tab: bool,
+    /// Whether its axes, curves and columns bear the user's own names, which `[labels]` replaces.
+    pub(super) takes_labels: bool,
     /// Whether it needs the whole width, beside one other view.
     pub is_wide: bool,
     /// Whether it needs one matrix, so that under an outer method it shows that of the step at the playhead.
@@ -131,7 +122,7 @@ impl ViewInfo {
             group,
             serves: &[Inquiry::Steady],
             applies: |_| true,
-            earns_a_tab: true,
+            takes_labels: false,
             is_wide: false,
             looks_at_step: false,
             controls: None,

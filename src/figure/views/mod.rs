@@ -12,7 +12,7 @@ pub use field::solid::Camera;
 pub use info::{Click, Controls, Drag, Group, ViewInfo};
 
 use super::{Bounds, Ink, Sheet};
-use crate::experiment::{Inquiry, Run, View};
+use crate::experiment::{Inquiry, Labels, Run, View};
 use crate::session::live::Results;
 use crate::session::playhead::Playhead;
 use crate::session::workers::{Answer, Failure, Freshness};
@@ -25,7 +25,8 @@ use std::sync::Arc;
 macro_rules! views {
     ($($name:ident => $info:path),+ $(,)?) => {
         impl View {
-            /// In the order of the tabs and the menus.
+
+            #[cfg(test)]
             pub const ALL: &[Self] = &[$(Self::$name),+];
 
             pub fn info(self) -> &'static ViewInfo {
@@ -37,6 +38,7 @@ macro_rules! views {
 
 views! {
     Solution => answer::SOLUTION,
+    Surface => answer::SURFACE,
     Mode => answer::eigenmodes::MODE,
     Iterate => field::ITERATE,
     Error => field::ERROR,
@@ -53,7 +55,7 @@ views! {
     Shapes => answer::eigenmodes::SHAPES,
     Ladder => answer::eigenmodes::LADDER,
     Convergence => solver::convergence::CONVERGENCE,
-    Values => answer::VALUES,
+    Values => answer::values::VALUES,
     Branch => answer::branch::BRANCH,
     Step => solver::convergence::STEP,
     Iterates => solver::iterates::ITERATES,
@@ -99,6 +101,15 @@ type Built<T = Sheet> = Result<T, Blocked>;
 
 fn because<T>(reason: &str) -> Built<T> {
     Err(Blocked::Because(reason.into()))
+}
+
+fn labelled(mut sheet: Sheet, labels: &Labels) -> Sheet {
+    for figure in &mut sheet.figures {
+        let axes = figure.axes.iter_mut().chain(figure.colour_bar.as_mut().map(|bar| &mut bar.axis));
+        let curves = figure.layers.iter_mut().filter_map(|layer| layer.name.as_mut());
+        axes.map(|axis| &mut axis.label).chain(curves).for_each(|name| *name = labels.of(name).into());
+    }
+    sheet
 }
 
 pub struct Shown {
@@ -198,6 +209,8 @@ impl<'a> Scene<'a> {
             Inquiry::Steady if info.looks_at_step && self.results.is_nonlinear() => self.within_step(info),
             _ => (info.build)(self),
         };
+        let labels = &self.results.experiment.labels;
+        let sheet = sheet.map(|sheet| if info.takes_labels { labelled(sheet, labels) } else { sheet });
         Shown { sheet, freshness: self.freshness, is_of_present_run: self.is_of_present_run }
     }
 }

@@ -7,3 +7,4 @@ pub mod notation;
 pub mod operators;
 pub mod parser;
 pub mod relations;
+pub mod written;

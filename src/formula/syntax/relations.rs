@@ -1,7 +1,7 @@
 //! Equations and conditions: their = signs, their points, their integrals and their jumps.
 
 use super::language::{Builder, Setting};
-use super::lexer::Kind;
+use super::lexer::{Kind, Token};
 use super::notation::Notation;
 use super::operators::Valued;
 use super::parser::{Made, Parsed, Parser, Precedence, placed};
@@ -13,6 +13,22 @@ pub struct Relation {
     pub residual: Vertex,
     /// Where it starts in its text.
     pub column: usize,
+}
+
+/// The first few tokens in the bracket that `tokens` start with.
+fn inside_bracket(tokens: &[Token]) -> Vec<&Kind> {
+    const LONGEST: usize = 8;
+    tokens[1..].iter().map(|token| &token.kind).take_while(|kind| **kind != Kind::Close).take(LONGEST).collect()
+}
+
+/// How many tokens a bracket such as `(x, t)` has, if `tokens` start with one.
+pub(super) fn bracket_of_variables(tokens: &[Token], notation: &Notation) -> Option<usize> {
+    let inside = inside_bracket(tokens);
+    let is_variable = |kind: &Kind| matches!(kind, Kind::Name(name) if name == "t" || notation.axis(name).is_some());
+    let is_closed = tokens.get(inside.len() + 1).is_some_and(|token| token.kind == Kind::Close);
+    let holds_variables =
+        inside.split(|kind| **kind == Kind::Comma).all(|part| part.len() == 1 && is_variable(part[0]));
+    (is_closed && holds_variables).then_some(inside.len() + 2)
 }
 
 impl Builder<'_> {
@@ -85,16 +101,9 @@ impl Parser<Builder<'_>> {
 
     /// Passes over the brackets of `u(x, t)`. Any others make a product.
     fn skip_variables(&mut self, column: usize) -> Parsed<()> {
-        const LONGEST: usize = 8;
-        let notation = self.language.notation;
-        let kinds = self.ahead()[1..].iter().map(|token| &token.kind);
-        let inside: Vec<&Kind> = kinds.take_while(|kind| **kind != Kind::Close).take(LONGEST).collect();
-        let is_variable =
-            |kind: &Kind| matches!(kind, Kind::Name(name) if name == "t" || notation.axis(name).is_some());
-        let is_closed = self.ahead().get(inside.len() + 1).is_some_and(|token| token.kind == Kind::Close);
-        if is_closed && inside.split(|kind| **kind == Kind::Comma).all(|part| part.len() == 1 && is_variable(part[0])) {
-            self.skip(inside.len() + 2);
-        } else if matches!(inside[..], [Kind::Number(_)] | [Kind::Infix(_), Kind::Number(_)]) {
+        if let Some(length) = bracket_of_variables(self.ahead(), self.language.notation) {
+            self.skip(length);
+        } else if matches!(inside_bracket(self.ahead())[..], [Kind::Number(_)] | [Kind::Infix(_), Kind::Number(_)]) {
             let cause = "a value at a point belongs in the conditions; for a product, write *";
             return Err(FormulaError::new(column, cause));
         }

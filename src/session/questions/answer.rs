@@ -5,6 +5,7 @@ use crate::diagnostics::warnings;
 use crate::diagnostics::{Diagnostic, Warning, joined};
 use crate::experiment::{Experiment, Stage};
 use crate::formula::Formula;
+use crate::geometry::grid::Position;
 use crate::schema::{Sketch, bindings};
 use crate::session::lanes::Lane;
 use crate::session::live::Results;
@@ -39,6 +40,11 @@ pub struct ReadingError {
     pub assessment: Assessment,
 }
 
+pub struct Extreme {
+    pub probe: Formula,
+    pub at: Position,
+}
+
 impl Results<'_> {
     pub fn subject(&self) -> Experiment {
         self.experiment.subject()
@@ -51,6 +57,13 @@ impl Results<'_> {
             parameters: self.experiment.parameters.clone(),
             ..self.subject()
         }
+    }
+
+    /// The same with a reading for each constant that is solved for, after the user's own.
+    fn subject_with_constants(&self) -> Experiment {
+        let mut subject = self.subject_with_probes();
+        subject.probes.extend(self.experiment.unread_constants());
+        subject
     }
 
     /// In time, the state at the playhead.
@@ -79,8 +92,25 @@ impl Results<'_> {
         warnings(&all, None)
     }
 
+    /// Those of the readings that are a maximum or a minimum.
+    pub fn extremes(&mut self) -> Answer<Vec<Extreme>> {
+        let (probes, parameters) = (self.experiment.probes.clone(), self.experiment.parameters.clone());
+        self.solution().then(|solution| {
+            let solution = solution.clone();
+            let key = (Same(solution.clone()), probes.clone(), parameters.clone());
+            self.workers.ask(Urgency::Live, Lane::Only, key, move |_, _| {
+                let locate = |probe: Formula| {
+                    let at =
+                        solution.stage.system().place_of_extreme(&probe, &bindings(&parameters), &solution.tight.x)?;
+                    Some(Extreme { probe, at })
+                };
+                Ok(probes.into_iter().filter_map(locate).collect())
+            })
+        })
+    }
+
     pub fn readings(&mut self) -> Answer<Vec<TakenReading>> {
-        let subject = self.subject_with_probes();
+        let subject = self.subject_with_constants();
         self.solution().then(|solution| {
             let solution = solution.clone();
             let key = (Same(solution.clone()), subject.probes.clone(), subject.parameters.clone());
@@ -92,7 +122,7 @@ impl Results<'_> {
 
     /// Where each reading tends to on finer grids. In time, that is known only at the end of the run.
     pub fn reading_errors(&mut self) -> Answer<Vec<ReadingError>> {
-        let subject = self.subject_with_probes();
+        let subject = self.subject_with_constants();
         self.solution().then(|solution| {
             let solution = solution.clone();
             self.workers.ask(

@@ -10,6 +10,7 @@ use crate::study::branch::BranchPoint;
 use crate::support::readable::typeset;
 
 pub const BRANCH: ViewInfo = ViewInfo {
+    takes_labels: true,
     applies: |experiment| experiment.followed().is_some() && may_be_nonlinear(experiment),
     click: Some(Click::BranchPoint),
     ..ViewInfo::new(

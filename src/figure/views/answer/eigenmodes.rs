@@ -7,7 +7,7 @@ use crate::figure::axis::{PlotAxis, Scale, extent};
 use crate::figure::contour::contours;
 use crate::figure::plot::{Marker, Pen, Shape};
 use crate::figure::table::TableCell;
-use crate::figure::views::field::heat_map::Look;
+use crate::figure::views::field::heat_map::{Contours, Look};
 use crate::figure::views::field::{complex, vector_figure};
 use crate::figure::views::info::{Click, Drag, Group, OF_MODES, ViewInfo};
 use crate::figure::views::{Built, Scene};
@@ -20,6 +20,7 @@ use crate::support::readable::subscript;
 use std::f64::consts::TAU;
 
 pub const MODE: ViewInfo = ViewInfo {
+    takes_labels: true,
     serves: OF_MODES,
     drags: &[Drag::Paint, Drag::Shape, Drag::Section],
     ..ViewInfo::new("Mode", "One mode, which swings as the timeline plays", Group::Fields, |scene| {
@@ -109,8 +110,8 @@ fn ladder(modes: &FoundModes, wanted: usize) -> Sheet {
     let all = &modes.found.modes;
     let shown = modes.found.shown(wanted);
     let is_complex = all.iter().any(|mode| mode.value.im != 0.0);
-    let reals =
-        PlotAxis::fitted(if is_complex { "Re λ" } else { "λ" }, Scale::Linear, all.iter().map(|mode| mode.value.re));
+    let scale = if is_complex { Scale::Linear } else { Scale::suiting(all.iter().map(|mode| mode.value.re)) };
+    let reals = PlotAxis::fitted(if is_complex { "Re λ" } else { "λ" }, scale, all.iter().map(|mode| mode.value.re));
     let mut figure = match is_complex {
         true => Figure::new(reals, PlotAxis::fitted("Im λ", Scale::Linear, all.iter().map(|mode| mode.value.im))),
         false => Figure::new(PlotAxis::new("mode", Scale::Count, [0.4, all.len() as f64 + 0.6]), reals),
@@ -142,7 +143,7 @@ fn ladder(modes: &FoundModes, wanted: usize) -> Sheet {
 
 impl Scene<'_> {
     fn mode_look(&self) -> Look {
-        Look { has_contours: false, ..Look::new(&self.results.experiment.view, Ink::Accent) }
+        Look { contours: Contours::None, ..Look::new(&self.results.experiment.view, Ink::Accent) }
     }
 
     /// `job` gets at least one mode.

@@ -15,6 +15,7 @@ use crate::support::choice::Choice;
 use crate::support::readable::{Spelled, typeset};
 
 pub const PROFILE: ViewInfo = ViewInfo {
+    takes_labels: true,
     serves: OF_SOLUTIONS,
     applies: is_plate,
     ..ViewInfo::new("Profile", "u along a line that you drag on the plate", Group::Tuning, |scene| {

@@ -17,6 +17,7 @@ use crate::study::transient::run::{Logged, TimeRun};
 use crate::support::task::Task;
 
 pub const HISTORY: ViewInfo = ViewInfo {
+    takes_labels: true,
     serves: IN_TIME,
     drags: &[Drag::Time(0)],
     ..ViewInfo::new("History", "The readings against t. Drag to move the playhead.", Group::Progress, |scene| {
@@ -25,6 +26,7 @@ pub const HISTORY: ViewInfo = ViewInfo {
 };
 
 pub const WATERFALL: ViewInfo = ViewInfo {
+    takes_labels: true,
     serves: IN_TIME,
     applies: |experiment| experiment.problem.dimensions() == 1,
     drags: &[Drag::Time(1)],

@@ -2,31 +2,34 @@
 
 pub mod branch;
 
+mod drawing;
 pub mod eigenmodes;
 pub mod heat;
 pub mod homework;
 pub mod in_time;
 pub mod stability;
 pub mod studies;
+pub mod values;
 
-use super::field::heat_map::{Look, add_flux_arrows};
+use super::field::heat_map::Look;
 use super::field::vector_figure;
-use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
+use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo, is_plate};
 use super::{Built, Scene};
-use crate::discretise::{Held, ValueColumn, Values};
+use crate::discretise::Held;
 use crate::experiment::View;
 use crate::figure::axis::extent;
 use crate::figure::plot::Marker;
-use crate::figure::table::TableCell;
-use crate::figure::{Figure, Ink, Sheet, Table};
+use crate::figure::{Figure, Ink, Sheet};
 use crate::geometry::strokes::Slice;
 use crate::linalg::vector;
 use crate::session::lanes::Lane;
 use crate::session::questions::answer::Solution;
 use crate::session::workers::{Failure, Same, Urgency};
 use crate::support::readable::typeset;
+use drawing::Drawing;
 
 pub const SOLUTION: ViewInfo = ViewInfo {
+    takes_labels: true,
     serves: OF_SOLUTIONS,
     drags: &[Drag::Paint, Drag::Shape, Drag::Section, Drag::ProfileEnd],
     click: Some(Click::Point),
@@ -35,30 +38,15 @@ pub const SOLUTION: ViewInfo = ViewInfo {
     })
 };
 
-pub const VALUES: ViewInfo = ViewInfo {
+pub const SURFACE: ViewInfo = ViewInfo {
+    takes_labels: true,
     serves: OF_SOLUTIONS,
-    controls: Some(|controls, settings| {
-        controls.length(
-            "Every",
-            "The distance between rows. Leave it empty for the grid's own nodes.",
-            &mut settings.every,
-            "node",
-        )
-    }),
-    ..ViewInfo::new("Values", "The converged answer as a table", Group::Progress, |scene| scene.values())
+    applies: is_plate,
+    drags: &[Drag::Turn],
+    ..ViewInfo::new("Surface", "The converged answer as a surface. Drag to turn it.", Group::Fields, |scene| {
+        scene.surface()
+    })
 };
-
-fn picture(solution: &Solution, shows_flux: bool, look: Look) -> Figure {
-    let system = solution.stage.system();
-    let x = &solution.tight.x;
-    let exact = system.exact.as_ref().filter(|_| system.grid().is_none_or(|grid| grid.dimensions == 1));
-    let exact = exact.map(|exact| system.in_user_order(exact.to_vec()));
-    let mut figure = vector_figure(system, system.in_user_order(x.to_vec()), Held::AtValues, "u", exact, look);
-    if shows_flux {
-        add_flux_arrows(&mut figure, system, x, look);
-    }
-    figure.captioned(solution.caption())
-}
 
 impl Solution {
     pub(super) fn caption(&self) -> String {
@@ -72,7 +60,7 @@ impl Solution {
 
 impl Scene<'_> {
     /// Asks for a view that is made from the solution.
-    pub(super) fn of_solution<K: PartialEq + Copy + Send + 'static>(
+    pub(super) fn of_solution<K: PartialEq + Clone + Send + 'static>(
         &mut self,
         view: View,
         key: K,
@@ -87,9 +75,12 @@ impl Scene<'_> {
             self.results.experiment.time.is_some() && self.results.selected_march().current().is_some();
         let answer = solution.then(|solution| {
             let solution = solution.clone();
-            self.results
-                .workers
-                .ask(Urgency::Live, Lane::View(view), (Same(solution.clone()), key), move |_, _| job(&solution, key))
+            self.results.workers.ask(
+                Urgency::Live,
+                Lane::View(view),
+                (Same(solution.clone()), key.clone()),
+                move |_, _| job(&solution, key),
+            )
         });
         self.need(answer).map(|sheet| Sheet::clone(&sheet))
     }
@@ -103,9 +94,10 @@ impl Scene<'_> {
             return;
         };
         let Some(grid) = solution.stage.system().grid() else { return };
-        for point in
-            readings.iter().filter_map(|reading| reading.probed.as_ref().ok()).flat_map(|probed| &probed.points)
-        {
+        let extremes = self.results.extremes().value.unwrap_or_default();
+        let visited =
+            readings.iter().filter_map(|reading| reading.probed.as_ref().ok()).flat_map(|probed| &probed.points);
+        for point in visited.chain(extremes.iter().map(|extreme| &extreme.at)) {
             if grid.dimensions > 1 {
                 let drawn = grid.coordinates.drawn(*point);
                 let is_on =
@@ -143,38 +135,31 @@ impl Scene<'_> {
         })
     }
 
+    fn drawing(&mut self) -> Drawing {
+        Drawing::new(self.results.experiment, self.range_in_time())
+    }
+
     fn solution(&mut self) -> Built {
-        let view = &self.results.experiment.view;
-        let key = (view.flux, Look { range: self.range_in_time(), ..Look::new(view, Ink::Accent) });
-        let mut sheet =
-            self.of_solution(View::Solution, key, |solution, (flux, look)| Ok(picture(solution, flux, look).into()))?;
-        self.mark_profile(&mut sheet.figures[0]);
-        self.mark_readings(&mut sheet.figures[0]);
+        let drawing = self.drawing();
+        let mut sheet = self.of_solution(View::Solution, drawing, |solution, drawing| {
+            Ok(drawing.picture(solution)?.captioned(solution.caption()).into())
+        })?;
+        let figure = &mut sheet.figures[0];
+        figure.title.clone_from(&self.results.experiment.view.title);
+        self.mark_profile(figure);
+        // On a line the marks sit on the solution's own curve.
+        if figure.equal_units || self.results.experiment.view.drawn_formula().is_none() {
+            self.mark_readings(figure);
+        }
         Ok(sheet)
     }
 
-    fn values(&mut self) -> Built {
-        self.of_solution(View::Values, self.results.experiment.view.every, |solution, every| {
-            let values = Values::new(solution.stage.system(), solution.tight.x.to_vec(), every);
-            let values = values.map_err(|error| Failure::Message(error.fault.to_string()))?;
-            let values = if solution.stage.system().placed_nodes().is_some() { values.with_slopes() } else { values };
-            let mut heading = values.heading();
-            let columns = values.columns.clone();
-            let answer_column = columns.iter().position(|column| matches!(column, ValueColumn::Solution(_)));
-            if let (Some(column), Some(_)) = (answer_column, solution.warning()) {
-                heading[column] += " (doubtful: see Solution)";
-            }
-            let cell = move |(column, value): (usize, f64)| {
-                if let ValueColumn::Error(_) = columns[column] {
-                    TableCell::Size(value)
-                } else {
-                    TableCell::Number(value)
-                }
-            };
-            let rows = values.rows();
-            let table =
-                Table::new(heading, rows, move |row| values.row(row).into_iter().enumerate().map(&cell).collect());
-            Ok(Table { digits: 9, ..table }.into())
-        })
+    fn surface(&mut self) -> Built {
+        let key = (self.drawing(), self.results.experiment.labels.clone());
+        let mut sheet = self.of_solution(View::Surface, key, |solution, (drawing, labels)| {
+            Ok(drawing.surface(solution, &labels)?.captioned(solution.caption()).into())
+        })?;
+        sheet.figures[0].title.clone_from(&self.results.experiment.view.title);
+        Ok(sheet)
     }
 }

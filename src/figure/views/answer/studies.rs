@@ -1,6 +1,6 @@
 //! The grid study, the cost study and the race.
 
-use crate::analysis::compare::race::Entrant;
+use crate::analysis::compare::race::{Entrant, verdict};
 use crate::experiment::{Experiment, Inquiry};
 use crate::figure::axis::{PlotAxis, Scale};
 use crate::figure::plot::{Marker, Pen, Point, Shape};
@@ -37,7 +37,6 @@ pub const COST_STUDY: ViewInfo = ViewInfo {
 };
 
 pub const RACE: ViewInfo = ViewInfo {
-    earns_a_tab: false,
     controls: Some(|controls, _| controls.words("Click a row to add that solver.")),
     click: Some(Click::Entrant),
     ..ViewInfo::new("Race", "The methods that fit this system, ranked by time", Group::Tuning, |scene| {
@@ -177,7 +176,10 @@ impl Scene<'_> {
                 grouped(entrant.iterations),
             ],
         };
-        let rows = self.need(ranking)?.iter().zip(1..).map(row).collect::<Vec<_>>();
-        Ok(Table::of_text([vec![["", "Solver", "Time", "Steps"].map(String::from)], rows].concat()).into())
+        let is_over = ranking.freshness.working.is_none();
+        let ranking = self.need(ranking)?;
+        let rows = ranking.iter().zip(1..).map(row).collect::<Vec<_>>();
+        let table = Table::of_text([vec![["", "Solver", "Time", "Steps"].map(String::from)], rows].concat());
+        Ok(Table { caption: if is_over { verdict(&ranking) } else { String::new() }, ..table }.into())
     }
 }

@@ -1,21 +1,27 @@
 //! A vector as colours: on a plate in its true shape, or on slices of a box.
 
 use super::solid::Camera;
-use crate::discretise::{Fields, Held, System};
-use crate::experiment::{Section, ViewSettings};
+use crate::discretise::{Held, System};
+use crate::experiment::{Colours, Section, ViewSettings};
 use crate::figure::axis::{PlotAxis, Scale, extent, round_up};
 use crate::figure::colour::ColourMap;
-use crate::figure::contour::contours;
+use crate::figure::contour::{Contour, contours};
 use crate::figure::plot::{ColourBar, Pen, Shape};
 use crate::figure::{Figure, Ink};
-use crate::geometry::body::Role;
-use crate::geometry::grid::{Axis, Coordinates, Dimension, Field, Grid, Lattice, Node};
+use crate::geometry::grid::{Axis, Coordinates, Dimension, Field, Grid, Lattice};
 use crate::geometry::nodal::NodalField;
 use crate::geometry::strokes::Slice;
 use crate::support::readable::typeset;
 
 /// More nodes than a screen can show are not drawn.
 const MOST_NODES: usize = 640;
+
+#[derive(Clone, Copy, PartialEq)]
+pub enum Contours {
+    None,
+    Plain,
+    Labelled,
+}
 
 /// How a vector is drawn.
 #[derive(Clone, Copy, PartialEq)]
@@ -25,7 +31,10 @@ pub struct Look {
     pub shows_grid: bool,
     /// Which one of a system.
     pub unknown: usize,
-    pub has_contours: bool,
+    pub contours: Contours,
+    pub colours: Colours,
+    /// The user's own ends of the colours, or of the upright axis.
+    pub given_range: Option<[f64; 2]>,
     /// Values that the axis or the colours must take in, so that they hold still during play.
     pub range: Option<[f64; 2]>,
 }
@@ -37,9 +46,38 @@ impl Look {
             section: view.section,
             shows_grid: view.grid,
             unknown: view.unknown,
-            has_contours: true,
+            contours: Contours::Plain,
+            colours: Colours::Automatic,
+            given_range: None,
             range: None,
         }
+    }
+
+    /// With what the user has chosen for the solution's picture.
+    pub fn of_answer(view: &ViewSettings) -> Self {
+        Self {
+            contours: Contours::Labelled,
+            colours: view.colours,
+            given_range: view.range,
+            ..Self::new(view, Ink::Accent)
+        }
+    }
+
+    /// For a field whose values span `range`.
+    pub fn colour_bar(&self, symbol: &str, range: [f64; 2], is_signed: bool) -> ColourBar {
+        let range =
+            self.given_range.unwrap_or_else(|| extent(range.into_iter().chain(self.range.into_iter().flatten())));
+        let usual = colour_bar(symbol, range, is_signed);
+        let map = match self.colours {
+            Colours::Automatic if self.given_range.is_none() => return usual,
+            // The diverging map's white must stand for 0.
+            Colours::Automatic if range[0] == -range[1] => ColourMap::Signed,
+            Colours::Automatic | Colours::Inferno => ColourMap::Heat,
+            Colours::Viridis => ColourMap::Size,
+            Colours::BlueRed => ColourMap::Signed,
+            Colours::Greys => ColourMap::Greys,
+        };
+        ColourBar::new(map, symbol, Scale::Linear, range)
     }
 
     /// The number of the function to draw.
@@ -55,7 +93,7 @@ impl Look {
 }
 
 /// Blending colours between far-apart nodes would leave the colour map, so coarse fields are interpolated first.
-fn refined(field: Field) -> Field {
+pub fn refined(field: Field) -> Field {
     let nodes = field.lattice.nodes.map(|nodes| (nodes - 1) * (160 / nodes).max(1) + 1);
     if nodes == field.lattice.nodes {
         return field;
@@ -115,6 +153,19 @@ fn steady_range(own: [f64; 2], target: Option<[f64; 2]>) -> [f64; 2] {
     }
 }
 
+fn labelled_contours(field: &Field, levels: &[f64], bar: &ColourBar) -> Shape {
+    let contour = |&level: &f64| {
+        let [red, green, blue, _] = bar.colour(level).map(f32::from);
+        let is_pale = 0.3 * red + 0.59 * green + 0.11 * blue > 140.0;
+        Contour {
+            label: typeset(level, 10),
+            ink: if is_pale { [25, 25, 25, 255] } else { [255; 4] },
+            segments: contours(field, &[level], usize::MAX).unwrap_or_default(),
+        }
+    };
+    Shape::Contours(levels.iter().map(contour).collect())
+}
+
 pub fn heat_map(
     system: &System,
     function: &NodalField,
@@ -135,8 +186,7 @@ pub fn heat_map(
         extent(field.values.iter().chain(&function.values).copied()),
         target.map(|target| extent(target.values.iter().copied())),
     );
-    let bar =
-        colour_bar(symbol, extent(range.into_iter().chain(look.range.into_iter().flatten())), held == Held::AtZero);
+    let bar = look.colour_bar(symbol, range, held == Held::AtZero);
     let Some(slice) = slice else {
         let mut figure = camera.empty_figure();
         figure.add_field(field, bar, true);
@@ -154,55 +204,17 @@ pub fn heat_map(
         .map(|k| ((low / step).floor() + f64::from(k)) * step)
         .filter(|&level| level < high - 0.01 * step && level.abs() > 0.5 * step)
         .collect();
-    let lines =
-        look.has_contours.then(|| contours(&field, &levels, (field.values.len() * 3 / 4).clamp(600, 9000))).flatten();
-    figure.add_field(refined(field), bar, true);
-    figure.add(Shape::Segments(lines.unwrap_or_default()), Pen::solid(Ink::Fixed(line), 0.8));
+    let most = (field.values.len() * 3 / 4).clamp(600, 9000);
+    let lines = (look.contours != Contours::None).then(|| contours(&field, &levels, most)).flatten();
+    let field = refined(field);
+    let lines = match lines {
+        Some(_) if look.contours == Contours::Labelled => labelled_contours(&field, &levels, &bar),
+        plain => Shape::Segments(plain.unwrap_or_default()),
+    };
+    figure.add_field(field, bar, true);
+    figure.add(lines, Pen::solid(Ink::Fixed(line), 0.8));
     if look.shows_grid {
         figure.add(grid_lines(grid, slice.across), Pen::solid(Ink::Fixed([128, 150, 170, 150]), 0.7));
     }
     figure
-}
-
-fn flux_arrows(fields: &dyn Fields, function: usize) -> Shape {
-    const ACROSS: f64 = 16.0;
-    let body = &fields.nodal(function).body;
-    let grid = &body.grid;
-    let canvas = grid.frame(Dimension::Z, 2);
-    let pitch = canvas.extent[0].max(canvas.extent[1]) / ACROSS;
-    let [columns, rows] = canvas.extent.map(|extent| (extent / pitch).round().max(1.0) as usize);
-    let tiles = Lattice { nodes: [columns + 1, rows + 1], ..canvas };
-    let centre = |[i, j]: [usize; 2]| [tiles.coordinate(0, i as f64 + 0.5), tiles.coordinate(1, j as f64 + 0.5)];
-    let positions = (0..rows).flat_map(|j| (0..columns).map(move |i| grid.position_under(centre([i, j]))));
-    let inside = positions.filter(|at| (0..2).all(|axis| grid.axes[axis].contains(at[axis])));
-    let mut nodes: Vec<_> =
-        inside.map(|at| grid.nearest_node(at)).filter(|&node| body.role(node) == Role::Free).collect();
-    nodes.sort_unstable();
-    nodes.dedup();
-    let flux_at = |(&node, [first, second, _]): (&Node, [f64; 3])| {
-        let position = grid.position(node);
-        let [x, y, _] = grid.coordinates.drawn(position);
-
-        let turn = if grid.coordinates == Coordinates::Polar { position[Dimension::Y] } else { 0.0 };
-        ([x, y], [first * turn.cos() - second * turn.sin(), first * turn.sin() + second * turn.cos()])
-    };
-    let fluxes: Vec<_> = nodes.iter().zip(fields.flux_at(function, &nodes)).map(flux_at).collect();
-    let strongest = extent(fluxes.iter().map(|(_, q)| q[0].hypot(q[1])))[1];
-    // The root keeps weak fluxes visible beside the strong ones at corners.
-    let arrow = |(at, q): ([f64; 2], [f64; 2])| {
-        let half = 0.5 * pitch / (q[0].hypot(q[1]) * strongest).sqrt();
-        [-half, half].map(|half| [at[0] + half * q[0], at[1] + half * q[1]])
-    };
-    Shape::Arrows(fluxes.into_iter().map(arrow).collect())
-}
-
-/// On a plate.
-pub fn add_flux_arrows(figure: &mut Figure, system: &System, x: &[f64], look: Look) {
-    let Some(fields) = system.grid().filter(|grid| grid.dimensions == 2).and_then(|_| system.fields(x, Held::AtValues))
-    else {
-        return;
-    };
-    let is_pale = figure.colour_bar.as_ref().is_some_and(|bar| bar.map == ColourMap::Signed);
-    let ink = Ink::Fixed(if is_pale { [30, 30, 30, 230] } else { [120, 220, 255, 255] });
-    figure.add(flux_arrows(&*fields, look.function(system)), Pen::solid(ink, 1.2));
 }

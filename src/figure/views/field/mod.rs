@@ -3,6 +3,8 @@
 pub mod curves;
 pub mod heat_map;
 pub mod solid;
+pub mod surface;
+pub mod vectors;
 
 use super::info::{Click, Drag, Group, OF_SOLUTIONS, ViewInfo};
 use super::solver::quantile_bands::{CROWD, crowd_figure};
@@ -19,12 +21,14 @@ use crate::solver::{Driver, Status};
 use crate::support::readable::{grouped, typeset};
 use crate::support::task::Task;
 use curves::{along_line, line_figure};
-use heat_map::{Look, add_flux_arrows, heat_map};
+use heat_map::{Look, heat_map};
+use vectors::Vectors;
 
 use num_complex::Complex64;
 use std::sync::{Arc, Weak};
 
 pub const ITERATE: ViewInfo = ViewInfo {
+    takes_labels: true,
     drags: &[Drag::Paint, Drag::Shape, Drag::Section, Drag::ProfileEnd],
     click: Some(Click::Point),
     ..ViewInfo::new("Iterate", "The selected solver's iterate at the playhead", Group::Fields, |scene| scene.iterate())
@@ -51,7 +55,7 @@ pub const RESIDUAL: ViewInfo = ViewInfo {
 
 pub const EIGENVECTOR: ViewInfo = ViewInfo {
     looks_at_step: true,
-    earns_a_tab: false,
+
     ..ViewInfo::new("Eigenvector", "The eigenvector of the eigenvalue that you click", Group::Fields, |scene| {
         scene.eigenvector()
     })
@@ -134,8 +138,8 @@ fn picture(run: &Run, k: usize, quantity: Quantity, look: Look, task: &Task) -> 
             let solved = (run.status() == Some(Status::Converged)).then(|| run.last().x());
             let target = system.exact.as_deref().cloned().or(solved).map(|target| system.in_user_order(target));
             let mut figure = vector_figure(system, system.in_user_order(x.clone()), Held::AtValues, "u", target, look);
-            if flux {
-                add_flux_arrows(&mut figure, system, &x, look);
+            if flux && let Some(fields) = system.fields(&x, Held::AtValues) {
+                Vectors::Flux(look.function(system)).draw(&mut figure, &*fields, false);
             }
             let caveat = match run.status() {
                 Some(Status::Converged) if k == run.iterations() => run.doubt().map(|_| "doubtful"),

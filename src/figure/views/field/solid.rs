@@ -42,6 +42,16 @@ impl Camera {
         [self.right, self.up].map(|axis| (0..3).map(|k| axis[k] * (position[k] - centre[k])).sum())
     }
 
+    /// Grows towards the eye.
+    pub fn nearness(&self, position: Position) -> f64 {
+        (0..3).map(|k| self.out[k] * position[k]).sum()
+    }
+
+    /// A square of so many points each way, which holds the picture from any side.
+    pub fn lattice(&self, points: usize) -> Lattice {
+        Lattice { nodes: [points; 2], origin: [-self.radius(); 2], extent: [2.0 * self.radius(); 2] }
+    }
+
     fn radius(&self) -> f64 {
         self.extent.iter().fold(0.0, |diagonal, [from, to]| (to - from).hypot(diagonal)) / 2.0
     }
@@ -96,7 +106,7 @@ impl Camera {
     }
 
     pub fn field(&self, function: &NodalField, points: usize) -> Field {
-        let lattice = Lattice { nodes: [points; 2], origin: [-self.radius(); 2], extent: [2.0 * self.radius(); 2] };
+        let lattice = self.lattice(points);
         // One sees through a hole.
         let value = |&point: &[usize; 2]| {
             let mut values = self.behind(lattice.point(point)).map(|at| function.glance(at));

@@ -39,7 +39,7 @@ pub const CONVERGENCE: ViewInfo = ViewInfo {
 pub const STEP: ViewInfo = ViewInfo {
     applies: |experiment| may_be_nonlinear(experiment) || experiment.time.is_some(),
     looks_at_step: true,
-    earns_a_tab: false,
+
     ..ViewInfo::new(
         "Inner solve",
         "The linear solvers' residuals in the step at the playhead",

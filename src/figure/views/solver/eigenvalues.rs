@@ -75,6 +75,19 @@ fn dots(spectrum: &Spectrum, ink: Ink) -> Pen {
     Pen::solid(ink, if spectrum.values.len() <= 40 { 3.6 } else { 1.8 })
 }
 
+/// A positive spectrum on a logarithmic axis, where its small end can be seen.
+fn ranked(spectrum: &Spectrum, ink: Ink) -> Figure {
+    let mut values: Vec<f64> = spectrum.values.iter().map(|value| value.re).collect();
+    values.sort_by(f64::total_cmp);
+    let mut figure = Figure::new(
+        PlotAxis::fitted("eigenvalue λ", Scale::Log, values.iter().copied()),
+        PlotAxis::fitted("place among those shown", Scale::Count, [1.0, values.len() as f64]),
+    );
+    let points = values.into_iter().zip(1..).map(|(value, place)| [value, f64::from(place)]);
+    figure.add(Shape::Marks(Marker::Dot, points.collect()), dots(spectrum, ink));
+    figure
+}
+
 fn unit_circle(figure: &mut Figure, ink: Ink) {
     figure.add(Shape::Circle { centre: [0.0; 2], radius: 1.0, filled: false }, Pen::solid(ink, 1.2));
 }
@@ -128,6 +141,9 @@ impl Scene<'_> {
         };
         let reals = spectrum.values.iter().map(|value| value.re);
         let Some(ritz) = (shows_ritz && spectrum.is_real()).then(|| self.ritz_values()).flatten() else {
+            if spectrum.is_real() && Scale::suiting(reals.clone()) == Scale::Log {
+                return ranked(spectrum, ink);
+            }
             let mut figure = plane(around(
                 extent(reals.chain([0.0])),
                 extent(spectrum.values.iter().map(|value| value.im.abs()))[1],
