@@ -1,7 +1,7 @@
 //! Formulas of a solution that vary over its domain, such as |∇u| or a stress, and the places of their extremes.
 
 use super::readings::OnDomain;
-use super::{Fields, Held, System};
+use super::{Fields, Held, System, has_derivatives};
 use crate::formula::{Binding, Formula, Leaf, Reading, Tape};
 use crate::geometry::body::Role;
 use crate::geometry::grid::Position;
@@ -17,6 +17,14 @@ pub struct Derived {
 impl Derived {
     /// NaN in a hole, unless the formula leaves the solution out.
     pub fn at(&self, fields: &dyn Fields, position: Position) -> f64 {
+        let value = self.exactly_at(fields, position);
+        if value.is_finite() || !has_derivatives(&self.tape) {
+            return value;
+        }
+        fields.nodal(0).grid().beside_the_centre(position).map_or(value, |beside| self.exactly_at(fields, beside))
+    }
+
+    fn exactly_at(&self, fields: &dyn Fields, position: Position) -> f64 {
         self.tape.first(|leaf| match leaf {
             Leaf::Jet(of) => fields.at(of, position),
             Leaf::Coordinate(axis) => position[axis],

@@ -223,6 +223,10 @@ impl Integrand<'_> {
     }
 }
 
+fn has_derivatives(tape: &Tape) -> bool {
+    tape.inputs().iter().any(|leaf| leaf.derivative().is_some_and(|of| of.order() > 0))
+}
+
 /// The largest value of a formula, with its place.
 #[derive(Clone, Copy)]
 struct Peak {

@@ -110,7 +110,8 @@ impl Values {
 
     /// With a column for each of these formulas of the solution, after the others.
     pub fn with_formulas(mut self, formulas: &[Formula], parameters: &[Binding]) -> Result<Self> {
-        for formula in formulas {
+        let listed = self.heading();
+        for formula in formulas.iter().filter(|formula| !listed.iter().any(|name| name == formula.0.trim())) {
             let fields = self
                 .fields
                 .as_deref()

@@ -113,3 +113,16 @@ fn a_wide_positive_spectrum_has_a_logarithmic_axis() {
     let rod = experiment("kind = 'bvp'\nn = 40\nsource = 1\n[[solver]]\nmethod = 'gmres'");
     assert_eq!(picture(&rod, View::Eigenvalues).axes[0].scale, super::axis::Scale::Log);
 }
+
+#[test]
+fn a_gradient_is_finite_at_the_centre_of_a_disc() {
+    // u = r cos θ has a gradient of length 1.
+    let keys = "coordinates = 'polar'\ny = [0, '2pi']\nperiodic = ['y']\nright = { fixed = 'cos(theta)' }";
+    let disc = plate(32, &format!("{keys}\n[view]\ncolumns = ['abs(grad(u))', 'integral(abs(grad(u))^2)/pi']"));
+    let csv = show(&disc, View::Values).unwrap().table.unwrap().to_csv();
+    let at_centre: Vec<f64> = csv.lines().nth(5).unwrap().split(',').map(|cell| cell.parse().unwrap()).collect();
+    assert!(
+        at_centre[0] == 0.0 && (at_centre[3] - 1.0).abs() < 0.05 && (at_centre[4] - 1.0).abs() < 0.01,
+        "{at_centre:?}"
+    );
+}

@@ -190,6 +190,12 @@ impl NodalField {
 }
 
 impl Grid {
+    /// For a position at r = 0, where u_θ/r and u_r/r are quotients of zeros, the end of its cell.
+    pub fn beside_the_centre(&self, [radius, second, third]: Position) -> Option<Position> {
+        (self.coordinates != Coordinates::Cartesian && radius == 0.0)
+            .then(|| [self.axes[0].position(1) / 2.0, second, third])
+    }
+
     /// The position that a point of a plate's picture stands for.
     pub fn position_under(&self, [x, y]: [f64; 2]) -> Position {
         self.coordinates.undrawn([x, y, 0.0], self.axes[Dimension::Y].from)

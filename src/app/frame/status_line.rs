@@ -18,7 +18,7 @@ fn verdict(results: &mut Results, palette: Palette) -> Verdict {
     let solution = results.solution();
     let said = |sign, ink, words: &str| Verdict { sign, ink, words: widgets::sentence(words) };
     if results.stage.failure.is_some() {
-        return said("✗", palette.error, "Nothing is solved until the problem is mended");
+        return said("✗", palette.error, "Nothing is solved until the fault in the problem is corrected");
     } else if let Some(failure) = &solution.failure {
         return said("✗", palette.error, &failure.to_string());
     }

@@ -103,7 +103,7 @@ pub fn show(ui: &mut Ui, plate: &mut Plate, results: &mut Results, form: &mut Fo
         for &tool in Tool::ALL {
             let tip = match tool {
                 Tool::Source => "Paint heat that is added to f",
-                Tool::Fixed => "Paint nodes that are held at a temperature",
+                Tool::Fixed => "Paint nodes that are held at a value",
                 Tool::Hole => "Cut out an insulated hole",
                 Tool::Material => "Paint another conductivity p",
                 Tool::Erase => "Rub out paint",

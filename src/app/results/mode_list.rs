@@ -36,7 +36,7 @@ pub fn show(ui: &mut Ui, experiment: &mut Experiment, results: &mut Results, des
         widgets::row(ui, "How many", |ui| {
             widgets::number(
                 ui,
-                About("How many modes", "Repeated ones count singly"),
+                About("How many modes", "An eigenvalue that occurs twice counts as two"),
                 &mut eigen.count,
                 1..=MOST_MODES,
                 ui.available_width(),

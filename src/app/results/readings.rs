@@ -49,7 +49,9 @@ impl Answers {
                 Readout {
                     value: typeset_text(to_within(value, error, MOST_DIGITS)),
                     remark: format!("± {}", typeset(rounded_up(error), 1)),
-                    tip: format!("From the grid, the steps and rounding together. The limit is about {best}."),
+                    tip: format!(
+                        "The error from the grid, the steps and rounding together. On ever finer grids the value tends to about {best}."
+                    ),
                     ink: palette.muted(),
                 }
             }

@@ -99,13 +99,17 @@ fn inner(ui: &mut Ui, index: usize, spec: &mut SolverSpec, ink: Color32, results
 fn control(ui: &mut Ui, knob: Knob, spec: &mut SolverSpec) {
     match knob {
         Knob::Preconditioner => widgets::row(ui, "Precond.", |ui| {
-            let about = About("Preconditioner", "An approximate inverse that clusters the spectrum");
+            let about = About("Preconditioner", "A cheap approximation of A⁻¹, which cuts the number of iterations");
             widgets::choose(ui, about, &mut spec.preconditioner, ui.available_width())
         }),
 
         Knob::Block => blocks(ui, &mut spec.block),
         Knob::Cycle => {
-            widgets::choice_row(ui, About("Cycle", "How the levels are visited"), &mut spec.cycle);
+            widgets::choice_row(
+                ui,
+                About("Cycle", "The order in which a cycle visits the coarse grids"),
+                &mut spec.cycle,
+            );
             widgets::choice_row(ui, About("Smoother", "The sweep on each level"), &mut spec.smoother);
         }
         Knob::RowScaling => {

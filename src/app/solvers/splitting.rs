@@ -49,7 +49,7 @@ pub fn sliders(ui: &mut Ui, index: usize, spec: &mut SolverSpec, parameters: &mu
                 let options: Vec<(&String, &str)> = names.iter().map(|name| (name, &name[..])).collect();
                 let picked = widgets::pick(
                     ui,
-                    About("Tuned parameter", "The one whose best value is sought"),
+                    About("Tuned parameter", "The parameter whose best value is sought"),
                     tuned,
                     &options,
                     92.0,
@@ -59,7 +59,7 @@ pub fn sliders(ui: &mut Ui, index: usize, spec: &mut SolverSpec, parameters: &mu
             let label = best.map_or("Use the best".into(), |best| format!("Use {}", significant(best, 4)));
             let is_clicked = ui
                 .add_enabled_ui(best.is_some(), |ui| {
-                    widgets::button(ui, &label, "The best value: that with the least ρ")
+                    widgets::button(ui, &label, "Use the value that gives the smallest spectral radius ρ")
                 })
                 .inner;
             if let (true, Some(best), Some(value)) = (is_clicked, best, parameters.get_mut(tuned)) {

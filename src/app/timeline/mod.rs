@@ -200,7 +200,7 @@ impl Timeline {
             let mut speed = self.speed();
             if Track::new(1.0..=10_000.0, 70.0)
                 .log()
-                .show(ui, About("Speed", "Iterations a second; in slow dynamics, nodes a second"), &mut speed)
+                .show(ui, About("Speed", "Iterations a second; in slow motion, nodes a second"), &mut speed)
                 .changed()
             {
                 self.speed = Some(speed.round());

@@ -3,7 +3,7 @@
 use super::FiniteVolume;
 use super::terms::Patch;
 use crate::discretise::along_line::AlongLine;
-use crate::discretise::{Fields, HeatBalance, Held, Integrand, Peak};
+use crate::discretise::{Fields, HeatBalance, Held, Integrand, Peak, has_derivatives};
 use crate::formula::{Aggregate, Derivative, Leaf, Tape};
 use crate::geometry::body::{Body, Role};
 use crate::geometry::grid::{Dimension, Grid, Node, Position};
@@ -104,13 +104,19 @@ impl GridFields {
 
     fn at_nodes(&self, tape: &Tape) -> Vec<f64> {
         let grid = self.scheme.setup.grid();
-        self.tabulate(tape, grid.count(), |leaf, index| match leaf {
+        let anywhere = |position| Sample { position, source: Source::Anywhere, weight: 1.0 };
+        let mut values = self.tabulate(tape, grid.count(), |leaf, index| match leaf {
             Leaf::Jet(of) if of.order() == 0 => self.nodal(of.unknown).values[index],
-            _ => self.input(
-                leaf,
-                Sample { position: grid.position(grid.node(index)), source: Source::Anywhere, weight: 1.0 },
-            ),
-        })
+            _ => self.input(leaf, anywhere(grid.position(grid.node(index)))),
+        });
+        if has_derivatives(tape) {
+            for (index, value) in values.iter_mut().enumerate().filter(|(_, value)| !value.is_finite()) {
+                if let Some(beside) = grid.beside_the_centre(grid.position(grid.node(index))) {
+                    *value = tape.first(|leaf| self.input(leaf, anywhere(beside)));
+                }
+            }
+        }
+        values
     }
 
     /// That of the function with the most holes among those that a formula uses.

@@ -3,7 +3,7 @@
 use crate::discretise::{Derived, Fields, Held};
 use crate::experiment::{Experiment, Labels};
 use crate::figure::Figure;
-use crate::figure::axis::{PlotAxis, Scale, usable};
+use crate::figure::axis::{PlotAxis, Scale, extent, usable};
 use crate::figure::views::field::curves::{along_line, line_figure};
 use crate::figure::views::field::heat_map::{Contours, Look, heat_map};
 use crate::figure::views::field::surface::surface;
@@ -54,11 +54,18 @@ impl Drawing {
             fields.ok_or_else(|| Failure::Message("A formula is drawn on a grid, and a matrix has none.".into()))?;
         let function = self.derived(formula, solution, &*fields)?.nodal(&*fields);
         let (grid, symbol) = (function.grid(), formula.0.trim());
+        let has_gaps =
+            function.values.iter().zip(&fields.nodal(0).values).any(|(own, solved)| own.is_nan() && !solved.is_nan());
+        let caption = if has_gaps { "Blank where the formula has no finite value" } else { "" };
         if grid.dimensions > 1 {
-            return Ok(heat_map(system, &function, Held::AtValues, symbol, None, self.look));
+            // The contours of a formula that is all but constant would trace the solver's own error.
+            let [low, high] = extent(function.values.iter().copied());
+            let contours = if high - low > 1e-6 * high.abs() { self.look.contours } else { Contours::None };
+            return Ok(heat_map(system, &function, Held::AtValues, symbol, None, Look { contours, ..self.look })
+                .captioned(caption));
         }
         let along = PlotAxis::new(system.variable(Dimension::X), Scale::Linear, grid.axes[0].ends());
-        Ok(line_figure(along, symbol, along_line(&function), None, self.look.ink))
+        Ok(line_figure(along, symbol, along_line(&function), None, self.look.ink).captioned(caption))
     }
 
     fn of_unknown(&self, solution: &Solution) -> Figure {
@@ -83,7 +90,17 @@ impl Drawing {
             let part = |formula| self.derived(formula, solution, &*fields);
             let vectors = match &self.arrows {
                 Some([first, second]) => Vectors::Formulas(Box::new([part(first)?, part(second)?])),
-                None => Vectors::Flux(self.look.function(system)),
+                None => {
+                    let drawn = system
+                        .names()
+                        .iter()
+                        .position(|name| self.field.as_ref().is_some_and(|field| field.0.trim() == name));
+                    let function = drawn.unwrap_or(self.look.function(system));
+                    if system.names().len() > 1 {
+                        figure = figure.captioned(format!("With the flux of {}", system.names()[function]));
+                    }
+                    Vectors::Flux(function)
+                }
             };
             vectors.draw(&mut figure, &*fields, self.as_streamlines);
         }

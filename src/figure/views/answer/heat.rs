@@ -30,7 +30,7 @@ pub const PROFILE: ViewInfo = ViewInfo {
 pub const BALANCE: ViewInfo = ViewInfo {
     serves: OF_SOLUTIONS,
     applies: has_grid,
-    ..ViewInfo::new("Balance", "Where the heat comes from and goes", Group::Tuning, |scene| {
+    ..ViewInfo::new("Balance", "What the sources make, and where it leaves", Group::Tuning, |scene| {
         match scene.results.experiment.time {
             Some(_) => scene.step_balance(),
             None => scene.of_solution(View::Balance, scene.results.experiment.view.unknown, balance),

@@ -66,7 +66,7 @@ impl Scene<'_> {
         let rates = self.results.rates();
         let rates = self.need(rates)?;
         let Some(schedule) = self.results.experiment.time.as_ref().and_then(|time| time.schedule().ok()) else {
-            return crate::figure::views::because("The time steps must be mended first.");
+            return crate::figure::views::because("Correct the settings under Time steps first.");
         };
         let step = match schedule.step_size {
             StepSize::Fixed(step) => step,

@@ -27,8 +27,10 @@ struct Listing {
     formulas: Vec<Formula>,
     parameters: Vec<Binding>,
     labels: Labels,
-    /// The one column that fills a table which is laid out as the plate is.
-    as_grid: Option<ValueColumn>,
+    as_grid: bool,
+    /// What is drawn, which alone fills a table that is laid out as the plate is.
+    field: Option<Formula>,
+    unknown: usize,
 }
 
 /// In time, t comes first, so that a copy of the table still says when it holds.
@@ -72,12 +74,19 @@ fn table(solution: &Solution, listing: &Listing) -> Result<Table, Failure> {
         .map_err(|error| Failure::Message(error.fault.to_string()))?;
     let mut heading: Vec<String> = values.heading().iter().map(|name| listing.labels.of(name).into()).collect();
     let first = values.columns.iter().position(|column| matches!(column, ValueColumn::Solution(_))).unwrap_or(0);
-    let shown = values.columns.iter().position(|column| Some(*column) == listing.as_grid).unwrap_or(first);
+    let shown = match &listing.field {
+        Some(field) => values.heading().iter().position(|name| name == field.0.trim()),
+        None => values
+            .columns
+            .iter()
+            .position(|&column| column == ValueColumn::Solution(Derivative::of(listing.unknown, 0))),
+    };
+    let shown = shown.filter(|_| listing.as_grid).unwrap_or(first);
     if solution.warning().is_some() {
         heading[shown] += " (doubtful: see Solution)";
     }
     let time = solution.moment.map(|moment| moment.time);
-    if listing.as_grid.is_some() && values.shape().len() == 2 {
+    if listing.as_grid && values.shape().len() == 2 {
         grid(values, &heading, shown, time)
     } else {
         Ok(list(values, heading, time, &listing.labels))
@@ -89,14 +98,14 @@ impl Scene<'_> {
         let experiment = self.results.experiment;
         let view = &experiment.view;
         let formulas = view.listed_formulas();
-        let drawn = formulas.iter().position(|formula| Some(formula) == view.drawn_formula());
-        let shown = drawn.map_or(ValueColumn::Solution(Derivative::of(view.unknown, 0)), ValueColumn::Formula);
         let listing = Listing {
             every: view.every,
             parameters: if formulas.is_empty() { Vec::new() } else { bindings(&experiment.parameters) },
             formulas,
             labels: experiment.labels.clone(),
-            as_grid: view.as_grid.then_some(shown),
+            as_grid: view.as_grid,
+            field: view.drawn_formula().cloned(),
+            unknown: view.unknown,
         };
         self.of_solution(View::Values, listing, |solution, listing| table(solution, &listing).map(Into::into))
     }

@@ -114,7 +114,8 @@ pub fn surface(
     let field = refined(function.picture(Slice::FLAT, 200));
     let plate = field.lattice;
     let bar = look.colour_bar(symbol, extent(function.values.iter().copied()), false);
-    let [low, high] = bar.axis.range;
+    // A range that is narrower than the values limits the colours only.
+    let [low, high] = extent(bar.axis.range.into_iter().chain(field.values.iter().copied()));
     let height = 0.6 * plate.extent[0].max(plate.extent[1]);
     // The camera has y upright, so the plate's y runs along its −z.
     let [across, back] = [0, 1].map(|axis| [plate.origin[axis], plate.origin[axis] + plate.extent[axis]]);
@@ -122,7 +123,7 @@ pub fn surface(
     let value = |node: [usize; 2]| field.values[plate.index(node)];
     let position = |node: [usize; 2]| {
         let [x, y] = plate.point(node);
-        [x, height * ((value(node) - low) / (high - low)).clamp(0.0, 1.0), -y]
+        [x, height * (value(node) - low) / (high - low), -y]
     };
     for [i, j] in plate.all().filter(|&[i, j]| i > 0 && j > 0) {
         let [a, b, c, d] =

@@ -95,7 +95,7 @@ impl Scene<'_> {
                 figure.label([best.omega, best.radius], typeset(best.omega, 4), offset, Ink::Text);
                 format!("Least ρ = {} ({how})", radius(best.radius))
             }
-            None if curve.is_sketch => "A rough first curve; still searching".into(),
+            None if curve.is_sketch => "A rough first curve, while the search goes on".into(),
             None if self.freshness.working.is_some() || self.freshness.stopped => "Searching".into(),
             None => format!("No {} brings ρ below 1", figure.axes[0].label),
         };

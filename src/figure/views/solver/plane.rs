@@ -22,7 +22,7 @@ impl Scene<'_> {
         let stage = self.need(self.results.stage.clone())?;
         let system = stage.system();
         if system.eq.size() != 2 || system.eq.is_nonlinear() {
-            return because("The plane shows a linear system of two equations. Choose Matrix and make it 2 × 2.");
+            return because("The path is drawn for a linear system of two equations. Choose Matrix and make it 2 × 2.");
         }
         let in_plane = |x: Vec<f64>| Point::try_from(system.in_user_order(x)).unwrap_or_default();
         let rows = [0, 1].map(|i| in_plane(vec![system.eq.a.get(i, 0), system.eq.a.get(i, 1)]));

@@ -114,9 +114,9 @@ impl Scene<'_> {
         let spec = &run.plan().spec;
         let theory = spec.method.theory;
         if size > MOST_UNKNOWNS {
-            return because("Slow dynamics shows up to 256 unknowns, such as a 7 × 7 plate. Choose a smaller system.");
+            return because("Slow motion shows up to 256 unknowns, such as a 7 × 7 plate. Choose a smaller system.");
         } else if !matches!(theory, Theory::Jacobi | Theory::GaussSeidel | Theory::Sor) || spec.block != Block::Point {
-            return because("Slow dynamics follows Jacobi, Gauss–Seidel and SOR, point by point. Select one of them.");
+            return because("Slow motion follows Jacobi, Gauss–Seidel and SOR, point by point. Select one of them.");
         }
         let iterates = self.at_playhead(View::Sweep, (), |run, k, (), task| {
             Ok(BeforeAndAfter([run.iterate(k, task)?, run.iterate(k + 1, task)?]))
