@@ -8,7 +8,7 @@ import tempfile
 import time
 from pathlib import Path
 
-ROUNDS = 3
+ROUNDS = 5
 ON_PLATE = "probes = ['u(0.3, 0.6)', 'integral(u)', 'flow(left)']\n[problem]\nkind = 'plate'\n"
 IN_BOX = "probes = ['u(0.3, 0.6, 0.5)', 'integral(u)']\n[problem]\nkind = 'box'\n"
 LARGE = "nx = 1023\nny = 1023\n"
